@@ -1,0 +1,35 @@
+import { describeKey, type Key } from './keys.js'
+
+export interface CancelOptions {
+  /** Return to the state from before the fetch. Otherwise the cancellation is the query's error. */
+  revert?: boolean
+  /** Record no error. Callers wait for the fetch that replaces this one, if any. */
+  silent?: boolean
+}
+
+/** What the promise of a cancelled fetch rejects with. */
+export class CancelledError extends Error {
+  revert?: boolean
+  silent?: boolean
+
+  constructor(options?: CancelOptions) {
+    super('CancelledError')
+    this.revert = options?.revert
+    this.silent = options?.silent
+  }
+}
+
+export function missingFunction(option: 'queryFn' | 'mutationFn', key: Key | undefined): Error {
+  const subject = key ? describeKey(key) : 'a mutation without a key'
+  return new Error(`Missing ${option} for ${subject}: pass one, or register one in serve().`)
+}
+
+export function undefinedData(key: Key): Error {
+  return new Error(
+    `The queryFn of ${describeKey(key)} returned undefined. Return null to say "no data".`,
+  )
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error)
+}

@@ -1,0 +1,44 @@
+import { hashKey, partialMatchKey, type Key } from './keys.js'
+import type { FetchStatus, State } from './state.js'
+
+export type ActivityFilter = 'all' | 'active' | 'inactive'
+
+/** The plain part of a query filter, which can cross a port. */
+export interface Filter {
+  queryKey?: Key
+  /** Match the whole key, not a prefix of it. */
+  exact?: boolean
+  type?: ActivityFilter
+  stale?: boolean
+  fetchStatus?: FetchStatus
+}
+
+/** What a filter needs to know of a query. */
+export interface Filterable {
+  readonly queryKey: Key
+  readonly queryHash: string
+  readonly state: State
+  readonly options?: { queryKeyHashFn?(key: Key): string }
+  isActive(): boolean
+  isStale(): boolean
+}
+
+export function matchesFilter(filter: Filter, query: Filterable): boolean {
+  const { stale, fetchStatus } = filter
+  return (
+    matchesKey(filter, query) &&
+    matchesActivity(filter.type, query) &&
+    (stale === undefined || query.isStale() === stale) &&
+    (fetchStatus === undefined || query.state.fetchStatus === fetchStatus)
+  )
+}
+
+export function matchesActivity(type: ActivityFilter | undefined, query: Filterable): boolean {
+  return !type || type === 'all' || query.isActive() === (type === 'active')
+}
+
+function matchesKey({ queryKey, exact }: Filter, query: Filterable): boolean {
+  if (!queryKey) return true
+  if (!exact) return partialMatchKey(query.queryKey, queryKey)
+  return query.queryHash === (query.options?.queryKeyHashFn ?? hashKey)(queryKey)
+}

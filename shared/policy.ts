@@ -1,0 +1,64 @@
+import type { FetchMeta, StaleTime } from './state.js'
+
+export type NetworkMode = 'online' | 'always' | 'offlineFirst'
+
+export const DEFAULT_GC_TIME_MS = 5 * 60_000
+
+/** One try of a query or mutation function. Its first report counts, and only while it is live. */
+export interface Attempt {
+  /** Reading this tells the engine that the function can be aborted. */
+  readonly signal: AbortSignal
+  readonly fetchMeta?: FetchMeta
+  readonly meta?: Settings['meta']
+  /** False once it has reported, or was cancelled. */
+  isLive(): boolean
+  resolve(data: unknown): void
+  /** `isFinal` marks a mistake that no retry can mend. */
+  reject(error: unknown, isFinal?: boolean): void
+}
+
+/** Runs a function wherever it lives: in the worker, in this thread, or in a tab under a lease. */
+export type Runner = (attempt: Attempt) => void
+
+/** An option given as a function. A tab's answers late, and with `undefined` if the tab is gone. */
+export type Judge<T> = (failureCount: number, error: never) => T | Promise<T | undefined>
+
+/** The options that the engine acts on. */
+export interface Settings {
+  run?: Runner
+  retry?: boolean | number | Judge<boolean>
+  retryDelay?: number | Judge<number>
+  networkMode?: NetworkMode
+  staleTime?: StaleTime
+  gcTime?: number
+  meta?: Record<string, unknown>
+}
+
+/** One side's settings: those made for this key, and that side's defaults for all keys. */
+export interface Policy<TSettings = Settings> {
+  specific: TSettings
+  general: TSettings
+}
+
+export const NO_POLICY: Policy = { specific: {}, general: {} }
+
+/** Precedence: the query's own, the worker's by prefix, the tab's default, the worker's default. */
+export function resolveSetting<TName extends keyof Settings>(
+  name: TName,
+  tab: Policy,
+  worker: Policy,
+): Settings[TName] {
+  return tab.specific[name] ?? worker.specific[name] ?? tab.general[name] ?? worker.general[name]
+}
+
+export function mapPolicy<TFrom, TTo>(
+  policy: Policy<TFrom>,
+  convert: (settings: TFrom) => TTo,
+): Policy<TTo> {
+  return { specific: convert(policy.specific), general: convert(policy.general) }
+}
+
+/** Whether a first attempt may go out. Retries of an `offlineFirst` fetch wait for the network. */
+export function mayStart(networkMode: NetworkMode | undefined, isOnline: boolean): boolean {
+  return isOnline || (networkMode ?? 'online') !== 'online'
+}

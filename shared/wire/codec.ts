@@ -1,0 +1,50 @@
+/**
+ * Lets instances of one class cross between tabs and the worker. Without `encode` and `decode`, an
+ * instance's own fields are copied and its prototype is restored, which suits most error classes.
+ */
+export interface Codec<TInstance extends object = object, TEncoded = unknown> {
+  /** The same in every tab and the worker. A class's own name does not survive minifying. */
+  name: string
+  type: abstract new (...args: never[]) => TInstance
+  encode?(instance: TInstance): TEncoded
+  decode?(encoded: TEncoded): TInstance
+}
+
+/** Stands in a packed value for an instance that structured clone would damage. */
+export interface Box {
+  codec?: string
+  isError?: boolean
+  /** A codec's encoded form, or else the instance's fields. */
+  content: unknown
+}
+
+/** A value that is safe to post. Cloning keeps `boxes` pointing into `value`. */
+export interface Packed {
+  value: unknown
+  boxes?: Box[]
+}
+
+/** An instance whose codec only the tabs have. The worker keeps it and passes it on. */
+export class Opaque {
+  constructor(
+    readonly codec: string,
+    readonly content: unknown,
+  ) {}
+}
+
+/** The codecs of errors that arrived where their class is not registered. */
+export const foreignErrorCodecs = new WeakMap<object, string>()
+
+/** Read from any error, though they may be inherited or not enumerable. */
+export const STANDARD_ERROR_FIELDS = ['name', 'message', 'stack', 'cause', 'errors']
+
+export class Unshareable extends Error {
+  /** Filled in from the inside out, as the error travels up. */
+  readonly path: string[] = []
+
+  /** For example: "data.items.3.save is a function". */
+  describe(root: string): string {
+    const shown = this.path.length > 12 ? [...this.path.slice(0, 12), '…'] : this.path
+    return `${[root, ...shown].join('.')} ${this.message}`
+  }
+}

@@ -1,0 +1,152 @@
+import { isList, isObject, isPlainArray, isPlainObject, setOwn } from '../objects.js'
+import type { PlainObject } from '../objects.js'
+import { isCollection } from '../patch/equal.js'
+import { foreignErrorCodecs, Opaque, STANDARD_ERROR_FIELDS, Unshareable } from './codec.js'
+import type { Box, Codec, Packed } from './codec.js'
+
+/** Browsers clone by recursion, and a worker's stack is small. */
+export const MAX_VALUE_DEPTH = 500
+
+/** Marks an instance while its codec's form is packed: `decode` could not close a cycle. */
+const ENCODING = Symbol()
+
+/**
+ * Copies values into a form that `postMessage` is sure to take. The copy turns a Proxy into plain
+ * data, and is not affected by what the app does before the message leaves.
+ */
+export class Packer {
+  readonly #codecs: ReadonlyMap<unknown, Codec>
+  /** Leave out the properties that cannot cross, rather than refuse the value. */
+  readonly #isLenient: boolean
+  readonly #copies = new Map<object, unknown>()
+  readonly #boxes: Box[] = []
+
+  constructor(codecsByPrototype: ReadonlyMap<unknown, Codec>, isLenient: boolean) {
+    this.#codecs = codecsByPrototype
+    this.#isLenient = isLenient
+  }
+
+  pack(root: unknown): Packed {
+    const value = this.#isLenient ? this.#copyThrown(root, 0) : this.#copy(root, 0)
+    return this.#boxes.length > 0 ? { value, boxes: this.#boxes } : { value }
+  }
+
+  #copy(value: unknown, depth: number): unknown {
+    if (typeof value === 'function' || typeof value === 'symbol') {
+      throw new Unshareable(`is a ${typeof value}`)
+    }
+    if (!isObject(value)) return value
+    const known = this.#copies.get(value)
+    if (known === ENCODING) throw new Unshareable('closes a cycle through a codec')
+    if (known) return known
+    if (depth > MAX_VALUE_DEPTH) throw new Unshareable(`is over ${MAX_VALUE_DEPTH} levels deep`)
+
+    if (isPlainObject(value)) return this.#fill(this.#remember(value, {}), value, depth)
+    if (isList(value)) {
+      const list = this.#remember(value, [] as unknown[])
+      for (let at = 0; at < value.length; at++) list.push(this.#copyPart(value, at, depth))
+      return list
+    }
+    if (isPlainArray(value)) {
+      return this.#fill(this.#remember(value, new Array(value.length)), value, depth)
+    }
+    if (isCollection(value)) return this.#copyCollection(value, depth)
+    return this.#copyInstance(value, depth)
+  }
+
+  #copyCollection(source: Map<unknown, unknown> | Set<unknown>, depth: number): unknown {
+    const copy = this.#remember(source, source instanceof Map ? new Map() : new Set())
+    for (const entry of this.#copy([...source], depth) as [unknown, unknown][]) {
+      if (copy instanceof Map) copy.set(...entry)
+      else copy.add(entry)
+    }
+    return copy
+  }
+
+  #copyInstance(value: object, depth: number): unknown {
+    if (value instanceof Opaque) {
+      const box = this.#remember<Box>(value, { codec: value.codec, content: undefined })
+      this.#boxes.push(box)
+      box.content = this.#copy(value.content, depth + 1)
+      return box
+    }
+    const codec = this.#codecs.get(Object.getPrototypeOf(value))
+    if (codec?.encode) {
+      this.#copies.set(value, ENCODING)
+      const box = { codec: codec.name, content: this.#copy(codec.encode(value), depth + 1) }
+      this.#boxes.push(box)
+      return this.#remember(value, box)
+    }
+    const codecName = codec?.name ?? foreignErrorCodecs.get(value)
+    if (codecName) return this.#boxFields(value, codecName, depth)
+
+    const clone = cloneIntact(value)
+    if (clone) return this.#remember(value, clone)
+    if (this.#isLenient && value instanceof Error) return this.#boxFields(value, undefined, depth)
+    throw new Unshareable(`is an instance of ${value.constructor?.name} and has no codec`)
+  }
+
+  /** Whatever was thrown must cross, so an object of any class gives up its fields. */
+  #copyThrown(value: unknown, depth: number): unknown {
+    try {
+      return this.#copy(value, depth)
+    } catch {
+      return isObject(value) ? this.#boxFields(value, undefined, depth) : String(value)
+    }
+  }
+
+  #boxFields(value: object, codec: string | undefined, depth: number): Box {
+    const isError = value instanceof Error
+    const box = this.#remember(value, { codec, isError, content: {} })
+    this.#boxes.push(box)
+    // `status` is a getter on a thrown Response, and on some libraries' errors.
+    const hidden = isError || !codec ? [...STANDARD_ERROR_FIELDS, 'status'] : []
+    const names = new Set([...hidden.filter((name) => name in value), ...Object.keys(value)])
+    this.#fill(box.content, value, depth, names)
+    return box
+  }
+
+  #fill(
+    copy: object,
+    source: object,
+    depth: number,
+    names: Iterable<string> = Object.keys(source),
+  ): object {
+    for (const name of names) {
+      try {
+        setOwn(copy, name, this.#copyPart(source, name, depth))
+      } catch (error) {
+        if (!this.#isLenient) throw error
+      }
+    }
+    return copy
+  }
+
+  #copyPart(source: object, name: string | number, depth: number): unknown {
+    try {
+      const part = (source as PlainObject)[name]
+      const isCause = this.#isLenient && name === 'cause'
+      return isCause ? this.#copyThrown(part, depth + 1) : this.#copy(part, depth + 1)
+    } catch (error) {
+      const problem = error instanceof Unshareable ? error : new Unshareable(`threw ${error}`)
+      problem.path.unshift(String(name))
+      throw problem
+    }
+  }
+
+  #remember<T>(original: object, copy: T): T {
+    this.#copies.set(original, copy)
+    return copy
+  }
+}
+
+/** A clone of a Date, a Blob, a typed array and the like. Nothing if cloning loses the class. */
+function cloneIntact(value: object): object | undefined {
+  const prototype: unknown = Object.getPrototypeOf(value)
+  try {
+    const clone = prototype === Date.prototype ? new Date(+value) : structuredClone(value)
+    return Object.getPrototypeOf(clone) === prototype ? clone : undefined
+  } catch {
+    return undefined
+  }
+}

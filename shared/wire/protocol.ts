@@ -1,0 +1,224 @@
+/**
+ * Everything that crosses the port. docs/architecture.md explains the rules. Receivers ignore
+ * fields that they do not know, so adding an optional one needs no new version.
+ */
+import type { CancelOptions } from '../errors.js'
+import type { Filter } from '../filters.js'
+import type { Intent } from '../handles.js'
+import type { NetworkMode, Policy } from '../policy.js'
+import type { Action, FetchMeta, StaleTime, State } from '../state.js'
+import type { Packed } from './codec.js'
+
+export const PROTOCOL_VERSION = 1
+
+/** What the worker exposes on each port. */
+export interface WorkerApi {
+  hello(hello: Hello): Promise<Welcome>
+  send(commands: Command[]): void
+}
+
+/** What a tab exposes. The reply to `deliver` is the batch's acknowledgement. */
+export interface TabApi {
+  deliver(batch: Batch): void
+}
+
+export interface Hello {
+  protocol: number
+  /** A Web Lock that the tab holds for as long as it lives. */
+  lock?: string
+}
+
+export interface Welcome {
+  protocol: number
+  /** A Web Lock that the worker holds for as long as it lives. */
+  lock?: string
+}
+
+/** The tab's own number for a query that it holds, or for a mutation. Never reused. */
+export type Ref = number
+
+/**
+ * Names a value that both ends of one port know. The tab counts up from 1, the worker down from
+ * -1, and 0 is the `undefined` that every hold starts with.
+ */
+export type Version = number
+
+export interface Delta {
+  version: Version
+  /** The version that `patch` was made from. Absent if the patch replaces the whole value. */
+  base?: Version
+  /** Absent if the value equals the base. */
+  patch?: Packed
+}
+
+/** The id lets each tab keep one instance per error, the very one if it threw it. */
+export interface WireError {
+  id: number
+  packed: Packed
+}
+
+/** A function stays in its tab, and crosses as `'tab'`. */
+export interface WireSettings {
+  run?: 'tab'
+  retry?: boolean | number | 'tab'
+  retryDelay?: number | 'tab'
+  networkMode?: NetworkMode
+  staleTime?: StaleTime
+  gcTime?: number
+  meta?: Packed
+}
+
+export type WirePolicy = Policy<WireSettings>
+
+export type WireState = Omit<State, 'data' | 'error' | 'fetchFailureReason'> & {
+  error: WireError | null
+  fetchFailureReason: WireError | null
+}
+
+export type SweepAction =
+  | { type: 'invalidate' | 'remove' | 'write' }
+  | { type: 'cancel'; options: CancelOptions }
+  | { type: 'refetch' | 'reset'; cancelRefetch: boolean }
+
+/** An action on every query in the shared cache that matches a filter. */
+export interface SweepCommand {
+  type: 'sweep'
+  action: SweepAction
+  filter: Omit<Filter, 'queryKey'> & { queryKey?: Packed }
+  /** For an exact filter: the key's hash under the tab's hash function. */
+  hash?: string
+  /** The queries that the tab found itself. For a write, it has already written them. */
+  matched: Ref[]
+  /** A function in the tab must see each other match first. */
+  consults: boolean
+}
+
+export type QueryCommand = { ref: Ref } & (
+  | { type: 'hold'; hash: string; key: Packed }
+  | { type: 'watch'; isObserved: boolean; isActive: boolean; policy: WirePolicy }
+  | { type: 'poll'; id: number; poll?: { intervalMs: number; inBackground: boolean } }
+  | { type: 'fetch'; intent: Intent; policy: WirePolicy }
+  | { type: 'cancel'; options: CancelOptions }
+  | { type: 'write'; delta: Delta; updatedAt: number; /** Only checks the base. */ isNoop: boolean }
+  | { type: 'seed'; delta: Delta; updatedAt: number; isDated: boolean }
+  | { type: 'setState' | 'reset'; state: Partial<WireState>; delta?: Delta }
+  | { type: 'result'; lease: number; delta: Delta }
+  /** `lingers`: the tab's `gcTime` has not run out, so the worker waits that long. */
+  | { type: 'release'; lingers: boolean }
+  | { type: 'invalidate' | 'resume' }
+)
+
+export type MutationCommand = { ref: Ref } & (
+  | {
+      type: 'enqueue'
+      key?: Packed
+      scope?: string
+      policy: WirePolicy
+      /** Absent if the mutation has its own function. A string says why they cannot cross. */
+      variables?: Packed | string
+    }
+  | { type: 'start' | 'proceed' | 'finish' }
+  /** A closure's result stays in its tab. */
+  | { type: 'succeeded'; lease: number }
+)
+
+export type LeaseCommand = { ref: Ref } &
+  /** The function has read its signal. */
+  (
+    | { type: 'abortable'; lease: number }
+    | { type: 'failure'; lease: number; error: WireError; isFinal: boolean }
+    | { type: 'verdict'; question: number; answer?: boolean | number }
+  )
+
+export type OrderedCommand =
+  | QueryCommand
+  | MutationCommand
+  | LeaseCommand
+  | SweepCommand
+  | { type: 'presence'; isFocused: boolean; isOnline: boolean }
+  | { type: 'env'; values: Packed }
+  | { type: 'clear' | 'bye' }
+
+/** These unblock the ordered commands, so they cannot wait behind them. */
+export type UrgentCommand =
+  { type: 'resync'; lastBatch: number } | { type: 'picks'; sweep: number; picks: Choice[] }
+
+/** Ordered commands take effect in `seq` order, once each. A repeat replaces one that still waits. */
+export type Command = (OrderedCommand & { seq: number }) | UrgentCommand
+
+export interface Candidate {
+  hash: string
+  key: Packed
+  state: WireState
+  meta?: Packed
+  observingTabs: number
+  isActive: boolean
+  isStale: boolean
+  /** Sent only once the tab has asked for it. */
+  data?: Packed
+}
+
+export type Choice =
+  | { hash: string; needsData: true }
+  | { hash: string; needsData?: false; patch?: Packed; updatedAt?: number }
+
+export interface Update {
+  ref: Ref
+  state: WireState
+  /** Absent if the data is as in the last update. */
+  delta?: Delta
+  /** The last action among those that this update sums up. */
+  cause: Action['type']
+  /** In a hold's first update only. */
+  greeting?: Greeting
+}
+
+export interface Greeting {
+  /** The worker's options for this key, as far as a tab acts on them. */
+  registered: Policy<{ staleTime?: StaleTime; gcTime?: number }>
+  /** What had happened to the query before this tab held it. */
+  dataUpdateCount: number
+  errorUpdateCount: number
+}
+
+/** A query's result crosses as a patch to the data that the tab has once the batch is applied. */
+export type WireOutcome =
+  { ok: true; patch?: Packed; skipped?: boolean } | { ok: false; error: WireError }
+
+export type WireProgress =
+  { type: 'failed'; failureCount: number; error: WireError } | { type: 'pause' | 'continue' }
+
+export type RefEvent = { ref: Ref } & (
+  | { type: 'run'; lease: number; fetchMeta?: FetchMeta }
+  | { type: 'abort'; lease: number }
+  /** The query was removed from the shared cache. */
+  | { type: 'removed' }
+  | {
+      type: 'ask'
+      question: number
+      option: 'retry' | 'retryDelay'
+      failureCount: number
+      error: WireError
+    }
+  | { type: 'progress'; progress: WireProgress }
+  | { type: 'settled'; outcome: WireOutcome }
+  | { type: 'fetched'; seq: number; outcome: WireOutcome }
+)
+
+export type Event =
+  | RefEvent
+  | { type: 'consult'; sweep: number; candidates: Candidate[] }
+  | { type: 'swept'; seq: number; error?: WireError }
+  | { type: 'refused'; seq: number; ref?: Ref; reason: string }
+  | { type: 'cleared' }
+
+export interface Batch {
+  /** Counts up from 1. */
+  number: number
+  /** Depends on no earlier batch. It answers a `resync`. */
+  isSnapshot: boolean
+  /** The tab's commands up to this `seq` have taken effect, and `updates` shows them. */
+  applied: number
+  updates: Update[]
+  events: Event[]
+}

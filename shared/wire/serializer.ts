@@ -1,0 +1,99 @@
+import { CancelledError } from '../errors.js'
+import type { Key } from '../keys.js'
+import { diff } from '../patch/diff.js'
+import type { Patch } from '../patch/types.js'
+import { Unshareable, type Codec, type Packed } from './codec.js'
+import { Packer } from './pack.js'
+import { unpack } from './unpack.js'
+
+/** Structured clone knows most of these, but drops their own fields. */
+const BUILT_IN_ERRORS = {
+  Error,
+  AggregateError,
+  EvalError,
+  RangeError,
+  ReferenceError,
+  SyntaxError,
+  TypeError,
+  URIError,
+  CancelledError,
+}
+
+/** Packs and unpacks everything of an app's that crosses the port. */
+export class Serializer {
+  readonly #byName = new Map<string, Codec>()
+  readonly #byPrototype = new Map<unknown, Codec>()
+  readonly #keepsUnknown: boolean
+
+  constructor(codecs: readonly Codec[] = [], { keepsUnknown = false } = {}) {
+    this.#keepsUnknown = keepsUnknown
+    const builtIn = Object.entries(BUILT_IN_ERRORS).map(([name, type]): Codec => ({
+      name: `tabquery.${name}`,
+      type,
+    }))
+    for (const codec of [...builtIn, ...codecs]) {
+      const problem = this.#problemWith(codec)
+      if (problem) throw new TypeError(`Invalid codec "${codec.name}": ${problem}.`)
+      this.#byName.set(codec.name, codec)
+      this.#byPrototype.set(codec.type.prototype, codec)
+    }
+  }
+
+  /** Throws `Unshareable` if any part would not arrive as it is. */
+  pack(value: unknown): Packed {
+    try {
+      return new Packer(this.#byPrototype, false).pack(value)
+    } catch (error) {
+      throw error instanceof Unshareable ? error : new Unshareable(`threw ${error}`)
+    }
+  }
+
+  /** For errors and `meta`. It never throws, and leaves out the fields that cannot cross. */
+  packLoosely(value: unknown): Packed {
+    return new Packer(this.#byPrototype, true).pack(value)
+  }
+
+  /** A key that cannot cross as it is crosses as its JSON, which is all its identity rests on. */
+  packKey(key: Key): Packed {
+    try {
+      return this.pack(key)
+    } catch {
+      return { value: JSON.parse(JSON.stringify(key)) }
+    }
+  }
+
+  /** The patch from `before` to `after`, or nothing if they are equal. Throws like `pack`. */
+  packChange(before: unknown, after: unknown): Packed | undefined {
+    try {
+      const patch = diff(before, after)
+      return patch && this.pack(patch)
+    } catch {
+      // Either this throws with a path into the data, not into the patch, or the value fits whole.
+      const { value, boxes } = this.pack(after)
+      return { value: { set: value }, boxes }
+    }
+  }
+
+  unpack(packed: Packed): unknown {
+    return unpack(packed, this.#byName, this.#keepsUnknown)
+  }
+
+  /** Never throws, even if a codec is missing or fails. */
+  unpackLoosely(packed: Packed): unknown {
+    try {
+      return unpack(packed, this.#byName, true)
+    } catch (decodeError) {
+      return decodeError
+    }
+  }
+
+  unpackChange(packed: Packed | undefined): Patch | undefined {
+    return packed && (this.unpack(packed) as Patch)
+  }
+
+  #problemWith({ name, type, encode, decode }: Codec): string | undefined {
+    if (!name || typeof type !== 'function') return 'it needs a name and a class'
+    if (this.#byName.has(name)) return 'another codec has this name'
+    return !encode === !decode ? undefined : 'give both encode and decode, or neither'
+  }
+}

@@ -1,0 +1,14 @@
+import { defineConfig } from 'vite'
+
+// One output file per source file, unminified: the app's bundler shakes and minifies.
+export default defineConfig({
+  build: {
+    target: 'es2022',
+    minify: false,
+    lib: { entry: ['client/index.ts', 'worker/index.ts'], formats: ['es'] },
+    rolldownOptions: {
+      external: ['comlink'],
+      output: { preserveModules: true, preserveModulesRoot: '.', entryFileNames: '[name].js' },
+    },
+  },
+})

@@ -1,0 +1,111 @@
+import { undefinedData } from '../shared/errors.js'
+import { settle } from '../shared/functions.js'
+import { describeKey, hashKey, partialMatchKey, type Key } from '../shared/keys.js'
+import { reconcile } from '../shared/patch/reconcile.js'
+import type { Attempt, Policy, Runner, Settings } from '../shared/policy.js'
+import { randomId } from '../shared/random-id.js'
+import type { Env } from '../shared/register.js'
+import type { MutationDefinition, QueryDefinition, ServeOptions } from './types.js'
+import type { WorkerMutationOptions, WorkerQueryOptions } from './types.js'
+import type { WorkerClient } from './worker-client.js'
+
+interface Context {
+  readonly client: WorkerClient
+  readonly env: Env
+}
+
+/** The functions and options given to `serve`, turned into settings for the engine. */
+export class Definitions {
+  readonly #options: ServeOptions
+  readonly #queries: QueryDefinition[]
+  readonly #mutations: MutationDefinition[]
+  readonly #context: Context
+
+  constructor(options: ServeOptions, context: Context) {
+    this.#options = options
+    this.#queries = sortByPrefix(options.queries, (query) => query.queryKey)
+    this.#mutations = sortByPrefix(options.mutations, (mutation) => mutation.mutationKey)
+    this.#context = context
+  }
+
+  /** `currentData` lets a result share its unchanged parts with what is cached when it arrives. */
+  forQuery(key: Key, currentData: () => unknown): Policy {
+    const matches = this.#queries.filter(({ queryKey }) => partialMatchKey(key, queryKey))
+    return {
+      specific: this.querySettings(merge(matches), key, currentData),
+      general: this.querySettings(this.#options.defaultOptions?.queries ?? {}, key, currentData),
+    }
+  }
+
+  querySettings(options: WorkerQueryOptions, queryKey: Key, currentData: () => unknown): Settings {
+    const { queryFn } = options
+    if (!queryFn) return options
+    const run: Runner = (attempt) =>
+      settle(
+        () => queryFn(this.#contextFor(attempt, { queryKey })),
+        (data) => {
+          if (data === undefined) return attempt.reject(undefinedData(queryKey), true)
+          if (attempt.isLive()) attempt.resolve(reconcile(currentData(), data))
+        },
+        attempt.reject,
+      )
+    return { ...options, run }
+  }
+
+  forMutation(key: Key | undefined, variables: () => unknown): Policy {
+    const idempotencyKey = randomId()
+    const settings = (options: WorkerMutationOptions = {}): Settings => {
+      const { mutationFn } = options
+      if (!mutationFn) return options
+      const run: Runner = (attempt) => {
+        const context = this.#contextFor(attempt, { mutationKey: key, idempotencyKey })
+        settle(() => mutationFn(variables(), context), attempt.resolve, attempt.reject)
+      }
+      return { ...options, run }
+    }
+    return {
+      specific: settings(this.#mutation(key)),
+      general: settings(this.#options.defaultOptions?.mutations),
+    }
+  }
+
+  invalidatedBy(key: Key | undefined): readonly Key[] {
+    return this.#mutation(key).invalidates ?? []
+  }
+
+  #mutation(key: Key | undefined): Partial<MutationDefinition> {
+    return merge(
+      this.#mutations.filter(({ mutationKey }) => key && partialMatchKey(key, mutationKey)),
+    )
+  }
+
+  #contextFor<TExtra>(attempt: Attempt, extra: TExtra) {
+    const { client, env } = this.#context
+    return {
+      ...extra,
+      client,
+      env,
+      meta: attempt.meta,
+      get signal(): AbortSignal {
+        return attempt.signal
+      },
+    }
+  }
+}
+
+/** Shortest prefix first. Throws on a bad or repeated key, when the worker starts. */
+function sortByPrefix<T>(definitions: readonly T[] = [], keyOf: (definition: T) => Key): T[] {
+  const hashes = new Set<string>()
+  for (const key of definitions.map(keyOf)) {
+    const hash = hashKey(key)
+    if (hashes.has(hash)) throw new TypeError(`serve() was given ${describeKey(key)} twice.`)
+    hashes.add(hash)
+  }
+  return [...definitions].sort((a, b) => keyOf(a).length - keyOf(b).length)
+}
+
+/** For each option, the longest prefix that sets it wins. */
+function merge<T extends object>(definitions: T[]): Partial<T> {
+  const options = definitions.flatMap(Object.entries).filter(([, value]) => value !== undefined)
+  return Object.fromEntries(options) as Partial<T>
+}

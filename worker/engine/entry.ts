@@ -1,0 +1,163 @@
+import { CancelledError, type CancelOptions } from '../../shared/errors.js'
+import { intendsFetch } from '../../shared/handles.js'
+import type { Intent, OnOutcome, Outcome } from '../../shared/handles.js'
+import type { Key } from '../../shared/keys.js'
+import { NO_POLICY, resolveSetting, type Policy } from '../../shared/policy.js'
+import { EMPTY_STATE, transition, type Action, type State } from '../../shared/state.js'
+import { Fetch } from './fetch.js'
+import type { Hold } from './hold.js'
+import type { Host } from './host.js'
+import { Poller } from './poller.js'
+import { Waiters } from './waiters.js'
+
+/**
+ * The truth about one query: its state, who holds it, and its fetch.
+ *
+ * - At most one fetch is live. Whoever asks for another joins it or replaces it.
+ * - Every change of state goes through `dispatch`, and reaches every holder.
+ * - Every request gets exactly one outcome.
+ */
+export class Entry {
+  state: State = EMPTY_STATE
+  readonly holds = new Set<Hold>()
+  /** The host's count of reconnects when this query last went to the network. */
+  attemptedAtReconnect: number | undefined
+  #fetch: Fetch | undefined
+  #waiters: Waiters | undefined
+  #poller: Poller | undefined
+  /** Where a cancelled fetch returns to. */
+  #stateBeforeFetch: State = EMPTY_STATE
+
+  constructor(
+    readonly host: Host,
+    readonly queryKey: Key,
+    /** The worker's settings for this key. */
+    readonly registered: Policy = NO_POLICY,
+  ) {}
+
+  get poller(): Poller {
+    return (this.#poller ??= new Poller(this.host.clock))
+  }
+
+  get waiters(): Waiters {
+    return (this.#waiters ??= new Waiters())
+  }
+
+  dispatch(action: Action): void {
+    const state = transition(this.state, action, this.host.clock.now())
+    this.state = state
+    // A write made during a fetch outlives that fetch's cancellation.
+    if (action.type === 'success') this.#stateBeforeFetch = action.manual ? state : EMPTY_STATE
+    this.#poller?.restart()
+    for (const hold of this.holds) hold.holder.changed(state, action)
+  }
+
+  fetch(hold: Hold, intent: Intent, policy: Policy, done?: OnOutcome): void {
+    if (!this.#needsFetch(intent, policy)) {
+      return done?.({ ok: true, data: this.state.data, skipped: true })
+    }
+    if (intent.cancelRefetch && this.state.data !== undefined) this.#stopFetch()
+    const isNewcomer = this.waiters.add(hold, policy, done)
+
+    if (this.#fetch) {
+      this.#fetch.retrier.mayRetry = true
+      // The fetch may be paused only because the tabs that asked earlier are offline.
+      if (isNewcomer) this.resume()
+      return
+    }
+    const fetch = new Fetch(this, hold, policy, intent.meta)
+    this.#fetch = fetch
+    this.#stateBeforeFetch = this.state
+    this.dispatch({ type: 'fetch', meta: intent.meta, paused: !fetch.retrier.canStart() })
+    fetch.retrier.start()
+  }
+
+  resume(): void {
+    this.#fetch?.retrier.resume()
+  }
+
+  /** Records how the fetch ended, and tells each tab that observes or awaits it. */
+  settle(outcome: Outcome): void {
+    const waiters = this.#takeWaiters()
+    const audience = [...this.holds].filter((hold) => hold.isObserved || waiters.has(hold))
+    this.#fetch = undefined
+    this.dispatch(
+      outcome.ok
+        ? { type: 'success', data: outcome.data }
+        : { type: 'error', error: outcome.error },
+    )
+    for (const hold of audience) hold.holder.settled(outcome)
+    waiters.answer(outcome)
+  }
+
+  cancel(options: CancelOptions): void {
+    if (!this.#fetch) return
+    const error = new CancelledError(options)
+    if (options.silent) this.#abandonFetch(error)
+    else this.#stopFetch()
+    if (!options.silent && !options.revert) return this.settle({ ok: false, error })
+
+    const waiters = options.silent ? undefined : this.#takeWaiters()
+    const state = options.revert ? this.#stateBeforeFetch : undefined
+    this.dispatch({ type: 'setState', state: { ...state, fetchStatus: 'idle' } })
+    const data = state?.data
+    waiters?.answer(data === undefined ? { ok: false, error } : { ok: true, data })
+  }
+
+  /** Drops the fetch, if there is one, and replaces the state. */
+  reset(state: State = EMPTY_STATE): void {
+    this.discardFetch()
+    this.#stateBeforeFetch = EMPTY_STATE
+    this.dispatch({ type: 'setState', state })
+  }
+
+  /** Drops the fetch and leaves the state as it is, for a query that is going away. */
+  discardFetch(): void {
+    if (this.#fetch) this.#abandonFetch(new CancelledError({ silent: true }))
+  }
+
+  /** A tab lost its last observer, or let go of the query. What others want goes on. */
+  withdraw(hold: Hold): void {
+    const fetch = this.#fetch
+    if (!fetch) return
+    this.waiters.withdraw(hold)
+    const isWanted = this.waiters.askers.length > 0 || [...this.holds].some((h) => h.isObserved)
+    const hasLostRunner = !this.holds.has(hold) && fetch.isLeasedTo(hold)
+
+    if (isWanted) {
+      if (hasLostRunner) fetch.retrier.replaceAttempt()
+      else this.resume()
+      return
+    }
+    const neverStarted = this.state.fetchStatus === 'paused' && this.state.status === 'pending'
+    if (fetch.retrier.isAbortable || neverStarted || hasLostRunner) this.cancel({ revert: true })
+    else fetch.retrier.mayRetry = false
+  }
+
+  #needsFetch(intent: Intent, policy: Policy): boolean {
+    const isRepeat =
+      intent.oncePerReconnect && !this.#fetch && this.attemptedAtReconnect === this.host.reconnects
+    const staleTime = resolveSetting('staleTime', policy, this.registered)
+    return !isRepeat && intendsFetch(intent, this.state, staleTime)
+  }
+
+  #stopFetch(): void {
+    const fetch = this.#fetch
+    this.#fetch = undefined
+    fetch?.retrier.stop()
+  }
+
+  /** A fetch that starts in this same tick inherits the waiters. Otherwise they get `error`. */
+  #abandonFetch(error: CancelledError): void {
+    this.#stopFetch()
+    void Promise.resolve().then(() => {
+      if (!this.#fetch) this.#takeWaiters().answer({ ok: false, error })
+    })
+  }
+
+  #takeWaiters(): Waiters {
+    const { waiters } = this
+    this.#waiters = undefined
+    return waiters
+  }
+}

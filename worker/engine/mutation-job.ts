@@ -1,0 +1,102 @@
+import { missingFunction } from '../../shared/errors.js'
+import type { MutationHandle, MutationHolder, Outcome } from '../../shared/handles.js'
+import type { Presence, Progress } from '../../shared/handles.js'
+import type { Key } from '../../shared/keys.js'
+import { NO_POLICY, resolveSetting } from '../../shared/policy.js'
+import type { Attempt, Policy, Settings } from '../../shared/policy.js'
+import type { Host } from './host.js'
+import { Retrier, type Job } from './retrier.js'
+
+/** The pending mutations of each scope, in order. Only the first may run. */
+export type Scopes = Map<string, Set<MutationJob>>
+
+export interface MutationRequest {
+  key: Key | undefined
+  scope: string | undefined
+  policy: Policy
+  /** The worker's settings for this key. */
+  registered?: Policy
+}
+
+/** Schedules one mutation: its place in its scope, its retries and its offline pause. */
+export class MutationJob implements Job, MutationHandle {
+  readonly defaultRetries = 0
+  readonly #scopes: Scopes
+  readonly #request: MutationRequest
+  readonly #tab: Presence
+  readonly #holder: MutationHolder
+  readonly #retrier: Retrier
+
+  constructor(
+    host: Host,
+    scopes: Scopes,
+    request: MutationRequest,
+    tab: Presence,
+    holder: MutationHolder,
+  ) {
+    this.#scopes = scopes
+    this.#request = request
+    this.#tab = tab
+    this.#holder = holder
+    this.#retrier = new Retrier(host, this)
+    const { scope } = request
+    if (scope !== undefined) scopes.set(scope, (scopes.get(scope) ?? new Set()).add(this))
+  }
+
+  canStart(): boolean {
+    return this.#retrier.canStart()
+  }
+
+  start(): void {
+    this.#retrier.start()
+  }
+
+  resume(): void {
+    this.#retrier.resume()
+  }
+
+  /** Ends the mutation without an outcome, and aborts its signal. */
+  stop(): void {
+    this.#retrier.stop()
+  }
+
+  finish(): void {
+    const queue = this.#queue()
+    if (!queue?.delete(this)) return
+    const [next] = queue
+    if (next) next.resume()
+    else this.#scopes.delete(this.#request.scope!)
+  }
+
+  setting<TName extends keyof Settings>(name: TName): Settings[TName] {
+    return resolveSetting(name, this.#request.policy, this.#request.registered ?? NO_POLICY)
+  }
+
+  isOnline(): boolean {
+    return this.#tab.isOnline()
+  }
+
+  hasTurn(): boolean {
+    const [first = this] = this.#queue() ?? []
+    return first === this
+  }
+
+  attempt(attempt: Attempt): void {
+    const run = this.setting('run')
+    if (run) run(attempt)
+    else attempt.reject(missingFunction('mutationFn', this.#request.key), true)
+  }
+
+  progressed(progress: Progress): void {
+    this.#holder.progressed(progress)
+  }
+
+  settled(outcome: Outcome): void {
+    this.#holder.settled(outcome)
+  }
+
+  #queue(): Set<MutationJob> | undefined {
+    const { scope } = this.#request
+    return scope === undefined ? undefined : this.#scopes.get(scope)
+  }
+}

@@ -1,0 +1,63 @@
+import type { CancelTimer, Clock } from '../../shared/clock.js'
+import type { Poll, Presence } from '../../shared/handles.js'
+
+interface Schedule {
+  tab: Presence
+  dueAt: number
+}
+
+/** One timer for all who poll a query. It fires when the first of them is due. */
+export class Poller {
+  readonly #clock: Clock
+  readonly #schedules = new Map<Poll, Schedule>()
+  #armedFor = Infinity
+  #cancelTimer: CancelTimer | undefined
+
+  constructor(clock: Clock) {
+    this.#clock = clock
+  }
+
+  add(poll: Poll, tab: Presence): void {
+    const now = this.#clock.now()
+    const dueAt = now + poll.intervalMs
+    this.#schedules.set(poll, { tab, dueAt })
+    if (dueAt < this.#armedFor) this.#arm(dueAt, now)
+  }
+
+  /** While others remain the timer stays: at worst it fires once with nobody due. */
+  delete(poll: Poll): void {
+    this.#schedules.delete(poll)
+    if (this.#schedules.size === 0) this.#arm(Infinity, 0)
+  }
+
+  /** Every interval starts again. Called when the query changes, so all tabs share one rhythm. */
+  restart(): void {
+    if (this.#schedules.size > 0) this.#advance(this.#clock.now(), Infinity)
+  }
+
+  #fire(): void {
+    // A timer can fire a little before the clock says so.
+    const now = Math.max(this.#clock.now(), this.#armedFor)
+    const entitled = [...this.#schedules].find(
+      ([poll, { tab, dueAt }]) => dueAt <= now && (poll.inBackground || tab.isFocused()),
+    )
+    this.#advance(now, now)
+    entitled?.[0].tick()
+  }
+
+  /** Moves the polls due by `horizon` to one interval from now, and waits for the next one. */
+  #advance(now: number, horizon: number): void {
+    let next = Infinity
+    for (const [poll, schedule] of this.#schedules) {
+      if (schedule.dueAt <= horizon) schedule.dueAt = now + poll.intervalMs
+      next = Math.min(next, schedule.dueAt)
+    }
+    this.#arm(next, now)
+  }
+
+  #arm(dueAt: number, now: number): void {
+    this.#cancelTimer?.()
+    this.#armedFor = dueAt
+    this.#cancelTimer = this.#clock.after(dueAt - now, () => this.#fire())
+  }
+}

@@ -1,0 +1,77 @@
+import { applyPatch, PatchMismatch } from '../../shared/patch/apply.js'
+import type { Delta, Version } from '../../shared/wire/protocol.js'
+import type { Hub } from '../hub.js'
+
+/** Matches no version, so nothing can be based on it. */
+const UNKNOWN: Version = NaN
+
+/**
+ * The data that one tab is known to have for one query. Patches in both directions are made
+ * against it, and it is what a write's base is checked against.
+ */
+export class Mirror {
+  readonly #hub: Hub
+  #version: Version = 0
+  #data: unknown
+  /** The version that the tab has been told is the confirmed one. */
+  #announced: Version = 0
+  #lastIssued: Version = 0
+  #owesNewVersion = false
+
+  constructor(hub: Hub) {
+    this.#hub = hub
+  }
+
+  get data(): unknown {
+    return this.#data
+  }
+
+  /**
+   * The value that a tab's delta describes. Nothing if its base is not the current data: the next
+   * `catchUp` then brings the tab a new version, on which it makes the delta again.
+   */
+  read({ base, patch }: Delta, current: unknown): { data: unknown } | undefined {
+    const change = (): ReturnType<Hub['serializer']['unpackChange']> =>
+      this.#hub.serializer.unpackChange(patch)
+    if (base === undefined) return { data: applyPatch(undefined, change()) }
+    if (base !== this.#version) return undefined
+    if (!Object.is(this.#data, current)) {
+      // Even if the data changes back before the next batch.
+      this.#owesNewVersion = true
+      return undefined
+    }
+    try {
+      return { data: applyPatch(current, change()) }
+    } catch (error) {
+      if (!(error instanceof PatchMismatch)) throw error
+      this.distrust()
+      return undefined
+    }
+  }
+
+  /** The tab made this value itself, so it need not be sent back. */
+  adopt(version: Version, data: unknown): void {
+    this.#version = version
+    this.#data = data
+  }
+
+  /** The tab's copy may be wrong. The next `catchUp` sends the data whole. */
+  distrust(): void {
+    this.adopt(UNKNOWN, undefined)
+    this.#owesNewVersion = true
+  }
+
+  /** What the tab needs in order to have `data`. Throws `Unshareable`, and then changes nothing. */
+  catchUp(data: unknown): Delta | undefined {
+    const base = Number.isNaN(this.#version) ? undefined : this.#version
+    let patch: Delta['patch']
+    if (this.#owesNewVersion || !Object.is(this.#data, data)) {
+      patch = this.#hub.courier.packChange(this.#data, data)
+      this.adopt(--this.#lastIssued, data)
+      this.#owesNewVersion = false
+    }
+    if (this.#announced === this.#version) return undefined
+    this.#announced = this.#version
+    return { version: this.#version, base, patch }
+  }
+}

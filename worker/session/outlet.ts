@@ -1,0 +1,117 @@
+import { isObject } from '../../shared/objects.js'
+import type { Batch, Event, Update, WireError } from '../../shared/wire/protocol.js'
+import type { Hub } from '../hub.js'
+
+/** With two in flight, the second shows a tab that it has missed the first. */
+const MAX_UNACKNOWLEDGED_BATCHES = 2
+
+/** Written when its batch leaves, so that it reflects that moment. It may turn out to be moot. */
+export type PendingEvent = () => Event | undefined
+
+export interface UpdateSource {
+  takeUpdate(): Update
+}
+
+/**
+ * The stream of numbered batches to one tab. While the tab does not acknowledge, changes only mark
+ * their query, so the backlog is bounded by what the tab holds and has asked for.
+ */
+export class Outlet {
+  readonly #hub: Hub
+  readonly #deliver: (batch: Batch) => Promise<void>
+  readonly #changed = new Set<UpdateSource>()
+  #events = new Set<PendingEvent>()
+  readonly #unacknowledged = new Map<number, Set<PendingEvent>>()
+  readonly #errorIds = new WeakMap<object, number>()
+  #lastErrorId = 0
+  #lastBatch = 0
+  #applied = 0
+  #hasNews = false
+  #isSnapshot = false
+  #isClosed = false
+
+  constructor(hub: Hub, deliver: (batch: Batch) => Promise<void>) {
+    this.#hub = hub
+    this.#deliver = deliver
+  }
+
+  markChanged(source: UpdateSource): void {
+    this.#changed.add(source)
+    this.#schedule()
+  }
+
+  forget(source: UpdateSource): void {
+    this.#changed.delete(source)
+  }
+
+  /** An event that is already waiting is not added again. */
+  emit(event: PendingEvent): void {
+    if (this.#isClosed) return
+    this.#events.add(event)
+    this.#schedule()
+  }
+
+  confirm(applied: number): void {
+    this.#applied = applied
+    this.#schedule()
+  }
+
+  /** The tab has nothing after `lastBatch`. The next batch repeats the events since then. */
+  restartAfter(lastBatch: number): void {
+    const missed = [...this.#unacknowledged].filter(([number]) => number > lastBatch)
+    this.#events = new Set([...missed.flatMap(([, events]) => [...events]), ...this.#events])
+    this.#unacknowledged.clear()
+    this.#isSnapshot = true
+    this.#schedule()
+  }
+
+  close(): void {
+    this.#isClosed = true
+    this.#changed.clear()
+    this.#events.clear()
+    this.#unacknowledged.clear()
+  }
+
+  readonly encodeError = (error: unknown): WireError => {
+    const packed = this.#hub.serializer.packLoosely(error)
+    if (!isObject(error)) return { id: 0, packed }
+    const id = this.#errorIds.get(error) ?? --this.#lastErrorId
+    this.#errorIds.set(error, id)
+    return { id, packed }
+  }
+
+  readonly decodeError = ({ id, packed }: WireError): unknown => {
+    const error = this.#hub.serializer.unpackLoosely(packed)
+    if (isObject(error)) this.#errorIds.set(error, id)
+    return error
+  }
+
+  flush(): void {
+    const isBlocked = this.#unacknowledged.size >= MAX_UNACKNOWLEDGED_BATCHES
+    if (!this.#hasNews || isBlocked || this.#isClosed) return
+    const number = ++this.#lastBatch
+    const events = this.#events
+    const batch: Batch = {
+      number,
+      isSnapshot: this.#isSnapshot,
+      applied: this.#applied,
+      updates: [...this.#changed].map((source) => source.takeUpdate()),
+      events: [...events].flatMap((event) => event() ?? []),
+    }
+    this.#changed.clear()
+    this.#events = new Set()
+    this.#hasNews = this.#isSnapshot = false
+
+    this.#unacknowledged.set(number, events)
+    const acknowledge = (): void => {
+      this.#unacknowledged.delete(number)
+      if (this.#hasNews) this.#schedule()
+    }
+    this.#deliver(batch).then(acknowledge, acknowledge)
+  }
+
+  #schedule(): void {
+    this.#hasNews = true
+    this.#hub.courier.schedule(this)
+  }
+}

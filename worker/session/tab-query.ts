@@ -1,0 +1,209 @@
+import type { Outcome } from '../../shared/handles.js'
+import { assertArrayKey } from '../../shared/keys.js'
+import { mapPolicy, NO_POLICY, type Policy } from '../../shared/policy.js'
+import { EMPTY_STATE, plant, type Action, type State } from '../../shared/state.js'
+import type { Delta, Greeting, QueryCommand, Ref } from '../../shared/wire/protocol.js'
+import type { Update, WireOutcome } from '../../shared/wire/protocol.js'
+import { fromWireState, toWireState } from '../../shared/wire/state.js'
+import type { Stall } from '../command-queue.js'
+import type { SharedHold, SharedHolder } from '../shared-cache.js'
+import type { SharedEntry } from '../shared-entry.js'
+import { Delegate } from './delegate.js'
+import { Mirror } from './mirror.js'
+import type { PendingEvent, UpdateSource } from './outlet.js'
+import type { Session } from './session.js'
+import { cannotLeaveWorker } from './unshareable.js'
+
+type Command<TType> = Extract<QueryCommand, { type: TType }>
+
+/** One tab's hold on one query: commands from the port go in, and updates for the port come out. */
+export class TabQuery implements SharedHolder, UpdateSource {
+  readonly delegate: Delegate
+  readonly #ref: Ref
+  readonly #session: Session
+  readonly #hold: SharedHold
+  readonly #mirror: Mirror
+  readonly #greeting: Greeting
+  #policy: Policy = NO_POLICY
+  #cause: Action['type'] = 'setState'
+  #isGreeted = false
+  #lastOutcome: Outcome | undefined
+
+  constructor(session: Session, { ref, hash, key: packedKey }: Command<'hold'>) {
+    const { hub, outlet } = session
+    const key = hub.serializer.unpack(packedKey)
+    assertArrayKey(key)
+    this.#ref = ref
+    this.#session = session
+    this.delegate = new Delegate(ref, outlet, hub.serializer)
+    this.#mirror = new Mirror(hub)
+    this.#hold = hub.cache.hold(hash, key, session, this)
+    const { registered, state } = this.entry
+    this.#greeting = {
+      registered: mapPolicy(registered, ({ staleTime, gcTime }) => ({ staleTime, gcTime })),
+      dataUpdateCount: state.dataUpdateCount,
+      errorUpdateCount: state.errorUpdateCount,
+    }
+    outlet.markChanged(this)
+  }
+
+  get entry(): SharedEntry {
+    return this.#hold.entry
+  }
+
+  handle(command: QueryCommand, seq: number): Stall | void {
+    const hold = this.#hold
+    switch (command.type) {
+      case 'watch':
+        this.#policy = this.delegate.toPolicy(command.policy)
+        return hold.watch(command.isObserved, command.isActive)
+      case 'poll': {
+        const tick = (): void => hold.fetch({}, this.#policy)
+        return hold.poll(command.id, command.poll && { ...command.poll, tick })
+      }
+      case 'fetch':
+        return hold.fetch(command.intent, this.delegate.toPolicy(command.policy), (outcome) =>
+          this.#emit(() => ({
+            type: 'fetched',
+            ref: this.#ref,
+            seq,
+            outcome: this.#encode(outcome),
+          })),
+        )
+      case 'cancel':
+        return hold.cancel(command.options)
+      case 'invalidate':
+        return hold.invalidate()
+      case 'resume':
+        return hold.resume()
+      case 'write':
+        return this.#write(command)
+      case 'result':
+        return this.#takeResult(command)
+      case 'seed': {
+        const data = this.#readWhole(command.delta)
+        const action = plant(this.entry.state, { ...command, data })
+        if (!action) return
+        this.#mirror.adopt(command.delta.version, data)
+        return this.entry.dispatch(action)
+      }
+      case 'setState':
+      case 'reset': {
+        const state = fromWireState(command.state, this.#session.outlet.decodeError)
+        if (command.delta) {
+          state.data = this.#readWhole(command.delta)
+          this.#mirror.adopt(command.delta.version, state.data)
+        }
+        return command.type === 'reset'
+          ? hold.reset({ ...EMPTY_STATE, ...state })
+          : hold.setState(state)
+      }
+    }
+  }
+
+  release({ lingers }: { lingers: boolean }): void {
+    this.delegate.close()
+    this.#session.hub.cache.release(this.#hold, { lingers })
+    this.#session.outlet.forget(this)
+  }
+
+  resync(): void {
+    this.#mirror.distrust()
+    this.#isGreeted = false
+    this.#session.outlet.markChanged(this)
+  }
+
+  policy(): Policy {
+    return this.#policy
+  }
+
+  changed(_state: State, action: Action): void {
+    this.#cause = action.type
+    this.#session.outlet.markChanged(this)
+  }
+
+  /** A tab that is behind hears of the last outcome only. */
+  settled(outcome: Outcome): void {
+    this.#lastOutcome = outcome
+    this.#emit(this.#settledEvent)
+  }
+
+  removed(): void {
+    this.#lastOutcome = undefined
+    this.#emit(this.#removedEvent)
+  }
+
+  takeUpdate(): Update {
+    let { state } = this.entry
+    let delta: Delta | undefined
+    try {
+      delta = this.#mirror.catchUp(state.data)
+    } catch (problem) {
+      state = { ...state, status: 'error', error: cannotLeaveWorker(this.entry.queryKey, problem) }
+      delta = this.#mirror.catchUp(this.#mirror.data)
+    }
+    const greeting = this.#isGreeted ? undefined : this.#greeting
+    this.#isGreeted = true
+    const wireState = toWireState(state, this.#session.outlet.encodeError)
+    return { ref: this.#ref, state: wireState, delta, cause: this.#cause, greeting }
+  }
+
+  #write({ delta, updatedAt, isNoop }: Command<'write'>): Stall | void {
+    const { hub, queue, isClosed } = this.#session
+    if (!isClosed && !hub.turns.mayWrite(this.entry, queue)) return {}
+    const read = this.#mirror.read(delta, this.entry.state.data)
+    if (!read) {
+      if (!isClosed) return this.#lostRace()
+      // The updater went with its tab. The server is now the only one who knows the outcome.
+      return void hub.client.invalidateQueries({ predicate: this.#isThisQuery })
+    }
+    if (isNoop) return
+    this.#mirror.adopt(delta.version, read.data)
+    this.#hold.write({ compute: () => read.data, isUpdater: false, updatedAt })
+  }
+
+  #takeResult({ lease, delta }: Command<'result'>): Stall | void {
+    const attempt = this.delegate.liveAttempt(lease)
+    if (!attempt) return
+    const read = this.#mirror.read(delta, this.entry.state.data)
+    if (!read) return this.#session.isClosed ? undefined : this.#lostRace()
+    this.#mirror.adopt(delta.version, read.data)
+    attempt.resolve(read.data)
+  }
+
+  #lostRace(): Stall {
+    this.#session.outlet.markChanged(this)
+    return { contested: this.entry }
+  }
+
+  #readWhole({ version, patch }: Delta): unknown {
+    return this.#mirror.read({ version, patch }, undefined)?.data
+  }
+
+  #encode(outcome: Outcome): WireOutcome {
+    const { hub, outlet } = this.#session
+    if (!outcome.ok) return { ok: false, error: outlet.encodeError(outcome.error) }
+    try {
+      const patch = hub.courier.packChange(this.#mirror.data, outcome.data)
+      return { ok: true, patch, skipped: outcome.skipped }
+    } catch (problem) {
+      return this.#encode({ ok: false, error: cannotLeaveWorker(this.entry.queryKey, problem) })
+    }
+  }
+
+  #emit(event: PendingEvent): void {
+    if (this.entry.holds.has(this.#hold)) this.#session.outlet.emit(event)
+  }
+
+  readonly #isThisQuery = ({ queryHash }: { queryHash: string }): boolean =>
+    queryHash === this.entry.queryHash
+
+  readonly #settledEvent: PendingEvent = () =>
+    this.#lastOutcome && {
+      type: 'settled',
+      ref: this.#ref,
+      outcome: this.#encode(this.#lastOutcome),
+    }
+
+  readonly #removedEvent: PendingEvent = () => ({ type: 'removed', ref: this.#ref })
+}

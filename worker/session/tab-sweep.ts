@@ -1,0 +1,124 @@
+import { matchesActivity } from '../../shared/filters.js'
+import type { Key } from '../../shared/keys.js'
+import { applyPatch } from '../../shared/patch/apply.js'
+import { NO_POLICY, resolveSetting } from '../../shared/policy.js'
+import type { Candidate, Choice, SweepCommand } from '../../shared/wire/protocol.js'
+import { toWireState } from '../../shared/wire/state.js'
+import type { Stall } from '../command-queue.js'
+import type { SharedEntry } from '../shared-entry.js'
+import { sweep } from '../sweep.js'
+import type { Session } from './session.js'
+
+interface Question {
+  entry: SharedEntry
+  withData: boolean
+  /** The data as the tab was shown it. */
+  shown?: unknown
+}
+
+/**
+ * A tab's action on all queries that match a filter. A predicate or an updater cannot come here,
+ * so the matches go to it, first without their data and then with it where it was read.
+ */
+export class TabSweep {
+  readonly #session: Session
+  readonly #command: SweepCommand
+  readonly #chosen: Set<SharedEntry>
+  #questions = new Map<string, Question>()
+  #contested: SharedEntry | undefined
+
+  constructor(
+    session: Session,
+    readonly seq: number,
+    command: SweepCommand,
+    matched: SharedEntry[],
+  ) {
+    this.#session = session
+    this.#command = command
+    const { cache, serializer } = session.hub
+    const { filter, hash, consults } = command
+    const queryKey = filter.queryKey && (serializer.unpack(filter.queryKey) as Key)
+
+    // What is inactive in the tab may be active in another.
+    this.#chosen = new Set(matched.filter((entry) => matchesActivity(filter.type, entry)))
+    const seenByTab = new Set(matched)
+    for (const entry of cache.findAll({ ...filter, queryKey }, hash)) {
+      if (seenByTab.has(entry)) continue
+      if (consults) this.#questions.set(entry.queryHash, { entry, withData: false })
+      else this.#chosen.add(entry)
+    }
+    this.#ask()
+  }
+
+  /** Stalls until the tab has answered every question, or has closed. */
+  run(): Stall | void {
+    const { hub, outlet, isClosed } = this.#session
+    if (this.#questions.size > 0 && !isClosed) return { contested: this.#contested }
+    const entries = [...this.#chosen].filter((entry) => this.#isCurrent(entry))
+    void sweep(hub, this.#command.action, entries, this.#session).then((failure) => {
+      const error = failure?.ok === false ? outlet.encodeError(failure.error) : undefined
+      outlet.emit(() => ({ type: 'swept', seq: this.seq, error }))
+    })
+  }
+
+  answer(picks: Choice[]): void {
+    const asked = this.#questions
+    this.#questions = new Map()
+    this.#contested = undefined
+    for (const pick of picks) {
+      const { entry, shown } = asked.get(pick.hash) ?? {}
+      if (!entry || !this.#isCurrent(entry)) continue
+      const isWrite = this.#command.action.type === 'write'
+      const lostRace = isWrite && !pick.needsData && !Object.is(shown, entry.state.data)
+      if (lostRace && asked.get(pick.hash)?.withData) this.#contested ??= entry
+
+      if (pick.needsData || lostRace) {
+        this.#questions.set(pick.hash, { entry, withData: true })
+      } else if (isWrite) {
+        const data = applyPatch(shown, this.#session.hub.serializer.unpackChange(pick.patch))
+        entry.dispatch({ type: 'success', data, dataUpdatedAt: pick.updatedAt, manual: true })
+      } else {
+        this.#chosen.add(entry)
+      }
+    }
+    this.#ask()
+  }
+
+  #ask(): void {
+    if (this.#questions.size === 0) return
+    this.#session.outlet.emit(() => ({
+      type: 'consult',
+      sweep: this.seq,
+      candidates: [...this.#questions.values()].flatMap(
+        (question) => this.#present(question) ?? [],
+      ),
+    }))
+  }
+
+  #present(question: Question): Candidate | undefined {
+    const { hub, outlet } = this.#session
+    const { entry, withData } = question
+    const [hold] = entry.holds
+    const meta = resolveSetting('meta', hold?.holder.policy() ?? NO_POLICY, entry.registered)
+    if (withData) question.shown = entry.state.data
+    try {
+      return {
+        hash: entry.queryHash,
+        key: hub.serializer.packKey(entry.queryKey),
+        state: toWireState(entry.state, outlet.encodeError),
+        meta: meta && hub.serializer.packLoosely(meta),
+        observingTabs: entry.observingHolds.length,
+        isActive: entry.isActive(),
+        isStale: entry.isStale(),
+        data: withData ? hub.serializer.pack(entry.state.data) : undefined,
+      }
+    } catch {
+      // Data that cannot leave the worker cannot be judged in a tab.
+      return undefined
+    }
+  }
+
+  #isCurrent(entry: SharedEntry): boolean {
+    return this.#session.hub.cache.get(entry.queryHash) === entry
+  }
+}

@@ -1,0 +1,122 @@
+import { isPlainObject } from '../../shared/objects.js'
+import type { Command } from '../../shared/wire/protocol.js'
+
+type Check = (value: unknown) => boolean
+type Shape = Record<string, Check>
+
+const isNumber: Check = (value) => typeof value === 'number' && !Number.isNaN(value)
+const isPositive: Check = (value) => isNumber(value) && (value as number) > 0
+const isString: Check = (value) => typeof value === 'string'
+const isBoolean: Check = (value) => typeof value === 'boolean'
+
+function oneOf(...allowed: (Check | string | null | undefined)[]): Check {
+  return (value) => allowed.some((one) => (typeof one === 'function' ? one(value) : one === value))
+}
+
+function optional(...allowed: (Check | string | null)[]): Check {
+  return oneOf(undefined, ...allowed)
+}
+
+function listOf(check: Check): Check {
+  return (value) => Array.isArray(value) && value.every(check)
+}
+
+function shape(fields: Shape): Check {
+  return (value) => isPlainObject(value) && !firstBadField(fields, value)
+}
+
+function firstBadField(fields: Shape, value: Record<string, unknown>): string | undefined {
+  return Object.keys(fields).find((name) => !fields[name]!(value[name]))
+}
+
+/** Unlike `optional`, this refuses a field that is there and `undefined`. */
+function someOf(fields: Shape): Check {
+  return (value) =>
+    isPlainObject(value) &&
+    Object.entries(fields).every(([name, check]) => !(name in value) || check(value[name]))
+}
+
+const packed = shape({ boxes: optional(listOf(isPlainObject)) })
+const error = shape({ id: isNumber, packed })
+const delta = shape({ version: isNumber, base: optional(isNumber), patch: optional(packed) })
+const ref = isNumber
+const lease = isNumber
+
+const settings = shape({
+  run: optional('tab'),
+  retry: optional('tab', isBoolean, isNumber),
+  retryDelay: optional('tab', isNumber),
+  networkMode: optional('online', 'always', 'offlineFirst'),
+  staleTime: optional('static', isNumber),
+  gcTime: optional(isNumber),
+  meta: optional(packed),
+})
+const policy = shape({ specific: settings, general: settings })
+
+const fetchStatus = oneOf('fetching', 'paused', 'idle')
+const state = someOf({
+  dataUpdateCount: isNumber,
+  dataUpdatedAt: isNumber,
+  error: oneOf(null, error),
+  errorUpdateCount: isNumber,
+  errorUpdatedAt: isNumber,
+  fetchFailureCount: isNumber,
+  fetchFailureReason: oneOf(null, error),
+  fetchMeta: oneOf(null, isPlainObject),
+  isInvalidated: isBoolean,
+  status: oneOf('pending', 'error', 'success'),
+  fetchStatus,
+})
+
+const SHAPES: Record<Command['type'], Shape> = {
+  hold: { ref, hash: isString, key: packed },
+  watch: { ref, isObserved: isBoolean, isActive: isBoolean, policy },
+  poll: { ref, id: isNumber, poll: optional(shape({ intervalMs: isPositive })) },
+  fetch: { ref, intent: shape({ ifStaleAt: optional(isNumber) }), policy },
+  cancel: { ref, options: isPlainObject },
+  write: { ref, delta, updatedAt: isNumber },
+  seed: { ref, delta, updatedAt: isNumber },
+  setState: { ref, state, delta: optional(delta) },
+  reset: { ref, state, delta: optional(delta) },
+  result: { ref, lease, delta },
+  invalidate: { ref },
+  resume: { ref },
+  release: { ref },
+  enqueue: { ref, key: optional(packed), scope: optional(isString), policy },
+  start: { ref },
+  proceed: { ref },
+  finish: { ref },
+  succeeded: { ref, lease },
+  abortable: { ref, lease },
+  failure: { ref, lease, error },
+  verdict: { ref, question: isNumber, answer: optional(isBoolean, isNumber) },
+  sweep: {
+    action: oneOf(
+      shape({ type: oneOf('invalidate', 'remove', 'write', 'refetch', 'reset') }),
+      shape({ type: oneOf('cancel'), options: isPlainObject }),
+    ),
+    filter: shape({ queryKey: optional(packed), fetchStatus: optional(fetchStatus) }),
+    hash: optional(isString),
+    matched: listOf(ref),
+  },
+  presence: { isFocused: isBoolean, isOnline: isBoolean },
+  env: { values: packed },
+  clear: {},
+  bye: {},
+  resync: { lastBatch: isNumber },
+  picks: {
+    sweep: isNumber,
+    picks: listOf(
+      shape({ hash: isString, patch: optional(packed), updatedAt: optional(isNumber) }),
+    ),
+  },
+}
+
+/** Throws unless the command is safe to act on. Fields that it does not know are let through. */
+export function assertCommand(command: unknown): asserts command is Command {
+  if (!isPlainObject(command) || !Object.hasOwn(SHAPES, String(command.type))) {
+    throw new TypeError('The command is of no known type.')
+  }
+  const field = firstBadField(SHAPES[command.type as Command['type']], command)
+  if (field) throw new TypeError(`The ${field} of a "${command.type}" command is not valid.`)
+}

@@ -1,0 +1,78 @@
+import type { Outcome, Presence } from '../shared/handles.js'
+import { NO_POLICY, resolveSetting } from '../shared/policy.js'
+import { hasBeenFetched } from '../shared/state.js'
+import type { SweepAction } from '../shared/wire/protocol.js'
+import type { Hold } from './engine/hold.js'
+import type { Hub } from './hub.js'
+import type { SharedEntry } from './shared-entry.js'
+
+/**
+ * Applies an action to the entries that a filter chose. Resolves when the fetches that it started
+ * have ended or paused, with the first that failed.
+ */
+export async function sweep(
+  hub: Hub,
+  action: SweepAction,
+  entries: readonly SharedEntry[],
+  requester: Presence,
+): Promise<Outcome | undefined> {
+  const fetches: Promise<Outcome | undefined>[] = []
+  for (const entry of entries) {
+    switch (action.type) {
+      case 'invalidate':
+        if (!entry.state.isInvalidated) entry.dispatch({ type: 'invalidate' })
+        break
+      case 'cancel':
+        entry.cancel(action.options)
+        break
+      case 'remove':
+        hub.cache.remove(entry)
+        break
+      case 'reset':
+        entry.reset()
+        if (entry.isActive()) fetches.push(refetch(hub, entry, action.cancelRefetch, requester))
+        break
+      case 'refetch':
+        fetches.push(refetch(hub, entry, action.cancelRefetch, requester))
+    }
+  }
+  return (await Promise.all(fetches)).find((outcome) => outcome?.ok === false)
+}
+
+function refetch(
+  hub: Hub,
+  entry: SharedEntry,
+  cancelRefetch: boolean,
+  requester: Presence,
+): Promise<Outcome | undefined> {
+  return new Promise((resolve) => {
+    const isObserved = entry.observingHolds.length > 0
+    if (!isObserved && !hasBeenFetched(entry.state)) return resolve(undefined)
+    const hold = chooseHold(entry, requester)
+    if (hold) {
+      hold.fetch({ cancelRefetch }, hold.holder.policy(), resolve)
+    } else if (!isObserved && resolveSetting('run', NO_POLICY, entry.registered)) {
+      hub.fetch(entry.queryHash, entry.queryKey, { cancelRefetch }, NO_POLICY, resolve)
+    } else {
+      resolve(undefined)
+    }
+    if (entry.state.fetchStatus === 'paused') resolve(undefined)
+  })
+}
+
+/**
+ * The tab to refetch for: the one that asked if it can, since it is known to be awake, and else
+ * one that is in view. Nobody if the query is disabled or static, or its closure's tab is gone.
+ */
+function chooseHold(entry: SharedEntry, requester: Presence): Hold | undefined {
+  const observing = entry.observingHolds
+  const eligible = observing.length > 0 ? observing.filter((h) => h.isActive) : [...entry.holds]
+  const canRun = (hold: Hold): boolean => entry.settingFor(hold, 'run') !== undefined
+  const rank = (hold: Hold): number =>
+    (canRun(hold) ? 4 : 0) + (hold.tab === requester ? 2 : 0) + (hold.tab.isFocused() ? 1 : 0)
+  return eligible
+    .filter((hold) =>
+      hold.isActive ? entry.settingFor(hold, 'staleTime') !== 'static' : canRun(hold),
+    )
+    .sort((a, b) => rank(b) - rank(a))[0]
+}

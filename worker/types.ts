@@ -1,0 +1,64 @@
+import type { Key } from '../shared/keys.js'
+import type { NetworkMode } from '../shared/policy.js'
+import type { DefaultError, Env, MutationMeta, QueryMeta } from '../shared/register.js'
+import type { StaleTime } from '../shared/state.js'
+import type { Codec } from '../shared/wire/codec.js'
+import type { WorkerClient } from './worker-client.js'
+
+interface WorkerContext {
+  client: WorkerClient
+  /** The values that tabs have passed to `setEnv`. */
+  env: Env
+  signal: AbortSignal
+}
+
+export interface WorkerQueryContext extends WorkerContext {
+  queryKey: Key
+  meta: QueryMeta | undefined
+}
+
+export interface WorkerMutationContext extends WorkerContext {
+  mutationKey: Key | undefined
+  meta: MutationMeta | undefined
+  /** Random, and the same for every attempt of one mutation. */
+  idempotencyKey: string
+}
+
+interface RetryOptions {
+  retry?: boolean | number | ((failureCount: number, error: DefaultError) => boolean)
+  retryDelay?: number | ((failureCount: number, error: DefaultError) => number)
+  networkMode?: NetworkMode
+}
+
+export interface WorkerQueryOptions<TData = unknown> extends RetryOptions {
+  queryFn?: (context: WorkerQueryContext) => TData | Promise<TData>
+  staleTime?: StaleTime
+  gcTime?: number
+  meta?: QueryMeta
+}
+
+export interface WorkerMutationOptions extends RetryOptions {
+  /** Declared as a method so that a definition may name the type of its variables. */
+  mutationFn?(variables: unknown, context: WorkerMutationContext): unknown
+  meta?: MutationMeta
+}
+
+/** Serves every query whose key starts with `queryKey`. */
+export interface QueryDefinition extends WorkerQueryOptions {
+  queryKey: Key
+}
+
+/** Serves every mutation whose key starts with `mutationKey`. */
+export interface MutationDefinition extends WorkerMutationOptions {
+  mutationKey: Key
+  /** Key prefixes to invalidate on success, even if the calling tab has closed. */
+  invalidates?: readonly Key[]
+}
+
+export interface ServeOptions {
+  queries?: readonly QueryDefinition[]
+  mutations?: readonly MutationDefinition[]
+  defaultOptions?: { queries?: WorkerQueryOptions; mutations?: WorkerMutationOptions }
+  /** Needed only for classes that the worker's own functions make or read. */
+  codecs?: readonly Codec[]
+}

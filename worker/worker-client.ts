@@ -1,0 +1,144 @@
+import type { CancelOptions } from '../shared/errors.js'
+import type { ActivityFilter, Filter } from '../shared/filters.js'
+import { evaluate, isolate, type Updater } from '../shared/functions.js'
+import { assertArrayKey, hashKey, type Key } from '../shared/keys.js'
+import { reconcile } from '../shared/patch/reconcile.js'
+import type { QueryState } from '../shared/state.js'
+import type { SweepAction } from '../shared/wire/protocol.js'
+import { CommandQueue, type Step } from './command-queue.js'
+import type { Hub } from './hub.js'
+import { sweep } from './sweep.js'
+import type { WorkerQueryOptions } from './types.js'
+
+export interface WorkerQueryFilters extends Filter {
+  predicate?: (query: { queryKey: Key; queryHash: string; state: QueryState }) => boolean
+}
+
+/**
+ * The worker's own view of the shared cache. Its calls take effect in order, and at once unless a
+ * tab is in the middle of retrying a write to the same query. Its reads always show its own writes.
+ */
+export class WorkerClient {
+  readonly #hub: Hub
+  readonly #queue: CommandQueue
+  /** The result of writes that wait for their turn, by hash. */
+  readonly #unapplied = new Map<string, unknown>()
+  #lastSeq = 0
+
+  /** @internal */
+  constructor(hub: Hub) {
+    this.#hub = hub
+    this.#queue = new CommandQueue(hub.turns, () => {
+      if (this.#queue.isEmpty) this.#unapplied.clear()
+    })
+  }
+
+  getQueryData<TData = unknown>(queryKey: Key): TData | undefined {
+    return this.#read(hashKey(queryKey)) as TData | undefined
+  }
+
+  getQueryState<TData = unknown>(queryKey: Key): QueryState<TData> | undefined {
+    return this.#hub.cache.get(hashKey(queryKey))?.state as QueryState<TData> | undefined
+  }
+
+  /** An updater that returns `undefined` changes nothing. */
+  setQueryData<TData = unknown>(
+    queryKey: Key,
+    updater: Updater<TData | undefined, TData | undefined>,
+    options?: { updatedAt?: number },
+  ): TData | undefined {
+    const { cache, turns, clock } = this.#hub
+    const hash = hashKey(queryKey)
+    const compute = (previous: unknown): unknown =>
+      reconcile(previous, evaluate(updater, previous as TData | undefined))
+    const seen = this.#read(hash)
+    const data = compute(seen)
+    if (data === undefined) return undefined
+
+    this.#unapplied.set(hash, data)
+    this.#enqueue(() => {
+      const entry = cache.get(hash)
+      if (entry && !turns.mayWrite(entry, this.#queue)) return {}
+      const hold = this.#hub.hold(hash, queryKey)
+      isolate(() =>
+        hold.write({
+          compute: (previous) => (Object.is(previous, seen) ? data : compute(previous)),
+          isUpdater: true,
+          updatedAt: options?.updatedAt ?? clock.now(),
+        }),
+      )
+      cache.release(hold, { lingers: true })
+    })
+    return data as TData
+  }
+
+  /** Gives fresh cached data, joins a fetch under way, or starts one. By default it does not retry. */
+  fetchQuery<TData = unknown>(
+    options: WorkerQueryOptions<TData> & { queryKey: Key },
+  ): Promise<TData> {
+    const hub = this.#hub
+    return new Promise((resolve, reject) => {
+      const { queryKey } = options
+      const hash = hashKey(queryKey)
+      const currentData = (): unknown => hub.cache.get(hash)?.state.data
+      const specific = hub.definitions.querySettings(options, queryKey, currentData)
+      const policy = { specific, general: { retry: false } }
+      this.#enqueue(() =>
+        hub.fetch(hash, queryKey, { ifStaleAt: hub.clock.now() }, policy, (outcome) =>
+          outcome.ok ? resolve(outcome.data as TData) : reject(outcome.error),
+        ),
+      )
+    })
+  }
+
+  /** Marks the matches stale, and refetches those that some tab observes. */
+  async invalidateQueries(
+    filters: WorkerQueryFilters & { refetchType?: ActivityFilter | 'none' } = {},
+  ): Promise<void> {
+    const type = filters.refetchType ?? filters.type ?? 'active'
+    const invalidated = this.#sweep({ type: 'invalidate' }, filters)
+    await Promise.all([invalidated, type !== 'none' && this.refetchQueries({ ...filters, type })])
+  }
+
+  async refetchQueries(filters?: WorkerQueryFilters): Promise<void> {
+    await this.#sweep({ type: 'refetch', cancelRefetch: true }, filters)
+  }
+
+  async cancelQueries(filters?: WorkerQueryFilters, options?: CancelOptions): Promise<void> {
+    await this.#sweep({ type: 'cancel', options: { revert: true, ...options } }, filters)
+  }
+
+  removeQueries(filters?: WorkerQueryFilters): void {
+    void this.#sweep({ type: 'remove' }, filters)
+  }
+
+  #read(hash: string): unknown {
+    return this.#unapplied.has(hash)
+      ? this.#unapplied.get(hash)
+      : this.#hub.cache.get(hash)?.state.data
+  }
+
+  #sweep(action: SweepAction, filters: WorkerQueryFilters = {}): Promise<unknown> {
+    const { predicate, queryKey } = filters
+    if (queryKey !== undefined) assertArrayKey(queryKey)
+    return new Promise((resolve, reject) => {
+      this.#enqueue(() => {
+        try {
+          const entries = this.#hub.cache
+            .findAll(filters)
+            .filter(
+              (entry) => !predicate || predicate({ ...entry, state: entry.state as QueryState }),
+            )
+          resolve(sweep(this.#hub, action, entries, this.#hub))
+        } catch (error) {
+          reject(error)
+        }
+      })
+    })
+  }
+
+  #enqueue(step: Step): void {
+    this.#queue.put(++this.#lastSeq, step)
+    this.#queue.drain()
+  }
+}
