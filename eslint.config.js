@@ -1,5 +1,6 @@
 import js from '@eslint/js'
 import { defineConfig, globalIgnores } from 'eslint/config'
+import svelte from 'eslint-plugin-svelte'
 import globals from 'globals'
 import typescript from 'typescript-eslint'
 
@@ -24,6 +25,11 @@ export default defineConfig(
   globalIgnores(['**/dist/', 'test-results/']),
   js.configs.recommended,
   typescript.configs.recommended,
+  svelte.configs.recommended,
+  {
+    files: ['**/*.svelte'],
+    languageOptions: { globals: globals.browser, parserOptions: { parser: typescript.parser } },
+  },
   {
     linterOptions: { reportUnusedDisableDirectives: 'error' },
     rules: {

@@ -5,9 +5,12 @@ export default defineConfig({
   build: {
     target: 'es2022',
     minify: false,
-    lib: { entry: ['client/index.ts', 'worker/index.ts'], formats: ['es'] },
+    lib: {
+      entry: ['client', 'client/react', 'client/svelte', 'worker'].map((dir) => `${dir}/index.ts`),
+      formats: ['es'],
+    },
     rolldownOptions: {
-      external: ['comlink'],
+      external: ['comlink', /^(react|svelte)(\/|$)/],
       output: { preserveModules: true, preserveModulesRoot: '.', entryFileNames: '[name].js' },
     },
   },

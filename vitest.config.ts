@@ -1,3 +1,4 @@
+import { svelte } from '@sveltejs/vite-plugin-svelte'
 import { playwright } from '@vitest/browser-playwright'
 import { defaultExclude, defineConfig } from 'vitest/config'
 import { chromiumLaunchOptions } from './scripts/chromium.js'
@@ -6,6 +7,7 @@ import { sourceAliases } from './scripts/source-aliases.js'
 const BROWSER_TESTS = '**/*.browser.test.{ts,tsx}'
 
 export default defineConfig({
+  plugins: [svelte({ configFile: false })],
   resolve: { alias: sourceAliases },
   test: {
     // Only a guard against hangs: no test asserts on time.
@@ -34,7 +36,18 @@ export default defineConfig({
       {
         extends: true,
         // Vite reloads the page when it finds a dependency late, and it does not scan workers.
-        optimizeDeps: { include: ['comlink'] },
+        optimizeDeps: {
+          include: [
+            'comlink',
+            'react',
+            'react/jsx-dev-runtime',
+            'react-dom/client',
+            'react-dom/server',
+            '@testing-library/react',
+            'svelte',
+            'svelte/store',
+          ],
+        },
         test: {
           name: 'browser',
           include: [BROWSER_TESTS],
