@@ -1,0 +1,99 @@
+import type { Attempt } from './policy.js'
+
+export type PageDirection = 'forward' | 'backward'
+
+export interface InfiniteData<TData, TPageParam = unknown> {
+  pages: TData[]
+  pageParams: TPageParam[]
+}
+
+export interface PageRequest {
+  pageParam: unknown
+  direction: PageDirection
+}
+
+type Pages = InfiniteData<unknown>
+
+export interface PagingOptions {
+  initialPageParam?: unknown
+  getNextPageParam?(page: unknown, pages: unknown[], param: unknown, params: unknown[]): unknown
+  getPreviousPageParam?(page: unknown, pages: unknown[], param: unknown, params: unknown[]): unknown
+  maxPages?: number
+  /** How many pages to load. By default as many as are cached, or one. */
+  pages?: number
+}
+
+const NO_PAGES: Pages = { pages: [], pageParams: [] }
+
+/** The param of the page beyond one end of `data`. `null` or `undefined` if there is none. */
+export function paramBeyond(
+  options: PagingOptions,
+  data: Pages | undefined,
+  direction: PageDirection,
+): unknown {
+  if (!data?.pages.length) return undefined
+  const { pages, pageParams } = data
+  const at = direction === 'forward' ? pages.length - 1 : 0
+  const name = direction === 'forward' ? 'getNextPageParam' : 'getPreviousPageParam'
+  return options[name]?.(pages[at], pages, pageParams[at], pageParams)
+}
+
+/** Loads the pages of one infinite query, in a tab or in the worker. */
+export class Pager {
+  /** How far the last attempt came, so that its retry does not load those pages again. */
+  #interrupted: { retry: number; loaded: Pages; count: number; cached: Pages } | undefined
+
+  async load(
+    attempt: Attempt,
+    options: PagingOptions,
+    current: unknown,
+    loadPage: (request: PageRequest) => unknown,
+  ): Promise<Pages> {
+    const resumed =
+      this.#interrupted?.retry === attempt.failureCount ? this.#interrupted : undefined
+    this.#interrupted = undefined
+    const cached = resumed?.cached ?? { ...NO_PAGES, ...(current as Pages | undefined) }
+    let { loaded = NO_PAGES, count = 0 } = resumed ?? {}
+
+    const extend = async (data: Pages, request: PageRequest): Promise<Pages> =>
+      addPage(data, await loadPage(request), request, options.maxPages)
+
+    try {
+      const direction = attempt.fetchMeta?.fetchMore?.direction
+      if (direction && cached.pages.length > 0) {
+        const pageParam = paramBeyond(options, cached, direction)
+        return pageParam == null ? cached : await extend(cached, { pageParam, direction })
+      }
+      // One after the other, from the first: a page's old cursor may no longer be valid.
+      for (
+        const wanted = options.pages ?? cached.pages.length;
+        count === 0 || count < wanted;
+        count++
+      ) {
+        const pageParam =
+          count === 0
+            ? (cached.pageParams[0] ?? options.initialPageParam)
+            : paramBeyond(options, loaded, 'forward')
+        if (count > 0 && (pageParam == null || !attempt.isLive())) break
+        loaded = await extend(loaded, { pageParam, direction: 'forward' })
+      }
+      return loaded
+    } catch (error) {
+      if (attempt.isLive()) {
+        this.#interrupted = { retry: attempt.failureCount + 1, loaded, count, cached }
+      }
+      throw error
+    }
+  }
+}
+
+/** Past `maxPages`, a page drops off the other end. */
+function addPage(data: Pages, page: unknown, request: PageRequest, maxPages = 0): Pages {
+  const add = (items: unknown[], item: unknown): unknown[] => {
+    const dropped = Number(maxPages > 0 && items.length >= maxPages)
+    return request.direction === 'forward'
+      ? [...items.slice(dropped), item]
+      : [item, ...items.slice(0, items.length - dropped)]
+  }
+  return { pages: add(data.pages, page), pageParams: add(data.pageParams, request.pageParam) }
+}
