@@ -1,0 +1,2 @@
+export * from '../index.js'
+export { infiniteQueryOptions, mutationOptions, queryOptions } from '../options.js'
