@@ -3,6 +3,8 @@ import { isObject } from './objects.js'
 
 /** Objects match by their properties, which a lookup cannot do, so they all share one branch. */
 const ANY_OBJECT = {}
+/** Parts beyond this many are left to the caller's check, which bounds the recursion. */
+const MAX_INDEXED_PARTS = 16
 
 /**
  * Finds items by key prefix, in the order they were added. It is a trie that grows only where a
@@ -35,7 +37,7 @@ export class KeyIndex<TItem extends { readonly queryKey: Key }> {
 
   /** Every item whose key could match `prefix`. The caller makes the exact check. */
   candidates(prefix: Key = []): TItem[] {
-    if (this.#depth >= prefix.length) return [...this.#items.keys()]
+    if (this.#depth >= Math.min(prefix.length, MAX_INDEXED_PARTS)) return [...this.#items.keys()]
     if (!this.#branches) {
       this.#branches = new Map()
       for (const [item, name] of this.#items) this.#branch(name).add(item)

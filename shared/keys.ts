@@ -11,7 +11,7 @@ export const MAX_KEY_LENGTH = 1_000_000
  */
 export function hashKey(key: Key): string {
   assertArrayKey(key)
-  const hash = JSON.stringify(key.every(isJsonScalar) ? key : sortProperties(key))
+  const hash = JSON.stringify(isShortAndFlat(key) ? key : sortProperties(key))
   if (hash.length > MAX_KEY_LENGTH) throw tooLong(key)
   return hash
 }
@@ -20,8 +20,19 @@ export function assertArrayKey(key: unknown): asserts key is Key {
   if (!Array.isArray(key)) throw invalidKey(key, 'it must be an array')
 }
 
-function isJsonScalar(part: unknown): boolean {
-  return typeof part !== 'object' && typeof part !== 'bigint'
+/** True for the usual key, which `JSON.stringify` can take as it is. */
+function isShortAndFlat(key: Key): boolean {
+  let size = 0
+  for (const part of key) {
+    size += sizeOf(part)
+    if (size > MAX_KEY_LENGTH || isObject(part) || typeof part === 'bigint') return false
+  }
+  return true
+}
+
+/** At most what a part adds to the JSON, not counting its own parts. */
+function sizeOf(part: unknown): number {
+  return typeof part === 'string' ? part.length + 1 : 1
 }
 
 function sortProperties(key: Key): unknown {
@@ -30,7 +41,7 @@ function sortProperties(key: Key): unknown {
 
   const visit = (part: unknown): unknown => {
     // Counted on the way: a key that repeats one part many times is small in memory, huge as JSON.
-    size += typeof part === 'string' ? part.length + 1 : 1
+    size += sizeOf(part)
     if (size > MAX_KEY_LENGTH) throw tooLong(key)
     const toJSON = (part as { toJSON?: unknown } | null | undefined)?.toJSON
     const value: unknown = typeof toJSON === 'function' ? toJSON.call(part) : part
@@ -50,7 +61,10 @@ function sortProperties(key: Key): unknown {
     const names = Object.keys(value)
     if (isPlainObject(value)) names.sort()
     const copy: PlainObject = {}
-    for (const name of names) setOwn(copy, name, visit((value as PlainObject)[name]))
+    for (const name of names) {
+      size += name.length
+      setOwn(copy, name, visit((value as PlainObject)[name]))
+    }
     return copy
   }
 
@@ -65,9 +79,18 @@ export function partialMatchKey(key: Key, filter: Key): boolean {
 function contains(part: unknown, wanted: unknown): boolean {
   if (part === wanted) return true
   if (!isObject(part) || !isObject(wanted)) return false
+  if (Array.isArray(part) || Array.isArray(wanted)) {
+    return Array.isArray(part) && Array.isArray(wanted) && startsWith(part, wanted)
+  }
   return Object.keys(wanted).every((name) =>
     contains((part as PlainObject)[name], (wanted as PlainObject)[name]),
   )
+}
+
+function startsWith(list: Key, prefix: Key): boolean {
+  if (prefix.length > list.length) return false
+  for (let at = 0; at < prefix.length; at++) if (!contains(list[at], prefix[at])) return false
+  return true
 }
 
 /** A short form of a key for messages. It copes with keys that `hashKey` refuses. */

@@ -39,13 +39,13 @@ class Differ {
     return patch
   }
 
-  /** True if a carried object points to a rebuilt one, and so would point to a copy of it. */
+  /** True if a carried object points to a rebuilt one on a cycle, which would close on a copy. */
   wouldUnrollCycle(): boolean {
     if (this.#rebuilt.size === 0) return false
+    const acyclic = new Set<object>()
     for (const value of this.#carried) {
-      if (this.#rebuilt.has(value)) return true
-      if (ArrayBuffer.isView(value)) continue
-      for (const child of isCollection(value) ? value : Object.values(value)) this.#carry(child)
+      if (this.#rebuilt.has(value) && !isAcyclic(value, acyclic, 0)) return true
+      for (const part of partsOf(value)) this.#carry(part)
     }
     return false
   }
@@ -115,6 +115,19 @@ class Differ {
     if (isKeptWhole && before.length === after.length) return undefined
     return { items, guard: fingerprint(before) }
   }
+}
+
+function partsOf(value: object): Iterable<unknown> {
+  if (ArrayBuffer.isView(value)) return []
+  return isCollection(value) ? value : Object.values(value)
+}
+
+function isAcyclic(value: unknown, known: Set<object>, depth: number): boolean {
+  if (!isObject(value) || known.has(value)) return true
+  if (depth > MAX_DEPTH) return false
+  for (const part of partsOf(value)) if (!isAcyclic(part, known, depth + 1)) return false
+  known.add(value)
+  return true
 }
 
 function positionsByLabel(list: readonly unknown[]): Map<unknown, number> {

@@ -16,6 +16,8 @@ export interface Box {
   isError?: boolean
   /** A codec's encoded form, or else the instance's fields. */
   content: unknown
+  /** Those of the fields that are not enumerable. */
+  hidden?: string[]
 }
 
 /** A value that is safe to post. Cloning keeps `boxes` pointing into `value`. */
@@ -34,9 +36,6 @@ export class Opaque {
 
 /** The codecs of errors that arrived where their class is not registered. */
 export const foreignErrorCodecs = new WeakMap<object, string>()
-
-/** Read from any error, though they may be inherited or not enumerable. */
-export const STANDARD_ERROR_FIELDS = ['name', 'message', 'stack', 'cause', 'errors']
 
 export class Unshareable extends Error {
   /** Filled in from the inside out, as the error travels up. */

@@ -1,11 +1,14 @@
 import { isList, isObject, isPlainArray, isPlainObject, setOwn } from '../objects.js'
 import type { PlainObject } from '../objects.js'
 import { isCollection } from '../patch/equal.js'
-import { foreignErrorCodecs, Opaque, STANDARD_ERROR_FIELDS, Unshareable } from './codec.js'
+import { foreignErrorCodecs, Opaque, Unshareable } from './codec.js'
 import type { Box, Codec, Packed } from './codec.js'
 
 /** Browsers clone by recursion, and a worker's stack is small. */
 export const MAX_VALUE_DEPTH = 500
+
+/** Read from any error, though they may be inherited or not enumerable. */
+const STANDARD_ERROR_FIELDS = ['name', 'message', 'stack', 'cause', 'errors']
 
 /** Marks an instance while its codec's form is packed: `decode` could not close a cycle. */
 const ENCODING = Symbol()
@@ -42,16 +45,24 @@ export class Packer {
     if (depth > MAX_VALUE_DEPTH) throw new Unshareable(`is over ${MAX_VALUE_DEPTH} levels deep`)
 
     if (isPlainObject(value)) return this.#fill(this.#remember(value, {}), value, depth)
-    if (isList(value)) {
-      const list = this.#remember(value, [] as unknown[])
-      for (let at = 0; at < value.length; at++) list.push(this.#copyPart(value, at, depth))
-      return list
+    try {
+      if (isPlainArray(value)) return this.#copyArray(value, depth)
+      if (isCollection(value)) return this.#copyCollection(value, depth)
+      return this.#copyInstance(value, depth)
+    } catch (error) {
+      // A lenient packer goes on, and must not take the unfinished copy for a whole one.
+      this.#copies.delete(value)
+      throw error
     }
-    if (isPlainArray(value)) {
-      return this.#fill(this.#remember(value, new Array(value.length)), value, depth)
+  }
+
+  #copyArray(source: unknown[], depth: number): unknown {
+    if (!isList(source)) {
+      return this.#fill(this.#remember(source, new Array(source.length)), source, depth)
     }
-    if (isCollection(value)) return this.#copyCollection(value, depth)
-    return this.#copyInstance(value, depth)
+    const list = this.#remember(source, [] as unknown[])
+    for (let at = 0; at < source.length; at++) list.push(this.#copyPart(source, at, depth))
+    return list
   }
 
   #copyCollection(source: Map<unknown, unknown> | Set<unknown>, depth: number): unknown {
@@ -77,7 +88,7 @@ export class Packer {
       this.#boxes.push(box)
       return this.#remember(value, box)
     }
-    const codecName = codec?.name ?? foreignErrorCodecs.get(value)
+    const codecName = foreignErrorCodecs.get(value) ?? codec?.name
     if (codecName) return this.#boxFields(value, codecName, depth)
 
     const clone = cloneIntact(value)
@@ -90,19 +101,22 @@ export class Packer {
   #copyThrown(value: unknown, depth: number): unknown {
     try {
       return this.#copy(value, depth)
-    } catch {
+    } catch (error) {
+      if (depth > MAX_VALUE_DEPTH) throw error
       return isObject(value) ? this.#boxFields(value, undefined, depth) : String(value)
     }
   }
 
   #boxFields(value: object, codec: string | undefined, depth: number): Box {
     const isError = value instanceof Error
-    const box = this.#remember(value, { codec, isError, content: {} })
-    this.#boxes.push(box)
     // `status` is a getter on a thrown Response, and on some libraries' errors.
-    const hidden = isError || !codec ? [...STANDARD_ERROR_FIELDS, 'status'] : []
-    const names = new Set([...hidden.filter((name) => name in value), ...Object.keys(value)])
-    this.#fill(box.content, value, depth, names)
+    const wanted = isError || !codec ? [...STANDARD_ERROR_FIELDS, 'status'] : []
+    const own = Object.keys(value)
+    const others = wanted.filter((name) => name in value && !own.includes(name))
+    const hidden = isError ? others : undefined
+    const box = this.#remember(value, { codec, isError, hidden, content: {} })
+    this.#boxes.push(box)
+    this.#fill(box.content, value, depth, [...others, ...own])
     return box
   }
 

@@ -50,7 +50,11 @@ export class Serializer {
 
   /** For errors and `meta`. It never throws, and leaves out the fields that cannot cross. */
   packLoosely(value: unknown): Packed {
-    return new Packer(this.#byPrototype, true).pack(value)
+    try {
+      return new Packer(this.#byPrototype, true).pack(value)
+    } catch {
+      return { value: 'A value that could not be read.' }
+    }
   }
 
   /** A key that cannot cross as it is crosses as its JSON, which is all its identity rests on. */

@@ -1,6 +1,6 @@
 import { defineOwn, isObject, isPlainObject, setOwn, type PlainObject } from '../objects.js'
 import { isCollection } from '../patch/equal.js'
-import { foreignErrorCodecs, Opaque, STANDARD_ERROR_FIELDS, Unshareable } from './codec.js'
+import { foreignErrorCodecs, Opaque, Unshareable } from './codec.js'
 import type { Box, Codec, Packed } from './codec.js'
 
 /**
@@ -56,8 +56,7 @@ export function unpack(
     else if (box.codec) foreignErrorCodecs.set(instance, box.codec)
     revived.set(box, instance)
     for (const [name, part] of Object.entries(box.content as PlainObject)) {
-      const isHidden = box.isError && STANDARD_ERROR_FIELDS.includes(name)
-      defineOwn(instance, name, revive(part), !isHidden)
+      defineOwn(instance, name, revive(part), !box.hidden?.includes(name))
     }
   }
 
