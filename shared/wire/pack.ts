@@ -57,11 +57,10 @@ export class Packer {
   }
 
   #copyArray(source: unknown[], depth: number): unknown {
-    if (!isList(source)) {
-      return this.#fill(this.#remember(source, new Array(source.length)), source, depth)
-    }
+    const { length } = source
+    if (!isList(source)) return this.#fill(this.#remember(source, new Array(length)), source, depth)
     const list = this.#remember(source, [] as unknown[])
-    for (let at = 0; at < source.length; at++) list.push(this.#copyPart(source, at, depth))
+    for (let at = 0; at < length; at++) list.push(this.#copyPart(source, at, depth))
     return list
   }
 
