@@ -1,3 +1,4 @@
+import type { PageRequest } from './pages.js'
 import type { FetchMeta, StaleTime } from './state.js'
 
 export type NetworkMode = 'online' | 'always' | 'offlineFirst'
@@ -8,7 +9,10 @@ export const DEFAULT_GC_TIME_MS = 5 * 60_000
 export interface Attempt {
   /** Reading this tells the engine that the function can be aborted. */
   readonly signal: AbortSignal
+  readonly failureCount: number
   readonly fetchMeta?: FetchMeta
+  /** Given to a tab that wraps the worker's function, to load pages or to try a persister first. */
+  readonly callWorker?: (page?: PageRequest) => Promise<unknown>
   readonly meta?: Settings['meta']
   /** False once it has reported, or was cancelled. */
   isLive(): boolean
@@ -26,6 +30,14 @@ export type Judge<T> = (failureCount: number, error: never) => T | Promise<T | u
 /** The options that the engine acts on. */
 export interface Settings {
   run?: Runner
+  /** The hashed prefix of the definition that `run` comes from, if any. */
+  definition?: string
+  /** In a tab: the query has pages. In the worker: `run` loads them. */
+  isPaged?: boolean
+  /** The tab must wrap the function, wherever that runs. */
+  needsTab?: boolean
+  /** The worker's bare function, for a tab to wrap. */
+  call?: (attempt: Attempt, page?: PageRequest) => unknown
   retry?: boolean | number | Judge<boolean>
   retryDelay?: number | Judge<number>
   networkMode?: NetworkMode

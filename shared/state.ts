@@ -115,10 +115,18 @@ export interface Seed {
   updatedAt: number
   /** Whether the app gave `updatedAt`. Data of unknown age only ever fills an empty query. */
   isDated: boolean
+  /** For hydrated data: how often it had been fetched, and whether it had been invalidated. */
+  updateCount?: number
+  isInvalidated?: boolean
 }
 
 /** The action that plants a seed, or nothing if the query already has better data. */
-export function plant(state: State, { data, updatedAt, isDated }: Seed): Action | undefined {
-  const wins = state.data === undefined || (isDated && state.dataUpdatedAt < updatedAt)
-  return wins ? { type: 'setState', state: withData(state, data, updatedAt) } : undefined
+export function plant(state: State, seed: Seed): Action | undefined {
+  const { data, updatedAt, isDated, updateCount = 0, isInvalidated = false } = seed
+  if (state.data !== undefined && !(isDated && state.dataUpdatedAt < updatedAt)) return undefined
+  const dataUpdateCount = Math.max(state.dataUpdateCount, updateCount)
+  return {
+    type: 'setState',
+    state: { ...withData(state, data, updatedAt), dataUpdateCount, isInvalidated },
+  }
 }

@@ -1,6 +1,8 @@
+import { definitionOf } from '../shared/definition-mark.js'
 import { undefinedData } from '../shared/errors.js'
 import { settle } from '../shared/functions.js'
 import { describeKey, hashKey, partialMatchKey, type Key } from '../shared/keys.js'
+import { Pager, type PageRequest } from '../shared/pages.js'
 import { reconcile } from '../shared/patch/reconcile.js'
 import type { Attempt, Policy, Runner, Settings } from '../shared/policy.js'
 import { randomId } from '../shared/random-id.js'
@@ -40,16 +42,21 @@ export class Definitions {
   querySettings(options: WorkerQueryOptions, queryKey: Key, currentData: () => unknown): Settings {
     const { queryFn } = options
     if (!queryFn) return options
+    const call = (attempt: Attempt, page?: PageRequest): unknown =>
+      queryFn(this.#contextFor(attempt, { queryKey, ...page }))
+    const pager = options.getNextPageParam && new Pager()
     const run: Runner = (attempt) =>
       settle(
-        () => queryFn(this.#contextFor(attempt, { queryKey })),
+        () =>
+          pager?.load(attempt, options, currentData(), (page) => call(attempt, page)) ??
+          call(attempt),
         (data) => {
           if (data === undefined) return attempt.reject(undefinedData(queryKey), true)
           if (attempt.isLive()) attempt.resolve(reconcile(currentData(), data))
         },
         attempt.reject,
       )
-    return { ...options, run }
+    return { ...options, run, call, isPaged: Boolean(pager), definition: definitionOf(queryFn) }
   }
 
   forMutation(key: Key | undefined, variables: () => unknown): Policy {
@@ -61,7 +68,7 @@ export class Definitions {
         const context = this.#contextFor(attempt, { mutationKey: key, idempotencyKey })
         settle(() => mutationFn(variables(), context), attempt.resolve, attempt.reject)
       }
-      return { ...options, run }
+      return { ...options, run, definition: definitionOf(mutationFn) }
     }
     return {
       specific: settings(this.#mutation(key)),

@@ -1,4 +1,5 @@
 import type { Key } from '../shared/keys.js'
+import type { PageDirection, PagingOptions } from '../shared/pages.js'
 import type { NetworkMode } from '../shared/policy.js'
 import type { DefaultError, Env, MutationMeta, QueryMeta } from '../shared/register.js'
 import type { StaleTime } from '../shared/state.js'
@@ -15,6 +16,9 @@ interface WorkerContext {
 export interface WorkerQueryContext extends WorkerContext {
   queryKey: Key
   meta: QueryMeta | undefined
+  /** For an infinite query. */
+  pageParam?: unknown
+  direction?: PageDirection
 }
 
 export interface WorkerMutationContext extends WorkerContext {
@@ -30,7 +34,9 @@ interface RetryOptions {
   networkMode?: NetworkMode
 }
 
-export interface WorkerQueryOptions<TData = unknown> extends RetryOptions {
+/** With `getNextPageParam`, the worker loads pages on its own. Without, a tab asks for each. */
+export interface WorkerQueryOptions<TData = unknown>
+  extends RetryOptions, Omit<PagingOptions, 'pages'> {
   queryFn?: (context: WorkerQueryContext) => TData | Promise<TData>
   staleTime?: StaleTime
   gcTime?: number

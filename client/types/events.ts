@@ -3,7 +3,7 @@ import type { AnyMutation } from '../mutation/mutation.js'
 import type { MutationObserver } from '../mutation/mutation-observer.js'
 import type { MutationAction } from '../mutation/mutation-state.js'
 import type { AnyQuery } from '../query/query.js'
-import type { AnyQueryObserver } from '../query/query-observer.js'
+import type { AnyQueryObserver } from '../observers/query-observer.js'
 import type { Whatever } from './helpers.js'
 
 export type NotifyEventType =

@@ -130,7 +130,7 @@ export interface QueryOptions<
   maxPages?: number
   queryHash?: string
   queryKeyHashFn?: QueryKeyHashFunction<TQueryKey>
-  persister?: QueryPersister<TQueryFnData, NoInfer<TQueryKey>, TPageParam>
+  persister?: QueryPersister<TQueryFnData, NoInfer<TQueryKey>>
   behavior?: QueryBehavior<TQueryFnData, TError, TData, TQueryKey>
   _defaulted?: boolean
   _type?: 'infinite'

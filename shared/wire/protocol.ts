@@ -6,7 +6,7 @@ import type { CancelOptions } from '../errors.js'
 import type { Filter } from '../filters.js'
 import type { Intent } from '../handles.js'
 import type { NetworkMode, Policy } from '../policy.js'
-import type { Action, FetchMeta, StaleTime, State } from '../state.js'
+import type { Action, FetchMeta, Seed, StaleTime, State } from '../state.js'
 import type { Packed } from './codec.js'
 
 export const PROTOCOL_VERSION = 1
@@ -60,6 +60,9 @@ export interface WireError {
 /** A function stays in its tab, and crosses as `'tab'`. */
 export interface WireSettings {
   run?: 'tab'
+  definition?: string
+  isPaged?: boolean
+  needsTab?: boolean
   retry?: boolean | number | 'tab'
   retryDelay?: number | 'tab'
   networkMode?: NetworkMode
@@ -100,7 +103,7 @@ export type QueryCommand = { ref: Ref } & (
   | { type: 'fetch'; intent: Intent; policy: WirePolicy }
   | { type: 'cancel'; options: CancelOptions }
   | { type: 'write'; delta: Delta; updatedAt: number; /** Only checks the base. */ isNoop: boolean }
-  | { type: 'seed'; delta: Delta; updatedAt: number; isDated: boolean }
+  | ({ type: 'seed'; delta: Delta } & Omit<Seed, 'data'>)
   | { type: 'setState' | 'reset'; state: Partial<WireState>; delta?: Delta }
   | { type: 'result'; lease: number; delta: Delta }
   /** `lingers`: the tab's `gcTime` has not run out, so the worker waits that long. */
@@ -122,13 +125,13 @@ export type MutationCommand = { ref: Ref } & (
   | { type: 'succeeded'; lease: number }
 )
 
-export type LeaseCommand = { ref: Ref } &
-  /** The function has read its signal. */
-  (
-    | { type: 'abortable'; lease: number }
-    | { type: 'failure'; lease: number; error: WireError; isFinal: boolean }
-    | { type: 'verdict'; question: number; answer?: boolean | number }
-  )
+/** `abortable`: the function has read its signal. `call`: run the worker's function once. */
+export type LeaseCommand = { ref: Ref } & (
+  | { type: 'abortable'; lease: number }
+  | { type: 'call'; lease: number; page?: Packed }
+  | { type: 'failure'; lease: number; error: WireError; isFinal: boolean }
+  | { type: 'verdict'; question: number; answer?: boolean | number }
+)
 
 export type OrderedCommand =
   | QueryCommand
@@ -188,11 +191,10 @@ export type WireOutcome =
 export type WireProgress =
   { type: 'failed'; failureCount: number; error: WireError } | { type: 'pause' | 'continue' }
 
-export type RefEvent = { ref: Ref } & (
-  | { type: 'run'; lease: number; fetchMeta?: FetchMeta }
+export type LeaseEvent = { ref: Ref } & (
+  | { type: 'run'; lease: number; failureCount: number; fetchMeta?: FetchMeta; callsWorker?: true }
   | { type: 'abort'; lease: number }
-  /** The query was removed from the shared cache. */
-  | { type: 'removed' }
+  | { type: 'called'; lease: number; outcome: WireOutcome }
   | {
       type: 'ask'
       question: number
@@ -200,10 +202,15 @@ export type RefEvent = { ref: Ref } & (
       failureCount: number
       error: WireError
     }
-  | { type: 'progress'; progress: WireProgress }
-  | { type: 'settled'; outcome: WireOutcome }
-  | { type: 'fetched'; seq: number; outcome: WireOutcome }
 )
+
+export type RefEvent =
+  | LeaseEvent
+  /** The query was removed from the shared cache. */
+  | { type: 'removed'; ref: Ref }
+  | { type: 'progress'; ref: Ref; progress: WireProgress }
+  | { type: 'settled'; ref: Ref; outcome: WireOutcome }
+  | { type: 'fetched'; ref: Ref; seq: number; outcome: WireOutcome }
 
 export type Event =
   | RefEvent

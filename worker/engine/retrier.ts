@@ -110,6 +110,7 @@ export class Retrier {
       get signal() {
         return signal.read()
       },
+      failureCount: this.#failureCount,
       fetchMeta: this.#job.fetchMeta,
       meta: this.#job.setting('meta'),
       isLive,

@@ -1,8 +1,13 @@
+import { settle } from '../../shared/functions.js'
+import type { Key } from '../../shared/keys.js'
+import type { PageRequest } from '../../shared/pages.js'
 import { mapPolicy, type Attempt, type Judge } from '../../shared/policy.js'
 import type { Policy, Runner, Settings } from '../../shared/policy.js'
-import type { LeaseCommand, Ref, WirePolicy } from '../../shared/wire/protocol.js'
+import type { Packed } from '../../shared/wire/codec.js'
+import type { LeaseCommand, Ref, WireOutcome, WirePolicy } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
 import type { Outlet } from './outlet.js'
+import { cannotLeaveWorker } from './unshareable.js'
 
 /**
  * Stands in the worker for the functions that one query or mutation has in a tab. Calling the
@@ -10,30 +15,48 @@ import type { Outlet } from './outlet.js'
  */
 export class Delegate {
   readonly #ref: Ref
+  readonly #key: Key | undefined
   readonly #outlet: Outlet
   readonly #serializer: Serializer
-  #lease: { id: number; attempt: Attempt } | undefined
+  #lease: { id: number; attempt: Attempt; call: Settings['call'] } | undefined
   /** The retrier asks one question at a time, so a new one makes the last moot. */
   #question: { id: number; answer(value: unknown): void } | undefined
   #lastId = 0
   #isClosed = false
 
-  constructor(ref: Ref, outlet: Outlet, serializer: Serializer) {
+  constructor(ref: Ref, key: Key | undefined, outlet: Outlet, serializer: Serializer) {
     this.#ref = ref
+    this.#key = key
     this.#outlet = outlet
     this.#serializer = serializer
   }
 
-  toPolicy(wire: WirePolicy): Policy {
-    return mapPolicy(wire, ({ run, retry, retryDelay, meta, ...plain }): Settings => {
+  /** `registered` is what the worker has for the same key. */
+  toPolicy(wire: WirePolicy, registered: Policy): Policy {
+    const policy = mapPolicy(wire, ({ run, retry, retryDelay, meta, ...rest }): Settings => {
       return {
-        ...plain,
+        networkMode: rest.networkMode,
+        staleTime: rest.staleTime,
+        gcTime: rest.gcTime,
         run: run && this.#run,
         retry: retry === 'tab' ? this.#judge('retry') : retry,
         retryDelay: retryDelay === 'tab' ? this.#judge('retryDelay') : retryDelay,
         meta: meta && (this.#serializer.unpackLoosely(meta) as Settings['meta']),
       }
     })
+    const { specific, general } = policy
+    const { definition, isPaged, needsTab } = wire.specific
+    if (definition !== undefined && definition === registered.specific.definition) {
+      specific.run = undefined
+    }
+
+    if (specific.run || (general.run && !registered.specific.call)) return policy
+    const { call, isPaged: loadsPages } =
+      registered[registered.specific.call ? 'specific' : 'general']
+    if (call && (needsTab || (isPaged && !loadsPages))) {
+      specific.run = (attempt) => this.#leaseOut(attempt, call)
+    }
+    return policy
   }
 
   /** Nothing if the lease was cancelled or has moved, so a late result is ignored. */
@@ -53,8 +76,9 @@ export class Delegate {
       return attempt?.reject(this.#outlet.decodeError(command.error), command.isFinal)
     }
     const abort = (): void => this.#outlet.emit(() => ({ type: 'abort', ref: this.#ref, lease }))
-    if (attempt) attempt.signal.addEventListener('abort', abort)
-    else abort()
+    if (!attempt) abort()
+    else if (command.type === 'call') this.#call(lease, attempt, command.page)
+    else attempt.signal.addEventListener('abort', abort)
   }
 
   close(): void {
@@ -62,12 +86,37 @@ export class Delegate {
     this.#question?.answer(undefined)
   }
 
-  readonly #run: Runner = (attempt) => {
+  readonly #run: Runner = (attempt) => this.#leaseOut(attempt)
+
+  #leaseOut(attempt: Attempt, call?: Settings['call']): void {
     const lease = ++this.#lastId
-    this.#lease = { id: lease, attempt }
-    const { fetchMeta } = attempt
+    this.#lease = { id: lease, attempt, call }
+    const { failureCount, fetchMeta } = attempt
+    const callsWorker = call && true
     this.#outlet.emit(() =>
-      attempt.isLive() ? { type: 'run', ref: this.#ref, lease, fetchMeta } : undefined,
+      attempt.isLive()
+        ? { type: 'run', ref: this.#ref, lease, failureCount, fetchMeta, callsWorker }
+        : undefined,
+    )
+  }
+
+  /** Runs the worker's function for the tab that wraps it. */
+  #call(lease: number, attempt: Attempt, page: Packed | undefined): void {
+    const serializer = this.#serializer
+    const reply = (outcome: WireOutcome): void =>
+      this.#outlet.emit(() => ({ type: 'called', ref: this.#ref, lease, outcome }))
+    const fail = (error: unknown): void =>
+      reply({ ok: false, error: this.#outlet.encodeError(error) })
+    settle(
+      () => this.#lease?.call?.(attempt, page && (serializer.unpack(page) as PageRequest)),
+      (data) => {
+        try {
+          reply({ ok: true, patch: serializer.packChange(undefined, data) })
+        } catch (problem) {
+          fail(cannotLeaveWorker(this.#key, problem))
+        }
+      },
+      fail,
     )
   }
 

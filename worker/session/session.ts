@@ -131,6 +131,7 @@ export class Session implements Tab {
         this.#queries.delete(ref)
         return query?.release(command)
       case 'abortable':
+      case 'call':
       case 'failure':
       case 'verdict':
         return (query ?? mutation)?.delegate.handle(command)

@@ -34,10 +34,10 @@ export class TabMutation implements MutationHolder, HostedMutation {
     this.#session = session
     this.#key = key
     this.#onDone = onDone
-    this.delegate = new Delegate(command.ref, outlet, hub.serializer)
+    this.delegate = new Delegate(command.ref, key, outlet, hub.serializer)
 
-    const policy = this.delegate.toPolicy(command.policy)
     const registered = hub.definitions.forMutation(key, () => variables)
+    const policy = this.delegate.toPolicy(command.policy, registered)
     const run = resolveSetting('run', policy, registered)
     this.#runsInWorker = !!run && run === resolveSetting('run', NO_POLICY, registered)
     const packed = this.#runsInWorker ? command.variables : undefined

@@ -3,7 +3,7 @@ import { assertArrayKey } from '../../shared/keys.js'
 import { mapPolicy, NO_POLICY, type Policy } from '../../shared/policy.js'
 import { EMPTY_STATE, plant, type Action, type State } from '../../shared/state.js'
 import type { Delta, Greeting, QueryCommand, Ref } from '../../shared/wire/protocol.js'
-import type { Update, WireOutcome } from '../../shared/wire/protocol.js'
+import type { Update, WireOutcome, WirePolicy } from '../../shared/wire/protocol.js'
 import { fromWireState, toWireState } from '../../shared/wire/state.js'
 import type { Stall } from '../command-queue.js'
 import type { SharedHold, SharedHolder } from '../shared-cache.js'
@@ -35,7 +35,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     assertArrayKey(key)
     this.#ref = ref
     this.#session = session
-    this.delegate = new Delegate(ref, outlet, hub.serializer)
+    this.delegate = new Delegate(ref, key, outlet, hub.serializer)
     this.#mirror = new Mirror(hub)
     this.#hold = hub.cache.hold(hash, key, session, this)
     const { registered, state } = this.entry
@@ -55,14 +55,14 @@ export class TabQuery implements SharedHolder, UpdateSource {
     const hold = this.#hold
     switch (command.type) {
       case 'watch':
-        this.#policy = this.delegate.toPolicy(command.policy)
+        this.#policy = this.#toPolicy(command.policy)
         return hold.watch(command.isObserved, command.isActive)
       case 'poll': {
         const tick = (): void => hold.fetch({}, this.#policy)
         return hold.poll(command.id, command.poll && { ...command.poll, tick })
       }
       case 'fetch':
-        return hold.fetch(command.intent, this.delegate.toPolicy(command.policy), (outcome) =>
+        return hold.fetch(command.intent, this.#toPolicy(command.policy), (outcome) =>
           this.#emit(() => ({
             type: 'fetched',
             ref: this.#ref,
@@ -146,6 +146,15 @@ export class TabQuery implements SharedHolder, UpdateSource {
     this.#isGreeted = true
     const wireState = toWireState(state, this.#session.outlet.encodeError)
     return { ref: this.#ref, state: wireState, delta, cause: this.#cause, greeting }
+  }
+
+  #toPolicy(wire: WirePolicy): Policy {
+    const { registered } = this.entry
+    // On its own, a function for one page would put that page where the list of pages belongs.
+    for (const settings of wire.specific.isPaged ? Object.values(registered) : []) {
+      if (settings.call && !settings.isPaged) settings.run = undefined
+    }
+    return this.delegate.toPolicy(wire, registered)
   }
 
   #write({ delta, updatedAt, isNoop }: Command<'write'>): Stall | void {

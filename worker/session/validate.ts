@@ -75,7 +75,7 @@ const SHAPES: Record<Command['type'], Shape> = {
   fetch: { ref, intent: shape({ ifStaleAt: optional(isNumber) }), policy },
   cancel: { ref, options: isPlainObject },
   write: { ref, delta, updatedAt: isNumber },
-  seed: { ref, delta, updatedAt: isNumber },
+  seed: { ref, delta, updatedAt: isNumber, updateCount: optional(isNumber) },
   setState: { ref, state, delta: optional(delta) },
   reset: { ref, state, delta: optional(delta) },
   result: { ref, lease, delta },
@@ -88,6 +88,7 @@ const SHAPES: Record<Command['type'], Shape> = {
   finish: { ref },
   succeeded: { ref, lease },
   abortable: { ref, lease },
+  call: { ref, lease, page: optional(packed) },
   failure: { ref, lease, error },
   verdict: { ref, question: isNumber, answer: optional(isBoolean, isNumber) },
   sweep: {

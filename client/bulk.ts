@@ -1,0 +1,150 @@
+/**
+ * Actions on every query that matches a filter. Those that live in this thread are acted on here.
+ * The rest go to the worker in one sweep, which also finds the matches that only other tabs hold.
+ */
+import type { CancelOptions } from '../shared/errors.js'
+import { evaluate, noop, reportUncaught, type Updater } from '../shared/functions.js'
+import type { Key } from '../shared/keys.js'
+import type { SweepAction } from '../shared/wire/protocol.js'
+import type { SweepRequest } from './link/types.js'
+import { notifyManager } from './managers/notify.js'
+import type { QueryClient } from './query-client.js'
+import { viewOf } from './query/foreign-query.js'
+import type { Query } from './query/query.js'
+import type { QueryFilters } from './types/filters.js'
+import type { RefetchOptions, SetDataOptions } from './types/query-results.js'
+
+export function invalidateAll(client: QueryClient, filters: QueryFilters = {}): Promise<unknown> {
+  return actOnMatches(client, filters, { type: 'invalidate' }, (query) => query.invalidate())
+}
+
+export function cancelAll(
+  client: QueryClient,
+  filters: QueryFilters = {},
+  { revert = true, silent }: CancelOptions = {},
+): Promise<unknown> {
+  const options = { revert, silent }
+  return actOnMatches(client, filters, { type: 'cancel', options }, (query) =>
+    query.cancel(options),
+  )
+}
+
+export function removeAll(client: QueryClient, filters: QueryFilters = {}): void {
+  const cache = client.getQueryCache()
+  const matches = cache.findAll(filters)
+  sweepShared(client, filters, matches, { action: { type: 'remove' } })?.catch(reportUncaught)
+  notifyManager.batch(() => matches.forEach((query) => cache.evict(query)))
+}
+
+export function refetchAll(
+  client: QueryClient,
+  filters: QueryFilters = {},
+  options: RefetchOptions = {},
+): Promise<void> {
+  const action = { type: 'refetch', cancelRefetch: options.cancelRefetch ?? true } as const
+  const done = actOnMatches(client, filters, action, (query) => refetch(query, options))
+  return done.then(noop, options.throwOnError ? undefined : noop)
+}
+
+export function resetAll(
+  client: QueryClient,
+  filters: QueryFilters = {},
+  options: RefetchOptions = {},
+): Promise<void> {
+  const action = { type: 'reset', cancelRefetch: options.cancelRefetch ?? true } as const
+  const done = notifyManager.batch(() => {
+    const emptied: Query[] = []
+    const swept = actOnMatches(client, filters, action, (query) => {
+      emptied.push(query)
+      query.reset()
+    })
+    const active = emptied.filter((query) => query.isActive())
+    return Promise.all([swept, ...active.map((query) => refetch(query, options))])
+  })
+  return done.then(noop, options.throwOnError ? undefined : noop)
+}
+
+/** Gives each of this tab's matches with its new data. */
+export function writeAll(
+  client: QueryClient,
+  filters: QueryFilters,
+  updater: Updater<unknown, unknown>,
+  options?: SetDataOptions,
+): [Key, unknown][] {
+  return notifyManager.batch(() => {
+    const matches = client.getQueryCache().findAll(filters)
+    const written = matches.map(({ queryKey }): [Key, unknown] => [
+      queryKey,
+      client.setQueryData(queryKey, updater, options),
+    ])
+    writeForeign(client, filters, matches, updater, options)
+    return written
+  })
+}
+
+/** Applies an updater to the matches that only other tabs hold. */
+export function writeForeign(
+  client: QueryClient,
+  filters: QueryFilters,
+  ownMatches: Query[],
+  updater: Updater<unknown, unknown>,
+  options: SetDataOptions | undefined,
+): void {
+  sweepShared(client, filters, ownMatches, {
+    action: { type: 'write' },
+    update: (data) => evaluate(updater, data),
+    updatedAt: options?.updatedAt ?? Date.now(),
+  })?.catch(reportUncaught)
+}
+
+function actOnMatches(
+  client: QueryClient,
+  filters: QueryFilters,
+  action: SweepAction,
+  actHere: (query: Query) => unknown,
+): Promise<unknown> {
+  return notifyManager.batch(() => {
+    const matches = client.getQueryCache().findAll(filters)
+    const local = matches.filter((query) => !query.binding.shared)
+    return Promise.all([sweepShared(client, filters, matches, { action }), ...local.map(actHere)])
+  })
+}
+
+function sweepShared(
+  client: QueryClient,
+  filters: QueryFilters,
+  matches: Query[],
+  request: Pick<SweepRequest, 'action' | 'update' | 'updatedAt'>,
+): Promise<void> | undefined {
+  const { queryKey, exact, type, stale, fetchStatus, predicate } = filters
+  const { action } = request
+  return client.runtime.link?.sweep({
+    ...request,
+    filter: { queryKey, exact, type, stale, fetchStatus },
+    hash: exact && queryKey ? client.defaultQueryOptions({ queryKey }).queryHash : undefined,
+    matched: matches.flatMap((query) => {
+      const handle = query.binding.shared
+      const mayFetch =
+        action.type === 'refetch'
+          ? !query.isDisabled()
+          : action.type === 'reset' && query.isActive()
+      const willFetch = mayFetch && !query.isStatic()
+      return handle ? { handle, willFetch } : []
+    }),
+    predicate:
+      predicate &&
+      ((foreign) => {
+        const own = client.getQueryCache().get(foreign.queryHash)
+        return predicate(own?.binding.shared ? own : viewOf(client, foreign))
+      }),
+  })
+}
+
+/** Does not wait for a fetch that is paused. */
+function refetch(query: Query, options: RefetchOptions): Promise<unknown> | undefined {
+  if (query.isDisabled() || query.isStatic()) return undefined
+  const fetched = query.fetch(undefined, { cancelRefetch: options.cancelRefetch ?? true })
+  const quiet = fetched.catch(noop)
+  if (query.state.fetchStatus === 'paused') return undefined
+  return options.throwOnError ? fetched : quiet
+}

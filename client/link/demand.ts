@@ -1,0 +1,49 @@
+import { CancelledError } from '../../shared/errors.js'
+import type { Intent, OnOutcome, Outcome, Poll, QueryHandle } from '../../shared/handles.js'
+import type { Policy } from '../../shared/policy.js'
+import type { State } from '../../shared/state.js'
+
+interface Request {
+  intent: Intent
+  policy: Policy
+  done: OnOutcome | undefined
+}
+
+/** What this tab wants of one shared query, kept so that another engine can take it over. */
+export class Demand {
+  isObserved = false
+  readonly polls = new Map<number, Poll>()
+  /** Those that have no answer yet, by `seq`. */
+  readonly requests = new Map<number, Request>()
+
+  answer(seq: number, outcome: Outcome): void {
+    const request = this.requests.get(seq)
+    this.requests.delete(seq)
+    request?.done?.(outcome)
+  }
+
+  moveWatchTo(handle: QueryHandle, isActive: boolean): void {
+    handle.watch(this.isObserved, isActive)
+    for (const [id, poll] of this.polls) handle.poll(id, poll)
+  }
+
+  /** Starts the fetch of `state` again, and has the requests join it. */
+  moveFetchTo(handle: QueryHandle, state: State, fallback: Policy): void {
+    const requests = [...this.requests.values()]
+    this.requests.clear()
+    handle.fetch({ meta: state.fetchMeta ?? undefined }, requests.at(-1)?.policy ?? fallback)
+    for (const { intent, policy, done } of requests) {
+      handle.fetch({ ...intent, cancelRefetch: false }, policy, done)
+    }
+  }
+
+  /** With no data to give, the requests count as cancelled. */
+  answerAll(data: unknown): void {
+    if (this.requests.size === 0) return
+    const outcome: Outcome =
+      data === undefined
+        ? { ok: false, error: new CancelledError({ silent: true }) }
+        : { ok: true, data }
+    for (const seq of [...this.requests.keys()]) this.answer(seq, outcome)
+  }
+}

@@ -1,0 +1,42 @@
+import type { MutationHandle, MutationHolder, Presence } from '../../shared/handles.js'
+import type { QueryHandle, QueryHolder } from '../../shared/handles.js'
+import type { Key } from '../../shared/keys.js'
+import type { State } from '../../shared/state.js'
+import { Entry } from '../../worker/engine/entry.js'
+import { Hold } from '../../worker/engine/hold.js'
+import type { Host } from '../../worker/engine/host.js'
+import { MutationJob, type Scopes } from '../../worker/engine/mutation-job.js'
+import { tabClock } from '../managers/timeout.js'
+import type { MutationRequest } from './types.js'
+
+/** Observers may outlast a query's removal, so it stays usable and only loses its fetch. */
+class SoleHold extends Hold {
+  override release(): void {
+    this.entry.discardFetch()
+  }
+}
+
+/** The worker's engine, run in this thread for one tab. Every call is synchronous. */
+export class InThreadEngine implements Host {
+  readonly clock = tabClock
+  readonly #tab: Presence
+  readonly #scopes: Scopes = new Map()
+
+  constructor(tab: Presence) {
+    this.#tab = tab
+  }
+
+  isFocused(): boolean {
+    return this.#tab.isFocused()
+  }
+
+  hold(key: Key, state: State, holder: QueryHolder): QueryHandle {
+    const entry = new Entry(this, key)
+    entry.state = state
+    return new SoleHold(entry, this.#tab, holder)
+  }
+
+  enqueue(request: MutationRequest, holder: MutationHolder): MutationHandle {
+    return new MutationJob(this, this.#scopes, request, this.#tab, holder)
+  }
+}

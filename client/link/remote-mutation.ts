@@ -1,0 +1,167 @@
+import type { MutationHandle, MutationHolder, Outcome } from '../../shared/handles.js'
+import { mayStart, NO_POLICY, resolveSetting } from '../../shared/policy.js'
+import type { Packed, Unshareable } from '../../shared/wire/codec.js'
+import type { Ref, RefEvent, WireProgress } from '../../shared/wire/protocol.js'
+import { Lessee } from './lessee.js'
+import { OutcomeUnknownError } from './outcome-unknown.js'
+import type { MutationRequest } from './types.js'
+import { decodeOutcome, type Wire } from './wire.js'
+
+export interface MutationPeers {
+  /** Whether this tab has no earlier mutation in the same scope. */
+  isFirstInScope(mutation: RemoteMutation): boolean
+  forget(mutation: RemoteMutation): void
+}
+
+/** A mutation that the worker schedules. It runs there, or in this tab under a lease. */
+export class RemoteMutation implements MutationHandle {
+  readonly #request: MutationRequest
+  readonly #wire: Wire
+  readonly #holder: MutationHolder
+  readonly #peers: MutationPeers
+  readonly #lessee: Lessee
+  #local: MutationHandle | undefined
+  #hasStarted = false
+  #hasSettled = false
+  #isFinished = false
+  /** Whether the mutation has been told that it is paused. */
+  #isPaused = false
+
+  constructor(
+    readonly ref: Ref,
+    request: MutationRequest,
+    wire: Wire,
+    holder: MutationHolder,
+    peers: MutationPeers,
+  ) {
+    this.#request = request
+    this.#wire = wire
+    this.#holder = holder
+    this.#peers = peers
+    const { key, scope, policy } = request
+    const run = resolveSetting('run', policy, NO_POLICY)
+    this.#lessee = new Lessee(
+      ref,
+      wire,
+      (attempt) => run?.(attempt),
+      (lease, outcome) => {
+        if (this.#local) this.#settle(outcome)
+        else if (outcome.ok) wire.commands.send({ type: 'succeeded', ref, lease })
+      },
+    )
+    wire.commands.send({
+      type: 'enqueue',
+      ref,
+      key: key && wire.serializer.packKey(key),
+      scope,
+      policy: this.#lessee.encode(policy),
+      variables: this.#isClosure ? undefined : this.#packVariables(),
+    })
+  }
+
+  get scope(): string | undefined {
+    return this.#isFinished ? undefined : this.#request.scope
+  }
+
+  canStart(): boolean {
+    if (this.#local) return this.#local.canStart()
+    const networkMode = resolveSetting('networkMode', this.#request.policy, NO_POLICY)
+    const can = mayStart(networkMode, this.#wire.tab.isOnline()) && this.#peers.isFirstInScope(this)
+    this.#isPaused = !can
+    return can
+  }
+
+  start(): void {
+    if (this.#hasSettled) return
+    this.#hasStarted = true
+    if (this.#local) return this.#startHere(this.#local)
+    this.#wire.syncPresence()
+    this.#wire.commands.send({ type: 'start', ref: this.ref })
+  }
+
+  resume(): void {
+    if (this.#local) return this.#local.resume()
+    this.#wire.syncPresence()
+    this.#wire.commands.send({ type: 'proceed', ref: this.ref })
+  }
+
+  finish(): void {
+    this.#local?.finish()
+    // Taken out of its cache while `onMutate` runs, it is still going to start.
+    if (!this.#hasStarted && !this.#hasSettled && !this.#isFinished && !this.#local) {
+      this.#isFinished = true
+      return
+    }
+    this.#isFinished = true
+    this.#wire.commands.send({ type: 'finish', ref: this.ref })
+    if (this.#hasSettled || !this.#hasStarted) this.#peers.forget(this)
+  }
+
+  handle(event: RefEvent): void {
+    switch (event.type) {
+      case 'progress':
+        return this.#progress(event.progress)
+      case 'settled': {
+        const outcome = decodeOutcome(this.#wire, event.outcome)
+        // A closure's result never left this tab.
+        const own = this.#lessee.lastOutcome
+        return this.#settle(outcome.ok && own?.ok ? own : outcome)
+      }
+      case 'removed':
+      case 'fetched':
+        return
+      default:
+        return this.#lessee.handle(event)
+    }
+  }
+
+  refuse(error: Error): void {
+    this.#settle({ ok: false, error })
+  }
+
+  /** Goes on in this thread, without ever running a second time what may have run once. */
+  fallBack(hasReachedWorker: boolean): void {
+    const local = (this.#local = this.#wire.tab.enqueueHere(this.#request, this.#holder))
+    if (this.#isFinished) local.finish()
+    if (!this.#hasStarted || this.#hasSettled || this.#lessee.isRunning) return
+    const { lastOutcome } = this.#lessee
+    if (lastOutcome) this.#settle(lastOutcome)
+    else if (this.#isClosure || !hasReachedWorker) this.#startHere(local)
+    else this.refuse(new OutcomeUnknownError(this.#request.key))
+  }
+
+  /** Whether it is sure to run in this tab. */
+  get #isClosure(): boolean {
+    const { run, definition } = this.#request.policy.specific
+    return run !== undefined && definition === undefined
+  }
+
+  #startHere(local: MutationHandle): void {
+    if (local.canStart()) this.#progress({ type: 'continue' })
+    local.start()
+  }
+
+  #packVariables(): Packed | string {
+    try {
+      return this.#wire.serializer.pack(this.#request.variables)
+    } catch (problem) {
+      return (problem as Unshareable).describe('variables')
+    }
+  }
+
+  #progress(progress: WireProgress): void {
+    if (progress.type === 'failed') {
+      const error = this.#wire.errors.decode(progress.error)
+      return this.#holder.progressed({ ...progress, error })
+    }
+    if (progress.type === 'continue' && !this.#isPaused) return
+    this.#isPaused = progress.type === 'pause'
+    this.#holder.progressed(progress)
+  }
+
+  #settle(outcome: Outcome): void {
+    if (this.#hasSettled) return
+    this.#hasSettled = true
+    this.#holder.settled(outcome)
+  }
+}

@@ -1,0 +1,137 @@
+import { messageOf } from '../../shared/errors.js'
+import type { Write } from '../../shared/handles.js'
+import { describeKey, type Key } from '../../shared/keys.js'
+import { reconcile } from '../../shared/patch/reconcile.js'
+import { plant, transition, type Action, type Seed, type State } from '../../shared/state.js'
+import type { Delta, OrderedCommand, Ref, Version } from '../../shared/wire/protocol.js'
+import { toWireState } from '../../shared/wire/state.js'
+import type { Head, Ledger } from './ledger.js'
+import { plainFetchMeta, type Wire } from './wire.js'
+
+/** One version of a command that carries data. */
+interface Sent {
+  seq: number
+  version: Version
+  /** Absent if the command holds whatever the worker has. */
+  base: Version | undefined
+  data: unknown
+}
+
+/**
+ * Sends the commands that carry a query's data, and sends each again if its base turns out to be
+ * out of date. A method throws `Unshareable` before it has sent anything.
+ */
+export class ReplicaWriter {
+  readonly #ref: Ref
+  readonly #key: Key
+  readonly #wire: Wire
+  readonly #ledger: Ledger
+
+  constructor(ref: Ref, key: Key, wire: Wire, ledger: Ledger) {
+    this.#ref = ref
+    this.#key = key
+    this.#wire = wire
+    this.#ledger = ledger
+  }
+
+  /** `data` is what `write` computes from the head. */
+  write({ compute, isUpdater, updatedAt }: Write, data: unknown): void {
+    const ref = this.#ref
+    const send = (head: Head, data: unknown, seq?: number): Sent => {
+      const isNoop = data === undefined
+      const patch = isNoop ? undefined : this.#wire.serializer.packChange(head.state.data, data)
+      const isWhole = !isUpdater && patch && 'set' in (patch.value as object)
+      const delta = { base: isWhole ? undefined : head.version, patch }
+      return this.#send(
+        data,
+        delta,
+        (delta) => ({ type: 'write', ref, delta, updatedAt, isNoop }),
+        seq,
+      )
+    }
+    let sent = send(this.#ledger.head, data)
+
+    this.#ledger.add(sent.seq, (head) => {
+      if (sent.base !== undefined && sent.base !== head.version) {
+        try {
+          sent = send(head, compute(head.state.data), sent.seq)
+        } catch (error) {
+          sent = send(head, undefined, sent.seq)
+          this.#reportLoss(sent.seq, error)
+        }
+      }
+      if (sent.data === undefined) return head
+      const action = { type: 'success', data: sent.data, manual: true } as const
+      return { state: transition(head.state, action, updatedAt), version: sent.version }
+    })
+  }
+
+  /** Not predicted: the worker may have moved the lease. */
+  result(lease: number, data: unknown): void {
+    const send = (head: Head, data: unknown, seq?: number): Sent => {
+      const patch = this.#wire.serializer.packChange(head.state.data, data)
+      const command = (delta: Delta): OrderedCommand => ({
+        type: 'result',
+        ref: this.#ref,
+        lease,
+        delta,
+      })
+      return this.#send(data, { base: head.version, patch }, command, seq)
+    }
+    let sent = send(this.#ledger.head, data)
+
+    this.#ledger.add(sent.seq, (head) => {
+      if (sent.base !== head.version) sent = send(head, reconcile(head.state.data, data), sent.seq)
+      return head
+    })
+  }
+
+  seed(seed: Seed): void {
+    const { data, ...facts } = seed
+    const sent = this.#sendWhole(data, (delta) => ({
+      type: 'seed',
+      ref: this.#ref,
+      delta,
+      ...facts,
+    }))
+    this.#ledger.add(sent.seq, (head) => advance(head, plant(head.state, seed), sent.version))
+  }
+
+  setState(type: 'setState' | 'reset', state: Partial<State>): void {
+    const fields = toWireState(state, this.#wire.errors.encode)
+    if (fields.fetchMeta) fields.fetchMeta = plainFetchMeta(fields.fetchMeta)
+    const command = { type, ref: this.#ref, state: fields }
+    const { seq, version } =
+      'data' in state
+        ? this.#sendWhole(state.data, (delta) => ({ ...command, delta }))
+        : { seq: this.#wire.commands.send(command), version: undefined }
+    this.#ledger.add(seq, (head) => advance(head, { type: 'setState', state }, version))
+  }
+
+  #sendWhole(data: unknown, command: (delta: Delta) => OrderedCommand): Sent {
+    return this.#send(data, { patch: this.#wire.serializer.packChange(undefined, data) }, command)
+  }
+
+  #send(
+    data: unknown,
+    delta: Omit<Delta, 'version'>,
+    command: (delta: Delta) => OrderedCommand,
+    seq?: number,
+  ): Sent {
+    const offer = this.#ledger.offer(data, (version) =>
+      this.#wire.commands.send(command({ ...delta, version }), seq),
+    )
+    return { ...offer, base: delta.base, data }
+  }
+
+  #reportLoss(seq: number, cause: unknown): void {
+    const what = `A write to ${describeKey(this.#key)} failed on another tab's newer data`
+    const error = new Error(`${what}: ${messageOf(cause)}`, { cause })
+    console.error(error)
+    this.#wire.commands.fail(seq, error)
+  }
+}
+
+export function advance(head: Head, action: Action | undefined, version = head.version): Head {
+  return action ? { state: transition(head.state, action, Date.now()), version } : head
+}

@@ -1,0 +1,346 @@
+import { messageOf, type CancelOptions } from '../../shared/errors.js'
+import type { Intent, OnOutcome, Outcome, Poll, QueryHandle, Write } from '../../shared/handles.js'
+import { describeKey, type Key } from '../../shared/keys.js'
+import { shallowEqual } from '../../shared/objects.js'
+import { PatchMismatch } from '../../shared/patch/apply.js'
+import { equal } from '../../shared/patch/equal.js'
+import { diff } from '../../shared/patch/diff.js'
+import type { Policy } from '../../shared/policy.js'
+import { EMPTY_STATE, plant, type Action, type Seed, type State } from '../../shared/state.js'
+import { Unshareable } from '../../shared/wire/codec.js'
+import type { Greeting, QueryCommand, Ref, RefEvent } from '../../shared/wire/protocol.js'
+import type { SweepAction, Update } from '../../shared/wire/protocol.js'
+import { fromWireState } from '../../shared/wire/state.js'
+import { isDevelopment } from '../managers/environment.js'
+import type { Lazy } from './command-stream.js'
+import { Demand } from './demand.js'
+import { Ledger } from './ledger.js'
+import { Lessee } from './lessee.js'
+import { describeChange, predictCancel, predictFetch, predictInvalidate } from './predictions.js'
+import type { Prediction } from './predictions.js'
+import { advance, ReplicaWriter } from './replica-writer.js'
+import type { SharedHandle, SharedHolder } from './types.js'
+import { decodeOutcome, plainFetchMeta, type Wire } from './wire.js'
+
+/** Matches no version of the worker's, so whatever is based on it is sent again. */
+const UNNAMED = 0.5
+
+/** This tab's hold on one shared query. Each call shows its expected effect at once. */
+export class Replica implements SharedHandle, Lazy {
+  greeting: Greeting | undefined
+  /** Set once the query has left the shared cache. Its last writes may still be under way. */
+  local: QueryHandle | undefined
+  readonly #key: Key
+  readonly #wire: Wire
+  readonly #holder: SharedHolder
+  readonly #ledger: Ledger
+  readonly #writer: ReplicaWriter
+  readonly #lessee: Lessee
+  readonly #demand = new Demand()
+  readonly #onPending: (replica: Replica) => void
+  #lastWatch: QueryCommand | undefined
+  #cause: Action['type'] = 'setState'
+  #owesGreeting = false
+
+  /** `onPending` is called for each command whose acknowledgement the replica needs. */
+  constructor(
+    readonly ref: Ref,
+    key: Key,
+    wire: Wire,
+    holder: SharedHolder,
+    onPending: (replica: Replica) => void,
+  ) {
+    this.#key = key
+    this.#wire = wire
+    this.#holder = holder
+    this.#onPending = onPending
+    this.#ledger = new Ledger(holder.state.data === undefined ? holder.state : EMPTY_STATE)
+    this.#writer = new ReplicaWriter(ref, key, wire, this.#ledger)
+    this.#lessee = new Lessee(ref, wire, holder.run, (lease, outcome) => {
+      if (outcome.ok) this.#sendResult(lease, outcome.data)
+    })
+  }
+
+  get isSettled(): boolean {
+    return this.#ledger.isSettled
+  }
+
+  /** Takes the hold, and offers the data that the query was built with. */
+  open(hash: string): void {
+    const { state } = this.#holder
+    const { data, dataUpdatedAt: updatedAt, dataUpdateCount: updateCount, isInvalidated } = state
+    const initial = this.#holder.initialSeed()
+    try {
+      const key = this.#wire.serializer.packKey(this.#key)
+      this.#wire.commands.send({ type: 'hold', ref: this.ref, hash, key })
+      this.touch()
+      if (data === undefined) return
+      const hydrated = { data, updatedAt, isDated: true, updateCount, isInvalidated }
+      this.#writer.seed(initial?.data === data ? initial : hydrated)
+      this.#onPending(this)
+    } catch (problem) {
+      this.#warn(problem)
+      this.#moveOut(state, true)
+    }
+  }
+
+  watch(isObserved: boolean): void {
+    this.#demand.isObserved = isObserved
+    this.sendChanges()
+  }
+
+  touch(): void {
+    this.#wire.commands.sendLater(this)
+  }
+
+  sendChanges(): void {
+    if (this.local) return
+    const watch: QueryCommand = {
+      type: 'watch',
+      ref: this.ref,
+      isObserved: this.#demand.isObserved,
+      isActive: this.#holder.isActive(),
+      policy: this.#lessee.encode(this.#holder.policy()),
+    }
+    if (diff(this.#lastWatch, watch)) this.#wire.commands.send((this.#lastWatch = watch))
+  }
+
+  poll(id: number, poll: Poll | undefined): void {
+    if (poll) this.#demand.polls.set(id, poll)
+    else this.#demand.polls.delete(id)
+    this.#wire.syncPresence()
+    const schedule = poll && { intervalMs: poll.intervalMs, inBackground: poll.inBackground }
+    this.#wire.commands.send({ type: 'poll', ref: this.ref, id, poll: schedule })
+  }
+
+  fetch(intent: Intent, policy: Policy, done?: OnOutcome): void {
+    const wire = this.#wire
+    wire.syncPresence()
+    const seq = wire.commands.send({
+      type: 'fetch',
+      ref: this.ref,
+      intent: { ...intent, meta: intent.meta && plainFetchMeta(intent.meta) },
+      policy: this.#lessee.encode(policy),
+    })
+    this.#demand.requests.set(seq, { intent, policy, done })
+    this.#predict(seq, predictFetch(intent, policy, wire.tab.isOnline()))
+  }
+
+  cancel({ revert, silent }: CancelOptions): void {
+    const command = { type: 'cancel', ref: this.ref, options: { revert, silent } } as const
+    this.#predict(this.#wire.commands.send(command), predictCancel)
+  }
+
+  invalidate(): void {
+    const seq = this.#wire.commands.send({ type: 'invalidate', ref: this.ref })
+    this.#predict(seq, predictInvalidate)
+  }
+
+  resume(): void {
+    this.#wire.commands.send({ type: 'resume', ref: this.ref })
+  }
+
+  write(write: Write): unknown {
+    const data = write.compute(this.#ledger.head.state.data)
+    if (data === undefined && !write.isUpdater) return undefined
+    this.#share(
+      { type: 'success', data, dataUpdatedAt: write.updatedAt, manual: true },
+      () => this.#writer.write(write, data),
+      (local) => local.write({ ...write, compute: () => data }),
+    )
+    return data
+  }
+
+  seed(seed: Seed): void {
+    this.#share(
+      plant(this.#ledger.head.state, seed),
+      () => this.#writer.seed(seed),
+      (local) => local.seed(seed),
+    )
+  }
+
+  setState(state: Partial<State>): void {
+    this.#share(
+      { type: 'setState', state },
+      () => this.#writer.setState('setState', state),
+      (local) => local.setState(state),
+    )
+  }
+
+  reset(state: State): void {
+    this.#share(
+      { type: 'setState', state },
+      () => this.#writer.setState('reset', state),
+      (local) => local.reset(state),
+    )
+  }
+
+  release(): void {
+    this.leave({ lingers: false })
+  }
+
+  leave({ lingers }: { lingers: boolean }): void {
+    if (this.local) return
+    this.#moveOut({ ...this.#ledger.head.state, fetchStatus: 'idle' }, lingers)
+    this.#demand.answerAll(undefined)
+  }
+
+  /** Shows what the sweep with this `seq` is expected to do here. */
+  predictSweep(seq: number, action: SweepAction, willFetch: boolean | undefined): void {
+    if (action.type === 'invalidate') this.#predict(seq, predictInvalidate)
+    if (action.type === 'cancel') this.#predict(seq, predictCancel)
+    if (action.type === 'reset' && !this.local) {
+      this.#ledger.add(seq, () => ({ state: EMPTY_STATE, version: UNNAMED }))
+      this.#onPending(this)
+      this.#show({ type: 'setState', state: EMPTY_STATE })
+    }
+    if (!willFetch || !('cancelRefetch' in action)) return
+    const intent = { cancelRefetch: action.cancelRefetch }
+    this.#predict(seq, predictFetch(intent, this.#holder.policy(), this.#wire.tab.isOnline()))
+  }
+
+  /** The first step of a batch. Throws `PatchMismatch` if this tab's copy is not the worker's. */
+  confirm({ state, delta, cause, greeting }: Update): void {
+    const fields = fromWireState(state, this.#wire.errors.decode)
+    const { fetchMeta } = this.#ledger.head.state
+    if (fetchMeta && equal(plainFetchMeta(fetchMeta), fields.fetchMeta, 0)) {
+      fields.fetchMeta = fetchMeta
+    }
+    try {
+      this.#ledger.confirm(fields, delta, this.#wire.serializer.unpackChange(delta?.patch))
+    } catch (problem) {
+      if (problem instanceof PatchMismatch) throw problem
+      // The data is of a class that this tab cannot make. Writes still under way need a new base.
+      this.#ledger.confirm(fields, delta && { version: delta.version }, undefined)
+      return this.refuse(problem)
+    }
+    this.#cause = cause
+    this.#owesGreeting ||= !!greeting && !this.greeting
+    this.greeting ??= greeting
+  }
+
+  /** The second step, taken by all replicas before any of them calls a listener. */
+  rebase(applied: number): void {
+    this.#ledger.rebase(applied)
+  }
+
+  /** The third step. */
+  publish(wasRemoved: boolean): void {
+    if (this.local) return
+    const { state } = this.#ledger.head
+    // Data here means that somebody has written since the removal.
+    const isGone = wasRemoved && state.data === undefined
+    if (isGone && !this.#demand.isObserved) this.#holder.removed()
+    this.#show(describeChange(this.#cause, state))
+    if (this.#owesGreeting && !this.local) {
+      this.#owesGreeting = false
+      this.touch()
+      this.#holder.greeted()
+    }
+    if (isGone && this.#demand.isObserved && !this.local) this.#holder.removed()
+  }
+
+  /** The last step. */
+  handle(event: RefEvent): void {
+    if (this.local) return
+    switch (event.type) {
+      case 'fetched':
+        return this.#demand.answer(event.seq, this.#decode(event))
+      case 'settled':
+        return this.#holder.settled(this.#decode(event))
+      case 'removed':
+      case 'progress':
+        return
+      default:
+        return this.#lessee.handle(event)
+    }
+  }
+
+  /** The query cannot be shared after all. It keeps working, in this tab. */
+  refuse(problem: unknown, result?: Promise<unknown>): void {
+    if (this.local) return
+    this.#warn(problem)
+    this.fallBack(result)
+  }
+
+  /** Moves to this thread with the state that is shown, and goes on with the fetch there. */
+  fallBack(result?: Promise<unknown>): void {
+    if (this.local) return
+    const { state } = this.#ledger.head
+    const isWanted = this.#demand.requests.size > 0 || this.#holder.isActive() || result
+    const idle = { ...state, fetchStatus: 'idle' } as const
+    const local = this.#moveOut(idle, true, result)
+    if (state.fetchStatus !== 'idle' && isWanted) {
+      return this.#demand.moveFetchTo(local, state, this.#holder.policy())
+    }
+    if (!shallowEqual(idle, this.#holder.state)) local.setState(idle)
+    this.#demand.answerAll(state.data)
+  }
+
+  /** Does in this thread the refetch that a sweep had asked the worker for. */
+  refetchHere(): Promise<Outcome> | undefined {
+    const { local } = this
+    return local && new Promise((resolve) => local.fetch({}, this.#holder.policy(), resolve))
+  }
+
+  #moveOut(state: State, lingers: boolean, result?: Promise<unknown>): QueryHandle {
+    const seq = this.#wire.commands.send({ type: 'release', ref: this.ref, lingers })
+    this.#ledger.add(seq, (head) => head)
+    this.#onPending(this)
+    const local = (this.local = this.#holder.goLocal(state, result))
+    this.#lessee.abort()
+    this.#demand.moveWatchTo(local, this.#holder.isActive())
+    return local
+  }
+
+  #sendResult(lease: number, data: unknown): void {
+    try {
+      this.#writer.result(lease, data)
+      this.#onPending(this)
+    } catch (problem) {
+      this.refuse(problem, Promise.resolve(data))
+    }
+  }
+
+  #share(action: Action | undefined, send: () => void, doHere: (local: QueryHandle) => void): void {
+    try {
+      if (!this.local) send()
+    } catch (problem) {
+      this.refuse(problem)
+    }
+    if (this.local) return doHere(this.local)
+    this.#onPending(this)
+    if (action) this.#show(action)
+  }
+
+  #predict(seq: number, prediction: Prediction): void {
+    if (this.local) return
+    const action = prediction(this.#ledger.head.state)
+    this.#ledger.add(seq, (head) => advance(head, prediction(head.state)))
+    this.#onPending(this)
+    if (action) this.#show(action)
+  }
+
+  #show(action: Action): void {
+    if (this.local) return
+    const { state } = this.#ledger.head
+    const isBlank = state.data === undefined && state.dataUpdateCount === 0
+    const seed = isBlank && state.status === 'pending' && this.#holder.initialSeed()
+    // A query with `initialData` is typed as never being without data.
+    if (seed) this.seed(seed)
+    else if (!shallowEqual(state, this.#holder.state)) this.#holder.changed(state, action)
+  }
+
+  #decode({ outcome }: Extract<RefEvent, { type: 'fetched' | 'settled' }>): Outcome {
+    return decodeOutcome(this.#wire, outcome, this.#ledger.confirmed.state.data)
+  }
+
+  #warn(problem: unknown): void {
+    if (!isDevelopment()) return
+    const cause = problem instanceof Unshareable ? problem.describe('data') : messageOf(problem)
+    console.warn(
+      `tabquery: ${describeKey(this.#key)} stays in this tab: ${cause}. ` +
+        'Register a codec to share it, or pass shared: false.',
+    )
+  }
+}

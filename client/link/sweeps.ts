@@ -1,0 +1,126 @@
+import type { Key } from '../../shared/keys.js'
+import type { State } from '../../shared/state.js'
+import type { Candidate, Choice, WireError } from '../../shared/wire/protocol.js'
+import { fromWireState } from '../../shared/wire/state.js'
+import type { Replica } from './replica.js'
+import type { ForeignQuery, SweepRequest } from './types.js'
+import type { Wire } from './wire.js'
+
+interface Sweep {
+  request: SweepRequest
+  resolve(): void
+  reject(error: unknown): void
+}
+
+/** This tab's actions by filter, while the worker carries them out. */
+export class Sweeps {
+  readonly #wire: Wire
+  readonly #running = new Map<number, Sweep>()
+
+  constructor(wire: Wire) {
+    this.#wire = wire
+  }
+
+  start(request: SweepRequest): Promise<void> {
+    const { commands, serializer } = this.#wire
+    const { action, filter, hash, matched, predicate, update } = request
+    this.#wire.syncPresence()
+    commands.catchUp()
+    const seq = commands.send({
+      type: 'sweep',
+      action,
+      filter: { ...filter, queryKey: filter.queryKey && serializer.packKey(filter.queryKey) },
+      hash,
+      matched: matched.map(({ handle }) => (handle as Replica).ref),
+      consults: Boolean(predicate ?? update),
+    })
+    const swept = new Promise<void>((resolve, reject) => {
+      this.#running.set(seq, { request, resolve, reject })
+    })
+    for (const { handle, willFetch } of matched) {
+      ;(handle as Replica).predictSweep(seq, action, willFetch)
+    }
+    return swept
+  }
+
+  /** Puts the matches of other tabs to the request's functions. The worker waits for this. */
+  consult(seq: number, candidates: Candidate[]): void {
+    const sweep = this.#running.get(seq)
+    const picks = candidates.flatMap((candidate) => {
+      try {
+        return (sweep && this.#choose(sweep.request, candidate)) ?? []
+      } catch (error) {
+        sweep?.reject(error)
+        this.#wire.commands.fail(seq, error)
+        return []
+      }
+    })
+    this.#wire.commands.sendNow({ type: 'picks', sweep: seq, picks })
+  }
+
+  finish(seq: number, error?: WireError): void {
+    if (error) this.refuse(seq, this.#wire.errors.decode(error))
+    this.#running.get(seq)?.resolve()
+    this.#running.delete(seq)
+  }
+
+  refuse(seq: number, error: unknown): void {
+    this.#running.get(seq)?.reject(error)
+    this.#running.delete(seq)
+  }
+
+  /** Call it once the replicas have moved to this thread, with what was predicted for them. */
+  fallBack(): void {
+    for (const { request, resolve, reject } of this.#running.values()) {
+      const fetches = request.matched.map(({ handle, willFetch }) =>
+        willFetch ? (handle as Replica).refetchHere() : undefined,
+      )
+      void Promise.all(fetches).then((outcomes) => {
+        const failure = outcomes.find((outcome) => outcome?.ok === false)
+        if (failure?.ok === false) reject(failure.error)
+        else resolve()
+      })
+    }
+    this.#running.clear()
+  }
+
+  #choose(
+    { predicate, update, updatedAt }: SweepRequest,
+    candidate: Candidate,
+  ): Choice | undefined {
+    const { serializer } = this.#wire
+    const { hash } = candidate
+    const data = candidate.data && serializer.unpack(candidate.data)
+    // Data is sent only to a predicate that turns out to read it.
+    let lacksData = false
+    const readData = (): unknown => {
+      lacksData = !candidate.data
+      return data
+    }
+    try {
+      if (predicate && !predicate(this.#describe(candidate, readData)) && !lacksData) return
+    } catch (error) {
+      if (!lacksData) throw error
+    }
+    if (lacksData || (update && !candidate.data)) return { hash, needsData: true }
+    if (!update) return { hash }
+    const next = update(data)
+    if (next === undefined) return undefined
+    return { hash, patch: serializer.packChange(data, next), updatedAt }
+  }
+
+  #describe(candidate: Candidate, readData: () => unknown): ForeignQuery {
+    const { serializer, errors } = this.#wire
+    const { hash, key, meta, observingTabs, isActive, isStale } = candidate
+    const state = fromWireState(candidate.state, errors.decode)
+    return {
+      queryHash: hash,
+      queryKey: serializer.unpackLoosely(key) as Key,
+      state: Object.defineProperty(state, 'data', { get: readData, enumerable: true }) as State,
+      meta: meta && (serializer.unpackLoosely(meta) as ForeignQuery['meta']),
+      observingTabs,
+      isActive,
+      isStale,
+    }
+  }
+}

@@ -1,0 +1,111 @@
+/** What the client knows of a connection. A client without one bundles no more of it than this. */
+import type { Filter } from '../../shared/filters.js'
+import type { MutationHandle, MutationHolder, Presence } from '../../shared/handles.js'
+import type { QueryHandle, QueryHolder } from '../../shared/handles.js'
+import type { Key } from '../../shared/keys.js'
+import type { Policy, Runner } from '../../shared/policy.js'
+import type { Seed, State } from '../../shared/state.js'
+import type { Greeting, SweepAction } from '../../shared/wire/protocol.js'
+
+export type FallbackReason =
+  | 'unsupported'
+  | 'worker-error'
+  | 'timeout'
+  | 'protocol-mismatch'
+  | 'worker-lost'
+  | 'unreadable-message'
+
+export interface ConnectionInfo {
+  /** Where the cache is, or is expected to be while `status` is `'connecting'`. */
+  mode: 'shared-worker' | 'leader-worker' | 'in-thread'
+  status: 'connecting' | 'connected' | 'closed'
+  /** Why the cache is not in a SharedWorker, if it was meant to be. */
+  reason?: FallbackReason
+  /** More about `reason`, for a log. */
+  detail?: string
+}
+
+/** What `connect` returns. Give it to `new QueryClient({ connection })`. */
+export interface Connection {
+  readonly isConnection: true
+  /** @internal */
+  open(tab: Tab): Link
+}
+
+/** What a link needs from its client. */
+export interface Tab extends Presence {
+  /** Another tab has cleared the cache. */
+  cleared(): void
+  /** Schedules a mutation in this thread, once the worker is out of reach. */
+  enqueueHere(request: MutationRequest, holder: MutationHolder): MutationHandle
+}
+
+export interface Link {
+  readonly info: ConnectionInfo
+  /** False once the link has fallen back or closed. It then takes no more queries. */
+  readonly isOpen: boolean
+  readonly ready: Promise<void>
+  hold(hash: string, key: Key, holder: SharedHolder): SharedHandle
+  enqueue(request: MutationRequest, holder: MutationHolder): MutationHandle
+  /** Rejects with the error of a fetch that it started, or of the request's own functions. */
+  sweep(request: SweepRequest): Promise<void>
+  presenceChanged(): void
+  setEnv(values: object): void
+  clear(): void
+  flush(): Promise<void>
+  close(): void
+}
+
+export interface SharedHandle extends QueryHandle {
+  readonly greeting: Greeting | undefined
+  /** The holder's policy, or whether it is active, may have changed. */
+  touch(): void
+  /** Ends the hold, and moves the query to this thread without its fetch. */
+  leave(options: { lingers: boolean }): void
+}
+
+export interface SharedHolder extends QueryHolder {
+  readonly run: Runner
+  /** The state to start from. */
+  readonly state: State
+  /** The data to offer whenever the shared query turns out to be blank. */
+  initialSeed(): Seed | undefined
+  isActive(): boolean
+  /** The worker's state has arrived for the first time. */
+  greeted(): void
+  /** The query was removed from the shared cache. */
+  removed(): void
+  /** Goes on in this thread. `result` stands in for the next attempt. */
+  goLocal(state: State, result?: Promise<unknown>): QueryHandle
+}
+
+export interface MutationRequest {
+  key: Key | undefined
+  scope: string | undefined
+  policy: Policy
+  variables: unknown
+}
+
+/** A query in the shared cache that this tab's own search did not find. */
+export interface ForeignQuery {
+  queryKey: Key
+  queryHash: string
+  state: State
+  meta: Record<string, unknown> | undefined
+  observingTabs: number
+  isActive: boolean
+  isStale: boolean
+}
+
+export interface SweepRequest {
+  action: SweepAction
+  filter: Filter
+  /** For an exact filter: the key's hash. */
+  hash?: string
+  /** This tab's own matches, and whether it expects a refetch of each. */
+  matched: { handle: SharedHandle; willFetch?: boolean }[]
+  predicate?: (query: ForeignQuery) => boolean
+  /** For a write: gives the new data, or `undefined` to change nothing. */
+  update?: (data: unknown) => unknown
+  updatedAt?: number
+}

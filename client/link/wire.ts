@@ -1,0 +1,34 @@
+import { applyPatch } from '../../shared/patch/apply.js'
+import type { Outcome } from '../../shared/handles.js'
+import type { FetchMeta } from '../../shared/state.js'
+import type { WireOutcome } from '../../shared/wire/protocol.js'
+import type { Serializer } from '../../shared/wire/serializer.js'
+import type { CommandStream } from './command-stream.js'
+import type { ErrorTable } from './error-table.js'
+import type { Tab } from './types.js'
+
+/** What the parts of one link share. */
+export interface Wire {
+  readonly tab: Tab
+  readonly commands: CommandStream
+  readonly serializer: Serializer
+  readonly errors: ErrorTable
+  /** Precedes a command that may start a request: an unmounted client forwards no events. */
+  syncPresence(): void
+}
+
+/** `base` is the value that the outcome's patch was made from. */
+export function decodeOutcome(wire: Wire, outcome: WireOutcome, base?: unknown): Outcome {
+  if (!outcome.ok) return { ok: false, error: wire.errors.decode(outcome.error) }
+  try {
+    const data = applyPatch(base, wire.serializer.unpackChange(outcome.patch))
+    return { ok: true, data, skipped: outcome.skipped }
+  } catch (error) {
+    return { ok: false, error }
+  }
+}
+
+/** Tools such as the devtools put more in `fetchMeta` than can cross. */
+export function plainFetchMeta(meta: FetchMeta): FetchMeta {
+  return meta.fetchMore ? { fetchMore: { direction: meta.fetchMore.direction } } : {}
+}

@@ -1,0 +1,199 @@
+import { missingFunction } from '../../shared/errors.js'
+import { isolate, noop, reportUncaught, settle } from '../../shared/functions.js'
+import type { MutationHandle, Outcome } from '../../shared/handles.js'
+import type { Runner } from '../../shared/policy.js'
+import { randomId } from '../../shared/random-id.js'
+import type { DefaultError, MutationMeta } from '../../shared/register.js'
+import { toPolicy } from '../layers.js'
+import { notifyManager } from '../managers/notify.js'
+import type { QueryClient } from '../query-client.js'
+import { Removable } from '../removable.js'
+import type { Whatever } from '../types/helpers.js'
+import type { MutationOptions, MutationState } from '../types/mutation.js'
+import type { MutationCache } from './mutation-cache.js'
+import { callbackContext, functionContext } from './mutation-context.js'
+import type { MutationObserver } from './mutation-observer.js'
+import { IDLE_STATE, mutationTransition, type MutationAction } from './mutation-state.js'
+
+export type AnyMutation = Mutation<Whatever, Whatever, Whatever, Whatever>
+type AnyObserver = MutationObserver<Whatever, Whatever, Whatever, Whatever>
+
+interface MutationConfig<TData, TError, TVariables, TOnMutateResult> {
+  client: QueryClient
+  mutationId: number
+  mutationCache: MutationCache
+  options: MutationOptions<TData, TError, TVariables, TOnMutateResult>
+  state?: MutationState<TData, TError, TVariables, TOnMutateResult>
+}
+
+/** One call of a mutation. Its state and callbacks belong to this tab, wherever it runs. */
+export class Mutation<
+  TData = unknown,
+  TError = DefaultError,
+  TVariables = unknown,
+  TOnMutateResult = unknown,
+> extends Removable {
+  state: MutationState<TData, TError, TVariables, TOnMutateResult>
+  options!: MutationOptions<TData, TError, TVariables, TOnMutateResult>
+  readonly mutationId: number
+  readonly #client: QueryClient
+  readonly #cache: MutationCache
+  readonly #observers = new Set<AnyObserver>()
+  #job: { handle: MutationHandle; outcome: Promise<Outcome> } | undefined
+
+  constructor(config: MutationConfig<TData, TError, TVariables, TOnMutateResult>) {
+    super()
+    this.mutationId = config.mutationId
+    this.#client = config.client
+    this.#cache = config.mutationCache
+    this.state = config.state ?? IDLE_STATE
+    this.setOptions(config.options)
+    this.scheduleGc()
+  }
+
+  get meta(): MutationMeta | undefined {
+    return this.options.meta
+  }
+
+  setOptions(options: MutationOptions<TData, TError, TVariables, TOnMutateResult>): void {
+    this.options = options
+    this.updateGcTime(options.gcTime)
+  }
+
+  addObserver(observer: AnyObserver): void {
+    if (this.#observers.has(observer)) return
+    this.#observers.add(observer)
+    this.clearGcTimeout()
+    this.#cache.notify({ type: 'observerAdded', mutation: this, observer })
+  }
+
+  removeObserver(observer: AnyObserver): void {
+    this.#observers.delete(observer)
+    this.scheduleGc()
+    this.#cache.notify({ type: 'observerRemoved', mutation: this, observer })
+  }
+
+  /** Goes on with a mutation that is paused, or that was hydrated while pending. */
+  continue(): Promise<unknown> {
+    const job = this.#job
+    if (!job) {
+      return this.state.status === 'pending'
+        ? this.execute(this.state.variables!)
+        : Promise.resolve()
+    }
+    job.handle.resume()
+    return job.outcome.then(unwrap)
+  }
+
+  async execute(variables: TVariables): Promise<TData> {
+    const { config } = this.#cache
+    const self = this as AnyMutation
+    const context = callbackContext(this.#client, this.options)
+    const { handle, outcome } = this.#enqueue(variables)
+
+    try {
+      if (this.state.status === 'pending') {
+        this.#dispatch({ type: 'continue' })
+      } else {
+        const isPaused = !handle.canStart()
+        this.#dispatch({ type: 'pending', variables, isPaused })
+        if (config.onMutate) await config.onMutate(variables, self, context)
+        const prepared = await this.options.onMutate?.(variables, context)
+        if (prepared !== this.state.context) {
+          this.#dispatch({ type: 'pending', context: prepared, variables, isPaused })
+        }
+      }
+      handle.start()
+      const data = unwrap(await outcome) as TData
+      const prepared = this.state.context!
+      await config.onSuccess?.(data, variables, prepared, self, context)
+      await this.options.onSuccess?.(data, variables, prepared, context)
+      await config.onSettled?.(data, null, variables, prepared, self, context)
+      await this.options.onSettled?.(data, null, variables, prepared, context)
+      this.#dispatch({ type: 'success', data })
+      return data
+    } catch (thrown) {
+      const error = thrown as Whatever
+      const prepared = this.state.context
+      // Each runs, whatever the one before it does.
+      for (const callback of [
+        () => config.onError?.(error, variables, prepared, self, context),
+        () => this.options.onError?.(error, variables, prepared, context),
+        () => config.onSettled?.(undefined, error, variables, prepared, self, context),
+        () => this.options.onSettled?.(undefined, error, variables, prepared, context),
+      ]) {
+        try {
+          await callback()
+        } catch (callbackError) {
+          reportUncaught(callbackError)
+        }
+      }
+      this.#dispatch({ type: 'error', error })
+      throw error
+    } finally {
+      this.#job = undefined
+      handle.finish()
+    }
+  }
+
+  /** @internal Lets the next mutation of the scope go, without stopping this one. */
+  leaveScope(): void {
+    this.#job?.handle.finish()
+  }
+
+  protected optionalRemove(): void {
+    if (this.#observers.size > 0) return
+    if (this.state.status === 'pending') this.scheduleGc()
+    else this.#cache.remove(this)
+  }
+
+  #enqueue(variables: TVariables): { handle: MutationHandle; outcome: Promise<Outcome> } {
+    const { options } = this
+    const { mutationKey: key, retry, retryDelay, networkMode, meta } = options
+    const scope = options.scope?.id
+    // Hydrated mutations came first, but have no place in the scope until they are executed.
+    for (const earlier of this.#cache.pendingInScope(scope)) {
+      if (earlier === this) break
+      if (!earlier.#job) earlier.continue().catch(noop)
+    }
+
+    const run = options.mutationFn && this.#runner(variables)
+    const policy = toPolicy(options, 'mutationFn', { run, retry, retryDelay, networkMode, meta })
+    const request = { key, scope, policy, variables }
+    let settled!: (outcome: Outcome) => void
+    const outcome = new Promise<Outcome>((resolve) => (settled = resolve))
+    const holder = { settled, progressed: (progress: Whatever) => this.#dispatch(progress) }
+
+    // A closure outside any scope concerns no other tab.
+    const { runtime } = this.#client
+    const needsWorker = scope !== undefined || !policy.specific.run || policy.specific.definition
+    const handle =
+      (needsWorker && runtime.link?.enqueue(request, holder)) ||
+      runtime.enqueueHere(request, holder)
+    return (this.#job = { handle, outcome })
+  }
+
+  #runner(variables: TVariables): Runner {
+    let idempotencyKey: string | undefined
+    return (attempt) => {
+      const { mutationFn, mutationKey } = this.options
+      if (!mutationFn) return attempt.reject(missingFunction('mutationFn', mutationKey), true)
+      const getKey = (): string => (idempotencyKey ??= randomId())
+      const context = functionContext(this.#client, this.options, attempt, getKey)
+      settle(() => mutationFn(variables, context), attempt.resolve, attempt.reject)
+    }
+  }
+
+  #dispatch(action: MutationAction<TData, TError, TVariables, TOnMutateResult>): void {
+    this.state = mutationTransition(this.state, action)
+    notifyManager.batch(() => {
+      for (const observer of [...this.#observers]) isolate(() => observer.onMutationUpdate(action))
+      this.#cache.notify({ type: 'updated', mutation: this, action })
+    })
+  }
+}
+
+function unwrap(outcome: Outcome): unknown {
+  if (outcome.ok) return outcome.data
+  throw outcome.error
+}

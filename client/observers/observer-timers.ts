@@ -1,0 +1,65 @@
+import type { CancelTimer } from '../../shared/clock.js'
+import { evaluate } from '../../shared/functions.js'
+import { environmentManager } from '../managers/environment.js'
+import { tabClock } from '../managers/timeout.js'
+import type { Query } from '../query/query.js'
+import type { QueryObserverOptions } from '../types/query-options.js'
+
+let lastPollId = 0
+
+/** A mounted observer's two timers: when its data goes stale, and its share in the query's poll. */
+export class ObserverTimers {
+  readonly #pollId = ++lastPollId
+  readonly #onStale: () => void
+  readonly #onPoll: () => void
+  #staleAt: number | undefined
+  #cancelStaleTimer: CancelTimer | undefined
+  #poll: { query: Query; intervalMs: number; inBackground: boolean } | undefined
+
+  constructor(onStale: () => void, onPoll: () => void) {
+    this.#onStale = onStale
+    this.#onPoll = onPoll
+  }
+
+  /** Leaves alone a timer that is still right. */
+  update(query: Query, options: QueryObserverOptions, isStale: boolean): void {
+    if (environmentManager.isServer()) return
+    const staleTime = isStale ? undefined : query.binding.staleTimeOf(options)
+    // A millisecond late, since a timer can fire a little before the clock says so.
+    this.#setStaleAt(isDelay(staleTime) ? query.state.dataUpdatedAt + staleTime + 1 : undefined)
+
+    const intervalMs = evaluate(options.refetchInterval, query)
+    const polls = isDelay(intervalMs) && intervalMs > 0 && query.isEnabledFor(options)
+    if (!polls) return this.#stopPolling()
+    const inBackground = Boolean(options.refetchIntervalInBackground)
+    const current = this.#poll
+    if (current?.query !== query) this.#stopPolling()
+    else if (current.intervalMs === intervalMs && current.inBackground === inBackground) return
+    this.#poll = { query, intervalMs, inBackground }
+    query.binding.handle.poll(this.#pollId, { intervalMs, inBackground, tick: this.#onPoll })
+  }
+
+  stop(): void {
+    this.#setStaleAt(undefined)
+    this.#stopPolling()
+  }
+
+  #setStaleAt(staleAt: number | undefined): void {
+    if (staleAt === this.#staleAt) return
+    this.#staleAt = staleAt
+    this.#cancelStaleTimer?.()
+    this.#cancelStaleTimer =
+      staleAt === undefined
+        ? undefined
+        : tabClock.after(Math.max(staleAt - Date.now(), 1), this.#onStale)
+  }
+
+  #stopPolling(): void {
+    this.#poll?.query.binding.handle.poll(this.#pollId, undefined)
+    this.#poll = undefined
+  }
+}
+
+function isDelay(value: unknown): value is number {
+  return typeof value === 'number' && value >= 0 && value !== Infinity
+}

@@ -1,0 +1,207 @@
+import { isolate } from '../../shared/functions.js'
+import { shallowEqual } from '../../shared/objects.js'
+import { replaceEqualDeep } from '../../shared/structural-sharing.js'
+import { notifyManager } from '../managers/notify.js'
+import { Subscribable } from '../managers/subscribable.js'
+import type { QueryClient } from '../query-client.js'
+import type { Query } from '../query/query.js'
+import type { Whatever } from '../types/helpers.js'
+import type { QueryObserverOptions } from '../types/query-options.js'
+import type { QueryObserverResult, RefetchOptions } from '../types/query-results.js'
+import { QueryObserver } from './query-observer.js'
+
+type Results = QueryObserverResult[]
+type Combine<TCombined> = (results: Results) => TCombined
+type AnyOptions = QueryObserverOptions<Whatever, Whatever, Whatever, Whatever, Whatever>
+
+export interface QueriesObserverOptions<TCombinedResult = Results> {
+  combine?: Combine<TCombinedResult>
+}
+
+interface Member {
+  observer: QueryObserver
+  options: QueryObserverOptions
+}
+
+/** Refetches every query of a set, given their results. Resolves with the new results. */
+export function refetchAll<const TResults extends readonly Refetchable[]>(
+  results: TResults,
+  options?: RefetchOptions,
+): Promise<{ -readonly [TAt in keyof TResults]: Awaited<ReturnType<TResults[TAt]['refetch']>> }> {
+  return notifyManager.batch(() =>
+    Promise.all(results.map((result) => result.refetch(options))),
+  ) as Whatever
+}
+
+interface Refetchable {
+  refetch(options?: RefetchOptions): Promise<unknown>
+}
+
+/** Follows a list of queries that may change in length and order. */
+export class QueriesObserver<TCombinedResult = Results> extends Subscribable<
+  (results: Results) => void
+> {
+  readonly #client: QueryClient
+  #members: Member[] = []
+  #positions = new Map<QueryObserver, number>()
+  #results: Results = []
+  #options: QueriesObserverOptions<TCombinedResult> | undefined
+  #combined:
+    | { value: TCombinedResult; combine: unknown; results: Results; hashes: string | undefined }
+    | undefined
+
+  constructor(
+    client: QueryClient,
+    queries: AnyOptions[],
+    options?: QueriesObserverOptions<TCombinedResult>,
+  ) {
+    super()
+    this.#client = client
+    this.setQueries(queries, options)
+  }
+
+  setQueries(queries: AnyOptions[], options?: QueriesObserverOptions<TCombinedResult>): void {
+    this.#options = options
+    notifyManager.batch(() => {
+      const before = this.getObservers()
+      const members = this.#match(queries)
+      for (const member of members) member.observer.setOptions(member.options)
+      const results = members.map(({ observer }) => observer.getCurrentResult())
+      const isReshaped =
+        members.length !== before.length ||
+        members.some(({ observer }, at) => observer !== before[at])
+      this.#members = members
+      if (!isReshaped && results.every((result, at) => shallowEqual(result, this.#results[at]))) {
+        return
+      }
+
+      const previous = this.#positions
+      this.#positions = new Map(members.map(({ observer }, at) => [observer, at]))
+      this.#results = results
+      if (!this.hasListeners()) return
+      for (const observer of before) if (!this.#positions.has(observer)) observer.destroy()
+      for (const { observer } of members) if (!previous.has(observer)) this.#listenTo(observer)
+      this.#notify()
+    })
+  }
+
+  getCurrentResult(): Results {
+    return this.#results
+  }
+
+  getQueries(): Query[] {
+    return this.#members.map(({ observer }) => observer.getCurrentQuery())
+  }
+
+  getObservers(): QueryObserver[] {
+    return this.#members.map(({ observer }) => observer)
+  }
+
+  getOptimisticResult(
+    queries: QueryObserverOptions[],
+    combine: Combine<TCombinedResult> | undefined,
+  ): [
+    rawResult: Results,
+    combineResult: (results?: Results) => TCombinedResult,
+    trackResult: () => Results,
+  ] {
+    const members = this.#match(queries)
+    const results = members.map(({ observer, options }) => observer.getOptimisticResult(options))
+    const hashes = JSON.stringify(members.map(({ options }) => options.queryHash))
+    return [
+      results,
+      (given = results) => this.#combine(given, combine, hashes),
+      () => track(results, members),
+    ]
+  }
+
+  /** Refetches every query of the set, and resolves with the new results. */
+  refetch(options?: RefetchOptions): Promise<Results> {
+    return refetchAll(this.getObservers(), options)
+  }
+
+  destroy(): void {
+    this.listeners = new Set()
+    for (const { observer } of this.#members) observer.destroy()
+  }
+
+  protected override onSubscribe(): void {
+    if (this.listeners.size !== 1) return
+    for (const { observer } of this.#members) this.#listenTo(observer)
+  }
+
+  protected override onUnsubscribe(): void {
+    if (!this.hasListeners()) this.destroy()
+  }
+
+  /** Gives each query the observer that already has its key, wherever that stood in the list. */
+  #match(queries: QueryObserverOptions[]): Member[] {
+    const unclaimed = new Map<unknown, QueryObserver[]>()
+    for (const observer of this.getObservers().reverse()) {
+      const { queryHash } = observer.options
+      if (!unclaimed.get(queryHash)?.push(observer)) unclaimed.set(queryHash, [observer])
+    }
+    return queries.map((given) => {
+      const options = this.#client.defaultQueryOptions(given)
+      const observer = unclaimed.get(options.queryHash)?.pop()
+      return { options, observer: observer ?? new QueryObserver(this.#client, options) }
+    })
+  }
+
+  #listenTo(observer: QueryObserver): void {
+    observer.subscribe((result) => {
+      const at = this.#positions.get(observer)
+      if (at === undefined) return
+      this.#results = this.#results.slice()
+      this.#results[at] = result
+      this.#notify()
+    })
+  }
+
+  #combine(
+    input: Results,
+    combine: Combine<TCombinedResult> | undefined,
+    hashes = this.#combined?.hashes,
+  ): TCombinedResult {
+    if (!combine) return input as TCombinedResult
+    const last = this.#combined
+    const results = this.#results
+    if (last?.results === results && last.combine === combine && last.hashes === hashes) {
+      return last.value
+    }
+    const value = replaceEqualDeep(last?.value, combine(input))
+    this.#combined = { value, combine, results, hashes }
+    return value
+  }
+
+  #notify(): void {
+    if (!this.hasListeners() || !this.#hasNews()) return
+    notifyManager.batch(() => {
+      for (const listener of this.listeners) isolate(() => listener(this.#results))
+    })
+  }
+
+  #hasNews(): boolean {
+    const combine = this.#options?.combine
+    // Under suspense, `combine` is promised data for every query.
+    const lacksData = ({ options }: Member, at: number): boolean =>
+      options.suspense === true && this.#results[at]?.data === undefined
+    if (!combine || this.#members.some(lacksData)) return true
+    const before = this.#combined
+    const value = this.#combine(track(this.#results, this.#members), combine)
+    return !before || value !== before.value
+  }
+}
+
+/** A field that is read on one result is tracked on all, since the list is used as a whole. */
+function track(results: Results, members: Member[]): Results {
+  const tracked = new Set<PropertyKey>()
+  return members.map(({ observer, options }, at) => {
+    if (options.notifyOnChangeProps) return results[at]!
+    return observer.trackResult(results[at]!, (name) => {
+      if (tracked.has(name)) return
+      tracked.add(name)
+      for (const member of members) member.observer.trackProp(name)
+    })
+  })
+}

@@ -1,0 +1,352 @@
+import { evaluate, isolate, noop } from '../../shared/functions.js'
+import type { Intent } from '../../shared/handles.js'
+import { describeKey } from '../../shared/keys.js'
+import { shallowEqual } from '../../shared/objects.js'
+import { mayStart } from '../../shared/policy.js'
+import type { DefaultError, QueryKey } from '../../shared/register.js'
+import { transition, type FetchMeta, type QueryState } from '../../shared/state.js'
+import { notifyManager } from '../managers/notify.js'
+import { Subscribable } from '../managers/subscribable.js'
+import type { QueryClient } from '../query-client.js'
+import type { AnyQuery, Query } from '../query/query.js'
+import type { Whatever } from '../types/helpers.js'
+import type { QueryObserverOptions } from '../types/query-options.js'
+import type { QueryObserverBaseResult, QueryObserverResult } from '../types/query-results.js'
+import type { RefetchOptions } from '../types/query-results.js'
+import { changeIntent, dependsOnState, mountIntent, triggerIntent } from './intents.js'
+import type { Trigger } from './intents.js'
+import { ObserverTimers } from './observer-timers.js'
+import { Presenter, type Shown } from './presenter.js'
+
+export type AnyQueryObserver = QueryObserver<Whatever, Whatever, Whatever, Whatever, Whatever>
+type AnyOptions = QueryObserverOptions<Whatever, Whatever, Whatever, Whatever, Whatever>
+type ResultField = keyof QueryObserverResult
+type Counts = Pick<QueryState, 'dataUpdateCount' | 'errorUpdateCount'>
+
+/** Follows one query at a time, fetches it when its options say so, and derives a result. */
+export class QueryObserver<
+  TQueryFnData = unknown,
+  TError = DefaultError,
+  TData = TQueryFnData,
+  TQueryData = TQueryFnData,
+  TQueryKey extends QueryKey = QueryKey,
+> extends Subscribable<(result: QueryObserverResult<TData, TError>) => void> {
+  options!: QueryObserverOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey>
+  readonly #client: QueryClient
+  readonly #presenter = new Presenter()
+  readonly #trackedFields = new Set<ResultField>()
+  #timers: ObserverTimers | undefined
+  #query!: AnyQuery
+  /** What had happened to the query when this observer came. Unknown until the worker says. */
+  #countsAtMount: Counts | undefined
+  #shown: Shown | undefined
+
+  constructor(
+    client: QueryClient,
+    options: QueryObserverOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey>,
+  ) {
+    super()
+    this.#client = client
+    this.bindMethods()
+    this.setOptions(options)
+  }
+
+  setOptions(
+    options: QueryObserverOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey>,
+  ): void {
+    const previousOptions = this.options as AnyOptions | undefined
+    const previousQuery = this.#query
+    const next: AnyOptions = this.#client.defaultQueryOptions(options)
+    assertEnabled(next)
+    this.options = next
+    this.#followKey()
+    const query = this.#query
+    query.setOptions(next)
+
+    if (previousOptions && !shallowEqual(next, previousOptions)) {
+      this.#client.getQueryCache().notify({ type: 'observerOptionsUpdated', query, observer: this })
+    }
+    if (previousOptions && this.hasListeners()) {
+      this.#ask(changeIntent(query, next, previousQuery, previousOptions))
+    }
+    this.updateResult()
+    this.#updateTimers()
+  }
+
+  /** The result as it will be once `options` are set and the observer is mounted. For rendering. */
+  getOptimisticResult(
+    options: QueryObserverOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey>,
+  ): QueryObserverResult<TData, TError> {
+    const query = this.#client.getQueryCache().build(this.#client, options as AnyOptions)
+    const result = this.createResult(query, options)
+    if (!shallowEqual(result, this.#shown?.result)) this.#show(result)
+    return result
+  }
+
+  getCurrentResult(): QueryObserverResult<TData, TError> {
+    return this.#shown?.result as QueryObserverResult<TData, TError>
+  }
+
+  getCurrentQuery(): Query<TQueryFnData, TError, TQueryData, TQueryKey> {
+    return this.#query
+  }
+
+  /** Wraps a result so that listeners are called only when a field that was read changes. */
+  trackResult(
+    result: QueryObserverResult<TData, TError>,
+    onPropTracked?: (key: ResultField) => void,
+  ): QueryObserverResult<TData, TError> {
+    return new Proxy(result, {
+      get: (target, name) => {
+        this.trackProp(name as ResultField)
+        onPropTracked?.(name as ResultField)
+        return Reflect.get(target, name)
+      },
+    })
+  }
+
+  trackProp(key: ResultField): void {
+    this.#trackedFields.add(key)
+  }
+
+  refetch(options?: RefetchOptions): Promise<QueryObserverResult<TData, TError>> {
+    return this.fetch({ ...options })
+  }
+
+  /** Fetches without mounting, for suspense. It ends early if data arrives some other way. */
+  fetchOptimistic(
+    options: QueryObserverOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey>,
+  ): Promise<QueryObserverResult<TData, TError>> {
+    const cache = this.#client.getQueryCache()
+    const defaulted: AnyOptions = this.#client.defaultQueryOptions(options)
+    const query = cache.build(this.#client, defaulted)
+    const ifEmpty = query.state.data === undefined
+    let unsubscribe = noop
+    return new Promise((resolve, reject) => {
+      if (ifEmpty) {
+        unsubscribe = cache.subscribe((event) => {
+          if (event.query === query && query.state.data !== undefined) resolve(undefined)
+        })
+      }
+      query.request({ ifEmpty }).then(resolve, reject)
+    })
+      .finally(() => unsubscribe())
+      .then(() => this.createResult(query, defaulted))
+  }
+
+  shouldFetchOnWindowFocus(): boolean {
+    return this.#expects(triggerIntent(this.#query, this.#options, 'refetchOnWindowFocus'))
+  }
+
+  shouldFetchOnReconnect(): boolean {
+    return this.#expects(triggerIntent(this.#query, this.#options, 'refetchOnReconnect'))
+  }
+
+  updateResult(): void {
+    const previous = this.#shown?.result
+    const query = this.#query
+    const result = this.createResult(query, this.options)
+    if (query.state.data !== undefined) this.#presenter.lastQueryWithData = query
+    if (shallowEqual(result, previous)) return this.#show(previous!)
+    this.#show(result)
+    notifyManager.batch(() => {
+      if (this.#isNews(previous)) {
+        for (const listener of this.listeners) isolate(() => listener(this.getCurrentResult()))
+      }
+      this.#client.getQueryCache().notify({ type: 'observerResultsUpdated', query })
+    })
+  }
+
+  onQueryUpdate(): void {
+    if (dependsOnState(this.#options)) this.#query.binding.shared?.touch()
+    this.updateResult()
+    this.#updateTimers()
+  }
+
+  destroy(): void {
+    this.listeners = new Set()
+    this.#timers?.stop()
+    this.#query.removeObserver(this)
+  }
+
+  /** @internal Returns whether a fetch is expected. */
+  fetchOn(trigger: Trigger): boolean {
+    const intent = triggerIntent(this.#query, this.#options, trigger)
+    const oncePerReconnect = trigger === 'refetchOnReconnect' && !!this.#query.binding.shared
+    return this.#ask(intent && { ...intent, oncePerReconnect })
+  }
+
+  /** @internal */
+  fetchAsOnMount(): void {
+    if (!this.#ask(mountIntent(this.#query, this.#options))) this.updateResult()
+  }
+
+  /** @internal The options that read the query can now be asked about its real state. */
+  onGreeting(): void {
+    const query = this.#query
+    if (dependsOnState(this.#options) && !this.#isFetchedAfterMount(query)) this.fetchAsOnMount()
+    this.onQueryUpdate()
+  }
+
+  protected bindMethods(): void {
+    this.refetch = this.refetch.bind(this)
+  }
+
+  protected override onSubscribe(): void {
+    if (this.listeners.size !== 1) return
+    this.#query.addObserver(this)
+    this.fetchAsOnMount()
+    this.#updateTimers()
+  }
+
+  protected override onUnsubscribe(): void {
+    if (!this.hasListeners()) this.destroy()
+  }
+
+  protected async fetch({
+    cancelRefetch = true,
+    throwOnError,
+    meta,
+  }: RefetchOptions & { meta?: FetchMeta }): Promise<QueryObserverResult<TData, TError>> {
+    this.#followKey()
+    const fetched = this.#query.request({ cancelRefetch, meta }, this.#options)
+    await (throwOnError ? fetched : fetched.catch(noop))
+    this.updateResult()
+    return this.getCurrentResult()
+  }
+
+  protected createResult(
+    query: Query<TQueryFnData, TError, TQueryData, TQueryKey>,
+    given: QueryObserverOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey>,
+  ): QueryObserverResult<TData, TError> {
+    const options = given as AnyOptions
+    const state = this.#foresee(query, options)
+    const { data, error, errorUpdatedAt, status, isPlaceholderData } = this.#presenter.present(
+      state,
+      options,
+      this.#shown,
+    )
+    const { fetchStatus } = state
+    const isPending = status === 'pending'
+    const isError = status === 'error'
+    const isFetching = fetchStatus === 'fetching'
+    const isEnabled = query.isEnabledFor(options)
+    const result: QueryObserverBaseResult<Whatever, Whatever> = {
+      status,
+      fetchStatus,
+      isPending,
+      isSuccess: status === 'success',
+      isError,
+      isInitialLoading: isPending && isFetching,
+      isLoading: isPending && isFetching,
+      data,
+      dataUpdatedAt: state.dataUpdatedAt,
+      error,
+      errorUpdatedAt,
+      failureCount: state.fetchFailureCount,
+      failureReason: state.fetchFailureReason,
+      errorUpdateCount: state.errorUpdateCount,
+      isFetched: query.isFetched(),
+      isFetchedAfterMount: this.#isFetchedAfterMount(query),
+      isFetching,
+      isRefetching: isFetching && !isPending,
+      isLoadingError: isError && data === undefined,
+      isPaused: fetchStatus === 'paused',
+      isPlaceholderData,
+      isRefetchError: isError && data !== undefined,
+      isStale: isEnabled && query.isStaleByTime(query.binding.staleTimeOf(options)),
+      refetch: this.refetch,
+      isEnabled,
+    }
+    return result as QueryObserverResult<TData, TError>
+  }
+
+  get #options(): AnyOptions {
+    return this.options
+  }
+
+  /** The state to show. A render shows the fetch that its effects are about to start. */
+  #foresee(query: AnyQuery, options: AnyOptions): QueryState {
+    const { state } = query
+    if (!options._optimisticResults) return state
+    const intent = this.hasListeners()
+      ? changeIntent(query, options, this.#query, this.#options)
+      : mountIntent(query, options)
+    const paused = !mayStart(query.options.networkMode, this.#client.runtime.isOnline())
+    const foreseen =
+      intent && query.expectsFetch(intent, options)
+        ? (transition(state, { type: 'fetch', paused }, 0) as QueryState)
+        : state
+    const isRestoring = options._optimisticResults === 'isRestoring'
+    return isRestoring ? { ...foreseen, fetchStatus: 'idle' } : foreseen
+  }
+
+  /** The key may have changed, or its query may have been removed and need building again. */
+  #followKey(): void {
+    const previous = this.#query as AnyQuery | undefined
+    const query = this.#client.getQueryCache().build(this.#client, this.#options)
+    if (query === previous) return
+    this.#query = query
+    this.#countsAtMount = query.binding.isSynced ? query.state : undefined
+    if (!this.hasListeners()) return
+    previous?.removeObserver(this)
+    query.addObserver(this)
+  }
+
+  #isFetchedAfterMount(query: AnyQuery): boolean {
+    if (query !== this.#query) return false
+    const { binding, state } = query
+    if (binding.isSynced) this.#countsAtMount ??= binding.shared?.greeting ?? state
+    const counts = this.#countsAtMount ?? state
+    return (
+      state.dataUpdateCount > counts.dataUpdateCount ||
+      state.errorUpdateCount > counts.errorUpdateCount
+    )
+  }
+
+  #expects(intent: Intent | undefined): boolean {
+    return intent !== undefined && this.#query.expectsFetch(intent, this.#options)
+  }
+
+  /** Returns whether a fetch is expected. The worker is asked either way: it may know better. */
+  #ask(intent: Intent | undefined): boolean {
+    const isExpected = this.#expects(intent)
+    if (intent && (isExpected || this.#query.binding.shared)) this.#request(intent)
+    return isExpected
+  }
+
+  #request(intent: Intent): void {
+    this.#followKey()
+    this.#query.request(intent, this.#options).catch(noop)
+  }
+
+  #show(result: QueryObserverResult<Whatever, Whatever>): void {
+    this.#shown = { result, options: this.#options, state: this.#query.state }
+  }
+
+  #isNews(previous: QueryObserverResult | undefined): boolean {
+    const { notifyOnChangeProps, throwOnError } = this.options
+    const wanted = evaluate(notifyOnChangeProps) as ResultField[] | 'all' | undefined
+    if (!previous || wanted === 'all' || (!wanted && this.#trackedFields.size === 0)) return true
+    const fields = [...(wanted ?? this.#trackedFields)]
+    if (throwOnError) fields.push('error')
+    const result = this.#shown!.result
+    return fields.some((name) => result[name] !== previous[name])
+  }
+
+  #updateTimers(): void {
+    if (!this.hasListeners()) return
+    this.#timers ??= new ObserverTimers(
+      () => this.getCurrentResult().isStale || this.updateResult(),
+      () => this.#request({}),
+    )
+    this.#timers.update(this.#query, this.#options, this.getCurrentResult().isStale)
+  }
+}
+
+function assertEnabled({ enabled, queryKey }: AnyOptions): void {
+  if (enabled === undefined || typeof enabled === 'boolean' || typeof enabled === 'function') return
+  throw new TypeError(
+    `The enabled option of ${describeKey(queryKey)} must be a boolean or function.`,
+  )
+}

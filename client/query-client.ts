@@ -1,0 +1,455 @@
+import type { CancelOptions } from '../shared/errors.js'
+import { evaluate, noop, type Updater } from '../shared/functions.js'
+import { assertArrayKey, hashKey } from '../shared/keys.js'
+import type { InfiniteData } from '../shared/pages.js'
+import type { DefaultError, Env, MutationKey, QueryKey } from '../shared/register.js'
+import type { QueryState } from '../shared/state.js'
+import * as bulk from './bulk.js'
+import { PrefixDefaults } from './defaults.js'
+import { rememberLayers } from './layers.js'
+import type { ConnectionInfo } from './link/types.js'
+import { notifyManager } from './managers/notify.js'
+import { focusManager, onlineManager } from './managers/presence.js'
+import { MutationCache } from './mutation/mutation-cache.js'
+import { ensureData, fetchFresh } from './query/fetch-query.js'
+import { QueryCache } from './query/query-cache.js'
+import { skipToken } from './query/skip-token.js'
+import { Runtime } from './runtime.js'
+import type { DefaultOptions, QueryClientConfig } from './types/config.js'
+import type { InvalidateQueryFilters, MutationFilters, QueryFilters } from './types/filters.js'
+import type { OmitKeyof, Whatever } from './types/helpers.js'
+import type { MutationObserverOptions, MutationOptions } from './types/mutation.js'
+import type {
+  DefaultedQueryObserverOptions,
+  EnsureInfiniteQueryDataOptions,
+  EnsureQueryDataOptions,
+  FetchInfiniteQueryOptions,
+  FetchQueryOptions,
+  InfiniteQueryExecuteOptions,
+  QueryExecuteOptions,
+  QueryObserverOptions,
+} from './types/query-options.js'
+import type { RefetchOptions, SetDataOptions } from './types/query-results.js'
+import type { InferDataFromTag, InferErrorFromTag } from './types/tags.js'
+
+type QueryDefaults = OmitKeyof<
+  QueryObserverOptions<Whatever, Whatever, Whatever, Whatever, Whatever>,
+  'queryKey'
+>
+type MutationDefaults = OmitKeyof<
+  MutationObserverOptions<Whatever, Whatever, Whatever, Whatever>,
+  'mutationKey'
+>
+
+/**
+ * One tab's way into the cache. Synchronous reads see the queries that this tab has used. Async
+ * methods, and those that change queries by filter, reach the queries of every tab.
+ */
+export class QueryClient {
+  readonly #runtime: Runtime
+  readonly #queryCache: QueryCache
+  readonly #mutationCache: MutationCache
+  readonly #queryDefaults = new PrefixDefaults<QueryDefaults>()
+  readonly #mutationDefaults = new PrefixDefaults<MutationDefaults>()
+  #defaultOptions: DefaultOptions
+  #mounts = 0
+  #unsubscribes: (() => void)[] = []
+
+  constructor(config: QueryClientConfig = {}) {
+    this.#queryCache = config.queryCache ?? new QueryCache()
+    this.#mutationCache = config.mutationCache ?? new MutationCache()
+    this.#defaultOptions = config.defaultOptions ?? {}
+    this.#runtime = this.#queryCache.runtime = new Runtime(
+      config.focusManager ?? focusManager,
+      config.onlineManager ?? onlineManager,
+      config.connection,
+    )
+  }
+
+  /** @internal */
+  get runtime(): Runtime {
+    return this.#runtime
+  }
+
+  /** Starts acting on focus and online events. The framework providers call it. */
+  mount(): void {
+    const runtime = this.#runtime
+    if (++this.#mounts !== 1 || runtime.isDisposed) return
+    const forward = (wake: 'onFocus' | 'onOnline') => async (isBack: boolean) => {
+      runtime.link?.presenceChanged()
+      if (!isBack) return
+      // Writes go out first, so that the refetches see them.
+      await this.resumePausedMutations()
+      this.#queryCache[wake]()
+    }
+    this.#unsubscribes = [
+      runtime.focusManager.subscribe(forward('onFocus')),
+      runtime.onlineManager.subscribe(forward('onOnline')),
+    ]
+  }
+
+  unmount(): void {
+    if (--this.#mounts === 0) this.#stopListening()
+  }
+
+  /** Resolves once the client is connected, or has fallen back. Nothing has to wait for it. */
+  ready(): Promise<void> {
+    return this.#runtime.ready()
+  }
+
+  /** Resolves once this tab's writes so far are applied. Rejects if one of them could not be. */
+  flush(): Promise<void> {
+    return this.#runtime.flush()
+  }
+
+  getConnection(): ConnectionInfo {
+    return this.#runtime.info
+  }
+
+  /** Adds plain values, such as a token, to the `env` that functions get. Kept in memory only. */
+  setEnv(values: Env): void {
+    const runtime = this.#runtime
+    runtime.link?.setEnv(values)
+    runtime.env = { ...runtime.env, ...values }
+  }
+
+  /** Disconnects for good, after sending what is unsent. Other tabs keep their data. */
+  dispose(): void {
+    this.#stopListening()
+    for (const query of this.#queryCache.getAll()) {
+      query.binding.release({ lingers: true })
+      for (const observer of query.observers) observer.destroy()
+    }
+    this.#runtime.dispose()
+    this.#queryCache.evictAll()
+  }
+
+  /** Forgets every query and `env` in every tab, and this tab's mutations. */
+  clear(): void {
+    this.#runtime.link?.clear()
+    this.#runtime.cleared()
+    this.#queryCache.evictAll()
+    this.#mutationCache.clear()
+  }
+
+  isFetching<TQueryFilters extends QueryFilters<Whatever> = QueryFilters>(
+    filters?: TQueryFilters,
+  ): number {
+    return this.#queryCache.findAll({ ...filters, fetchStatus: 'fetching' }).length
+  }
+
+  isMutating<TMutationFilters extends MutationFilters<Whatever, Whatever> = MutationFilters>(
+    filters?: TMutationFilters,
+  ): number {
+    return this.#mutationCache.findAll({ ...filters, status: 'pending' }).length
+  }
+
+  getQueryData<
+    TQueryFnData = unknown,
+    TTaggedQueryKey extends QueryKey = QueryKey,
+    TInferredQueryFnData = InferDataFromTag<TQueryFnData, TTaggedQueryKey>,
+  >(queryKey: TTaggedQueryKey): TInferredQueryFnData | undefined {
+    return this.#queryCache.get<TInferredQueryFnData>(this.#hashOf(queryKey))?.state.data
+  }
+
+  getQueryState<
+    TQueryFnData = unknown,
+    TError = DefaultError,
+    TTaggedQueryKey extends QueryKey = QueryKey,
+    TInferredQueryFnData = InferDataFromTag<TQueryFnData, TTaggedQueryKey>,
+    TInferredError = InferErrorFromTag<TError, TTaggedQueryKey>,
+  >(queryKey: TTaggedQueryKey): QueryState<TInferredQueryFnData, TInferredError> | undefined {
+    return this.#queryCache.get<TInferredQueryFnData, TInferredError>(this.#hashOf(queryKey))?.state
+  }
+
+  getQueriesData<
+    TQueryFnData = unknown,
+    TQueryFilters extends QueryFilters<Whatever> = QueryFilters,
+  >(filters: TQueryFilters): [QueryKey, TQueryFnData | undefined][] {
+    const queries = this.#queryCache.findAll(filters)
+    return queries.map(({ queryKey, state }) => [queryKey, state.data as TQueryFnData | undefined])
+  }
+
+  /**
+   * Takes effect here at once. If another tab wrote first, an updater runs again on that tab's
+   * value, so keep it pure. `undefined` changes nothing.
+   */
+  setQueryData<
+    TQueryFnData = unknown,
+    TTaggedQueryKey extends QueryKey = QueryKey,
+    TInferredQueryFnData = InferDataFromTag<TQueryFnData, TTaggedQueryKey>,
+  >(
+    queryKey: TTaggedQueryKey,
+    updater: Updater<
+      NoInfer<TInferredQueryFnData> | undefined,
+      NoInfer<TInferredQueryFnData> | undefined
+    >,
+    options?: SetDataOptions,
+  ): NoInfer<TInferredQueryFnData> | undefined {
+    const isUpdater = typeof updater === 'function'
+    const compute = (previous: Whatever): Whatever => evaluate(updater, previous)
+    const known = this.#queryCache.get<Whatever>(this.#hashOf(queryKey))
+    if (known) return known.write(compute, isUpdater, options)
+
+    const data = compute(undefined)
+    if (data === undefined) {
+      // With nothing to work on here, it may still have something in the shared cache.
+      if (isUpdater) bulk.writeForeign(this, { queryKey, exact: true }, [], compute, options)
+      return undefined
+    }
+    return this.#queryCache
+      .build<Whatever>(this, this.defaultQueryOptions<Whatever>({ queryKey }))
+      .write((previous) => (previous === undefined ? data : compute(previous)), isUpdater, options)
+  }
+
+  setQueriesData<TQueryFnData, TQueryFilters extends QueryFilters<Whatever> = QueryFilters>(
+    filters: TQueryFilters,
+    updater: Updater<NoInfer<TQueryFnData> | undefined, NoInfer<TQueryFnData> | undefined>,
+    options?: SetDataOptions,
+  ): [QueryKey, TQueryFnData | undefined][] {
+    return bulk.writeAll(this, filters, updater, options) as [QueryKey, TQueryFnData][]
+  }
+
+  removeQueries<TTaggedQueryKey extends QueryKey = QueryKey>(
+    filters?: QueryFilters<TTaggedQueryKey>,
+  ): void {
+    bulk.removeAll(this, filters)
+  }
+
+  resetQueries<TTaggedQueryKey extends QueryKey = QueryKey>(
+    filters?: QueryFilters<TTaggedQueryKey>,
+    options?: RefetchOptions,
+  ): Promise<void> {
+    return bulk.resetAll(this, filters, options)
+  }
+
+  cancelQueries<TTaggedQueryKey extends QueryKey = QueryKey>(
+    filters?: QueryFilters<TTaggedQueryKey>,
+    cancelOptions?: CancelOptions,
+  ): Promise<void> {
+    return bulk.cancelAll(this, filters, cancelOptions).then(noop, noop)
+  }
+
+  /** Marks the matches stale, and refetches those that some tab observes. */
+  invalidateQueries<TTaggedQueryKey extends QueryKey = QueryKey>(
+    filters?: InvalidateQueryFilters<TTaggedQueryKey>,
+    options?: RefetchOptions,
+  ): Promise<void> {
+    const type = filters?.refetchType ?? filters?.type ?? 'active'
+    return notifyManager.batch(() => {
+      const invalidated = bulk.invalidateAll(this, filters)
+      const refetched = type !== 'none' && this.refetchQueries({ ...filters, type }, options)
+      return Promise.all([invalidated, refetched]).then(noop)
+    })
+  }
+
+  refetchQueries<TTaggedQueryKey extends QueryKey = QueryKey>(
+    filters?: QueryFilters<TTaggedQueryKey>,
+    options?: RefetchOptions,
+  ): Promise<void> {
+    return bulk.refetchAll(this, filters, options)
+  }
+
+  /** Gives fresh data, fetching only if no tab has any, and applies `select`. */
+  async query<
+    TQueryFnData,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryData = TQueryFnData,
+    TQueryKey extends QueryKey = QueryKey,
+    TPageParam = never,
+  >(
+    options: QueryExecuteOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey, TPageParam>,
+  ): Promise<TData> {
+    const defaulted = this.defaultQueryOptions(options)
+    const data = await fetchFresh(this, defaulted)
+    return defaulted.select ? defaulted.select(data) : data
+  }
+
+  fetchQuery<
+    TQueryFnData,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryKey extends QueryKey = QueryKey,
+    TPageParam = never,
+  >(
+    options: FetchQueryOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  ): Promise<TData> {
+    return fetchFresh(this, options)
+  }
+
+  prefetchQuery<
+    TQueryFnData = unknown,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryKey extends QueryKey = QueryKey,
+  >(options: FetchQueryOptions<TQueryFnData, TError, TData, TQueryKey>): Promise<void> {
+    return this.fetchQuery(options).then(noop, noop)
+  }
+
+  ensureQueryData<
+    TQueryFnData,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryKey extends QueryKey = QueryKey,
+  >(options: EnsureQueryDataOptions<TQueryFnData, TError, TData, TQueryKey>): Promise<TData> {
+    return ensureData(this, options)
+  }
+
+  infiniteQuery<
+    TQueryFnData,
+    TError = DefaultError,
+    TData = InfiniteData<TQueryFnData>,
+    TQueryKey extends QueryKey = QueryKey,
+    TPageParam = unknown,
+  >(
+    options: InfiniteQueryExecuteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  ): Promise<
+    TData[] extends InfiniteData<TQueryFnData>[] ? InfiniteData<TQueryFnData, TPageParam> : TData
+  > {
+    return this.query(paged(options))
+  }
+
+  fetchInfiniteQuery<
+    TQueryFnData,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryKey extends QueryKey = QueryKey,
+    TPageParam = unknown,
+  >(
+    options: FetchInfiniteQueryOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  ): Promise<InfiniteData<TData, TPageParam>> {
+    return this.fetchQuery(paged(options))
+  }
+
+  prefetchInfiniteQuery<
+    TQueryFnData,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryKey extends QueryKey = QueryKey,
+    TPageParam = unknown,
+  >(
+    options: FetchInfiniteQueryOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  ): Promise<void> {
+    return this.fetchInfiniteQuery(options).then(noop, noop)
+  }
+
+  ensureInfiniteQueryData<
+    TQueryFnData,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryKey extends QueryKey = QueryKey,
+    TPageParam = unknown,
+  >(
+    options: EnsureInfiniteQueryDataOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  ): Promise<InfiniteData<TData, TPageParam>> {
+    return this.ensureQueryData(paged(options))
+  }
+
+  resumePausedMutations(): Promise<unknown> {
+    if (!this.#runtime.isOnline()) return Promise.resolve()
+    return this.#mutationCache.resumePausedMutations()
+  }
+
+  getQueryCache(): QueryCache {
+    return this.#queryCache
+  }
+
+  getMutationCache(): MutationCache {
+    return this.#mutationCache
+  }
+
+  getDefaultOptions(): DefaultOptions {
+    return this.#defaultOptions
+  }
+
+  setDefaultOptions(options: DefaultOptions): void {
+    this.#defaultOptions = options
+  }
+
+  setQueryDefaults<
+    TQueryFnData = unknown,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryData = TQueryFnData,
+  >(
+    queryKey: QueryKey,
+    options: Partial<
+      OmitKeyof<QueryObserverOptions<TQueryFnData, TError, TData, TQueryData>, 'queryKey'>
+    >,
+  ): void {
+    this.#queryDefaults.set(queryKey, options)
+  }
+
+  getQueryDefaults(queryKey: QueryKey): QueryDefaults {
+    return this.#queryDefaults.get(queryKey)
+  }
+
+  setMutationDefaults<
+    TData = unknown,
+    TError = DefaultError,
+    TVariables = void,
+    TOnMutateResult = unknown,
+  >(
+    mutationKey: MutationKey,
+    options: OmitKeyof<
+      MutationObserverOptions<TData, TError, TVariables, TOnMutateResult>,
+      'mutationKey'
+    >,
+  ): void {
+    this.#mutationDefaults.set(mutationKey, options)
+  }
+
+  getMutationDefaults(mutationKey: MutationKey): MutationDefaults {
+    return this.#mutationDefaults.get(mutationKey)
+  }
+
+  defaultQueryOptions<
+    TQueryFnData = unknown,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryData = TQueryFnData,
+    TQueryKey extends QueryKey = QueryKey,
+    TPageParam = never,
+  >(
+    options:
+      | QueryObserverOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey, TPageParam>
+      | DefaultedQueryObserverOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey>,
+  ): DefaultedQueryObserverOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey> {
+    if (options._defaulted) return options as Whatever
+    const { queryKey } = options
+    assertArrayKey(queryKey)
+    const inherited = { ...this.#defaultOptions.queries, ...this.getQueryDefaults(queryKey) }
+    const merged = { ...inherited, ...options, _defaulted: true } as QueryObserverOptions
+    merged.queryHash ||= (merged.queryKeyHashFn ?? hashKey)(queryKey)
+    merged.refetchOnReconnect ??= merged.networkMode !== 'always'
+    merged.throwOnError ??= Boolean(merged.suspense)
+    if (merged.persister) merged.networkMode ??= 'offlineFirst'
+    if (merged.queryFn === skipToken) merged.enabled = false
+    if (this.#runtime.link) rememberLayers(merged, options, inherited)
+    return merged as Whatever
+  }
+
+  defaultMutationOptions<T extends MutationOptions<Whatever, Whatever, Whatever, Whatever>>(
+    options?: T,
+  ): T {
+    if (options?._defaulted) return options
+    const byKey = options?.mutationKey && this.getMutationDefaults(options.mutationKey)
+    const inherited = { ...this.#defaultOptions.mutations, ...byKey }
+    const merged = { ...inherited, ...options, _defaulted: true }
+    if (this.#runtime.link) rememberLayers(merged, options ?? {}, inherited)
+    return merged as T
+  }
+
+  #hashOf(queryKey: QueryKey): string {
+    return this.defaultQueryOptions({ queryKey }).queryHash
+  }
+
+  #stopListening(): void {
+    for (const unsubscribe of this.#unsubscribes.splice(0)) unsubscribe()
+  }
+}
+
+function paged(options: object): Whatever {
+  return { ...options, _type: 'infinite' }
+}

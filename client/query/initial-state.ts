@@ -1,0 +1,20 @@
+import { evaluate } from '../../shared/functions.js'
+import { EMPTY_STATE, withData, type State } from '../../shared/state.js'
+import type { QueryOptions } from '../types/query-options.js'
+
+export interface InitialState {
+  state: State
+  /** Whether the app said how old the data is. */
+  isDated: boolean
+}
+
+const BLANK: InitialState = { state: EMPTY_STATE, isDated: false }
+
+export function initialStateOf(
+  options: Pick<QueryOptions, 'initialData' | 'initialDataUpdatedAt'>,
+): InitialState {
+  const data = evaluate(options.initialData)
+  if (data === undefined) return BLANK
+  const updatedAt = evaluate(options.initialDataUpdatedAt)
+  return { state: withData(EMPTY_STATE, data, updatedAt ?? Date.now()), isDated: updatedAt != null }
+}

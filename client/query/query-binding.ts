@@ -1,0 +1,161 @@
+import { evaluate } from '../../shared/functions.js'
+import type { Outcome, QueryHandle } from '../../shared/handles.js'
+import type { Policy, Runner, Settings } from '../../shared/policy.js'
+import type { Action, Seed, StaleTime, State } from '../../shared/state.js'
+import { inheritedOption, isOwn, toPolicy } from '../layers.js'
+import type { SharedHandle, SharedHolder } from '../link/types.js'
+import { environmentManager } from '../managers/environment.js'
+import type { QueryClient } from '../query-client.js'
+import type { Runtime } from '../runtime.js'
+import type { QueryObserverOptions, QueryOptions } from '../types/query-options.js'
+import { QueryRunner } from './query-runner.js'
+import type { Query } from './query.js'
+
+/** A suspended component observes nothing, so adapters keep its data fresh for this long. */
+const SUSPENSE_STALE_TIME_MS = 1000
+
+type AnyOptions = Partial<QueryObserverOptions> & { pages?: number }
+
+/** Ties a query to the engine that owns its state, in the worker or in this thread. */
+export class QueryBinding implements SharedHolder {
+  readonly runner: QueryRunner
+  /** Set while the query is in the shared cache. */
+  shared: SharedHandle | undefined
+  readonly #query: Query
+  readonly #runtime: Runtime
+  #local: QueryHandle | undefined
+
+  constructor(query: Query, client: QueryClient) {
+    this.#query = query
+    this.#runtime = client.runtime
+    this.runner = new QueryRunner(query, client)
+  }
+
+  /** Joins the shared cache, if there is one and the query may. */
+  share(): void {
+    const { queryHash, queryKey, options } = this.#query
+    if (options.shared === false || this.#local) return
+    const handle = this.shared ?? this.#runtime.link?.hold(queryHash, queryKey, this)
+    // It has gone local already if the data that it was built with cannot cross.
+    if (!this.#local) this.shared = handle
+  }
+
+  get handle(): QueryHandle {
+    return this.shared ?? this.#local ?? this.goLocal(this.state)
+  }
+
+  release({ lingers }: { lingers: boolean }): void {
+    if (this.shared) this.shared.leave({ lingers })
+    else this.#local?.release()
+  }
+
+  /** False while the query's state is only this tab's guess. */
+  get isSynced(): boolean {
+    return !this.shared || this.shared.greeting !== undefined
+  }
+
+  /** With what the worker has registered for this key taken into account. */
+  staleTimeOf(options: AnyOptions): StaleTime | undefined {
+    const registered = this.shared?.greeting?.registered
+    if (!registered || isOwn(options, 'staleTime')) return evaluate(options.staleTime, this.#query)
+    const inherited = inheritedOption(options, 'staleTime') as AnyOptions['staleTime']
+    const staleTime =
+      registered.specific.staleTime ??
+      evaluate(inherited, this.#query) ??
+      registered.general.staleTime
+    if (!options.suspense || staleTime === 'static') return staleTime
+    return Math.max(staleTime ?? 0, SUSPENSE_STALE_TIME_MS)
+  }
+
+  gcTimeOf(options: QueryOptions): number | undefined {
+    const registered = this.shared?.greeting?.registered
+    if (!registered || isOwn(options, 'gcTime')) return options.gcTime
+    return registered.specific.gcTime ?? options.gcTime ?? registered.general.gcTime
+  }
+
+  /** For one request. `staleTime` is given only if the request depends on it. */
+  policyFor(options: AnyOptions, staleTime?: StaleTime): Policy {
+    const source = options.queryFn ? options : (this.runner.source() ?? options)
+    const hasRunner = source.queryFn || this.runner.nextResult || options.behavior
+    return this.#toPolicy(source, { run: hasRunner ? this.run : undefined, staleTime })
+  }
+
+  policy(): Policy {
+    const query = this.#query
+    const source = this.runner.source()
+    const active = query.observers.filter((observer) => query.isEnabledFor(observer.options))
+    const shortest = active.reduce((least, { options }) => {
+      const staleTime = this.staleTimeOf(options) ?? 0
+      return staleTime === 'static' ? least : Math.min(least, staleTime)
+    }, Infinity)
+    const options = source ?? query.options
+    return this.#toPolicy(options, {
+      run: source && this.run,
+      staleTime: query.isStatic() ? 'static' : shortest,
+      gcTime: this.isSynced ? query.gcTime : options.gcTime,
+    })
+  }
+
+  get run(): Runner {
+    return this.runner.run
+  }
+
+  get state(): State {
+    return this.#query.state
+  }
+
+  initialSeed(): Seed | undefined {
+    return this.#query.initialSeed()
+  }
+
+  isActive(): boolean {
+    return this.#query.isActive()
+  }
+
+  changed(state: State, action: Action): void {
+    this.#query.onChange(state, action)
+  }
+
+  settled(outcome: Outcome): void {
+    this.#query.onSettle(outcome)
+  }
+
+  greeted(): void {
+    this.#query.onGreeting()
+  }
+
+  removed(): void {
+    this.#query.onRemoval()
+  }
+
+  goLocal(state: State, result?: Promise<unknown>): QueryHandle {
+    this.shared = undefined
+    this.runner.nextResult = result ?? this.runner.nextResult
+    return (this.#local = this.#runtime.engine.hold(this.#query.queryKey, state, this))
+  }
+
+  #toPolicy(options: AnyOptions, settings: Settings): Policy {
+    const policy = toPolicy(options, 'queryFn', {
+      ...settings,
+      retry: options.retry ?? (environmentManager.isServer() ? 0 : undefined),
+      retryDelay: options.retryDelay,
+      networkMode: options.networkMode,
+      meta: options.meta,
+    })
+    if (!this.shared) return policy
+    const { specific } = policy
+    // Once the worker's options are known, these values already account for them.
+    if (this.isSynced) {
+      specific.staleTime = settings.staleTime
+      specific.gcTime = settings.gcTime
+    }
+    specific.isPaged = this.#query.queryType === 'infinite'
+    specific.needsTab = Boolean(options.persister ?? options.behavior ?? options.pages)
+    // A result that is on its way already, as from a server's stream, beats any function.
+    if (this.runner.nextResult && settings.run) {
+      specific.run = settings.run
+      specific.definition = undefined
+    }
+    return policy
+  }
+}

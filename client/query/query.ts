@@ -1,0 +1,331 @@
+import type { CancelOptions } from '../../shared/errors.js'
+import { evaluate, isolate, noop } from '../../shared/functions.js'
+import { intendsFetch, type Intent, type Outcome } from '../../shared/handles.js'
+import { reconcile } from '../../shared/patch/reconcile.js'
+import type { DefaultError, QueryKey, QueryMeta } from '../../shared/register.js'
+import { hasBeenFetched, isStaleAt } from '../../shared/state.js'
+import type { Action, QueryState, Seed, StaleTime, State } from '../../shared/state.js'
+import { notifyManager } from '../managers/notify.js'
+import type { AnyQueryObserver } from '../observers/query-observer.js'
+import type { QueryClient } from '../query-client.js'
+import { Removable } from '../removable.js'
+import type { Whatever } from '../types/helpers.js'
+import type { FetchOptions, QueryObserverOptions, QueryOptions } from '../types/query-options.js'
+import type { SetDataOptions } from '../types/query-results.js'
+import { initialStateOf, type InitialState } from './initial-state.js'
+import { QueryBinding } from './query-binding.js'
+import type { QueryCache } from './query-cache.js'
+import { shareData } from './share-data.js'
+import { skipToken } from './skip-token.js'
+
+export type AnyQuery = Query<Whatever, Whatever, Whatever, Whatever>
+type AnyOptions = Partial<QueryObserverOptions<Whatever, Whatever, Whatever, Whatever, Whatever>>
+
+interface QueryConfig<TQueryFnData, TError, TData, TQueryKey extends QueryKey> {
+  client: QueryClient
+  queryKey: TQueryKey
+  queryHash: string
+  options?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>
+  defaultOptions?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>
+  state?: QueryState<TData, TError>
+}
+
+/** This tab's view of one query. It asks the engine for every change, and is told the result. */
+export class Query<
+  TQueryFnData = unknown,
+  TError = DefaultError,
+  TData = TQueryFnData,
+  TQueryKey extends QueryKey = QueryKey,
+> extends Removable {
+  queryKey: TQueryKey
+  queryHash: string
+  options!: QueryOptions<TQueryFnData, TError, TData, TQueryKey>
+  state: QueryState<TData, TError>
+  readonly #binding: QueryBinding
+  readonly #cache: QueryCache
+  readonly #defaultOptions: QueryOptions<TQueryFnData, TError, TData, TQueryKey> | undefined
+  readonly #observers = new Set<AnyQueryObserver>()
+  #initial: InitialState
+  #promise: Promise<TData> | undefined
+  #queryType: 'infinite' | undefined
+
+  constructor(config: QueryConfig<TQueryFnData, TError, TData, TQueryKey>) {
+    super()
+    this.queryKey = config.queryKey
+    this.queryHash = config.queryHash
+    this.#cache = config.client.getQueryCache()
+    this.#binding = new QueryBinding(this as AnyQuery, config.client)
+    this.#defaultOptions = config.defaultOptions
+    this.#adopt(config.options)
+    this.#initial = initialStateOf(this.options)
+    this.state = config.state ?? this.resetState
+  }
+
+  get meta(): QueryMeta | undefined {
+    return this.options.meta
+  }
+
+  get queryType(): 'infinite' | undefined {
+    return this.#queryType
+  }
+
+  /** Of the fetch that this tab is waiting for, if any. */
+  get promise(): Promise<TData> | undefined {
+    return this.#promise
+  }
+
+  /** The observers in this tab. */
+  get observers(): AnyQueryObserver[] {
+    return [...this.#observers]
+  }
+
+  get resetState(): QueryState<TData, TError> {
+    return this.#initial.state as QueryState<TData, TError>
+  }
+
+  /** @internal */
+  get binding(): QueryBinding {
+    return this.#binding
+  }
+
+  setOptions(options?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>): void {
+    this.#adopt(options)
+    this.#binding.shared?.touch()
+    if (this.state.data !== undefined) return
+    const initial = initialStateOf(this.options)
+    if (initial.state.data === undefined) return
+    this.#initial = initial
+    this.#binding.handle.seed(this.initialSeed()!)
+  }
+
+  setData(newData: TData, options?: SetDataOptions): TData {
+    return this.write(() => newData, false, options)!
+  }
+
+  setState(state: Partial<QueryState<TData, TError>>): void {
+    this.#binding.handle.setState(state)
+  }
+
+  invalidate(): void {
+    this.#binding.handle.invalidate()
+  }
+
+  fetch(
+    options?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>,
+    { cancelRefetch, meta, initialPromise }: FetchOptions<TQueryFnData> = {},
+  ): Promise<TData> {
+    if (initialPromise) this.#binding.runner.nextResult = initialPromise
+    return this.request({ cancelRefetch, meta }, options)
+  }
+
+  cancel(options: CancelOptions = {}): Promise<void> {
+    const promise = this.#promise
+    this.#binding.handle.cancel(options)
+    return promise && !options.silent ? promise.then(noop, noop) : Promise.resolve()
+  }
+
+  reset(): void {
+    this.clearGcTimeout()
+    this.#binding.handle.reset(this.resetState)
+    if (this.#observers.size === 0) this.scheduleGc()
+  }
+
+  override destroy(): void {
+    super.destroy()
+    this.#binding.release({ lingers: false })
+  }
+
+  isActive(): boolean {
+    for (const { options } of this.#observers) if (this.isEnabledFor(options)) return true
+    return false
+  }
+
+  isDisabled(): boolean {
+    if (this.#observers.size > 0) return !this.isActive()
+    return this.options.queryFn === skipToken || !this.isFetched()
+  }
+
+  isFetched(): boolean {
+    return hasBeenFetched(this.state)
+  }
+
+  isStatic(): boolean {
+    return this.observers.some(({ options }) => this.#binding.staleTimeOf(options) === 'static')
+  }
+
+  isStale(): boolean {
+    if (this.#observers.size === 0) return this.isStaleByTime(Infinity)
+    return this.observers.some((observer) => observer.getCurrentResult().isStale)
+  }
+
+  isStaleByTime(staleTime: StaleTime = 0): boolean {
+    return isStaleAt(this.state, staleTime, Date.now())
+  }
+
+  onFocus(): void {
+    this.#wake('refetchOnWindowFocus')
+  }
+
+  onOnline(): void {
+    this.#wake('refetchOnReconnect')
+  }
+
+  addObserver(observer: AnyQueryObserver): void {
+    if (this.#observers.has(observer)) return
+    this.#observers.add(observer)
+    this.clearGcTimeout()
+    if (this.#observers.size === 1) this.#binding.handle.watch(true, this.isActive())
+    else this.#binding.shared?.touch()
+    this.#cache.notify({ type: 'observerAdded', query: this, observer })
+  }
+
+  removeObserver(observer: AnyQueryObserver): void {
+    if (!this.#observers.delete(observer)) return
+    if (this.#observers.size === 0) {
+      this.#binding.handle.watch(false, false)
+      this.scheduleGc()
+    } else {
+      this.#binding.shared?.touch()
+    }
+    this.#cache.notify({ type: 'observerRemoved', query: this, observer })
+  }
+
+  getObserversCount(): number {
+    return this.#observers.size
+  }
+
+  /** @internal The query has entered its cache. */
+  attach(): void {
+    this.#binding.share()
+    this.scheduleGc()
+  }
+
+  /** @internal */
+  isEnabledFor({ enabled }: AnyOptions): boolean {
+    return evaluate(enabled, this as AnyQuery) !== false
+  }
+
+  /** @internal Whether, as far as this tab knows, the engine will act on `intent`. */
+  expectsFetch(intent: Intent, options: AnyOptions): boolean {
+    return intendsFetch(intent, this.state, this.#staleTimeFor(intent, options))
+  }
+
+  /** @internal Asks for a fetch under the conditions of `intent`, and gives the data either way. */
+  request(intent: Intent, options?: AnyOptions): Promise<TData> {
+    const binding = this.#binding
+    const { data, fetchStatus } = this.state
+    const isExpected = this.expectsFetch(intent, options ?? this.options)
+    const isFirst = fetchStatus === 'idle' || (intent.cancelRefetch && data !== undefined)
+    if (options && isExpected && isFirst) this.setOptions(options)
+    const requested = (binding.runner.requested = options ?? this.#anyOptions)
+    const policy = binding.policyFor(requested, this.#staleTimeFor(intent, requested))
+
+    let answer!: (outcome: Outcome) => void
+    const promise = new Promise<TData>((resolve, reject) => {
+      answer = (outcome) => (outcome.ok ? resolve(outcome.data as TData) : reject(outcome.error))
+    })
+    const { nextResult } = binding.runner
+    if (isExpected) this.#promise = promise
+    binding.handle.fetch(intent, policy, (outcome) => {
+      if (binding.runner.nextResult === nextResult) binding.runner.nextResult = undefined
+      if (this.#promise === promise) {
+        this.#promise = undefined
+        if (this.#observers.size === 0) this.scheduleGc()
+      }
+      answer(outcome)
+    })
+    return promise
+  }
+
+  /** @internal `compute` may run again, on data that another tab wrote first. */
+  write(
+    compute: (previous: TData | undefined) => TData | undefined,
+    isUpdater: boolean,
+    options?: SetDataOptions,
+  ): TData | undefined {
+    return this.#binding.handle.write({
+      isUpdater,
+      updatedAt: options?.updatedAt ?? Date.now(),
+      compute: (previous) => {
+        const data = compute(previous as TData | undefined)
+        return data === undefined ? undefined : this.shareData(data, previous)
+      },
+    }) as TData | undefined
+  }
+
+  /** @internal Shared data also keeps the identity of rows that moved, which keeps patches small. */
+  shareData(data: unknown, previous: unknown = this.state.data): unknown {
+    return shareData(this.options, previous, data, this.#binding.shared && reconcile)
+  }
+
+  /** @internal */
+  initialSeed(): Seed | undefined {
+    const { state, isDated } = this.#initial
+    if (state.data === undefined) return undefined
+    return { data: state.data, updatedAt: state.dataUpdatedAt, isDated }
+  }
+
+  /** @internal */
+  onChange(state: State, action: Action): void {
+    this.state = state as QueryState<TData, TError>
+    notifyManager.batch(() => {
+      for (const observer of this.observers) isolate(() => observer.onQueryUpdate())
+      this.#cache.notify({ type: 'updated', query: this, action })
+    })
+  }
+
+  /** @internal */
+  onSettle(outcome: Outcome): void {
+    const { onSuccess, onError, onSettled } = this.#cache.config
+    const query = this as AnyQuery
+    const { data, error } = this.state
+    if (outcome.ok) {
+      isolate(() => onSuccess?.(outcome.data, query))
+      isolate(() => onSettled?.(outcome.data, error as DefaultError | null, query))
+    } else {
+      isolate(() => onError?.(outcome.error as DefaultError, query))
+      isolate(() => onSettled?.(data, outcome.error as DefaultError, query))
+    }
+  }
+
+  /** @internal */
+  onGreeting(): void {
+    const gcTime = this.#binding.gcTimeOf(this.#anyOptions)
+    if (gcTime !== undefined && gcTime !== this.options.gcTime) {
+      this.gcTime = gcTime
+      if (this.#observers.size === 0) this.scheduleGc()
+    }
+    for (const observer of this.observers) isolate(() => observer.onGreeting())
+  }
+
+  /** @internal Another tab removed the query. Here it stays only for those who use it. */
+  onRemoval(): void {
+    if (this.#observers.size === 0 && !this.#promise) return this.#cache.evict(this)
+    for (const observer of this.observers) isolate(() => observer.fetchAsOnMount())
+  }
+
+  protected optionalRemove(): void {
+    // Another tab's fetch is no reason for this one to keep the query.
+    const isBusy = this.#binding.shared ? this.#promise : this.state.fetchStatus !== 'idle'
+    if (this.#observers.size === 0 && !isBusy) this.#cache.evict(this)
+  }
+
+  get #anyOptions(): AnyOptions {
+    return this.options
+  }
+
+  #adopt(options: QueryOptions<TQueryFnData, TError, TData, TQueryKey> | undefined): void {
+    this.options = { ...this.#defaultOptions, ...options }
+    this.#queryType ??= this.options._type
+    this.updateGcTime(this.#binding.gcTimeOf(this.#anyOptions))
+  }
+
+  #staleTimeFor(intent: Intent, options: AnyOptions): StaleTime | undefined {
+    return intent.ifStaleAt === undefined ? undefined : this.#binding.staleTimeOf(options)
+  }
+
+  #wake(trigger: 'refetchOnWindowFocus' | 'refetchOnReconnect'): void {
+    for (const observer of this.observers) if (observer.fetchOn(trigger)) break
+    if (this.state.fetchStatus !== 'idle') this.#binding.handle.resume()
+  }
+}

@@ -1,0 +1,45 @@
+import type { ActivityFilter } from '../../shared/filters.js'
+import type { DefaultError, MutationKey, QueryKey } from '../../shared/register.js'
+import type { FetchStatus } from '../../shared/state.js'
+import type { Mutation } from '../mutation/mutation.js'
+import type { Query } from '../query/query.js'
+import type { MutationStatus } from './mutation.js'
+
+/** A tuple and every start of it. */
+type Prefixes<TKey extends readonly unknown[]> = TKey extends readonly []
+  ? readonly []
+  : TKey extends readonly [...infer TStart, unknown]
+    ? TKey | Prefixes<readonly [...TStart]>
+    : TKey
+
+export interface QueryFilters<TQueryKey extends QueryKey = QueryKey> {
+  queryKey?: TQueryKey | Prefixes<TQueryKey>
+  /** Match the whole key, not a prefix of it. */
+  exact?: boolean
+  /** To a method that changes queries, a query is active if it is so in any tab. */
+  type?: ActivityFilter
+  stale?: boolean
+  fetchStatus?: FetchStatus
+  predicate?: (query: Query) => boolean
+}
+
+export interface InvalidateQueryFilters<
+  TQueryKey extends QueryKey = QueryKey,
+> extends QueryFilters<TQueryKey> {
+  /** Which of the matches to refetch. By default the active ones. */
+  refetchType?: ActivityFilter | 'none'
+}
+
+export type RefetchQueryFilters<TQueryKey extends QueryKey = QueryKey> = QueryFilters<TQueryKey>
+
+export interface MutationFilters<
+  TData = unknown,
+  TError = DefaultError,
+  TVariables = unknown,
+  TOnMutateResult = unknown,
+> {
+  mutationKey?: Prefixes<MutationKey>
+  exact?: boolean
+  status?: MutationStatus
+  predicate?: (mutation: Mutation<TData, TError, TVariables, TOnMutateResult>) => boolean
+}
