@@ -1,0 +1,70 @@
+import type { IncomingHttpHeaders } from 'node:http'
+
+export interface SeenRequest {
+  headers: IncomingHttpHeaders
+  /** Parsed as JSON. */
+  body: unknown
+  arrivedAtMs: number
+}
+
+export interface Reply {
+  status?: number
+  json: unknown
+}
+
+/** One path of the test server. Unless told otherwise, it answers its nth request with n. */
+export class Endpoint {
+  readonly requests: SeenRequest[] = []
+  #reply = (_: SeenRequest): Reply => ({ json: this.count })
+  #held: (() => void)[] | undefined
+
+  get count(): number {
+    return this.requests.length
+  }
+
+  /** The time from each request to the next. Load can stretch it, so assert on lower bounds. */
+  get gapsMs(): number[] {
+    const times = this.requests.map((request) => request.arrivedAtMs)
+    return times.slice(1).map((time, index) => time - times[index]!)
+  }
+
+  /** `reply` runs when a request arrives, even if the response is then held. */
+  replyWith(reply: (request: SeenRequest) => Reply): this {
+    this.#reply = reply
+    return this
+  }
+
+  returns(json: unknown): this {
+    return this.replyWith(() => ({ json }))
+  }
+
+  failsWith(status: number): this {
+    return this.replyWith(() => ({ status, json: null }))
+  }
+
+  /** Keeps every response back until it is released. */
+  hold(): this {
+    this.#held ??= []
+    return this
+  }
+
+  /** Sends the oldest held response, and goes on holding. */
+  releaseOne(): void {
+    const send = this.#held?.shift()
+    if (!send) throw new Error('No response is held.')
+    send()
+  }
+
+  release(): void {
+    for (const send of this.#held ?? []) send()
+    this.#held = undefined
+  }
+
+  async answer(request: SeenRequest): Promise<Reply> {
+    this.requests.push(request)
+    const reply = this.#reply(request)
+    const held = this.#held
+    if (held) await new Promise<void>((resolve) => held.push(resolve))
+    return reply
+  }
+}

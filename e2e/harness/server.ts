@@ -1,0 +1,78 @@
+import { once } from 'node:events'
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http'
+import type { AddressInfo } from 'node:net'
+import { extname } from 'node:path'
+import { text } from 'node:stream/consumers'
+import { Endpoint } from './endpoint.js'
+
+/** File contents by URL path. */
+export type Site = ReadonlyMap<string, string | Uint8Array>
+
+const CONTENT_TYPES: Record<string, string> = { '.html': 'text/html', '.js': 'text/javascript' }
+
+/**
+ * Serves a site on loopback, and an `Endpoint` for every path with `/api/` in it. Requests are
+ * counted and failed here because Playwright's routing does not see those of a SharedWorker.
+ */
+export class TestServer {
+  readonly #site: Site
+  readonly #endpoints = new Map<string, Endpoint>()
+  readonly #http = createServer((request, response) => {
+    this.#handle(request, response).catch((error: unknown) => {
+      // A tab may close while it is still sending.
+      if (!request.readableAborted) throw error
+    })
+  })
+
+  private constructor(site: Site) {
+    this.#site = site
+  }
+
+  static async start(site: Site = new Map()): Promise<TestServer> {
+    const server = new TestServer(site)
+    await once(server.#http.listen(0, '127.0.0.1'), 'listening')
+    return server
+  }
+
+  get origin(): string {
+    return `http://127.0.0.1:${(this.#http.address() as AddressInfo).port}`
+  }
+
+  /** A name such as `todos` stands for `/api/todos`. */
+  endpoint(nameOrPath: string): Endpoint {
+    const path = nameOrPath.startsWith('/') ? nameOrPath : `/api/${nameOrPath}`
+    const endpoint = this.#endpoints.get(path) ?? new Endpoint()
+    this.#endpoints.set(path, endpoint)
+    return endpoint
+  }
+
+  async close(): Promise<void> {
+    this.#http.close().closeAllConnections()
+    await once(this.#http, 'close')
+  }
+
+  async #handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const { pathname } = new URL(request.url!, 'http://127.0.0.1')
+    if (pathname.includes('/api/')) {
+      const body = await text(request)
+      const { status = 200, json } = await this.endpoint(pathname).answer({
+        headers: request.headers,
+        body: body ? JSON.parse(body) : undefined,
+        arrivedAtMs: performance.now(),
+      })
+      // Without `no-store`, the browser's own cache would queue equal requests and hide them.
+      response.writeHead(status, {
+        'content-type': 'application/json',
+        'cache-control': 'no-store',
+      })
+      response.end(JSON.stringify(json))
+      return
+    }
+    const path = pathname.replace(/\/$/, '/index.html')
+    const file = this.#site.get(path)
+    response.writeHead(file ? 200 : 404, {
+      'content-type': CONTENT_TYPES[extname(path)] ?? 'text/plain',
+    })
+    response.end(file)
+  }
+}
