@@ -1,0 +1,73 @@
+import type { Readable } from 'svelte/store'
+import { QueriesObserver, replaceEqualDeep } from '../index.js'
+import type { QueryClient, QueryObserverOptions, QueryObserverResult } from '../index.js'
+import type { QueriesOptions, QueriesResults } from '../react/queries-types.js'
+import { useQueryClient } from './context.js'
+import { observerStore, type Observer } from './observer-store.js'
+import { prepareQueryOptions } from './prepare-options.js'
+import { follow, type Reactive } from './reactive.js'
+
+interface UntypedOptions {
+  queries: QueryObserverOptions[]
+  combine?: (results: QueryObserverResult[]) => unknown
+}
+
+/** A store of the results of parallel queries, in order, or of what `combine` makes of them. */
+export function createQueries<
+  TEntries extends readonly unknown[],
+  TCombined = QueriesResults<TEntries>,
+>(
+  options: Reactive<{
+    queries: readonly [...TEntries] & QueriesOptions<TEntries>
+    combine?: (results: QueriesResults<TEntries>) => TCombined
+  }>,
+  client?: QueryClient,
+): Readable<TCombined>
+export function createQueries(
+  options: Reactive<object>,
+  client: QueryClient = useQueryClient(),
+): Readable<unknown> {
+  return observerStore(
+    follow(options as Reactive<UntypedOptions>, ({ queries, combine }) => ({
+      queries: queries.map(prepareQueryOptions),
+      combine,
+    })),
+    (initial) => observeQueries(client, initial),
+  )
+}
+
+function observeQueries(
+  client: QueryClient,
+  initial: UntypedOptions,
+): Observer<UntypedOptions, unknown> {
+  const observer = new QueriesObserver(client, initial.queries)
+  let { combine } = initial
+  let last: { results: unknown; combine: unknown; combined: unknown } | undefined
+
+  return {
+    setOptions(options) {
+      combine = options.combine
+      observer.setQueries(options.queries)
+    },
+    subscribe(onChange) {
+      // `combine` reads every result, so a call for each of n changes would take n² steps.
+      let isDue = false
+      return observer.subscribe(() => {
+        if (isDue) return
+        isDue = true
+        queueMicrotask(() => {
+          isDue = false
+          onChange()
+        })
+      })
+    },
+    getCurrentResult() {
+      const results = observer.getCurrentResult()
+      if (!combine) return results
+      if (last?.results !== results || last.combine !== combine) {
+        last = { results, combine, combined: replaceEqualDeep(last?.combined, combine(results)) }
+      }
+      return last.combined
+    },
+  }
+}

@@ -1,0 +1,63 @@
+import type { Readable } from 'svelte/store'
+import { QueryObserver } from '../index.js'
+import type {
+  DefaultError,
+  DefinedQueryObserverResult,
+  QueryClient,
+  QueryKey,
+  QueryObserverResult,
+} from '../index.js'
+import type {
+  DefinedInitialDataOptions,
+  TypedByKey,
+  UndefinedInitialDataOptions,
+} from '../options.js'
+import { useQueryClient } from './context.js'
+import { observerStore } from './observer-store.js'
+import { prepareQueryOptions } from './prepare-options.js'
+import { follow, type Reactive } from './reactive.js'
+
+export type CreateQueryOptions<
+  TQueryFnData = unknown,
+  TError = DefaultError,
+  TData = TQueryFnData,
+  TQueryKey extends QueryKey = QueryKey,
+> = UndefinedInitialDataOptions<TQueryFnData, TError, TData, TQueryKey>
+
+export type CreateQueryResult<TData = unknown, TError = DefaultError> = Readable<
+  QueryObserverResult<TData, TError>
+>
+
+/** A store of one query. With `initialData`, its `data` is never undefined. */
+export function createQuery<
+  TQueryFnData = unknown,
+  TError = DefaultError,
+  TData = TQueryFnData,
+  TQueryKey extends QueryKey = QueryKey,
+>(
+  options: Reactive<
+    DefinedInitialDataOptions<TQueryFnData, TError, TData, TQueryKey> & TypedByKey<TQueryFnData>
+  >,
+  client?: QueryClient,
+): Readable<DefinedQueryObserverResult<NoInfer<TData>, TError>>
+/** A store of one query, which is observed for as long as the store has a subscriber. */
+export function createQuery<
+  TQueryFnData = unknown,
+  TError = DefaultError,
+  TData = TQueryFnData,
+  TQueryKey extends QueryKey = QueryKey,
+>(
+  options: Reactive<
+    CreateQueryOptions<TQueryFnData, TError, TData, TQueryKey> & TypedByKey<TQueryFnData>
+  >,
+  client?: QueryClient,
+): CreateQueryResult<NoInfer<TData>, TError>
+export function createQuery(
+  options: Reactive<CreateQueryOptions>,
+  client: QueryClient = useQueryClient(),
+): CreateQueryResult {
+  return observerStore(
+    follow(options, prepareQueryOptions),
+    (initial) => new QueryObserver(client, initial),
+  )
+}
