@@ -1,0 +1,56 @@
+'use client'
+
+import { useEffect, useLayoutEffect, useMemo, type ReactElement, type ReactNode } from 'react'
+import {
+  hydrate,
+  type DehydratedState,
+  type HydrateOptions,
+  type OmitKeyof,
+  type QueryClient,
+} from '../index.js'
+import { useQueryClient } from './client-context.js'
+import { recordServerState, useWhileHydrating } from './server-view.js'
+
+export interface HydrationBoundaryProps {
+  state: DehydratedState | null | undefined
+  options?: {
+    defaultOptions?: OmitKeyof<NonNullable<HydrateOptions['defaultOptions']>, 'mutations'>
+  }
+  children?: ReactNode
+  queryClient?: QueryClient
+}
+
+// A layout effect runs before the children subscribe, but React 18 warns of one on a server.
+const useCommitEffect = typeof document === 'undefined' ? useEffect : useLayoutEffect
+
+/** Puts the queries of a dehydrated `state` into the cache, where they win over older data. */
+export function HydrationBoundary({
+  state,
+  options,
+  children,
+  queryClient,
+}: HydrationBoundaryProps): ReactElement {
+  const client = useQueryClient(queryClient)
+  const all = state?.queries
+
+  useWhileHydrating(() => all && recordServerState(client, { queries: all }, options))
+
+  // Children need their data in this very render. But React may yet abandon it, so data that is on
+  // screen elsewhere changes only on commit. `options` is no dependency, as it is often inline.
+  const commit = useMemo(() => {
+    const now: DehydratedState['queries'] = []
+    const onCommit: DehydratedState['queries'] = []
+    for (const query of all ?? [])
+      (isOnScreen(client, query.queryHash) ? onCommit : now).push(query)
+    hydrate(client, { queries: now }, options)
+    return () => hydrate(client, { queries: onCommit }, options)
+  }, [client, all])
+  useCommitEffect(commit, [commit])
+
+  return children as ReactElement
+}
+
+function isOnScreen(client: QueryClient, queryHash: string): boolean {
+  const query = client.getQueryCache().get(queryHash)
+  return query?.state.data !== undefined && query.getObserversCount() > 0
+}

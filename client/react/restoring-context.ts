@@ -1,0 +1,13 @@
+'use client'
+
+import { createContext, useContext, type Provider } from 'react'
+
+const RestoringContext = /* @__PURE__ */ createContext(false)
+
+/** While its value is `true`, queries below it wait for a persister rather than fetch. */
+export const IsRestoringProvider: Provider<boolean> = /* @__PURE__ */ (() =>
+  RestoringContext.Provider)()
+
+export function useIsRestoring(): boolean {
+  return useContext(RestoringContext)
+}

@@ -1,0 +1,64 @@
+'use client'
+
+import {
+  InfiniteQueryObserver,
+  type DefaultError,
+  type InfiniteData,
+  type QueryClient,
+  type QueryKey,
+  type QueryObserver,
+  type QueryObserverOptions,
+} from '../index.js'
+import type { DefinedInitialDataInfiniteOptions } from '../options.js'
+import { withSuspense } from './suspense-options.js'
+import type {
+  DefinedUseInfiniteQueryResult,
+  UseInfiniteQueryOptions,
+  UseInfiniteQueryResult,
+  UseSuspenseInfiniteQueryOptions,
+  UseSuspenseInfiniteQueryResult,
+} from './types.js'
+import { useObservedQuery } from './use-observed-query.js'
+
+// Its constructor demands the paging options, which the signatures below guarantee.
+const Observer = InfiniteQueryObserver as unknown as typeof QueryObserver
+
+/** `useQuery` for a list that is loaded page by page. */
+export function useInfiniteQuery<
+  TQueryFnData,
+  TError = DefaultError,
+  TData = InfiniteData<TQueryFnData>,
+  TQueryKey extends QueryKey = QueryKey,
+  TPageParam = unknown,
+>(
+  options: DefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  queryClient?: QueryClient,
+): DefinedUseInfiniteQueryResult<TData, TError>
+export function useInfiniteQuery<
+  TQueryFnData,
+  TError = DefaultError,
+  TData = InfiniteData<TQueryFnData>,
+  TQueryKey extends QueryKey = QueryKey,
+  TPageParam = unknown,
+>(
+  options: UseInfiniteQueryOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  queryClient?: QueryClient,
+): UseInfiniteQueryResult<TData, TError>
+export function useInfiniteQuery(options: object, queryClient?: QueryClient): unknown {
+  return useObservedQuery(Observer, options as QueryObserverOptions, queryClient)
+}
+
+/** Suspends until the first page is there. Later pages load without suspending. */
+export function useSuspenseInfiniteQuery<
+  TQueryFnData,
+  TError = DefaultError,
+  TData = InfiniteData<TQueryFnData>,
+  TQueryKey extends QueryKey = QueryKey,
+  TPageParam = unknown,
+>(
+  options: UseSuspenseInfiniteQueryOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  queryClient?: QueryClient,
+): UseSuspenseInfiniteQueryResult<TData, TError>
+export function useSuspenseInfiniteQuery(options: object, queryClient?: QueryClient): unknown {
+  return useObservedQuery(Observer, withSuspense(options as QueryObserverOptions), queryClient)
+}

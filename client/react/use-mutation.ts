@@ -1,0 +1,41 @@
+'use client'
+
+import { useEffect, useMemo } from 'react'
+import {
+  MutationObserver,
+  noop,
+  shouldThrowError,
+  type DefaultError,
+  type QueryClient,
+} from '../index.js'
+import { useQueryClient } from './client-context.js'
+import type { UseMutateFunction, UseMutationOptions, UseMutationResult } from './types.js'
+import { useSubscription } from './use-subscription.js'
+
+/** Gives a `mutate` function and the state of its latest call. A new client starts it afresh. */
+export function useMutation<
+  TData = unknown,
+  TError = DefaultError,
+  TVariables = void,
+  TOnMutateResult = unknown,
+>(
+  options: UseMutationOptions<TData, TError, TVariables, TOnMutateResult>,
+  queryClient?: QueryClient,
+): UseMutationResult<TData, TError, TVariables, TOnMutateResult> {
+  const client = useQueryClient(queryClient)
+  const { observer, read, mutate } = useMemo(() => {
+    const observer = new MutationObserver(client, options)
+    const read = () => observer.getCurrentResult()
+    const mutate: UseMutateFunction<TData, TError, TVariables, TOnMutateResult> = (...args) =>
+      void read()
+        .mutate(...args)
+        .catch(noop)
+    return { observer, read, mutate }
+  }, [client])
+  useEffect(() => observer.setOptions(options))
+  const result = useSubscription(observer, read)
+
+  if (result.isError && shouldThrowError(observer.options.throwOnError, [result.error]))
+    throw result.error
+  return { ...result, mutate, mutateAsync: result.mutate }
+}

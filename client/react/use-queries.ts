@@ -1,0 +1,78 @@
+'use client'
+
+import type { QueryClient } from '../index.js'
+import type { SubscriptionOptions } from '../options.js'
+import type {
+  InlineQueries,
+  List,
+  QueriesOptions,
+  QueriesResults,
+  SuspenseQueriesOptions,
+  SuspenseQueriesResults,
+} from './queries-types.js'
+import { withSuspense } from './suspense-options.js'
+import { useObservedQueries, type ObservedQueriesOptions } from './use-observed-queries.js'
+
+interface ListOptions<TQueries, TResults, TCombined> {
+  queries: TQueries
+  /** Makes one value of the results. Its unchanged parts keep their identity. */
+  combine?: (results: TResults) => TCombined
+}
+
+/** Observes any number of queries, each with its own types. */
+export function useQueries<
+  TEntries extends List,
+  TFnData extends List,
+  TKeys extends List,
+  TCombined = QueriesResults<TEntries>,
+>(
+  options: ListOptions<
+    InlineQueries<'plain', TEntries, TFnData, TKeys>,
+    NoInfer<QueriesResults<TEntries>>,
+    TCombined
+  > &
+    SubscriptionOptions,
+  queryClient?: QueryClient,
+): NoInfer<TCombined>
+export function useQueries<TEntries extends List, TCombined = QueriesResults<TEntries>>(
+  options: ListOptions<
+    readonly [...QueriesOptions<TEntries>],
+    NoInfer<QueriesResults<TEntries>>,
+    TCombined
+  > &
+    SubscriptionOptions,
+  queryClient?: QueryClient,
+): NoInfer<TCombined>
+export function useQueries(options: object, queryClient?: QueryClient): unknown {
+  return useObservedQueries(options as ObservedQueriesOptions, queryClient)
+}
+
+/** Fetches all the queries side by side, and suspends until each has data. */
+export function useSuspenseQueries<
+  TEntries extends List,
+  TFnData extends List,
+  TKeys extends List,
+  TCombined = SuspenseQueriesResults<TEntries>,
+>(
+  options: ListOptions<
+    InlineQueries<'suspense', TEntries, TFnData, TKeys>,
+    NoInfer<SuspenseQueriesResults<TEntries>>,
+    TCombined
+  >,
+  queryClient?: QueryClient,
+): NoInfer<TCombined>
+export function useSuspenseQueries<
+  TEntries extends List,
+  TCombined = SuspenseQueriesResults<TEntries>,
+>(
+  options: ListOptions<
+    readonly [...SuspenseQueriesOptions<TEntries>],
+    NoInfer<SuspenseQueriesResults<TEntries>>,
+    TCombined
+  >,
+  queryClient?: QueryClient,
+): NoInfer<TCombined>
+export function useSuspenseQueries(options: object, queryClient?: QueryClient): unknown {
+  const { queries, ...rest } = options as ObservedQueriesOptions
+  return useObservedQueries({ ...rest, queries: queries.map(withSuspense) }, queryClient)
+}
