@@ -62,7 +62,7 @@ export class QueryClient {
     this.#runtime = this.#queryCache.runtime = new Runtime(
       config.focusManager ?? focusManager,
       config.onlineManager ?? onlineManager,
-      config.connection,
+      config.connection ?? this.#queryCache.config.connection,
     )
   }
 

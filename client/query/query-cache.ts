@@ -3,6 +3,7 @@ import { KeyIndex } from '../../shared/key-index.js'
 import { assertArrayKey, hashKey } from '../../shared/keys.js'
 import type { DefaultError, QueryKey } from '../../shared/register.js'
 import type { QueryState } from '../../shared/state.js'
+import type { Connection } from '../link/types.js'
 import { notifyManager } from '../managers/notify.js'
 import { Subscribable } from '../managers/subscribable.js'
 import type { QueryClient } from '../query-client.js'
@@ -16,8 +17,10 @@ import { Query, type AnyQuery } from './query.js'
 
 type SomeQuery = Query<unknown, unknown, unknown>
 
-/** Each is called once per fetch, in every tab that observes or awaits the query. */
+/** Each callback is called once per fetch, in every tab that observes or awaits the query. */
 export interface QueryCacheConfig {
+  /** Stands in for the client's `connection`, which the client of Vue's adapter does not pass on. */
+  connection?: Connection
   onError?: (error: DefaultError, query: SomeQuery) => void
   onSuccess?: (data: unknown, query: SomeQuery) => void
   onSettled?: (data: unknown | undefined, error: DefaultError | null, query: SomeQuery) => void
