@@ -42,7 +42,7 @@ it('answers a lost batch with a snapshot and the events that were in it', async 
   await world.run()
   const [first] = now().data
 
-  b.workerPort.filter = (message) => !message.argumentList
+  b.workerPort.filter = (message) => !message.argumentList?.[0].value.events.length
   const fetched = vi.fn()
   void b.client.fetchQuery({ queryKey: ['slow'] }).then(fetched)
   await world.run()
