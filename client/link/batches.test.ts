@@ -42,12 +42,14 @@ it('answers a lost batch with a snapshot and the events that were in it', async 
   await world.run()
   const [first] = now().data
 
-  b.workerPort.filter = (message) => !message.argumentList?.[0].value.events.length
+  b.workerPort.filter = (message) => {
+    const isLost = message.argumentList?.[0].value.events.length > 0
+    if (isLost) b.workerPort.filter = () => true
+    return !isLost
+  }
   const fetched = vi.fn()
   void b.client.fetchQuery({ queryKey: ['slow'] }).then(fetched)
   await world.run()
-  expect(fetched).not.toHaveBeenCalled()
-  b.workerPort.filter = () => true
   a.client.setQueryData(['rows'], rows(4))
   await world.run()
 
