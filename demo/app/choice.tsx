@@ -1,0 +1,28 @@
+interface ChoiceProps<T> {
+  name: string
+  options: [value: T, text: string][]
+  value: T | undefined
+  onChange(value: T): void
+}
+
+/** Radio buttons, drawn as one bar. */
+export function Choice<const T>({ name, options, value, onChange }: ChoiceProps<T>) {
+  return (
+    <fieldset>
+      <legend>{name}</legend>
+      <div className="choice">
+        {options.map(([option, text]) => (
+          <label key={text}>
+            <input
+              type="radio"
+              name={name}
+              checked={option === value}
+              onChange={() => onChange(option)}
+            />
+            {text}
+          </label>
+        ))}
+      </div>
+    </fieldset>
+  )
+}

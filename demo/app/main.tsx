@@ -1,0 +1,25 @@
+import { StrictMode } from 'react'
+import { createRoot } from 'react-dom/client'
+import { connect, QueryClient, QueryClientProvider } from 'tabquery/react'
+import { Header } from './header.js'
+import { IssueList } from './issue-list.js'
+import { ServerPanel } from './server-panel.js'
+
+const client = new QueryClient({
+  connection: connect({
+    sharedWorker: () =>
+      new SharedWorker(new URL('./query.worker.ts', import.meta.url), { type: 'module' }),
+  }),
+})
+
+createRoot(document.getElementById('root')!).render(
+  <StrictMode>
+    <QueryClientProvider client={client}>
+      <Header />
+      <main>
+        <IssueList />
+        <ServerPanel />
+      </main>
+    </QueryClientProvider>
+  </StrictMode>,
+)
