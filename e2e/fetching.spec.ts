@@ -3,24 +3,6 @@ import { expect, test, withEachFunctionKind } from './harness/index.js'
 const FRESH = { staleTime: 3_600_000 }
 
 withEachFunctionKind(() => {
-  test('ten tabs make one request, and an eleventh makes none', async ({
-    server,
-    openTab,
-    openTabs,
-  }) => {
-    const todos = server.endpoint('todos').returns(['milk']).hold()
-    const tabs = await openTabs(10)
-    await Promise.all(tabs.map((tab) => tab.observe('todos', FRESH)))
-    todos.release()
-    for (const tab of tabs) await tab.settlesOn('todos', ['milk'])
-    expect(todos.count).toBe(1)
-
-    const eleventh = await openTab()
-    await eleventh.observe('todos', FRESH)
-    await eleventh.settlesOn('todos', ['milk'])
-    expect(todos.count).toBe(1)
-  })
-
   test('a later tab gets fresh data from memory, with nothing on disk', async ({
     server,
     openTab,

@@ -1,4 +1,4 @@
-// The recipes themselves are in fixture/functions.ts.
+// The recipes of docs/recipes.md are in fixture/functions.ts. demo.spec.ts covers the socket.
 import { expect, test, withEachFunctionKind, type Tab } from './harness/index.js'
 import type { TestServer } from './harness/server.js'
 
@@ -21,20 +21,31 @@ withEachFunctionKind(() => {
     await expectRequestRelativeToPage(await openTab(), server)
   })
 
-  test('three tabs that get 401 share one token refresh', async ({ server, openTabs }) => {
+  test('three tabs that get 401 share one token refresh, at each expiry', async ({
+    server,
+    openTabs,
+  }) => {
+    let validToken = 'second'
+    const spentTokens = new Set<unknown>()
     const refresh = server.endpoint('refresh').hold()
-    refresh.replyWith(() => (refresh.count === 1 ? { json: 'new' } : { status: 400, json: null }))
+    refresh.replyWith(({ body }) => {
+      if (spentTokens.has(body)) return { status: 400, json: null }
+      spentTokens.add(body)
+      return { json: validToken }
+    })
     const endpoints = [0, 1, 2].map((id) =>
       server
         .endpoint(`secured/${id}`)
         .hold()
         .replyWith(({ headers }) =>
-          headers.authorization === 'Bearer new' ? { json: id } : { status: 401, json: null },
+          headers.authorization === `Bearer ${validToken}`
+            ? { json: `${id} by ${validToken}` }
+            : { status: 401, json: null },
         ),
     )
     const tabs = await openTabs(3)
     for (const [id, tab] of tabs.entries()) {
-      await tab.run(({ client }) => client.setEnv({ token: 'expired' }))
+      await tab.run(({ client }) => client.setEnv({ token: 'first' }))
       await tab.observe('secured', { queryKey: ['secured', id], retry: false })
     }
     await expect.poll(() => endpoints.map(({ count }) => count)).toEqual([1, 1, 1])
@@ -43,10 +54,17 @@ withEachFunctionKind(() => {
     for (const id of [0, 1]) endpoints[id]!.release()
     await expect.poll(() => refresh.count).toBe(1)
     refresh.release()
-    for (const id of [0, 1]) await tabs[id]!.settlesOn('secured', id)
+    for (const id of [0, 1]) await tabs[id]!.settlesOn('secured', `${id} by second`)
     endpoints[2]!.release()
-    await tabs[2]!.settlesOn('secured', 2)
+    await tabs[2]!.settlesOn('secured', '2 by second')
+    expect(refresh.count).toBe(1)
 
-    expect(refresh.requests).toMatchObject([{ body: 'expired' }])
+    // With no filter, this invalidates the stored refresh too, which must not be sent again.
+    validToken = 'third'
+    await tabs[0]!.run(({ client }) => client.invalidateQueries())
+    for (const [id, tab] of tabs.entries()) await tab.settlesOn('secured', `${id} by third`)
+
+    expect(refresh.requests).toMatchObject([{ body: 'first' }, { body: 'second' }])
+    expect(endpoints.map(({ count }) => count)).toEqual([4, 4, 4])
   })
 })

@@ -85,6 +85,7 @@ withEachFunctionKind(() => {
     await Promise.all([a.flush(), b.flush()])
 
     await a.run((app) => {
+      // A closure with either kind: what the worker makes has no tab to stay in.
       app.observe('withFunction', { queryFn: () => ({ actions: { greet: () => 'hello' } }) })
       app.observe('proxied', { queryKey: new Proxy(['proxied', new Proxy({ page: 1 }, {})], {}) })
       app.observe('withMeta', { meta: { format: () => 'formatted' } })
@@ -109,4 +110,35 @@ withEachFunctionKind(() => {
     await b.settlesOn('good', 1)
     expect(server.endpoint('good').count).toBe(1)
   })
+})
+
+test.describe('with worker functions', () => {
+  test.use({ functionKind: 'worker' })
+
+  test('data that cannot leave the worker fails its own query, naming the path', async ({
+    openTab,
+  }) => {
+    const a = await openTab()
+    await a.run((app) => {
+      app.observe('withFunction')
+      app.observe('good')
+    })
+
+    await a.settlesOn('good', 1)
+    await expect
+      .poll(async () => (await a.result('withFunction')).error?.message)
+      .toMatch(/\["withFunction"\] cannot leave the worker: data\.actions\.greet is a function/)
+  })
+})
+
+test('with `shared: false`, each tab has its own query', async ({ openTab }) => {
+  const [a, b] = await Promise.all([openTab(), openTab()])
+  await a.observe('draft', { ...FRESH, shared: false })
+  await a.settlesOn('draft', 1)
+  await b.observe('draft', { ...FRESH, shared: false })
+
+  await b.settlesOn('draft', 2)
+  await a.settlesOn('draft', 1)
+  expect(await a.workerState('draft')).toBeUndefined()
+  expect([...a.warnings, ...b.warnings]).toEqual([])
 })

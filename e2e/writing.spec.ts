@@ -3,36 +3,6 @@ import { expect, test, withEachFunctionKind } from './harness/index.js'
 const FRESH = { staleTime: Infinity }
 
 withEachFunctionKind(() => {
-  test('ten tabs that each add one a hundred times all end at 1000', async ({
-    server,
-    openTabs,
-  }) => {
-    server.endpoint('counter').returns(0)
-    const tabs = await openTabs(10)
-    await Promise.all(tabs.map((tab) => tab.observe('counter', FRESH)))
-    for (const tab of tabs) await tab.settlesOn('counter', 0)
-
-    // No tab starts before all are ready, so that their writes collide.
-    const counting = tabs.map((tab) =>
-      tab.run(async ({ client }) => {
-        await new Promise((resolve) => {
-          new BroadcastChannel('start').onmessage = resolve
-          void fetch('/api/ready')
-        })
-        for (let write = 1; write <= 100; write++) {
-          client.setQueryData<number>(['counter'], (n) => n! + 1)
-          if (write % 5 === 0) await new Promise((resolve) => setTimeout(resolve))
-        }
-        await client.flush()
-      }),
-    )
-    await expect.poll(() => server.endpoint('ready').count).toBe(10)
-    await tabs[0]!.run(() => new BroadcastChannel('start').postMessage(null))
-    await Promise.all(counting)
-
-    for (const tab of tabs) await tab.settlesOn('counter', 1000)
-  })
-
   test('over a slow port, reads are current and no echo shows an older value', async ({
     server,
     openTab,

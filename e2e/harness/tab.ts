@@ -50,7 +50,7 @@ export class Tab {
       const { data, fetchStatus } = await this.result(name)
       return { data, fetchStatus }
     }
-    await expect.poll(current).toEqual({ data, fetchStatus: 'idle' })
+    await expect.poll(current, { intervals: [20, 50, 100] }).toEqual({ data, fetchStatus: 'idle' })
   }
 
   async invalidate(name: string): Promise<void> {
