@@ -6,6 +6,8 @@ import type { CancelOptions } from '../shared/errors.js'
 import { evaluate, noop, reportUncaught, type Updater } from '../shared/functions.js'
 import type { Key } from '../shared/keys.js'
 import type { SweepAction } from '../shared/wire/protocol.js'
+import { resolveFilters } from './extras/ignore-undefined.js'
+import { isTabOnly } from './extras/tab-only.js'
 import type { SweepRequest } from './link/types.js'
 import { notifyManager } from './managers/notify.js'
 import type { QueryClient } from './query-client.js'
@@ -116,7 +118,12 @@ function sweepShared(
   matches: Query[],
   request: Pick<SweepRequest, 'action' | 'update' | 'updatedAt'>,
 ): Promise<void> | undefined {
-  const { queryKey, exact, type, stale, fetchStatus, predicate } = filters
+  const { queryKey, exact, type, stale, fetchStatus, predicate } = resolveFilters(
+    filters,
+    'queryKey',
+    client.getDefaultOptions().filters,
+  )
+  if (isTabOnly(queryKey)) return undefined
   const { action } = request
   return client.runtime.link?.sweep({
     ...request,

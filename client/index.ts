@@ -40,6 +40,7 @@ export { timeoutManager, TimeoutManager } from './managers/timeout.js'
 export type { ManagedTimerId, TimeoutCallback, TimeoutProvider } from './managers/timeout.js'
 
 export * from './utilities.js'
+export * from './extras/index.js'
 
 export type * from './types/config.js'
 export type * from './types/events.js'

@@ -1,3 +1,4 @@
+import type { Brand } from '../shared/extras/typed-key.js'
 import type {
   DefaultError,
   InfiniteData,
@@ -44,7 +45,7 @@ export type ComponentMutationOptions<TData, TError, TVariables, TOnMutateResult>
 
 /** Lets a key that carries a data type supply that type, as it must when there is no function. */
 export interface TypedByKey<TQueryFnData> {
-  queryKey: QueryKey & { [dataTagSymbol]?: TQueryFnData }
+  queryKey: QueryKey & { [dataTagSymbol]?: TQueryFnData } & Partial<Brand<TQueryFnData>>
 }
 
 interface WithInitialData<TData> {
@@ -64,7 +65,7 @@ export type DefinedInitialDataOptions<
   TError = DefaultError,
   TData = TQueryFnData,
   TQueryKey extends QueryKey = QueryKey,
-> = Omit<ComponentQueryOptions<TQueryFnData, TError, TData, TQueryKey>, 'initialData'> &
+> = ComponentQueryOptions<TQueryFnData, TError, TData, TQueryKey> &
   WithInitialData<TQueryFnData>
 
 /** Options that cannot hold `skipToken`, and so can be suspended on. */
@@ -91,10 +92,7 @@ export type DefinedInitialDataInfiniteOptions<
   TData = InfiniteData<TQueryFnData>,
   TQueryKey extends QueryKey = QueryKey,
   TPageParam = unknown,
-> = Omit<
-  ComponentInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
-  'initialData'
-> &
+> = ComponentInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
   WithInitialData<InfiniteData<TQueryFnData, TPageParam>>
 
 export interface UnusedSkipTokenInfiniteOptions<
@@ -114,10 +112,10 @@ export function queryOptions<
   TData = TQueryFnData,
   TQueryKey extends QueryKey = QueryKey,
 >(
-  options: Omit<UnusedSkipTokenOptions<TQueryFnData, TError, TData, TQueryKey>, 'initialData'> &
+  options: UnusedSkipTokenOptions<TQueryFnData, TError, TData, TQueryKey> &
     WithInitialData<TQueryFnData> &
     TypedByKey<TQueryFnData>,
-): Omit<UnusedSkipTokenOptions<TQueryFnData, TError, TData, TQueryKey>, 'initialData'> &
+): UnusedSkipTokenOptions<TQueryFnData, TError, TData, TQueryKey> &
   WithInitialData<TQueryFnData> &
   QueryKeyWithDataTag<TQueryKey, TQueryFnData, TError>
 export function queryOptions<
@@ -162,15 +160,9 @@ export function infiniteQueryOptions<
   TQueryKey extends QueryKey = QueryKey,
   TPageParam = unknown,
 >(
-  options: Omit<
-    UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
-    'initialData'
-  > &
+  options: UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
     WithInitialData<InfiniteData<TQueryFnData, TPageParam>>,
-): Omit<
-  UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
-  'initialData'
-> &
+): UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
   WithInitialData<InfiniteData<TQueryFnData, TPageParam>> &
   QueryKeyWithDataTag<TQueryKey, InfiniteData<TQueryFnData>, TError>
 export function infiniteQueryOptions<

@@ -1,4 +1,5 @@
 import type { CancelOptions } from '../shared/errors.js'
+import type { KeyedFor } from '../shared/extras/typed-key.js'
 import { evaluate, noop, type Updater } from '../shared/functions.js'
 import { assertArrayKey, hashKey } from '../shared/keys.js'
 import type { InfiniteData } from '../shared/pages.js'
@@ -6,6 +7,7 @@ import type { DefaultError, Env, MutationKey, QueryKey } from '../shared/registe
 import type { QueryState } from '../shared/state.js'
 import * as bulk from './bulk.js'
 import { PrefixDefaults } from './defaults.js'
+import { isTabOnly } from './extras/tab-only.js'
 import { rememberLayers } from './layers.js'
 import type { ConnectionInfo } from './link/types.js'
 import { notifyManager } from './managers/notify.js'
@@ -59,6 +61,7 @@ export class QueryClient {
     this.#queryCache = config.queryCache ?? new QueryCache()
     this.#mutationCache = config.mutationCache ?? new MutationCache()
     this.#defaultOptions = config.defaultOptions ?? {}
+    this.#shareFilterDefaults()
     this.#runtime = this.#queryCache.runtime = new Runtime(
       config.focusManager ?? focusManager,
       config.onlineManager ?? onlineManager,
@@ -165,7 +168,7 @@ export class QueryClient {
   getQueriesData<
     TQueryFnData = unknown,
     TQueryFilters extends QueryFilters<Whatever> = QueryFilters,
-  >(filters: TQueryFilters): [QueryKey, TQueryFnData | undefined][] {
+  >(filters: TQueryFilters & KeyedFor<TQueryFnData>): [QueryKey, TQueryFnData | undefined][] {
     const queries = this.#queryCache.findAll(filters)
     return queries.map(({ queryKey, state }) => [queryKey, state.data as TQueryFnData | undefined])
   }
@@ -203,7 +206,7 @@ export class QueryClient {
   }
 
   setQueriesData<TQueryFnData, TQueryFilters extends QueryFilters<Whatever> = QueryFilters>(
-    filters: TQueryFilters,
+    filters: TQueryFilters & KeyedFor<TQueryFnData>,
     updater: Updater<NoInfer<TQueryFnData> | undefined, NoInfer<TQueryFnData> | undefined>,
     options?: SetDataOptions,
   ): [QueryKey, TQueryFnData | undefined][] {
@@ -259,7 +262,8 @@ export class QueryClient {
     TQueryKey extends QueryKey = QueryKey,
     TPageParam = never,
   >(
-    options: QueryExecuteOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey, TPageParam>,
+    options: QueryExecuteOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey, TPageParam> &
+      KeyedFor<TQueryFnData>,
   ): Promise<TData> {
     const defaulted = this.defaultQueryOptions(options)
     const data = await fetchFresh(this, defaulted)
@@ -273,7 +277,8 @@ export class QueryClient {
     TQueryKey extends QueryKey = QueryKey,
     TPageParam = never,
   >(
-    options: FetchQueryOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+    options: FetchQueryOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
+      KeyedFor<TQueryFnData>,
   ): Promise<TData> {
     return fetchFresh(this, options)
   }
@@ -283,7 +288,9 @@ export class QueryClient {
     TError = DefaultError,
     TData = TQueryFnData,
     TQueryKey extends QueryKey = QueryKey,
-  >(options: FetchQueryOptions<TQueryFnData, TError, TData, TQueryKey>): Promise<void> {
+  >(
+    options: FetchQueryOptions<TQueryFnData, TError, TData, TQueryKey> & KeyedFor<TQueryFnData>,
+  ): Promise<void> {
     return this.fetchQuery(options).then(noop, noop)
   }
 
@@ -292,7 +299,10 @@ export class QueryClient {
     TError = DefaultError,
     TData = TQueryFnData,
     TQueryKey extends QueryKey = QueryKey,
-  >(options: EnsureQueryDataOptions<TQueryFnData, TError, TData, TQueryKey>): Promise<TData> {
+  >(
+    options: EnsureQueryDataOptions<TQueryFnData, TError, TData, TQueryKey> &
+      KeyedFor<TQueryFnData>,
+  ): Promise<TData> {
     return ensureData(this, options)
   }
 
@@ -365,6 +375,7 @@ export class QueryClient {
 
   setDefaultOptions(options: DefaultOptions): void {
     this.#defaultOptions = options
+    this.#shareFilterDefaults()
   }
 
   setQueryDefaults<
@@ -424,6 +435,7 @@ export class QueryClient {
     merged.queryHash ||= (merged.queryKeyHashFn ?? hashKey)(queryKey)
     merged.refetchOnReconnect ??= merged.networkMode !== 'always'
     merged.throwOnError ??= Boolean(merged.suspense)
+    if (isTabOnly(queryKey)) Object.assign(merged, { shared: false, persister: undefined })
     if (merged.persister) merged.networkMode ??= 'offlineFirst'
     if (merged.queryFn === skipToken) merged.enabled = false
     if (this.#runtime.link) rememberLayers(merged, options, inherited)
@@ -443,6 +455,11 @@ export class QueryClient {
 
   #hashOf(queryKey: QueryKey): string {
     return this.defaultQueryOptions({ queryKey }).queryHash
+  }
+
+  #shareFilterDefaults(): void {
+    const { filters } = this.#defaultOptions
+    this.#queryCache.filterDefaults = this.#mutationCache.filterDefaults = filters
   }
 
   #stopListening(): void {

@@ -1,3 +1,4 @@
+export * from '../shared/extras/index.js'
 export type { Codec } from '../shared/wire/codec.js'
 export { serve } from './serve.js'
 export type {

@@ -1,5 +1,6 @@
 import { noop } from '../../shared/functions.js'
 import { describeKey } from '../../shared/keys.js'
+import { isTabOnly } from '../extras/tab-only.js'
 import { isDevelopment } from '../managers/environment.js'
 import type { Mutation } from '../mutation/mutation.js'
 import type { QueryClient } from '../query-client.js'
@@ -24,11 +25,11 @@ export function dehydrate(client: QueryClient, options: DehydrateOptions = {}): 
   return {
     mutations: client
       .getMutationCache()
-      .findAll({ predicate: keepsMutation })
+      .findAll({ predicate: (one) => !isTabOnly(one.options.mutationKey) && keepsMutation(one) })
       .map(dehydrateMutation),
     queries: client
       .getQueryCache()
-      .findAll({ predicate: keepsQuery })
+      .findAll({ predicate: (query) => !isTabOnly(query.queryKey) && keepsQuery(query) })
       .map((query) => dehydrateQuery(query, option('serializeData'), option('shouldRedactErrors'))),
   }
 }

@@ -1,12 +1,14 @@
 import { hashKey, partialMatchKey } from '../../shared/keys.js'
+import { resolveFilters } from '../extras/ignore-undefined.js'
 import type { MutationFilters } from '../types/filters.js'
 import type { Whatever } from '../types/helpers.js'
 import type { Mutation } from './mutation.js'
 
 export function matchMutation(
-  { mutationKey: wanted, exact, status, predicate }: MutationFilters,
+  filters: MutationFilters,
   mutation: Mutation<Whatever, Whatever>,
 ): boolean {
+  const { mutationKey: wanted, exact, status, predicate } = resolveFilters(filters, 'mutationKey')
   const key = mutation.options.mutationKey
   const hasKey =
     !wanted || (key && (exact ? hashKey(key) === hashKey(wanted) : partialMatchKey(key, wanted)))

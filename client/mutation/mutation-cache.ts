@@ -1,5 +1,6 @@
 import { isolate, noop } from '../../shared/functions.js'
 import type { DefaultError } from '../../shared/register.js'
+import { resolveFilters, type FilterDefaults } from '../extras/ignore-undefined.js'
 import { notifyManager } from '../managers/notify.js'
 import { Subscribable } from '../managers/subscribable.js'
 import type { QueryClient } from '../query-client.js'
@@ -22,6 +23,8 @@ export interface MutationCacheConfig {
 
 /** This tab's mutations. */
 export class MutationCache extends Subscribable<(event: MutationCacheNotifyEvent) => void> {
+  /** @internal Set by the client that uses this cache. */
+  filterDefaults: FilterDefaults | undefined
   readonly #mutations = new Set<AnyMutation>()
   #lastId = 0
 
@@ -90,11 +93,16 @@ export class MutationCache extends Subscribable<(event: MutationCacheNotifyEvent
   find<TData = unknown, TError = DefaultError, TVariables = unknown, TOnMutateResult = unknown>(
     filters: MutationFilters,
   ): Mutation<TData, TError, TVariables, TOnMutateResult> | undefined {
-    const exactFilters = { exact: true, ...filters }
+    const exactFilters = resolveFilters(
+      { exact: true, ...filters },
+      'mutationKey',
+      this.filterDefaults,
+    )
     return [...this.#mutations].find((mutation) => matchMutation(exactFilters, mutation))
   }
 
-  findAll(filters: MutationFilters = {}): Mutation[] {
+  findAll(given: MutationFilters = {}): Mutation[] {
+    const filters = resolveFilters(given, 'mutationKey', this.filterDefaults)
     return this.getAll().filter((mutation) => matchMutation(filters, mutation))
   }
 

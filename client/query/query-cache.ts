@@ -3,6 +3,7 @@ import { KeyIndex } from '../../shared/key-index.js'
 import { assertArrayKey, hashKey } from '../../shared/keys.js'
 import type { DefaultError, QueryKey } from '../../shared/register.js'
 import type { QueryState } from '../../shared/state.js'
+import { resolveFilters, type FilterDefaults } from '../extras/ignore-undefined.js'
 import type { Connection } from '../link/types.js'
 import { notifyManager } from '../managers/notify.js'
 import { Subscribable } from '../managers/subscribable.js'
@@ -30,6 +31,8 @@ export interface QueryCacheConfig {
 export class QueryCache extends Subscribable<(event: QueryCacheNotifyEvent) => void> {
   /** @internal Set by the client that uses this cache. */
   runtime: Runtime | undefined
+  /** @internal Set by the client that uses this cache. */
+  filterDefaults: FilterDefaults | undefined
   readonly #queries = new Map<string, AnyQuery>()
   readonly #index = new KeyIndex<AnyQuery>()
 
@@ -102,11 +105,16 @@ export class QueryCache extends Subscribable<(event: QueryCacheNotifyEvent) => v
   find<TQueryFnData = unknown, TError = DefaultError, TData = TQueryFnData>(
     filters: WithRequired<QueryFilters, 'queryKey'>,
   ): Query<TQueryFnData, TError, TData> | undefined {
-    const exactFilters = { exact: true, ...filters }
+    const exactFilters = resolveFilters(
+      { exact: true, ...filters },
+      'queryKey',
+      this.filterDefaults,
+    )
     return this.#candidates(exactFilters).find((query) => matchQuery(exactFilters, query))
   }
 
-  findAll(filters: QueryFilters<Whatever> = {}): Query[] {
+  findAll(given: QueryFilters<Whatever> = {}): Query[] {
+    const filters = resolveFilters(given, 'queryKey', this.filterDefaults)
     return this.#candidates(filters).filter((query) => matchQuery(filters, query))
   }
 

@@ -1,4 +1,5 @@
 import type { DefaultError } from '../../shared/register.js'
+import type { FilterDefaults } from '../extras/ignore-undefined.js'
 import type { DehydrateOptions, HydrateOptions } from '../hydration/types.js'
 import type { Connection } from '../link/types.js'
 import type { FocusManager, OnlineManager } from '../managers/presence.js'
@@ -11,6 +12,7 @@ import type { QueryObserverOptions } from './query-options.js'
 export interface DefaultOptions<TError = DefaultError> {
   queries?: OmitKeyof<QueryObserverOptions<unknown, TError>, 'suspense' | 'queryKey'>
   mutations?: MutationObserverOptions<unknown, TError, unknown, unknown>
+  filters?: FilterDefaults
   hydrate?: HydrateOptions['defaultOptions']
   dehydrate?: DehydrateOptions
 }

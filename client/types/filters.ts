@@ -1,6 +1,8 @@
+import type { StateOfKey } from '../../shared/extras/typed-key.js'
 import type { ActivityFilter } from '../../shared/filters.js'
 import type { DefaultError, MutationKey, QueryKey } from '../../shared/register.js'
 import type { FetchStatus } from '../../shared/state.js'
+import type { FilterDefaults } from '../extras/ignore-undefined.js'
 import type { Mutation } from '../mutation/mutation.js'
 import type { Query } from '../query/query.js'
 import type { MutationStatus } from './mutation.js'
@@ -12,7 +14,7 @@ type Prefixes<TKey extends readonly unknown[]> = TKey extends readonly []
     ? TKey | Prefixes<readonly [...TStart]>
     : TKey
 
-export interface QueryFilters<TQueryKey extends QueryKey = QueryKey> {
+export interface QueryFilters<TQueryKey extends QueryKey = QueryKey> extends FilterDefaults {
   queryKey?: TQueryKey | Prefixes<TQueryKey>
   /** Match the whole key, not a prefix of it. */
   exact?: boolean
@@ -20,7 +22,7 @@ export interface QueryFilters<TQueryKey extends QueryKey = QueryKey> {
   type?: ActivityFilter
   stale?: boolean
   fetchStatus?: FetchStatus
-  predicate?: (query: Query) => boolean
+  predicate?(query: Query & StateOfKey<TQueryKey>): boolean
 }
 
 export interface InvalidateQueryFilters<
@@ -37,7 +39,7 @@ export interface MutationFilters<
   TError = DefaultError,
   TVariables = unknown,
   TOnMutateResult = unknown,
-> {
+> extends FilterDefaults {
   mutationKey?: Prefixes<MutationKey>
   exact?: boolean
   status?: MutationStatus

@@ -1,3 +1,4 @@
+import type { DataOfKey } from '../../shared/extras/typed-key.js'
 import type { DefaultError, QueryKey } from '../../shared/register.js'
 import type { Whatever } from './helpers.js'
 
@@ -21,7 +22,9 @@ export type DataTag<TType, TValue, TError = UnsetMarker> = TType extends AnyData
   : TType & Tag<TValue, TError>
 
 export type InferDataFromTag<TQueryFnData, TTaggedQueryKey extends QueryKey> =
-  TTaggedQueryKey extends Tag<infer TValue, unknown> ? TValue : TQueryFnData
+  TTaggedQueryKey extends Tag<infer TValue, unknown>
+    ? TValue
+    : DataOfKey<TTaggedQueryKey, TQueryFnData>
 
 export type InferErrorFromTag<TError, TTaggedQueryKey extends QueryKey> =
   TTaggedQueryKey extends Tag<unknown, infer TTagged>

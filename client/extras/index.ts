@@ -1,0 +1,7 @@
+export * from '../../shared/extras/index.js'
+export { byIdentity, type IdentityPart } from './by-identity.js'
+export { defineApi, type DefineApiOptions, type DefinedApi } from './define-api.js'
+export { defineMutation } from './define-mutation.js'
+export type { DefinedMutation, DefinedMutationContext } from './define-mutation.js'
+export { defineInfiniteQuery, defineQuery } from './define-query.js'
+export type { DefinedInfiniteQuery, DefinedQuery, DefinedQueryContext } from './define-query.js'
