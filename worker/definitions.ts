@@ -1,5 +1,6 @@
 import { definitionOf } from '../shared/definition-mark.js'
 import { undefinedData } from '../shared/errors.js'
+import { isFinalError } from '../shared/extras/final-error.js'
 import { settle } from '../shared/functions.js'
 import { describeKey, hashKey, partialMatchKey, type Key } from '../shared/keys.js'
 import { Pager, type PageRequest } from '../shared/pages.js'
@@ -54,7 +55,7 @@ export class Definitions {
           if (data === undefined) return attempt.reject(undefinedData(queryKey), true)
           if (attempt.isLive()) attempt.resolve(reconcile(currentData(), data))
         },
-        attempt.reject,
+        (error) => attempt.reject(error, isFinalError(error)),
       )
     return { ...options, run, call, isPaged: Boolean(pager), definition: definitionOf(queryFn) }
   }

@@ -1,4 +1,5 @@
 import type { CancelOptions } from '../shared/errors.js'
+import type { KeyFor } from '../shared/extras/typed-key.js'
 import type { ActivityFilter, Filter } from '../shared/filters.js'
 import { evaluate, isolate, type Updater } from '../shared/functions.js'
 import { assertArrayKey, hashKey, type Key } from '../shared/keys.js'
@@ -33,17 +34,17 @@ export class WorkerClient {
     })
   }
 
-  getQueryData<TData = unknown>(queryKey: Key): TData | undefined {
+  getQueryData<TData = unknown>(queryKey: KeyFor<TData>): TData | undefined {
     return this.#read(hashKey(queryKey)) as TData | undefined
   }
 
-  getQueryState<TData = unknown>(queryKey: Key): QueryState<TData> | undefined {
+  getQueryState<TData = unknown>(queryKey: KeyFor<TData>): QueryState<TData> | undefined {
     return this.#hub.cache.get(hashKey(queryKey))?.state as QueryState<TData> | undefined
   }
 
   /** An updater that returns `undefined` changes nothing. */
   setQueryData<TData = unknown>(
-    queryKey: Key,
+    queryKey: KeyFor<TData>,
     updater: Updater<TData | undefined, TData | undefined>,
     options?: { updatedAt?: number },
   ): TData | undefined {
@@ -74,7 +75,7 @@ export class WorkerClient {
 
   /** Gives fresh cached data, joins a fetch under way, or starts one. By default it does not retry. */
   fetchQuery<TData = unknown>(
-    options: WorkerQueryOptions<TData> & { queryKey: Key },
+    options: WorkerQueryOptions<TData> & { queryKey: KeyFor<TData> },
   ): Promise<TData> {
     const hub = this.#hub
     return new Promise((resolve, reject) => {

@@ -1,4 +1,4 @@
-import { assertArrayKey } from '../keys.js'
+import { assertArrayKey, type Key } from '../keys.js'
 import type { QueryKey } from '../register.js'
 
 /** Exists in types only and is not exported, so no code can read it. */
@@ -12,9 +12,12 @@ export interface Brand<TData> {
 /** A key that carries the type of its data. */
 export type TypedKey<TData, TKey extends QueryKey = QueryKey> = TKey & Brand<TData>
 
-/** Options or filters whose key, if it is a typed one, settles `TData`. Any other key passes. */
+/** Any key. If it is a typed one, it settles `TData`. */
+export type KeyFor<TData> = Key & Partial<Brand<TData>>
+
+/** For options and filters. */
 export interface KeyedFor<TData> {
-  queryKey?: QueryKey & Partial<Brand<TData>>
+  queryKey?: KeyFor<TData>
 }
 
 export type DataOfKey<TKey, TOtherwise> = TKey extends Brand<infer TData> ? TData : TOtherwise
