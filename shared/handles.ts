@@ -51,7 +51,8 @@ export interface Write {
   compute(previous: unknown): unknown
   /** Whether the result depends on the previous data. If not, the last writer wins. */
   isUpdater: boolean
-  updatedAt: number
+  /** By default, now. */
+  updatedAt?: number
 }
 
 /** What a tab can do with a query that it holds. */

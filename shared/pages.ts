@@ -90,7 +90,7 @@ export class Pager {
 /** Past `maxPages`, a page drops off the other end. */
 function addPage(data: Pages, page: unknown, request: PageRequest, maxPages = 0): Pages {
   const add = (items: unknown[], item: unknown): unknown[] => {
-    const dropped = Number(maxPages > 0 && items.length >= maxPages)
+    const dropped = maxPages > 0 ? Math.max(items.length + 1 - maxPages, 0) : 0
     return request.direction === 'forward'
       ? [...items.slice(dropped), item]
       : [item, ...items.slice(0, items.length - dropped)]

@@ -124,9 +124,7 @@ export interface Seed {
 export function plant(state: State, seed: Seed): Action | undefined {
   const { data, updatedAt, isDated, updateCount = 0, isInvalidated = false } = seed
   if (state.data !== undefined && !(isDated && state.dataUpdatedAt < updatedAt)) return undefined
-  const dataUpdateCount = Math.max(state.dataUpdateCount, updateCount)
-  return {
-    type: 'setState',
-    state: { ...withData(state, data, updatedAt), dataUpdateCount, isInvalidated },
-  }
+  const planted = { data, dataUpdatedAt: updatedAt, error: null, isInvalidated }
+  const count = updateCount > state.dataUpdateCount && { dataUpdateCount: updateCount }
+  return { type: 'setState', state: { ...planted, ...count, status: 'success' } }
 }

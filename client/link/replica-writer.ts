@@ -35,7 +35,7 @@ export class ReplicaWriter {
   }
 
   /** `data` is what `write` computes from the head. */
-  write({ compute, isUpdater, updatedAt }: Write, data: unknown): void {
+  write({ compute, isUpdater, updatedAt }: Required<Write>, data: unknown): void {
     const ref = this.#ref
     const send = (head: Head, data: unknown, seq?: number): Sent => {
       const isNoop = data === undefined

@@ -140,7 +140,8 @@ export class Replica implements SharedHandle, Lazy {
     this.#wire.commands.send({ type: 'resume', ref: this.ref })
   }
 
-  write(write: Write): unknown {
+  write({ updatedAt = Date.now(), ...change }: Write): unknown {
+    const write = { ...change, updatedAt }
     const data = write.compute(this.#ledger.head.state.data)
     if (data === undefined && !write.isUpdater) return undefined
     this.#share(

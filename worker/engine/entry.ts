@@ -25,6 +25,8 @@ export class Entry {
   #fetch: Fetch | undefined
   #waiters: Waiters | undefined
   #poller: Poller | undefined
+  /** Whether the last fetch read its signal. A paused one cannot tell yet if it will. */
+  #wasAbortable = false
   /** Where a cancelled fetch returns to. */
   #stateBeforeFetch: State = EMPTY_STATE
 
@@ -57,6 +59,7 @@ export class Entry {
       return done?.({ ok: true, data: this.state.data, skipped: true })
     }
     if (intent.cancelRefetch && this.state.data !== undefined) this.#stopFetch()
+    if (!this.#fetch) this.waiters.supersede()
     const isNewcomer = this.waiters.add(hold, policy, done)
 
     if (this.#fetch) {
@@ -66,6 +69,7 @@ export class Entry {
       return
     }
     const fetch = new Fetch(this, hold, policy, intent.meta)
+    fetch.retrier.isPresumedAbortable = this.#wasAbortable
     this.#fetch = fetch
     this.#stateBeforeFetch = this.state
     this.dispatch({ type: 'fetch', meta: intent.meta, paused: !fetch.retrier.canStart() })
@@ -80,7 +84,7 @@ export class Entry {
   settle(outcome: Outcome): void {
     const waiters = this.#takeWaiters()
     const audience = [...this.holds].filter((hold) => hold.isObserved || waiters.has(hold))
-    this.#fetch = undefined
+    this.#endFetch()
     this.dispatch(
       outcome.ok
         ? { type: 'success', data: outcome.data }
@@ -91,17 +95,26 @@ export class Entry {
   }
 
   cancel(options: CancelOptions): void {
-    if (!this.#fetch) return
+    const fetch = this.#fetch
+    if (!fetch) return
     const error = new CancelledError(options)
+    if (!options.silent && !options.revert) {
+      this.#stopFetch()
+      return this.settle({ ok: false, error })
+    }
+    // The state goes back before the signal is aborted.
+    this.#endFetch()
     if (options.silent) this.#abandonFetch(error)
-    else this.#stopFetch()
-    if (!options.silent && !options.revert) return this.settle({ ok: false, error })
 
     const waiters = options.silent ? undefined : this.#takeWaiters()
     const state = options.revert ? this.#stateBeforeFetch : undefined
     this.dispatch({ type: 'setState', state: { ...state, fetchStatus: 'idle' } })
-    const data = state?.data
-    waiters?.answer(data === undefined ? { ok: false, error } : { ok: true, data })
+    fetch.retrier.stop()
+    // A microtask later, so that they get what is written just after the cancel.
+    void Promise.resolve().then(() => {
+      const { data } = this.state
+      waiters?.answer(data === undefined ? { ok: false, error } : { ok: true, data })
+    })
   }
 
   /** Drops the fetch, if there is one, and replaces the state. */
@@ -141,10 +154,15 @@ export class Entry {
     return !isRepeat && intendsFetch(intent, this.state, staleTime)
   }
 
-  #stopFetch(): void {
+  #endFetch(): Fetch | undefined {
     const fetch = this.#fetch
     this.#fetch = undefined
-    fetch?.retrier.stop()
+    if (fetch) this.#wasAbortable = fetch.retrier.isAbortable
+    return fetch
+  }
+
+  #stopFetch(): void {
+    this.#endFetch()?.retrier.stop()
   }
 
   /** A fetch that starts in this same tick inherits the waiters. Otherwise they get `error`. */

@@ -33,6 +33,8 @@ function backoffMs(failureCount: number): number {
 export class Retrier {
   /** Cleared when nobody wants the result any more: the attempt under way is then the last. */
   mayRetry = true
+  /** Stands in for `isAbortable` until the first attempt. */
+  isPresumedAbortable = false
   readonly #host: Host
   readonly #job: Job
   #phase: 'new' | 'running' | 'waiting' | 'paused' | 'done' = 'new'
@@ -48,7 +50,7 @@ export class Retrier {
   }
 
   get isAbortable(): boolean {
-    return this.#signal.wasRead
+    return this.#signal.wasRead || this.isPresumedAbortable
   }
 
   canStart(): boolean {
@@ -63,10 +65,9 @@ export class Retrier {
   }
 
   resume(): void {
-    if (this.#phase !== 'paused' || !this.#canContinue()) return
-    this.#phase = 'waiting'
-    this.#job.progressed({ type: 'continue' })
-    if (this.#phase === 'waiting') this.#retry()
+    if (this.#phase !== 'paused') return
+    // Only a retry waits for the user to look.
+    if (this.#failureCount === 0 ? this.canStart() : this.#canContinue()) void this.#continue()
   }
 
   /** Drops the attempt under way, if there is one, and makes another that costs no retry. */
@@ -91,6 +92,15 @@ export class Retrier {
     const job = this.#job
     const hasNetwork = job.setting('networkMode') === 'always' || job.isOnline()
     return hasNetwork && this.#host.isFocused() && job.hasTurn?.() !== false
+  }
+
+  /** In two later microtasks: all that one event resumes is announced before any of it runs. */
+  async #continue(): Promise<void> {
+    this.#phase = 'waiting'
+    await Promise.resolve()
+    if (this.#phase === 'waiting') this.#job.progressed({ type: 'continue' })
+    await Promise.resolve()
+    if (this.#phase === 'waiting') this.#retry()
   }
 
   #pause(): void {
@@ -124,6 +134,7 @@ export class Retrier {
       },
     }
     this.#phase = 'running'
+    this.isPresumedAbortable = false
     this.#liveAttempt = attempt
     this.#job.attempt(attempt)
   }

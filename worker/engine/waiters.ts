@@ -12,6 +12,7 @@ export class Waiters {
   /** A hold that has withdrawn maps to nothing: it is owed an answer, but has no say. */
   readonly #askers = new Map<Hold, Asker | undefined>()
   readonly #callbacks: OnOutcome[] = []
+  #superseded: OnOutcome[] = []
 
   get askers(): Asker[] {
     return [...this.#askers.values()].filter((asker) => asker !== undefined)
@@ -33,7 +34,12 @@ export class Waiters {
     if (this.has(hold)) this.#askers.set(hold, undefined)
   }
 
+  /** A new fetch takes over those who waited for the last. They are answered after its own. */
+  supersede(): void {
+    this.#superseded = [...this.#callbacks.splice(0), ...this.#superseded]
+  }
+
   answer(outcome: Outcome): void {
-    for (const done of this.#callbacks) done(outcome)
+    for (const done of [...this.#callbacks, ...this.#superseded]) done(outcome)
   }
 }
