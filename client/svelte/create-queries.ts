@@ -1,7 +1,14 @@
 import type { Readable } from 'svelte/store'
 import { QueriesObserver, replaceEqualDeep } from '../index.js'
 import type { QueryClient, QueryObserverOptions, QueryObserverResult } from '../index.js'
-import type { QueriesOptions, QueriesResults } from '../react/queries-types.js'
+import type {
+  EntryList,
+  IfSound,
+  InlineQueries,
+  List,
+  QueriesOptions,
+  QueriesResults,
+} from '../react/queries-types.js'
 import { useQueryClient } from './context.js'
 import { observerStore, type Observer } from './observer-store.js'
 import { prepareQueryOptions } from './prepare-options.js'
@@ -12,17 +19,35 @@ interface UntypedOptions {
   combine?: (results: QueryObserverResult[]) => unknown
 }
 
+interface ListOptions<TQueries, TResults, TCombined> {
+  queries: TQueries
+  /** Makes one value of the results. Its unchanged parts keep their identity. */
+  combine?: (results: NoInfer<TResults>) => TCombined
+}
+
 /** A store of the results of parallel queries, in order, or of what `combine` makes of them. */
 export function createQueries<
-  TEntries extends readonly unknown[],
+  TEntries extends EntryList,
+  TFnData extends List,
+  TKeys extends List,
   TCombined = QueriesResults<TEntries>,
 >(
-  options: Reactive<{
-    queries: readonly [...TEntries] & QueriesOptions<TEntries>
-    combine?: (results: QueriesResults<TEntries>) => TCombined
-  }>,
+  options: Reactive<
+    ListOptions<
+      InlineQueries<'plain', TEntries, TFnData, TKeys>,
+      QueriesResults<TEntries>,
+      TCombined
+    >
+  > &
+    IfSound<'plain', TEntries>,
   client?: QueryClient,
-): Readable<TCombined>
+): Readable<NoInfer<TCombined>>
+export function createQueries<TEntries extends List, TCombined = QueriesResults<TEntries>>(
+  options: Reactive<
+    ListOptions<readonly [...QueriesOptions<TEntries>], QueriesResults<TEntries>, TCombined>
+  >,
+  client?: QueryClient,
+): Readable<NoInfer<TCombined>>
 export function createQueries(
   options: Reactive<object>,
   client: QueryClient = useQueryClient(),
