@@ -3,6 +3,7 @@ import type {
   DefaultError,
   InfiniteData,
   InfiniteQueryObserverOptions,
+  InitialDataFunction,
   MutationObserverOptions,
   NonUndefinedGuard,
   QueryFunction,
@@ -52,6 +53,11 @@ interface WithInitialData<TData> {
   initialData: NonUndefinedGuard<TData> | (() => NonUndefinedGuard<TData>)
 }
 
+/** Serves inference alone: a function that may give `undefined` is not itself taken as the data. */
+export interface TypedByInitialData<TData> {
+  initialData?: TData | InitialDataFunction<TData>
+}
+
 export type UndefinedInitialDataOptions<
   TQueryFnData = unknown,
   TError = DefaultError,
@@ -65,8 +71,7 @@ export type DefinedInitialDataOptions<
   TError = DefaultError,
   TData = TQueryFnData,
   TQueryKey extends QueryKey = QueryKey,
-> = ComponentQueryOptions<TQueryFnData, TError, TData, TQueryKey> &
-  WithInitialData<TQueryFnData>
+> = ComponentQueryOptions<TQueryFnData, TError, TData, TQueryKey> & WithInitialData<TQueryFnData>
 
 /** Options that cannot hold `skipToken`, and so can be suspended on. */
 export interface UnusedSkipTokenOptions<
@@ -114,6 +119,7 @@ export function queryOptions<
 >(
   options: UnusedSkipTokenOptions<TQueryFnData, TError, TData, TQueryKey> &
     WithInitialData<TQueryFnData> &
+    TypedByInitialData<TQueryFnData> &
     TypedByKey<TQueryFnData>,
 ): UnusedSkipTokenOptions<TQueryFnData, TError, TData, TQueryKey> &
   WithInitialData<TQueryFnData> &
@@ -125,6 +131,7 @@ export function queryOptions<
   TQueryKey extends QueryKey = QueryKey,
 >(
   options: DefinedInitialDataOptions<TQueryFnData, TError, TData, TQueryKey> &
+    TypedByInitialData<TQueryFnData> &
     TypedByKey<TQueryFnData>,
 ): DefinedInitialDataOptions<TQueryFnData, TError, TData, TQueryKey> &
   QueryKeyWithDataTag<TQueryKey, TQueryFnData, TError>

@@ -3,13 +3,17 @@
  * writes the type argument, `{ queryFnData, error, data }` or `[queryFnData, error, data]`.
  */
 import type {
+  AnyDataTag,
   DefaultError,
   InferDataFromTag,
   InferErrorFromTag,
   QueriesPlaceholderDataFunction,
+  QueryFunction,
   QueryKey,
+  SkipToken,
 } from '../index.js'
 import type { TypedByKey } from '../options.js'
+import type { Whatever } from '../types/helpers.js'
 import type {
   DefinedUseQueryResult,
   UseQueryOptions,
@@ -79,42 +83,65 @@ type OptionsIn<
   : ListedOptions<TQueryFnData, TError, TData, TQueryKey>) &
   TypedByKey<TQueryFnData>
 
+/** The callbacks of prepared options are typed with the key as it was before it got its tag. */
+type CallbackKeyOf<TEntry> = KeyOf<TEntry> extends AnyDataTag ? Whatever : KeyOf<TEntry>
+
 /** The branch for `never` is not taken. It is there for TypeScript to infer the entry from. */
 type OptionsOf<TMode, TEntry> = TEntry extends never
   ? TEntry
-  : OptionsIn<TMode, FnDataOf<TEntry>, ErrorOf<TEntry>, DataOf<TEntry>, KeyOf<TEntry>>
+  : NoInfer<
+      OptionsIn<TMode, FnDataOf<TEntry>, ErrorOf<TEntry>, DataOf<TEntry>, CallbackKeyOf<TEntry>>
+    >
 
 export type List = readonly unknown[] | []
 
-type WithKeys<TKeys extends List> = readonly [
-  ...{ [TIndex in keyof TKeys]: { queryKey: TKeys[TIndex] } },
-]
+export type EntryList = readonly object[] | []
 
 /**
- * Accepts a list written in place. An entry is known only once its callbacks are typed, so their
- * parameters take their types from the data and the keys, which are inferred ahead of it. As above,
- * the branches for `never` serve inference alone.
+ * Accepts any list. An entry is known only once its callbacks are typed, so the other two members
+ * infer the keys and the data ahead of it, and give the callbacks' parameters their types.
  */
-export type InlineQueries<
+export type InlineQueries<TMode, TEntries, TFnData extends List, TKeys extends List> =
+  | TEntries
+  | { [TIndex in keyof TKeys]: { queryKey: TKeys[TIndex] } }
+  | { [TIndex in keyof TFnData]: Hints<TMode, TFnData[TIndex], TKeys[TIndex & keyof TKeys]> }
+
+type Hints<TMode, TFnData, TKey> = NoInfer<
+  Omit<OptionsIn<TMode, TFnData, DefaultError, TFnData, AsKey<TKey>>, 'queryKey' | 'queryFn'>
+> &
+  TypedByKey<TFnData> & { queryFn?: QueryFunction<TFnData, AsKey<TKey>> | SkipToken }
+
+type AsKey<TKey> = [TKey] extends [QueryKey] ? TKey : QueryKey
+
+type DataOption = 'queryKey' | 'queryFn' | 'select' | 'initialData' | 'placeholderData'
+
+type IsSound<
   TMode,
-  TEntries,
-  TFnData extends List,
-  TKeys extends List,
-> = TFnData extends never
-  ? TEntries
-  : TKeys extends never
-    ? WithKeys<TKeys>
-    : readonly [
-        ...{
-          [TIndex in keyof TFnData]: OptionsIn<
-            TMode,
-            TFnData[TIndex],
-            DefaultError,
-            unknown,
-            KeyOf<{ queryKey: TKeys[TIndex & keyof TKeys] }>
-          >
-        },
-      ]
+  TEntry,
+  TAny = OptionsIn<TMode, Whatever, Whatever, Whatever, Whatever>,
+> = TEntry extends TAny &
+  TypedByKey<FnDataOf<TEntry>> &
+  Pick<OptionsOf<TMode, TEntry>, DataOption & keyof OptionsOf<TMode, TEntry>>
+  ? keyof TEntry extends keyof TAny
+    ? true
+    : false
+  : false
+
+/** `never` if an entry contradicts itself or has an unknown option. The next overload says how. */
+export type IfSound<TMode, TEntries extends EntryList> = object[] extends TEntries
+  ? unknown
+  : false extends IsSound<TMode, TEntries[number]>
+    ? never
+    : unknown
+
+/** A list whose entries all have the same types, which may be a wrapper's type parameters. */
+export type UniformQueries<
+  TMode,
+  TFnData,
+  TError,
+  TData,
+  TKey extends QueryKey,
+> = readonly OptionsIn<TMode, TFnData, TError, TData, TKey>[]
 
 type ResultOf<TEntry> = TEntry extends { initialData: infer TInitial }
   ? undefined extends Produced<TInitial>
@@ -127,11 +154,11 @@ type SuspenseResultOf<TEntry> = TEntry extends unknown
   : never
 
 export type QueriesOptions<TEntries extends List> = {
-  [TIndex in keyof TEntries]: OptionsOf<'plain', TEntries[TIndex]>
+  -readonly [TIndex in keyof TEntries]: OptionsOf<'plain', TEntries[TIndex]>
 }
 
 export type SuspenseQueriesOptions<TEntries extends List> = {
-  [TIndex in keyof TEntries]: OptionsOf<'suspense', TEntries[TIndex]>
+  -readonly [TIndex in keyof TEntries]: OptionsOf<'suspense', TEntries[TIndex]>
 }
 
 export type QueriesResults<TEntries extends List> = {

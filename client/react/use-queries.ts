@@ -1,16 +1,20 @@
 'use client'
 
-import type { QueryClient } from '../index.js'
+import type { DefaultError, QueryClient, QueryKey } from '../index.js'
 import type { SubscriptionOptions } from '../options.js'
 import type {
+  EntryList,
+  IfSound,
   InlineQueries,
   List,
   QueriesOptions,
   QueriesResults,
   SuspenseQueriesOptions,
   SuspenseQueriesResults,
+  UniformQueries,
 } from './queries-types.js'
 import { withSuspense } from './suspense-options.js'
+import type { UseQueryResult, UseSuspenseQueryResult } from './types.js'
 import { useObservedQueries, type ObservedQueriesOptions } from './use-observed-queries.js'
 
 interface ListOptions<TQueries, TResults, TCombined> {
@@ -21,7 +25,7 @@ interface ListOptions<TQueries, TResults, TCombined> {
 
 /** Observes any number of queries, each with its own types. */
 export function useQueries<
-  TEntries extends List,
+  TEntries extends EntryList,
   TFnData extends List,
   TKeys extends List,
   TCombined = QueriesResults<TEntries>,
@@ -31,6 +35,7 @@ export function useQueries<
     NoInfer<QueriesResults<TEntries>>,
     TCombined
   > &
+    IfSound<'plain', TEntries> &
     SubscriptionOptions,
   queryClient?: QueryClient,
 ): NoInfer<TCombined>
@@ -43,13 +48,28 @@ export function useQueries<TEntries extends List, TCombined = QueriesResults<TEn
     SubscriptionOptions,
   queryClient?: QueryClient,
 ): NoInfer<TCombined>
+export function useQueries<
+  TFnData,
+  TKey extends QueryKey,
+  TError = DefaultError,
+  TData = TFnData,
+  TCombined = UseQueryResult<TData, TError>[],
+>(
+  options: ListOptions<
+    UniformQueries<'plain', TFnData, TError, TData, TKey>,
+    NoInfer<UseQueryResult<TData, TError>[]>,
+    TCombined
+  > &
+    SubscriptionOptions,
+  queryClient?: QueryClient,
+): NoInfer<TCombined>
 export function useQueries(options: object, queryClient?: QueryClient): unknown {
   return useObservedQueries(options as ObservedQueriesOptions, queryClient)
 }
 
 /** Fetches all the queries side by side, and suspends until each has data. */
 export function useSuspenseQueries<
-  TEntries extends List,
+  TEntries extends EntryList,
   TFnData extends List,
   TKeys extends List,
   TCombined = SuspenseQueriesResults<TEntries>,
@@ -58,7 +78,8 @@ export function useSuspenseQueries<
     InlineQueries<'suspense', TEntries, TFnData, TKeys>,
     NoInfer<SuspenseQueriesResults<TEntries>>,
     TCombined
-  >,
+  > &
+    IfSound<'suspense', TEntries>,
   queryClient?: QueryClient,
 ): NoInfer<TCombined>
 export function useSuspenseQueries<
@@ -68,6 +89,20 @@ export function useSuspenseQueries<
   options: ListOptions<
     readonly [...SuspenseQueriesOptions<TEntries>],
     NoInfer<SuspenseQueriesResults<TEntries>>,
+    TCombined
+  >,
+  queryClient?: QueryClient,
+): NoInfer<TCombined>
+export function useSuspenseQueries<
+  TFnData,
+  TKey extends QueryKey,
+  TError = DefaultError,
+  TData = TFnData,
+  TCombined = UseSuspenseQueryResult<TData, TError>[],
+>(
+  options: ListOptions<
+    UniformQueries<'suspense', TFnData, TError, TData, TKey>,
+    NoInfer<UseSuspenseQueryResult<TData, TError>[]>,
     TCombined
   >,
   queryClient?: QueryClient,

@@ -1,7 +1,7 @@
 'use client'
 
 import { QueryObserver, type DefaultError, type QueryClient, type QueryKey } from '../index.js'
-import type { DefinedInitialDataOptions, TypedByKey } from '../options.js'
+import type { DefinedInitialDataOptions, TypedByInitialData, TypedByKey } from '../options.js'
 import { withSuspense } from './suspense-options.js'
 import type {
   AnyUseQueryOptions,
@@ -22,6 +22,7 @@ export function useQuery<
   TQueryKey extends QueryKey = QueryKey,
 >(
   options: DefinedInitialDataOptions<TQueryFnData, TError, TData, TQueryKey> &
+    TypedByInitialData<TQueryFnData> &
     TypedByKey<TQueryFnData>,
   queryClient?: QueryClient,
 ): DefinedUseQueryResult<NoInfer<TData>, TError>
