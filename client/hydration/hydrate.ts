@@ -57,8 +57,8 @@ function hydrateQuery(
     // It goes unused if another tab is already fetching.
     initialPromise.catch(noop)
     const { runner, shared } = query.binding
-    runner.nextResult = initialPromise
-    query.request({ ifStaleAt: shared && dehydratedAt }).catch(noop)
+    runner.offer(initialPromise)
+    query.requests.send({ ifStaleAt: shared && dehydratedAt }).catch(noop)
   }
 }
 
@@ -77,9 +77,10 @@ function stateOf(
 function overwrite(query: Query, state: QueryState): void {
   const { shared } = query.binding
   const { data, dataUpdatedAt: updatedAt, dataUpdateCount: updateCount, isInvalidated } = state
+  const { fetchStatus: _theirs, ...settled } = state
   // The worker may have something newer that this tab has yet to hear of.
   if (shared) shared.seed({ data, updatedAt, isDated: true, updateCount, isInvalidated })
-  else query.setState({ ...state, fetchStatus: query.state.fetchStatus })
+  else query.setState(settled)
 }
 
 /** React's streamed promises call back at once if their value has already arrived. */

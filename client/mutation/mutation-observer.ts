@@ -43,7 +43,7 @@ export class MutationObserver<
     const previous = this.options as typeof options | undefined
     const next = (this.options = this.#client.defaultMutationOptions(options))
     const mutation = this.#mutation
-    if (!shallowEqual(next, previous)) {
+    if (previous && !shallowEqual(next, previous)) {
       const event = { type: 'observerOptionsUpdated', mutation, observer: this } as const
       this.#client.getMutationCache().notify(event)
     }

@@ -18,6 +18,12 @@ import { IDLE_STATE, mutationTransition, type MutationAction } from './mutation-
 export type AnyMutation = Mutation<Whatever, Whatever, Whatever, Whatever>
 type AnyObserver = MutationObserver<Whatever, Whatever, Whatever, Whatever>
 
+interface Job {
+  handle: MutationHandle
+  /** Of the function, before any callback. */
+  result: Promise<unknown>
+}
+
 interface MutationConfig<TData, TError, TVariables, TOnMutateResult> {
   client: QueryClient
   mutationId: number
@@ -39,7 +45,7 @@ export class Mutation<
   readonly #client: QueryClient
   readonly #cache: MutationCache
   readonly #observers = new Set<AnyObserver>()
-  #job: { handle: MutationHandle; outcome: Promise<Outcome> } | undefined
+  #job: Job | undefined
 
   constructor(config: MutationConfig<TData, TError, TVariables, TOnMutateResult>) {
     super()
@@ -82,14 +88,14 @@ export class Mutation<
         : Promise.resolve()
     }
     job.handle.resume()
-    return job.outcome.then(unwrap)
+    return job.result
   }
 
   async execute(variables: TVariables): Promise<TData> {
     const { config } = this.#cache
     const self = this as AnyMutation
     const context = callbackContext(this.#client, this.options)
-    const { handle, outcome } = this.#enqueue(variables)
+    const { handle, result } = this.#enqueue(variables)
 
     try {
       if (this.state.status === 'pending') {
@@ -103,8 +109,9 @@ export class Mutation<
           this.#dispatch({ type: 'pending', context: prepared, variables, isPaused })
         }
       }
+      if (this.state.isPaused && handle.canStart()) this.#dispatch({ type: 'continue' })
       handle.start()
-      const data = unwrap(await outcome) as TData
+      const data = (await result) as TData
       const prepared = this.state.context!
       await config.onSuccess?.(data, variables, prepared, self, context)
       await this.options.onSuccess?.(data, variables, prepared, context)
@@ -142,12 +149,12 @@ export class Mutation<
   }
 
   protected optionalRemove(): void {
-    if (this.#observers.size > 0) return
+    if (this.#observers.size > 0 || !this.#cache.has(this)) return
     if (this.state.status === 'pending') this.scheduleGc()
     else this.#cache.remove(this)
   }
 
-  #enqueue(variables: TVariables): { handle: MutationHandle; outcome: Promise<Outcome> } {
+  #enqueue(variables: TVariables): Job {
     const { options } = this
     const { mutationKey: key, retry, retryDelay, networkMode, meta } = options
     const scope = options.scope?.id
@@ -161,7 +168,11 @@ export class Mutation<
     const policy = toPolicy(options, 'mutationFn', { run, retry, retryDelay, networkMode, meta })
     const request = { key, scope, policy, variables }
     let settled!: (outcome: Outcome) => void
-    const outcome = new Promise<Outcome>((resolve) => (settled = resolve))
+    const result = new Promise((resolve, reject) => {
+      settled = (outcome) => (outcome.ok ? resolve(outcome.data) : reject(outcome.error))
+    })
+    // It can fail while `onMutate` is still being awaited.
+    result.catch(noop)
     const holder = { settled, progressed: (progress: Whatever) => this.#dispatch(progress) }
 
     // A closure outside any scope concerns no other tab.
@@ -170,16 +181,17 @@ export class Mutation<
     const handle =
       (needsWorker && runtime.link?.enqueue(request, holder)) ||
       runtime.enqueueHere(request, holder)
-    return (this.#job = { handle, outcome })
+    return (this.#job = { handle, result })
   }
 
   #runner(variables: TVariables): Runner {
+    const { options } = this
     let idempotencyKey: string | undefined
     return (attempt) => {
       const { mutationFn, mutationKey } = this.options
       if (!mutationFn) return attempt.reject(missingFunction('mutationFn', mutationKey), true)
       const getKey = (): string => (idempotencyKey ??= randomId())
-      const context = functionContext(this.#client, this.options, attempt, getKey)
+      const context = functionContext(this.#client, options, attempt, getKey)
       settle(() => mutationFn(variables, context), attempt.resolve, attempt.reject)
     }
   }
@@ -191,9 +203,4 @@ export class Mutation<
       this.#cache.notify({ type: 'updated', mutation: this, action })
     })
   }
-}
-
-function unwrap(outcome: Outcome): unknown {
-  if (outcome.ok) return outcome.data
-  throw outcome.error
 }

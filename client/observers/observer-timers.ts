@@ -1,5 +1,6 @@
 import type { CancelTimer } from '../../shared/clock.js'
 import { evaluate } from '../../shared/functions.js'
+import type { Poll } from '../../shared/handles.js'
 import { environmentManager } from '../managers/environment.js'
 import { tabClock } from '../managers/timeout.js'
 import type { Query } from '../query/query.js'
@@ -14,7 +15,7 @@ export class ObserverTimers {
   readonly #onPoll: () => void
   #staleAt: number | undefined
   #cancelStaleTimer: CancelTimer | undefined
-  #poll: { query: Query; intervalMs: number; inBackground: boolean } | undefined
+  #poll: (Poll & { query: Query }) | undefined
 
   constructor(onStale: () => void, onPoll: () => void) {
     this.#onStale = onStale
@@ -24,19 +25,30 @@ export class ObserverTimers {
   /** Leaves alone a timer that is still right. */
   update(query: Query, options: QueryObserverOptions, isStale: boolean): void {
     if (environmentManager.isServer()) return
-    const staleTime = isStale ? undefined : query.binding.staleTimeOf(options)
+    const isEnabled = query.isEnabledFor(options)
+    const staleTime = isStale || !isEnabled ? undefined : query.binding.staleTimeOf(options)
     // A millisecond late, since a timer can fire a little before the clock says so.
     this.#setStaleAt(isDelay(staleTime) ? query.state.dataUpdatedAt + staleTime + 1 : undefined)
 
     const intervalMs = evaluate(options.refetchInterval, query)
-    const polls = isDelay(intervalMs) && intervalMs > 0 && query.isEnabledFor(options)
+    const polls = isDelay(intervalMs) && intervalMs > 0 && isEnabled
     if (!polls) return this.#stopPolling()
     const inBackground = Boolean(options.refetchIntervalInBackground)
     const current = this.#poll
     if (current?.query !== query) this.#stopPolling()
-    else if (current.intervalMs === intervalMs && current.inBackground === inBackground) return
-    this.#poll = { query, intervalMs, inBackground }
-    query.binding.handle.poll(this.#pollId, { intervalMs, inBackground, tick: this.#onPoll })
+    else if (current.intervalMs === intervalMs) {
+      // In-thread the engine holds this very object, so its interval can run on.
+      if (!query.binding.shared) current.inBackground = inBackground
+      if (current.inBackground === inBackground) return
+    }
+    this.#poll = { query, intervalMs, inBackground, tick: this.#onPoll }
+    query.binding.handle.poll(this.#pollId, this.#poll)
+  }
+
+  /** Called as each observer hears of a change, so that the first of them polls when all are due. */
+  requeue(): void {
+    const query = this.#poll?.query
+    if (query && !query.binding.shared && query.getObserversCount() > 1) this.#stopPolling()
   }
 
   stop(): void {

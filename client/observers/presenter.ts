@@ -5,11 +5,10 @@ import { shareData } from '../query/share-data.js'
 import type { QueryObserverOptions } from '../types/query-options.js'
 import type { QueryObserverResult } from '../types/query-results.js'
 
-/** The result that an observer last gave out, and what it was made from. */
+/** The result that an observer last gave out, and the options that it was made with. */
 export interface Shown {
   result: QueryObserverResult
   options: QueryObserverOptions
-  state: QueryState
 }
 
 type Presented = Pick<QueryState, 'data' | 'error' | 'errorUpdatedAt' | 'status'> & {
@@ -21,6 +20,7 @@ export class Presenter {
   /** What a `placeholderData` function is given. */
   lastQueryWithData: Query | undefined
   #select: QueryObserverOptions['select']
+  #input: unknown
   #selected: unknown
   #failure: { error: Error } | undefined
 
@@ -39,20 +39,23 @@ export class Presenter {
         ? shown?.result.data
         : evaluate(options.placeholderData, previous?.state.data, previous)
       if (placeholder !== undefined) {
-        data = shareData(options, shown?.result.data, placeholder)
+        const before = options.select && !isSelected ? this.#input : shown?.result.data
+        data = shareData(options, before, placeholder)
         status = 'success'
         isPlaceholderData = true
       }
     }
 
-    if (data === undefined || !options.select) this.#failure = undefined
-    else if (!isSelected) data = this.#applySelect(data, options, shown)
+    if (data === undefined) this.#failure = this.#input = undefined
+    else if (options.select && !isSelected) data = this.#applySelect(data, options, shown)
 
-    if (!this.#failure) return { data, error, errorUpdatedAt, status, isPlaceholderData }
+    if (!this.#failure || !options.select)
+      return { data, error, errorUpdatedAt, status, isPlaceholderData }
+    const isOld = shown?.result.error === this.#failure.error
     return {
       data: this.#selected,
       error: this.#failure.error,
-      errorUpdatedAt: Date.now(),
+      errorUpdatedAt: isOld ? shown.result.errorUpdatedAt : Date.now(),
       status: 'error',
       isPlaceholderData: false,
     }
@@ -60,7 +63,8 @@ export class Presenter {
 
   #applySelect(data: unknown, options: QueryObserverOptions, shown: Shown | undefined): unknown {
     const { select } = options
-    if (shown && data === shown.state.data && select === this.#select) return this.#selected
+    if (data === this.#input && select === this.#select) return this.#selected
+    this.#input = data
     this.#select = select
     try {
       this.#selected = shareData(options, shown?.result.data, select!(data))

@@ -8,6 +8,7 @@ import type { Query } from '../query/query.js'
 import type { Whatever } from '../types/helpers.js'
 import type { QueryObserverOptions } from '../types/query-options.js'
 import type { QueryObserverResult, RefetchOptions } from '../types/query-results.js'
+import { shouldThrowError } from '../utilities.js'
 import { QueryObserver } from './query-observer.js'
 
 type Results = QueryObserverResult[]
@@ -45,19 +46,20 @@ export class QueriesObserver<TCombinedResult = Results> extends Subscribable<
   #members: Member[] = []
   #positions = new Map<QueryObserver, number>()
   #results: Results = []
+  #hashes = hashesOf([])
   #options: QueriesObserverOptions<TCombinedResult> | undefined
   #combined:
-    | { value: TCombinedResult; combine: unknown; results: Results; hashes: string | undefined }
-    | undefined
+    { value: TCombinedResult; combine: unknown; results: Results; hashes: string } | undefined
 
   constructor(
     client: QueryClient,
     queries: AnyOptions[],
-    options?: QueriesObserverOptions<TCombinedResult>,
+    // As in TanStack, `combine` holds back notifications only once `setQueries` has been given it.
+    _options?: QueriesObserverOptions<TCombinedResult>,
   ) {
     super()
     this.#client = client
-    this.setQueries(queries, options)
+    this.setQueries(queries)
   }
 
   setQueries(queries: AnyOptions[], options?: QueriesObserverOptions<TCombinedResult>): void {
@@ -67,17 +69,14 @@ export class QueriesObserver<TCombinedResult = Results> extends Subscribable<
       const members = this.#match(queries)
       for (const member of members) member.observer.setOptions(member.options)
       const results = members.map(({ observer }) => observer.getCurrentResult())
-      const isReshaped =
-        members.length !== before.length ||
-        members.some(({ observer }, at) => observer !== before[at])
+      const isUnchanged = this.#isSame(members) && this.#isCurrent(results)
       this.#members = members
-      if (!isReshaped && results.every((result, at) => shallowEqual(result, this.#results[at]))) {
-        return
-      }
+      if (isUnchanged) return
 
       const previous = this.#positions
       this.#positions = new Map(members.map(({ observer }, at) => [observer, at]))
       this.#results = results
+      this.#hashes = hashesOf(members)
       if (!this.hasListeners()) return
       for (const observer of before) if (!this.#positions.has(observer)) observer.destroy()
       for (const { observer } of members) if (!previous.has(observer)) this.#listenTo(observer)
@@ -107,10 +106,14 @@ export class QueriesObserver<TCombinedResult = Results> extends Subscribable<
   ] {
     const members = this.#match(queries)
     const results = members.map(({ observer, options }) => observer.getOptimisticResult(options))
-    const hashes = JSON.stringify(members.map(({ options }) => options.queryHash))
+    // A render that has seen these results needs no notification of them.
+    if (this.#isSame(members)) {
+      const current = members.map(({ observer }) => observer.getCurrentResult())
+      if (current.some((result, at) => result !== this.#results[at])) this.#results = current
+    }
     return [
       results,
-      (given = results) => this.#combine(given, combine, hashes),
+      (given = results) => this.#combine(given, combine, hashesOf(members)),
       () => track(results, members),
     ]
   }
@@ -148,6 +151,18 @@ export class QueriesObserver<TCombinedResult = Results> extends Subscribable<
     })
   }
 
+  #isSame(members: Member[]): boolean {
+    const current = this.#members
+    return (
+      members.length === current.length &&
+      members.every(({ observer }, at) => observer === current[at]!.observer)
+    )
+  }
+
+  #isCurrent(results: Results): boolean {
+    return results.every((result, at) => shallowEqual(result, this.#results[at]))
+  }
+
   #listenTo(observer: QueryObserver): void {
     observer.subscribe((result) => {
       const at = this.#positions.get(observer)
@@ -161,7 +176,7 @@ export class QueriesObserver<TCombinedResult = Results> extends Subscribable<
   #combine(
     input: Results,
     combine: Combine<TCombinedResult> | undefined,
-    hashes = this.#combined?.hashes,
+    hashes: string,
   ): TCombinedResult {
     if (!combine) return input as TCombinedResult
     const last = this.#combined
@@ -183,14 +198,23 @@ export class QueriesObserver<TCombinedResult = Results> extends Subscribable<
 
   #hasNews(): boolean {
     const combine = this.#options?.combine
-    // Under suspense, `combine` is promised data for every query.
-    const lacksData = ({ options }: Member, at: number): boolean =>
-      options.suspense === true && this.#results[at]?.data === undefined
-    if (!combine || this.#members.some(lacksData)) return true
+    // `combine` is spared the results that make a render suspend or throw.
+    const interruptsRender = ({ observer }: Member, at: number): boolean => {
+      const { options } = observer
+      const { data, error, isError, isFetching } = this.#results[at]!
+      if (options.suspense && data === undefined) return true
+      const query = observer.getCurrentQuery()
+      return isError && !isFetching && shouldThrowError(options.throwOnError, [error!, query])
+    }
+    if (!combine || this.#members.some(interruptsRender)) return true
     const before = this.#combined
-    const value = this.#combine(track(this.#results, this.#members), combine)
+    const value = this.#combine(track(this.#results, this.#members), combine, this.#hashes)
     return !before || value !== before.value
   }
+}
+
+function hashesOf(members: Member[]): string {
+  return JSON.stringify(members.map(({ options }) => options.queryHash))
 }
 
 /** A field that is read on one result is tracked on all, since the list is used as a whole. */

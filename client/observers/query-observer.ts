@@ -1,3 +1,4 @@
+import type { KeyedFor } from '../../shared/extras/typed-key.js'
 import { evaluate, isolate, noop } from '../../shared/functions.js'
 import type { Intent } from '../../shared/handles.js'
 import { describeKey } from '../../shared/keys.js'
@@ -43,7 +44,8 @@ export class QueryObserver<
 
   constructor(
     client: QueryClient,
-    options: QueryObserverOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey>,
+    options: QueryObserverOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey> &
+      KeyedFor<TQueryFnData>,
   ) {
     super()
     this.#client = client
@@ -63,7 +65,7 @@ export class QueryObserver<
     const query = this.#query
     query.setOptions(next)
 
-    if (previousOptions && !shallowEqual(next, previousOptions)) {
+    if (previousOptions && !shallowEqual(previousOptions, next)) {
       this.#client.getQueryCache().notify({ type: 'observerOptionsUpdated', query, observer: this })
     }
     if (previousOptions && this.hasListeners()) {
@@ -79,7 +81,7 @@ export class QueryObserver<
   ): QueryObserverResult<TData, TError> {
     const query = this.#client.getQueryCache().build(this.#client, options as AnyOptions)
     const result = this.createResult(query, options)
-    if (!shallowEqual(result, this.#shown?.result)) this.#show(result)
+    if (!shallowEqual(result, this.#shown?.result)) this.#show(result, options)
     return result
   }
 
@@ -120,18 +122,20 @@ export class QueryObserver<
     const cache = this.#client.getQueryCache()
     const defaulted: AnyOptions = this.#client.defaultQueryOptions(options)
     const query = cache.build(this.#client, defaulted)
-    const ifEmpty = query.state.data === undefined
-    let unsubscribe = noop
     return new Promise((resolve, reject) => {
-      if (ifEmpty) {
-        unsubscribe = cache.subscribe((event) => {
-          if (event.query === query && query.state.data !== undefined) resolve(undefined)
-        })
-      }
-      query.request({ ifEmpty }).then(resolve, reject)
+      const finish = (): void => resolve(this.createResult(query, defaulted))
+      const unsubscribe = cache.subscribe((event) => {
+        if (event.type !== 'updated' || event.query.queryHash !== query.queryHash) return
+        if (query.state.data === undefined) return
+        unsubscribe()
+        finish()
+      })
+      const ifEmpty = query.state.data === undefined
+      // React asks on each render. A second request could reach the worker after the first failed.
+      const awaited = query.binding.shared && query.promise
+      const fetched = awaited ?? query.requests.send({ ifEmpty }, defaulted)
+      fetched.then(finish, reject).finally(unsubscribe)
     })
-      .finally(() => unsubscribe())
-      .then(() => this.createResult(query, defaulted))
   }
 
   shouldFetchOnWindowFocus(): boolean {
@@ -160,6 +164,7 @@ export class QueryObserver<
   onQueryUpdate(): void {
     if (dependsOnState(this.#options)) this.#query.binding.shared?.touch()
     this.updateResult()
+    this.#timers?.requeue()
     this.#updateTimers()
   }
 
@@ -173,7 +178,7 @@ export class QueryObserver<
   fetchOn(trigger: Trigger): boolean {
     const intent = triggerIntent(this.#query, this.#options, trigger)
     const oncePerReconnect = trigger === 'refetchOnReconnect' && !!this.#query.binding.shared
-    return this.#ask(intent && { ...intent, oncePerReconnect })
+    return this.#ask(intent && { ...intent, oncePerReconnect }, () => this.updateResult())
   }
 
   /** @internal */
@@ -209,7 +214,7 @@ export class QueryObserver<
     meta,
   }: RefetchOptions & { meta?: FetchMeta }): Promise<QueryObserverResult<TData, TError>> {
     this.#followKey()
-    const fetched = this.#query.request({ cancelRefetch, meta }, this.#options)
+    const fetched = this.#query.requests.send({ cancelRefetch, meta }, this.#options)
     await (throwOnError ? fetched : fetched.catch(noop))
     this.updateResult()
     return this.getCurrentResult()
@@ -274,7 +279,7 @@ export class QueryObserver<
       : mountIntent(query, options)
     const paused = !mayStart(query.options.networkMode, this.#client.runtime.isOnline())
     const foreseen =
-      intent && query.expectsFetch(intent, options)
+      intent && query.requests.expectsFetch(intent, options)
         ? (transition(state, { type: 'fetch', paused }, 0) as QueryState)
         : state
     const isRestoring = options._optimisticResults === 'isRestoring'
@@ -305,23 +310,23 @@ export class QueryObserver<
   }
 
   #expects(intent: Intent | undefined): boolean {
-    return intent !== undefined && this.#query.expectsFetch(intent, this.#options)
+    return intent !== undefined && this.#query.requests.expectsFetch(intent, this.#options)
   }
 
   /** Returns whether a fetch is expected. The worker is asked either way: it may know better. */
-  #ask(intent: Intent | undefined): boolean {
+  #ask(intent: Intent | undefined, onEnd?: () => void): boolean {
     const isExpected = this.#expects(intent)
-    if (intent && (isExpected || this.#query.binding.shared)) this.#request(intent)
+    if (intent && (isExpected || this.#query.binding.shared)) this.#request(intent, onEnd)
     return isExpected
   }
 
-  #request(intent: Intent): void {
+  #request(intent: Intent, onEnd: () => void = noop): void {
     this.#followKey()
-    this.#query.request(intent, this.#options).catch(noop)
+    this.#query.requests.send(intent, this.#options).catch(noop).then(onEnd)
   }
 
-  #show(result: QueryObserverResult<Whatever, Whatever>): void {
-    this.#shown = { result, options: this.#options, state: this.#query.state }
+  #show(result: Shown['result'], options = this.#options): void {
+    this.#shown = { result, options }
   }
 
   #isNews(previous: QueryObserverResult | undefined): boolean {

@@ -24,6 +24,6 @@ function fetchIf(intent: Intent, client: QueryClient, given: Options): Promise<u
   const options = client.defaultQueryOptions(given)
   options.retry ??= false
   const query = client.getQueryCache().build(client, options)
-  const isAnswered = query.binding.isSynced && !query.expectsFetch(intent, options)
-  return isAnswered ? Promise.resolve(query.state.data) : query.request(intent, options)
+  const isAnswered = query.binding.isSynced && !query.requests.expectsFetch(intent, options)
+  return isAnswered ? Promise.resolve(query.state.data) : query.requests.send(intent, options)
 }

@@ -1,22 +1,41 @@
 import { missingFunction, undefinedData } from '../../shared/errors.js'
+import { isFinalError } from '../../shared/extras/final-error.js'
 import { settle } from '../../shared/functions.js'
+import type { Outcome } from '../../shared/handles.js'
 import { defineOwn } from '../../shared/objects.js'
 import { Pager, type PageRequest, type PagingOptions } from '../../shared/pages.js'
 import type { Attempt, Runner } from '../../shared/policy.js'
+import type { QueryMeta } from '../../shared/register.js'
 import type { QueryClient } from '../query-client.js'
 import type { FetchContext, QueryFunction, QueryOptions } from '../types/query-options.js'
 import type { QueryFunctionContext } from '../types/query-options.js'
 import type { Query } from './query.js'
 
+const attempts = new WeakMap<object, Attempt>()
+
+/** Whether the fetch was cancelled. Unlike reading the signal, asking does not make it abortable. */
+export function isAbandoned(context: QueryFunctionContext): boolean {
+  const attempt = attempts.get(context)
+  return attempt ? !attempt.isLive() : context.signal.aborted
+}
+
 /** Makes the attempts that the engine leases to this tab for one query. */
 export class QueryRunner {
   /** The options of the last request, which may have joined a fetch without becoming the query's. */
   requested: QueryOptions | undefined
+  /** For the next attempt: a render can replace the query's options before the lease arrives. */
+  nextSource: QueryOptions | undefined
   /** Stands in for the next attempt. */
   nextResult: PromiseLike<unknown> | undefined
   readonly #query: Query
   readonly #client: QueryClient
   #pager: Pager | undefined
+  /** The function's result, for as long as the engine is being told of it. */
+  #returned: unknown
+  #wasSignalRead = false
+  /** All pages of one fetch go by the options and the data that it began with. */
+  #pagingFrom:
+    { source: QueryOptions | undefined; meta: QueryMeta | undefined; data: unknown } | undefined
 
   constructor(query: Query, client: QueryClient) {
     this.#query = query
@@ -32,28 +51,51 @@ export class QueryRunner {
     return this.#query.observers.find((observer) => hasFunction(observer.options))?.options
   }
 
+  /** In-thread, callers get what the function returned, and not its structurally shared copy. */
+  asReturned(outcome: Outcome): Outcome {
+    const data = this.#returned
+    return outcome.ok && !outcome.skipped && data !== undefined ? { ok: true, data } : outcome
+  }
+
+  /** Has `result` stand in for the next attempt, unless that belongs to a fetch under way. */
+  offer(result: PromiseLike<unknown>): void {
+    if (this.#query.state.fetchStatus === 'idle') this.nextResult = result
+  }
+
+  onFetch(): void {
+    const { queryType, meta, state } = this.#query
+    if (queryType === 'infinite')
+      this.#pagingFrom = { source: this.source(), meta, data: state.data }
+  }
+
   readonly run: Runner = (attempt) => {
-    const { queryKey } = this.#query
-    const { nextResult } = this
-    this.nextResult = undefined
-    const source = this.source()
+    const { queryKey, queryType } = this.#query
+    const { nextResult, nextSource } = this
+    this.nextResult = this.nextSource = undefined
+    // Only a plain call of the function shows afresh whether the query can be aborted.
+    if (!nextResult && queryType !== 'infinite') this.#wasSignalRead = false
+    if (this.#wasSignalRead) void attempt.signal
+    const source = this.#pagingFrom?.source ?? nextSource ?? this.source()
     const options = source ?? this.#query.options
     const isMissing = !(nextResult || source || attempt.callWorker || options.behavior)
 
-    const accept = (data: unknown): void => {
+    const accept = (returned: unknown): void => {
       if (!attempt.isLive()) return
+      let data: unknown
       try {
-        if (data === undefined) throw undefinedData(queryKey)
-        data = this.#query.shareData(data)
+        if (returned === undefined) throw undefinedData(queryKey)
+        data = this.#query.shareData(returned)
       } catch (error) {
         return attempt.reject(error, true)
       }
+      this.#returned = returned
       attempt.resolve(data)
+      this.#returned = undefined
     }
     settle(
       () => nextResult ?? this.#fetch(attempt, options),
       accept,
-      (error) => attempt.reject(error, isMissing),
+      (error) => attempt.reject(error, isMissing || isFinalError(error)),
     )
   }
 
@@ -73,7 +115,7 @@ export class QueryRunner {
       return (this.#pager ??= new Pager()).load(
         attempt,
         options as PagingOptions,
-        state.data,
+        (this.#pagingFrom ?? state).data,
         (page) => call(this.#contextFor(attempt, page), page),
       )
     }
@@ -99,17 +141,22 @@ export class QueryRunner {
   }
 
   #contextFor(attempt: Attempt, page?: PageRequest): QueryFunctionContext {
+    const readSignal = (): AbortSignal => {
+      this.#wasSignalRead = true
+      return attempt.signal
+    }
     const context = {
       client: this.#client,
       queryKey: this.#query.queryKey,
       ...page,
-      meta: this.#query.meta ?? attempt.meta,
+      meta: (this.#pagingFrom ?? this.#query).meta ?? (this.#query.binding.shared && attempt.meta),
       get signal() {
-        return attempt.signal
+        return readSignal()
       },
     }
     // Not enumerable, so that an app's tests of what its function was called with still pass.
     defineOwn(context, 'env', this.#client.runtime.env, false)
+    attempts.set(context, attempt)
     return context
   }
 }

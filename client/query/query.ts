@@ -1,6 +1,6 @@
 import type { CancelOptions } from '../../shared/errors.js'
 import { evaluate, isolate, noop } from '../../shared/functions.js'
-import { intendsFetch, type Intent, type Outcome } from '../../shared/handles.js'
+import type { Outcome } from '../../shared/handles.js'
 import { reconcile } from '../../shared/patch/reconcile.js'
 import type { DefaultError, QueryKey, QueryMeta } from '../../shared/register.js'
 import { hasBeenFetched, isStaleAt } from '../../shared/state.js'
@@ -15,6 +15,7 @@ import type { SetDataOptions } from '../types/query-results.js'
 import { initialStateOf, type InitialState } from './initial-state.js'
 import { QueryBinding } from './query-binding.js'
 import type { QueryCache } from './query-cache.js'
+import { QueryRequests } from './query-requests.js'
 import { shareData } from './share-data.js'
 import { skipToken } from './skip-token.js'
 
@@ -45,8 +46,10 @@ export class Query<
   readonly #cache: QueryCache
   readonly #defaultOptions: QueryOptions<TQueryFnData, TError, TData, TQueryKey> | undefined
   readonly #observers = new Set<AnyQueryObserver>()
+  readonly #requests = new QueryRequests(this as AnyQuery, () => {
+    if (this.#observers.size === 0) this.scheduleGc()
+  })
   #initial: InitialState
-  #promise: Promise<TData> | undefined
   #queryType: 'infinite' | undefined
 
   constructor(config: QueryConfig<TQueryFnData, TError, TData, TQueryKey>) {
@@ -71,7 +74,7 @@ export class Query<
 
   /** Of the fetch that this tab is waiting for, if any. */
   get promise(): Promise<TData> | undefined {
-    return this.#promise
+    return this.#requests.promise as Promise<TData> | undefined
   }
 
   /** The observers in this tab. */
@@ -86,6 +89,11 @@ export class Query<
   /** @internal */
   get binding(): QueryBinding {
     return this.#binding
+  }
+
+  /** @internal */
+  get requests(): QueryRequests {
+    return this.#requests
   }
 
   setOptions(options?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>): void {
@@ -114,20 +122,20 @@ export class Query<
     options?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>,
     { cancelRefetch, meta, initialPromise }: FetchOptions<TQueryFnData> = {},
   ): Promise<TData> {
-    if (initialPromise) this.#binding.runner.nextResult = initialPromise
-    return this.request({ cancelRefetch, meta }, options)
+    if (initialPromise) this.#binding.runner.offer(initialPromise)
+    return this.#requests.send({ cancelRefetch, meta }, options as AnyOptions) as Promise<TData>
   }
 
   cancel(options: CancelOptions = {}): Promise<void> {
-    const promise = this.#promise
+    const { promise } = this
     this.#binding.handle.cancel(options)
     return promise && !options.silent ? promise.then(noop, noop) : Promise.resolve()
   }
 
   reset(): void {
-    this.clearGcTimeout()
+    // In-thread, as in TanStack, it then stays until it has been used again.
+    if (!this.#binding.shared) this.clearGcTimeout()
     this.#binding.handle.reset(this.resetState)
-    if (this.#observers.size === 0) this.scheduleGc()
   }
 
   override destroy(): void {
@@ -150,6 +158,7 @@ export class Query<
   }
 
   isStatic(): boolean {
+    if (this.state.data === undefined) return false
     return this.observers.some(({ options }) => this.#binding.staleTimeOf(options) === 'static')
   }
 
@@ -205,38 +214,6 @@ export class Query<
     return evaluate(enabled, this as AnyQuery) !== false
   }
 
-  /** @internal Whether, as far as this tab knows, the engine will act on `intent`. */
-  expectsFetch(intent: Intent, options: AnyOptions): boolean {
-    return intendsFetch(intent, this.state, this.#staleTimeFor(intent, options))
-  }
-
-  /** @internal Asks for a fetch under the conditions of `intent`, and gives the data either way. */
-  request(intent: Intent, options?: AnyOptions): Promise<TData> {
-    const binding = this.#binding
-    const { data, fetchStatus } = this.state
-    const isExpected = this.expectsFetch(intent, options ?? this.options)
-    const isFirst = fetchStatus === 'idle' || (intent.cancelRefetch && data !== undefined)
-    if (options && isExpected && isFirst) this.setOptions(options)
-    const requested = (binding.runner.requested = options ?? this.#anyOptions)
-    const policy = binding.policyFor(requested, this.#staleTimeFor(intent, requested))
-
-    let answer!: (outcome: Outcome) => void
-    const promise = new Promise<TData>((resolve, reject) => {
-      answer = (outcome) => (outcome.ok ? resolve(outcome.data as TData) : reject(outcome.error))
-    })
-    const { nextResult } = binding.runner
-    if (isExpected) this.#promise = promise
-    binding.handle.fetch(intent, policy, (outcome) => {
-      if (binding.runner.nextResult === nextResult) binding.runner.nextResult = undefined
-      if (this.#promise === promise) {
-        this.#promise = undefined
-        if (this.#observers.size === 0) this.scheduleGc()
-      }
-      answer(outcome)
-    })
-    return promise
-  }
-
   /** @internal `compute` may run again, on data that another tab wrote first. */
   write(
     compute: (previous: TData | undefined) => TData | undefined,
@@ -245,7 +222,7 @@ export class Query<
   ): TData | undefined {
     return this.#binding.handle.write({
       isUpdater,
-      updatedAt: options?.updatedAt ?? Date.now(),
+      updatedAt: options?.updatedAt,
       compute: (previous) => {
         const data = compute(previous as TData | undefined)
         return data === undefined ? undefined : this.shareData(data, previous)
@@ -268,6 +245,11 @@ export class Query<
   /** @internal */
   onChange(state: State, action: Action): void {
     this.state = state as QueryState<TData, TError>
+    // Whether a fetch starts out paused is in the state, and is no part of the event.
+    if (action.type === 'fetch') {
+      action = { type: 'fetch', meta: action.meta }
+      this.#binding.runner.onFetch()
+    }
     notifyManager.batch(() => {
       for (const observer of this.observers) isolate(() => observer.onQueryUpdate())
       this.#cache.notify({ type: 'updated', query: this, action })
@@ -275,7 +257,8 @@ export class Query<
   }
 
   /** @internal */
-  onSettle(outcome: Outcome): void {
+  onSettle(settled: Outcome): void {
+    const outcome = this.#binding.runner.asReturned(settled)
     const { onSuccess, onError, onSettled } = this.#cache.config
     const query = this as AnyQuery
     const { data, error } = this.state
@@ -300,13 +283,13 @@ export class Query<
 
   /** @internal Another tab removed the query. Here it stays only for those who use it. */
   onRemoval(): void {
-    if (this.#observers.size === 0 && !this.#promise) return this.#cache.evict(this)
+    if (this.#observers.size === 0 && !this.promise) return this.#cache.evict(this)
     for (const observer of this.observers) isolate(() => observer.fetchAsOnMount())
   }
 
   protected optionalRemove(): void {
     // Another tab's fetch is no reason for this one to keep the query.
-    const isBusy = this.#binding.shared ? this.#promise : this.state.fetchStatus !== 'idle'
+    const isBusy = this.#binding.shared ? this.promise : this.state.fetchStatus !== 'idle'
     if (this.#observers.size === 0 && !isBusy) this.#cache.evict(this)
   }
 
@@ -318,10 +301,6 @@ export class Query<
     this.options = { ...this.#defaultOptions, ...options }
     this.#queryType ??= this.options._type
     this.updateGcTime(this.#binding.gcTimeOf(this.#anyOptions))
-  }
-
-  #staleTimeFor(intent: Intent, options: AnyOptions): StaleTime | undefined {
-    return intent.ifStaleAt === undefined ? undefined : this.#binding.staleTimeOf(options)
   }
 
   #wake(trigger: 'refetchOnWindowFocus' | 'refetchOnReconnect'): void {

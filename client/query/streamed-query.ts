@@ -1,5 +1,6 @@
 import type { QueryKey } from '../../shared/register.js'
 import type { QueryFunction, QueryFunctionContext } from '../types/query-options.js'
+import { isAbandoned } from './query-runner.js'
 
 type StreamedQueryParams<TChunk, TData, TQueryKey extends QueryKey> = {
   streamFn: (
@@ -31,26 +32,24 @@ export function streamedQuery<
       query?.setState({ ...query.resetState, fetchStatus: 'fetching' })
     }
 
-    // Only a stream that reads the signal is stopped by it.
-    let signal: AbortSignal | undefined
     const stream = await streamFn({
       client,
       queryKey,
       meta: context.meta,
       env: context.env,
       get signal() {
-        return (signal = context.signal)
+        return context.signal
       },
     })
 
     const isHeldBack = isRefetch && refetchMode === 'replace'
     let heldBack = initialValue
     for await (const chunk of stream) {
-      if (signal?.aborted) break
+      if (isAbandoned(context)) break
       if (isHeldBack) heldBack = reducer(heldBack, chunk)
       else client.setQueryData<TData>(queryKey, (data = initialValue) => reducer(data, chunk))
     }
-    if (isHeldBack && !signal?.aborted) client.setQueryData<TData>(queryKey, heldBack)
+    if (isHeldBack && !isAbandoned(context)) client.setQueryData<TData>(queryKey, heldBack)
     return client.getQueryData<TData>(queryKey) ?? initialValue
   }
 }
