@@ -71,7 +71,8 @@ export type DefinedInitialDataOptions<
   TError = DefaultError,
   TData = TQueryFnData,
   TQueryKey extends QueryKey = QueryKey,
-> = ComponentQueryOptions<TQueryFnData, TError, TData, TQueryKey> & WithInitialData<TQueryFnData>
+> = Omit<ComponentQueryOptions<TQueryFnData, TError, TData, TQueryKey>, 'initialData'> &
+  WithInitialData<TQueryFnData>
 
 /** Options that cannot hold `skipToken`, and so can be suspended on. */
 export interface UnusedSkipTokenOptions<
@@ -97,7 +98,10 @@ export type DefinedInitialDataInfiniteOptions<
   TData = InfiniteData<TQueryFnData>,
   TQueryKey extends QueryKey = QueryKey,
   TPageParam = unknown,
-> = ComponentInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
+> = Omit<
+  ComponentInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  'initialData'
+> &
   WithInitialData<InfiniteData<TQueryFnData, TPageParam>>
 
 export interface UnusedSkipTokenInfiniteOptions<
@@ -117,11 +121,11 @@ export function queryOptions<
   TData = TQueryFnData,
   TQueryKey extends QueryKey = QueryKey,
 >(
-  options: UnusedSkipTokenOptions<TQueryFnData, TError, TData, TQueryKey> &
+  options: Omit<UnusedSkipTokenOptions<TQueryFnData, TError, TData, TQueryKey>, 'initialData'> &
     WithInitialData<TQueryFnData> &
     TypedByInitialData<TQueryFnData> &
     TypedByKey<TQueryFnData>,
-): UnusedSkipTokenOptions<TQueryFnData, TError, TData, TQueryKey> &
+): Omit<UnusedSkipTokenOptions<TQueryFnData, TError, TData, TQueryKey>, 'initialData'> &
   WithInitialData<TQueryFnData> &
   QueryKeyWithDataTag<TQueryKey, TQueryFnData, TError>
 export function queryOptions<
@@ -167,9 +171,15 @@ export function infiniteQueryOptions<
   TQueryKey extends QueryKey = QueryKey,
   TPageParam = unknown,
 >(
-  options: UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
+  options: Omit<
+    UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+    'initialData'
+  > &
     WithInitialData<InfiniteData<TQueryFnData, TPageParam>>,
-): UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
+): Omit<
+  UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  'initialData'
+> &
   WithInitialData<InfiniteData<TQueryFnData, TPageParam>> &
   QueryKeyWithDataTag<TQueryKey, InfiniteData<TQueryFnData>, TError>
 export function infiniteQueryOptions<
