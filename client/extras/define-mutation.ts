@@ -48,7 +48,7 @@ interface Options {
   invalidates?: readonly Key[]
 }
 
-type Context = DefinedMutationContext & { client: QueryClient }
+type Context = DefinedMutationContext & { client?: QueryClient }
 
 const REGISTERED = ['mutationFn', 'invalidates']
 
@@ -70,7 +70,7 @@ export function defineMutation(options: Options): unknown {
     const data = await run(variables, context)
     const { client } = context
     // The worker sees to `invalidates` itself, and its client has no mutation cache.
-    if ('getMutationCache' in client) {
+    if (client && 'getMutationCache' in client) {
       for (const queryKey of invalidates) void client.invalidateQueries({ queryKey })
     }
     return data
