@@ -5,7 +5,6 @@ import type { Env } from '../../shared/register.js'
 import type { Whatever } from '../types/helpers.js'
 import { defineMutation, type DefinedMutation, type MutationSettings } from './define-mutation.js'
 import { defineQuery, type DefinedQuery, type PlainOptions } from './define-query.js'
-import type { Registrable } from './define-query.js'
 
 type Path = readonly string[]
 type PerPath<TOptions> = TOptions | ((path: Path) => TOptions)
@@ -55,7 +54,10 @@ export interface DefinedApi<TApi> {
   queries: Queries<TApi>
   mutations: Mutations<TApi>
   /** All of both as lists, for `serve`. */
-  definitions: { queries: Registrable[]; mutations: DefinedMutation<Whatever, Whatever>[] }
+  definitions: {
+    queries: DefinedQuery<unknown, unknown[]>[]
+    mutations: DefinedMutation<Whatever, Whatever>[]
+  }
 }
 
 const MAX_API_DEPTH = 10

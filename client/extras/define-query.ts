@@ -44,8 +44,17 @@ interface Called<TFnData, TCached> {
   queryFn: (context: Omit<DefinedQueryContext, 'env'>) => TFnData | Promise<TFnData>
 }
 
+export type DefinedQueryOptions<TFnData, TData = TFnData> = PlainOptions<TFnData, TData> &
+  Called<TFnData, TFnData>
+
+export type DefinedInfiniteQueryOptions<
+  TPage,
+  TPageParam = unknown,
+  TData = InfiniteData<TPage, TPageParam>,
+> = PagedOptions<TPage, TData, TPageParam> & Called<TPage, InfiniteData<TPage, TPageParam>>
+
 /** What makes a definition fit `serve({ queries })`, and serve as a filter for all of its calls. */
-export interface Registrable {
+interface Registrable {
   readonly queryKey: QueryKey
   readonly queryFn: (context: DefinedQueryContext) => unknown
 }
@@ -55,7 +64,7 @@ export interface DefinedQuery<
   TArgs extends unknown[] = [],
   TData = TFnData,
 > extends Registrable {
-  (...args: TArgs): PlainOptions<TFnData, TData> & Called<TFnData, TFnData>
+  (...args: TArgs): DefinedQueryOptions<TFnData, TData>
   /** A definition with these options in place of this one's. */
   extend<TSelected = TData>(
     changes: PlainOptions<TFnData, TSelected> & Partial<Source<TFnData, TArgs>>,
@@ -68,9 +77,7 @@ export interface DefinedInfiniteQuery<
   TPageParam = unknown,
   TData = InfiniteData<TPage, TPageParam>,
 > extends Registrable {
-  (
-    ...args: TArgs
-  ): PagedOptions<TPage, TData, TPageParam> & Called<TPage, InfiniteData<TPage, TPageParam>>
+  (...args: TArgs): DefinedInfiniteQueryOptions<TPage, TPageParam, TData>
   /** A definition with these options in place of this one's. */
   extend<TSelected = TData>(
     changes: Partial<

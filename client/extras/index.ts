@@ -4,4 +4,10 @@ export { defineApi, type DefineApiOptions, type DefinedApi } from './define-api.
 export { defineMutation } from './define-mutation.js'
 export type { DefinedMutation, DefinedMutationContext } from './define-mutation.js'
 export { defineInfiniteQuery, defineQuery } from './define-query.js'
-export type { DefinedInfiniteQuery, DefinedQuery, DefinedQueryContext } from './define-query.js'
+export type {
+  DefinedInfiniteQuery,
+  DefinedInfiniteQueryOptions,
+  DefinedQuery,
+  DefinedQueryContext,
+  DefinedQueryOptions,
+} from './define-query.js'

@@ -14,6 +14,9 @@ interface Context {
   pageParam?: unknown
 }
 
+/** Its data has the type that the query asks for. Nothing checks the response against that. */
+export type UrlQueryFn = <TData = unknown>(context: Context) => Promise<TData>
+
 /** A header whose value is `undefined` is left out. */
 type HeaderValues = Record<string, string | undefined>
 
@@ -45,9 +48,7 @@ export interface HttpError extends Error {
  * Makes a query function that gets JSON from the URL that the key spells:
  * `['users', 42, 'posts', { page: 2 }]` is `/api/users/42/posts?page=2`.
  */
-export function urlQueryFn(
-  options: UrlQueryFnOptions = {},
-): <TData = unknown>(context: Context) => Promise<TData> {
+export function urlQueryFn(options: UrlQueryFnOptions = {}): UrlQueryFn {
   const { credentials, pageParamName = 'page' } = options
   const baseUrl = String(options.baseUrl ?? '/api')
   assertBase(baseUrl)
