@@ -9,7 +9,7 @@ export { replaceEqualDeep } from '../shared/structural-sharing.js'
 export type { Codec } from '../shared/wire/codec.js'
 
 export { QueryClient } from './query-client.js'
-export { connect, type ConnectOptions } from './link/connect.js'
+export { connect, type ConnectOptions } from './connection/connect.js'
 export { OutcomeUnknownError } from './link/outcome-unknown.js'
 export type { Connection, ConnectionInfo } from './link/types.js'
 

@@ -109,6 +109,13 @@ export class QueryClient {
     return this.#runtime.info
   }
 
+  /** Calls `listener` whenever the result of `getConnection` changes. Returns how to stop. */
+  subscribeToConnection(listener: (connection: ConnectionInfo) => void): () => void {
+    const listeners = this.#runtime.connectionListeners
+    listeners.add(listener)
+    return () => void listeners.delete(listener)
+  }
+
   /** Adds plain values, such as a token, to the `env` that functions get. Kept in memory only. */
   setEnv(values: Env): void {
     const runtime = this.#runtime
@@ -130,7 +137,7 @@ export class QueryClient {
   /** Forgets every query and `env` in every tab, and this tab's mutations. */
   clear(): void {
     this.#runtime.link?.clear()
-    this.#runtime.cleared()
+    this.#runtime.env = {}
     this.#queryCache.evictAll()
     this.#mutationCache.clear()
   }

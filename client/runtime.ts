@@ -1,3 +1,4 @@
+import { isolate } from '../shared/functions.js'
 import type { MutationHandle, MutationHolder } from '../shared/handles.js'
 import type { Env } from '../shared/register.js'
 import { InThreadEngine } from './link/in-thread.js'
@@ -8,7 +9,9 @@ import type { FocusManager, OnlineManager } from './managers/presence.js'
 export class Runtime implements Tab {
   readonly engine: InThreadEngine = new InThreadEngine(this)
   env: Env = {}
-  isDisposed = false
+  readonly connectionListeners = new Set<(info: ConnectionInfo) => void>()
+  #pendingMutations = 0
+  #finalInfo: ConnectionInfo | undefined
   readonly #link: Link | undefined
 
   constructor(
@@ -27,9 +30,13 @@ export class Runtime implements Tab {
     return this.#link?.isOpen && !this.isDisposed ? this.#link : undefined
   }
 
+  /** The same object until something in it changes. */
   get info(): ConnectionInfo {
-    const info = this.#link?.info ?? IN_THREAD
-    return this.isDisposed ? { ...info, status: 'closed' } : info
+    return this.#finalInfo ?? this.#link?.info ?? IN_THREAD
+  }
+
+  get isDisposed(): boolean {
+    return this.#finalInfo !== undefined
   }
 
   async ready(): Promise<void> {
@@ -48,8 +55,22 @@ export class Runtime implements Tab {
     return this.onlineManager.isOnline()
   }
 
-  cleared(): void {
-    this.env = {}
+  isMutating(): boolean {
+    return this.#pendingMutations > 0
+  }
+
+  adoptEnv(env: object): void {
+    this.env = env as Env
+  }
+
+  connectionChanged(): void {
+    for (const listener of this.connectionListeners) isolate(() => listener(this.info))
+  }
+
+  /** Counts a mutation as pending, until the returned function is called. */
+  beginMutation(): () => void {
+    this.#pendingMutations++
+    return () => void (--this.#pendingMutations === 0 && this.#link?.mutationsEnded())
   }
 
   enqueueHere(request: MutationRequest, holder: MutationHolder): MutationHandle {
@@ -57,7 +78,10 @@ export class Runtime implements Tab {
   }
 
   dispose(): void {
-    this.isDisposed = true
+    if (this.isDisposed) return
+    this.#finalInfo = { ...this.info, status: 'closed' }
+    this.connectionChanged()
+    this.connectionListeners.clear()
     this.#link?.close()
   }
 }

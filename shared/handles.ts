@@ -10,6 +10,8 @@ import type { StaleTime, State } from './state.js'
 export interface Presence {
   isFocused(): boolean
   isOnline(): boolean
+  /** True for a tab that lives but has stopped answering. */
+  isSilent?(): boolean
 }
 
 export type Outcome =

@@ -31,7 +31,7 @@ export class CommandQueue implements Writer {
   }
 
   drain(): void {
-    if (this.#isDraining) return
+    if (this.#isDraining || !this.#turns.mayRun(this)) return
     this.#isDraining = true
     const appliedBefore = this.applied
     let stall: Stall | undefined | void

@@ -4,18 +4,27 @@ import type { Intent, OnOutcome, Presence } from '../shared/handles.js'
 import type { Key } from '../shared/keys.js'
 import { NO_POLICY, type Policy } from '../shared/policy.js'
 import type { Env } from '../shared/register.js'
+import type { Keepsake } from '../shared/wire/protocol.js'
 import { Serializer } from '../shared/wire/serializer.js'
 import { Definitions } from './definitions.js'
-import type { Host } from './engine/host.js'
-import type { Scopes } from './engine/mutation-job.js'
+import { MutationJob, type Scopes } from './engine/mutation-job.js'
 import { Courier } from './session/courier.js'
+import type { Footprints } from './session/footprints.js'
+import type { Outlet } from './session/outlet.js'
 import { SharedCache, type SharedHold } from './shared-cache.js'
+import type { SharedEntry, SharedHost } from './shared-entry.js'
+import { Stamps } from './stamps.js'
+import { sweep } from './sweep.js'
 import type { ServeOptions } from './types.js'
 import { WorkerClient } from './worker-client.js'
-import { WriteTurns } from './write-turns.js'
+import { WriteTurns, type Writer } from './write-turns.js'
 
 export interface Tab extends Presence {
-  cleared(): void
+  readonly id: string
+  readonly footprints: Footprints
+  readonly outlet: Outlet
+  readonly queue: Writer
+  uncaught(error: unknown): void
 }
 
 export interface HostedMutation {
@@ -24,7 +33,7 @@ export interface HostedMutation {
 }
 
 /** What the tabs of one app share. Its own presence is that of all its tabs together. */
-export class Hub implements Host, Presence {
+export class Hub implements SharedHost, Presence {
   readonly tabs = new Set<Tab>()
   readonly mutations = new Set<HostedMutation>()
   readonly scopes: Scopes = new Map()
@@ -34,8 +43,13 @@ export class Hub implements Host, Presence {
   readonly definitions: Definitions
   readonly cache: SharedCache
   readonly client: WorkerClient
+  readonly stamps: Stamps
   env: Env = {}
+  /** Replaced whenever it changes. */
+  keepsake: Keepsake = { clearedAt: 0 }
   reconnects = 0
+  /** True while a new worker waits for the tabs' replicas. Nothing runs or is sent meanwhile. */
+  isRecovering = false
   /** The worker's own fetches, which no tab would resume. */
   readonly #fetching = new Set<SharedHold>()
 
@@ -44,6 +58,7 @@ export class Hub implements Host, Presence {
     options: ServeOptions,
   ) {
     this.serializer = new Serializer(options.codecs, { keepsUnknown: true })
+    this.stamps = new Stamps(clock)
     this.courier = new Courier(this.serializer)
     this.turns = new WriteTurns(clock)
     this.definitions = new Definitions(options, this)
@@ -78,11 +93,78 @@ export class Hub implements Host, Presence {
     })
   }
 
+  /** Marks the entries stale, and refetches those that some tab observes. */
+  invalidate(entries: SharedEntry[]): void {
+    const current = entries.filter((entry) => this.cache.get(entry.queryHash) === entry)
+    const active = current.filter((entry) => entry.isActive())
+    void sweep(this, { type: 'invalidate' }, current, this)
+    void sweep(this, { type: 'refetch', cancelRefetch: true }, active, this)
+  }
+
+  setEnv(values: object): void {
+    this.env = { ...this.env, ...values }
+    const env = { values: this.serializer.pack(this.env), stamp: this.stamps.next() }
+    this.#leaveWithTabs({ ...this.keepsake, env })
+  }
+
   /** Forgets every query and `env`, and stops the mutations that run here. */
-  clear(requester: Tab): void {
+  clear(): void {
     this.env = {}
+    this.#leaveWithTabs({ clearedAt: this.stamps.next() })
     for (const mutation of [...this.mutations]) mutation.cleared()
-    for (const tab of this.tabs) if (tab !== requester) tab.cleared()
     for (const entry of this.cache.findAll({})) this.cache.remove(entry)
+  }
+
+  /** Takes from a tab what it knows of an earlier worker, where that is later than what is here. */
+  inherit(theirs: Keepsake): void {
+    const ours = this.keepsake
+    const clearedAt = Math.max(ours.clearedAt, theirs.clearedAt)
+    const latest = (theirs.env?.stamp ?? 0) > (ours.env?.stamp ?? 0) ? theirs.env : ours.env
+    const env = latest && latest.stamp > clearedAt ? latest : undefined
+    if (clearedAt === ours.clearedAt && env === ours.env) return
+
+    this.env = env ? (this.serializer.unpack(env.values) as Env) : {}
+    this.stamps.witness(env?.stamp ?? clearedAt)
+    this.#leaveWithTabs({ clearedAt, env })
+    for (const entry of this.cache.findAll({})) {
+      const { isRestored, stamp } = entry.history
+      if (isRestored && stamp <= clearedAt && entry.state.data !== undefined)
+        this.cache.remove(entry)
+    }
+  }
+
+  reportUncaught(error: unknown): void {
+    for (const tab of this.tabs) tab.uncaught(error)
+  }
+
+  beginRecovery(): void {
+    this.isRecovering = true
+    this.turns.holdAllBack()
+  }
+
+  endRecovery(): void {
+    this.isRecovering = false
+    MutationJob.sort(this.scopes)
+    const orphans = this.cache.findAll({}).filter((entry) => this.#reassignGuesses(entry))
+    this.turns.letAllGo()
+    this.invalidate(orphans)
+    for (const tab of this.tabs) tab.outlet.schedule()
+  }
+
+  /** Returns whether the entry shows a guess of a tab that went down with the last worker. */
+  #reassignGuesses(entry: SharedEntry): boolean {
+    let isOrphan = false
+    for (const id of entry.history.guessers) {
+      const guesser = [...this.tabs].find((tab) => tab.id === id)
+      if (guesser?.footprints.isMutating) guesser.footprints.addGuess(entry)
+      else entry.history.deleteGuesser(id)
+      isOrphan ||= !guesser
+    }
+    return isOrphan
+  }
+
+  #leaveWithTabs(keepsake: Keepsake): void {
+    this.keepsake = keepsake
+    for (const tab of this.tabs) tab.outlet.schedule()
   }
 }

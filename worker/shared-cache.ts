@@ -5,8 +5,7 @@ import { assertArrayKey, hashKey, type Key } from '../shared/keys.js'
 import { DEFAULT_GC_TIME_MS } from '../shared/policy.js'
 import type { Definitions } from './definitions.js'
 import { Hold } from './engine/hold.js'
-import type { Host } from './engine/host.js'
-import { SharedEntry } from './shared-entry.js'
+import { SharedEntry, type SharedHost } from './shared-entry.js'
 
 export interface SharedHolder extends QueryHolder {
   removed?(): void
@@ -19,12 +18,12 @@ export type SharedHold = Hold<SharedEntry>
  * `gcTime` runs out. For a tab that closes instead, the cache waits out that time here.
  */
 export class SharedCache {
-  readonly #host: Host
+  readonly #host: SharedHost
   readonly #definitions: Definitions
   readonly #entries = new Map<string, SharedEntry>()
   readonly #index = new KeyIndex<SharedEntry>()
 
-  constructor(host: Host, definitions: Definitions) {
+  constructor(host: SharedHost, definitions: Definitions) {
     this.#host = host
     this.#definitions = definitions
   }

@@ -2,24 +2,69 @@ import type { CancelTimer } from '../shared/clock.js'
 import type { Filterable } from '../shared/filters.js'
 import type { Key } from '../shared/keys.js'
 import { resolveSetting, type Policy, type Settings } from '../shared/policy.js'
-import { isStaleAt } from '../shared/state.js'
+import { hasBeenFetched, isStaleAt, type Action, type State } from '../shared/state.js'
+import type { Provenance } from '../shared/wire/protocol.js'
 import { Entry } from './engine/entry.js'
 import type { Hold } from './engine/hold.js'
 import type { Host } from './engine/host.js'
+import { History } from './history.js'
+import type { Stamps } from './stamps.js'
+
+export interface SharedHost extends Host {
+  readonly stamps: Stamps
+}
 
 /** An entry of the shared cache. To a filter, it is active or stale if it is so in any tab. */
 export class SharedEntry extends Entry implements Filterable {
   /** Tabs that closed have asked for the entry to be kept until then. */
   keepUntil = 0
   cancelCollection: CancelTimer | undefined
+  readonly history = new History()
+  readonly #stamps: Stamps
 
   constructor(
-    host: Host,
+    host: SharedHost,
     readonly queryHash: string,
     queryKey: Key,
     registered: Policy,
   ) {
     super(host, queryKey, registered)
+    this.#stamps = host.stamps
+  }
+
+  override dispatch(action: Action): void {
+    const before = this.state
+    super.dispatch(action)
+    const { data, dataUpdatedAt, isInvalidated } = this.state
+    const isChanged =
+      !Object.is(data, before.data) ||
+      dataUpdatedAt !== before.dataUpdatedAt ||
+      (data !== undefined && isInvalidated !== before.isInvalidated)
+    if (isChanged || action.type === 'success') this.#restamp()
+    if (action.type === 'success' && !action.manual) this.history.forgetGuessers()
+  }
+
+  override reset(state?: State): void {
+    super.reset(state)
+    this.#restamp()
+  }
+
+  /** Takes a tab's copy, if that is later than what is here. */
+  restore(state: State, provenance: Provenance): void {
+    this.#stamps.witness(provenance.stamp)
+    const isUntouched = this.history.stamp === 0 && !hasBeenFetched(this.state)
+    if (provenance.stamp <= this.history.stamp && !isUntouched) return
+    const { data } = state
+    const { fetchStatus, fetchMeta } = this.state
+    // As a write first, so that it outlives the cancellation of a fetch under way.
+    if (data !== undefined) this.dispatch({ type: 'success', data, manual: true })
+    this.dispatch({ type: 'setState', state: { ...state, fetchStatus, fetchMeta } })
+    this.history.adopt(provenance)
+  }
+
+  /** Tells the tabs of a change in the history alone. */
+  announce(): void {
+    for (const { holder } of this.holds) holder.changed(this.state, { type: 'setState', state: {} })
   }
 
   get observingHolds(): Hold[] {
@@ -41,5 +86,10 @@ export class SharedEntry extends Entry implements Filterable {
     return holds.some(
       (hold) => hold.isActive && isStaleAt(this.state, this.settingFor(hold, 'staleTime'), now),
     )
+  }
+
+  #restamp(): void {
+    this.history.stamp = this.#stamps.next()
+    this.history.isRestored = false
   }
 }

@@ -69,7 +69,10 @@ function chooseHold(entry: SharedEntry, requester: Presence): Hold | undefined {
   const eligible = observing.length > 0 ? observing.filter((h) => h.isActive) : [...entry.holds]
   const canRun = (hold: Hold): boolean => entry.settingFor(hold, 'run') !== undefined
   const rank = (hold: Hold): number =>
-    (canRun(hold) ? 4 : 0) + (hold.tab === requester ? 2 : 0) + (hold.tab.isFocused() ? 1 : 0)
+    (canRun(hold) ? 8 : 0) +
+    (hold.tab.isSilent?.() ? 0 : 4) +
+    (hold.tab === requester ? 2 : 0) +
+    (hold.tab.isFocused() ? 1 : 0)
   return eligible
     .filter((hold) =>
       hold.isActive ? entry.settingFor(hold, 'staleTime') !== 'static' : canRun(hold),

@@ -62,6 +62,8 @@ export interface MutationDefinition extends WorkerMutationOptions {
 }
 
 export interface ServeOptions {
+  /** The app's build. Tabs that give `connect` another one are turned away. */
+  version?: string
   queries?: readonly QueryDefinition[]
   mutations?: readonly MutationDefinition[]
   defaultOptions?: { queries?: WorkerQueryOptions; mutations?: WorkerMutationOptions }

@@ -54,11 +54,13 @@ export class WorkerClient {
       reconcile(previous, evaluate(updater, previous as TData | undefined))
     const seen = this.#read(hash)
     const data = compute(seen)
-    if (data === undefined) return undefined
+    // Until the tabs are back, an updater may find nothing here and still have work to do.
+    if (data === undefined && !this.#hub.isRecovering) return undefined
 
-    this.#unapplied.set(hash, data)
+    if (data !== undefined) this.#unapplied.set(hash, data)
     this.#enqueue(() => {
       const entry = cache.get(hash)
+      if (!entry && data === undefined) return
       if (entry && !turns.mayWrite(entry, this.#queue)) return {}
       const hold = this.#hub.hold(hash, queryKey)
       isolate(() =>

@@ -27,8 +27,26 @@ export class WriteTurns {
   /** A writer is stuck on one command at a time, so it has one turn at most. */
   readonly #entryOf = new Map<Writer, object>()
 
+  /** While set, it is nobody's turn: these wait. */
+  #heldBack: Set<Writer> | undefined
+
   constructor(clock: Clock) {
     this.#clock = clock
+  }
+
+  holdAllBack(): void {
+    this.#heldBack ??= new Set()
+  }
+
+  letAllGo(): void {
+    const writers = this.#heldBack ?? []
+    this.#heldBack = undefined
+    for (const writer of writers) writer.drain()
+  }
+
+  /** If not, this queues the writer to be drained when all may go. */
+  mayRun(writer: Writer): boolean {
+    return !this.#heldBack?.add(writer)
   }
 
   /** If it is another's turn, this queues the writer to be drained when the turn ends. */

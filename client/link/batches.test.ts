@@ -65,14 +65,14 @@ it('holds back from a tab that does not acknowledge, and then sends the latest',
   const { now } = watchOnly(b, ['count'])
   await world.run()
   b.workerPort.sent.length = 0
-  b.port.pause()
+  b.process.pause()
 
   for (let count = 1; count <= 100; count++) {
     a.client.setQueryData(['count'], count)
     await world.run(5)
   }
   expect(batchesOf(b.workerPort)).toHaveLength(2)
-  b.port.resume()
+  b.process.resume()
   await world.run()
   expect(now().data).toBe(100)
   expect(batchesOf(b.workerPort)).toHaveLength(3)

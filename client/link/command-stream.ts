@@ -1,6 +1,8 @@
 import { coalesce, isolate } from '../../shared/functions.js'
 import type { Command, OrderedCommand, UrgentCommand } from '../../shared/wire/protocol.js'
-import type { Transport } from './transport.js'
+import type { Transport } from './types.js'
+
+export type Numbered = OrderedCommand & { seq: number }
 
 /** Has something to tell the worker that is cheaper to work out once per tick. */
 export interface Lazy {
@@ -13,26 +15,54 @@ interface Waiter {
   reject(error: unknown): void
 }
 
-/** Numbers this tab's commands, and posts them in one message per tick. */
+/**
+ * Numbers this tab's commands, and posts them in one message per tick. It keeps each until it is
+ * acknowledged, for the next worker if this one dies.
+ */
 export class CommandStream {
+  /** The commands up to this one have taken effect. */
+  applied = 0
+  /** The commands after this one have never left the tab. */
+  posted = 0
   #transport: Transport | undefined
+  /** In `seq` order. */
+  #unacknowledged = new Map<number, Numbered>()
   #unsent: Command[] = []
   readonly #lazy = new Set<Lazy>()
   readonly #waiters = new Set<Waiter>()
   #lastSeq = 0
-  #applied = 0
   readonly #schedule = coalesce(() => this.post())
 
+  get isWaiting(): boolean {
+    return this.applied < this.#lastSeq
+  }
+
   /** Until now commands are held back, so a worker that answers too late never acts on any. */
-  open(transport: Transport): void {
+  open(transport: Transport, prelude: UrgentCommand[]): void {
+    this.catchUp()
     this.#transport = transport
+    this.#unsent = [...prelude, ...this.#unacknowledged.values()]
     this.post()
+  }
+
+  suspend(): void {
+    this.#transport = undefined
+    this.#unsent = []
+  }
+
+  /** Edits the commands that the next worker will get. */
+  revise(keeps: (command: Numbered) => boolean, repeats: Numbered[]): void {
+    const commands = [...repeats, ...this.#unacknowledged.values()].filter(keeps)
+    commands.sort((a, b) => a.seq - b.seq)
+    this.#unacknowledged = new Map(commands.map((command) => [command.seq, command]))
   }
 
   /** With the `seq` of a command that waits in the worker, this replaces that command. */
   send(command: OrderedCommand, seq = ++this.#lastSeq): number {
-    if (this.#applied === Infinity) return seq
-    this.#unsent.push({ ...command, seq })
+    if (seq <= this.applied) return seq
+    const numbered = { ...command, seq }
+    this.#unacknowledged.set(seq, numbered)
+    if (this.#transport) this.#unsent.push(numbered)
     this.#schedule()
     return seq
   }
@@ -56,19 +86,25 @@ export class CommandStream {
 
   post(): void {
     this.catchUp()
-    if (this.#unsent.length > 0) this.#transport?.send(this.#unsent.splice(0))
+    if (!this.#transport || this.#unsent.length === 0) return
+    this.posted = this.#lastSeq
+    this.#transport.send(this.#unsent.splice(0))
   }
 
   /** Resolves when every command so far has taken effect. */
   whenApplied(): Promise<void> {
     this.catchUp()
+    if (!this.isWaiting) return Promise.resolve()
     const seq = this.#lastSeq
-    if (seq <= this.#applied) return Promise.resolve()
     return new Promise((resolve, reject) => this.#waiters.add({ seq, resolve, reject }))
   }
 
   acknowledge(applied: number): void {
-    this.#applied = Math.max(this.#applied, applied)
+    this.applied = Math.max(this.applied, applied)
+    for (const seq of this.#unacknowledged.keys()) {
+      if (seq > applied) break
+      this.#unacknowledged.delete(seq)
+    }
     for (const waiter of this.#waiters) {
       if (waiter.seq <= applied && this.#waiters.delete(waiter)) waiter.resolve()
     }
@@ -81,10 +117,9 @@ export class CommandStream {
     }
   }
 
+  /** For good. Later commands are dropped. */
   close(): void {
-    this.#transport?.close()
-    this.#transport = undefined
-    this.#unsent = []
+    this.suspend()
     this.#lazy.clear()
     this.acknowledge(Infinity)
   }

@@ -2,11 +2,14 @@ import { CancelledError } from '../../shared/errors.js'
 import type { Intent, OnOutcome, Outcome, Poll, QueryHandle } from '../../shared/handles.js'
 import type { Policy } from '../../shared/policy.js'
 import type { State } from '../../shared/state.js'
+import type { QueryCommand, Ref } from '../../shared/wire/protocol.js'
+import type { Numbered } from './command-stream.js'
 
 interface Request {
   intent: Intent
   policy: Policy
   done: OnOutcome | undefined
+  command: Extract<QueryCommand, { type: 'fetch' }>
 }
 
 /** What this tab wants of one shared query, kept so that another engine can take it over. */
@@ -20,6 +23,21 @@ export class Demand {
     const request = this.requests.get(seq)
     this.requests.delete(seq)
     request?.done?.(outcome)
+  }
+
+  pollCommand(ref: Ref, id: number): QueryCommand {
+    const poll = this.polls.get(id)
+    const schedule = poll && { intervalMs: poll.intervalMs, inBackground: poll.inBackground }
+    return { type: 'poll', ref, id, poll: schedule }
+  }
+
+  /** The requests that a worker took and never answered. They now share one fetch. */
+  unanswered(applied: number): Numbered[] {
+    return [...this.requests]
+      .filter(([seq]) => seq <= applied)
+      .map(([seq, { command }]) => {
+        return { ...command, seq, intent: { ...command.intent, cancelRefetch: false } }
+      })
   }
 
   moveWatchTo(handle: QueryHandle, isActive: boolean): void {

@@ -31,6 +31,13 @@ export class ErrorTable {
     return error
   }
 
+  /** Each worker numbers its own errors from -1 down. */
+  forgetWorker(): void {
+    for (const [id, reference] of this.#byId) {
+      if (id < 0 && this.#byId.delete(id)) this.#ids.delete(reference.deref() ?? this)
+    }
+  }
+
   #remember(id: number, error: object): number {
     this.#byId.set(id, new WeakRef(error))
     this.#ids.set(error, id)

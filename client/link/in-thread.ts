@@ -40,3 +40,9 @@ export class InThreadEngine implements Host {
     return new MutationJob(this, this.#scopes, request, this.#tab, holder)
   }
 }
+
+/** For a leading tab that was given neither `worker` nor `load`. Only then is this code fetched. */
+export async function loadBlankWorker(): Promise<{ default: object }> {
+  const { serve } = await import('../../worker/serve.js')
+  return { default: serve() }
+}

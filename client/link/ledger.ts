@@ -67,6 +67,12 @@ export class Ledger {
     this.head = this.#pending.reduce((head, { replay }) => replay(head), this.confirmed)
   }
 
+  /** Gives the confirmed data a name that the next worker cannot take for one of its own. */
+  rename(): Version {
+    this.confirmed = { ...this.confirmed, version: ++this.#lastVersion }
+    return this.confirmed.version
+  }
+
   #dataAfter({ base }: Delta, patch: Patch | undefined): unknown {
     const { state, version } = this.confirmed
     if (base === undefined) return reconcile(this.head.state.data, applyPatch(undefined, patch))

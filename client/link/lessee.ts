@@ -1,3 +1,4 @@
+import { CancelledError } from '../../shared/errors.js'
 import { reportUncaught } from '../../shared/functions.js'
 import type { Outcome } from '../../shared/handles.js'
 import { LazySignal } from '../../shared/lazy-signal.js'
@@ -13,6 +14,7 @@ type JudgeName = 'retry' | 'retryDelay'
 interface Lease {
   id: number
   signal: LazySignal
+  isOrphan?: boolean
   /** Set while the attempt waits for the worker's function. */
   onCalled?: (outcome: Outcome) => void
 }
@@ -69,6 +71,11 @@ export class Lessee {
     else this.#live.onCalled?.(decodeOutcome(this.#wire, event.outcome))
   }
 
+  /** The worker that gave the lease is gone. An attempt under way goes on, but tells no worker. */
+  orphan(): void {
+    if (this.#live) this.#live.isOrphan = true
+  }
+
   abort(): void {
     const lease = this.#live
     this.#live = undefined
@@ -85,7 +92,7 @@ export class Lessee {
       if (!isLive()) return
       this.#live = undefined
       this.lastOutcome = outcome
-      if (!outcome.ok) {
+      if (!outcome.ok && !lease.isOrphan) {
         const error = errors.encode(outcome.error)
         commands.send({ type: 'failure', ref, lease: id, error, isFinal })
       }
@@ -93,6 +100,7 @@ export class Lessee {
     }
     const callWorker = (request?: PageRequest): Promise<unknown> =>
       new Promise((resolve, reject) => {
+        if (!isLive()) return reject(new CancelledError())
         const page = request && serializer.pack(request)
         lease.onCalled = (outcome) => (outcome.ok ? resolve(outcome.data) : reject(outcome.error))
         commands.send({ type: 'call', ref, lease: id, page })
@@ -101,7 +109,8 @@ export class Lessee {
     this.lastOutcome = undefined
     this.#run({
       get signal() {
-        if (!lease.signal.wasRead) commands.send({ type: 'abortable', ref, lease: id })
+        if (!lease.signal.wasRead && isLive() && !lease.isOrphan)
+          commands.send({ type: 'abortable', ref, lease: id })
         return lease.signal.read()
       },
       failureCount,

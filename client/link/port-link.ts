@@ -1,27 +1,30 @@
 import { isolate, noop } from '../../shared/functions.js'
 import type { MutationHandle, MutationHolder } from '../../shared/handles.js'
 import type { Key } from '../../shared/keys.js'
-import type { Unshareable } from '../../shared/wire/codec.js'
-import type { Batch, Event, Ref } from '../../shared/wire/protocol.js'
+import { randomId } from '../../shared/random-id.js'
+import type { Batch, Event, OrderedCommand, Ref } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
 import { notifyManager } from '../managers/notify.js'
-import { CommandStream } from './command-stream.js'
+import { Ambient } from './ambient.js'
+import { CommandStream, type Numbered } from './command-stream.js'
 import { ErrorTable } from './error-table.js'
 import { RemoteMutation, type MutationPeers } from './remote-mutation.js'
 import { Replica } from './replica.js'
 import { Sweeps } from './sweeps.js'
-import type { TransportListener } from './transport.js'
-import type { ConnectionInfo, FallbackReason, Link, MutationRequest } from './types.js'
-import type { SharedHandle, SharedHolder, SweepRequest, Tab } from './types.js'
+import type { ConnectionInfo, Line, LineUser, Link, MutationRequest } from './types.js'
+import type { SharedHandle, SharedHolder, SweepRequest, Tab, Transport } from './types.js'
 import type { Wire } from './wire.js'
 
-/** One tab's end of the protocol. It applies the worker's batches and routes their events. */
-export class PortLink implements Link, Wire, MutationPeers {
-  info: ConnectionInfo = { mode: 'shared-worker', status: 'connecting' }
+/** One tab's end of the protocol. It outlives workers: each new one is told all that it needs. */
+export class PortLink implements Link, LineUser, Wire, MutationPeers {
+  readonly id = randomId()
   isOpen = true
   readonly ready: Promise<void>
   readonly commands = new CommandStream()
+  readonly ambient: Ambient = new Ambient(this)
   readonly errors: ErrorTable
+  readonly #line: Line
+  readonly #onUncaught: (error: unknown) => void
   readonly #replicas = new Map<Ref, Replica>()
   /** Those with commands that the worker has not acknowledged. */
   readonly #unsettled = new Set<Replica>()
@@ -31,32 +34,29 @@ export class PortLink implements Link, Wire, MutationPeers {
   #lastRef = 0
   #lastBatch = 0
   #awaitsSnapshot = false
-  #sentPresence: { isFocused: boolean; isOnline: boolean } | undefined
 
   constructor(
     readonly tab: Tab,
     readonly serializer: Serializer,
-    open: (listener: TransportListener) => void,
+    onUncaught: (error: unknown) => void,
+    createLine: (user: LineUser) => Line,
   ) {
     this.errors = new ErrorTable(serializer)
+    this.#onUncaught = onUncaught
     this.ready = new Promise((resolve) => (this.#markReady = resolve))
-    this.presenceChanged()
-    open({
-      connected: (transport) => {
-        this.info = { mode: 'shared-worker', status: 'connected' }
-        this.commands.open(transport)
-        this.#markReady()
-      },
-      deliver: (batch) => this.#receive(batch),
-      failed: (reason, detail) => this.#fallBack(reason, detail),
-      leaving: () => this.#sayGoodbye(),
-    })
+    this.ambient.syncPresence()
+    this.#line = createLine(this)
+    this.#line.start()
+  }
+
+  get info(): ConnectionInfo {
+    return this.#line.info
   }
 
   hold(hash: string, key: Key, holder: SharedHolder): SharedHandle {
-    const replica = new Replica(++this.#lastRef, key, this, holder, this.#markUnsettled)
+    const replica = new Replica(++this.#lastRef, hash, key, this, holder, this.#markUnsettled)
     this.#replicas.set(replica.ref, replica)
-    replica.open(hash)
+    replica.open()
     return replica
   }
 
@@ -71,30 +71,20 @@ export class PortLink implements Link, Wire, MutationPeers {
   }
 
   presenceChanged(): void {
-    this.#sentPresence = undefined
-    this.syncPresence()
+    this.ambient.syncPresence({ always: true })
   }
 
-  syncPresence(): void {
-    const isFocused = this.tab.isFocused()
-    const isOnline = this.tab.isOnline()
-    const sent = this.#sentPresence
-    if (sent?.isFocused === isFocused && sent.isOnline === isOnline) return
-    this.#sentPresence = { isFocused, isOnline }
-    this.commands.send({ type: 'presence', isFocused, isOnline })
+  mutationsEnded(): void {
+    this.ambient.syncMutating()
   }
 
   setEnv(values: object): void {
-    try {
-      this.commands.send({ type: 'env', values: this.serializer.pack(values) })
-    } catch (cause) {
-      const problem = (cause as Unshareable).describe('env')
-      throw new TypeError(`setEnv() takes plain values, but ${problem}.`, { cause })
-    }
+    this.ambient.setEnv(values)
   }
 
   clear(): void {
-    this.commands.send({ type: 'clear' })
+    this.ambient.clear()
+    this.#line.announceClear()
   }
 
   flush(): Promise<void> {
@@ -117,13 +107,71 @@ export class PortLink implements Link, Wire, MutationPeers {
     if (!this.isOpen) this.#closeWhenDone()
   }
 
+  connected(transport: Transport): void {
+    const { commands } = this
+    this.#lastBatch = 0
+    this.#awaitsSnapshot = false
+    const { urgent, ordered } = this.ambient.recap()
+    const replicas = [...this.#replicas.values()]
+    const mutations = [...this.#mutations.values()]
+    const holds = [...replicas, ...mutations].flatMap((owner): OrderedCommand[] => owner.recap())
+    const unanswered = [...replicas, this.#sweeps].flatMap((owner) => owner.unanswered())
+    commands.revise((command) => this.#isForNextWorker(command), unanswered)
+    for (const owner of [...replicas, ...mutations]) owner.carryOn()
+    // Its acknowledgement also covers the commands that were left out.
+    this.ambient.syncPresence({ always: true })
+    commands.open(transport, [...urgent, { type: 'rejoin', commands: [...ordered, ...holds] }])
+    this.#markReady()
+  }
+
+  lost({ isWorkerDead }: { isWorkerDead: boolean }): void {
+    this.commands.suspend()
+    this.errors.forgetWorker()
+    for (const replica of this.#replicas.values()) replica.lost()
+    for (const mutation of this.#mutations.values()) mutation.lost(isWorkerDead)
+  }
+
+  gaveUp(): void {
+    this.isOpen = false
+    this.commands.close()
+    notifyManager.batch(() => {
+      for (const replica of this.#replicas.values()) isolate(() => replica.fallBack())
+      for (const mutation of this.#mutations.values()) mutation.fallBack()
+      this.#sweeps.fallBack()
+    })
+    this.#replicas.clear()
+    this.#unsettled.clear()
+    this.#markReady()
+  }
+
+  leaving(): void {
+    this.commands.post()
+    this.commands.sendNow({ type: 'bye' })
+  }
+
+  isWaiting(): boolean {
+    const isBusy = this.commands.isWaiting || this.#mutations.size > 0
+    return isBusy || [...this.#replicas.values()].some((replica) => replica.isFetching)
+  }
+
+  clearedElsewhere(clearedAt: number): void {
+    this.ambient.clearedElsewhere(clearedAt)
+  }
+
+  infoChanged(): void {
+    this.tab.connectionChanged()
+  }
+
+  deliver(batch: Batch): number {
+    const isNext = !this.#awaitsSnapshot && batch.number === this.#lastBatch + 1
+    if (isNext || batch.isSnapshot) this.#apply(batch)
+    else if (!this.#awaitsSnapshot) this.#resync()
+    return this.commands.applied
+  }
+
   readonly #markUnsettled = (replica: Replica): void => void this.#unsettled.add(replica)
 
-  #receive(batch: Batch): void {
-    if (!batch.isSnapshot) {
-      if (this.#awaitsSnapshot || batch.number <= this.#lastBatch) return
-      if (batch.number !== this.#lastBatch + 1) return this.#resync()
-    }
+  #apply(batch: Batch): void {
     const changed = new Set(this.#unsettled)
     try {
       for (const update of batch.updates) {
@@ -132,14 +180,15 @@ export class PortLink implements Link, Wire, MutationPeers {
         if (replica) changed.add(replica)
       }
     } catch {
-      if (!batch.isSnapshot) return this.#resync()
-      return this.#fallBack('unreadable-message', 'A snapshot could not be applied.')
+      return batch.isSnapshot ? this.#line.distrust('A snapshot did not apply.') : this.#resync()
     }
     this.#awaitsSnapshot = false
     this.#lastBatch = batch.number
+    const applied = Math.max(batch.applied, this.commands.applied)
+    if (batch.keepsake) this.ambient.receive(batch.keepsake, applied)
 
     const removed = new Set(batch.events.map((event) => event.type === 'removed' && event.ref))
-    for (const replica of changed) this.#rebase(replica, batch.applied)
+    for (const replica of changed) this.#rebase(replica, applied)
     notifyManager.batch(() => {
       for (const replica of changed) isolate(() => replica.publish(removed.has(replica.ref)))
       for (const event of batch.events) isolate(() => this.#route(event))
@@ -166,8 +215,8 @@ export class PortLink implements Link, Wire, MutationPeers {
         return this.#sweeps.consult(event.sweep, event.candidates)
       case 'swept':
         return this.#sweeps.finish(event.seq, event.error)
-      case 'cleared':
-        return this.tab.cleared()
+      case 'uncaught':
+        return this.#onUncaught(this.errors.decode(event.error))
       case 'refused': {
         const error = new Error(event.reason)
         this.#sweeps.refuse(event.seq, error)
@@ -182,30 +231,20 @@ export class PortLink implements Link, Wire, MutationPeers {
     return this.#replicas.get(ref) ?? this.#mutations.get(ref)
   }
 
-  #fallBack(reason: FallbackReason, detail: string): void {
-    const hasReachedWorker = this.info.status === 'connected'
-    this.info = { mode: 'in-thread', status: 'connected', reason, detail }
-    this.isOpen = false
-    this.commands.close()
-    notifyManager.batch(() => {
-      for (const replica of this.#replicas.values()) isolate(() => replica.fallBack())
-      for (const mutation of this.#mutations.values()) mutation.fallBack(hasReachedWorker)
-      this.#sweeps.fallBack()
-    })
-    this.#replicas.clear()
-    this.#unsettled.clear()
-    this.#markReady()
+  /** A mutation says everything again itself. */
+  #isForNextWorker(command: Numbered): boolean {
+    return !('ref' in command) || this.#replicas.get(command.ref)?.isStillDue(command) === true
   }
 
   /** An updater may have to run again, and a mutation may need its function or its callbacks. */
   #closeWhenDone(): void {
-    const close = (): void => void (this.#mutations.size === 0 && this.#sayGoodbye())
+    const close = (): void => {
+      if (this.#mutations.size > 0) return
+      this.leaving()
+      this.commands.close()
+      this.#line.close()
+      this.#markReady()
+    }
     this.flush().then(close, () => this.#closeWhenDone())
-  }
-
-  #sayGoodbye(): void {
-    this.commands.send({ type: 'bye' })
-    this.commands.post()
-    this.commands.close()
   }
 }

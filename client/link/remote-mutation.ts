@@ -1,7 +1,7 @@
 import type { MutationHandle, MutationHolder, Outcome } from '../../shared/handles.js'
 import { mayStart, NO_POLICY, resolveSetting } from '../../shared/policy.js'
 import type { Packed, Unshareable } from '../../shared/wire/codec.js'
-import type { Ref, RefEvent, WireProgress } from '../../shared/wire/protocol.js'
+import type { MutationCommand, Ref, RefEvent, WireProgress } from '../../shared/wire/protocol.js'
 import { Lessee } from './lessee.js'
 import { OutcomeUnknownError } from './outcome-unknown.js'
 import type { MutationRequest } from './types.js'
@@ -20,7 +20,13 @@ export class RemoteMutation implements MutationHandle {
   readonly #holder: MutationHolder
   readonly #peers: MutationPeers
   readonly #lessee: Lessee
+  readonly #enqueue: Extract<MutationCommand, { type: 'enqueue' }>
   #local: MutationHandle | undefined
+  #startSeq = Infinity
+  /** Set while the worker's last word was that it waits for this tab to come online. */
+  #offlineAt: number | undefined
+  /** Its attempt is running here for a worker that is gone. */
+  #isOrphan = false
   #hasStarted = false
   #hasSettled = false
   #isFinished = false
@@ -45,18 +51,20 @@ export class RemoteMutation implements MutationHandle {
       wire,
       (attempt) => run?.(attempt),
       (lease, outcome) => {
-        if (this.#local) this.#settle(outcome)
+        if (this.#isOrphan) this.#settle(outcome)
         else if (outcome.ok) wire.commands.send({ type: 'succeeded', ref, lease })
       },
     )
-    wire.commands.send({
+    this.#enqueue = {
       type: 'enqueue',
       ref,
       key: key && wire.serializer.packKey(key),
       scope,
       policy: this.#lessee.encode(policy),
       variables: this.#isClosure ? undefined : this.#packVariables(),
-    })
+      queuedAt: Date.now(),
+    }
+    wire.commands.send(this.#enqueue)
   }
 
   get scope(): string | undefined {
@@ -75,13 +83,13 @@ export class RemoteMutation implements MutationHandle {
     if (this.#hasSettled) return
     this.#hasStarted = true
     if (this.#local) return this.#startHere(this.#local)
-    this.#wire.syncPresence()
-    this.#wire.commands.send({ type: 'start', ref: this.ref })
+    this.#wire.ambient.syncPresence()
+    this.#startSeq = this.#wire.commands.send({ type: 'start', ref: this.ref })
   }
 
   resume(): void {
     if (this.#local) return this.#local.resume()
-    this.#wire.syncPresence()
+    this.#wire.ambient.syncPresence()
     this.#wire.commands.send({ type: 'proceed', ref: this.ref })
   }
 
@@ -119,15 +127,39 @@ export class RemoteMutation implements MutationHandle {
     this.#settle({ ok: false, error })
   }
 
-  /** Goes on in this thread, without ever running a second time what may have run once. */
-  fallBack(hasReachedWorker: boolean): void {
+  /** Ends it, unless it is sure not to have run: nothing here may run a second time. */
+  lost(isWorkerDead: boolean): void {
+    const { commands, ambient } = this.#wire
+    const { isRunning, lastOutcome } = this.#lessee
+    const wasWaiting = isWorkerDead && ambient.lastOnlineSeq <= (this.#offlineAt ?? -1)
+    const mayHaveRun = this.#startSeq <= commands.posted && !this.#isClosure && !wasWaiting
+    this.#startSeq = Infinity
+    this.#offlineAt = undefined
+    this.#isOrphan = isRunning
+    if (isRunning) this.#lessee.orphan()
+    else if (lastOutcome) this.#settle(lastOutcome)
+    else if (mayHaveRun) this.refuse(new OutcomeUnknownError(this.#request.key))
+  }
+
+  /** One that has run keeps its scope waiting until its callbacks have run too. */
+  recap(): MutationCommand[] {
+    const hasRun = this.#isOrphan || this.#hasSettled
+    return [hasRun ? { ...this.#enqueue, queuedAt: 0 } : this.#enqueue]
+  }
+
+  carryOn(): void {
+    if (this.#isDue) this.start()
+    if (this.#isFinished && this.#hasStarted) this.finish()
+  }
+
+  fallBack(): void {
     const local = (this.#local = this.#wire.tab.enqueueHere(this.#request, this.#holder))
     if (this.#isFinished) local.finish()
-    if (!this.#hasStarted || this.#hasSettled || this.#lessee.isRunning) return
-    const { lastOutcome } = this.#lessee
-    if (lastOutcome) this.#settle(lastOutcome)
-    else if (this.#isClosure || !hasReachedWorker) this.#startHere(local)
-    else this.refuse(new OutcomeUnknownError(this.#request.key))
+    if (this.#isDue) this.#startHere(local)
+  }
+
+  get #isDue(): boolean {
+    return this.#hasStarted && !this.#hasSettled && !this.#isOrphan
   }
 
   /** Whether it is sure to run in this tab. */
@@ -150,6 +182,7 @@ export class RemoteMutation implements MutationHandle {
   }
 
   #progress(progress: WireProgress): void {
+    this.#offlineAt = progress.type === 'pause' ? progress.offlineAt : undefined
     if (progress.type === 'failed') {
       const error = this.#wire.errors.decode(progress.error)
       return this.#holder.progressed({ ...progress, error })

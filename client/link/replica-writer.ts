@@ -49,6 +49,7 @@ export class ReplicaWriter {
         seq,
       )
     }
+    this.#wire.ambient.syncMutating()
     let sent = send(this.#ledger.head, data)
 
     this.#ledger.add(sent.seq, (head) => {
@@ -66,8 +67,8 @@ export class ReplicaWriter {
     })
   }
 
-  /** Not predicted: the worker may have moved the lease. */
-  result(lease: number, data: unknown): void {
+  /** Not predicted: the worker may have moved the lease. `isDue` is false once that worker is gone. */
+  result(lease: number, data: unknown, isDue: () => boolean): void {
     const send = (head: Head, data: unknown, seq?: number): Sent => {
       const patch = this.#wire.serializer.packChange(head.state.data, data)
       const command = (delta: Delta): OrderedCommand => ({
@@ -81,7 +82,8 @@ export class ReplicaWriter {
     let sent = send(this.#ledger.head, data)
 
     this.#ledger.add(sent.seq, (head) => {
-      if (sent.base !== head.version) sent = send(head, reconcile(head.state.data, data), sent.seq)
+      if (sent.base !== head.version && isDue())
+        sent = send(head, reconcile(head.state.data, data), sent.seq)
       return head
     })
   }

@@ -10,9 +10,10 @@ import { EMPTY_STATE, plant, type Action, type Seed, type State } from '../../sh
 import { Unshareable } from '../../shared/wire/codec.js'
 import type { Greeting, QueryCommand, Ref, RefEvent } from '../../shared/wire/protocol.js'
 import type { SweepAction, Update } from '../../shared/wire/protocol.js'
-import { fromWireState } from '../../shared/wire/state.js'
+import { isChange, type Provenance } from '../../shared/wire/protocol.js'
+import { fromWireState, toWireState } from '../../shared/wire/state.js'
 import { isDevelopment } from '../managers/environment.js'
-import type { Lazy } from './command-stream.js'
+import type { Lazy, Numbered } from './command-stream.js'
 import { Demand } from './demand.js'
 import { Ledger } from './ledger.js'
 import { Lessee } from './lessee.js'
@@ -24,6 +25,7 @@ import { decodeOutcome, plainFetchMeta, type Wire } from './wire.js'
 
 /** Matches no version of the worker's, so whatever is based on it is sent again. */
 const UNNAMED = 0.5
+const ABOUT_A_LEASE = new Set(['result', 'failure', 'abortable', 'call', 'verdict'])
 
 /** This tab's hold on one shared query. Each call shows its expected effect at once. */
 export class Replica implements SharedHandle, Lazy {
@@ -41,10 +43,14 @@ export class Replica implements SharedHandle, Lazy {
   #lastWatch: QueryCommand | undefined
   #cause: Action['type'] = 'setState'
   #owesGreeting = false
+  /** Of the confirmed state. Absent until a worker has answered the hold. */
+  #provenance: Provenance | undefined
+  #workersLost = 0
 
   /** `onPending` is called for each command whose acknowledgement the replica needs. */
   constructor(
     readonly ref: Ref,
+    readonly hash: string,
     key: Key,
     wire: Wire,
     holder: SharedHolder,
@@ -65,14 +71,23 @@ export class Replica implements SharedHandle, Lazy {
     return this.#ledger.isSettled
   }
 
+  get isFetching(): boolean {
+    return this.#ledger.head.state.fetchStatus !== 'idle'
+  }
+
+  /** This tab's last command that the confirmed state is known to include, acknowledged or not. */
+  get #ownMark(): number {
+    return this.#provenance?.marks?.find(([tab]) => tab === this.#wire.id)?.[1] ?? 0
+  }
+
   /** Takes the hold, and offers the data that the query was built with. */
-  open(hash: string): void {
+  open(): void {
     const { state } = this.#holder
     const { data, dataUpdatedAt: updatedAt, dataUpdateCount: updateCount, isInvalidated } = state
     const initial = this.#holder.initialSeed()
     try {
       const key = this.#wire.serializer.packKey(this.#key)
-      this.#wire.commands.send({ type: 'hold', ref: this.ref, hash, key })
+      this.#wire.commands.send({ type: 'hold', ref: this.ref, hash: this.hash, key })
       this.touch()
       if (data === undefined) return
       const hydrated = { data, updatedAt, isDated: true, updateCount, isInvalidated }
@@ -108,21 +123,21 @@ export class Replica implements SharedHandle, Lazy {
   poll(id: number, poll: Poll | undefined): void {
     if (poll) this.#demand.polls.set(id, poll)
     else this.#demand.polls.delete(id)
-    this.#wire.syncPresence()
-    const schedule = poll && { intervalMs: poll.intervalMs, inBackground: poll.inBackground }
-    this.#wire.commands.send({ type: 'poll', ref: this.ref, id, poll: schedule })
+    this.#wire.ambient.syncPresence()
+    this.#wire.commands.send(this.#demand.pollCommand(this.ref, id))
   }
 
   fetch(intent: Intent, policy: Policy, done?: OnOutcome): void {
     const wire = this.#wire
-    wire.syncPresence()
-    const seq = wire.commands.send({
+    wire.ambient.syncPresence()
+    const command = {
       type: 'fetch',
       ref: this.ref,
       intent: { ...intent, meta: intent.meta && plainFetchMeta(intent.meta) },
       policy: this.#lessee.encode(policy),
-    })
-    this.#demand.requests.set(seq, { intent, policy, done })
+    } as const
+    const seq = wire.commands.send(command)
+    this.#demand.requests.set(seq, { intent, policy, done, command })
     this.#predict(seq, predictFetch(intent, policy, wire.tab.isOnline()))
   }
 
@@ -201,7 +216,7 @@ export class Replica implements SharedHandle, Lazy {
   }
 
   /** The first step of a batch. Throws `PatchMismatch` if this tab's copy is not the worker's. */
-  confirm({ state, delta, cause, greeting }: Update): void {
+  confirm({ state, delta, cause, provenance, greeting }: Update): void {
     const fields = fromWireState(state, this.#wire.errors.decode)
     const { fetchMeta } = this.#ledger.head.state
     if (fetchMeta && equal(plainFetchMeta(fetchMeta), fields.fetchMeta, 0)) {
@@ -216,13 +231,14 @@ export class Replica implements SharedHandle, Lazy {
       return this.refuse(problem)
     }
     this.#cause = cause
+    this.#provenance = provenance
     this.#owesGreeting ||= !!greeting && !this.greeting
     this.greeting ??= greeting
   }
 
   /** The second step, taken by all replicas before any of them calls a listener. */
   rebase(applied: number): void {
-    this.#ledger.rebase(applied)
+    this.#ledger.rebase(Math.max(applied, this.#ownMark))
   }
 
   /** The third step. */
@@ -255,6 +271,54 @@ export class Replica implements SharedHandle, Lazy {
       default:
         return this.#lessee.handle(event)
     }
+  }
+
+  lost(): void {
+    this.#workersLost++
+    this.#lessee.abort()
+  }
+
+  /** Gives the next worker this tab's copy, and what the tab wants of the query. */
+  recap(): QueryCommand[] {
+    const { ref, hash } = this
+    const provenance = this.#provenance
+    if (!provenance) return []
+    const { serializer, errors } = this.#wire
+    const { state } = this.#ledger.confirmed
+    const delta = {
+      version: this.#ledger.rename(),
+      patch: serializer.packChange(undefined, state.data),
+    }
+    const fetchMeta = state.fetchMeta && plainFetchMeta(state.fetchMeta)
+    const restore = {
+      state: toWireState({ ...state, fetchMeta }, errors.encode),
+      delta,
+      provenance,
+    }
+    return [
+      { type: 'hold', ref, hash, key: serializer.packKey(this.#key), restore },
+      ...(this.#lastWatch ? [this.#lastWatch] : []),
+      ...[...this.#demand.polls.keys()].map((id) => this.#demand.pollCommand(ref, id)),
+    ]
+  }
+
+  unanswered(): Numbered[] {
+    return this.#demand.unanswered(this.#wire.commands.applied)
+  }
+
+  /** Whether a command that the last worker did not acknowledge should go to the next. */
+  isStillDue(command: Numbered): boolean {
+    if (command.type === 'hold') return !this.#provenance
+    if (isChange(command)) return command.seq > this.#ownMark
+    return !ABOUT_A_LEASE.has(command.type)
+  }
+
+  /** Makes the pending writes again, on the renamed data, and goes on with a fetch of nobody's. */
+  carryOn(): void {
+    this.rebase(this.#wire.commands.applied)
+    const { fetchMeta } = this.#ledger.head.state
+    const isUnclaimed = this.isFetching && this.#demand.requests.size === 0 && !fetchMeta
+    if (isUnclaimed && !this.local && this.#holder.isActive()) this.fetch({}, this.#holder.policy())
   }
 
   /** The query cannot be shared after all. It keeps working, in this tab. */
@@ -296,7 +360,8 @@ export class Replica implements SharedHandle, Lazy {
 
   #sendResult(lease: number, data: unknown): void {
     try {
-      this.#writer.result(lease, data)
+      const workersLost = this.#workersLost
+      this.#writer.result(lease, data, () => workersLost === this.#workersLost)
       this.#onPending(this)
     } catch (problem) {
       this.refuse(problem, Promise.resolve(data))

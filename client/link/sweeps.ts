@@ -1,13 +1,15 @@
 import type { Key } from '../../shared/keys.js'
 import type { State } from '../../shared/state.js'
-import type { Candidate, Choice, WireError } from '../../shared/wire/protocol.js'
+import type { Candidate, Choice, SweepCommand, WireError } from '../../shared/wire/protocol.js'
 import { fromWireState } from '../../shared/wire/state.js'
+import type { Numbered } from './command-stream.js'
 import type { Replica } from './replica.js'
 import type { ForeignQuery, SweepRequest } from './types.js'
 import type { Wire } from './wire.js'
 
 interface Sweep {
   request: SweepRequest
+  command: SweepCommand
   resolve(): void
   reject(error: unknown): void
 }
@@ -24,18 +26,20 @@ export class Sweeps {
   start(request: SweepRequest): Promise<void> {
     const { commands, serializer } = this.#wire
     const { action, filter, hash, matched, predicate, update } = request
-    this.#wire.syncPresence()
+    this.#wire.ambient.syncPresence()
     commands.catchUp()
-    const seq = commands.send({
+    if (update) this.#wire.ambient.syncMutating()
+    const command: SweepCommand = {
       type: 'sweep',
       action,
       filter: { ...filter, queryKey: filter.queryKey && serializer.packKey(filter.queryKey) },
       hash,
       matched: matched.map(({ handle }) => (handle as Replica).ref),
       consults: Boolean(predicate ?? update),
-    })
+    }
+    const seq = commands.send(command)
     const swept = new Promise<void>((resolve, reject) => {
-      this.#running.set(seq, { request, resolve, reject })
+      this.#running.set(seq, { request, command, resolve, reject })
     })
     for (const { handle, willFetch } of matched) {
       ;(handle as Replica).predictSweep(seq, action, willFetch)
@@ -67,6 +71,18 @@ export class Sweeps {
   refuse(seq: number, error: unknown): void {
     this.#running.get(seq)?.reject(error)
     this.#running.delete(seq)
+  }
+
+  /** Of the sweeps that a lost worker had applied, only the fetches are still to be done. */
+  unanswered(): Numbered[] {
+    const applied = [...this.#running].filter(([seq]) => seq <= this.#wire.commands.applied)
+    return applied.flatMap(([seq, { command }]): Numbered | [] => {
+      const { action, filter } = command
+      if (!('cancelRefetch' in action)) return (this.finish(seq), [])
+      const type = action.type === 'reset' ? 'active' : filter.type
+      const refetch = { type: 'refetch', cancelRefetch: false } as const
+      return { ...command, seq, action: refetch, filter: { ...filter, type } }
+    })
   }
 
   /** Call it once the replicas have moved to this thread, with what was predicted for them. */

@@ -5,24 +5,28 @@ import type { QueryHandle, QueryHolder } from '../../shared/handles.js'
 import type { Key } from '../../shared/keys.js'
 import type { Policy, Runner } from '../../shared/policy.js'
 import type { Seed, State } from '../../shared/state.js'
-import type { Greeting, SweepAction } from '../../shared/wire/protocol.js'
+import type { Batch, Command, Greeting, SweepAction } from '../../shared/wire/protocol.js'
 
 export type FallbackReason =
   | 'unsupported'
+  | 'no-locks'
   | 'worker-error'
   | 'timeout'
   | 'protocol-mismatch'
+  | 'version-mismatch'
   | 'worker-lost'
   | 'unreadable-message'
 
 export interface ConnectionInfo {
   /** Where the cache is, or is expected to be while `status` is `'connecting'`. */
   mode: 'shared-worker' | 'leader-worker' | 'in-thread'
-  status: 'connecting' | 'connected' | 'closed'
+  status: 'connecting' | 'connected' | 'reconnecting' | 'closed'
   /** Why the cache is not in a SharedWorker, if it was meant to be. */
   reason?: FallbackReason
   /** More about `reason`, for a log. */
   detail?: string
+  /** A tab with a later `version` has been opened. */
+  isOutdated?: boolean
 }
 
 /** What `connect` returns. Give it to `new QueryClient({ connection })`. */
@@ -34,8 +38,9 @@ export interface Connection {
 
 /** What a link needs from its client. */
 export interface Tab extends Presence {
-  /** Another tab has cleared the cache. */
-  cleared(): void
+  isMutating(): boolean
+  adoptEnv(env: object): void
+  connectionChanged(): void
   /** Schedules a mutation in this thread, once the worker is out of reach. */
   enqueueHere(request: MutationRequest, holder: MutationHolder): MutationHandle
 }
@@ -50,10 +55,41 @@ export interface Link {
   /** Rejects with the error of a fetch that it started, or of the request's own functions. */
   sweep(request: SweepRequest): Promise<void>
   presenceChanged(): void
+  /** The tab's last pending mutation has ended. */
+  mutationsEnded(): void
   setEnv(values: object): void
   clear(): void
   flush(): Promise<void>
   close(): void
+}
+
+export interface Transport {
+  send(commands: Command[]): void
+}
+
+/** Finds a worker for a link, and another when that one is lost. */
+export interface Line {
+  readonly info: ConnectionInfo
+  start(): void
+  announceClear(): void
+  distrust(detail: string): void
+  close(): void
+}
+
+export interface LineUser {
+  readonly id: string
+  connected(transport: Transport): void
+  /** Returns the last command that the tab knows to be applied. */
+  deliver(batch: Batch): number
+  /** Whether the tab expects something of the worker. */
+  isWaiting(): boolean
+  /** The last chance to send on this transport. */
+  leaving(): void
+  lost(cause: { isWorkerDead: boolean }): void
+  /** There will be no more workers. */
+  gaveUp(): void
+  clearedElsewhere(clearedAt: number): void
+  infoChanged(): void
 }
 
 export interface SharedHandle extends QueryHandle {

@@ -3,18 +3,20 @@ import type { Outcome } from '../../shared/handles.js'
 import type { FetchMeta } from '../../shared/state.js'
 import type { WireOutcome } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
+import type { Ambient } from './ambient.js'
 import type { CommandStream } from './command-stream.js'
 import type { ErrorTable } from './error-table.js'
 import type { Tab } from './types.js'
 
 /** What the parts of one link share. */
 export interface Wire {
+  /** The tab's name among the worker's tabs. */
+  readonly id: string
   readonly tab: Tab
   readonly commands: CommandStream
   readonly serializer: Serializer
   readonly errors: ErrorTable
-  /** Precedes a command that may start a request: an unmounted client forwards no events. */
-  syncPresence(): void
+  readonly ambient: Ambient
 }
 
 /** `base` is the value that the outcome's patch was made from. */

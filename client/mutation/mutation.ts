@@ -96,6 +96,7 @@ export class Mutation<
     const self = this as AnyMutation
     const context = callbackContext(this.#client, this.options)
     const { handle, result } = this.#enqueue(variables)
+    const endMutation = this.#client.runtime.beginMutation()
 
     try {
       if (this.state.status === 'pending') {
@@ -140,6 +141,7 @@ export class Mutation<
     } finally {
       this.#job = undefined
       handle.finish()
+      endMutation()
     }
   }
 

@@ -1,58 +1,138 @@
 import { onTestFinished, vi } from 'vitest'
-import { systemClock } from '../../shared/clock.js'
 import { Hub } from '../../worker/hub.js'
-import { acceptPort } from '../../worker/session/port.js'
+import { Reception } from '../../worker/reception.js'
 import type { ServeOptions } from '../../worker/types.js'
-import { connect, environmentManager, FocusManager, OnlineManager } from '../index.js'
+import { connectOn } from '../connection/connect.js'
+import type { Platform } from '../connection/platform.js'
+import { environmentManager, FocusManager, OnlineManager } from '../index.js'
 import { QueryClient, QueryObserver } from '../index.js'
-import type { Codec, QueryClientConfig, QueryObserverOptions } from '../index.js'
+import type { ConnectOptions, QueryClientConfig, QueryObserverOptions } from '../index.js'
+import { FakeLocks } from './fake-locks.js'
 import { FakePort } from './fake-port.js'
+import { Process } from './process.js'
 
 export interface TabOptions extends QueryClientConfig {
   /** Each way, for every message. */
-  latencyMs?: number
-  codecs?: Codec[]
+  latencyMs?: number | (() => number)
+  codecs?: ConnectOptions['codecs']
+  connect?: Partial<ConnectOptions>
+  platform?: Partial<Platform>
 }
+
+export type Tab = ReturnType<World['openTab']>
 
 /** A worker and its tabs in one thread: the real code on both sides, on fake ports and timers. */
 export class World {
-  readonly hub: Hub
+  readonly locks: FakeLocks
+  workersStarted = 0
+  readonly #serve: ServeOptions | ((worker: Process) => ServeOptions)
+  readonly #broadcasts = new Map<string, FakePort[]>()
+  #worker: { process: Process; hub: Hub; reception: Reception } | undefined
 
   /** The caller has installed fake timers. `createWorld` does that, and cleans up. */
-  constructor(options: ServeOptions = {}) {
-    this.hub = new Hub(systemClock, options)
+  constructor(serve: ServeOptions | ((worker: Process) => ServeOptions) = {}, noticeMs = () => 5) {
+    this.#serve = serve
+    this.locks = new FakeLocks(noticeMs)
   }
 
-  openTab({ latencyMs = 1, codecs, ...config }: TabOptions = {}) {
-    const [port, workerPort] = FakePort.pair(latencyMs)
-    acceptPort(this.hub, workerPort as unknown as MessagePort)
-    const worker = Object.assign(new EventTarget(), { port }) as unknown as SharedWorker
+  /** Starts one if none is running, as a browser does. */
+  get worker() {
+    if (this.#worker && !this.#worker.process.isDead) return this.#worker
+    this.workersStarted++
+    const process = new Process()
+    const options = typeof this.#serve === 'function' ? this.#serve(process) : this.#serve
+    const hub = new Hub(process.clock, options)
+    const locks = this.locks.seenBy(process)
+    const reception = new Reception(hub, { group: 'world', locks, version: options.version })
+    return (this.#worker = { process, hub, reception })
+  }
+
+  get hub(): Hub {
+    return this.worker.hub
+  }
+
+  killWorker(): void {
+    this.#worker?.process.kill()
+  }
+
+  openTab({ latencyMs = 1, codecs, connect, platform, ...config }: TabOptions = {}) {
+    const process = new Process()
+    const page = new EventTarget()
+    const latency = typeof latencyMs === 'function' ? latencyMs : () => latencyMs
+    const ports: [tab: FakePort, worker: FakePort][] = []
+    const sharedWorker = () => {
+      const pair = FakePort.pair(process, this.worker.process, latency)
+      ports.push(pair)
+      this.worker.reception.accept(pair[1])
+      return Object.assign(new EventTarget(), { port: pair[0] }) as unknown as SharedWorker
+    }
+    const surroundings = (): Platform => ({
+      isServer: false,
+      hasSharedWorker: true,
+      clock: process.clock,
+      locks: this.locks.seenBy(process),
+      page,
+      loadedAt: Date.now(),
+      broadcast: (name) => this.#broadcast(name, process, latency),
+      ...platform,
+    })
     const { focusManager = new FocusManager(), onlineManager = new OnlineManager() } = config
-    const connection = connect({ sharedWorker: () => worker, codecs })
+    const connection = connectOn(surroundings, { sharedWorker, codecs, ...connect })
     const client = new QueryClient({ ...config, connection, focusManager, onlineManager })
     client.mount()
 
-    const observe = (options: QueryObserverOptions) => {
-      const observer = new QueryObserver(client, options)
-      const results = [observer.getCurrentResult()]
-      const stop = observer.subscribe((result) => results.push(result))
-      return { observer, results, stop, now: () => observer.getCurrentResult() }
+    const navigate = (type: string) =>
+      page.dispatchEvent(Object.assign(new Event(type), { persisted: true }))
+    return {
+      client,
+      process,
+      ports,
+      focusManager,
+      onlineManager,
+      get port() {
+        return ports.at(-1)![0]
+      },
+      get workerPort() {
+        return ports.at(-1)![1]
+      },
+      observe(options: QueryObserverOptions) {
+        const observer = new QueryObserver(client, options)
+        const results = [observer.getCurrentResult()]
+        const stop = observer.subscribe((result) => results.push(result))
+        return { observer, results, stop, now: () => observer.getCurrentResult() }
+      },
+      /** Into the back/forward cache. */
+      goAway() {
+        navigate('pagehide')
+        process.pause()
+      },
+      comeBack() {
+        process.resume()
+        navigate('pageshow')
+      },
     }
-    return { client, port, workerPort, focusManager, onlineManager, observe }
   }
 
   /** By default, long enough for any exchange over quick ports and too short for a retry. */
   async run(ms = 50): Promise<void> {
     await vi.advanceTimersByTimeAsync(ms)
   }
+
+  #broadcast(name: string, owner: Process, latencyMs: () => number): FakePort {
+    const port = new FakePort(owner, latencyMs)
+    port.peers = this.#broadcasts.get(name) ?? []
+    port.peers.push(port)
+    this.#broadcasts.set(name, port.peers)
+    return port
+  }
 }
 
-export function createWorld(options?: ServeOptions): World {
+export function createWorld(serve?: ConstructorParameters<typeof World>[0]): World {
   vi.useFakeTimers()
   environmentManager.setIsServer(() => false)
   onTestFinished(() => {
     vi.useRealTimers()
     environmentManager.setIsServer(() => typeof window === 'undefined')
   })
-  return new World(options)
+  return new World(serve)
 }

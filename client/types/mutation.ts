@@ -12,7 +12,7 @@ export type MutationFunctionContext = {
   client: QueryClient
   meta: MutationMeta | undefined
   mutationKey?: MutationKey
-  /** The values that this tab has passed to `setEnv`. */
+  /** The values that tabs have passed to `setEnv`. */
   env?: Env
   /** Random, and the same for every attempt of one mutation. */
   idempotencyKey?: string

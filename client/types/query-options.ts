@@ -14,7 +14,7 @@ export type QueryFunctionContext<TQueryKey extends QueryKey = QueryKey, TPagePar
   /** Reading it makes the fetch abortable: it is then cancelled when nobody waits for it. */
   signal: AbortSignal
   meta: QueryMeta | undefined
-  /** The values that this tab has passed to `setEnv`. Optional only so that tests can omit it. */
+  /** The values that tabs have passed to `setEnv`. Optional only so that tests can omit it. */
   env?: Env
 } & ([TPageParam] extends [never]
   ? { pageParam?: unknown; direction?: unknown }

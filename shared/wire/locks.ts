@@ -1,31 +1,35 @@
-import { randomId } from '../random-id.js'
+import { noop } from '../functions.js'
 
-/**
- * Takes a new Web Lock until `signal` aborts or this tab or worker ends, and gives its name.
- * Gives nothing where there are no locks, as on plain HTTP.
- */
-export function holdLifeLock(signal?: AbortSignal): Promise<string | undefined> {
-  const locks = globalThis.navigator?.locks as LockManager | undefined
-  if (!locks) return Promise.resolve(undefined)
-  const name = `tabquery:${randomId()}`
-  return new Promise((resolve) => {
-    const hold = (): Promise<unknown> | undefined => {
-      resolve(name)
-      if (signal?.aborted) return undefined
-      return new Promise((release) => signal?.addEventListener('abort', release))
-    }
-    locks.request(name, hold).catch(() => resolve(undefined))
-  })
+/** Web Locks as signs of life: whoever holds one lives, and its end tells of a death. */
+export interface Locks {
+  /** Resolves once the lock is held. It is held until `signal` aborts or its holder ends. */
+  hold(name: string, signal?: AbortSignal): Promise<void>
+  /** Calls back when nobody holds the lock, unless `signal` has aborted by then. */
+  whenFree(name: string, signal: AbortSignal, callback: () => void): void
+  held(): Promise<string[]>
 }
 
-/** Calls back when the owner of a life lock is gone, unless `signal` has aborted by then. */
-export function onLifeEnd(name: string | undefined, signal: AbortSignal, ended: () => void): void {
+/** Nothing where there are none, as on plain HTTP. */
+export function webLocks(): Locks | undefined {
   const locks = globalThis.navigator?.locks as LockManager | undefined
-  if (!name || !locks) return
-  locks
-    .request(name, { mode: 'shared', signal }, () => undefined)
-    .then(
-      () => signal.aborted || ended(),
-      () => undefined,
-    )
+  if (!locks) return undefined
+  return {
+    hold: (name, signal) =>
+      new Promise((resolve, reject) => {
+        const granted = (): Promise<unknown> => (resolve(), untilAborted(signal))
+        locks.request(name, { signal }, granted).catch(reject)
+      }),
+    whenFree(name, signal, callback) {
+      const freed = (): unknown => signal.aborted || callback()
+      locks.request(name, { mode: 'shared', signal }, noop).then(freed, noop)
+    },
+    held: async () => (await locks.query()).held?.map(({ name }) => name ?? '') ?? [],
+  }
+}
+
+export function untilAborted(signal: AbortSignal | undefined): Promise<unknown> {
+  return new Promise((resolve) => {
+    if (signal?.aborted) resolve(undefined)
+    signal?.addEventListener('abort', resolve)
+  })
 }

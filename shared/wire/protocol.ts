@@ -14,24 +14,56 @@ export const PROTOCOL_VERSION = 1
 /** What the worker exposes on each port. */
 export interface WorkerApi {
   hello(hello: Hello): Promise<Welcome>
-  send(commands: Command[]): void
+  /** False if this worker has not welcomed the port, as when a new one appears behind it. */
+  send(commands: Command[]): boolean
 }
 
-/** What a tab exposes. The reply to `deliver` is the batch's acknowledgement. */
 export interface TabApi {
-  deliver(batch: Batch): void
+  /** The reply acknowledges the batch. It is the last `applied` that the tab has taken in. */
+  deliver(batch: Batch): number
 }
 
 export interface Hello {
   protocol: number
-  /** A Web Lock that the tab holds for as long as it lives. */
-  lock?: string
+  /** The app's build. */
+  version?: string
+  /** The same for as long as the client lives, whichever worker it talks to. */
+  tab: string
 }
 
 export interface Welcome {
   protocol: number
-  /** A Web Lock that the worker holds for as long as it lives. */
-  lock?: string
+  version?: string
+  /** False if the protocols or the builds differ. */
+  isAdmitted: boolean
+  /** Names the cache, across restarts of its worker. */
+  group: string
+  /** Web Locks, each held for as long as its side lives. The tab takes its own before it sends. */
+  locks?: { worker: string; tab: string }
+}
+
+/** What the next worker needs in order to choose among the tabs' copies of a query. */
+export interface Provenance {
+  /** The later copy has the higher stamp. */
+  stamp: number
+  /** For each tab that may not know it yet: its last command that this copy includes. */
+  marks?: [tab: string, seq: number][]
+  /** The tabs that wrote to this copy during a mutation that is still pending. */
+  guessers?: string[]
+}
+
+/** What belongs to no query, and is left with every tab for the next worker. */
+export interface Keepsake {
+  /** No copy with a stamp up to this one may come back. */
+  clearedAt: number
+  env?: { values: Packed; stamp: number }
+}
+
+/** A tab's confirmed copy of a query. */
+export interface Replicated {
+  state: WireState
+  delta: Delta
+  provenance: Provenance
 }
 
 /** The tab's own number for a query that it holds, or for a mutation. Never reused. */
@@ -97,7 +129,7 @@ export interface SweepCommand {
 }
 
 export type QueryCommand = { ref: Ref } & (
-  | { type: 'hold'; hash: string; key: Packed }
+  | { type: 'hold'; hash: string; key: Packed; restore?: Replicated }
   | { type: 'watch'; isObserved: boolean; isActive: boolean; policy: WirePolicy }
   | { type: 'poll'; id: number; poll?: { intervalMs: number; inBackground: boolean } }
   | { type: 'fetch'; intent: Intent; policy: WirePolicy }
@@ -111,6 +143,11 @@ export type QueryCommand = { ref: Ref } & (
   | { type: 'invalidate' | 'resume' }
 )
 
+/** Whether the command would do harm if it were applied twice. */
+export function isChange({ type }: Command | QueryCommand): boolean {
+  return type === 'write' || type === 'seed' || type === 'setState' || type === 'reset'
+}
+
 export type MutationCommand = { ref: Ref } & (
   | {
       type: 'enqueue'
@@ -119,6 +156,8 @@ export type MutationCommand = { ref: Ref } & (
       policy: WirePolicy
       /** Absent if the mutation has its own function. A string says why they cannot cross. */
       variables?: Packed | string
+      /** Orders a scope that is put together again after a restart. 0 if it is already running. */
+      queuedAt: number
     }
   | { type: 'start' | 'proceed' | 'finish' }
   /** A closure's result stays in its tab. */
@@ -140,11 +179,18 @@ export type OrderedCommand =
   | SweepCommand
   | { type: 'presence'; isFocused: boolean; isOnline: boolean }
   | { type: 'env'; values: Packed }
-  | { type: 'clear' | 'bye' }
+  /** Whether the tab has a mutation pending. It is sent only ahead of a write, and to end that. */
+  | { type: 'mutating'; isMutating: boolean }
+  | { type: 'clear' }
 
-/** These unblock the ordered commands, so they cannot wait behind them. */
+/** These take effect on arrival. They cannot wait behind an ordered command that has stalled. */
 export type UrgentCommand =
-  { type: 'resync'; lastBatch: number } | { type: 'picks'; sweep: number; picks: Choice[] }
+  | { type: 'resync'; lastBatch: number }
+  | { type: 'picks'; sweep: number; picks: Choice[] }
+  /** Sets up again what the tab had in an earlier session. It comes before anything else. */
+  | { type: 'rejoin'; commands: OrderedCommand[] }
+  | { type: 'keepsake'; keepsake: Keepsake }
+  | { type: 'bye' }
 
 /** Ordered commands take effect in `seq` order, once each. A repeat replaces one that still waits. */
 export type Command = (OrderedCommand & { seq: number }) | UrgentCommand
@@ -172,6 +218,7 @@ export interface Update {
   delta?: Delta
   /** The last action among those that this update sums up. */
   cause: Action['type']
+  provenance: Provenance
   /** In a hold's first update only. */
   greeting?: Greeting
 }
@@ -189,7 +236,9 @@ export type WireOutcome =
   { ok: true; patch?: Packed; skipped?: boolean } | { ok: false; error: WireError }
 
 export type WireProgress =
-  { type: 'failed'; failureCount: number; error: WireError } | { type: 'pause' | 'continue' }
+  | { type: 'failed'; failureCount: number; error: WireError }
+  /** `offlineAt`: it waits for the network, as the tab had reported it up to this `seq`. */
+  | { type: 'pause' | 'continue'; offlineAt?: number }
 
 export type LeaseEvent = { ref: Ref } & (
   | { type: 'run'; lease: number; failureCount: number; fetchMeta?: FetchMeta; callsWorker?: true }
@@ -217,7 +266,7 @@ export type Event =
   | { type: 'consult'; sweep: number; candidates: Candidate[] }
   | { type: 'swept'; seq: number; error?: WireError }
   | { type: 'refused'; seq: number; ref?: Ref; reason: string }
-  | { type: 'cleared' }
+  | { type: 'uncaught'; error: WireError }
 
 export interface Batch {
   /** Counts up from 1. */
@@ -228,4 +277,6 @@ export interface Batch {
   applied: number
   updates: Update[]
   events: Event[]
+  /** Present if it has changed. */
+  keepsake?: Keepsake
 }

@@ -147,6 +147,12 @@ export class Entry {
     else fetch.retrier.mayRetry = false
   }
 
+  /** Takes the attempt away from a tab that has stopped answering, if another can make it. */
+  relieve(hold: Hold): void {
+    const fetch = this.#fetch
+    if (fetch?.isLeasedTo(hold) && fetch.hasStandIn()) fetch.retrier.replaceAttempt()
+  }
+
   #needsFetch(intent: Intent, policy: Policy): boolean {
     const isRepeat =
       intent.oncePerReconnect && !this.#fetch && this.attemptedAtReconnect === this.host.reconnects

@@ -33,8 +33,17 @@ export class Fetch implements Job {
     return this.#lessee === hold
   }
 
+  /** Whether a tab that is awake wants the result, and could get it without the lessee. */
+  hasStandIn(): boolean {
+    const { waiters, registered } = this.#entry
+    return this.#heirs().some(
+      ({ hold, policy }) =>
+        (hold.isObserved || waiters.has(hold)) && resolveSetting('run', policy, registered),
+    )
+  }
+
   setting<TName extends keyof Settings>(name: TName): Settings[TName] {
-    if (!this.#entry.holds.has(this.#owner.hold)) this.#owner = this.#heirs()[0] ?? this.#owner
+    if (!this.#isPresent(this.#owner.hold)) this.#owner = this.#heirs()[0] ?? this.#owner
     return resolveSetting(name, this.#owner.policy, this.#entry.registered)
   }
 
@@ -67,12 +76,15 @@ export class Fetch implements Job {
     const { registered, holds } = this.#entry
     const workerRunner = resolveSetting('run', NO_POLICY, registered)
     const lease = ({ hold, policy }: Asker): Runner | undefined => {
-      const run = holds.has(hold) ? resolveSetting('run', policy, registered) : undefined
+      const run = resolveSetting('run', policy, registered)
       this.#lessee = run && run !== workerRunner ? hold : undefined
       return run
     }
-    let run = lease(this.#owner)
+    this.#lessee = undefined
+    let run = this.#isPresent(this.#owner.hold) ? lease(this.#owner) : undefined
     for (const heir of run ? [] : this.#heirs()) run ??= lease(heir)
+    // If only a silent tab has a function, the attempt waits for that tab.
+    for (const hold of run ? [] : holds) run ??= lease({ hold, policy: hold.holder.policy() })
     return run ?? workerRunner
   }
 
@@ -80,6 +92,10 @@ export class Fetch implements Job {
   #heirs(): Asker[] {
     const holds = [...this.#entry.holds].sort((a, b) => Number(b.isActive) - Number(a.isActive))
     const holders = holds.map((hold) => ({ hold, policy: hold.holder.policy() }))
-    return [...this.#entry.waiters.askers, ...holders]
+    return [...this.#entry.waiters.askers, ...holders].filter(({ hold }) => this.#isPresent(hold))
+  }
+
+  #isPresent(hold: Hold): boolean {
+    return this.#entry.holds.has(hold) && !hold.tab.isSilent?.()
   }
 }

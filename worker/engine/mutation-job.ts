@@ -14,6 +14,7 @@ export interface MutationRequest {
   key: Key | undefined
   scope: string | undefined
   policy: Policy
+  queuedAt?: number
   /** The worker's settings for this key. */
   registered?: Policy
 }
@@ -41,6 +42,23 @@ export class MutationJob implements Job, MutationHandle {
     this.#retrier = new Retrier(host, this)
     const { scope } = request
     if (scope !== undefined) scopes.set(scope, (scopes.get(scope) ?? new Set()).add(this))
+  }
+
+  /** Puts every scope in the order in which its mutations were first queued. */
+  static sort(scopes: Scopes): void {
+    const rank = (job: MutationJob): number => job.#request.queuedAt ?? 0
+    for (const [scope, queue] of scopes) {
+      scopes.set(scope, new Set([...queue].sort((a, b) => rank(a) - rank(b))))
+    }
+  }
+
+  /** If this one is first in its scope, moves all of its tab's behind those of other tabs. */
+  letOthersPass(): void {
+    const queue = this.#queue()
+    if (!queue || !this.hasTurn()) return
+    for (const job of [...queue]) if (job.#tab === this.#tab && queue.delete(job)) queue.add(job)
+    const [first] = queue
+    first?.resume()
   }
 
   canStart(): boolean {

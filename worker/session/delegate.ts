@@ -59,6 +59,11 @@ export class Delegate {
     return policy
   }
 
+  /** Whether the worker waits for an attempt or an answer from the tab. */
+  get isAwaited(): boolean {
+    return this.#question !== undefined || this.#lease?.attempt.isLive() === true
+  }
+
   /** Nothing if the lease was cancelled or has moved, so a late result is ignored. */
   liveAttempt(lease: number): Attempt | undefined {
     const current = this.#lease
@@ -67,7 +72,7 @@ export class Delegate {
 
   handle(command: LeaseCommand): void {
     if (command.type === 'verdict') {
-      if (this.#question?.id === command.question) this.#question.answer(command.answer)
+      if (this.#question?.id === command.question) this.answer(command.answer)
       return
     }
     const { lease } = command
@@ -83,7 +88,13 @@ export class Delegate {
 
   close(): void {
     this.#isClosed = true
-    this.#question?.answer(undefined)
+    this.answer(undefined)
+  }
+
+  /** With `undefined`, the engine's default decides. */
+  answer(verdict: unknown): void {
+    this.#question?.answer(verdict)
+    this.#question = undefined
   }
 
   readonly #run: Runner = (attempt) => this.#leaseOut(attempt)

@@ -1,5 +1,5 @@
 import { isObject } from '../../shared/objects.js'
-import type { Batch, Event, Update, WireError } from '../../shared/wire/protocol.js'
+import type { Batch, Event, Keepsake, Update, WireError } from '../../shared/wire/protocol.js'
 import type { Hub } from '../hub.js'
 
 /** With two in flight, the second shows a tab that it has missed the first. */
@@ -12,17 +12,25 @@ export interface UpdateSource {
   takeUpdate(): Update
 }
 
+export interface Recipient {
+  /** Resolves when the tab has acknowledged the batch. */
+  deliver(batch: Batch): Promise<unknown>
+  /** There is something to send, whether or not it can leave yet. */
+  expectAnswer(): void
+}
+
 /**
  * The stream of numbered batches to one tab. While the tab does not acknowledge, changes only mark
  * their query, so the backlog is bounded by what the tab holds and has asked for.
  */
 export class Outlet {
   readonly #hub: Hub
-  readonly #deliver: (batch: Batch) => Promise<void>
+  readonly #recipient: Recipient
   readonly #changed = new Set<UpdateSource>()
   #events = new Set<PendingEvent>()
   readonly #unacknowledged = new Map<number, Set<PendingEvent>>()
   readonly #errorIds = new WeakMap<object, number>()
+  #sentKeepsake: Keepsake | undefined
   #lastErrorId = 0
   #lastBatch = 0
   #applied = 0
@@ -30,14 +38,18 @@ export class Outlet {
   #isSnapshot = false
   #isClosed = false
 
-  constructor(hub: Hub, deliver: (batch: Batch) => Promise<void>) {
+  constructor(hub: Hub, recipient: Recipient) {
     this.#hub = hub
-    this.#deliver = deliver
+    this.#recipient = recipient
+  }
+
+  get owesAnswer(): boolean {
+    return this.#unacknowledged.size > 0
   }
 
   markChanged(source: UpdateSource): void {
     this.#changed.add(source)
-    this.#schedule()
+    this.schedule()
   }
 
   forget(source: UpdateSource): void {
@@ -48,12 +60,12 @@ export class Outlet {
   emit(event: PendingEvent): void {
     if (this.#isClosed) return
     this.#events.add(event)
-    this.#schedule()
+    this.schedule()
   }
 
   confirm(applied: number): void {
     this.#applied = applied
-    this.#schedule()
+    this.schedule()
   }
 
   /** The tab has nothing after `lastBatch`. The next batch repeats the events since then. */
@@ -62,7 +74,8 @@ export class Outlet {
     this.#events = new Set([...missed.flatMap(([, events]) => [...events]), ...this.#events])
     this.#unacknowledged.clear()
     this.#isSnapshot = true
-    this.#schedule()
+    this.#sentKeepsake = undefined
+    this.schedule()
   }
 
   close(): void {
@@ -88,7 +101,7 @@ export class Outlet {
 
   flush(): void {
     const isBlocked = this.#unacknowledged.size >= MAX_UNACKNOWLEDGED_BATCHES
-    if (!this.#hasNews || isBlocked || this.#isClosed) return
+    if (!this.#hasNews || isBlocked || this.#isClosed || this.#hub.isRecovering) return
     const number = ++this.#lastBatch
     const events = this.#events
     const batch: Batch = {
@@ -98,6 +111,8 @@ export class Outlet {
       updates: [...this.#changed].map((source) => source.takeUpdate()),
       events: [...events].flatMap((event) => event() ?? []),
     }
+    const { keepsake } = this.#hub
+    if (keepsake !== this.#sentKeepsake) batch.keepsake = this.#sentKeepsake = keepsake
     this.#changed.clear()
     this.#events = new Set()
     this.#hasNews = this.#isSnapshot = false
@@ -105,13 +120,16 @@ export class Outlet {
     this.#unacknowledged.set(number, events)
     const acknowledge = (): void => {
       this.#unacknowledged.delete(number)
-      if (this.#hasNews) this.#schedule()
+      if (this.#hasNews) this.schedule()
     }
-    this.#deliver(batch).then(acknowledge, acknowledge)
+    this.#recipient.deliver(batch).then(acknowledge, acknowledge)
   }
 
-  #schedule(): void {
+  /** Makes a batch go out, even an empty one. */
+  schedule(): void {
+    if (this.#isClosed) return
     this.#hasNews = true
+    this.#recipient.expectAnswer()
     this.#hub.courier.schedule(this)
   }
 }

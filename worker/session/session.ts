@@ -1,27 +1,34 @@
 import { messageOf } from '../../shared/errors.js'
-import { isPlainObject } from '../../shared/objects.js'
+import { isPlainObject, type PlainObject } from '../../shared/objects.js'
 import type { Batch, OrderedCommand, Ref, SweepCommand } from '../../shared/wire/protocol.js'
 import { CommandQueue, type Stall } from '../command-queue.js'
 import type { Hub, Tab } from '../hub.js'
+import { Footprints } from './footprints.js'
 import { Outlet, type PendingEvent } from './outlet.js'
 import { TabMutation } from './tab-mutation.js'
 import { TabQuery } from './tab-query.js'
 import { TabSweep } from './tab-sweep.js'
 import { assertCommand } from './validate.js'
+import { Watchdog, type Watched } from './watchdog.js'
 
 export interface Channel {
   /** Resolves when the tab has acknowledged the batch. */
-  deliver(batch: Batch): Promise<void>
+  deliver(batch: Batch): Promise<number>
   close(): void
 }
 
-const clearedEvent: PendingEvent = () => ({ type: 'cleared' })
+/** Breaking a scope's order is worse than a repeated fetch, so it takes a longer silence. */
+const SCOPE_PATIENCE_MS = 10_000
+const URGENT = new Set<unknown>(['resync', 'picks', 'rejoin', 'keepsake', 'bye'])
 
 /** One connected tab: it routes the tab's commands, and gives up all the tab had when it closes. */
-export class Session implements Tab {
+export class Session implements Tab, Watched {
   readonly outlet: Outlet
   readonly queue: CommandQueue
+  readonly footprints: Footprints
   isClosed = false
+  readonly #watchdog: Watchdog
+  #lastUncaught: unknown
   readonly #channel: Channel
   readonly #queries = new Map<Ref, TabQuery>()
   readonly #mutations = new Map<Ref, TabMutation>()
@@ -32,57 +39,111 @@ export class Session implements Tab {
 
   constructor(
     readonly hub: Hub,
+    readonly id: string,
     channel: Channel,
   ) {
     this.#channel = channel
-    this.outlet = new Outlet(hub, (batch) => channel.deliver(batch))
+    this.footprints = new Footprints(id)
+    this.#watchdog = new Watchdog(hub.clock, this)
+    this.outlet = new Outlet(hub, {
+      expectAnswer: () => this.#watchdog.arm(),
+      deliver: async (batch) => {
+        this.footprints.acknowledge(await channel.deliver(batch))
+        this.#watchdog.heard()
+      },
+    })
     this.queue = new CommandQueue(hub.turns, () => this.outlet.confirm(this.queue.applied))
     hub.tabs.add(this)
   }
 
   isFocused(): boolean {
-    return this.#isFocused
+    return this.#isFocused && !this.isSilent()
+  }
+
+  isSilent(): boolean {
+    return this.#watchdog.isSilent
+  }
+
+  owesAnswer(): boolean {
+    return this.outlet.owesAnswer
+  }
+
+  isNeeded(): boolean {
+    return (
+      [...this.#mutations.values()].some((mutation) => mutation.needsTab) ||
+      [...this.#queries.values()].some((query) => query.delegate.isAwaited)
+    )
+  }
+
+  ping(): void {
+    this.outlet.schedule()
+  }
+
+  stillSilent(silentMs: number): void {
+    for (const query of this.#queries.values()) query.bypass()
+    if (silentMs >= SCOPE_PATIENCE_MS)
+      for (const mutation of this.#mutations.values()) mutation.bypass()
+  }
+
+  woke(): void {
+    this.hub.presenceChanged()
+    for (const { entry } of this.#queries.values()) entry.resume()
+  }
+
+  /** A tab that is behind hears of the last one only. */
+  uncaught(error: unknown): void {
+    this.#lastUncaught = error
+    this.outlet.emit(this.#uncaughtEvent)
   }
 
   isOnline(): boolean {
     return this.isClosed ? this.hub.isOnline() : this.#offlineSince === undefined
   }
 
-  cleared(): void {
-    this.outlet.emit(clearedEvent)
-  }
-
   /** Takes anything at all. A command that is malformed, or throws, is refused on its own. */
   receive(commands: unknown): void {
     if (this.isClosed || !Array.isArray(commands)) return
+    this.#watchdog.heard()
     for (const command of commands.filter(isPlainObject)) {
-      const { seq, ref } = command
-      const step = (): Stall | void => {
-        try {
-          return this.#execute(command)
-        } catch (error) {
-          const refusal = { seq: Number(seq), ref: Number(ref), reason: messageOf(error) }
-          this.outlet.emit(() => ({ type: 'refused', ...refusal }))
-        }
-      }
-      if (Number.isSafeInteger(seq)) this.queue.put(seq as number, step)
-      else if (command.type === 'resync' || command.type === 'picks') step()
+      const { seq } = command
+      if (Number.isSafeInteger(seq)) this.queue.put(seq as number, () => this.#attempt(command))
+      else if (URGENT.has(command.type)) this.#attempt(command)
     }
     this.queue.drain()
   }
 
   close(): void {
-    if (this.isClosed) return
+    // What the tab has sent can only be applied once the other tabs are back.
+    if (this.isClosed || !this.hub.turns.mayRun({ drain: () => this.close() })) return
+    this.queue.drain()
     this.isClosed = true
     this.outlet.close()
+    this.#watchdog.stop()
     this.#channel.close()
     this.hub.tabs.delete(this)
-    // What still waits takes effect as far as it can without the tab.
+    // What has stalled takes effect as far as it can without the tab.
     this.queue.drain()
     for (const query of this.#queries.values()) query.release({ lingers: true })
-    for (const mutation of this.#mutations.values()) mutation.tabClosed()
     this.#queries.clear()
+    for (const mutation of this.#mutations.values()) mutation.tabClosed()
+    this.#retractGuesses()
     this.hub.presenceChanged()
+  }
+
+  /** Waits for the mutations that outlive the tab: a refetch must not overtake them. */
+  #retractGuesses(): void {
+    if (this.isClosed && this.#mutations.size === 0)
+      this.hub.invalidate(this.footprints.takeGuesses())
+  }
+
+  #attempt(command: PlainObject): Stall | void {
+    try {
+      return this.#execute(command)
+    } catch (error) {
+      const { seq, ref } = command
+      const refusal = { seq: Number(seq), ref: Number(ref), reason: messageOf(error) }
+      this.outlet.emit(() => ({ type: 'refused', ...refusal }))
+    }
   }
 
   #execute(command: unknown): Stall | void {
@@ -98,13 +159,18 @@ export class Session implements Tab {
       case 'presence':
         return this.#setPresence(command.isFocused, command.isOnline)
       case 'env':
-        this.hub.env = {
-          ...this.hub.env,
-          ...(this.hub.serializer.unpack(command.values) as object),
-        }
-        return
+        return this.hub.setEnv(this.hub.serializer.unpack(command.values) as object)
+      case 'mutating':
+        this.footprints.isMutating = command.isMutating
+        return void (command.isMutating || this.footprints.takeGuesses())
+      case 'keepsake':
+        return this.hub.inherit(command.keepsake)
+      case 'rejoin':
+        for (const part of command.commands) this.#attempt(part as PlainObject)
+        // A copy may have shown that a command which waits is a repeat.
+        return this.hub.tabs.forEach(({ queue }) => queue.drain())
       case 'clear':
-        return this.hub.clear(this)
+        return this.hub.clear()
       case 'bye':
         return this.close()
       default:
@@ -121,11 +187,7 @@ export class Session implements Tab {
       case 'enqueue':
         if (query || mutation) throw new Error('The command reuses a ref.')
         if (command.type === 'hold') this.#queries.set(ref, new TabQuery(this, command))
-        else
-          this.#mutations.set(
-            ref,
-            new TabMutation(this, command, () => this.#mutations.delete(ref)),
-          )
+        else this.#mutations.set(ref, new TabMutation(this, command, () => this.#forget(ref)))
         return
       case 'release':
         this.#queries.delete(ref)
@@ -145,6 +207,16 @@ export class Session implements Tab {
         return query.handle(command, command.seq)
     }
   }
+
+  #forget(mutation: Ref): void {
+    this.#mutations.delete(mutation)
+    this.#retractGuesses()
+  }
+
+  readonly #uncaughtEvent: PendingEvent = () => ({
+    type: 'uncaught',
+    error: this.outlet.encodeError(this.#lastUncaught),
+  })
 
   #runSweep(command: SweepCommand & { seq: number }): Stall | void {
     if (this.#sweep?.seq !== command.seq) {

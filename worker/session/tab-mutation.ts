@@ -1,8 +1,8 @@
 import { CancelledError } from '../../shared/errors.js'
 import type { MutationHolder, Outcome, Progress } from '../../shared/handles.js'
 import { assertArrayKey, describeKey, type Key } from '../../shared/keys.js'
-import { NO_POLICY, resolveSetting } from '../../shared/policy.js'
-import type { MutationCommand, Ref, WireOutcome } from '../../shared/wire/protocol.js'
+import { mayStart, NO_POLICY, resolveSetting } from '../../shared/policy.js'
+import type { MutationCommand, Ref, WireOutcome, WireProgress } from '../../shared/wire/protocol.js'
 import { MutationJob } from '../engine/mutation-job.js'
 import type { HostedMutation } from '../hub.js'
 import { Delegate } from './delegate.js'
@@ -17,6 +17,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
   readonly #key: Key | undefined
   readonly #job: MutationJob
   readonly #runsInWorker: boolean
+  readonly #isScoped: boolean
   readonly #onDone: () => void
   #hasStarted = false
   #hasSettled = false
@@ -34,6 +35,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
     this.#session = session
     this.#key = key
     this.#onDone = onDone
+    this.#isScoped = command.scope !== undefined
     this.delegate = new Delegate(command.ref, key, outlet, hub.serializer)
 
     const registered = hub.definitions.forMutation(key, () => variables)
@@ -46,7 +48,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
     }
     const variables = packed && hub.serializer.unpack(packed)
 
-    const request = { key, scope: command.scope, policy, registered }
+    const request = { key, scope: command.scope, queuedAt: command.queuedAt, policy, registered }
     this.#job = new MutationJob(hub, hub.scopes, request, session, this)
     hub.mutations.add(this)
   }
@@ -78,6 +80,16 @@ export class TabMutation implements MutationHolder, HostedMutation {
     this.settled({ ok: false, error: new CancelledError() })
   }
 
+  /** Whether its scope cannot move on without its tab. */
+  get needsTab(): boolean {
+    const isSelfSufficient = this.#runsInWorker && this.#hasStarted && !this.#hasSettled
+    return this.#isScoped && !this.#isFinished && !isSelfSufficient
+  }
+
+  bypass(): void {
+    if (this.needsTab) this.#job.letOthersPass()
+  }
+
   tabClosed(): void {
     this.delegate.close()
     const goesOn = this.#runsInWorker && this.#hasStarted && !this.#isFinished
@@ -88,11 +100,12 @@ export class TabMutation implements MutationHolder, HostedMutation {
   }
 
   progressed(progress: Progress): void {
-    const { outlet } = this.#session
-    const wire =
+    const { outlet, queue } = this.#session
+    const isOffline = !mayStart(this.#job.setting('networkMode'), this.#session.isOnline())
+    const wire: WireProgress =
       progress.type === 'failed'
         ? { ...progress, error: outlet.encodeError(progress.error) }
-        : progress
+        : { ...progress, offlineAt: isOffline ? queue.applied : undefined }
     outlet.emit(() => ({ type: 'progress', ref: this.#ref, progress: wire }))
   }
 

@@ -3,7 +3,8 @@ import { assertArrayKey } from '../../shared/keys.js'
 import { mapPolicy, NO_POLICY, type Policy } from '../../shared/policy.js'
 import { EMPTY_STATE, plant, type Action, type State } from '../../shared/state.js'
 import type { Delta, Greeting, QueryCommand, Ref } from '../../shared/wire/protocol.js'
-import type { Update, WireOutcome, WirePolicy } from '../../shared/wire/protocol.js'
+import type { Replicated, Update, WireOutcome, WirePolicy } from '../../shared/wire/protocol.js'
+import { isChange } from '../../shared/wire/protocol.js'
 import { fromWireState, toWireState } from '../../shared/wire/state.js'
 import type { Stall } from '../command-queue.js'
 import type { SharedHold, SharedHolder } from '../shared-cache.js'
@@ -29,7 +30,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
   #isGreeted = false
   #lastOutcome: Outcome | undefined
 
-  constructor(session: Session, { ref, hash, key: packedKey }: Command<'hold'>) {
+  constructor(session: Session, { ref, hash, key: packedKey, restore }: Command<'hold'>) {
     const { hub, outlet } = session
     const key = hub.serializer.unpack(packedKey)
     assertArrayKey(key)
@@ -37,7 +38,9 @@ export class TabQuery implements SharedHolder, UpdateSource {
     this.#session = session
     this.delegate = new Delegate(ref, key, outlet, hub.serializer)
     this.#mirror = new Mirror(hub)
+    const copy = restore && { ...restore, data: this.#readWhole(restore.delta) }
     this.#hold = hub.cache.hold(hash, key, session, this)
+    if (copy) this.#restore(copy)
     const { registered, state } = this.entry
     this.#greeting = {
       registered: mapPolicy(registered, ({ staleTime, gcTime }) => ({ staleTime, gcTime })),
@@ -53,6 +56,8 @@ export class TabQuery implements SharedHolder, UpdateSource {
 
   handle(command: QueryCommand, seq: number): Stall | void {
     const hold = this.#hold
+    const { footprints } = this.#session
+    if (isChange(command) && footprints.isRepeat(this.entry, seq)) return
     switch (command.type) {
       case 'watch':
         this.#policy = this.#toPolicy(command.policy)
@@ -77,13 +82,14 @@ export class TabQuery implements SharedHolder, UpdateSource {
       case 'resume':
         return hold.resume()
       case 'write':
-        return this.#write(command)
+        return this.#write(command, seq)
       case 'result':
         return this.#takeResult(command)
       case 'seed': {
         const data = this.#readWhole(command.delta)
         const action = plant(this.entry.state, { ...command, data })
         if (!action) return
+        footprints.record(this.entry, seq)
         this.#mirror.adopt(command.delta.version, data)
         return this.entry.dispatch(action)
       }
@@ -94,6 +100,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
           state.data = this.#readWhole(command.delta)
           this.#mirror.adopt(command.delta.version, state.data)
         }
+        footprints.record(this.entry, seq)
         return command.type === 'reset'
           ? hold.reset({ ...EMPTY_STATE, ...state })
           : hold.setState(state)
@@ -105,6 +112,13 @@ export class TabQuery implements SharedHolder, UpdateSource {
     this.delegate.close()
     this.#session.hub.cache.release(this.#hold, { lingers })
     this.#session.outlet.forget(this)
+  }
+
+  /** Keeps other tabs from waiting for this one, which has stopped answering. */
+  bypass(): void {
+    if (!this.delegate.isAwaited || this.entry.holds.size === 1) return
+    this.delegate.answer(undefined)
+    this.entry.relieve(this.#hold)
   }
 
   resync(): void {
@@ -145,7 +159,15 @@ export class TabQuery implements SharedHolder, UpdateSource {
     const greeting = this.#isGreeted ? undefined : this.#greeting
     this.#isGreeted = true
     const wireState = toWireState(state, this.#session.outlet.encodeError)
-    return { ref: this.#ref, state: wireState, delta, cause: this.#cause, greeting }
+    const provenance = this.entry.history.describe()
+    return { ref: this.#ref, state: wireState, delta, cause: this.#cause, provenance, greeting }
+  }
+
+  #restore({ state, delta, provenance, data }: Replicated & { data: unknown }): void {
+    const { hub, outlet } = this.#session
+    this.#mirror.adopt(delta.version, data)
+    if (data !== undefined && provenance.stamp <= hub.keepsake.clearedAt) return this.removed()
+    this.entry.restore({ data, ...fromWireState(state, outlet.decodeError) }, provenance)
   }
 
   #toPolicy(wire: WirePolicy): Policy {
@@ -157,16 +179,17 @@ export class TabQuery implements SharedHolder, UpdateSource {
     return this.delegate.toPolicy(wire, registered)
   }
 
-  #write({ delta, updatedAt, isNoop }: Command<'write'>): Stall | void {
+  #write({ delta, updatedAt, isNoop }: Command<'write'>, seq: number): Stall | void {
     const { hub, queue, isClosed } = this.#session
     if (!isClosed && !hub.turns.mayWrite(this.entry, queue)) return {}
     const read = this.#mirror.read(delta, this.entry.state.data)
     if (!read) {
       if (!isClosed) return this.#lostRace()
       // The updater went with its tab. The server is now the only one who knows the outcome.
-      return void hub.client.invalidateQueries({ predicate: this.#isThisQuery })
+      return hub.invalidate([this.entry])
     }
     if (isNoop) return
+    this.#session.footprints.recordWrite(this.entry, seq)
     this.#mirror.adopt(delta.version, read.data)
     this.#hold.write({ compute: () => read.data, isUpdater: false, updatedAt })
   }
@@ -203,9 +226,6 @@ export class TabQuery implements SharedHolder, UpdateSource {
   #emit(event: PendingEvent): void {
     if (this.entry.holds.has(this.#hold)) this.#session.outlet.emit(event)
   }
-
-  readonly #isThisQuery = ({ queryHash }: { queryHash: string }): boolean =>
-    queryHash === this.entry.queryHash
 
   readonly #settledEvent: PendingEvent = () =>
     this.#lastOutcome && {

@@ -52,9 +52,10 @@ export class TabSweep {
 
   /** Stalls until the tab has answered every question, or has closed. */
   run(): Stall | void {
-    const { hub, outlet, isClosed } = this.#session
+    const { hub, outlet, footprints, isClosed } = this.#session
     if (this.#questions.size > 0 && !isClosed) return { contested: this.#contested }
-    const entries = [...this.#chosen].filter((entry) => this.#isCurrent(entry))
+    const entries = [...this.#chosen].filter((entry) => this.#isDue(entry))
+    if (this.#destroys) for (const entry of entries) footprints.record(entry, this.seq)
     void sweep(hub, this.#command.action, entries, this.#session).then((failure) => {
       const error = failure?.ok === false ? outlet.encodeError(failure.error) : undefined
       outlet.emit(() => ({ type: 'swept', seq: this.seq, error }))
@@ -67,7 +68,7 @@ export class TabSweep {
     this.#contested = undefined
     for (const pick of picks) {
       const { entry, shown } = asked.get(pick.hash) ?? {}
-      if (!entry || !this.#isCurrent(entry)) continue
+      if (!entry || !this.#isDue(entry)) continue
       const isWrite = this.#command.action.type === 'write'
       const lostRace = isWrite && !pick.needsData && !Object.is(shown, entry.state.data)
       if (lostRace && asked.get(pick.hash)?.withData) this.#contested ??= entry
@@ -76,6 +77,7 @@ export class TabSweep {
         this.#questions.set(pick.hash, { entry, withData: true })
       } else if (isWrite) {
         const data = applyPatch(shown, this.#session.hub.serializer.unpackChange(pick.patch))
+        this.#session.footprints.recordWrite(entry, this.seq)
         entry.dispatch({ type: 'success', data, dataUpdatedAt: pick.updatedAt, manual: true })
       } else {
         this.#chosen.add(entry)
@@ -118,7 +120,15 @@ export class TabSweep {
     }
   }
 
-  #isCurrent(entry: SharedEntry): boolean {
-    return this.#session.hub.cache.get(entry.queryHash) === entry
+  get #destroys(): boolean {
+    return this.#command.action.type === 'remove' || this.#command.action.type === 'reset'
+  }
+
+  /** False if the entry has left the cache, or if an earlier worker has already done this to it. */
+  #isDue(entry: SharedEntry): boolean {
+    const { hub, footprints } = this.#session
+    const isChange = this.#destroys || this.#command.action.type === 'write'
+    const isRepeat = isChange && footprints.isRepeat(entry, this.seq)
+    return !isRepeat && hub.cache.get(entry.queryHash) === entry
   }
 }

@@ -68,8 +68,15 @@ const state = someOf({
   fetchStatus,
 })
 
+const provenance = shape({
+  stamp: Number.isFinite,
+  marks: optional(listOf((mark) => Array.isArray(mark) && isString(mark[0]) && isNumber(mark[1]))),
+  guessers: optional(listOf(isString)),
+})
+const replicated = shape({ state, delta, provenance })
+
 const SHAPES: Record<Command['type'], Shape> = {
-  hold: { ref, hash: isString, key: packed },
+  hold: { ref, hash: isString, key: packed, restore: optional(replicated) },
   watch: { ref, isObserved: isBoolean, isActive: isBoolean, policy },
   poll: { ref, id: isNumber, poll: optional(shape({ intervalMs: isPositive })) },
   fetch: { ref, intent: shape({ ifStaleAt: optional(isNumber) }), policy },
@@ -104,6 +111,14 @@ const SHAPES: Record<Command['type'], Shape> = {
   env: { values: packed },
   clear: {},
   bye: {},
+  mutating: { isMutating: isBoolean },
+  rejoin: { commands: listOf(isPlainObject) },
+  keepsake: {
+    keepsake: shape({
+      clearedAt: Number.isFinite,
+      env: optional(shape({ values: packed, stamp: Number.isFinite })),
+    }),
+  },
   resync: { lastBatch: isNumber },
   picks: {
     sweep: isNumber,

@@ -1,0 +1,54 @@
+import type { Codec } from '../../shared/wire/codec.js'
+import { Serializer } from '../../shared/wire/serializer.js'
+import { PortLink } from '../link/port-link.js'
+import type { Connection } from '../link/types.js'
+import { browserPlatform, type Platform } from './platform.js'
+import { Supervisor } from './supervisor.js'
+
+export interface ConnectOptions {
+  /** Makes the worker. Write `new SharedWorker(new URL(…))` inline, where a bundler can see it. */
+  sharedWorker: () => SharedWorker
+  /** The same script as a dedicated worker, for the tab that leads where there is no SharedWorker. */
+  worker?: () => Worker
+  /**
+   * Imports the worker's module, whose default export is the result of `serve`. It is called only
+   * if the cache has to live in a page, so that the worker's functions work there too.
+   */
+  load?: () => Promise<{ default: object }>
+  /** The app's build. Tabs of different builds share nothing, and the older ones learn of it. */
+  version?: string
+  /** Tells apart several apps or caches on one origin. */
+  name?: string
+  /** The classes whose instances may cross between tabs. */
+  codecs?: readonly Codec[]
+  /** How long to wait for a worker's first answer before falling back. By default 4500. */
+  timeoutMs?: number
+  /** Gets the errors that nothing in the worker caught. By default they are logged. */
+  onError?: (error: unknown) => void
+}
+
+/**
+ * Describes how to reach the shared cache. Nothing starts until a `QueryClient` is given it. On a
+ * server, that client runs in its own thread.
+ */
+export function connect(options: ConnectOptions): Connection {
+  return connectOn(browserPlatform, options)
+}
+
+export function connectOn(getPlatform: () => Platform, options: ConnectOptions): Connection {
+  if (typeof options.sharedWorker !== 'function') {
+    throw new TypeError('connect() needs sharedWorker: a function that returns a new SharedWorker.')
+  }
+  const serializer = new Serializer(options.codecs)
+  const { onError = (error) => console.error('Uncaught in the tabquery worker:', error) } = options
+  return {
+    isConnection: true,
+    open: (tab) =>
+      new PortLink(
+        tab,
+        serializer,
+        onError,
+        (user) => new Supervisor(options, getPlatform(), user),
+      ),
+  }
+}

@@ -1,0 +1,30 @@
+import type { Clock } from '../../shared/clock.js'
+import { webLocks, type Locks } from '../../shared/wire/locks.js'
+import { broadcastPort, type Port } from '../../shared/wire/ports.js'
+import { environmentManager } from '../managers/environment.js'
+import { tabClock } from '../managers/timeout.js'
+
+/** What a connection uses of its surroundings, so that a simulation can stand in for them. */
+export interface Platform {
+  isServer: boolean
+  hasSharedWorker: boolean
+  clock: Clock
+  locks: Locks | undefined
+  /** Fires `pagehide` and `pageshow`. */
+  page: EventTarget | undefined
+  /** When the page was loaded. */
+  loadedAt: number
+  broadcast?(name: string): Port
+}
+
+export function browserPlatform(): Platform {
+  return {
+    isServer: environmentManager.isServer(),
+    hasSharedWorker: typeof SharedWorker === 'function',
+    clock: tabClock,
+    locks: webLocks(),
+    page: typeof addEventListener === 'function' ? globalThis : undefined,
+    loadedAt: performance.timeOrigin,
+    broadcast: typeof BroadcastChannel === 'function' ? broadcastPort : undefined,
+  }
+}

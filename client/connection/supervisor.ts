@@ -1,0 +1,201 @@
+import { messageOf } from '../../shared/errors.js'
+import { noop } from '../../shared/functions.js'
+import { PROTOCOL_VERSION, type Welcome } from '../../shared/wire/protocol.js'
+import type { ConnectionInfo, FallbackReason, Line, LineUser } from '../link/types.js'
+import type { ConnectOptions } from './connect.js'
+import { ConnectionFailure, shakeHands } from './handshake.js'
+import { LeaderRoute } from './leader-route.js'
+import { watchForClears, watchForNewerBuild } from './neighbours.js'
+import type { Platform } from './platform.js'
+import { ownThreadRoute, sharedWorkerRoute, type Route } from './route.js'
+import { openTransport } from './transport.js'
+
+const DEFAULT_TIMEOUT_MS = 4500
+/** One for each restart in a row. All are well within the time that a new worker waits for tabs. */
+const RESTART_DELAYS_MS = [0, 50, 150, 400, 800]
+/** A worker that has lived this long ends a row of restarts. */
+const STABLE_AFTER_MS = 10_000
+/** These rule out the SharedWorker, but not a worker of this tab's own build. */
+const LEADER_REASONS: FallbackReason[] = ['unsupported', 'version-mismatch', 'protocol-mismatch']
+
+/**
+ * Keeps a tab connected to the best cache that it can reach. It restarts a worker that dies, and
+ * goes down the list when one cannot be had. It never goes back up.
+ *
+ *     SharedWorker ─▶ a leading tab ─▶ the worker's module in this page ─▶ the bare engine
+ */
+export class Supervisor implements Line {
+  info: ConnectionInfo = { mode: 'shared-worker', status: 'connecting' }
+  readonly #options: ConnectOptions
+  readonly #platform: Platform
+  readonly #user: LineUser
+  readonly #lifetime = new AbortController()
+  #route: Route | undefined
+  #hasRouteWorked = false
+  #restarts = 0
+  /** Aborts when the connection, or the try for one, ends. */
+  #attempt = new AbortController()
+  /** Aborts when the page is put away. */
+  #visit = new AbortController()
+  /** The tab's lock, which it holds across restarts so that a new worker knows to wait for it. */
+  #membership: { lock: string; isHeld: Promise<void>; end: AbortController } | undefined
+  #clears: { group: string; announce(clearedAt: number): void } | undefined
+
+  constructor(options: ConnectOptions, platform: Platform, user: LineUser) {
+    this.#options = options
+    this.#platform = platform
+    this.#user = user
+  }
+
+  start(): void {
+    const { isServer, hasSharedWorker, locks, page } = this.#platform
+    if (isServer) return this.#take(undefined, 'unsupported', 'This is a server.')
+    const { signal } = this.#lifetime
+    const ifCached = (act: () => void) => (event: Event) =>
+      (event as PageTransitionEvent).persisted && act()
+    page?.addEventListener('pagehide', ifCached(this.#putAway), { signal })
+    page?.addEventListener('pageshow', ifCached(this.#bringBack), { signal })
+    this.#watchBuilds()
+
+    if (!locks) this.#fallBack('no-locks', 'Web Locks need HTTPS or localhost.')
+    else if (!hasSharedWorker) this.#fallBack('unsupported', 'There is no SharedWorker.')
+    else this.#take(sharedWorkerRoute(this.#options))
+  }
+
+  announceClear(): void {
+    this.#clears?.announce(this.#platform.clock.now())
+  }
+
+  /** Drops a connection that works, but whose messages make no sense. */
+  distrust(detail: string): void {
+    this.#failed(new ConnectionFailure('unreadable-message', detail))
+  }
+
+  close(): void {
+    this.#lifetime.abort()
+    this.#visit.abort()
+    this.#letGo()
+  }
+
+  #take(route: Route | undefined, reason?: FallbackReason, detail?: string): void {
+    this.#letGo()
+    this.#route = route
+    this.#hasRouteWorked = false
+    this.#restarts = 0
+    const status = route ? this.info.status : 'connected'
+    this.#report({ mode: route?.mode ?? 'in-thread', status, ...(reason && { reason, detail }) })
+    if (route) this.#connect(route)
+    else this.#user.gaveUp()
+  }
+
+  #fallBack(reason: FallbackReason, detail: string): void {
+    const options = this.#options
+    const { mode = 'shared-worker' } = this.#route ?? {}
+    const canElect = mode === 'shared-worker' && this.#platform.broadcast
+    if (canElect && LEADER_REASONS.includes(reason)) {
+      this.#take(new LeaderRoute(options), reason, detail)
+    } else {
+      const canLoad = mode !== 'in-thread' && options.load
+      this.#take(canLoad ? ownThreadRoute(options) : undefined, reason, detail)
+    }
+  }
+
+  #connect(route: Route): void {
+    const { signal } = (this.#attempt = new AbortController())
+    const { clock } = this.#platform
+    const { version, timeoutMs = DEFAULT_TIMEOUT_MS } = this.#options
+    const hello = { protocol: PROTOCOL_VERSION, version, tab: this.#user.id }
+
+    const connect = async (): Promise<void> => {
+      const greeted = await shakeHands(route, { hello, clock, timeoutMs, signal })
+      if (signal.aborted) return greeted.port.close()
+      signal.addEventListener('abort', () => greeted.port.close())
+      await this.#join(greeted.welcome)
+      if (signal.aborted) return
+      this.#hasRouteWorked = true
+      const cancelAmnesty = clock.after(STABLE_AFTER_MS, () => (this.#restarts = 0))
+      signal.addEventListener('abort', cancelAmnesty)
+      this.#user.connected(openTransport(greeted, this.#platform, this.#user, signal, this.#failed))
+      this.#report({ status: 'connected' })
+    }
+    connect().catch((error: unknown) => {
+      if (signal.aborted) return
+      const isKnown = error instanceof ConnectionFailure
+      this.#failed(isKnown ? error : new ConnectionFailure('worker-error', messageOf(error)))
+    })
+  }
+
+  async #join({ group, locks }: Welcome): Promise<void> {
+    if (!locks) return
+    if (this.#clears?.group !== group) {
+      const onClear = (clearedAt: number): void => this.#user.clearedElsewhere(clearedAt)
+      const announce = watchForClears(group, this.#platform, this.#lifetime.signal, onClear)
+      this.#clears = { group, announce }
+    }
+    if (this.#membership?.lock !== locks.tab) {
+      this.#membership?.end.abort()
+      const end = new AbortController()
+      const isHeld = Promise.resolve(this.#platform.locks?.hold(locks.tab, end.signal))
+      this.#membership = { lock: locks.tab, isHeld, end }
+    }
+    await this.#membership.isHeld
+  }
+
+  readonly #failed = ({ reason, detail }: ConnectionFailure): void => {
+    const route = this.#route!
+    this.#disconnect({ isWorkerDead: reason === 'worker-lost' })
+    const isUnseated = reason === 'timeout' && route.unseat?.()
+    const delayMs = RESTART_DELAYS_MS[this.#restarts]
+    const mayHeal = (this.#hasRouteWorked || isUnseated) && !LEADER_REASONS.includes(reason)
+    if (!mayHeal || delayMs === undefined) return this.#fallBack(reason, detail)
+
+    // A timeout has already kept the user waiting.
+    this.#restarts += reason === 'timeout' ? 3 : 1
+    if (delayMs === 0) return this.#connect(route)
+    const { signal } = (this.#attempt = new AbortController())
+    const cancel = this.#platform.clock.after(delayMs, () => this.#connect(route))
+    signal.addEventListener('abort', cancel)
+  }
+
+  /** A lock keeps a page out of the back/forward cache, and a message throws it out. */
+  readonly #putAway = (): void => {
+    this.#visit.abort()
+    if (!this.#route) return
+    this.#user.leaving()
+    this.#disconnect({ isWorkerDead: false })
+    this.#letGo()
+  }
+
+  readonly #bringBack = (): void => {
+    if (!this.#visit.signal.aborted) return
+    this.#watchBuilds()
+    if (this.#route) this.#connect(this.#route)
+  }
+
+  #disconnect(cause: { isWorkerDead: boolean }): void {
+    this.#attempt.abort()
+    if (this.info.status !== 'connected') return
+    this.#user.lost(cause)
+    this.#report({ status: 'reconnecting' })
+  }
+
+  #letGo(): void {
+    this.#attempt.abort()
+    this.#route?.leave?.()
+    this.#membership?.isHeld.catch(noop)
+    this.#membership?.end.abort()
+    this.#membership = undefined
+  }
+
+  #watchBuilds(): void {
+    this.#visit = new AbortController()
+    watchForNewerBuild(this.#options, this.#platform, this.#visit.signal, () => {
+      if (!this.info.isOutdated) this.#report({ isOutdated: true })
+    })
+  }
+
+  #report(change: Partial<ConnectionInfo>): void {
+    this.info = { ...this.info, ...change }
+    this.#user.infoChanged()
+  }
+}

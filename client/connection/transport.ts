@@ -1,0 +1,59 @@
+import { expose } from 'comlink'
+import type { CancelTimer } from '../../shared/clock.js'
+import { messageOf } from '../../shared/errors.js'
+import type { Command, TabApi } from '../../shared/wire/protocol.js'
+import type { LineUser, Transport } from '../link/types.js'
+import { ConnectionFailure, type Greeted } from './handshake.js'
+import type { Platform } from './platform.js'
+
+const BEAT_MS = 2000
+/** Long enough for a worker that is merely busy, and counted in beats so that sleep is no silence. */
+const HUNG_AFTER_BEATS = 5
+
+/**
+ * Carries messages to and from a worker that has welcomed this tab, until `signal` aborts. A dead
+ * worker closes no port and rejects no call, so its lock tells of a death, and beats of a hang.
+ */
+export function openTransport(
+  { port, remote, welcome }: Greeted,
+  { clock, locks }: Platform,
+  user: LineUser,
+  signal: AbortSignal,
+  onFailure: (failure: ConnectionFailure) => void,
+): Transport {
+  const fail = (...cause: ConstructorParameters<typeof ConnectionFailure>): void => {
+    if (!signal.aborted) onFailure(new ConnectionFailure(...cause))
+  }
+  let unanswered = 0
+  let missedBeats = 0
+  let cancelBeat: CancelTimer | undefined
+
+  const beat = (): void => {
+    cancelBeat = undefined
+    if (unanswered === 0) return void (user.isWaiting() && send([]))
+    if (++missedBeats < HUNG_AFTER_BEATS) cancelBeat = clock.after(BEAT_MS, beat)
+    else fail('timeout', 'The worker has stopped answering.')
+  }
+  const send = (commands: Command[]): void => {
+    if (signal.aborted) return
+    unanswered++
+    cancelBeat ??= clock.after(BEAT_MS, beat)
+    remote.send(commands).then(
+      (isKnown) => {
+        unanswered--
+        missedBeats = 0
+        if (!isKnown) fail('worker-lost', 'Another worker has taken the place of the first.')
+      },
+      (error: unknown) => fail('unreadable-message', messageOf(error)),
+    )
+  }
+
+  const api: TabApi = { deliver: (batch) => (signal.aborted ? 0 : user.deliver(batch)) }
+  expose(api, port)
+  const unreadable = (): void => fail('unreadable-message', 'A message could not be read.')
+  port.addEventListener('messageerror', unreadable, { signal })
+  const lock = welcome.locks?.worker
+  if (lock) locks?.whenFree(lock, signal, () => fail('worker-lost', 'The worker has ended.'))
+  signal.addEventListener('abort', () => cancelBeat?.())
+  return { send }
+}

@@ -1,0 +1,78 @@
+import type { Unshareable } from '../../shared/wire/codec.js'
+import type { Keepsake, OrderedCommand, UrgentCommand } from '../../shared/wire/protocol.js'
+import type { Wire } from './wire.js'
+
+type Presence = Extract<OrderedCommand, { type: 'presence' }>
+
+/** What a tab and its worker tell each other that belongs to no query: presence, `env`, clearing. */
+export class Ambient {
+  /** The last command that said the tab is online. */
+  lastOnlineSeq = 0
+  readonly #wire: Wire
+  #presence: Presence | undefined
+  #isMutating = false
+  #keepsake: Keepsake | undefined
+  /** Until this command is applied, the tab's `env` is ahead of the worker's. */
+  #lastEnvSeq = 0
+
+  constructor(wire: Wire) {
+    this.#wire = wire
+  }
+
+  /** Precedes a command that may start a request: an unmounted client forwards no events. */
+  syncPresence({ always = false } = {}): void {
+    const { tab, commands } = this.#wire
+    const isFocused = tab.isFocused()
+    const isOnline = tab.isOnline()
+    const sent = this.#presence
+    if (!always && sent?.isFocused === isFocused && sent.isOnline === isOnline) return
+    const seq = commands.send((this.#presence = { type: 'presence', isFocused, isOnline }))
+    if (isOnline) this.lastOnlineSeq = seq
+  }
+
+  /** Precedes a write, and follows the end of the tab's last pending mutation. */
+  syncMutating(): void {
+    const isMutating = this.#wire.tab.isMutating()
+    if (isMutating === this.#isMutating) return
+    this.#isMutating = isMutating
+    this.#wire.commands.send({ type: 'mutating', isMutating })
+  }
+
+  setEnv(values: object): void {
+    const { commands, serializer } = this.#wire
+    try {
+      this.#lastEnvSeq = commands.send({ type: 'env', values: serializer.pack(values) })
+    } catch (cause) {
+      const problem = (cause as Unshareable).describe('env')
+      throw new TypeError(`setEnv() takes plain values, but ${problem}.`, { cause })
+    }
+  }
+
+  clear(): void {
+    this.#lastEnvSeq = this.#wire.commands.send({ type: 'clear' })
+  }
+
+  receive(keepsake: Keepsake, applied: number): void {
+    this.#keepsake = keepsake
+    if (applied < this.#lastEnvSeq) return
+    const { tab, serializer } = this.#wire
+    tab.adoptEnv(keepsake.env ? (serializer.unpackLoosely(keepsake.env.values) as object) : {})
+  }
+
+  /** Another tab has said so directly. */
+  clearedElsewhere(clearedAt: number): void {
+    if (!this.#keepsake || !(clearedAt > this.#keepsake.clearedAt)) return
+    const keepsake = (this.#keepsake = { ...this.#keepsake, clearedAt })
+    this.#wire.commands.sendNow({ type: 'keepsake', keepsake: { clearedAt: keepsake.clearedAt } })
+  }
+
+  /** What the next worker has to hear first. */
+  recap(): { urgent: UrgentCommand[]; ordered: OrderedCommand[] } {
+    const keepsake = this.#keepsake
+    this.syncPresence({ always: true })
+    return {
+      urgent: keepsake ? [{ type: 'keepsake', keepsake }] : [],
+      ordered: [this.#presence!, { type: 'mutating', isMutating: this.#isMutating }],
+    }
+  }
+}

@@ -1,0 +1,45 @@
+import type { Endpoint } from 'comlink'
+
+export interface Port extends Endpoint {
+  close(): void
+}
+
+/** The key under which the result of `serve` offers its `Host`. */
+export const HOST = Symbol.for('tabquery.host')
+
+/** The ways for tabs to reach a cache that is not in a SharedWorker. */
+export interface Host {
+  /** Serves one client of this same page. */
+  accept(port: Port): void
+  /** Serves every tab that knocks at `lobby`, until `signal` aborts. */
+  lead(lobby: string, signal?: AbortSignal): void
+}
+
+/** What the leading tab posts to its dedicated worker. */
+export interface LeadOrder {
+  tabqueryLobby: string
+}
+
+/**
+ * A port cannot be sent from tab to tab, so each tab talks to the leader on a broadcast channel of
+ * its own, and names that channel in the lobby.
+ *
+ *     tab     ── knock(channel) ──▶ lobby              a new leader posts `open`, and
+ *     leader  ◀─ admitted(channel) ─┘                  those who wait knock again
+ */
+export type LobbyMessage = { type: 'open' } | { type: 'knock' | 'admitted'; channel: string }
+
+export function broadcastPort(name: string): Port {
+  const channel = new BroadcastChannel(name)
+  let isOpen = true
+  return {
+    addEventListener: channel.addEventListener.bind(channel),
+    removeEventListener: channel.removeEventListener.bind(channel),
+    // Unlike a closed port, a closed channel throws, and Comlink posts on when a proxy is collected.
+    postMessage: (message: unknown) => void (isOpen && channel.postMessage(message)),
+    close() {
+      isOpen = false
+      channel.close()
+    },
+  }
+}

@@ -1,0 +1,50 @@
+import type { SharedEntry } from '../shared-entry.js'
+
+/**
+ * What one tab has changed in the cache. A change is marked until the tab knows that it was applied,
+ * so that it is not applied again when the tab sends it to the next worker. A change made while the
+ * tab has a mutation pending is a guess, which nobody would roll back if the tab died.
+ */
+export class Footprints {
+  isMutating = false
+  readonly #tab: string
+  readonly #marked = new Map<SharedEntry, number>()
+  readonly #guessed = new Set<SharedEntry>()
+
+  constructor(tab: string) {
+    this.#tab = tab
+  }
+
+  isRepeat(entry: SharedEntry, seq: number): boolean {
+    return entry.history.hasApplied(this.#tab, seq)
+  }
+
+  record(entry: SharedEntry, seq: number): void {
+    entry.history.mark(this.#tab, seq)
+    this.#marked.set(entry, seq)
+  }
+
+  recordWrite(entry: SharedEntry, seq: number): void {
+    this.record(entry, seq)
+    if (this.isMutating) this.addGuess(entry)
+  }
+
+  addGuess(entry: SharedEntry): void {
+    entry.history.addGuesser(this.#tab)
+    this.#guessed.add(entry)
+  }
+
+  acknowledge(applied: number): void {
+    for (const [entry, seq] of this.#marked) {
+      if (seq <= applied && this.#marked.delete(entry)) entry.history.unmark(this.#tab, seq)
+    }
+  }
+
+  /** Gives the entries that still show a guess of this tab's, and stops counting them as such. */
+  takeGuesses(): SharedEntry[] {
+    const entries = [...this.#guessed].filter((entry) => entry.history.deleteGuesser(this.#tab))
+    this.#guessed.clear()
+    for (const entry of entries) entry.announce()
+    return entries
+  }
+}
