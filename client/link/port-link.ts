@@ -242,6 +242,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
       if (this.#mutations.size > 0) return
       this.leaving()
       this.commands.close()
+      this.#sweeps.finishAll()
       this.#line.close()
       this.#markReady()
     }

@@ -68,6 +68,11 @@ export class Sweeps {
     this.#running.delete(seq)
   }
 
+  /** The tab is leaving, and will not hear how their fetches end. */
+  finishAll(): void {
+    for (const seq of this.#running.keys()) this.finish(seq)
+  }
+
   refuse(seq: number, error: unknown): void {
     this.#running.get(seq)?.reject(error)
     this.#running.delete(seq)

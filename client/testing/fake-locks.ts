@@ -19,7 +19,8 @@ export class FakeLocks {
 
   seenBy(process: Process): Locks {
     process.death.addEventListener('abort', () => {
-      for (const waiter of this.#waiting) if (waiter.process === process) this.#waiting.delete(waiter)
+      for (const waiter of this.#waiting)
+        if (waiter.process === process) this.#waiting.delete(waiter)
       for (const [name, holder] of this.#holders) if (holder === process) this.#release(name)
     })
     return {
