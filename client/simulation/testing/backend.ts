@@ -1,4 +1,4 @@
-import type { Random } from '../../compat/testing/random.js'
+import type { Random } from '../../../shared/testing/random.js'
 import type { Process } from '../../testing/process.js'
 
 /** An abort takes a few messages to arrive, and a death takes a while to be noticed. */

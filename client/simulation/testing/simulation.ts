@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util'
-import { Random } from '../../compat/testing/random.js'
+import { Random } from '../../../shared/testing/random.js'
 import { World, type Tab } from '../../testing/world.js'
 import { ACTIONS, FETCHED_KEYS, LOG_KEYS } from './actions.js'
 import { Audit } from './audit.js'
