@@ -10,6 +10,7 @@ import PagedByStore from './testing/PagedByStore.svelte'
 import Parallel from './testing/Parallel.svelte'
 import { createClient, render } from './testing/render.js'
 import Save from './testing/Save.svelte'
+import Twice from './testing/Twice.svelte'
 import WorkerTodos from './testing/WorkerTodos.svelte'
 
 const observerCounts = (client: QueryClient): number[] =>
@@ -62,6 +63,17 @@ describe.each([
     await fail('posts of ada', new Error('forbidden'))
     await view.shows('forbidden')
     expect(requests).toEqual(['user', 'posts of ada'])
+  })
+
+  test('a query that is first read in `$derived` starts then, and updates its twin', async () => {
+    const { load, answer } = createBackend()
+    const view = render(newClient(), Twice, { load })
+    await answer('motto', 'old')
+    await view.shows('old idle')
+    view.click('open')
+    await view.shows('old fetching 3')
+    await answer('motto', 'newer')
+    await view.shows('newer idle 5')
   })
 
   test('an infinite query adds pages, and keeps them while another key loads', async () => {

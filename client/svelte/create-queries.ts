@@ -1,6 +1,14 @@
 import type { Readable } from 'svelte/store'
+import { coalesce } from '../../shared/functions.js'
+import { describeKey } from '../../shared/keys.js'
 import { QueriesObserver, replaceEqualDeep } from '../index.js'
-import type { QueryClient, QueryObserverOptions, QueryObserverResult } from '../index.js'
+import type {
+  DefaultError,
+  QueryClient,
+  QueryKey,
+  QueryObserverOptions,
+  QueryObserverResult,
+} from '../index.js'
 import type {
   EntryList,
   IfSound,
@@ -8,6 +16,7 @@ import type {
   List,
   QueriesOptions,
   QueriesResults,
+  UniformQueries,
 } from '../react/queries-types.js'
 import { useQueryClient } from './context.js'
 import { observerStore, type Observer } from './observer-store.js'
@@ -48,17 +57,36 @@ export function createQueries<TEntries extends List, TCombined = QueriesResults<
   >,
   client?: QueryClient,
 ): Readable<NoInfer<TCombined>>
+export function createQueries<
+  TFnData,
+  TKey extends QueryKey,
+  TError = DefaultError,
+  TData = TFnData,
+  TCombined = QueryObserverResult<TData, TError>[],
+>(
+  options: Reactive<
+    ListOptions<
+      UniformQueries<'plain', TFnData, TError, TData, TKey>,
+      QueryObserverResult<TData, TError>[],
+      TCombined
+    >
+  >,
+  client?: QueryClient,
+): Readable<NoInfer<TCombined>>
 export function createQueries(
   options: Reactive<object>,
   client: QueryClient = useQueryClient(),
 ): Readable<unknown> {
-  return observerStore(
-    follow(options as Reactive<UntypedOptions>, ({ queries, combine }) => ({
-      queries: queries.map(prepareQueryOptions),
-      combine,
-    })),
-    (initial) => observeQueries(client, initial),
+  return observerStore(follow(options as Reactive<UntypedOptions>, prepareList), (initial) =>
+    observeQueries(client, initial),
   )
+}
+
+function prepareList({ queries, combine }: UntypedOptions): UntypedOptions {
+  if (!Array.isArray(queries)) {
+    throw new TypeError(`createQueries() needs an array as queries, not ${describeKey(queries)}.`)
+  }
+  return { queries: queries.map(prepareQueryOptions), combine }
 }
 
 function observeQueries(
@@ -74,18 +102,8 @@ function observeQueries(
       combine = options.combine
       observer.setQueries(options.queries)
     },
-    subscribe(onChange) {
-      // `combine` reads every result, so a call for each of n changes would take n² steps.
-      let isDue = false
-      return observer.subscribe(() => {
-        if (isDue) return
-        isDue = true
-        queueMicrotask(() => {
-          isDue = false
-          onChange()
-        })
-      })
-    },
+    // `combine` reads every result, so a call for each of n changes would take n² steps.
+    subscribe: (onChange) => observer.subscribe(coalesce(onChange)),
     getCurrentResult() {
       const results = observer.getCurrentResult()
       if (!combine) return results

@@ -9,6 +9,7 @@ import type {
 } from '../index.js'
 import type {
   DefinedInitialDataOptions,
+  TypedByInitialData,
   TypedByKey,
   UndefinedInitialDataOptions,
 } from '../options.js'
@@ -36,7 +37,9 @@ export function createQuery<
   TQueryKey extends QueryKey = QueryKey,
 >(
   options: Reactive<
-    DefinedInitialDataOptions<TQueryFnData, TError, TData, TQueryKey> & TypedByKey<TQueryFnData>
+    DefinedInitialDataOptions<TQueryFnData, TError, TData, TQueryKey> &
+      TypedByInitialData<TQueryFnData> &
+      TypedByKey<TQueryFnData>
   >,
   client?: QueryClient,
 ): Readable<DefinedQueryObserverResult<NoInfer<TData>, TError>>

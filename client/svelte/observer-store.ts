@@ -1,5 +1,7 @@
 import { readable, type Readable } from 'svelte/store'
+import { reportUncaught } from '../../shared/functions.js'
 import { environmentManager } from '../index.js'
+import type { ReadOptions } from './reactive.js'
 
 export interface Observer<TOptions, TResult> {
   setOptions(options: TOptions): void
@@ -14,22 +16,22 @@ export interface Observer<TOptions, TResult> {
  * a server, where that would start a fetch that no render waits for.
  */
 export function observerStore<TOptions, TResult>(
-  options: Readable<TOptions>,
+  options: Readable<ReadOptions<TOptions>>,
   createObserver: (options: TOptions) => Observer<TOptions, TResult>,
 ): Readable<TResult> {
   let observer: Observer<TOptions, TResult> | undefined
-  let published: TResult | undefined
 
-  return readable<TResult>(undefined, (set) => {
+  function start(set: (result: TResult) => void): () => void {
+    let published: TResult | undefined
     const publish = (): void => {
       const result = observer!.getCurrentResult()
       // To Svelte, setting an object is always a change, and options may depend on the result.
       if (result !== published) set((published = result))
     }
 
-    const stopOptions = subscribeGuarded(options, (latest) => {
-      if (observer) observer.setOptions(latest)
-      else observer = createObserver(latest)
+    const stopOptions = subscribeGuarded(options, (read) => {
+      if (observer) observer.setOptions(read())
+      else observer = createObserver(read())
       publish()
     })
     const stopObserver = environmentManager.isServer() ? undefined : observer!.subscribe(publish)
@@ -39,7 +41,22 @@ export function observerStore<TOptions, TResult>(
       stopOptions()
       stopObserver?.()
     }
-  })
+  }
+
+  function createStore(): Readable<TResult> {
+    return readable<TResult>(undefined, (set) => {
+      try {
+        return start(set)
+      } catch (error) {
+        // Svelte goes on counting the subscriber, and would never start this store again.
+        store = createStore()
+        throw error
+      }
+    })
+  }
+
+  let store = createStore()
+  return { subscribe: (run, invalidate) => store.subscribe(run, invalidate) }
 }
 
 /**
@@ -54,7 +71,7 @@ function subscribeGuarded<T>(store: Readable<T>, run: (value: T) => void): () =>
       run(value)
     } catch (error) {
       if (isFirst) failure = { error }
-      else reportError(error)
+      else reportUncaught(error)
     }
   })
   isFirst = false

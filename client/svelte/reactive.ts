@@ -1,20 +1,42 @@
 import * as stores from 'svelte/store'
 import type { Readable } from 'svelte/store'
+import { describeKey } from '../../shared/keys.js'
+import { isObject } from '../../shared/objects.js'
 
 /** A value, a store of it, or a getter, which in Svelte 5 follows the runes that it reads. */
 export type Reactive<T> = T | Readable<T> | (() => T)
 
-/** A store of `prepare(value)`. The runes that `prepare` reads count as the getter's own. */
+/** Either gives options, or throws the reason why there are none. */
+export type ReadOptions<T> = () => T
+
+/** A store of `prepare(options)`. The runes that `prepare` reads count as the getter's own. */
 export function follow<T extends object, TPrepared>(
   source: Reactive<T>,
-  prepare: (value: T) => TPrepared,
-): Readable<TPrepared> {
-  if (isStore(source)) return stores.derived(source, (value) => prepare(value))
-  return fromGetter(() => prepare(typeof source === 'function' ? source() : source))
+  prepare: (options: T) => TPrepared,
+): Readable<ReadOptions<TPrepared>> {
+  function capture(options: T): ReadOptions<TPrepared> {
+    try {
+      assertOptions(options)
+      const prepared = prepare(options)
+      return () => prepared
+    } catch (error) {
+      // Thrown here, into Svelte's queue of subscribers, it would stop every store of the app.
+      return () => {
+        throw error
+      }
+    }
+  }
+  if (isStore(source)) return stores.derived(source, capture)
+  return fromGetter(() => capture(typeof source === 'function' ? source() : source))
+}
+
+function assertOptions(options: unknown): void {
+  if (isObject(options) && !Array.isArray(options)) return
+  throw new TypeError(`Options must be an object, not ${describeKey(options)}.`)
 }
 
 function isStore<T extends object>(source: Reactive<T>): source is Readable<T> {
-  return 'subscribe' in source && typeof source.subscribe === 'function'
+  return typeof (source as Partial<Readable<T>> | undefined)?.subscribe === 'function'
 }
 
 function fromGetter<T>(get: () => T): Readable<T> {

@@ -1,6 +1,6 @@
 import { get, writable, type Readable } from 'svelte/store'
 import { expect, onTestFinished, test, vi } from 'vitest'
-import { createMutation, createQueries, createQuery, type QueryKey } from './index.js'
+import { byIdentity, createMutation, createQueries, createQuery, type QueryKey } from './index.js'
 import { createClient } from './testing/render.js'
 
 /** Subscribes until the test ends, and returns the growing list of values. */
@@ -79,21 +79,51 @@ function cyclicKey(): QueryKey {
   return key
 }
 
-test('a bad first key throws to the subscriber, and leaves the options unsubscribed', () => {
+test('a bad first key throws to the subscriber, and a later one starts afresh', () => {
   const stop = vi.fn()
-  const options = writable({ queryKey: cyclicKey() }, () => stop)
-  expect(() => get(createQuery(options, createClient()))).toThrow(/"loop".*cyclic/)
+  const options = writable({ queryKey: cyclicKey(), initialData: 'a' }, () => stop)
+  const query = createQuery(options, createClient())
+  expect(() => get(query)).toThrow(/"loop".*cyclic/)
   expect(stop).toHaveBeenCalledOnce()
+
+  options.set({ queryKey: ['a'], initialData: 'a' })
+  expect(get(query).data).toBe('a')
 })
 
-test('a bad later key is reported, and stores go on working', () => {
-  const report = vi.spyOn(globalThis, 'reportError').mockImplementation(() => {})
-  onTestFinished(() => report.mockRestore())
-  const options = writable({ queryKey: ['a'] as QueryKey, initialData: 'a' })
+test.each([
+  ['a cyclic key', { queryKey: cyclicKey() }, /"loop".*cyclic/],
+  ['no options', undefined, /must be an object, not undefined/],
+])('a change to %s is reported, and stores go on working', async (_name, bad, message) => {
+  const uncaught = new Promise((resolve) => {
+    const take = (event: PromiseRejectionEvent) => {
+      event.preventDefault()
+      resolve(event.reason)
+    }
+    addEventListener('unhandledrejection', take)
+    onTestFinished(() => removeEventListener('unhandledrejection', take))
+  })
+  const options = writable({ queryKey: ['a'], initialData: 'a' })
   const results = record(createQuery(options, createClient()))
 
-  options.set({ queryKey: cyclicKey(), initialData: 'loop' })
-  expect(String(report.mock.calls)).toMatch(/"loop".*cyclic/)
+  options.set(bad as never)
+  expect(String(await uncaught)).toMatch(message)
   options.set({ queryKey: ['b'], initialData: 'b' })
   expect(results.map((result) => result.data)).toEqual(['a', 'b'])
+})
+
+test('options of the wrong shape give an error that says so', () => {
+  const client = createClient()
+  expect(() => get(createQuery(['todos'] as never, client))).toThrow(/an object, not \["todos"\]/)
+  expect(() => get(createMutation(undefined as never, client))).toThrow(/an object, not undefined/)
+  expect(() => get(createQueries({} as never, client))).toThrow(/needs an array as queries/)
+})
+
+test('a key part that is compared by identity stays itself', () => {
+  const client = createClient()
+  const service = {}
+  const queryKey = ['rates', { from: byIdentity(service) }]
+  const results = record(createQuery({ queryKey, initialData: 1 }, client))
+  client.setQueryData(['rates', { from: byIdentity(service) }], 2)
+  client.setQueryData(['rates', { from: byIdentity({}) }], 3)
+  expect(results.map((result) => result.data)).toEqual([1, 2])
 })

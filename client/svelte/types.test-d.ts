@@ -5,11 +5,14 @@ import {
   createMutation,
   createQueries,
   createQuery,
+  defineQuery,
   infiniteQueryOptions,
   keepPreviousData,
   mutationOptions,
   queryOptions,
   skipToken,
+  typedKey,
+  type CreateQueryOptions,
   type InfiniteData,
 } from './index.js'
 
@@ -68,6 +71,20 @@ describe('createQuery', () => {
     const result = get(createQuery(() => ({ queryKey: queryOptions(count).queryKey })))
     if (result.isSuccess) expectTypeOf(result.data).toEqualTypeOf<number>()
     if (result.isError) expectTypeOf(result.error).toEqualTypeOf<Error>()
+  })
+
+  test('takes typed keys and definitions', () => {
+    const queryKey = typedKey<number>(['count'])
+    const user = defineQuery({ queryKey: ['user'], queryFn: async (_, id: number) => ({ id }) })
+    expectTypeOf(get(createQuery(() => ({ queryKey }))).data).toEqualTypeOf<number | undefined>()
+    expectTypeOf(get(createQuery(() => user(1))).data).toEqualTypeOf<{ id: number } | undefined>()
+    // @ts-expect-error -- the key is for a number
+    createQuery(() => ({ queryKey, queryFn: name.queryFn }))
+  })
+
+  test('`initialData` alone gives the data its type', () => {
+    const query = createQuery(() => ({ queryKey: ['count'], initialData: () => 0 }))
+    expectTypeOf(get(query).data).toEqualTypeOf<number>()
   })
 
   test('refuses wrong options in each form', () => {
@@ -159,7 +176,20 @@ describe('createQueries', () => {
     expectTypeOf(get(list)).toEqualTypeOf<(number | undefined)[]>()
   })
 
+  test('types an inline `select`, and the list of a generic wrapper', () => {
+    const [length] = get(
+      createQueries(() => ({ queries: [{ ...name, select: (text) => text.length }, count] })),
+    )
+    expectTypeOf(length.data).toEqualTypeOf<number | undefined>()
+
+    type Entry<T> = Pick<CreateQueryOptions<T>, 'queryKey' | 'queryFn'>
+    const wrapper = <T>(queries: Entry<T>[]) => createQueries(() => ({ queries }))
+    expectTypeOf(get(wrapper([count]))[0]!.data).toEqualTypeOf<number | undefined>()
+  })
+
   test('refuses a wrong entry', () => {
+    // @ts-expect-error -- the key is for a number
+    createQueries(() => ({ queries: [{ ...name, queryKey: typedKey<number>(['count']) }] }))
     // @ts-expect-error -- the data is a number
     createQueries(() => ({ queries: [name, { ...count, select: (text: string) => text }] }))
     // @ts-expect-error -- there is no key
