@@ -122,6 +122,14 @@ test('the demo shares its list, edits and event stream between tabs', async ({
     expect(overflowing).toBe(0)
   })
 
+  await test.step('with no SharedWorker, a leader tab runs the same functions', async () => {
+    await b.addInitScript(() => Reflect.deleteProperty(window, 'SharedWorker'))
+    await b.reload()
+    await expect(b.getByLabel('Connection')).toHaveText('Leader tab')
+    await expect(b.getByLabel('List state')).toHaveText('4 open')
+    await expect(counter(b, 'Page loads')).toHaveText('3')
+  })
+
   await test.step('the API refuses bad input', async () => {
     const statusOf = async (method: string, path: string, data: object | string) =>
       (await request.fetch(`${demoUrl}api/${path}`, { method, data })).status()

@@ -16,6 +16,17 @@ test('in-thread, a relative path and a header come from the page', async ({ serv
   await expectRequestRelativeToPage(await openTab({ workerUrl: '/assets/missing.js' }), server)
 })
 
+test('under a leader tab, a relative path and a header come from the page', async ({
+  context,
+  server,
+  openTab,
+}) => {
+  await context.addInitScript(() => Reflect.deleteProperty(window, 'SharedWorker'))
+  const tab = await openTab()
+  await expectRequestRelativeToPage(tab, server)
+  expect(await tab.run(({ client }) => client.getConnection().mode)).toBe('leader-worker')
+})
+
 withEachFunctionKind(() => {
   test('a relative path and a header come from the page', async ({ server, openTab }) => {
     await expectRequestRelativeToPage(await openTab(), server)

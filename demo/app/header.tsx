@@ -1,4 +1,4 @@
-import { useEffect, useState } from 'react'
+import { useCallback, useSyncExternalStore } from 'react'
 import { useQueryClient, type ConnectionInfo } from 'tabquery/react'
 
 const MODE_NAMES: Record<ConnectionInfo['mode'], string> = {
@@ -16,7 +16,7 @@ export function Header() {
         <p>One cache for every tab. Open another and count the requests.</p>
       </div>
       <p className="mode" role="status" aria-label="Connection" data-mode={mode} title={detail}>
-        {status === 'connecting' ? 'Connecting…' : MODE_NAMES[mode]}
+        {status === 'connected' ? MODE_NAMES[mode] : 'Connecting…'}
       </p>
       <a className="button primary" href="/" target="_blank" rel="noopener">
         Open another tab
@@ -27,9 +27,9 @@ export function Header() {
 
 function useConnection(): ConnectionInfo {
   const client = useQueryClient()
-  const [connection, setConnection] = useState(() => client.getConnection())
-  useEffect(() => {
-    void client.ready().then(() => setConnection(client.getConnection()))
-  }, [client])
-  return connection
+  const subscribe = useCallback(
+    (notify: () => void) => client.subscribeToConnection(notify),
+    [client],
+  )
+  return useSyncExternalStore(subscribe, () => client.getConnection())
 }

@@ -9,6 +9,9 @@ const client = new QueryClient({
   connection: connect({
     sharedWorker: () =>
       new SharedWorker(new URL('./query.worker.ts', import.meta.url), { type: 'module' }),
+    // For browsers with no SharedWorker, and for when no worker can start.
+    worker: () => new Worker(new URL('./query.worker.ts', import.meta.url), { type: 'module' }),
+    load: () => import('./query.worker.js'),
   }),
 })
 

@@ -11,3 +11,5 @@ const client = serve({
 
 // One event stream, however many tabs are open.
 followServer((state) => client.setQueryData(['server'], state))
+
+export default client

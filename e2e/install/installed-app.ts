@@ -1,4 +1,4 @@
-import { execFile } from 'node:child_process'
+import { execFile, type ExecFileOptions } from 'node:child_process'
 import { cp, readdir, writeFile } from 'node:fs/promises'
 import { join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
@@ -10,7 +10,12 @@ const VITE = join(CHECKOUT, 'node_modules/vite/bin/vite.js')
 
 export type Source = 'tarball' | 'git'
 
-const run = promisify(execFile)
+/** A failure quotes stdout too, which is where tsc puts its errors. */
+async function run(file: string, args: string[], options: ExecFileOptions): Promise<void> {
+  await promisify(execFile)(file, args, options).catch((error: Error & { stdout: string }) => {
+    throw new Error(`${error.message}\n${error.stdout}`)
+  })
+}
 
 /** A Vite app in a folder of its own, which knows tabquery only as an installed package. */
 export class InstalledApp {

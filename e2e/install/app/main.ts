@@ -5,6 +5,8 @@ const client = new QueryClient({
   connection: connect({
     sharedWorker: () =>
       new SharedWorker(new URL('./query.worker.ts', import.meta.url), { type: 'module' }),
+    // Also shows the worker's imports to Vite's scan. Found late, they would reload every tab.
+    load: () => import('./query.worker.js'),
     // Ten tabs that start together on a cold dev server can take long on a busy machine.
     timeoutMs: 60_000,
   }),

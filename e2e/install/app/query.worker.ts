@@ -1,4 +1,4 @@
 import { serve } from 'tabquery/worker'
 import { load } from './load.js'
 
-serve({ queries: [{ queryKey: ['registered'], queryFn: () => load('registered') }] })
+export default serve({ queries: [{ queryKey: ['registered'], queryFn: () => load('registered') }] })

@@ -1,5 +1,2 @@
-export default {
-  // Vite does not scan workers. Left to find this late, it reloads every open tab once.
-  optimizeDeps: { include: ['tabquery/worker'] },
-  server: { proxy: { '/api': process.env.API_ORIGIN } },
-}
+// Nothing here is for tabquery: it must work with Vite's defaults.
+export default { server: { proxy: { '/api': process.env.API_ORIGIN } } }
