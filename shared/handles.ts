@@ -95,6 +95,8 @@ export interface MutationHandle {
   resume(): void
   /** Gives up the place in the scope. Called when the mutation's callbacks have run. */
   finish(): void
+  /** Gives up the place early, for a mutation that leaves its cache. It may still start. */
+  leave?(): void
 }
 
 export interface MutationHolder {

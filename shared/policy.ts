@@ -16,6 +16,8 @@ export interface Attempt {
   readonly meta?: Settings['meta']
   /** False once it has reported, or was cancelled. */
   isLive(): boolean
+  /** Called if the attempt is cancelled. Unlike reading `signal`, setting it changes nothing. */
+  onDrop?: () => void
   resolve(data: unknown): void
   /** `isFinal` marks a mistake that no retry can mend. */
   reject(error: unknown, isFinal?: boolean): void

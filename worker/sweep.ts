@@ -73,9 +73,9 @@ function chooseHold(entry: SharedEntry, requester: Presence): Hold | undefined {
     (hold.tab.isSilent?.() ? 0 : 4) +
     (hold.tab === requester ? 2 : 0) +
     (hold.tab.isFocused() ? 1 : 0)
+  const isStatic = (hold: Hold): boolean =>
+    entry.state.data !== undefined && entry.settingFor(hold, 'staleTime') === 'static'
   return eligible
-    .filter((hold) =>
-      hold.isActive ? entry.settingFor(hold, 'staleTime') !== 'static' : canRun(hold),
-    )
+    .filter((hold) => (hold.isActive ? !isStatic(hold) : canRun(hold)))
     .sort((a, b) => rank(b) - rank(a))[0]
 }

@@ -93,13 +93,14 @@ export class RemoteMutation implements MutationHandle {
     this.#wire.commands.send({ type: 'proceed', ref: this.ref })
   }
 
+  leave(): void {
+    // While `onMutate` runs, it is still going to start.
+    if (this.#hasStarted || this.#hasSettled || this.#local) this.finish()
+    else this.#isFinished = true
+  }
+
   finish(): void {
     this.#local?.finish()
-    // Taken out of its cache while `onMutate` runs, it is still going to start.
-    if (!this.#hasStarted && !this.#hasSettled && !this.#isFinished && !this.#local) {
-      this.#isFinished = true
-      return
-    }
     this.#isFinished = true
     this.#wire.commands.send({ type: 'finish', ref: this.ref })
     if (this.#hasSettled || !this.#hasStarted) this.#peers.forget(this)

@@ -7,12 +7,12 @@ import type { SharedHandle, SharedHolder } from '../link/types.js'
 import { environmentManager } from '../managers/environment.js'
 import type { QueryClient } from '../query-client.js'
 import type { Runtime } from '../runtime.js'
-import type { QueryObserverOptions, QueryOptions } from '../types/query-options.js'
+import type { QueryObserverOptions } from '../types/query-options.js'
 import { QueryRunner } from './query-runner.js'
 import type { Query } from './query.js'
 
-/** A suspended component observes nothing, so adapters keep its data fresh for this long. */
-const SUSPENSE_STALE_TIME_MS = 1000
+/** A suspended component observes nothing, so adapters keep its data, fresh, for this long. */
+const SUSPENSE_GRACE_MS = 1000
 
 type AnyOptions = Partial<QueryObserverOptions> & { pages?: number }
 
@@ -21,6 +21,8 @@ export class QueryBinding implements SharedHolder {
   readonly runner: QueryRunner
   /** Set while the query is in the shared cache. */
   shared: SharedHandle | undefined
+  /** The state before the worker first changed it. A server, having no worker, rendered this. */
+  stateBeforeSync: State | undefined
   readonly #query: Query
   readonly #runtime: Runtime
   #local: QueryHandle | undefined
@@ -58,19 +60,23 @@ export class QueryBinding implements SharedHolder {
   staleTimeOf(options: AnyOptions): StaleTime | undefined {
     const registered = this.shared?.greeting?.registered
     if (!registered || isOwn(options, 'staleTime')) return evaluate(options.staleTime, this.#query)
+    if (registered.specific.staleTime === undefined && registered.general.staleTime === undefined) {
+      return evaluate(options.staleTime, this.#query)
+    }
     const inherited = inheritedOption(options, 'staleTime') as AnyOptions['staleTime']
     const staleTime =
       registered.specific.staleTime ??
       evaluate(inherited, this.#query) ??
       registered.general.staleTime
     if (!options.suspense || staleTime === 'static') return staleTime
-    return Math.max(staleTime ?? 0, SUSPENSE_STALE_TIME_MS)
+    return Math.max(staleTime ?? 0, SUSPENSE_GRACE_MS)
   }
 
-  gcTimeOf(options: QueryOptions): number | undefined {
+  gcTimeOf(options: AnyOptions): number | undefined {
     const registered = this.shared?.greeting?.registered
     if (!registered || isOwn(options, 'gcTime')) return options.gcTime
-    return registered.specific.gcTime ?? options.gcTime ?? registered.general.gcTime
+    const gcTime = registered.specific.gcTime ?? options.gcTime ?? registered.general.gcTime
+    return options.suspense && gcTime !== undefined ? Math.max(gcTime, SUSPENSE_GRACE_MS) : gcTime
   }
 
   /** For one request. `staleTime` is given only if the request depends on it. */
@@ -113,6 +119,7 @@ export class QueryBinding implements SharedHolder {
   }
 
   changed(state: State, action: Action): void {
+    if (this.shared?.greeting) this.stateBeforeSync ??= this.#query.state
     this.#query.onChange(state, action)
   }
 

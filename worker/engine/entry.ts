@@ -69,7 +69,7 @@ export class Entry {
       return
     }
     const fetch = new Fetch(this, hold, policy, intent.meta)
-    fetch.retrier.isPresumedAbortable = this.#wasAbortable
+    fetch.retrier.isAbortable = this.#wasAbortable
     this.#fetch = fetch
     this.#stateBeforeFetch = this.state
     this.dispatch({ type: 'fetch', meta: intent.meta, paused: !fetch.retrier.canStart() })

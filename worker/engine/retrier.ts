@@ -33,8 +33,8 @@ function backoffMs(failureCount: number): number {
 export class Retrier {
   /** Cleared when nobody wants the result any more: the attempt under way is then the last. */
   mayRetry = true
-  /** Stands in for `isAbortable` until the first attempt. */
-  isPresumedAbortable = false
+  /** Whether the last attempt read its signal. Before the first, it is the caller's guess. */
+  isAbortable = false
   readonly #host: Host
   readonly #job: Job
   #phase: 'new' | 'running' | 'waiting' | 'paused' | 'done' = 'new'
@@ -47,10 +47,6 @@ export class Retrier {
   constructor(host: Host, job: Job) {
     this.#host = host
     this.#job = job
-  }
-
-  get isAbortable(): boolean {
-    return this.#signal.wasRead || this.isPresumedAbortable
   }
 
   canStart(): boolean {
@@ -73,6 +69,7 @@ export class Retrier {
   /** Drops the attempt under way, if there is one, and makes another that costs no retry. */
   replaceAttempt(): void {
     if (this.#phase !== 'running') return
+    this.#liveAttempt?.onDrop?.()
     this.#liveAttempt = undefined
     this.#signal.abort()
     this.#signal = new LazySignal()
@@ -83,6 +80,7 @@ export class Retrier {
   /** Ends the job without an outcome. */
   stop(): void {
     this.#phase = 'done'
+    this.#liveAttempt?.onDrop?.()
     this.#liveAttempt = undefined
     this.#cancelWait?.()
     this.#signal.abort()
@@ -100,6 +98,8 @@ export class Retrier {
     await Promise.resolve()
     if (this.#phase === 'waiting') this.#job.progressed({ type: 'continue' })
     await Promise.resolve()
+    // First attempts go ahead of retries.
+    if (this.#failureCount > 0) await Promise.resolve()
     if (this.#phase === 'waiting') this.#retry()
   }
 
@@ -116,9 +116,13 @@ export class Retrier {
   #attempt(): void {
     const signal = this.#signal
     const isLive = (): boolean => this.#liveAttempt === attempt
+    const readSignal = (): AbortSignal => {
+      if (isLive()) this.isAbortable = true
+      return signal.read()
+    }
     const attempt: Attempt = {
       get signal() {
-        return signal.read()
+        return readSignal()
       },
       failureCount: this.#failureCount,
       fetchMeta: this.#job.fetchMeta,
@@ -134,7 +138,7 @@ export class Retrier {
       },
     }
     this.#phase = 'running'
-    this.isPresumedAbortable = false
+    this.isAbortable = false
     this.#liveAttempt = attempt
     this.#job.attempt(attempt)
   }

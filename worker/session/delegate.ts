@@ -102,6 +102,8 @@ export class Delegate {
   #leaseOut(attempt: Attempt, call?: Settings['call']): void {
     const lease = ++this.#lastId
     this.#lease = { id: lease, attempt, call }
+    // Even a function that ignores its signal must stop loading pages, or writing chunks.
+    attempt.onDrop = () => this.#outlet.emit(() => ({ type: 'abort', ref: this.#ref, lease }))
     const { failureCount, fetchMeta } = attempt
     const callsWorker = call && true
     this.#outlet.emit(() =>
