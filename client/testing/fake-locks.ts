@@ -17,6 +17,10 @@ export class FakeLocks {
     return this.#waiting.size
   }
 
+  forgetWaiters(): void {
+    this.#waiting.clear()
+  }
+
   seenBy(process: Process): Locks {
     process.death.addEventListener('abort', () => {
       for (const waiter of this.#waiting)

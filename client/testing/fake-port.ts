@@ -36,6 +36,13 @@ export class FakePort extends EventTarget {
     }
   }
 
+  /** The same end of the channel, in another process. */
+  movedTo(owner: Process): FakePort {
+    const port = Object.assign(new FakePort(owner, this.latencyMs), { peers: this.peers })
+    for (const peer of this.peers) peer.peers = [port]
+    return port
+  }
+
   /** Loses the messages that are on their way to this end. */
   dropInbox(): void {
     this.#inbox.length = 0
