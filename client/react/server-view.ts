@@ -64,19 +64,16 @@ export function serverResult(
   live: QueryObserverResult,
 ): QueryObserverResult | undefined {
   const twin = twinOf(client)
-  const liveState = client.getQueryCache().get(options.queryHash)?.state
-  if (!twin || !liveState) return undefined
+  const liveQuery = client.getQueryCache().get(options.queryHash)
+  if (!twin || !liveQuery) return undefined
+  const liveState = liveQuery.state
 
-  // Of a query that the server did not send, the first state seen is the nearest to the server's.
+  // Where no boundary brought the query, the server had what this tab had without the worker.
+  const unshared = (liveQuery.binding.stateBeforeSync ?? liveState) as QueryState
   const { queryKey, queryHash } = options
-  const query = twin.getQueryCache().build(
-    twin,
-    { queryKey, queryHash },
-    {
-      ...liveState,
-      fetchStatus: 'idle',
-    },
-  )
+  const query = twin
+    .getQueryCache()
+    .build(twin, { queryKey, queryHash }, { ...unshared, fetchStatus: 'idle' })
   if (options.suspense && query.state.data === undefined) {
     // The server waited for this data: either it is streaming it, or it sent none.
     if (query.state.fetchStatus !== 'idle' && query.promise) throw query.promise.catch(noop)

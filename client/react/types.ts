@@ -27,7 +27,7 @@ import type {
 import type { Whatever } from '../types/helpers.js'
 
 /** Each of these could leave a suspense hook without data. */
-export type NotForSuspense = 'enabled' | 'throwOnError' | 'placeholderData'
+type NotForSuspense = 'enabled' | 'throwOnError' | 'placeholderData'
 
 export interface UseBaseQueryOptions<
   TQueryFnData = unknown,
