@@ -135,7 +135,7 @@ function sweepShared(
         action.type === 'refetch'
           ? !query.isDisabled()
           : action.type === 'reset' && query.isActive()
-      const willFetch = mayFetch && !query.isStatic()
+      const willFetch = mayFetch && (action.type === 'reset' || !query.isStatic())
       return handle ? { handle, willFetch } : []
     }),
     predicate:

@@ -56,9 +56,9 @@ function hydrateQuery(
     const initialPromise = Promise.resolve(promise).then(deserialize)
     // It goes unused if another tab is already fetching.
     initialPromise.catch(noop)
-    const { runner, shared } = query.binding
+    const { runner, isSynced } = query.binding
     runner.offer(initialPromise)
-    query.requests.send({ ifStaleAt: shared && dehydratedAt }).catch(noop)
+    query.requests.send({ ifStaleAt: isSynced ? undefined : dehydratedAt }).catch(noop)
   }
 }
 

@@ -147,7 +147,9 @@ export class Mutation<
 
   /** @internal Lets the next mutation of the scope go, without stopping this one. */
   leaveScope(): void {
-    this.#job?.handle.finish()
+    const handle = this.#job?.handle
+    if (handle?.leave) handle.leave()
+    else handle?.finish()
   }
 
   protected optionalRemove(): void {

@@ -27,7 +27,8 @@ export function triggerIntent(
 export function mountIntent(query: Query, options: QueryObserverOptions): Intent | undefined {
   if (!query.isEnabledFor(options)) return undefined
   const { data, status } = query.state
-  const mayHaveData = data !== undefined || !(query.binding.isSynced || dependsOnState(options))
+  // The worker may have data that this tab has yet to hear of.
+  const mayHaveData = data !== undefined || (query.binding.shared && !dependsOnState(options))
   const refetch = mayHaveData ? triggerIntent(query, options, 'refetchOnMount') : undefined
   const hasFailed = data === undefined && status === 'error'
   const retries = hasFailed ? evaluate(options.retryOnMount, query) : options.retryOnMount
@@ -38,7 +39,7 @@ export function mountIntent(query: Query, options: QueryObserverOptions): Intent
 export function changeIntent(
   query: Query,
   options: QueryObserverOptions,
-  previousQuery: Query,
+  previousQuery: Query | undefined,
   previousOptions: QueryObserverOptions,
 ): Intent | undefined {
   if (query === previousQuery && query.isEnabledFor(previousOptions)) return undefined

@@ -15,7 +15,7 @@ export class ObserverTimers {
   readonly #onPoll: () => void
   #staleAt: number | undefined
   #cancelStaleTimer: CancelTimer | undefined
-  #poll: (Poll & { query: Query }) | undefined
+  #poll: (Poll & { query: Query; enabled: unknown }) | undefined
 
   constructor(onStale: () => void, onPoll: () => void) {
     this.#onStale = onStale
@@ -25,7 +25,8 @@ export class ObserverTimers {
   /** Leaves alone a timer that is still right. */
   update(query: Query, options: QueryObserverOptions, isStale: boolean): void {
     if (environmentManager.isServer()) return
-    const isEnabled = query.isEnabledFor(options)
+    const enabled = evaluate(options.enabled, query)
+    const isEnabled = enabled !== false
     const staleTime = isStale || !isEnabled ? undefined : query.binding.staleTimeOf(options)
     // A millisecond late, since a timer can fire a little before the clock says so.
     this.#setStaleAt(isDelay(staleTime) ? query.state.dataUpdatedAt + staleTime + 1 : undefined)
@@ -36,12 +37,12 @@ export class ObserverTimers {
     const inBackground = Boolean(options.refetchIntervalInBackground)
     const current = this.#poll
     if (current?.query !== query) this.#stopPolling()
-    else if (current.intervalMs === intervalMs) {
+    else if (current.intervalMs === intervalMs && current.enabled === enabled) {
       // In-thread the engine holds this very object, so its interval can run on.
       if (!query.binding.shared) current.inBackground = inBackground
       if (current.inBackground === inBackground) return
     }
-    this.#poll = { query, intervalMs, inBackground, tick: this.#onPoll }
+    this.#poll = { query, enabled, intervalMs, inBackground, tick: this.#onPoll }
     query.binding.handle.poll(this.#pollId, this.#poll)
   }
 

@@ -14,6 +14,7 @@ import type { Whatever } from '../types/helpers.js'
 import type { QueryObserverOptions } from '../types/query-options.js'
 import type { QueryObserverBaseResult, QueryObserverResult } from '../types/query-results.js'
 import type { RefetchOptions } from '../types/query-results.js'
+import { watchForData } from './data-watch.js'
 import { changeIntent, dependsOnState, mountIntent, triggerIntent } from './intents.js'
 import type { Trigger } from './intents.js'
 import { ObserverTimers } from './observer-timers.js'
@@ -40,6 +41,7 @@ export class QueryObserver<
   #query!: AnyQuery
   /** What had happened to the query when this observer came. Unknown until the worker says. */
   #countsAtMount: Counts | undefined
+  #hashAtMount: string | undefined
   #shown: Shown | undefined
 
   constructor(
@@ -124,8 +126,7 @@ export class QueryObserver<
     const query = cache.build(this.#client, defaulted)
     return new Promise((resolve, reject) => {
       const finish = (): void => resolve(this.createResult(query, defaulted))
-      const unsubscribe = cache.subscribe((event) => {
-        if (event.type !== 'updated' || event.query.queryHash !== query.queryHash) return
+      const unsubscribe = watchForData(cache, query.queryHash, () => {
         if (query.state.data === undefined) return
         unsubscribe()
         finish()
@@ -189,7 +190,11 @@ export class QueryObserver<
   /** @internal The options that read the query can now be asked about its real state. */
   onGreeting(): void {
     const query = this.#query
-    if (dependsOnState(this.#options) && !this.#isFetchedAfterMount(query)) this.fetchAsOnMount()
+    const options = this.#options
+    if (dependsOnState(options) && !this.#isFetchedAfterMount(query)) {
+      if (query.queryHash === this.#hashAtMount) this.fetchAsOnMount()
+      else this.#ask(changeIntent(query, options, undefined, options))
+    }
     this.onQueryUpdate()
   }
 
@@ -199,6 +204,7 @@ export class QueryObserver<
 
   protected override onSubscribe(): void {
     if (this.listeners.size !== 1) return
+    this.#hashAtMount = this.#query.queryHash
     this.#query.addObserver(this)
     this.fetchAsOnMount()
     this.#updateTimers()
@@ -321,11 +327,14 @@ export class QueryObserver<
   }
 
   #request(intent: Intent, onEnd: () => void = noop): void {
+    const judged = this.#query
     this.#followKey()
+    // What was decided for a removed query holds for its successor too.
+    if (this.#query !== judged && this.#query.state.data !== undefined) intent = {}
     this.#query.requests.send(intent, this.#options).catch(noop).then(onEnd)
   }
 
-  #show(result: Shown['result'], options = this.#options): void {
+  #show(result: QueryObserverResult<Whatever, Whatever>, options = this.#options): void {
     this.#shown = { result, options }
   }
 

@@ -75,6 +75,8 @@ export class QueryBinding implements SharedHolder {
   gcTimeOf(options: AnyOptions): number | undefined {
     const registered = this.shared?.greeting?.registered
     if (!registered || isOwn(options, 'gcTime')) return options.gcTime
+    if ((registered.specific.gcTime ?? registered.general.gcTime) === undefined)
+      return options.gcTime
     const gcTime = registered.specific.gcTime ?? options.gcTime ?? registered.general.gcTime
     return options.suspense && gcTime !== undefined ? Math.max(gcTime, SUSPENSE_GRACE_MS) : gcTime
   }

@@ -7,8 +7,8 @@ import { Pager, type PageRequest, type PagingOptions } from '../../shared/pages.
 import type { Attempt, Runner } from '../../shared/policy.js'
 import type { QueryMeta } from '../../shared/register.js'
 import type { QueryClient } from '../query-client.js'
-import type { FetchContext, QueryFunction, QueryOptions } from '../types/query-options.js'
-import type { QueryFunctionContext } from '../types/query-options.js'
+import type { FetchContext } from '../types/fetching.js'
+import type { QueryFunction, QueryFunctionContext, QueryOptions } from '../types/query-options.js'
 import type { Query } from './query.js'
 
 const attempts = new WeakMap<object, Attempt>()
@@ -27,6 +27,8 @@ export class QueryRunner {
   nextSource: QueryOptions | undefined
   /** Stands in for the next attempt. */
   nextResult: PromiseLike<unknown> | undefined
+  /** Whether this tab has observed the current fetch, or made one of its attempts. */
+  isInvolved = false
   readonly #query: Query
   readonly #client: QueryClient
   #pager: Pager | undefined
@@ -63,8 +65,9 @@ export class QueryRunner {
   }
 
   onFetch(): void {
-    const { queryType, meta, state } = this.#query
-    if (queryType === 'infinite')
+    const { queryType, meta, state, binding } = this.#query
+    // A tab is not told of every fetch that it may have to run, so it goes by what it has by then.
+    if (queryType === 'infinite' && !binding.shared)
       this.#pagingFrom = { source: this.source(), meta, data: state.data }
   }
 
@@ -72,6 +75,7 @@ export class QueryRunner {
     const { queryKey, queryType } = this.#query
     const { nextResult, nextSource } = this
     this.nextResult = this.nextSource = undefined
+    this.isInvolved = true
     // Only a plain call of the function shows afresh whether the query can be aborted.
     if (!nextResult && queryType !== 'infinite') this.#wasSignalRead = false
     if (this.#wasSignalRead) void attempt.signal

@@ -9,8 +9,9 @@ import { notifyManager } from '../managers/notify.js'
 import type { AnyQueryObserver } from '../observers/query-observer.js'
 import type { QueryClient } from '../query-client.js'
 import { Removable } from '../removable.js'
+import type { FetchOptions } from '../types/fetching.js'
 import type { Whatever } from '../types/helpers.js'
-import type { FetchOptions, QueryObserverOptions, QueryOptions } from '../types/query-options.js'
+import type { QueryObserverOptions, QueryOptions } from '../types/query-options.js'
 import type { SetDataOptions } from '../types/query-results.js'
 import { initialStateOf, type InitialState } from './initial-state.js'
 import { QueryBinding } from './query-binding.js'
@@ -46,9 +47,7 @@ export class Query<
   readonly #cache: QueryCache
   readonly #defaultOptions: QueryOptions<TQueryFnData, TError, TData, TQueryKey> | undefined
   readonly #observers = new Set<AnyQueryObserver>()
-  readonly #requests = new QueryRequests(this as AnyQuery, () => {
-    if (this.#observers.size === 0) this.scheduleGc()
-  })
+  readonly #requests = new QueryRequests(this as AnyQuery, () => this.#collectIfUnused())
   #initial: InitialState
   #queryType: 'infinite' | undefined
 
@@ -244,11 +243,20 @@ export class Query<
 
   /** @internal */
   onChange(state: State, action: Action): void {
+    const { runner, shared } = this.#binding
+    // The worker is told whether the query is static, which it is only with data.
+    if ((this.state.data === undefined) !== (state.data === undefined)) shared?.touch()
     this.state = state as QueryState<TData, TError>
+    if (state.fetchStatus !== 'idle') {
+      runner.isInvolved ||= this.#observers.size > 0
+    } else if (shared && runner.isInvolved) {
+      runner.isInvolved = false
+      this.#collectIfUnused()
+    }
     // Whether a fetch starts out paused is in the state, and is no part of the event.
     if (action.type === 'fetch') {
       action = { type: 'fetch', meta: action.meta }
-      this.#binding.runner.onFetch()
+      runner.onFetch()
     }
     notifyManager.batch(() => {
       for (const observer of this.observers) isolate(() => observer.onQueryUpdate())
@@ -276,7 +284,7 @@ export class Query<
     const gcTime = this.#binding.gcTimeOf(this.#anyOptions)
     if (gcTime !== undefined && gcTime !== this.options.gcTime) {
       this.gcTime = gcTime
-      if (this.#observers.size === 0) this.scheduleGc()
+      this.#collectIfUnused()
     }
     for (const observer of this.observers) isolate(() => observer.onGreeting())
   }
@@ -289,7 +297,8 @@ export class Query<
 
   protected optionalRemove(): void {
     // Another tab's fetch is no reason for this one to keep the query.
-    const isBusy = this.#binding.shared ? this.promise : this.state.fetchStatus !== 'idle'
+    const { shared, runner } = this.#binding
+    const isBusy = shared ? this.promise || runner.isInvolved : this.state.fetchStatus !== 'idle'
     if (this.#observers.size === 0 && !isBusy) this.#cache.evict(this)
   }
 
@@ -301,6 +310,10 @@ export class Query<
     this.options = { ...this.#defaultOptions, ...options }
     this.#queryType ??= this.options._type
     this.updateGcTime(this.#binding.gcTimeOf(this.#anyOptions))
+  }
+
+  #collectIfUnused(): void {
+    if (this.#observers.size === 0) this.scheduleGc()
   }
 
   #wake(trigger: 'refetchOnWindowFocus' | 'refetchOnReconnect'): void {

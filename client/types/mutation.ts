@@ -1,7 +1,7 @@
 import type { NetworkMode } from '../../shared/policy.js'
 import type { DefaultError, Env, MutationKey, MutationMeta } from '../../shared/register.js'
 import type { QueryClient } from '../query-client.js'
-import type { RetryDelayValue, RetryValue } from './query-options.js'
+import type { RetryDelayValue, RetryValue } from './fetching.js'
 
 export type MutationStatus = 'idle' | 'pending' | 'success' | 'error'
 

@@ -1,10 +1,11 @@
 import type { InfiniteData, PageDirection } from '../../shared/pages.js'
 import type { NetworkMode } from '../../shared/policy.js'
 import type { DefaultError, Env, QueryKey, QueryMeta } from '../../shared/register.js'
-import type { FetchMeta, QueryState, StaleTime } from '../../shared/state.js'
+import type { StaleTime } from '../../shared/state.js'
 import type { QueryClient } from '../query-client.js'
 import type { Query } from '../query/query.js'
 import type { SkipToken } from '../query/skip-token.js'
+import type { QueryBehavior, RetryDelayValue, RetryValue } from './fetching.js'
 import type { NonFunction, OmitKeyof, WithRequired } from './helpers.js'
 import type { InfiniteQueryObserverResult } from './query-results.js'
 
@@ -39,8 +40,6 @@ export type QueryPersister<
 
 export type QueryKeyHashFunction<TQueryKey extends QueryKey> = (queryKey: TQueryKey) => string
 export type InitialDataFunction<T> = () => T | undefined
-export type RetryValue<TError> = boolean | number | ((failures: number, error: TError) => boolean)
-export type RetryDelayValue<TError> = number | ((failures: number, error: TError) => number)
 
 type PerQuery<TValue, TQueryFnData, TError, TData, TQueryKey extends QueryKey> =
   TValue | ((query: Query<TQueryFnData, TError, TData, TQueryKey>) => TValue)
@@ -80,28 +79,6 @@ export type QueriesPlaceholderDataFunction<TQueryData> = (
 type ResultField = keyof InfiniteQueryObserverResult
 export type NotifyOnChangeProps =
   ResultField[] | 'all' | undefined | (() => ResultField[] | 'all' | undefined)
-
-export interface FetchOptions<TData = unknown> {
-  cancelRefetch?: boolean
-  meta?: FetchMeta
-  /** Takes the place of the first attempt. */
-  initialPromise?: Promise<TData>
-}
-
-export interface FetchContext<TQueryFnData, TError, TData, TQueryKey extends QueryKey = QueryKey> {
-  /** Makes one attempt. A behavior may replace it. */
-  fetchFn: () => unknown
-  fetchOptions?: FetchOptions
-  signal: AbortSignal
-  options: QueryOptions<TQueryFnData, TError, TData, TQueryKey>
-  client: QueryClient
-  queryKey: TQueryKey
-  state: QueryState<TData, TError>
-}
-
-export interface QueryBehavior<TQueryFnData, TError, TData, TQueryKey extends QueryKey> {
-  onFetch(context: FetchContext<TQueryFnData, TError, TData, TQueryKey>, query: Query): void
-}
 
 export interface QueryOptions<
   TQueryFnData = unknown,

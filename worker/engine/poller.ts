@@ -11,6 +11,7 @@ export class Poller {
   readonly #clock: Clock
   readonly #schedules = new Map<Poll, Schedule>()
   #armedFor = Infinity
+  #restarts = 0
   #cancelTimer: CancelTimer | undefined
 
   constructor(clock: Clock) {
@@ -32,17 +33,20 @@ export class Poller {
 
   /** Every interval starts again. Called when the query changes, so all tabs share one rhythm. */
   restart(): void {
+    this.#restarts++
     if (this.#schedules.size > 0) this.#advance(this.#clock.now(), Infinity)
   }
 
   #fire(): void {
     // A timer can fire a little before the clock says so.
     const now = Math.max(this.#clock.now(), this.#armedFor)
-    const entitled = [...this.#schedules].find(
+    const entitled = [...this.#schedules].filter(
       ([poll, { tab, dueAt }]) => dueAt <= now && (poll.inBackground || tab.isFocused()),
     )
     this.#advance(now, now)
-    entitled?.[0].tick()
+    // The first tick normally changes the query, which starts the others' intervals again.
+    const restarts = this.#restarts
+    for (const [poll] of entitled) if (this.#restarts === restarts) poll.tick()
   }
 
   /** Moves the polls due by `horizon` to one interval from now, and waits for the next one. */
