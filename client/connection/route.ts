@@ -6,6 +6,8 @@ import type { ConnectOptions } from './connect.js'
 /** One way to reach a cache. */
 export interface Route {
   readonly mode: ConnectionInfo['mode']
+  /** The least time to wait for a first answer, whatever the app's `timeoutMs`. */
+  readonly patienceMs?: number
   /**
    * Opens a port, which the caller closes. `signal` aborts once the answer no longer matters.
    * `onError` is for a failure that comes after the port.
@@ -37,6 +39,8 @@ export function sharedWorkerRoute({ sharedWorker }: ConnectOptions): Route {
 export function ownThreadRoute(options: ConnectOptions): Route {
   return {
     mode: 'in-thread',
+    // Giving up loses the worker's functions for good, and a slow network is no reason to.
+    patienceMs: 30_000,
     async dial() {
       const host = await loadHost(options)
       const { port1, port2 } = new MessageChannel()

@@ -103,7 +103,8 @@ export class Supervisor implements Line {
   #connect(route: Route): void {
     const { signal } = (this.#attempt = new AbortController())
     const { clock } = this.#platform
-    const { version, timeoutMs = DEFAULT_TIMEOUT_MS } = this.#options
+    const { version, timeoutMs: askedMs = DEFAULT_TIMEOUT_MS } = this.#options
+    const timeoutMs = Math.max(askedMs, route.patienceMs ?? 0)
     const hello = { protocol: PROTOCOL_VERSION, version, tab: this.#user.id }
 
     const connect = async (): Promise<void> => {
