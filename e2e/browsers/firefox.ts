@@ -1,0 +1,19 @@
+import { launch } from 'puppeteer-core'
+import { findProgram, type Engine } from './engine.js'
+
+export async function launchFirefox(): Promise<Engine> {
+  const executablePath = findProgram('FIREFOX_PATH', ['firefox', 'firefox-esr'], 'firefox-esr')
+  const browser = await launch({ browser: 'firefox', executablePath })
+  return {
+    version: await browser.version(),
+    async open(url) {
+      const page = await browser.newPage()
+      await page.goto(url)
+      return {
+        evaluate: (expression) => page.evaluate(expression) as Promise<string>,
+        close: async () => void (page.isClosed() || (await page.close())),
+      }
+    },
+    quit: () => browser.close(),
+  }
+}

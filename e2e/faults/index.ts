@@ -1,0 +1,61 @@
+import { expect } from '@playwright/test'
+import { chromiumLaunchOptions } from '../../scripts/chromium.js'
+import { ChromiumTab } from './chromium-tab.js'
+import { test as base } from './host.js'
+import { SharedWorkerTarget } from './shared-worker.js'
+import type { AppConfig } from './site/app.js'
+
+export { deploy, headersAt } from './host.js'
+export { eventually } from './tab.js'
+export { expect, type AppConfig, type ChromiumTab }
+
+/** The test server under a name that is no secure context. */
+export const INSECURE_HOST = 'plain-http.test'
+
+interface Fixtures {
+  /**
+   * Resolves once the tab is connected. The SharedWorker lives in the process of the tab that made
+   * it, so the first tab takes the worker with it if it crashes.
+   */
+  openTab(config?: AppConfig, hostname?: string): Promise<ChromiumTab>
+  worker: SharedWorkerTarget
+  /** The messages of the pages' uncaught errors. A test fails unless it ends with none. */
+  uncaught: string[]
+}
+
+const launchOptions = chromiumLaunchOptions()
+
+export const test = base.extend<Fixtures>({
+  launchOptions: [
+    {
+      ...launchOptions,
+      args: [...launchOptions.args!, `--host-resolver-rules=MAP ${INSECURE_HOST} 127.0.0.1`],
+      ignoreDefaultArgs: ['--disable-back-forward-cache'],
+    },
+    { scope: 'worker' },
+  ],
+  async openTab({ context, server }, use) {
+    await use(async (config = {}, hostname = '127.0.0.1') => {
+      const url = Object.assign(new URL(server.origin), { hostname })
+      const tab = await ChromiumTab.open(await context.newPage(), url.href)
+      await tab.start(config)
+      await tab.connection()
+      return tab
+    })
+    for (const page of context.pages()) await page.close()
+  },
+  async worker({ browser, server }, use) {
+    const session = await browser.newBrowserCDPSession()
+    await use(new SharedWorkerTarget(session, server.origin))
+    await session.detach()
+  },
+  uncaught: [
+    async ({ context }, use) => {
+      const messages: string[] = []
+      context.on('weberror', (event) => messages.push(event.error().message))
+      await use(messages)
+      expect(messages).toEqual([])
+    },
+    { auto: true },
+  ],
+})

@@ -1,0 +1,32 @@
+import { serve } from 'tabquery/worker'
+import { request } from './api.js'
+
+function throwLater(): null {
+  setTimeout(() => {
+    throw new RangeError('Thrown in a timer')
+  })
+  return null
+}
+
+function rejectUnheard(): null {
+  void Promise.reject(new RangeError('Rejected with no handler'))
+  return null
+}
+
+/** A death that can be staged in any browser. */
+function closeSoon(): null {
+  setTimeout(() => close(), 100)
+  return null
+}
+
+export default serve({
+  // Not imported, or `load` would take it from the chunk that the page already has.
+  version: 'build-1',
+  queries: [
+    { queryKey: ['throwLater'], queryFn: throwLater },
+    { queryKey: ['rejectUnheard'], queryFn: rejectUnheard },
+    { queryKey: ['closeSoon'], queryFn: closeSoon },
+  ],
+  mutations: [{ mutationKey: ['save'], mutationFn: (text) => request('worker', 'save', text) }],
+  defaultOptions: { queries: { queryFn: ({ queryKey }) => request('worker', queryKey[0]) } },
+})
