@@ -11,7 +11,7 @@ export interface Shown {
   options: QueryObserverOptions
 }
 
-type Presented = Pick<QueryState, 'data' | 'error' | 'errorUpdatedAt' | 'status'> & {
+export type Presented = Pick<QueryState, 'data' | 'error' | 'errorUpdatedAt' | 'status'> & {
   isPlaceholderData: boolean
 }
 

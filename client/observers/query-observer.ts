@@ -1,5 +1,5 @@
 import type { KeyedFor } from '../../shared/extras/typed-key.js'
-import { evaluate, isolate, noop } from '../../shared/functions.js'
+import { isolate, noop } from '../../shared/functions.js'
 import type { Intent } from '../../shared/handles.js'
 import { describeKey } from '../../shared/keys.js'
 import { shallowEqual } from '../../shared/objects.js'
@@ -12,17 +12,16 @@ import type { QueryClient } from '../query-client.js'
 import type { AnyQuery, Query } from '../query/query.js'
 import type { Whatever } from '../types/helpers.js'
 import type { QueryObserverOptions } from '../types/query-options.js'
-import type { QueryObserverBaseResult, QueryObserverResult } from '../types/query-results.js'
-import type { RefetchOptions } from '../types/query-results.js'
+import type { QueryObserverResult, RefetchOptions } from '../types/query-results.js'
 import { watchForData } from './data-watch.js'
 import { changeIntent, dependsOnState, mountIntent, triggerIntent } from './intents.js'
 import type { Trigger } from './intents.js'
 import { ObserverTimers } from './observer-timers.js'
 import { Presenter, type Shown } from './presenter.js'
+import { buildResult, isNews, type ResultField } from './result.js'
 
 export type AnyQueryObserver = QueryObserver<Whatever, Whatever, Whatever, Whatever, Whatever>
 type AnyOptions = QueryObserverOptions<Whatever, Whatever, Whatever, Whatever, Whatever>
-type ResultField = keyof QueryObserverResult
 type Counts = Pick<QueryState, 'dataUpdateCount' | 'errorUpdateCount'>
 
 /** Follows one query at a time, fetches it when its options say so, and derives a result. */
@@ -155,7 +154,7 @@ export class QueryObserver<
     if (shallowEqual(result, previous)) return this.#show(previous!)
     this.#show(result)
     notifyManager.batch(() => {
-      if (this.#isNews(previous)) {
+      if (isNews(result, previous, this.#options, this.#trackedFields)) {
         for (const listener of this.listeners) isolate(() => listener(this.getCurrentResult()))
       }
       this.#client.getQueryCache().notify({ type: 'observerResultsUpdated', query })
@@ -232,43 +231,9 @@ export class QueryObserver<
   ): QueryObserverResult<TData, TError> {
     const options = given as AnyOptions
     const state = this.#foresee(query, options)
-    const { data, error, errorUpdatedAt, status, isPlaceholderData } = this.#presenter.present(
-      state,
-      options,
-      this.#shown,
-    )
-    const { fetchStatus } = state
-    const isPending = status === 'pending'
-    const isError = status === 'error'
-    const isFetching = fetchStatus === 'fetching'
-    const isEnabled = query.isEnabledFor(options)
-    const result: QueryObserverBaseResult<Whatever, Whatever> = {
-      status,
-      fetchStatus,
-      isPending,
-      isSuccess: status === 'success',
-      isError,
-      isInitialLoading: isPending && isFetching,
-      isLoading: isPending && isFetching,
-      data,
-      dataUpdatedAt: state.dataUpdatedAt,
-      error,
-      errorUpdatedAt,
-      failureCount: state.fetchFailureCount,
-      failureReason: state.fetchFailureReason,
-      errorUpdateCount: state.errorUpdateCount,
-      isFetched: query.isFetched(),
-      isFetchedAfterMount: this.#isFetchedAfterMount(query),
-      isFetching,
-      isRefetching: isFetching && !isPending,
-      isLoadingError: isError && data === undefined,
-      isPaused: fetchStatus === 'paused',
-      isPlaceholderData,
-      isRefetchError: isError && data !== undefined,
-      isStale: isEnabled && query.isStaleByTime(query.binding.staleTimeOf(options)),
-      refetch: this.refetch,
-      isEnabled,
-    }
+    const presented = this.#presenter.present(state, options, this.#shown)
+    const own = { isFetchedAfterMount: this.#isFetchedAfterMount(query), refetch: this.refetch }
+    const result = buildResult(query, options, state, presented, own)
     return result as QueryObserverResult<TData, TError>
   }
 
@@ -336,16 +301,6 @@ export class QueryObserver<
 
   #show(result: QueryObserverResult<Whatever, Whatever>, options = this.#options): void {
     this.#shown = { result, options }
-  }
-
-  #isNews(previous: QueryObserverResult | undefined): boolean {
-    const { notifyOnChangeProps, throwOnError } = this.options
-    const wanted = evaluate(notifyOnChangeProps) as ResultField[] | 'all' | undefined
-    if (!previous || wanted === 'all' || (!wanted && this.#trackedFields.size === 0)) return true
-    const fields = [...(wanted ?? this.#trackedFields)]
-    if (throwOnError) fields.push('error')
-    const result = this.#shown!.result
-    return fields.some((name) => result[name] !== previous[name])
   }
 
   #updateTimers(): void {

@@ -30,7 +30,8 @@ function fetchStep(method: keyof typeof INFINITE_TWINS, extras = {}): StepKind {
       const built: object = options.query(query)
       // `select` goes unlogged: it runs some microtasks after the fetch, and shows in the result.
       const given = ('select' in query ? { ...built, select: query.select } : built) as never
-      return client[isInfiniteKey(query.queryKey) ? INFINITE_TWINS[method] : method](given)
+      const name = isInfiniteKey(query.queryKey) ? INFINITE_TWINS[method] : method
+      return client[name as 'fetchQuery'](given)
     },
   )
 }

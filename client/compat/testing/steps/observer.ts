@@ -41,7 +41,10 @@ export const observerSteps: StepKinds = {
     (stage, { slot, query, lazily }) => {
       const { InfiniteQueryObserver, QueryObserver } = stage.library
       const Observer = isInfiniteKey(query.queryKey) ? InfiniteQueryObserver : QueryObserver
-      const observer = new Observer(stage.client, stage.options.query(query)) as QueryObserver
+      const observer = new (Observer as typeof QueryObserver)(
+        stage.client,
+        stage.options.query(query),
+      )
       const actor = stage.cast(stage.observers, slot, {
         name: `observer${slot}`,
         observer,
