@@ -10,7 +10,7 @@ export default defineConfig({
       formats: ['es'],
     },
     rolldownOptions: {
-      external: ['comlink', /^(react|svelte)(\/|$)/],
+      external: ['comlink', 'idb-keyval', /^(react|svelte)(\/|$)/],
       output: { preserveModules: true, preserveModulesRoot: '.', entryFileNames: '[name].js' },
     },
   },

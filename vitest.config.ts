@@ -39,6 +39,7 @@ export default defineConfig({
         optimizeDeps: {
           include: [
             'comlink',
+            'idb-keyval',
             'react',
             'react/jsx-dev-runtime',
             'react-dom',

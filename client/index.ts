@@ -1,6 +1,7 @@
-export { CancelledError, type CancelOptions } from '../shared/errors.js'
+export { CancelledError, OutcomeUnknownError, type CancelOptions } from '../shared/errors.js'
 export { noop, type Updater } from '../shared/functions.js'
 export { hashKey, partialMatchKey } from '../shared/keys.js'
+export type { OutboxEntry } from '../shared/outbox.js'
 export type { InfiniteData } from '../shared/pages.js'
 export type { NetworkMode } from '../shared/policy.js'
 export type * from '../shared/register.js'
@@ -10,7 +11,7 @@ export type { Codec } from '../shared/wire/codec.js'
 
 export { QueryClient } from './query-client.js'
 export { connect, type ConnectOptions } from './connection/connect.js'
-export { OutcomeUnknownError } from './link/outcome-unknown.js'
+export type { Outbox } from './outbox.js'
 export type { Connection, ConnectionInfo } from './link/types.js'
 
 export { matchQuery } from './query/match-query.js'

@@ -8,11 +8,15 @@ import type { QueryState } from '../shared/state.js'
 import * as bulk from './bulk.js'
 import { PrefixDefaults } from './defaults.js'
 import { isTabOnly } from './extras/tab-only.js'
+import { forgetEverything } from './forget.js'
 import { rememberLayers } from './layers.js'
 import type { ConnectionInfo } from './link/types.js'
+import { environmentManager } from './managers/environment.js'
 import { notifyManager } from './managers/notify.js'
 import { focusManager, onlineManager } from './managers/presence.js'
 import { MutationCache } from './mutation/mutation-cache.js'
+import { outboxOf, type Outbox } from './outbox.js'
+import { checkPartition } from './partition.js'
 import { ensureData, fetchFresh } from './query/fetch-query.js'
 import { QueryCache } from './query/query-cache.js'
 import { skipToken } from './query/skip-token.js'
@@ -62,11 +66,12 @@ export class QueryClient {
     this.#mutationCache = config.mutationCache ?? new MutationCache()
     this.#defaultOptions = config.defaultOptions ?? {}
     this.#shareFilterDefaults()
-    this.#runtime = this.#queryCache.runtime = new Runtime(
-      config.focusManager ?? focusManager,
-      config.onlineManager ?? onlineManager,
-      config.connection ?? this.#queryCache.config.connection,
-    )
+    this.#runtime = this.#queryCache.runtime = new Runtime({
+      focusManager: config.focusManager ?? focusManager,
+      onlineManager: config.onlineManager ?? onlineManager,
+      connection: config.connection ?? this.#queryCache.config.connection,
+      onCleared: () => forgetEverything(this, { lingers: false, sparesRunning: false }),
+    })
   }
 
   /** @internal */
@@ -100,7 +105,7 @@ export class QueryClient {
     return this.#runtime.ready()
   }
 
-  /** Resolves once this tab's writes so far are applied. Rejects if one of them could not be. */
+  /** Resolves once this tab's writes so far are applied, and stored if persisted. Rejects if not. */
   flush(): Promise<void> {
     return this.#runtime.flush()
   }
@@ -134,12 +139,32 @@ export class QueryClient {
     this.#queryCache.evictAll()
   }
 
-  /** Forgets every query and `env` in every tab, and this tab's mutations. */
+  /**
+   * For a logout. With a connection it wipes the partition in every tab, the worker and the disk,
+   * with its outbox and `env`. `flush` tells when that is done.
+   */
   clear(): void {
-    this.#runtime.link?.clear()
-    this.#runtime.env = {}
+    const runtime = this.#runtime
+    if (runtime.hasConnection && !environmentManager.isServer()) {
+      runtime.clear()
+      // The mutation that logs out may be the caller.
+      return forgetEverything(this, { lingers: false, sparesRunning: true })
+    }
+    runtime.env = {}
     this.#queryCache.evictAll()
     this.#mutationCache.clear()
+  }
+
+  /** Moves this client, with its mounted observers, to another user's cache, outbox and `env`. */
+  setPartition(partition: string): void {
+    if (checkPartition(partition) === this.#runtime.partition) return
+    forgetEverything(this, { lingers: true, sparesRunning: false }, () =>
+      this.#runtime.switchTo(partition),
+    )
+  }
+
+  getOutbox(): Outbox {
+    return outboxOf(this.#runtime)
   }
 
   isFetching<TQueryFilters extends QueryFilters<Whatever> = QueryFilters>(

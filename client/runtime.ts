@@ -1,28 +1,55 @@
 import { isolate } from '../shared/functions.js'
-import type { MutationHandle, MutationHolder } from '../shared/handles.js'
+import type { MutationHandle, MutationHolder, Presence } from '../shared/handles.js'
 import type { Env } from '../shared/register.js'
 import { InThreadEngine } from './link/in-thread.js'
-import type { Connection, ConnectionInfo, Link, MutationRequest, Tab } from './link/types.js'
+import type { Connection, ConnectionInfo, Link, MutationRequest } from './link/types.js'
 import type { FocusManager, OnlineManager } from './managers/presence.js'
 
-/** The surroundings of one client: where its queries run, and whether its tab is seen and online. */
-export class Runtime implements Tab {
-  readonly engine: InThreadEngine = new InThreadEngine(this)
-  env: Env = {}
-  readonly connectionListeners = new Set<(info: ConnectionInfo) => void>()
-  #pendingMutations = 0
-  #finalInfo: ConnectionInfo | undefined
-  readonly #link: Link | undefined
+export interface PendingMutation {
+  /** Whether it is a closure that is on its first attempt, or about to be. */
+  readonly isUnderWayHere: boolean
+  abandon(): void
+}
 
-  constructor(
-    readonly focusManager: FocusManager,
-    readonly onlineManager: OnlineManager,
-    connection: Connection | undefined,
-  ) {
+export interface RuntimeOptions {
+  focusManager: FocusManager
+  onlineManager: OnlineManager
+  connection: Connection | undefined
+  /** Another tab has cleared the partition. */
+  onCleared(): void
+}
+
+const IN_THREAD: ConnectionInfo = { mode: 'in-thread', status: 'connected' }
+
+/** The surroundings of one client: where its queries run, and whether its tab is seen and online. */
+export class Runtime implements Presence {
+  readonly engine: InThreadEngine = new InThreadEngine(this)
+  readonly focusManager: FocusManager
+  readonly onlineManager: OnlineManager
+  readonly connectionListeners = new Set<(info: ConnectionInfo) => void>()
+  readonly partitionListeners = new Set<() => void>()
+  readonly pendingMutations = new Set<PendingMutation>()
+  env: Env = {}
+  partition: string
+  readonly #options: RuntimeOptions
+  #link: Link | undefined
+  #finalInfo: ConnectionInfo | undefined
+
+  constructor(options: RuntimeOptions) {
+    const { connection } = options
     if (connection && typeof connection.open !== 'function') {
       throw new TypeError('The connection option must be what connect() returns.')
     }
-    this.#link = connection?.open(this)
+    this.#options = options
+    this.focusManager = options.focusManager
+    this.onlineManager = options.onlineManager
+    this.partition = connection?.partition ?? ''
+    this.#link = this.#open()
+  }
+
+  /** Whether the client was given a connection, whatever has become of it. */
+  get hasConnection(): boolean {
+    return this.#link !== undefined
   }
 
   /** Nothing while everything runs in this thread. */
@@ -47,6 +74,22 @@ export class Runtime implements Tab {
     await this.#link?.flush()
   }
 
+  /** Also a tab that has fallen back tells the others. */
+  clear(): void {
+    this.#link?.clear()
+  }
+
+  /** The old link stays until what it has to send has gone. */
+  switchTo(partition: string): void {
+    const old = this.#link
+    this.partition = partition
+    if (this.isDisposed) return
+    this.#link = this.#open()
+    old?.close()
+    this.#connectionChanged()
+    for (const listener of this.partitionListeners) listener()
+  }
+
   isFocused(): boolean {
     return this.focusManager.isFocused()
   }
@@ -55,22 +98,13 @@ export class Runtime implements Tab {
     return this.onlineManager.isOnline()
   }
 
-  isMutating(): boolean {
-    return this.#pendingMutations > 0
-  }
-
-  adoptEnv(env: object): void {
-    this.env = env as Env
-  }
-
-  connectionChanged(): void {
-    for (const listener of this.connectionListeners) isolate(() => listener(this.info))
-  }
-
   /** Counts a mutation as pending, until the returned function is called. */
-  beginMutation(): () => void {
-    this.#pendingMutations++
-    return () => void (--this.#pendingMutations === 0 && this.#link?.mutationsEnded())
+  beginMutation(mutation: PendingMutation): () => void {
+    this.pendingMutations.add(mutation)
+    return () => {
+      this.pendingMutations.delete(mutation)
+      if (this.pendingMutations.size === 0) this.#link?.mutationsEnded()
+    }
   }
 
   enqueueHere(request: MutationRequest, holder: MutationHolder): MutationHandle {
@@ -80,10 +114,28 @@ export class Runtime implements Tab {
   dispose(): void {
     if (this.isDisposed) return
     this.#finalInfo = { ...this.info, status: 'closed' }
-    this.connectionChanged()
+    this.#connectionChanged()
     this.connectionListeners.clear()
     this.#link?.close()
   }
-}
 
-const IN_THREAD: ConnectionInfo = { mode: 'in-thread', status: 'connected' }
+  #open(): Link | undefined {
+    let link: Link | undefined = undefined
+    // A link to a partition that the client has left has nothing more to say to it.
+    const isCurrent = (): boolean => link !== undefined && link === this.link
+    link = this.#options.connection?.open(this.partition, {
+      isFocused: () => this.isFocused(),
+      isOnline: () => this.isOnline(),
+      isMutating: () => this.pendingMutations.size > 0,
+      enqueueHere: (request, holder) => this.enqueueHere(request, holder),
+      adoptEnv: (env) => void (isCurrent() && (this.env = env as Env)),
+      cleared: () => void (link === this.#link && !this.isDisposed && this.#options.onCleared()),
+      connectionChanged: () => void (link && link === this.#link && this.#connectionChanged()),
+    })
+    return link
+  }
+
+  #connectionChanged(): void {
+    for (const listener of this.connectionListeners) isolate(() => listener(this.info))
+  }
+}

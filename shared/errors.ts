@@ -19,6 +19,16 @@ export class CancelledError extends Error {
   }
 }
 
+/** The worker was lost while it had a mutation. The server may or may not have applied it. */
+export class OutcomeUnknownError extends Error {
+  override name = 'OutcomeUnknownError'
+
+  constructor(readonly mutationKey: Key | undefined) {
+    const subject = mutationKey ? describeKey(mutationKey) : 'a mutation'
+    super(`The worker was lost while running ${subject}. It may or may not have taken effect.`)
+  }
+}
+
 export function missingFunction(option: 'queryFn' | 'mutationFn', key: Key | undefined): Error {
   const subject = key ? describeKey(key) : 'a mutation without a key'
   return new Error(`Missing ${option} for ${subject}: pass one, or register one in serve().`)

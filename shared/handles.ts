@@ -93,6 +93,8 @@ export interface MutationHandle {
   canStart(): boolean
   start(): void
   resume(): void
+  /** Ends it without an outcome, and aborts its signal. A durable one stays in the outbox. */
+  stop(): void
   /** Gives up the place in the scope. Called when the mutation's callbacks have run. */
   finish(): void
   /** Gives up the place early, for a mutation that leaves its cache. It may still start. */

@@ -45,6 +45,8 @@ export interface Settings {
   networkMode?: NetworkMode
   staleTime?: StaleTime
   gcTime?: number
+  /** `false` keeps the query off the disk. */
+  persist?: boolean
   meta?: Record<string, unknown>
 }
 

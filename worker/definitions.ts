@@ -6,7 +6,6 @@ import { describeKey, hashKey, partialMatchKey, type Key } from '../shared/keys.
 import { Pager, type PageRequest } from '../shared/pages.js'
 import { reconcile } from '../shared/patch/reconcile.js'
 import type { Attempt, Policy, Runner, Settings } from '../shared/policy.js'
-import { randomId } from '../shared/random-id.js'
 import type { Env } from '../shared/register.js'
 import type { MutationDefinition, QueryDefinition, ServeOptions } from './types.js'
 import type { WorkerMutationOptions, WorkerQueryOptions } from './types.js'
@@ -29,6 +28,12 @@ export class Definitions {
     this.#queries = sortByPrefix(options.queries, (query) => query.queryKey)
     this.#mutations = sortByPrefix(options.mutations, (mutation) => mutation.mutationKey)
     this.#context = context
+    const durable = this.#mutations.find((mutation) => mutation.durable)
+    if (durable && !options.persist) {
+      throw new TypeError(
+        `${describeKey(durable.mutationKey)} is durable, so serve() needs persist.`,
+      )
+    }
   }
 
   /** `currentData` lets a result share its unchanged parts with what is cached when it arrives. */
@@ -60,8 +65,7 @@ export class Definitions {
     return { ...options, run, call, isPaged: Boolean(pager), definition: definitionOf(queryFn) }
   }
 
-  forMutation(key: Key | undefined, variables: () => unknown): Policy {
-    const idempotencyKey = randomId()
+  forMutation(key: Key | undefined, idempotencyKey: string, variables: () => unknown): Policy {
     const settings = (options: WorkerMutationOptions = {}): Settings => {
       const { mutationFn } = options
       if (!mutationFn) return options
@@ -72,16 +76,12 @@ export class Definitions {
       return { ...options, run, definition: definitionOf(mutationFn) }
     }
     return {
-      specific: settings(this.#mutation(key)),
+      specific: settings(this.mutation(key)),
       general: settings(this.#options.defaultOptions?.mutations),
     }
   }
 
-  invalidatedBy(key: Key | undefined): readonly Key[] {
-    return this.#mutation(key).invalidates ?? []
-  }
-
-  #mutation(key: Key | undefined): Partial<MutationDefinition> {
+  mutation(key: Key | undefined): Partial<MutationDefinition> {
     return merge(
       this.#mutations.filter(({ mutationKey }) => key && partialMatchKey(key, mutationKey)),
     )

@@ -4,10 +4,12 @@ import type { Intent, OnOutcome, Presence } from '../shared/handles.js'
 import type { Key } from '../shared/keys.js'
 import { NO_POLICY, type Policy } from '../shared/policy.js'
 import type { Env } from '../shared/register.js'
-import type { Keepsake } from '../shared/wire/protocol.js'
+import type { Keepsake, Numbering } from '../shared/wire/protocol.js'
 import { Serializer } from '../shared/wire/serializer.js'
 import { Definitions } from './definitions.js'
 import { MutationJob, type Scopes } from './engine/mutation-job.js'
+import type { Keeper } from './keeper.js'
+import type { Partitions } from './partitions.js'
 import { Courier } from './session/courier.js'
 import type { Footprints } from './session/footprints.js'
 import type { Outlet } from './session/outlet.js'
@@ -15,7 +17,6 @@ import { SharedCache, type SharedHold } from './shared-cache.js'
 import type { SharedEntry, SharedHost } from './shared-entry.js'
 import { Stamps } from './stamps.js'
 import { sweep } from './sweep.js'
-import type { ServeOptions } from './types.js'
 import { WorkerClient } from './worker-client.js'
 import { WriteTurns, type Writer } from './write-turns.js'
 
@@ -32,7 +33,7 @@ export interface HostedMutation {
   cleared(): void
 }
 
-/** What the tabs of one app share. Its own presence is that of all its tabs together. */
+/** What the tabs of one partition share. Its own presence is that of all its tabs together. */
 export class Hub implements SharedHost, Presence {
   readonly tabs = new Set<Tab>()
   readonly mutations = new Set<HostedMutation>()
@@ -43,7 +44,9 @@ export class Hub implements SharedHost, Presence {
   readonly definitions: Definitions
   readonly cache: SharedCache
   readonly client: WorkerClient
+  readonly clock: Clock
   readonly stamps: Stamps
+  readonly keeper: Keeper | undefined
   env: Env = {}
   /** Replaced whenever it changes. */
   keepsake: Keepsake = { clearedAt: 0 }
@@ -53,10 +56,15 @@ export class Hub implements SharedHost, Presence {
   /** The worker's own fetches, which no tab would resume. */
   readonly #fetching = new Set<SharedHold>()
 
+  /** What happened while no tab was there to tell. */
+  #unreported: unknown[] = []
+
   constructor(
-    readonly clock: Clock,
-    options: ServeOptions,
+    readonly partitions: Partitions,
+    readonly partition: string,
   ) {
+    const { clock, options } = partitions
+    this.clock = clock
     this.serializer = new Serializer(options.codecs, { keepsUnknown: true })
     this.stamps = new Stamps(clock)
     this.courier = new Courier(this.serializer)
@@ -64,6 +72,7 @@ export class Hub implements SharedHost, Presence {
     this.definitions = new Definitions(options, this)
     this.cache = new SharedCache(this, this.definitions)
     this.client = new WorkerClient(this)
+    this.keeper = options.persist?.keep(this)
   }
 
   isFocused(): boolean {
@@ -76,6 +85,7 @@ export class Hub implements SharedHost, Presence {
 
   presenceChanged(): void {
     for (const paused of [...this.mutations, ...this.#fetching]) paused.resume()
+    this.keeper?.reconsider()
   }
 
   /** Holds a query on the worker's own behalf. The caller releases it. */
@@ -101,18 +111,33 @@ export class Hub implements SharedHost, Presence {
     void sweep(this, { type: 'refetch', cancelRefetch: true }, active, this)
   }
 
+  /** Does what the definition of a mutation says should follow its success. */
+  invalidateAfter(mutationKey: Key | undefined): void {
+    for (const queryKey of this.definitions.mutation(mutationKey).invalidates ?? []) {
+      void this.client.invalidateQueries({ queryKey })
+    }
+  }
+
   setEnv(values: object): void {
     this.env = { ...this.env, ...values }
     const env = { values: this.serializer.pack(this.env), stamp: this.stamps.next() }
     this.#leaveWithTabs({ ...this.keepsake, env })
   }
 
-  /** Forgets every query and `env`, and stops the mutations that run here. */
-  clear(): void {
+  /** Forgets every query, the outbox and `env`, and stops the mutations that run here. */
+  clear(clearedBy: Keepsake['clearedBy'], clearedAt = this.stamps.next()): void {
+    if (clearedAt <= this.keepsake.clearedAt) return
     this.env = {}
-    this.#leaveWithTabs({ clearedAt: this.stamps.next() })
+    this.stamps.witness(clearedAt)
+    this.#leaveWithTabs({ clearedAt, clearedBy })
     for (const mutation of [...this.mutations]) mutation.cleared()
     for (const entry of this.cache.findAll({})) this.cache.remove(entry)
+  }
+
+  /** Whether a tab made a command before it knew of the last clear. */
+  predatesClear(tab: Tab, { seq, epoch = Infinity }: Numbering): boolean {
+    const { clearedAt, clearedBy } = this.keepsake
+    return clearedBy?.tab === tab.id ? seq < clearedBy.seq : epoch < clearedAt
   }
 
   /** Takes from a tab what it knows of an earlier worker, where that is later than what is here. */
@@ -121,11 +146,14 @@ export class Hub implements SharedHost, Presence {
     const clearedAt = Math.max(ours.clearedAt, theirs.clearedAt)
     const latest = (theirs.env?.stamp ?? 0) > (ours.env?.stamp ?? 0) ? theirs.env : ours.env
     const env = latest && latest.stamp > clearedAt ? latest : undefined
-    if (clearedAt === ours.clearedAt && env === ours.env) return
+    const clearedBy = [ours, theirs].find(
+      (one) => one.clearedAt === clearedAt && one.clearedBy,
+    )?.clearedBy
+    if (clearedAt === ours.clearedAt && env === ours.env && clearedBy === ours.clearedBy) return
 
     this.env = env ? (this.serializer.unpack(env.values) as Env) : {}
     this.stamps.witness(env?.stamp ?? clearedAt)
-    this.#leaveWithTabs({ clearedAt, env })
+    this.#leaveWithTabs({ clearedAt, clearedBy, env })
     for (const entry of this.cache.findAll({})) {
       const { isRestored, stamp } = entry.history
       if (isRestored && stamp <= clearedAt && entry.state.data !== undefined)
@@ -133,8 +161,14 @@ export class Hub implements SharedHost, Presence {
     }
   }
 
-  reportUncaught(error: unknown): void {
+  report(error: unknown): void {
     for (const tab of this.tabs) tab.uncaught(error)
+    if (this.tabs.size === 0) this.#unreported = [error]
+  }
+
+  add(tab: Tab): void {
+    this.tabs.add(tab)
+    for (const error of this.#unreported.splice(0)) tab.uncaught(error)
   }
 
   beginRecovery(): void {
@@ -148,6 +182,7 @@ export class Hub implements SharedHost, Presence {
     const orphans = this.cache.findAll({}).filter((entry) => this.#reassignGuesses(entry))
     this.turns.letAllGo()
     this.invalidate(orphans)
+    this.keeper?.reconsider()
     for (const tab of this.tabs) tab.outlet.schedule()
   }
 
@@ -165,6 +200,7 @@ export class Hub implements SharedHost, Presence {
 
   #leaveWithTabs(keepsake: Keepsake): void {
     this.keepsake = keepsake
+    this.keeper?.reconsider()
     for (const tab of this.tabs) tab.outlet.schedule()
   }
 }

@@ -1,5 +1,7 @@
 export * from '../shared/extras/index.js'
 export type { Codec } from '../shared/wire/codec.js'
+export type { Persistence } from './keeper.js'
+export { indexedDb, type IndexedDbOptions } from './persist/indexed-db.js'
 export { serve } from './serve.js'
 export type {
   MutationDefinition,

@@ -1,8 +1,8 @@
 import { systemClock } from '../shared/clock.js'
 import { webLocks } from '../shared/wire/locks.js'
 import { HOST, type Host, type LeadOrder } from '../shared/wire/ports.js'
-import { Hub } from './hub.js'
 import { openLobby } from './lobby.js'
+import { Partitions } from './partitions.js'
 import { Reception } from './reception.js'
 import type { ServeOptions } from './types.js'
 import type { WorkerClient } from './worker-client.js'
@@ -15,27 +15,30 @@ let isServing = false
  * module's default export if tabs are to `load` it.
  */
 export function serve(options: ServeOptions = {}): WorkerClient {
-  const hub = new Hub(systemClock, options)
-  const { version } = options
+  if (options.persist && typeof options.persist.keep !== 'function') {
+    throw new TypeError('The persist option must be what indexedDb() returns.')
+  }
+  const partitions = new Partitions(systemClock, options)
+  const { client } = partitions.get('')
   const host: Host = {
-    accept: (port) => new Reception(hub, { group: '' }).accept(port),
+    accept: (port) => new Reception(partitions, { group: '' }).accept(port),
     lead(group, signal) {
-      openLobby(group, new Reception(hub, { group, version, signal, locks: webLocks() }), signal)
+      openLobby(group, new Reception(partitions, { group, signal, locks: webLocks() }), signal)
     },
   }
-  if ('WorkerGlobalScope' in globalThis) listenInWorker(hub, host, version)
-  return Object.defineProperty(hub.client, HOST, { value: host })
+  if ('WorkerGlobalScope' in globalThis) listenInWorker(partitions, host)
+  return Object.defineProperty(client, HOST, { value: host })
 }
 
-function listenInWorker(hub: Hub, host: Host, version: string | undefined): void {
+function listenInWorker(partitions: Partitions, host: Host): void {
   if (isServing) throw new Error('serve() was called twice in one worker.')
   isServing = true
-  addEventListener('error', ({ error, message }) => hub.reportUncaught(error ?? message))
-  addEventListener('unhandledrejection', ({ reason }) => hub.reportUncaught(reason))
+  addEventListener('error', ({ error, message }) => partitions.reportUncaught(error ?? message))
+  addEventListener('unhandledrejection', ({ reason }) => partitions.reportUncaught(reason))
 
   if ('onconnect' in globalThis) {
     const group = `${location.href}#${self.name}`
-    const reception = new Reception(hub, { group, version, locks: webLocks() })
+    const reception = new Reception(partitions, { group, locks: webLocks() })
     addEventListener('connect', (event) => reception.accept((event as MessageEvent).ports[0]!))
   } else {
     addEventListener('message', ({ data }: MessageEvent<Partial<LeadOrder> | undefined>) => {

@@ -67,6 +67,7 @@ export class SharedCache {
   /** Empties the entry at once. It goes when its holders have heard of that and let go. */
   remove(entry: SharedEntry): void {
     entry.keepUntil = 0
+    this.#host.keeper?.removed(entry)
     if (entry.holds.size === 0) return this.#drop(entry)
     entry.reset()
     for (const { holder } of entry.holds) (holder as SharedHolder).removed?.()
@@ -77,6 +78,7 @@ export class SharedCache {
     const entry: SharedEntry = new SharedEntry(this.#host, hash, key, registered)
     this.#entries.set(hash, entry)
     this.#index.add(entry)
+    this.#host.keeper?.created(entry)
     return entry
   }
 

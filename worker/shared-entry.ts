@@ -1,17 +1,27 @@
 import type { CancelTimer } from '../shared/clock.js'
 import type { Filterable } from '../shared/filters.js'
 import type { Key } from '../shared/keys.js'
-import { resolveSetting, type Policy, type Settings } from '../shared/policy.js'
+import { NO_POLICY, resolveSetting, type Policy, type Settings } from '../shared/policy.js'
 import { hasBeenFetched, isStaleAt, type Action, type State } from '../shared/state.js'
 import type { Provenance } from '../shared/wire/protocol.js'
 import { Entry } from './engine/entry.js'
 import type { Hold } from './engine/hold.js'
 import type { Host } from './engine/host.js'
 import { History } from './history.js'
+import type { Keeper } from './keeper.js'
 import type { Stamps } from './stamps.js'
+import type { Writer } from './write-turns.js'
 
 export interface SharedHost extends Host {
   readonly stamps: Stamps
+  readonly keeper: Keeper | undefined
+}
+
+/** All are ready before any waiter runs, so that a queue does not stop at each in turn. */
+export function finishLoading(entries: SharedEntry[]): void {
+  const waiters = new Set(entries.flatMap((entry) => [...(entry.loading ?? [])]))
+  for (const entry of entries) entry.loading = undefined
+  for (const waiter of waiters) waiter.drain()
 }
 
 /** An entry of the shared cache. To a filter, it is active or stale if it is so in any tab. */
@@ -20,7 +30,11 @@ export class SharedEntry extends Entry implements Filterable {
   keepUntil = 0
   cancelCollection: CancelTimer | undefined
   readonly history = new History()
-  readonly #stamps: Stamps
+  /** Set while the stored copy is being read: those who wait for it. */
+  loading: Set<Writer> | undefined
+  /** Whether any of its users has asked that it stay off the disk. */
+  isEphemeral: boolean
+  declare readonly host: SharedHost
 
   constructor(
     host: SharedHost,
@@ -29,7 +43,18 @@ export class SharedEntry extends Entry implements Filterable {
     registered: Policy,
   ) {
     super(host, queryKey, registered)
-    this.#stamps = host.stamps
+    this.isEphemeral = resolveSetting('persist', NO_POLICY, registered) === false
+  }
+
+  /** If not, this queues the writer to be drained when it is. */
+  isReadyFor(writer: Writer): boolean {
+    return !this.loading?.add(writer)
+  }
+
+  keepOffDisk(): void {
+    if (this.isEphemeral) return
+    this.isEphemeral = true
+    this.host.keeper?.changed(this)
   }
 
   override dispatch(action: Action): void {
@@ -51,7 +76,7 @@ export class SharedEntry extends Entry implements Filterable {
 
   /** Takes a tab's copy, if that is later than what is here. */
   restore(state: State, provenance: Provenance): void {
-    this.#stamps.witness(provenance.stamp)
+    this.host.stamps.witness(provenance.stamp)
     const isUntouched = this.history.stamp === 0 && !hasBeenFetched(this.state)
     if (provenance.stamp <= this.history.stamp && !isUntouched) return
     const { data } = state
@@ -64,6 +89,7 @@ export class SharedEntry extends Entry implements Filterable {
 
   /** Tells the tabs of a change in the history alone. */
   announce(): void {
+    this.host.keeper?.changed(this)
     for (const { holder } of this.holds) holder.changed(this.state, { type: 'setState', state: {} })
   }
 
@@ -89,7 +115,8 @@ export class SharedEntry extends Entry implements Filterable {
   }
 
   #restamp(): void {
-    this.history.stamp = this.#stamps.next()
+    this.history.stamp = this.host.stamps.next()
     this.history.isRestored = false
+    this.host.keeper?.changed(this)
   }
 }

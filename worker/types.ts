@@ -4,6 +4,7 @@ import type { NetworkMode } from '../shared/policy.js'
 import type { DefaultError, Env, MutationMeta, QueryMeta } from '../shared/register.js'
 import type { StaleTime } from '../shared/state.js'
 import type { Codec } from '../shared/wire/codec.js'
+import type { Persistence } from './keeper.js'
 import type { WorkerClient } from './worker-client.js'
 
 interface WorkerContext {
@@ -40,6 +41,8 @@ export interface WorkerQueryOptions<TData = unknown>
   queryFn?: (context: WorkerQueryContext) => TData | Promise<TData>
   staleTime?: StaleTime
   gcTime?: number
+  /** `false` keeps the query off the disk. */
+  persist?: boolean
   meta?: QueryMeta
 }
 
@@ -59,6 +62,10 @@ export interface MutationDefinition extends WorkerMutationOptions {
   mutationKey: Key
   /** Key prefixes to invalidate on success, even if the calling tab has closed. */
   invalidates?: readonly Key[]
+  /** Stores each call before it is sent, and keeps it until the server has taken it. Needs `persist`. */
+  durable?: boolean
+  /** For a durable mutation: the names in `env` that must have a value before it is sent. */
+  waitForEnv?: readonly string[]
 }
 
 export interface ServeOptions {
@@ -67,6 +74,8 @@ export interface ServeOptions {
   queries?: readonly QueryDefinition[]
   mutations?: readonly MutationDefinition[]
   defaultOptions?: { queries?: WorkerQueryOptions; mutations?: WorkerMutationOptions }
+  /** From `indexedDb`. Without it, nothing touches the disk. */
+  persist?: Persistence
   /** Needed only for classes that the worker's own functions make or read. */
   codecs?: readonly Codec[]
 }

@@ -34,6 +34,12 @@ export class WorkerClient {
     })
   }
 
+  /** The client of another partition. The one that `serve` returns is that of tabs with none. */
+  partition(name: string): WorkerClient {
+    return this.#hub.partitions.get(name).client
+  }
+
+  /** It sees what is in memory, and does not read the disk. */
   getQueryData<TData = unknown>(queryKey: KeyFor<TData>): TData | undefined {
     return this.#read(hashKey(queryKey)) as TData | undefined
   }
@@ -54,15 +60,15 @@ export class WorkerClient {
       reconcile(previous, evaluate(updater, previous as TData | undefined))
     const seen = this.#read(hash)
     const data = compute(seen)
-    // Until the tabs are back, an updater may find nothing here and still have work to do.
-    if (data === undefined && !this.#hub.isRecovering) return undefined
+    // An updater that finds nothing may have work to do on what a tab or the disk has yet to give.
+    const mayArrive = seen === undefined && (this.#hub.isRecovering || this.#hub.keeper)
+    if (data === undefined && !mayArrive) return undefined
 
     if (data !== undefined) this.#unapplied.set(hash, data)
+    const hold = this.#hub.hold(hash, queryKey)
     this.#enqueue(() => {
-      const entry = cache.get(hash)
-      if (!entry && data === undefined) return
-      if (entry && !turns.mayWrite(entry, this.#queue)) return {}
-      const hold = this.#hub.hold(hash, queryKey)
+      const { entry } = hold
+      if (!entry.isReadyFor(this.#queue) || !turns.mayWrite(entry, this.#queue)) return {}
       isolate(() =>
         hold.write({
           compute: (previous) => (Object.is(previous, seen) ? data : compute(previous)),
@@ -70,7 +76,7 @@ export class WorkerClient {
           updatedAt: options?.updatedAt ?? clock.now(),
         }),
       )
-      cache.release(hold, { lingers: true })
+      cache.release(hold, { lingers: entry.state.data !== undefined })
     })
     return data as TData
   }
@@ -86,11 +92,15 @@ export class WorkerClient {
       const currentData = (): unknown => hub.cache.get(hash)?.state.data
       const specific = hub.definitions.querySettings(options, queryKey, currentData)
       const policy = { specific, general: { retry: false } }
-      this.#enqueue(() =>
+      const hold = hub.hold(hash, queryKey)
+      if (options.persist === false) hold.entry.keepOffDisk()
+      this.#enqueue(() => {
+        if (!hold.entry.isReadyFor(this.#queue)) return {}
         hub.fetch(hash, queryKey, { ifStaleAt: hub.clock.now() }, policy, (outcome) =>
           outcome.ok ? resolve(outcome.data as TData) : reject(outcome.error),
-        ),
-      )
+        )
+        hub.cache.release(hold, { lingers: false })
+      })
     })
   }
 
@@ -132,6 +142,7 @@ export class WorkerClient {
             .filter(
               (entry) => !predicate || predicate({ ...entry, state: entry.state as QueryState }),
             )
+          this.#hub.keeper?.swept(action, filters)
           resolve(sweep(this.#hub, action, entries, this.#hub))
         } catch (error) {
           reject(error)

@@ -1,7 +1,8 @@
 import type { Codec } from '../../shared/wire/codec.js'
 import { Serializer } from '../../shared/wire/serializer.js'
 import { PortLink } from '../link/port-link.js'
-import type { Connection } from '../link/types.js'
+import { checkPartition } from '../partition.js'
+import type { Connection, Line, LineUser } from '../link/types.js'
 import { browserPlatform, type Platform } from './platform.js'
 import { Supervisor } from './supervisor.js'
 
@@ -15,6 +16,8 @@ export interface ConnectOptions {
    * if the cache has to live in a page, so that the worker's functions work there too.
    */
   load?: () => Promise<{ default: object }>
+  /** Whose cache this is, such as a user's id. Partitions share nothing. */
+  partition?: string
   /** The app's build. Tabs of different builds share nothing, and the older ones learn of it. */
   version?: string
   /** Tells apart several apps or caches on one origin. */
@@ -23,7 +26,7 @@ export interface ConnectOptions {
   codecs?: readonly Codec[]
   /** How long to wait for a worker's first answer before falling back. By default 4500. */
   timeoutMs?: number
-  /** Gets the errors that nothing in the worker caught. By default they are logged. */
+  /** Gets storage failures, and the errors that nothing in the worker caught. By default they are logged. */
   onError?: (error: unknown) => void
 }
 
@@ -40,15 +43,14 @@ export function connectOn(getPlatform: () => Platform, options: ConnectOptions):
     throw new TypeError('connect() needs sharedWorker: a function that returns a new SharedWorker.')
   }
   const serializer = new Serializer(options.codecs)
-  const { onError = (error) => console.error('Uncaught in the tabquery worker:', error) } = options
+  const { onError = (error) => console.error('In the tabquery worker:', error) } = options
   return {
     isConnection: true,
-    open: (tab) =>
-      new PortLink(
-        tab,
-        serializer,
-        onError,
-        (user) => new Supervisor(options, getPlatform(), user),
-      ),
+    partition: checkPartition(options.partition ?? ''),
+    open(partition, tab) {
+      const supervise = (user: LineUser): Line =>
+        new Supervisor({ ...options, partition }, getPlatform(), user)
+      return new PortLink(tab, serializer, onError, supervise)
+    },
   }
 }

@@ -24,7 +24,7 @@ export class LeaderRoute implements Route {
 
   constructor(options: ConnectOptions) {
     this.#options = options
-    this.#name = `tabquery:leader:${JSON.stringify([PROTOCOL_VERSION, options.name, options.version])}`
+    this.#name = `tabquery:leader:${JSON.stringify([PROTOCOL_VERSION, options.name, options.version, options.partition])}`
   }
 
   dial(signal: AbortSignal, onError: (error: unknown) => void): Promise<Port> {

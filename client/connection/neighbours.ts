@@ -28,19 +28,25 @@ export function watchForNewerBuild(
   announce()
 }
 
+export interface Clear {
+  at: number
+  /** The shared cache that it was made in, if any. */
+  group: string | undefined
+}
+
 /**
- * Spreads the time of a `clear()` to tabs that the worker cannot reach: they could bring the data
- * back to a later worker. Returns how to announce one.
+ * Spreads a `clear()` to the tabs of the partition that its worker cannot reach: those of another
+ * build or mode, and those that are away. Returns how to announce one.
  */
 export function watchForClears(
-  group: string,
+  { name = '', partition }: ConnectOptions,
   { broadcast }: Platform,
   signal: AbortSignal,
-  onClear: (clearedAt: number) => void,
-): (clearedAt: number) => void {
-  const channel = broadcast?.(`tabquery:clears:${group}`)
-  if (channel) listen<{ clearedAt: number }>(channel, signal, ({ clearedAt }) => onClear(clearedAt))
-  return (clearedAt) => channel?.postMessage({ clearedAt })
+  onClear: (clear: Clear) => void,
+): (clear: Clear) => void {
+  const channel = broadcast?.(`tabquery:clears:${JSON.stringify([name, partition])}`)
+  if (channel) listen(channel, signal, onClear)
+  return (clear) => channel?.postMessage(clear)
 }
 
 function listen<TMessage>(

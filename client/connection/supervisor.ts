@@ -5,7 +5,7 @@ import type { ConnectionInfo, FallbackReason, Line, LineUser } from '../link/typ
 import type { ConnectOptions } from './connect.js'
 import { ConnectionFailure, shakeHands } from './handshake.js'
 import { LeaderRoute } from './leader-route.js'
-import { watchForClears, watchForNewerBuild } from './neighbours.js'
+import { watchForClears, watchForNewerBuild, type Clear } from './neighbours.js'
 import type { Platform } from './platform.js'
 import { ownThreadRoute, sharedWorkerRoute, type Route } from './route.js'
 import { openTransport } from './transport.js'
@@ -39,7 +39,9 @@ export class Supervisor implements Line {
   #visit = new AbortController()
   /** The tab's lock, which it holds across restarts so that a new worker knows to wait for it. */
   #membership: { lock: string; isHeld: Promise<void>; end: AbortController } | undefined
-  #clears: { group: string; announce(clearedAt: number): void } | undefined
+  /** Names the cache that the tab shares with others, if it does. */
+  #group: string | undefined
+  #announceClear: (clear: Clear) => void = noop
 
   constructor(options: ConnectOptions, platform: Platform, user: LineUser) {
     this.#options = options
@@ -56,6 +58,11 @@ export class Supervisor implements Line {
     page?.addEventListener('pagehide', ifCached(this.#putAway), { signal })
     page?.addEventListener('pageshow', ifCached(this.#bringBack), { signal })
     this.#watchBuilds()
+    this.#announceClear = watchForClears(this.#options, this.#platform, signal, ({ at, group }) => {
+      // A tab that has yet to connect has nothing to forget.
+      if (this.info.status === 'connecting') return
+      this.#user.clearedElsewhere(at, this.#group !== undefined && group === this.#group)
+    })
 
     if (!locks) this.#fallBack('no-locks', 'Web Locks need HTTPS or localhost.')
     else if (!hasSharedWorker) this.#fallBack('unsupported', 'There is no SharedWorker.')
@@ -63,7 +70,7 @@ export class Supervisor implements Line {
   }
 
   announceClear(): void {
-    this.#clears?.announce(this.#platform.clock.now())
+    this.#announceClear({ at: this.#platform.clock.now(), group: this.#group })
   }
 
   /** Drops a connection that works, but whose messages make no sense. */
@@ -80,6 +87,7 @@ export class Supervisor implements Line {
   #take(route: Route | undefined, reason?: FallbackReason, detail?: string): void {
     this.#letGo()
     this.#route = route
+    this.#group = undefined
     this.#hasRouteWorked = false
     this.#restarts = 0
     const status = route ? this.info.status : 'connected'
@@ -103,9 +111,9 @@ export class Supervisor implements Line {
   #connect(route: Route): void {
     const { signal } = (this.#attempt = new AbortController())
     const { clock } = this.#platform
-    const { version, timeoutMs: askedMs = DEFAULT_TIMEOUT_MS } = this.#options
+    const { version, partition, timeoutMs: askedMs = DEFAULT_TIMEOUT_MS } = this.#options
     const timeoutMs = Math.max(askedMs, route.patienceMs ?? 0)
-    const hello = { protocol: PROTOCOL_VERSION, version, tab: this.#user.id }
+    const hello = { protocol: PROTOCOL_VERSION, version, partition, tab: this.#user.id }
 
     const connect = async (): Promise<void> => {
       const greeted = await shakeHands(route, { hello, clock, timeoutMs, signal })
@@ -127,12 +135,8 @@ export class Supervisor implements Line {
   }
 
   async #join({ group, locks }: Welcome): Promise<void> {
+    this.#group = locks && group
     if (!locks) return
-    if (this.#clears?.group !== group) {
-      const onClear = (clearedAt: number): void => this.#user.clearedElsewhere(clearedAt)
-      const announce = watchForClears(group, this.#platform, this.#lifetime.signal, onClear)
-      this.#clears = { group, announce }
-    }
     if (this.#membership?.lock !== locks.tab) {
       this.#membership?.end.abort()
       const end = new AbortController()

@@ -22,6 +22,10 @@ export interface MutationSettings<TData, TVariables, TOnMutateResult> extends Om
 > {
   /** Key prefixes to invalidate on success, wherever the function runs. */
   invalidates?: readonly Key[]
+  /** Puts each call in the outbox, where the worker has this definition and `persist`. */
+  durable?: boolean
+  /** For a durable mutation: the names in `env` that must have a value before it is sent. */
+  waitForEnv?: readonly string[]
 }
 
 interface Source<TData, TVariables> {
@@ -50,7 +54,7 @@ interface Options {
 
 type Context = DefinedMutationContext & { client?: QueryClient }
 
-const REGISTERED = ['mutationFn', 'invalidates']
+const REGISTERED = ['mutationFn', 'invalidates', 'durable', 'waitForEnv']
 
 /**
  * Describes a mutation once. The result is its options. Give it to `serve` as well, and its

@@ -14,6 +14,9 @@ export class Ambient {
   #keepsake: Keepsake | undefined
   /** Until this command is applied, the tab's `env` is ahead of the worker's. */
   #lastEnvSeq = 0
+  #lastClearSeq = 0
+  /** No clear from before the link existed concerns it. */
+  readonly #bornAt = Date.now() + 1
 
   constructor(wire: Wire) {
     this.#wire = wire
@@ -48,22 +51,33 @@ export class Ambient {
     }
   }
 
-  clear(): void {
-    this.#lastEnvSeq = this.#wire.commands.send({ type: 'clear' })
+  clear(before?: number): void {
+    this.#lastEnvSeq = this.#lastClearSeq = this.#wire.commands.send({ type: 'clear', before })
   }
 
-  receive(keepsake: Keepsake, applied: number): void {
+  /** Returns whether it tells of a clear that this tab has yet to act on. */
+  receive(keepsake: Keepsake, applied: number): boolean {
+    const { id, commands } = this.#wire
+    const { clearedAt, clearedBy } = keepsake
+    const isOwn = clearedBy?.tab === id || applied < this.#lastClearSeq
+    const isNews = clearedAt > (commands.epoch ?? Infinity) && !isOwn
     this.#keepsake = keepsake
+    commands.epoch = Math.max(clearedAt, commands.epoch ?? this.#bornAt)
+    return isNews
+  }
+
+  adoptEnv(applied: number): void {
     if (applied < this.#lastEnvSeq) return
     const { tab, serializer } = this.#wire
-    tab.adoptEnv(keepsake.env ? (serializer.unpackLoosely(keepsake.env.values) as object) : {})
+    const env = this.#keepsake?.env
+    tab.adoptEnv(env ? (serializer.unpackLoosely(env.values) as object) : {})
   }
 
-  /** Another tab has said so directly. */
+  /** A tab of the same cache has said so directly, in case its worker is not the next one. */
   clearedElsewhere(clearedAt: number): void {
     if (!this.#keepsake || !(clearedAt > this.#keepsake.clearedAt)) return
-    const keepsake = (this.#keepsake = { ...this.#keepsake, clearedAt })
-    this.#wire.commands.sendNow({ type: 'keepsake', keepsake: { clearedAt: keepsake.clearedAt } })
+    this.#keepsake = { env: this.#keepsake.env, clearedAt }
+    this.#wire.commands.sendNow({ type: 'keepsake', keepsake: { clearedAt } })
   }
 
   /** What the next worker has to hear first. */

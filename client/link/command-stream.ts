@@ -1,8 +1,13 @@
 import { coalesce, isolate } from '../../shared/functions.js'
-import type { Command, OrderedCommand, UrgentCommand } from '../../shared/wire/protocol.js'
+import type {
+  Command,
+  Numbering,
+  OrderedCommand,
+  UrgentCommand,
+} from '../../shared/wire/protocol.js'
 import type { Transport } from './types.js'
 
-export type Numbered = OrderedCommand & { seq: number }
+export type Numbered = OrderedCommand & Numbering
 
 /** Has something to tell the worker that is cheaper to work out once per tick. */
 export interface Lazy {
@@ -24,6 +29,8 @@ export class CommandStream {
   applied = 0
   /** The commands after this one have never left the tab. */
   posted = 0
+  /** The last clear that the tab knows of. Absent until a worker has said. */
+  epoch: number | undefined
   #transport: Transport | undefined
   /** In `seq` order. */
   #unacknowledged = new Map<number, Numbered>()
@@ -32,6 +39,10 @@ export class CommandStream {
   readonly #waiters = new Set<Waiter>()
   #lastSeq = 0
   readonly #schedule = coalesce(() => this.post())
+
+  get isClosed(): boolean {
+    return this.applied === Infinity
+  }
 
   get isWaiting(): boolean {
     return this.applied < this.#lastSeq
@@ -60,7 +71,8 @@ export class CommandStream {
   /** With the `seq` of a command that waits in the worker, this replaces that command. */
   send(command: OrderedCommand, seq = ++this.#lastSeq): number {
     if (seq <= this.applied) return seq
-    const numbered = { ...command, seq }
+    const { epoch } = this.#unacknowledged.get(seq) ?? this
+    const numbered = { ...command, seq, epoch }
     this.#unacknowledged.set(seq, numbered)
     if (this.#transport) this.#unsent.push(numbered)
     this.#schedule()

@@ -51,13 +51,13 @@ export class Lessee {
   encode(policy: Policy): WirePolicy {
     return mapPolicy(policy, (settings: Settings): WireSettings => {
       const { run, retry, retryDelay, networkMode, staleTime, gcTime, meta } = settings
-      const { definition, isPaged, needsTab } = settings
+      const { definition, isPaged, needsTab, persist } = settings
       const wire = {
         run: run && 'tab',
         retry: this.#keepJudge('retry', retry),
         retryDelay: this.#keepJudge('retryDelay', retryDelay),
         meta: meta && this.#wire.serializer.packLoosely(meta),
-        ...{ networkMode, staleTime, gcTime, definition, isPaged, needsTab },
+        ...{ networkMode, staleTime, gcTime, definition, isPaged, needsTab, persist },
       }
       return Object.fromEntries(Object.entries(wire).filter(([, value]) => value != null))
     })

@@ -8,12 +8,13 @@ import { notifyManager } from '../managers/notify.js'
 import { Ambient } from './ambient.js'
 import { CommandStream, type Numbered } from './command-stream.js'
 import { ErrorTable } from './error-table.js'
+import { Questions } from './questions.js'
 import { RemoteMutation, type MutationPeers } from './remote-mutation.js'
 import { Replica } from './replica.js'
 import { Sweeps } from './sweeps.js'
 import type { ConnectionInfo, Line, LineUser, Link, MutationRequest } from './types.js'
 import type { SharedHandle, SharedHolder, SweepRequest, Tab, Transport } from './types.js'
-import type { Wire } from './wire.js'
+import { decodeOutcome, type Wire } from './wire.js'
 
 /** One tab's end of the protocol. It outlives workers: each new one is told all that it needs. */
 export class PortLink implements Link, LineUser, Wire, MutationPeers {
@@ -30,6 +31,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   readonly #unsettled = new Set<Replica>()
   readonly #mutations = new Map<Ref, RemoteMutation>()
   readonly #sweeps = new Sweeps(this)
+  readonly #questions = new Questions(this.commands)
   #markReady = noop
   #lastRef = 0
   #lastBatch = 0
@@ -87,8 +89,12 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     this.#line.announceClear()
   }
 
-  flush(): Promise<void> {
-    return this.commands.whenApplied()
+  async ask(topic: string, argument?: unknown): Promise<unknown> {
+    return this.commands.isClosed ? undefined : this.#questions.ask(topic, argument)
+  }
+
+  async flush(): Promise<void> {
+    await Promise.all([this.commands.whenApplied(), this.ask('flush')])
   }
 
   close(): void {
@@ -115,7 +121,9 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     const replicas = [...this.#replicas.values()]
     const mutations = [...this.#mutations.values()]
     const holds = [...replicas, ...mutations].flatMap((owner): OrderedCommand[] => owner.recap())
-    const unanswered = [...replicas, this.#sweeps].flatMap((owner) => owner.unanswered())
+    const unanswered = [...replicas, this.#sweeps, this.#questions].flatMap((owner) =>
+      owner.unanswered(),
+    )
     commands.revise((command) => this.#isForNextWorker(command), unanswered)
     for (const owner of [...replicas, ...mutations]) owner.carryOn()
     // Its acknowledgement also covers the commands that were left out.
@@ -138,6 +146,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
       for (const replica of this.#replicas.values()) isolate(() => replica.fallBack())
       for (const mutation of this.#mutations.values()) mutation.fallBack()
       this.#sweeps.fallBack()
+      this.#questions.close()
     })
     this.#replicas.clear()
     this.#unsettled.clear()
@@ -150,12 +159,16 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   }
 
   isWaiting(): boolean {
-    const isBusy = this.commands.isWaiting || this.#mutations.size > 0
+    const isBusy =
+      this.commands.isWaiting || this.#mutations.size > 0 || this.#questions.has('flush')
     return isBusy || [...this.#replicas.values()].some((replica) => replica.isFetching)
   }
 
-  clearedElsewhere(clearedAt: number): void {
-    this.ambient.clearedElsewhere(clearedAt)
+  clearedElsewhere(clearedAt: number, isSameCache: boolean): void {
+    if (isSameCache) return this.ambient.clearedElsewhere(clearedAt)
+    if (clearedAt <= (this.commands.epoch ?? 0)) return
+    this.ambient.clear(clearedAt)
+    this.tab.cleared()
   }
 
   infoChanged(): void {
@@ -185,7 +198,10 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     this.#awaitsSnapshot = false
     this.#lastBatch = batch.number
     const applied = Math.max(batch.applied, this.commands.applied)
-    if (batch.keepsake) this.ambient.receive(batch.keepsake, applied)
+    if (batch.keepsake) {
+      if (this.ambient.receive(batch.keepsake, applied)) isolate(() => this.tab.cleared())
+      this.ambient.adoptEnv(applied)
+    }
 
     const removed = new Set(batch.events.map((event) => event.type === 'removed' && event.ref))
     for (const replica of changed) this.#rebase(replica, applied)
@@ -215,11 +231,14 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
         return this.#sweeps.consult(event.sweep, event.candidates)
       case 'swept':
         return this.#sweeps.finish(event.seq, event.error)
+      case 'answered':
+        return this.#questions.settle(event.seq, decodeOutcome(this, event.outcome))
       case 'uncaught':
         return this.#onUncaught(this.errors.decode(event.error))
       case 'refused': {
         const error = new Error(event.reason)
         this.#sweeps.refuse(event.seq, error)
+        this.#questions.settle(event.seq, { ok: false, error })
         return this.#ownerOf(event.ref)?.refuse(error)
       }
       default:
@@ -243,9 +262,12 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
       this.leaving()
       this.commands.close()
       this.#sweeps.finishAll()
+      this.#questions.close()
       this.#line.close()
       this.#markReady()
     }
-    this.flush().then(close, () => this.#closeWhenDone())
+    // A flush that is under way gets its true answer first.
+    const done = this.#questions.has('flush') ? this.flush() : this.commands.whenApplied()
+    done.then(close, () => this.#closeWhenDone())
   }
 }

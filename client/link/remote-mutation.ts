@@ -1,9 +1,16 @@
+import { OutcomeUnknownError } from '../../shared/errors.js'
 import type { MutationHandle, MutationHolder, Outcome } from '../../shared/handles.js'
 import { mayStart, NO_POLICY, resolveSetting } from '../../shared/policy.js'
+import { randomId } from '../../shared/random-id.js'
 import type { Packed, Unshareable } from '../../shared/wire/codec.js'
-import type { MutationCommand, Ref, RefEvent, WireProgress } from '../../shared/wire/protocol.js'
+import type {
+  MutationCommand,
+  Numbering,
+  Ref,
+  RefEvent,
+  WireProgress,
+} from '../../shared/wire/protocol.js'
 import { Lessee } from './lessee.js'
-import { OutcomeUnknownError } from './outcome-unknown.js'
 import type { MutationRequest } from './types.js'
 import { decodeOutcome, type Wire } from './wire.js'
 
@@ -13,6 +20,9 @@ export interface MutationPeers {
   forget(mutation: RemoteMutation): void
 }
 
+/** No two mutations of one page have the same time, so the time orders them. */
+let lastQueuedAt = 0
+
 /** A mutation that the worker schedules. It runs there, or in this tab under a lease. */
 export class RemoteMutation implements MutationHandle {
   readonly #request: MutationRequest
@@ -20,7 +30,7 @@ export class RemoteMutation implements MutationHandle {
   readonly #holder: MutationHolder
   readonly #peers: MutationPeers
   readonly #lessee: Lessee
-  readonly #enqueue: Extract<MutationCommand, { type: 'enqueue' }>
+  readonly #enqueue: Extract<MutationCommand, { type: 'enqueue' }> & Numbering
   #local: MutationHandle | undefined
   #startSeq = Infinity
   /** Set while the worker's last word was that it waits for this tab to come online. */
@@ -55,16 +65,17 @@ export class RemoteMutation implements MutationHandle {
         else if (outcome.ok) wire.commands.send({ type: 'succeeded', ref, lease })
       },
     )
-    this.#enqueue = {
+    const enqueue = {
       type: 'enqueue',
       ref,
       key: key && wire.serializer.packKey(key),
       scope,
       policy: this.#lessee.encode(policy),
       variables: this.#isClosure ? undefined : this.#packVariables(),
-      queuedAt: Date.now(),
-    }
-    wire.commands.send(this.#enqueue)
+      queuedAt: (lastQueuedAt = Math.max(Date.now(), lastQueuedAt + 0.001)),
+      id: randomId(),
+    } as const
+    this.#enqueue = { ...enqueue, seq: wire.commands.send(enqueue), epoch: wire.commands.epoch }
   }
 
   get scope(): string | undefined {
@@ -91,6 +102,13 @@ export class RemoteMutation implements MutationHandle {
     if (this.#local) return this.#local.resume()
     this.#wire.ambient.syncPresence()
     this.#wire.commands.send({ type: 'proceed', ref: this.ref })
+  }
+
+  stop(): void {
+    this.#hasSettled = true
+    this.#lessee.abort()
+    this.#local?.stop()
+    this.#wire.commands.send({ type: 'stop', ref: this.ref })
   }
 
   leave(): void {
@@ -128,7 +146,7 @@ export class RemoteMutation implements MutationHandle {
     this.#settle({ ok: false, error })
   }
 
-  /** Ends it, unless it is sure not to have run: nothing here may run a second time. */
+  /** Nothing here may run a second time, unless the next worker finds that it is durable. */
   lost(isWorkerDead: boolean): void {
     const { commands, ambient } = this.#wire
     const { isRunning, lastOutcome } = this.#lessee
@@ -139,7 +157,7 @@ export class RemoteMutation implements MutationHandle {
     this.#isOrphan = isRunning
     if (isRunning) this.#lessee.orphan()
     else if (lastOutcome) this.#settle(lastOutcome)
-    else if (mayHaveRun) this.refuse(new OutcomeUnknownError(this.#request.key))
+    else this.#enqueue.mayHaveRun ||= mayHaveRun
   }
 
   /** One that has run keeps its scope waiting until its callbacks have run too. */
@@ -156,6 +174,7 @@ export class RemoteMutation implements MutationHandle {
   fallBack(): void {
     const local = (this.#local = this.#wire.tab.enqueueHere(this.#request, this.#holder))
     if (this.#isFinished) local.finish()
+    if (this.#enqueue.mayHaveRun) this.refuse(new OutcomeUnknownError(this.#request.key))
     if (this.#isDue) this.#startHere(local)
   }
 

@@ -33,13 +33,17 @@ export interface ConnectionInfo {
 export interface Connection {
   readonly isConnection: true
   /** @internal */
-  open(tab: Tab): Link
+  readonly partition: string
+  /** @internal */
+  open(partition: string, tab: Tab): Link
 }
 
 /** What a link needs from its client. */
 export interface Tab extends Presence {
   isMutating(): boolean
   adoptEnv(env: object): void
+  /** Another tab has cleared the partition. */
+  cleared(): void
   connectionChanged(): void
   /** Schedules a mutation in this thread, once the worker is out of reach. */
   enqueueHere(request: MutationRequest, holder: MutationHolder): MutationHandle
@@ -59,6 +63,8 @@ export interface Link {
   mutationsEnded(): void
   setEnv(values: object): void
   clear(): void
+  /** Gives `undefined` if the worker has no part that knows the topic. */
+  ask(topic: string, argument?: unknown): Promise<unknown>
   flush(): Promise<void>
   close(): void
 }
@@ -88,7 +94,8 @@ export interface LineUser {
   lost(cause: { isWorkerDead: boolean }): void
   /** There will be no more workers. */
   gaveUp(): void
-  clearedElsewhere(clearedAt: number): void
+  /** `isSameCache` is false if the tab that cleared has another worker, or none. */
+  clearedElsewhere(clearedAt: number, isSameCache: boolean): void
   infoChanged(): void
 }
 

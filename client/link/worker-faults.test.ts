@@ -234,7 +234,7 @@ it('passes what the worker did not catch to every tab', async () => {
   world.openTab({ connect: { onError } })
   world.openTab({ connect: { onError } })
   await world.run()
-  world.hub.reportUncaught(Object.assign(new Error('socket closed'), { code: 1006 }))
+  world.hub.partitions.reportUncaught(Object.assign(new Error('socket closed'), { code: 1006 }))
   await world.run()
   expect(onError.mock.calls).toEqual(Array(2).fill([expect.objectContaining({ code: 1006 })]))
 })

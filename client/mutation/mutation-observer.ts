@@ -79,7 +79,7 @@ export class MutationObserver<
   onMutationUpdate(action: MutationAction<TData, TError, TVariables, TOnMutateResult>): void {
     this.#updateResult()
     notifyManager.batch(() => {
-      if (this.hasListeners()) this.#runCallbacks(action)
+      if (this.hasListeners() && !this.#mutation?.isAbandoned) this.#runCallbacks(action)
       this.#notify()
     })
   }

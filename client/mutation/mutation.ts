@@ -1,4 +1,4 @@
-import { missingFunction } from '../../shared/errors.js'
+import { CancelledError, missingFunction } from '../../shared/errors.js'
 import { isolate, noop, reportUncaught, settle } from '../../shared/functions.js'
 import type { MutationHandle, Outcome } from '../../shared/handles.js'
 import type { Runner } from '../../shared/policy.js'
@@ -22,6 +22,9 @@ interface Job {
   handle: MutationHandle
   /** Of the function, before any callback. */
   result: Promise<unknown>
+  isClosure: boolean
+  hasSettled: boolean
+  settle(outcome: Outcome): void
 }
 
 interface MutationConfig<TData, TError, TVariables, TOnMutateResult> {
@@ -41,6 +44,8 @@ export class Mutation<
 > extends Removable {
   state: MutationState<TData, TError, TVariables, TOnMutateResult>
   options!: MutationOptions<TData, TError, TVariables, TOnMutateResult>
+  /** @internal Its callbacks do not run: they would write what a logout has just wiped. */
+  isAbandoned = false
   readonly mutationId: number
   readonly #client: QueryClient
   readonly #cache: MutationCache
@@ -96,7 +101,7 @@ export class Mutation<
     const self = this as AnyMutation
     const context = callbackContext(this.#client, this.options)
     const { handle, result } = this.#enqueue(variables)
-    const endMutation = this.#client.runtime.beginMutation()
+    const endMutation = this.#client.runtime.beginMutation(this)
 
     try {
       if (this.state.status === 'pending') {
@@ -123,6 +128,10 @@ export class Mutation<
     } catch (thrown) {
       const error = thrown as Whatever
       const prepared = this.state.context
+      if (this.isAbandoned) {
+        this.#dispatch({ type: 'error', error })
+        throw error
+      }
       // Each runs, whatever the one before it does.
       for (const callback of [
         () => config.onError?.(error, variables, prepared, self, context),
@@ -152,6 +161,20 @@ export class Mutation<
     else handle?.finish()
   }
 
+  /** @internal */
+  get isUnderWayHere(): boolean {
+    return this.#job?.isClosure === true && !this.state.isPaused && this.state.failureCount === 0
+  }
+
+  /** @internal Cancels it, unless its function has already ended. */
+  abandon(): void {
+    const job = this.#job
+    if (!job || job.hasSettled) return
+    this.isAbandoned = true
+    job.handle.stop()
+    job.settle({ ok: false, error: new CancelledError() })
+  }
+
   protected optionalRemove(): void {
     if (this.#observers.size > 0 || !this.#cache.has(this)) return
     if (this.state.status === 'pending') this.scheduleGc()
@@ -173,7 +196,11 @@ export class Mutation<
     const request = { key, scope, policy, variables }
     let settled!: (outcome: Outcome) => void
     const result = new Promise((resolve, reject) => {
-      settled = (outcome) => (outcome.ok ? resolve(outcome.data) : reject(outcome.error))
+      settled = (outcome) => {
+        if (this.#job) this.#job.hasSettled = true
+        if (outcome.ok) resolve(outcome.data)
+        else reject(outcome.error)
+      }
     })
     // It can fail while `onMutate` is still being awaited.
     result.catch(noop)
@@ -181,11 +208,12 @@ export class Mutation<
 
     // A closure outside any scope concerns no other tab.
     const { runtime } = this.#client
-    const needsWorker = scope !== undefined || !policy.specific.run || policy.specific.definition
+    const isClosure = policy.specific.run !== undefined && !policy.specific.definition
+    const needsWorker = scope !== undefined || !isClosure
     const handle =
       (needsWorker && runtime.link?.enqueue(request, holder)) ||
       runtime.enqueueHere(request, holder)
-    return (this.#job = { handle, result })
+    return (this.#job = { handle, result, isClosure, hasSettled: false, settle: settled })
   }
 
   #runner(variables: TVariables): Runner {

@@ -34,7 +34,7 @@ export class QueryObserver<
 > extends Subscribable<(result: QueryObserverResult<TData, TError>) => void> {
   options!: QueryObserverOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey>
   readonly #client: QueryClient
-  readonly #presenter = new Presenter()
+  #presenter = new Presenter()
   readonly #trackedFields = new Set<ResultField>()
   #timers: ObserverTimers | undefined
   #query!: AnyQuery
@@ -184,6 +184,23 @@ export class QueryObserver<
   /** @internal */
   fetchAsOnMount(): void {
     if (!this.#ask(mountIntent(this.#query, this.#options))) this.updateResult()
+  }
+
+  /** @internal No placeholder may show what this observer has shown so far. */
+  forgetPreviousData(): void {
+    this.#presenter = new Presenter()
+    if (this.#shown) this.#shown.options = { ...this.#shown.options, placeholderData: undefined }
+  }
+
+  /** @internal It fetches a microtask later, since a logout is often followed by a new partition. */
+  startOver(): void {
+    if (!this.hasListeners()) return
+    this.#followKey()
+    this.onQueryUpdate()
+    const query = this.#query
+    void Promise.resolve().then(() => {
+      if (query === this.#query && this.hasListeners()) this.fetchAsOnMount()
+    })
   }
 
   /** @internal The options that read the query can now be asked about its real state. */

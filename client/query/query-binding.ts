@@ -150,6 +150,7 @@ export class QueryBinding implements SharedHolder {
       retryDelay: options.retryDelay,
       networkMode: options.networkMode,
       meta: options.meta,
+      persist: options.persist,
     })
     if (!this.shared) return policy
     const { specific } = policy

@@ -30,8 +30,13 @@ export class FakeLocks {
     return {
       held: async () => this.names,
       hold: async (name, signal) => {
-        if (process.isDead) return
-        if (this.#holders.has(name)) throw new Error(`${name} is already held.`)
+        while (this.#holders.has(name) || process.isDead) {
+          await new Promise<void>((resolve) => {
+            if (!process.isDead)
+              this.#waiting.add({ name, process, wake: () => process.run(resolve) })
+          })
+        }
+        if (signal?.aborted) return
         this.#holders.set(name, process)
         signal?.addEventListener('abort', () => process.isDead || this.#release(name))
       },

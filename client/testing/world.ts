@@ -1,5 +1,7 @@
 import { onTestFinished, vi } from 'vitest'
-import { Hub } from '../../worker/hub.js'
+import type { Hub } from '../../worker/hub.js'
+import { Partitions } from '../../worker/partitions.js'
+import { persistIn, type IndexedDbOptions } from '../../worker/persist/indexed-db.js'
 import { Reception } from '../../worker/reception.js'
 import type { ServeOptions } from '../../worker/types.js'
 import { connectOn } from '../connection/connect.js'
@@ -7,6 +9,7 @@ import type { Platform } from '../connection/platform.js'
 import { environmentManager, FocusManager, OnlineManager } from '../index.js'
 import { QueryClient, QueryObserver } from '../index.js'
 import type { ConnectOptions, QueryClientConfig, QueryObserverOptions } from '../index.js'
+import { FakeDisks } from './fake-disk.js'
 import { FakeLocks } from './fake-locks.js'
 import { FakePort } from './fake-port.js'
 import { Process } from './process.js'
@@ -19,18 +22,22 @@ export interface TabOptions extends QueryClientConfig {
   platform?: Partial<Platform>
 }
 
+type Serve = ServeOptions | ((worker: Process, world: World) => ServeOptions)
 export type Tab = ReturnType<World['openTab']>
 
 /** A worker and its tabs in one thread: the real code on both sides, on fake ports and timers. */
 export class World {
   readonly locks: FakeLocks
+  readonly disks = new FakeDisks()
   workersStarted = 0
-  readonly #serve: ServeOptions | ((worker: Process) => ServeOptions)
+  isDeviceOffline = false
+  readonly #serve: Serve
   readonly #broadcasts = new Map<string, FakePort[]>()
+  #builds = 1
   #worker: { process: Process; hub: Hub; reception: Reception } | undefined
 
   /** The caller has installed fake timers. `createWorld` does that, and cleans up. */
-  constructor(serve: ServeOptions | ((worker: Process) => ServeOptions) = {}, noticeMs = () => 5) {
+  constructor(serve: Serve = {}, noticeMs = () => 5) {
     this.#serve = serve
     this.locks = new FakeLocks(noticeMs)
   }
@@ -40,15 +47,34 @@ export class World {
     if (this.#worker && !this.#worker.process.isDead) return this.#worker
     this.workersStarted++
     const process = new Process()
-    const options = typeof this.#serve === 'function' ? this.#serve(process) : this.#serve
-    const hub = new Hub(process.clock, options)
-    const locks = this.locks.seenBy(process)
-    const reception = new Reception(hub, { group: 'world', locks, version: options.version })
+    const options = typeof this.#serve === 'function' ? this.#serve(process, this) : this.#serve
+    const partitions = new Partitions(process.clock, options)
+    const hub = partitions.get('')
+    const reception = new Reception(partitions, {
+      group: `build ${this.#builds}`,
+      locks: this.locks.seenBy(process),
+    })
     return (this.#worker = { process, hub, reception })
   }
 
   get hub(): Hub {
     return this.worker.hub
+  }
+
+  /** Stands in for `indexedDb(options)` in a worker of this world. */
+  persistence(worker: Process, options: IndexedDbOptions = {}) {
+    return persistIn(options, {
+      openDisk: (name) => this.disks.open(name, worker),
+      locks: this.locks.seenBy(worker),
+      broadcast: (name) => this.#broadcast(name, worker, () => 1),
+      isDeviceOffline: () => this.isDeviceOffline,
+    })
+  }
+
+  /** As another build would: the tabs that are opened from now on get a worker of their own. */
+  deploy(): void {
+    this.#worker = undefined
+    this.#builds++
   }
 
   killWorker(): void {
@@ -127,7 +153,7 @@ export class World {
   }
 }
 
-export function createWorld(serve?: ConstructorParameters<typeof World>[0]): World {
+export function createWorld(serve?: Serve): World {
   vi.useFakeTimers()
   environmentManager.setIsServer(() => false)
   onTestFinished(() => {

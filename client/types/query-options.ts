@@ -92,6 +92,8 @@ export interface QueryOptions<
   queryFn?: QueryFunction<TQueryFnData, TQueryKey, TPageParam> | SkipToken
   /** `false` keeps the query in this tab. It counts when the tab first uses the key. */
   shared?: boolean
+  /** `false` keeps the query off the disk, where the worker has `persist`. */
+  persist?: boolean
   /** How many times to try again. By default 3, and 0 on a server. */
   retry?: RetryValue<TError>
   /** By default `min(1000 * 2 ** failures, 30000)` ms. */

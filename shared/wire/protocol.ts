@@ -29,6 +29,7 @@ export interface Hello {
   version?: string
   /** The same for as long as the client lives, whichever worker it talks to. */
   tab: string
+  partition?: string
 }
 
 export interface Welcome {
@@ -56,6 +57,8 @@ export interface Provenance {
 export interface Keepsake {
   /** No copy with a stamp up to this one may come back. */
   clearedAt: number
+  /** The command that cleared. That tab's later ones were made in the knowledge of it. */
+  clearedBy?: { tab: string; seq: number }
   env?: { values: Packed; stamp: number }
 }
 
@@ -100,6 +103,7 @@ export interface WireSettings {
   networkMode?: NetworkMode
   staleTime?: StaleTime
   gcTime?: number
+  persist?: boolean
   meta?: Packed
 }
 
@@ -158,8 +162,12 @@ export type MutationCommand = { ref: Ref } & (
       variables?: Packed | string
       /** Orders a scope that is put together again after a restart. 0 if it is already running. */
       queuedAt: number
+      /** The idempotency key. */
+      id: string
+      /** An earlier worker had it. Only a durable mutation can be taken up again. */
+      mayHaveRun?: boolean
     }
-  | { type: 'start' | 'proceed' | 'finish' }
+  | { type: 'start' | 'proceed' | 'stop' | 'finish' }
   /** A closure's result stays in its tab. */
   | { type: 'succeeded'; lease: number }
 )
@@ -172,6 +180,13 @@ export type LeaseCommand = { ref: Ref } & (
   | { type: 'verdict'; question: number; answer?: boolean | number }
 )
 
+/** A question to a part of the worker that may be absent, such as persistence. */
+export interface AskCommand {
+  type: 'question'
+  topic: string
+  argument?: unknown
+}
+
 export type OrderedCommand =
   | QueryCommand
   | MutationCommand
@@ -181,7 +196,9 @@ export type OrderedCommand =
   | { type: 'env'; values: Packed }
   /** Whether the tab has a mutation pending. It is sent only ahead of a write, and to end that. */
   | { type: 'mutating'; isMutating: boolean }
-  | { type: 'clear' }
+  /** `before` is for a clear that a tab of another build or mode made at that time. */
+  | { type: 'clear'; before?: number }
+  | AskCommand
 
 /** These take effect on arrival. They cannot wait behind an ordered command that has stalled. */
 export type UrgentCommand =
@@ -193,7 +210,13 @@ export type UrgentCommand =
   | { type: 'bye' }
 
 /** Ordered commands take effect in `seq` order, once each. A repeat replaces one that still waits. */
-export type Command = (OrderedCommand & { seq: number }) | UrgentCommand
+export type Command = (OrderedCommand & Numbering) | UrgentCommand
+
+export interface Numbering {
+  seq: number
+  /** The last clear that the tab knew of. What it wrote before hearing of a later one is void. */
+  epoch?: number
+}
 
 export interface Candidate {
   hash: string
@@ -266,6 +289,7 @@ export type Event =
   | { type: 'consult'; sweep: number; candidates: Candidate[] }
   | { type: 'swept'; seq: number; error?: WireError }
   | { type: 'refused'; seq: number; ref?: Ref; reason: string }
+  | { type: 'answered'; seq: number; outcome: WireOutcome }
   | { type: 'uncaught'; error: WireError }
 
 export interface Batch {

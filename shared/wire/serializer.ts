@@ -1,4 +1,4 @@
-import { CancelledError } from '../errors.js'
+import { CancelledError, OutcomeUnknownError } from '../errors.js'
 import type { Key } from '../keys.js'
 import { diff } from '../patch/diff.js'
 import type { Patch } from '../patch/types.js'
@@ -17,6 +17,7 @@ const BUILT_IN_ERRORS = {
   TypeError,
   URIError,
   CancelledError,
+  OutcomeUnknownError,
 }
 
 /** Packs and unpacks everything of an app's that crosses the port. */

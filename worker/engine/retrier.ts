@@ -18,7 +18,7 @@ export interface Job {
   settled(outcome: Outcome): void
 }
 
-function backoffMs(failureCount: number): number {
+export function backoffMs(failureCount: number): number {
   return Math.min(1000 * 2 ** failureCount, 30_000)
 }
 

@@ -1,10 +1,13 @@
 import { messageOf } from '../../shared/errors.js'
 import { isPlainObject, type PlainObject } from '../../shared/objects.js'
-import type { Batch, OrderedCommand, Ref, SweepCommand } from '../../shared/wire/protocol.js'
+import { isChange, type Batch, type Command, type Numbering } from '../../shared/wire/protocol.js'
+import type { OrderedCommand, Ref, SweepCommand } from '../../shared/wire/protocol.js'
 import { CommandQueue, type Stall } from '../command-queue.js'
 import type { Hub, Tab } from '../hub.js'
 import { Footprints } from './footprints.js'
 import { Outlet, type PendingEvent } from './outlet.js'
+import { Preloads } from './preloads.js'
+import { answerQuestion } from './questions.js'
 import { TabMutation } from './tab-mutation.js'
 import { TabQuery } from './tab-query.js'
 import { TabSweep } from './tab-sweep.js'
@@ -21,6 +24,11 @@ export interface Channel {
 const SCOPE_PATIENCE_MS = 10_000
 const URGENT = new Set<unknown>(['resync', 'picks', 'rejoin', 'keepsake', 'bye'])
 
+function bringsData(command: Command): boolean {
+  const isWriteByFilter = command.type === 'sweep' && command.action.type === 'write'
+  return isChange(command) || isWriteByFilter || command.type === 'env'
+}
+
 /** One connected tab: it routes the tab's commands, and gives up all the tab had when it closes. */
 export class Session implements Tab, Watched {
   readonly outlet: Outlet
@@ -28,6 +36,7 @@ export class Session implements Tab, Watched {
   readonly footprints: Footprints
   isClosed = false
   readonly #watchdog: Watchdog
+  readonly #preloads: Preloads
   #lastUncaught: unknown
   readonly #channel: Channel
   readonly #queries = new Map<Ref, TabQuery>()
@@ -53,7 +62,8 @@ export class Session implements Tab, Watched {
       },
     })
     this.queue = new CommandQueue(hub.turns, () => this.outlet.confirm(this.queue.applied))
-    hub.tabs.add(this)
+    this.#preloads = new Preloads(hub)
+    hub.add(this)
   }
 
   isFocused(): boolean {
@@ -106,7 +116,7 @@ export class Session implements Tab, Watched {
     this.#watchdog.heard()
     for (const command of commands.filter(isPlainObject)) {
       const { seq } = command
-      if (Number.isSafeInteger(seq)) this.queue.put(seq as number, () => this.#attempt(command))
+      if (Number.isSafeInteger(seq)) this.#enqueue(seq as number, command)
       else if (URGENT.has(command.type)) this.#attempt(command)
     }
     this.queue.drain()
@@ -136,6 +146,17 @@ export class Session implements Tab, Watched {
       this.hub.invalidate(this.footprints.takeGuesses())
   }
 
+  #enqueue(seq: number, command: PlainObject): void {
+    if (seq <= this.queue.applied) return
+    this.#preloads.start(seq, command)
+    this.queue.put(seq, () => {
+      if (!this.isClosed && !this.#preloads.isReady(seq, this.queue)) return {}
+      const stall = this.#attempt(command)
+      if (!stall) this.#preloads.end(seq)
+      return stall
+    })
+  }
+
   #attempt(command: PlainObject): Stall | void {
     try {
       return this.#execute(command)
@@ -148,6 +169,10 @@ export class Session implements Tab, Watched {
 
   #execute(command: unknown): Stall | void {
     assertCommand(command)
+    if (bringsData(command) && this.hub.predatesClear(this, command as Numbering)) {
+      const { seq } = command as Numbering
+      return command.type === 'sweep' ? this.outlet.emit(() => ({ type: 'swept', seq })) : undefined
+    }
     switch (command.type) {
       case 'resync':
         this.outlet.restartAfter(command.lastBatch)
@@ -170,7 +195,9 @@ export class Session implements Tab, Watched {
         // A copy may have shown that a command which waits is a repeat.
         return this.hub.tabs.forEach(({ queue }) => queue.drain())
       case 'clear':
-        return this.hub.clear()
+        return this.hub.clear({ tab: this.id, seq: command.seq }, command.before)
+      case 'question':
+        return answerQuestion(this, command)
       case 'bye':
         return this.close()
       default:
@@ -178,7 +205,7 @@ export class Session implements Tab, Watched {
     }
   }
 
-  #route(command: Extract<OrderedCommand, { ref: Ref }> & { seq: number }): Stall | void {
+  #route(command: Extract<OrderedCommand, { ref: Ref }> & Numbering): Stall | void {
     const { ref } = command
     const query = this.#queries.get(ref)
     const mutation = this.#mutations.get(ref)
@@ -199,6 +226,7 @@ export class Session implements Tab, Watched {
         return (query ?? mutation)?.delegate.handle(command)
       case 'start':
       case 'proceed':
+      case 'stop':
       case 'succeeded':
       case 'finish':
         return mutation?.handle(command)

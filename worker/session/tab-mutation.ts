@@ -1,13 +1,15 @@
-import { CancelledError } from '../../shared/errors.js'
+import { CancelledError, OutcomeUnknownError } from '../../shared/errors.js'
 import type { MutationHolder, Outcome, Progress } from '../../shared/handles.js'
 import { assertArrayKey, describeKey, type Key } from '../../shared/keys.js'
-import { mayStart, NO_POLICY, resolveSetting } from '../../shared/policy.js'
-import type { MutationCommand, Ref, WireOutcome, WireProgress } from '../../shared/wire/protocol.js'
+import { mayStart, NO_POLICY, resolveSetting, type NetworkMode } from '../../shared/policy.js'
+import type { MutationCommand, Numbering, Ref } from '../../shared/wire/protocol.js'
+import type { WireOutcome, WireProgress } from '../../shared/wire/protocol.js'
 import { MutationJob } from '../engine/mutation-job.js'
 import type { HostedMutation } from '../hub.js'
 import { Delegate } from './delegate.js'
 import type { Session } from './session.js'
 import { cannotLeaveWorker } from './unshareable.js'
+import type { WorkerJob } from './worker-job.js'
 
 /** A tab's mutation, in the worker. One that runs here outlives its tab once it has started. */
 export class TabMutation implements MutationHolder, HostedMutation {
@@ -15,7 +17,10 @@ export class TabMutation implements MutationHolder, HostedMutation {
   readonly #ref: Ref
   readonly #session: Session
   readonly #key: Key | undefined
-  readonly #job: MutationJob
+  readonly #job: WorkerJob
+  readonly #command: Numbering
+  readonly #networkMode: NetworkMode | undefined
+  readonly #isDurable: boolean
   readonly #runsInWorker: boolean
   readonly #isScoped: boolean
   readonly #onDone: () => void
@@ -25,7 +30,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
 
   constructor(
     session: Session,
-    command: Extract<MutationCommand, { type: 'enqueue' }>,
+    command: Extract<MutationCommand, { type: 'enqueue' }> & Numbering,
     onDone: () => void,
   ) {
     const { hub, outlet } = session
@@ -38,7 +43,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
     this.#isScoped = command.scope !== undefined
     this.delegate = new Delegate(command.ref, key, outlet, hub.serializer)
 
-    const registered = hub.definitions.forMutation(key, () => variables)
+    const registered = hub.definitions.forMutation(key, command.id, () => variables)
     const policy = this.delegate.toPolicy(command.policy, registered)
     const run = resolveSetting('run', policy, registered)
     this.#runsInWorker = !!run && run === resolveSetting('run', NO_POLICY, registered)
@@ -48,14 +53,29 @@ export class TabMutation implements MutationHolder, HostedMutation {
     }
     const variables = packed && hub.serializer.unpack(packed)
 
-    const request = { key, scope: command.scope, queuedAt: command.queuedAt, policy, registered }
-    this.#job = new MutationJob(hub, hub.scopes, request, session, this)
+    const { id, scope, queuedAt, mayHaveRun = false, seq, epoch } = command
+    this.#command = { seq, epoch }
+    this.#networkMode = resolveSetting('networkMode', policy, registered)
+    const isDurable = this.#runsInWorker && queuedAt > 0 && hub.definitions.mutation(key).durable
+    const meta = resolveSetting('meta', policy, registered)
+    const isVoid = (): boolean => hub.predatesClear(session, this.#command)
+    const durableJob =
+      isDurable &&
+      key &&
+      hub.keeper?.enqueue({ id, key, scope, variables, meta, queuedAt, mayHaveRun, isVoid }, this)
+    const request = { key, scope, queuedAt, policy, registered }
+    this.#job = durableJob || new MutationJob(hub, hub.scopes, request, session, this)
+    this.#isDurable = Boolean(durableJob)
     hub.mutations.add(this)
+
+    if (this.#runsInWorker && isVoid()) this.#end(new CancelledError())
+    else if (mayHaveRun && !durableJob && queuedAt > 0) this.#end(new OutcomeUnknownError(key))
   }
 
   handle(command: MutationCommand): void {
     switch (command.type) {
       case 'start':
+        if (this.#hasSettled) return
         this.#hasStarted = true
         // The tab has only guessed whether it would start paused.
         if (this.#job.canStart()) this.progressed({ type: 'continue' })
@@ -64,7 +84,11 @@ export class TabMutation implements MutationHolder, HostedMutation {
         return this.#job.resume()
       case 'succeeded':
         return this.delegate.liveAttempt(command.lease)?.resolve(undefined)
+      case 'stop':
+        this.#hasSettled = true
+        return this.#job.stop()
       case 'finish':
+        if (this.#hasSettled) this.#job.received?.()
         return this.#finish()
     }
   }
@@ -75,9 +99,9 @@ export class TabMutation implements MutationHolder, HostedMutation {
   }
 
   cleared(): void {
-    if (!this.#runsInWorker || this.#hasSettled) return
-    this.#job.stop()
-    this.settled({ ok: false, error: new CancelledError() })
+    this.#command.epoch = 0
+    const isVoid = this.#session.hub.predatesClear(this.#session, this.#command)
+    if (this.#runsInWorker && !this.#hasSettled && isVoid) this.#end(new CancelledError())
   }
 
   /** Whether its scope cannot move on without its tab. */
@@ -101,7 +125,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
 
   progressed(progress: Progress): void {
     const { outlet, queue } = this.#session
-    const isOffline = !mayStart(this.#job.setting('networkMode'), this.#session.isOnline())
+    const isOffline = !mayStart(this.#networkMode, this.#session.isOnline())
     const wire: WireProgress =
       progress.type === 'failed'
         ? { ...progress, error: outlet.encodeError(progress.error) }
@@ -112,12 +136,16 @@ export class TabMutation implements MutationHolder, HostedMutation {
   settled(outcome: Outcome): void {
     const { hub, outlet, isClosed } = this.#session
     this.#hasSettled = true
-    for (const queryKey of outcome.ok ? hub.definitions.invalidatedBy(this.#key) : []) {
-      void hub.client.invalidateQueries({ queryKey })
-    }
+    // The outbox sees to this itself, since the mutation may outlive this worker.
+    if (outcome.ok && !this.#isDurable) hub.invalidateAfter(this.#key)
     const wire = this.#encode(outcome)
     outlet.emit(() => ({ type: 'settled', ref: this.#ref, outcome: wire }))
     if (isClosed || this.#isFinished) this.#finish()
+  }
+
+  #end(error: Error): void {
+    this.#job.stop()
+    this.settled({ ok: false, error })
   }
 
   #finish(): void {

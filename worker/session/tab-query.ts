@@ -17,6 +17,11 @@ import { cannotLeaveWorker } from './unshareable.js'
 
 type Command<TType> = Extract<QueryCommand, { type: TType }>
 
+/** These also come in a `rejoin`, which cannot wait. */
+function isSetUp({ type }: QueryCommand): boolean {
+  return type === 'watch' || type === 'poll'
+}
+
 /** One tab's hold on one query: commands from the port go in, and updates for the port come out. */
 export class TabQuery implements SharedHolder, UpdateSource {
   readonly delegate: Delegate
@@ -56,7 +61,8 @@ export class TabQuery implements SharedHolder, UpdateSource {
 
   handle(command: QueryCommand, seq: number): Stall | void {
     const hold = this.#hold
-    const { footprints } = this.#session
+    const { footprints, queue, isClosed } = this.#session
+    if (!isClosed && !this.entry.isReadyFor(queue) && !isSetUp(command)) return {}
     if (isChange(command) && footprints.isRepeat(this.entry, seq)) return
     switch (command.type) {
       case 'watch':
@@ -172,6 +178,9 @@ export class TabQuery implements SharedHolder, UpdateSource {
 
   #toPolicy(wire: WirePolicy): Policy {
     const { registered } = this.entry
+    if ((wire.specific.persist ?? registered.specific.persist ?? wire.general.persist) === false) {
+      this.entry.keepOffDisk()
+    }
     // On its own, a function for one page would put that page where the list of pages belongs.
     for (const settings of wire.specific.isPaged ? Object.values(registered) : []) {
       if (settings.call && !settings.isPaged) settings.run = undefined

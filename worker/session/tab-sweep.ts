@@ -47,6 +47,7 @@ export class TabSweep {
       if (consults) this.#questions.set(entry.queryHash, { entry, withData: false })
       else this.#chosen.add(entry)
     }
+    session.hub.keeper?.swept(command.action, { ...filter, queryKey }, hash)
     this.#ask()
   }
 

@@ -106,17 +106,38 @@ export const ACTIONS: Record<string, [weight: number, action: Action]> = {
       observer.reset()
     },
   ],
+  post: [
+    4,
+    (simulation, tab) => {
+      const { random, post } = simulation
+      if (!post) return
+      const scope = random.pick([undefined, 'a', 'b'])
+      const letter = post.write(scope && `${scope} of ${tab.name}`)
+      const options = { mutationKey: ['post'], scope: scope && { id: scope } }
+      const observer = new MutationObserver(tab.client, options)
+      const delivered = observer.mutate(letter)
+      observer.reset()
+      delivered.then(
+        () => post.promised(letter),
+        (error) => post.refused(letter, error),
+      )
+      simulation.track(tab, 'post', delivered)
+      simulation.track(
+        tab,
+        'flush',
+        tab.client.flush().then(() => post.promised(letter)),
+      )
+    },
+  ],
   toggleOnline: [1, (_, { onlineManager }) => onlineManager.setOnline(!onlineManager.isOnline())],
   toggleFocus: [1, (_, { focusManager }) => focusManager.setFocused(!focusManager.isFocused())],
   clear: [
     0.1,
     (simulation, tab) => {
-      // A paused mutation that is taken out of its cache is never resumed, as in TanStack.
-      if (tab.client.isMutating() > 0) return
       const acknowledged = simulation.audit.clearing()
+      simulation.post?.clearing()
       tab.client.clear()
-      void tab.client.flush().then(acknowledged)
-      for (const watch of tab.watches.splice(0)) watch.stop()
+      simulation.track(tab, 'flush', tab.client.flush().then(acknowledged))
     },
   ],
 
@@ -128,6 +149,7 @@ export const ACTIONS: Record<string, [weight: number, action: Action]> = {
   stall: [2, (simulation, tab) => simulation.pause(tab, simulation.random.pick([20, 100, 300]))],
   freeze: [0.3, (simulation, tab) => simulation.pause(tab, simulation.random.pick([4000, 12_000]))],
   navigate: [0.3, (simulation, tab) => simulation.navigate(tab, simulation.random.pick([30, 900]))],
+  breakDisk: [0.6, (simulation) => simulation.breakDisk()],
   loseBatch: [
     0.7,
     (_, { workerPort }) => {

@@ -54,12 +54,16 @@ export class Audit {
 
   problemsWith(key: string, log: string[] = []): string[] {
     const excusedUntil = this.#hasCleared ? Infinity : this.#lastLateReturn()
-    return [...this.#tokens].flatMap(([name, token]) => {
-      if (token.key !== key) return []
-      if (log.includes(name)) return token.isCleared ? `${name} came back after a clear.` : []
+    const lost = [...this.#tokens].filter(([name, token]) => {
       const isHeld = [...token.holders].some(({ isAlive }) => isAlive)
-      return isHeld && token.writtenAt > excusedUntil ? `${name} was lost from ${key}.` : []
+      return token.key === key && !log.includes(name) && isHeld && token.writtenAt > excusedUntil
     })
+    return [...this.clearedIn(log), ...lost.map(([name]) => `${name} was lost from ${key}.`)]
+  }
+
+  clearedIn(log: string[]): string[] {
+    const cleared = log.filter((name) => this.#tokens.get(name)?.isCleared)
+    return cleared.map((name) => `${name} came back after a clear.`)
   }
 
   /** The documented limit: a tab that misses the roll call may hold a copy that has to lose. */

@@ -4,6 +4,7 @@ import { World, type Tab } from '../../testing/world.js'
 import { ACTIONS, FETCHED_KEYS, LOG_KEYS } from './actions.js'
 import { Audit } from './audit.js'
 import { Backend } from './backend.js'
+import { PostOffice } from './post-office.js'
 import { Timeline } from './timeline.js'
 
 const STEPS = 50
@@ -25,6 +26,8 @@ export class Simulation {
   readonly random: Random
   readonly audit = new Audit()
   readonly backend: Backend
+  /** Present in the runs that have persistence. */
+  readonly post: PostOffice | undefined
   readonly problems = new Set<string>()
   readonly story: string[] = []
   readonly #timeline = new Timeline()
@@ -36,14 +39,21 @@ export class Simulation {
   constructor(seed: number) {
     this.random = new Random(seed)
     this.backend = new Backend(this.random, (problem) => this.problems.add(problem))
-    const serve = (process) => {
+    const complain = (problem) => this.problems.add(problem)
+    this.post = this.random.chance(0.5) ? new PostOffice(this.random, complain) : undefined
+    const serve = (process, world) => {
       if (this.#workerDeaths > 0) this.audit.workerRestarted()
       return {
         queries: [{ queryKey: FETCHED_KEYS[0], queryFn: this.backend.queryFn(process) }],
-        mutations: [{ mutationKey: ['save'], mutationFn: this.backend.mutationFn(process) }],
+        mutations: [
+          { mutationKey: ['save'], mutationFn: this.backend.mutationFn(process) },
+          ...(this.post ? [this.post.definition(process)] : []),
+        ],
+        persist: this.post && world.persistence(process),
       }
     }
     this.#world = new World(serve, () => this.random.pick([0, 10, 70]))
+    this.#world.disks.latencyMs = () => this.random.pick([0, 2, 30])
   }
 
   async run(): Promise<void> {
@@ -57,6 +67,7 @@ export class Simulation {
       }
       await this.#calmDown()
       this.#checkConvergence()
+      this.#checkDisk()
       await this.#checkLeaks()
     } finally {
       this.#timeline.restore()
@@ -73,7 +84,12 @@ export class Simulation {
   openTab(): void {
     if (this.#living.length >= MAX_TABS) return
     const slowestMs = this.random.pick([1, 8, 40])
-    const opened = this.#world.openTab({ latencyMs: () => this.random.pick([0, 1, slowestMs]) })
+    const opened = this.#world.openTab({
+      latencyMs: () => this.random.pick([0, 1, slowestMs]),
+      connect: {
+        onError: (error) => error.name === 'StorageError' || this.problems.add(`${error}`),
+      },
+    })
     const name = `tab ${this.#tabs.length}`
     const tab = Object.assign(opened, { name, isAlive: true, watches: [], written: new Set() })
     this.#tabs.push(tab)
@@ -115,6 +131,24 @@ export class Simulation {
     setTimeout(() => tab.comeBack(), ms)
   }
 
+  breakDisk(): void {
+    const { disks } = this.#world
+    const fault = this.random.pick(['hang', 'closed', 'full', 'null'])
+    if (fault === 'hang') disks.hang()
+    disks.fault = (_, change) => {
+      if (fault === 'closed') throw new DOMException('It is closing.', 'InvalidStateError')
+      if (fault === 'full' && change?.put?.length) throw new DOMException('', 'QuotaExceededError')
+      if (fault === 'null' && change) throw null
+    }
+    setTimeout(
+      () => {
+        disks.fault = () => {}
+        disks.recover()
+      },
+      this.random.pick([3, 100, 2000, 12_000]),
+    )
+  }
+
   get #living(): SimulatedTab[] {
     return this.#tabs.filter(({ isAlive }) => isAlive)
   }
@@ -151,7 +185,13 @@ export class Simulation {
     }
     // Only a later batch shows that one was lost.
     this.#world.hub.setEnv({})
-    await this.#timeline.advance(40_000)
+    // The outbox needs a tab.
+    if (this.#living.length === 0) this.openTab()
+    await this.#timeline.advance(60_000)
+    const [tab] = this.#living
+    const flushed = tab.client.flush().catch((error) => this.problems.add(`At last, ${error}`))
+    this.track(tab, 'the last flush', flushed)
+    await this.#timeline.advance(5000)
   }
 
   #checkConvergence(): void {
@@ -179,16 +219,31 @@ export class Simulation {
     }
   }
 
+  #checkDisk(): void {
+    const { disks, hub } = this.#world
+    for (const { key, value } of disks.all('query')) {
+      const queryKey = JSON.parse(key[2])
+      const inMemory = hub.client.getQueryState(queryKey)
+      if (inMemory?.data && !isDeepStrictEqual(inMemory.data, value.data.value)) {
+        this.problems.add(`The disk differs from the worker on ${queryKey}.`)
+      }
+      for (const problem of this.audit.clearedIn(value.data.value)) this.problems.add(problem)
+    }
+    this.post?.checkAllDelivered()
+  }
+
   async #checkLeaks(): Promise<void> {
     for (const tab of this.#living) this.dispose(tab)
     await this.#timeline.advance(2 * GC_TIME_MS)
-    const { hub, locks } = this.#world
+    const { hub, locks, disks } = this.#world
     const survivors = this.#tabs.filter(({ process }) => !process.isDead)
     const leftovers = {
       sessions: hub.tabs.size,
       queries: hub.cache.findAll({}).length,
       mutations: hub.mutations.size,
       scopes: hub.scopes.size,
+      outboxRecords: disks.all('mutation').filter(({ value }) => !this.post.isRefused(value))
+        .length,
       locks: locks.names.length - 1,
       lockRequests: locks.waiterCount,
       ports: survivors.flatMap(({ ports }) => ports).filter(([port]) => !port.isClosed).length,

@@ -1,0 +1,43 @@
+import type { Outcome } from '../../shared/handles.js'
+import type { AskCommand } from '../../shared/wire/protocol.js'
+import type { CommandStream, Numbered } from './command-stream.js'
+
+/** What this tab has asked of the worker beyond queries and mutations. Asking twice is harmless. */
+export class Questions {
+  readonly #commands: CommandStream
+  readonly #open = new Map<number, { command: AskCommand; settle(outcome: Outcome): void }>()
+
+  constructor(commands: CommandStream) {
+    this.#commands = commands
+  }
+
+  ask(topic: string, argument?: unknown): Promise<unknown> {
+    const command: AskCommand = { type: 'question', topic, argument }
+    this.#commands.catchUp()
+    const seq = this.#commands.send(command)
+    return new Promise((resolve, reject) => {
+      const settle = (outcome: Outcome): void =>
+        outcome.ok ? resolve(outcome.data) : reject(outcome.error)
+      this.#open.set(seq, { command, settle })
+    })
+  }
+
+  settle(seq: number, outcome: Outcome): void {
+    this.#open.get(seq)?.settle(outcome)
+    this.#open.delete(seq)
+  }
+
+  has(topic: string): boolean {
+    return [...this.#open.values()].some(({ command }) => command.topic === topic)
+  }
+
+  unanswered(): Numbered[] {
+    const taken = [...this.#open].filter(([seq]) => seq <= this.#commands.applied)
+    return taken.map(([seq, { command }]) => ({ ...command, seq }))
+  }
+
+  /** With no worker, there is no answer to anything. */
+  close(): void {
+    for (const seq of this.#open.keys()) this.settle(seq, { ok: true, data: undefined })
+  }
+}

@@ -1,0 +1,44 @@
+import { isolate } from '../shared/functions.js'
+import type { OutboxEntry, OutboxListing } from '../shared/outbox.js'
+import type { Runtime } from './runtime.js'
+
+/** The durable mutations of this client's partition, whichever tab they came from. */
+export interface Outbox {
+  /** In the order in which they are sent. Empty without persistence. */
+  list(): Promise<OutboxEntry[]>
+  /** Calls `listener` with the entries soon, and whenever they change. Returns how to stop. */
+  subscribe(listener: (entries: OutboxEntry[]) => void): () => void
+  /** Sends a failed entry again, with the same idempotency key. */
+  retry(id: string): Promise<void>
+  /** Drops an entry. If it is being sent, the server may still apply it. */
+  discard(id: string): Promise<void>
+}
+
+export function outboxOf(runtime: Runtime): Outbox {
+  const list = async (revision?: string): Promise<OutboxListing | undefined> =>
+    (await runtime.link?.ask('outbox.list', revision)) as OutboxListing | undefined
+  return {
+    list: async () => (await list())?.entries ?? [],
+    retry: async (id) => void (await runtime.link?.ask('outbox.retry', id)),
+    discard: async (id) => void (await runtime.link?.ask('outbox.discard', id)),
+    subscribe(listener) {
+      let round = 0
+      // Each answer is followed by the next question, so a slow tab has no backlog.
+      const follow = async (): Promise<void> => {
+        const own = ++round
+        let listing: OutboxListing | undefined
+        do {
+          // The worker has reported a storage failure itself.
+          listing = await list(listing?.revision).catch(() => undefined)
+          if (own === round) isolate(() => listener(listing?.entries ?? []))
+        } while (listing && own === round)
+      }
+      void follow()
+      runtime.partitionListeners.add(follow)
+      return () => {
+        round++
+        runtime.partitionListeners.delete(follow)
+      }
+    },
+  }
+}

@@ -1,0 +1,44 @@
+/** How a hub uses persistence. Without `persist`, no more of it than these types is bundled. */
+import type { Filter } from '../shared/filters.js'
+import type { MutationHolder } from '../shared/handles.js'
+import type { Key } from '../shared/keys.js'
+import type { SweepAction } from '../shared/wire/protocol.js'
+import type { Hub } from './hub.js'
+import type { WorkerJob } from './session/worker-job.js'
+import type { SharedEntry } from './shared-entry.js'
+
+/** What `indexedDb` returns. Give it to `serve({ persist })`. */
+export interface Persistence {
+  readonly isPersistence: true
+  /** @internal */
+  keep(hub: Hub): Keeper
+}
+
+export interface DurableRequest {
+  /** The idempotency key. */
+  id: string
+  key: Key
+  scope: string | undefined
+  variables: unknown
+  meta: Record<string, unknown> | undefined
+  queuedAt: number
+  /** An earlier worker may have stored it, and even sent it. */
+  mayHaveRun: boolean
+  /** Whether it was called before a clear, as far as is known by now. */
+  isVoid(): boolean
+}
+
+/** Keeps one partition on disk. */
+export interface Keeper {
+  /** Sets `entry.loading` while it looks for the stored copy. */
+  created(entry: SharedEntry): void
+  changed(entry: SharedEntry): void
+  removed(entry: SharedEntry): void
+  /** The filter's matches in memory have been dealt with. This is for those only on disk. */
+  swept(action: SweepAction, filter: Filter, hash?: string): void
+  /** The hub's keepsake, or who is connected, focused or online, has changed. */
+  reconsider(): void
+  enqueue(request: DurableRequest, holder: MutationHolder): WorkerJob
+  /** Answers a tab's question, or gives nothing if the topic is not its own. */
+  answer(topic: string, argument: unknown): Promise<unknown> | undefined
+}

@@ -1,0 +1,39 @@
+import type { Clock } from '../shared/clock.js'
+import { Hub } from './hub.js'
+import type { ServeOptions } from './types.js'
+
+/** One hub for each partition. They share nothing but their definitions. */
+export class Partitions {
+  /** The app's build. */
+  version: string | undefined
+  readonly #hubs = new Map<string, Hub>()
+  readonly #listeners = new Set<(hub: Hub) => void>()
+
+  constructor(
+    readonly clock: Clock,
+    readonly options: ServeOptions,
+  ) {
+    this.version = options.version
+  }
+
+  get(partition: string): Hub {
+    let hub = this.#hubs.get(partition)
+    if (hub) return hub
+    this.#hubs.set(partition, (hub = new Hub(this, partition)))
+    for (const listener of this.#listeners) listener(hub)
+    return hub
+  }
+
+  /** Calls `listener` with each hub that there is, and with each that is made until `signal` aborts. */
+  forEach(listener: (hub: Hub) => void, signal?: AbortSignal): void {
+    for (const hub of this.#hubs.values()) listener(hub)
+    this.#listeners.add(listener)
+    signal?.addEventListener('abort', () => this.#listeners.delete(listener))
+  }
+
+  /** To every tab, since an error does not say whose it is. */
+  reportUncaught(error: unknown): void {
+    const attended = [...this.#hubs.values()].filter((hub) => hub.tabs.size > 0)
+    for (const hub of attended.length > 0 ? attended : this.#hubs.values()) hub.report(error)
+  }
+}

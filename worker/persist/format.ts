@@ -1,0 +1,109 @@
+/** The stored format, which docs/persistence.md describes. A change here needs a new number. */
+import { isPlainObject } from '../../shared/objects.js'
+import type { Packed } from '../../shared/wire/codec.js'
+import type { Provenance } from '../../shared/wire/protocol.js'
+import type { DiskKey } from './disk.js'
+
+export const FORMAT = 1
+
+export const QUERIES: DiskKey = [FORMAT, 'query']
+export const MUTATIONS: DiskKey = [FORMAT, 'mutation']
+export const CLEARED: DiskKey = [FORMAT, 'cleared']
+
+/** All that is needed to filter, expire or evict a query. It is the record's key. */
+export interface QueryLabel {
+  hash: string
+  stamp: number
+  bytes: number
+  isInvalidated: boolean
+  buster: string
+  /** The query key as JSON. */
+  keyJson: string
+}
+
+export interface QueryValue {
+  format: number
+  data: Packed
+  dataUpdatedAt: number
+  dataUpdateCount: number
+  marks?: Provenance['marks']
+}
+
+export interface MutationValue {
+  format: number
+  id: string
+  /** When it was stored. */
+  stamp: number
+  /** When it was called, which orders the outbox. */
+  queuedAt: number
+  key: Packed
+  scope?: string
+  /** `sent` and `discarded` are receipts, kept briefly for a tab that has yet to hear. */
+  status: 'pending' | 'failed' | 'sent' | 'discarded'
+  failureCount: number
+  variables?: Packed
+  meta?: Packed
+  error?: Packed
+  result?: Packed
+  endedAt?: number
+}
+
+export function queryKeyOf(label: QueryLabel): DiskKey {
+  const { hash, stamp, bytes, isInvalidated, buster, keyJson } = label
+  const json = keyJson === hash ? '' : keyJson
+  return [...QUERIES, hash, stamp, bytes, Number(isInvalidated), buster, json]
+}
+
+export function labelOf(key: unknown): QueryLabel | undefined {
+  const types = Array.isArray(key) && key.map((part) => typeof part).join()
+  if (types !== 'number,string,string,number,number,number,string,string') return undefined
+  const [, , hash, stamp, bytes, isInvalidated, buster, json] = key as never[]
+  return {
+    hash,
+    stamp,
+    bytes,
+    isInvalidated: !!isInvalidated,
+    buster,
+    keyJson: json || hash,
+  } as never
+}
+
+export function mutationKeyOf({ id, stamp }: MutationValue): DiskKey {
+  return [...MUTATIONS, id, stamp]
+}
+
+/** When a query or mutation of this format was stored. Nothing for any other key. */
+export function stampOf(key: unknown): number | undefined {
+  return Array.isArray(key) && key[0] === FORMAT && typeof key[3] === 'number' ? key[3] : undefined
+}
+
+export function isNewer(value: unknown): boolean {
+  return isPlainObject(value) && typeof value.format === 'number' && value.format > FORMAT
+}
+
+export function isQueryValue(value: unknown): value is QueryValue {
+  return (
+    hasFields(value, { format: 'number', dataUpdatedAt: 'number', dataUpdateCount: 'number' }) &&
+    isPlainObject(value.data)
+  )
+}
+
+export function isMutationValue(value: unknown): value is MutationValue {
+  const fields = { id: 'string', stamp: 'number', queuedAt: 'number', failureCount: 'number' }
+  return (
+    hasFields(value, fields) &&
+    isPlainObject(value.key) &&
+    ['pending', 'failed', 'sent', 'discarded'].includes(value.status as string)
+  )
+}
+
+function hasFields(
+  value: unknown,
+  types: Record<string, string>,
+): value is Record<string, unknown> {
+  return (
+    isPlainObject(value) &&
+    value.format === FORMAT &&
+    Object.entries(types).every(([name, type]) => typeof value[name] === type)
+  )
+}

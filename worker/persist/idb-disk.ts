@@ -1,0 +1,52 @@
+import { createStore, promisifyRequest } from 'idb-keyval'
+import type { Disk, DiskKey } from './disk.js'
+
+export const STORE_NAME = 'records'
+
+/** Every part of our keys is a string or a number, and an array sorts after both. */
+function startingWith(prefix: DiskKey): IDBKeyRange {
+  return IDBKeyRange.bound(prefix, [...prefix, []])
+}
+
+export function openIdbDisk(databaseName: string): Disk {
+  const useStore = createStore(databaseName, STORE_NAME)
+  // Async, so that a missing `indexedDB` rejects like any other failure.
+  const use = async <T>(mode: IDBTransactionMode, task: (store: IDBObjectStore) => Promise<T>) =>
+    useStore(mode, (store) => {
+      const { db } = store.transaction
+      // Otherwise this connection would block whoever deletes the database.
+      db.onversionchange = () => db.close()
+      return task(store)
+    })
+
+  return {
+    read: (prefixes) =>
+      use('readonly', (store) =>
+        Promise.all(
+          prefixes.map(startingWith).map(async (range) => {
+            const [keys, values] = await Promise.all([
+              promisifyRequest(store.getAllKeys(range)),
+              promisifyRequest(store.getAll(range)),
+            ])
+            return keys.map((key, at) => ({ key: key as DiskKey, value: values[at] }))
+          }),
+        ),
+      ),
+    keys: (prefix) =>
+      use('readonly', (store) =>
+        promisifyRequest(store.getAllKeys(prefix && startingWith(prefix))),
+      ),
+    write: ({ remove = [], removeKeys = [], put = [] }) =>
+      use('readwrite', (store) => {
+        try {
+          for (const prefix of remove) store.delete(startingWith(prefix))
+          for (const key of removeKeys) store.delete(key as IDBValidKey)
+          for (const { key, value } of put) store.put(value, key)
+        } catch (error) {
+          store.transaction.abort()
+          throw error
+        }
+        return promisifyRequest(store.transaction)
+      }),
+  }
+}

@@ -1,0 +1,42 @@
+import { webLocks } from '../../shared/wire/locks.js'
+import { broadcastPort } from '../../shared/wire/ports.js'
+import type { Persistence } from '../keeper.js'
+import { openIdbDisk } from './idb-disk.js'
+import { PartitionKeeper } from './partition-keeper.js'
+import type { Surroundings } from './surroundings.js'
+
+export interface IndexedDbOptions {
+  /** Names the databases, one per partition. By default `'app'`. */
+  name?: string
+  /** How long a query is kept after it last changed, in ms. By default 24 hours. */
+  maxAge?: number
+  /** Stored queries with another value are dropped. By default it is `serve`'s `version`. */
+  buster?: string
+  /** Roughly how much the queries of one partition may take. By default 50 MB. */
+  maxBytes?: number
+}
+
+/** Keeps queries, and mutations that are `durable`, in IndexedDB. For `serve({ persist })`. */
+export function indexedDb(options: IndexedDbOptions = {}): Persistence {
+  return persistIn(options, {
+    openDisk: openIdbDisk,
+    locks: webLocks(),
+    broadcast: (name) => (typeof BroadcastChannel === 'function' ? broadcastPort(name) : undefined),
+    isDeviceOffline: () => globalThis.navigator?.onLine === false,
+  })
+}
+
+export function persistIn(options: IndexedDbOptions, surroundings: Surroundings): Persistence {
+  const { name = 'app', maxAge = 24 * 3_600_000, maxBytes = 50_000_000 } = options
+  for (const [option, value] of Object.entries({ maxAge, maxBytes })) {
+    if (!(value > 0)) throw new TypeError(`The ${option} of indexedDb() must be above 0.`)
+  }
+  return {
+    isPersistence: true,
+    keep(hub) {
+      const buster = (): string => String(options.buster ?? hub.partitions.version ?? '')
+      const database = `tabquery:${encodeURIComponent(name)}:${hub.partition}`
+      return new PartitionKeeper(hub, database, { maxAge, maxBytes, buster }, surroundings)
+    },
+  }
+}

@@ -1,0 +1,102 @@
+import type { Port } from '../../shared/wire/ports.js'
+import type { Hub } from '../hub.js'
+import type { DiskRecord } from './disk.js'
+import { isMutationValue, isNewer, mutationKeyOf, MUTATIONS } from './format.js'
+import type { MutationValue } from './format.js'
+import type { Storage } from './storage.js'
+
+/**
+ * The outbox's records, in memory as on disk. Other workers may change the same records, and each
+ * tells the rest which one it has changed.
+ */
+export class OutboxStore {
+  readonly records = new Map<string, MutationValue>()
+  readonly #hub: Hub
+  readonly #storage: Storage
+  readonly #channel: Port | undefined
+  readonly #onChange: (id: string) => void
+  /** Counts this worker's writes per record, so that a read which they overtook is not believed. */
+  readonly #writes = new Map<string, number>()
+
+  constructor(
+    hub: Hub,
+    storage: Storage,
+    channel: Port | undefined,
+    onChange: (id: string) => void,
+  ) {
+    this.#hub = hub
+    this.#storage = storage
+    this.#channel = channel
+    this.#onChange = onChange
+    channel?.addEventListener('message', (event) => {
+      this.refresh(String((event as MessageEvent).data)).catch(() => undefined)
+    })
+  }
+
+  /** In the order in which they were queued. */
+  get ordered(): MutationValue[] {
+    return [...this.records.values()].sort((a, b) => a.queuedAt - b.queuedAt || a.stamp - b.stamp)
+  }
+
+  async loadAll(): Promise<void> {
+    const [found = []] = await this.#storage.read([MUTATIONS])
+    for (const value of found.flatMap((record) => this.#validate(record) ?? [])) {
+      if (!this.records.has(value.id)) this.#set(value.id, value)
+    }
+  }
+
+  /** Gives the record as it is on disk now. */
+  async refresh(id: string): Promise<MutationValue | undefined> {
+    const before = this.records.get(id)
+    const [[record] = []] = await this.#storage.read([[...MUTATIONS, id]])
+    const isOvertaken = this.#writes.has(id) || this.records.get(id) !== before
+    if (!isOvertaken) this.#set(id, record && this.#validate(record))
+    return this.records.get(id)
+  }
+
+  /** Shows the record only once it is on disk. */
+  async add(value: MutationValue): Promise<void> {
+    await this.#write(value.id, value)
+    if (value.stamp > this.#hub.keepsake.clearedAt) this.#set(value.id, value)
+  }
+
+  /** Shows the change at once, and keeps it in memory if the disk fails. */
+  update(id: string, value: MutationValue | undefined): Promise<void> {
+    const written = this.#write(id, value)
+    this.#set(id, value)
+    return written
+  }
+
+  /** The keeper wipes them from the disk. */
+  dropCleared(): void {
+    for (const { id, stamp } of this.records.values()) {
+      if (stamp <= this.#hub.keepsake.clearedAt) this.#set(id, undefined)
+    }
+  }
+
+  async #write(id: string, value: MutationValue | undefined): Promise<void> {
+    const writes = this.#writes
+    writes.set(id, (writes.get(id) ?? 0) + 1)
+    const put = value ? [{ key: mutationKeyOf(value), value }] : []
+    await this.#storage.write({ remove: [[...MUTATIONS, id]], put })
+    // After a failure the count stays, since the disk is then behind for good.
+    if (writes.get(id) === 1) writes.delete(id)
+    else writes.set(id, writes.get(id)! - 1)
+    this.#channel?.postMessage(id)
+  }
+
+  #set(id: string, value: MutationValue | undefined): void {
+    if (value) this.records.set(id, value)
+    else this.records.delete(id)
+    if (value) this.#hub.stamps.witness(value.stamp)
+    this.#onChange(id)
+  }
+
+  #validate({ key, value }: DiskRecord): MutationValue | undefined {
+    if (isMutationValue(value))
+      return value.stamp > this.#hub.keepsake.clearedAt ? value : undefined
+    if (isNewer(value)) return undefined
+    this.#storage.report('corrupt', `has a damaged outbox record, ${key[2]}, which was skipped.`)
+    return undefined
+  }
+}

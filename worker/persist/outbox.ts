@@ -1,0 +1,233 @@
+import { CancelledError, OutcomeUnknownError } from '../../shared/errors.js'
+import { noop } from '../../shared/functions.js'
+import type { MutationHolder } from '../../shared/handles.js'
+import type { OutboxEntry, OutboxListing } from '../../shared/outbox.js'
+import { randomId } from '../../shared/random-id.js'
+import type { Hub } from '../hub.js'
+import type { DurableRequest } from '../keeper.js'
+import { Delivery } from './delivery.js'
+import { Drainer, receiptFor } from './drainer.js'
+import { DurableJob, type JobOwner } from './durable-job.js'
+import { FORMAT, type MutationValue } from './format.js'
+import { OutboxStore } from './outbox-store.js'
+import { StorageError, type Storage } from './storage.js'
+import type { Surroundings } from './surroundings.js'
+
+/** How long the outcome of a mutation is kept for a tab that is away, or has lost its worker. */
+export const RECEIPT_LIFE_MS = 5 * 60_000
+/** How long a scope waits for a mutation whose tab is still in `onMutate`. */
+const RESERVATION_MS = 10_000
+
+/** One partition's durable mutations: it takes them in, shows them, and acts on their outcomes. */
+export class Outbox implements JobOwner {
+  readonly #hub: Hub
+  readonly #store: OutboxStore
+  readonly #drainer: Drainer
+  readonly #ready: () => Promise<void>
+  readonly #jobs = new Set<DurableJob>()
+  /** The jobs that are not on disk yet, each with how to end the wait for it. */
+  readonly #unstored = new Map<
+    DurableJob,
+    { isStored: Promise<void>; end(error?: unknown): void }
+  >()
+  readonly #receipts = new Set<string>()
+  #summary = ''
+  #revision = randomId()
+  #watchers: (() => void)[] = []
+  #isLoaded = false
+
+  /** `ready` resolves once the stored mutations have been read. */
+  constructor(
+    hub: Hub,
+    storage: Storage,
+    name: string,
+    around: Surroundings,
+    ready: () => Promise<void>,
+  ) {
+    this.#hub = hub
+    this.#ready = ready
+    const channel = around.broadcast(`${name}:outbox`)
+    this.#store = new OutboxStore(hub, storage, channel, (id) => this.#recordChanged(id))
+    this.#drainer = new Drainer(hub, this.#store, {
+      ...around,
+      lockPrefix: `${name}:outbox:`,
+      isOvertaking: ({ scope, queuedAt }) =>
+        !this.#isLoaded ||
+        (scope !== undefined &&
+          [...this.#unstored.keys()].some(
+            ({ request }) => request.scope === scope && request.queuedAt < queuedAt,
+          )),
+      onActivity: () => this.#publish(),
+    })
+  }
+
+  async load(): Promise<void> {
+    await this.#store.loadAll()
+    this.#isLoaded = true
+    this.wake()
+  }
+
+  enqueue(request: DurableRequest, holder: MutationHolder): DurableJob {
+    const job = new DurableJob(request, holder, this)
+    let end!: (error?: unknown) => void
+    const isStored = new Promise<void>((resolve, reject) => {
+      const cancelExpiry = this.#hub.clock.after(RESERVATION_MS, () => {
+        if (job.phase === 'reserved') end(new StorageError('slow', 'A mutation has yet to start.'))
+      })
+      end = (error) => {
+        cancelExpiry()
+        this.#unstored.delete(job)
+        this.wake()
+        if (error) reject(error)
+        else resolve()
+      }
+    })
+    isStored.catch(noop)
+    this.#jobs.add(job)
+    this.#unstored.set(job, { isStored, end })
+    return job
+  }
+
+  store(job: DurableJob): void {
+    const stored = (error?: unknown): void => this.#unstored.get(job)?.end(error)
+    this.#add(job).then(
+      () => {
+        if (job.phase === 'storing') job.phase = 'stored'
+        stored()
+        this.wake()
+      },
+      (error: unknown) => {
+        stored(error)
+        job.settle({ ok: false, error })
+      },
+    )
+  }
+
+  release(job: DurableJob): void {
+    if (this.#jobs.delete(job)) this.#unstored.get(job)?.end()
+  }
+
+  dropReceipt(id: string): void {
+    if (this.#receipts.has(id)) this.#store.update(id, undefined).catch(noop)
+  }
+
+  wake(): void {
+    this.#drainer.wake()
+  }
+
+  hurry(): void {
+    this.#drainer.hurry()
+  }
+
+  dropCleared(): void {
+    this.#store.dropCleared()
+  }
+
+  /** Resolves when the mutations called so far are on disk. */
+  async flush(): Promise<void> {
+    await Promise.all([...this.#unstored.values()].map(({ isStored }) => isStored))
+  }
+
+  /** With the revision that the tab has, this waits for the next. */
+  async list(known: unknown): Promise<OutboxListing> {
+    await this.#ready()
+    this.#publish()
+    if (known === this.#revision) await new Promise<void>((wake) => this.#watchers.push(wake))
+    return { revision: this.#revision, entries: this.#visible.map((one) => this.#describe(one)) }
+  }
+
+  async retry(id: unknown): Promise<void> {
+    const record = await this.#find(id)
+    this.hurry()
+    if (record.status !== 'failed') return
+    await this.#store.update(record.id, { ...record, status: 'pending', failureCount: 0 })
+  }
+
+  async discard(id: unknown): Promise<void> {
+    const record = await this.#find(id)
+    await this.#store.update(record.id, receiptFor(record, 'discarded', this.#hub.clock.now()))
+  }
+
+  get #visible(): MutationValue[] {
+    return this.#store.ordered.filter(({ endedAt }) => endedAt === undefined)
+  }
+
+  async #find(id: unknown): Promise<MutationValue> {
+    await this.#ready()
+    const record = this.#visible.find((one) => one.id === id)
+    if (!record) throw new Error(`The outbox has no entry with the id ${JSON.stringify(id)}.`)
+    return record
+  }
+
+  async #add({ request }: DurableJob): Promise<void> {
+    const { clock, serializer } = this.#hub
+    const { id, key, scope, queuedAt, mayHaveRun } = request
+    const variables = serializer.pack(request.variables)
+    const meta = request.meta && serializer.packLoosely(request.meta)
+    await this.#ready()
+    if (mayHaveRun && (await this.#store.refresh(id))) return
+    // It may have been sent so long ago that its receipt is gone.
+    if (mayHaveRun && queuedAt + RECEIPT_LIFE_MS < clock.now()) throw new OutcomeUnknownError(key)
+    if (request.isVoid()) throw new CancelledError()
+    const stamp = this.#hub.stamps.next()
+
+    const record = { format: FORMAT, id, stamp, queuedAt, scope, variables, meta, failureCount: 0 }
+    try {
+      await this.#store.add({ ...record, key: serializer.packKey(key), status: 'pending' })
+    } catch (error) {
+      // A write that merely hangs could still land, after the app was told that it failed.
+      this.#store.update(id, undefined).catch(noop)
+      throw error
+    }
+  }
+
+  #recordChanged(id: string): void {
+    const hub = this.#hub
+    const record = this.#store.records.get(id)
+    this.wake()
+    if (!record || record.status === 'discarded') this.#drainer.abort(id)
+    if (!record) this.#receipts.delete(id)
+    if (record?.endedAt === undefined || this.#receipts.has(id)) return
+    this.#receipts.add(id)
+    hub.clock.after(record.endedAt + RECEIPT_LIFE_MS - hub.clock.now(), () => this.dropReceipt(id))
+    // Also for a receipt from another worker, which may have died before it could.
+    if (record.status === 'sent') hub.invalidateAfter(new Delivery(hub, record).key)
+  }
+
+  #publish(): void {
+    for (const job of this.#jobs) {
+      const record = this.#store.records.get(job.request.id)
+      job.follow(record, !!record && this.#drainer.isPaused(record), this.#hub.serializer)
+    }
+    const summary = this.#visible
+      .map((one) => [one.id, this.#statusOf(one), one.failureCount])
+      .join()
+    if (summary === this.#summary) return
+    this.#summary = summary
+    this.#revision = randomId()
+    for (const wake of this.#watchers.splice(0)) wake()
+  }
+
+  #statusOf(record: MutationValue): OutboxEntry['status'] {
+    if (record.status === 'failed') return 'failed'
+    return this.#drainer.isSending(record) ? 'sending' : 'waiting'
+  }
+
+  #describe(record: MutationValue): OutboxEntry {
+    const { id, scope, queuedAt, failureCount } = record
+    const [mutationKey, variables, error] = [record.key, record.variables, record.error].map(
+      (packed) => packed && this.#hub.serializer.unpackLoosely(packed),
+    )
+    const status = this.#statusOf(record)
+    return {
+      id,
+      mutationKey: mutationKey as [],
+      variables,
+      scope,
+      queuedAt,
+      status,
+      failureCount,
+      error,
+    }
+  }
+}

@@ -1,0 +1,87 @@
+import { coalesce } from '../../shared/functions.js'
+import { describeKey } from '../../shared/keys.js'
+import { EMPTY_STATE, withData } from '../../shared/state.js'
+import type { Hub } from '../hub.js'
+import { finishLoading, type SharedEntry } from '../shared-entry.js'
+import { prefixOf } from './catalog.js'
+import type { DiskRecord } from './disk.js'
+import { isNewer, isQueryValue, labelOf } from './format.js'
+import type { QuerySaver } from './query-saver.js'
+import type { Storage } from './storage.js'
+
+/** How long a query waits for its stored copy before it goes to the network. */
+export const LOAD_DEADLINE_MS = 500
+
+/** Reads each query when it enters memory, so that start-up does not grow with the store. */
+export class QueryLoader {
+  readonly #hub: Hub
+  readonly #storage: Storage
+  readonly #saver: QuerySaver
+  #wanted: SharedEntry[] = []
+  /** Reads that have missed the deadline and not ended. While there are any, nobody waits. */
+  #overdue = 0
+  readonly #scheduleRead = coalesce(() => void this.#read(this.#wanted.splice(0)))
+
+  constructor(hub: Hub, storage: Storage, saver: QuerySaver) {
+    this.#hub = hub
+    this.#storage = storage
+    this.#saver = saver
+  }
+
+  load(entry: SharedEntry): void {
+    if (this.#overdue === 0) entry.loading = new Set()
+    this.#wanted.push(entry)
+    this.#scheduleRead()
+  }
+
+  async #read(entries: SharedEntry[]): Promise<void> {
+    const hub = this.#hub
+    const stopWaiting = (): void => finishLoading(entries)
+    let isOverdue = false
+    const cancelDeadline = hub.clock.after(LOAD_DEADLINE_MS, () => {
+      isOverdue = true
+      this.#overdue++
+      this.#storage.report('slow', `is slow, so queries go on without it.`)
+      stopWaiting()
+    })
+    try {
+      await this.#saver.beforeReading(entries)
+      const found = await this.#storage.read(entries.map(({ queryHash }) => prefixOf(queryHash)))
+      entries.forEach((entry, at) => this.#restore(entry, found[at]?.at(-1)))
+    } catch {
+      // The storage has reported it. A disk that hangs is not waited for again.
+      if (isOverdue) return
+    } finally {
+      cancelDeadline()
+      stopWaiting()
+    }
+    if (isOverdue) this.#overdue--
+  }
+
+  #restore(entry: SharedEntry, record: DiskRecord | undefined): void {
+    const { cache, serializer } = this.#hub
+    if (!record || cache.get(entry.queryHash) !== entry) return
+    if (isNewer(record.value)) return this.#saver.leaveAlone(entry.queryHash)
+    try {
+      const label = labelOf(record.key)
+      const { value } = record
+      if (!label || !isQueryValue(value)) throw new TypeError('It is not in the stored format.')
+      const fate = this.#saver.fateOf(label)
+      if (fate === 'remove') return
+      const data = serializer.unpack(value.data)
+      if (data === undefined) throw new TypeError('It has no data.')
+      const { dataUpdatedAt, dataUpdateCount, marks } = value
+      const isInvalidated = label.isInvalidated || fate === 'invalidate'
+      const state = {
+        ...withData(EMPTY_STATE, data, dataUpdatedAt),
+        dataUpdateCount,
+        isInvalidated,
+      }
+      entry.restore(state, { stamp: label.stamp, marks })
+      this.#saver.isOnDisk(entry, label.stamp)
+    } catch (cause) {
+      const what = `has a damaged record for ${describeKey(entry.queryKey)}, which was skipped.`
+      this.#storage.report('corrupt', what, cause)
+    }
+  }
+}

@@ -1,0 +1,57 @@
+import type { Locks } from '../shared/wire/locks.js'
+import type { Hub } from './hub.js'
+import { RollCall } from './roll-call.js'
+import { Session, type Channel } from './session/session.js'
+
+/** A closing tab's last messages can arrive after the news that its lock is free. */
+const LAST_WORDS_MS = 50
+
+/** The tabs of one partition: those that are expected back, and those that have a session. */
+export class Roster {
+  readonly #hub: Hub
+  readonly #locks: Locks | undefined
+  readonly #lockPrefix: string
+  readonly #rollCall: RollCall | undefined
+  readonly #sessions = new Map<string, Session>()
+
+  constructor(hub: Hub, group: string, locks: Locks | undefined) {
+    this.#hub = hub
+    this.#locks = locks
+    this.#lockPrefix = `tabquery:tab:${JSON.stringify([group, hub.partition])}:`
+    this.#rollCall = locks && new RollCall(hub, locks, this.#lockPrefix)
+  }
+
+  /** No tab may be welcomed before this. */
+  get isOpen(): Promise<void> | undefined {
+    return this.#rollCall?.isTaken
+  }
+
+  lockOf(tabId: string): string {
+    return this.#lockPrefix + tabId
+  }
+
+  /** Call it with a tab's first commands, by when the tab has taken its lock. */
+  admit(tabId: string, channel: Channel, commands: unknown): Session {
+    this.#sessions.get(tabId)?.close()
+    const closed = new AbortController()
+    const session: Session = new Session(this.#hub, tabId, {
+      deliver: channel.deliver,
+      close: () => {
+        closed.abort()
+        channel.close()
+        if (this.#sessions.get(tabId) === session) this.#sessions.delete(tabId)
+      },
+    })
+    this.#sessions.set(tabId, session)
+    this.#locks?.whenFree(this.lockOf(tabId), closed.signal, () => {
+      this.#hub.clock.after(LAST_WORDS_MS, () => session.close())
+    })
+    session.receive(commands)
+    this.#rollCall?.tick(tabId)
+    return session
+  }
+
+  dismissAll(): void {
+    for (const session of this.#sessions.values()) session.close()
+  }
+}

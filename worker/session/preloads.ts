@@ -1,0 +1,45 @@
+import { assertArrayKey } from '../../shared/keys.js'
+import type { PlainObject } from '../../shared/objects.js'
+import type { Packed } from '../../shared/wire/codec.js'
+import type { SweepCommand } from '../../shared/wire/protocol.js'
+import type { Hub } from '../hub.js'
+import type { SharedHold } from '../shared-cache.js'
+import type { Writer } from '../write-turns.js'
+
+/**
+ * Starts reading a stored query as soon as a command that names it arrives. Commands run one after
+ * the other, so without this a tab's thousand queries would take a thousand trips to the disk.
+ */
+export class Preloads {
+  readonly #hub: Hub
+  readonly #holds = new Map<number, SharedHold>()
+
+  constructor(hub: Hub) {
+    this.#hub = hub
+  }
+
+  start(seq: number, command: PlainObject): void {
+    const hub = this.#hub
+    if (!hub.keeper || typeof command.hash !== 'string' || this.#holds.has(seq)) return
+    try {
+      const { action, filter } = command as unknown as Partial<SweepCommand>
+      const packed =
+        action?.type === 'write' ? filter?.queryKey : (command.key as Packed | undefined)
+      const key = packed && hub.serializer.unpack(packed)
+      assertArrayKey(key)
+      this.#holds.set(seq, hub.hold(command.hash, key))
+    } catch {
+      // Either it needs nothing from the disk, or it is refused when its turn comes.
+    }
+  }
+
+  isReady(seq: number, writer: Writer): boolean {
+    return this.#holds.get(seq)?.entry.isReadyFor(writer) ?? true
+  }
+
+  end(seq: number): void {
+    const hold = this.#holds.get(seq)
+    if (!hold || !this.#holds.delete(seq)) return
+    this.#hub.cache.release(hold, { lingers: false })
+  }
+}
