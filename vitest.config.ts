@@ -46,7 +46,6 @@ export default defineConfig({
             'react-dom/client',
             'react-dom/server',
             '@tanstack/react-query',
-            '@testing-library/react',
             'svelte',
             'svelte/store',
           ],

@@ -3,6 +3,7 @@ import { noop } from '../shared/functions.js'
 import { EMPTY_STATE } from '../shared/state.js'
 import { notifyManager } from './managers/notify.js'
 import type { QueryClient } from './query-client.js'
+import type { PendingMutation } from './runtime.js'
 
 /**
  * Drops this tab's queries and mutations. Mounted observers start over on new queries, which are
@@ -15,6 +16,8 @@ export function forgetEverything(
 ): void {
   const cache = client.getQueryCache()
   const queries = cache.getAll()
+  const mutations = client.getMutationCache()
+  const isSpared = (mutation: PendingMutation): boolean => sparesRunning && mutation.isUnderWayHere
   const observers = queries.flatMap((query) => query.observers)
   notifyManager.batch(() => {
     client.runtime.env = {}
@@ -24,12 +27,11 @@ export function forgetEverything(
       // An observer that is not mounted still points to its query.
       binding.handle.reset(EMPTY_STATE)
     }
-    const mutations = client.runtime.pendingMutations
-    for (const mutation of mutations)
-      if (!(sparesRunning && mutation.isUnderWayHere)) mutation.abandon()
+    for (const mutation of client.runtime.pendingMutations)
+      if (!isSpared(mutation)) mutation.abandon()
     between()
     cache.evictAll()
-    client.getMutationCache().clear()
+    for (const mutation of mutations.getAll()) if (!isSpared(mutation)) mutations.remove(mutation)
     for (const observer of observers) observer.startOver()
   })
 }

@@ -108,6 +108,10 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     return [...this.#mutations.values()].find((other) => other.scope === scope) === mutation
   }
 
+  doubt(seq: number, error: unknown): void {
+    this.#questions.failAfter(seq, 'flush', error)
+  }
+
   forget(mutation: RemoteMutation): void {
     this.#mutations.delete(mutation.ref)
     if (!this.isOpen) this.#closeWhenDone()

@@ -27,6 +27,13 @@ export class Questions {
     this.#open.delete(seq)
   }
 
+  /** Rejects the open questions on a topic that were asked after the command `seq`. */
+  failAfter(seq: number, topic: string, error: unknown): void {
+    for (const [asked, { command }] of this.#open) {
+      if (asked > seq && command.topic === topic) this.settle(asked, { ok: false, error })
+    }
+  }
+
   has(topic: string): boolean {
     return [...this.#open.values()].some(({ command }) => command.topic === topic)
   }

@@ -17,6 +17,8 @@ import { decodeOutcome, type Wire } from './wire.js'
 export interface MutationPeers {
   /** Whether this tab has no earlier mutation in the same scope. */
   isFirstInScope(mutation: RemoteMutation): boolean
+  /** The mutation that was queued by command `seq` may be neither stored nor sent. */
+  doubt(seq: number, error: unknown): void
   forget(mutation: RemoteMutation): void
 }
 
@@ -215,6 +217,10 @@ export class RemoteMutation implements MutationHandle {
   #settle(outcome: Outcome): void {
     if (this.#hasSettled) return
     this.#hasSettled = true
+    const error = outcome.ok ? undefined : (outcome.error as Error | undefined)
+    if (error instanceof OutcomeUnknownError || error?.name === 'StorageError') {
+      this.#peers.doubt(this.#enqueue.seq, error)
+    }
     this.#holder.settled(outcome)
   }
 }

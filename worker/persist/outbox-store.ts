@@ -1,9 +1,13 @@
+import { noop } from '../../shared/functions.js'
 import type { Port } from '../../shared/wire/ports.js'
+import { backoffMs } from '../engine/retrier.js'
 import type { Hub } from '../hub.js'
 import type { DiskRecord } from './disk.js'
 import { isMutationValue, isNewer, mutationKeyOf, MUTATIONS } from './format.js'
 import type { MutationValue } from './format.js'
 import type { Storage } from './storage.js'
+
+const REWRITES = 10
 
 /**
  * The outbox's records, in memory as on disk. Other workers may change the same records, and each
@@ -15,8 +19,8 @@ export class OutboxStore {
   readonly #storage: Storage
   readonly #channel: Port | undefined
   readonly #onChange: (id: string) => void
-  /** Counts this worker's writes per record, so that a read which they overtook is not believed. */
-  readonly #writes = new Map<string, number>()
+  /** The last write to each record that is not known to be on disk. A read is no match for it. */
+  readonly #unsaved = new Map<string, object>()
 
   constructor(
     hub: Hub,
@@ -29,7 +33,7 @@ export class OutboxStore {
     this.#channel = channel
     this.#onChange = onChange
     channel?.addEventListener('message', (event) => {
-      this.refresh(String((event as MessageEvent).data)).catch(() => undefined)
+      this.refresh(String((event as MessageEvent).data)).catch(noop)
     })
   }
 
@@ -49,7 +53,7 @@ export class OutboxStore {
   async refresh(id: string): Promise<MutationValue | undefined> {
     const before = this.records.get(id)
     const [[record] = []] = await this.#storage.read([[...MUTATIONS, id]])
-    const isOvertaken = this.#writes.has(id) || this.records.get(id) !== before
+    const isOvertaken = this.#unsaved.has(id) || this.records.get(id) !== before
     if (!isOvertaken) this.#set(id, record && this.#validate(record))
     return this.records.get(id)
   }
@@ -60,9 +64,9 @@ export class OutboxStore {
     if (value.stamp > this.#hub.keepsake.clearedAt) this.#set(value.id, value)
   }
 
-  /** Shows the change at once, and keeps it in memory if the disk fails. */
+  /** Shows the change at once. If the disk fails, this rejects, and tries again for a while. */
   update(id: string, value: MutationValue | undefined): Promise<void> {
-    const written = this.#write(id, value)
+    const written = this.#write(id, value, REWRITES)
     this.#set(id, value)
     return written
   }
@@ -74,14 +78,21 @@ export class OutboxStore {
     }
   }
 
-  async #write(id: string, value: MutationValue | undefined): Promise<void> {
-    const writes = this.#writes
-    writes.set(id, (writes.get(id) ?? 0) + 1)
-    const put = value ? [{ key: mutationKeyOf(value), value }] : []
-    await this.#storage.write({ remove: [[...MUTATIONS, id]], put })
-    // After a failure the count stays, since the disk is then behind for good.
-    if (writes.get(id) === 1) writes.delete(id)
-    else writes.set(id, writes.get(id)! - 1)
+  async #write(id: string, value: MutationValue | undefined, rewrites = 0): Promise<void> {
+    const { clock, keepsake } = this.#hub
+    const write = {}
+    const isLatest = (): boolean => this.#unsaved.get(id) === write
+    const put =
+      value && value.stamp > keepsake.clearedAt ? [{ key: mutationKeyOf(value), value }] : []
+    this.#unsaved.set(id, write)
+    try {
+      await this.#storage.write({ remove: [[...MUTATIONS, id]], put })
+    } catch (error) {
+      const rewrite = (): unknown => isLatest() && this.#write(id, value, rewrites - 1).catch(noop)
+      if (rewrites > 0) clock.after(backoffMs(REWRITES - rewrites), rewrite)
+      throw error
+    }
+    if (isLatest()) this.#unsaved.delete(id)
     this.#channel?.postMessage(id)
   }
 

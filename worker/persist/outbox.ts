@@ -97,8 +97,10 @@ export class Outbox implements JobOwner {
         this.wake()
       },
       (error: unknown) => {
+        const { mayHaveRun, key } = job.request
+        const isUnknown = mayHaveRun && error instanceof StorageError
         stored(error)
-        job.settle({ ok: false, error })
+        job.settle({ ok: false, error: isUnknown ? new OutcomeUnknownError(key) : error })
       },
     )
   }

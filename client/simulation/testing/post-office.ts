@@ -37,7 +37,9 @@ export class PostOffice {
   refused(number: number, error: Error): void {
     const letter = this.#letters[number]
     letter.isRefused = true
-    if (letter.isPromised && !letter.isExcused) this.#complain(`A stored letter failed: ${error}`)
+    // A new worker that cannot read the disk cannot say. It still sends the letter when it can.
+    const isKnown = error.name !== 'OutcomeUnknownError'
+    if (letter.isPromised && !letter.isExcused && isKnown) this.#complain(`A stored letter failed: ${error}`)
   }
 
   isRefused({ variables }): boolean {
