@@ -30,6 +30,8 @@ export interface Tab extends Presence {
 
 export interface HostedMutation {
   resume(): void
+  /** Ends it without an outcome. A durable one stays in the outbox. */
+  stop(): void
   cleared(): void
 }
 
@@ -132,6 +134,14 @@ export class Hub implements SharedHost, Presence {
     this.#leaveWithTabs({ clearedAt, clearedBy })
     for (const mutation of [...this.mutations]) mutation.cleared()
     for (const entry of this.cache.findAll({})) this.cache.remove(entry)
+  }
+
+  /** Forgets what is in memory, and leaves the disk to whoever hosts the cache next. */
+  vacate(): void {
+    this.env = {}
+    this.keepsake = { clearedAt: this.keepsake.clearedAt }
+    this.cache.dropAll()
+    this.keeper?.vacate()
   }
 
   /** Whether a tab made a command before it knew of the last clear. */

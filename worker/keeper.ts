@@ -38,6 +38,8 @@ export interface Keeper {
   swept(action: SweepAction, filter: Filter, hash?: string): void
   /** The hub's keepsake, or who is connected, focused or online, has changed. */
   reconsider(): void
+  /** Drops the changes that are not yet written. */
+  vacate(): void
   enqueue(request: DurableRequest, holder: MutationHolder): WorkerJob
   /** Answers a tab's question, or gives nothing if the topic is not its own. */
   answer(topic: string, argument: unknown): Promise<unknown> | undefined

@@ -24,11 +24,10 @@ export class Partitions {
     return hub
   }
 
-  /** Calls `listener` with each hub that there is, and with each that is made until `signal` aborts. */
-  forEach(listener: (hub: Hub) => void, signal?: AbortSignal): void {
+  /** Calls `listener` with each hub that there is, and with each that is made later. */
+  forEach(listener: (hub: Hub) => void): void {
     for (const hub of this.#hubs.values()) listener(hub)
     this.#listeners.add(listener)
-    signal?.addEventListener('abort', () => this.#listeners.delete(listener))
   }
 
   /** To every tab, since an error does not say whose it is. */

@@ -2,7 +2,7 @@ import { expose, wrap } from 'comlink'
 import { noop } from '../shared/functions.js'
 import { randomId } from '../shared/random-id.js'
 import type { Locks } from '../shared/wire/locks.js'
-import type { Port } from '../shared/wire/ports.js'
+import { tidyPort, type Port } from '../shared/wire/ports.js'
 import { PROTOCOL_VERSION } from '../shared/wire/protocol.js'
 import type { Hello, TabApi, WorkerApi } from '../shared/wire/protocol.js'
 import type { Hub } from './hub.js'
@@ -18,6 +18,8 @@ export interface ReceptionOptions {
   group: string
   /** Absent for a cache whose only tab is in the same thread. */
   locks?: Locks
+  /** A leading tab serves only its own. */
+  partition?: string
   /** Ends the service, as a death would. */
   signal?: AbortSignal
 }
@@ -31,16 +33,19 @@ export class Reception {
   readonly #rosters = new Map<Hub, Roster>()
 
   constructor(partitions: Partitions, options: ReceptionOptions) {
-    const { group, locks, signal } = options
+    const { group, locks, partition, signal } = options
     this.#partitions = partitions
     this.#options = options
     this.#isAlive = locks?.hold(this.#lifeLock, signal)
     this.#isAlive?.catch(noop)
-    partitions.forEach((hub) => this.#rosters.set(hub, new Roster(hub, group, locks)), signal)
-    signal?.addEventListener('abort', () => this.#rosters.forEach((roster) => roster.dismissAll()))
+    const open = (hub: Hub): void => void this.#rosters.set(hub, new Roster(hub, group, locks))
+    if (partition === undefined) partitions.forEach(open)
+    else open(partitions.get(partition))
+    signal?.addEventListener('abort', () => this.#rosters.forEach((roster) => roster.disband()))
   }
 
-  accept(port: Port): void {
+  accept(rawPort: Port): void {
+    const port = tidyPort(rawPort)
     const { group, locks } = this.#options
     // Comlink closes the port when this proxy is collected, so the session keeps it.
     const tab = wrap<TabApi>(port)

@@ -22,7 +22,7 @@ export class RollCall {
   constructor(hub: Hub, locks: Locks, prefix: string) {
     this.#hub = hub
     hub.beginRecovery()
-    this.#cancelDeadline = hub.clock.after(ROLL_CALL_DEADLINE_MS, () => this.#end())
+    this.#cancelDeadline = hub.clock.after(ROLL_CALL_DEADLINE_MS, () => this.end())
     const awaitHolders = (names: string[]): void => {
       for (const name of names.filter((one) => one.startsWith(prefix))) {
         const tabId = name.slice(prefix.length)
@@ -33,15 +33,15 @@ export class RollCall {
     this.isTaken = locks
       .held()
       .then(awaitHolders, noop)
-      .then(() => void (this.#missing.size === 0 && this.#end()))
+      .then(() => void (this.#missing.size === 0 && this.end()))
   }
 
   /** The tab is back, or gone for good. */
   tick(tabId: string): void {
-    if (this.#missing.delete(tabId) && this.#missing.size === 0) this.#end()
+    if (this.#missing.delete(tabId) && this.#missing.size === 0) this.end()
   }
 
-  #end(): void {
+  end(): void {
     if (this.#ended.signal.aborted) return
     this.#ended.abort()
     this.#cancelDeadline()

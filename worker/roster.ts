@@ -51,7 +51,11 @@ export class Roster {
     return session
   }
 
-  dismissAll(): void {
+  /** A hub in a page outlives its term as leader. It must then lose all that a death would. */
+  disband(): void {
+    this.#rollCall?.end()
+    for (const mutation of [...this.#hub.mutations]) mutation.stop()
     for (const session of this.#sessions.values()) session.close()
+    this.#hub.vacate()
   }
 }

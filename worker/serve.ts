@@ -20,10 +20,12 @@ export function serve(options: ServeOptions = {}): WorkerClient {
   }
   const partitions = new Partitions(systemClock, options)
   const { client } = partitions.get('')
+  let ownPage: Reception | undefined
   const host: Host = {
-    accept: (port) => new Reception(partitions, { group: '' }).accept(port),
-    lead(group, signal) {
-      openLobby(group, new Reception(partitions, { group, signal, locks: webLocks() }), signal)
+    accept: (port) => (ownPage ??= new Reception(partitions, { group: '' })).accept(port),
+    lead(group, partition, signal) {
+      const reception = new Reception(partitions, { group, partition, signal, locks: webLocks() })
+      openLobby(group, reception, signal)
     },
   }
   if ('WorkerGlobalScope' in globalThis) listenInWorker(partitions, host)
@@ -42,7 +44,7 @@ function listenInWorker(partitions: Partitions, host: Host): void {
     addEventListener('connect', (event) => reception.accept((event as MessageEvent).ports[0]!))
   } else {
     addEventListener('message', ({ data }: MessageEvent<Partial<LeadOrder> | undefined>) => {
-      if (data?.tabqueryLobby) host.lead(data.tabqueryLobby)
+      if (data?.tabqueryLobby) host.lead(data.tabqueryLobby, data.partition ?? '')
     })
   }
 }

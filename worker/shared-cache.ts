@@ -73,6 +73,10 @@ export class SharedCache {
     for (const { holder } of entry.holds) (holder as SharedHolder).removed?.()
   }
 
+  dropAll(): void {
+    for (const entry of [...this.#entries.values()]) this.#drop(entry)
+  }
+
   #create(hash: string, key: Key): SharedEntry {
     const registered = this.#definitions.forQuery(key, () => entry.state.data)
     const entry: SharedEntry = new SharedEntry(this.#host, hash, key, registered)

@@ -1,7 +1,7 @@
 import { wrap, type Remote } from 'comlink'
 import type { Clock } from '../../shared/clock.js'
 import { messageOf } from '../../shared/errors.js'
-import type { Port } from '../../shared/wire/ports.js'
+import { tidyPort, type Port } from '../../shared/wire/ports.js'
 import type { Hello, Welcome, WorkerApi } from '../../shared/wire/protocol.js'
 import type { FallbackReason } from '../link/types.js'
 import type { Route } from './route.js'
@@ -54,7 +54,7 @@ export function shakeHands(route: Route, options: HandshakeOptions): Promise<Gre
     signal.addEventListener('abort', end, { signal: over.signal })
 
     const dial = async (): Promise<void> => {
-      const port = await route.dial(over.signal, onError)
+      const port = tidyPort(await route.dial(over.signal, onError))
       if (over.signal.aborted) return port.close()
       ports.add(port)
       const remote = wrap<WorkerApi>(port)

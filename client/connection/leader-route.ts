@@ -68,13 +68,14 @@ export class LeaderRoute implements Route {
   async #host(signal: AbortSignal): Promise<void> {
     // A page that is about to be frozen would freeze the cache with it.
     document.addEventListener('freeze', () => this.leave(), { signal })
+    const { partition = '' } = this.#options
     const worker = this.#options.worker?.()
     if (!worker) {
       const host = await loadHost(this.#options)
-      return signal.aborted ? undefined : host.lead(this.#name, signal)
+      return signal.aborted ? undefined : host.lead(this.#name, partition, signal)
     }
     signal.addEventListener('abort', () => worker.terminate())
-    worker.postMessage({ tabqueryLobby: this.#name } satisfies LeadOrder)
+    worker.postMessage({ tabqueryLobby: this.#name, partition } satisfies LeadOrder)
     worker.addEventListener('error', (event) => {
       // The worker itself reports what it throws once it runs, to every tab.
       event.preventDefault()

@@ -12,12 +12,13 @@ export interface Host {
   /** Serves one client of this same page. */
   accept(port: Port): void
   /** Serves every tab that knocks at `lobby`, until `signal` aborts. */
-  lead(lobby: string, signal?: AbortSignal): void
+  lead(lobby: string, partition: string, signal?: AbortSignal): void
 }
 
 /** What the leading tab posts to its dedicated worker. */
 export interface LeadOrder {
   tabqueryLobby: string
+  partition: string
 }
 
 /**
@@ -40,6 +41,27 @@ export function broadcastPort(name: string): Port {
     close() {
       isOpen = false
       channel.close()
+    },
+  }
+}
+
+/**
+ * The same port, but closing it removes its listeners. Comlink keeps a wrapped port until the proxy
+ * is collected, so a listener that leads to the proxy would keep the whole connection for good.
+ */
+export function tidyPort(port: Port): Port {
+  const listeners: Parameters<Port['addEventListener']>[] = []
+  return {
+    addEventListener(...listener) {
+      listeners.push(listener)
+      port.addEventListener(...listener)
+    },
+    removeEventListener: (...listener) => port.removeEventListener(...listener),
+    postMessage: (message: unknown) => port.postMessage(message),
+    start: () => port.start?.(),
+    close() {
+      for (const listener of listeners.splice(0)) port.removeEventListener(...listener)
+      port.close()
     },
   }
 }

@@ -72,6 +72,10 @@ export class PartitionKeeper implements Keeper {
     this.#reconnects = reconnects
   }
 
+  vacate(): void {
+    this.#saver.dropChanges()
+  }
+
   enqueue(request: DurableRequest, holder: MutationHolder): WorkerJob {
     return this.#outbox.enqueue(request, holder)
   }

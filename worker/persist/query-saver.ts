@@ -108,6 +108,10 @@ export class QuerySaver {
     return this.#nextSave
   }
 
+  dropChanges(): void {
+    this.#changed.clear()
+  }
+
   wiped(): void {
     this.#foreign.clear()
     this.catalog.forget()

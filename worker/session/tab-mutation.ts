@@ -85,8 +85,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
       case 'succeeded':
         return this.delegate.liveAttempt(command.lease)?.resolve(undefined)
       case 'stop':
-        this.#hasSettled = true
-        return this.#job.stop()
+        return this.stop()
       case 'finish':
         if (this.#hasSettled) this.#job.received?.()
         return this.#finish()
@@ -96,6 +95,12 @@ export class TabMutation implements MutationHolder, HostedMutation {
   /** One that its tab has taken out of its cache is not sent behind the tab's back. */
   resume(): void {
     if (!this.#isFinished) this.#job.resume()
+  }
+
+  stop(): void {
+    this.#hasSettled = true
+    this.#job.stop()
+    if (this.#session.isClosed) this.#finish()
   }
 
   cleared(): void {
