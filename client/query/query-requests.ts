@@ -46,7 +46,9 @@ export class QueryRequests {
     const { nextResult } = runner
     if (isExpected) this.promise = promise
     binding.handle.fetch(intent, policy, (answer) => {
-      if (runner.nextResult === nextResult) runner.nextResult = undefined
+      // A request that needed no fetch says nothing of the one under way.
+      const isBystander = fetchStatus !== 'idle' && answer.ok && answer.skipped
+      if (runner.nextResult === nextResult && !isBystander) runner.nextResult = undefined
       if (this.promise === promise) {
         this.promise = runner.nextSource = undefined
         void Promise.resolve().then(this.#onAnswered)

@@ -60,6 +60,21 @@ describe.each(bothPlaces)('$place', ({ open }) => {
       expect(queryFn).not.toHaveBeenCalled()
     })
 
+    it('keeps that promise for a paused fetch, though an observer needs no fetch meanwhile', async () => {
+      const { b, run } = open()
+      b.client.setQueryData(queryKey, 'old')
+      b.onlineManager.setOnline(false)
+      await run()
+      const server = new QueryClient()
+      void server.prefetchQuery({ queryKey, queryFn: () => sleep(10).then(() => 'streamed') })
+      hydrate(b.client, dehydrate(server, { shouldDehydrateQuery: () => true }))
+      const todos = b.observe({ queryKey, queryFn: () => 'fetched', staleTime: Infinity })
+      await run()
+      b.onlineManager.setOnline(true)
+      await run()
+      expect(todos.now().data).toBe('streamed')
+    })
+
     it('brings back a paused mutation', async () => {
       const { a, b, run } = open()
       a.onlineManager.setOnline(false)

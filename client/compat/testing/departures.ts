@@ -18,13 +18,14 @@ export function cancelsWithoutRevert(step: Step | undefined): boolean {
 }
 
 /**
- * For the same reason, no step joins such a cancel in its tick. Nor does an observer leave in the
- * tick of a reset: which fetch a waiting promise then follows is a race of microtasks.
+ * For the same reason, no step joins such a cancel in its tick. Nor is a fetch cancelled in the
+ * tick in which it replaced another: which one a waiting promise then follows is a race of microtasks.
  */
 export function withCancelsApart({ setup, steps }: Scenario): Scenario {
   const isApart = (step: Step, at: number) =>
     [step, steps[at + 1]].some(cancelsWithoutRevert) ||
-    (/reset/.test(step.kind) && /^(observe|unsubscribe|cancel)/.test(steps[at + 1]?.kind ?? ''))
+    (/reset|refetch|invalidate|Page$/.test(step.kind) &&
+      /^(observe|unsubscribe|cancel)/.test(steps[at + 1]?.kind ?? ''))
   return {
     setup,
     steps: steps.map((step, at) => (isApart(step, at) ? { ...step, isHurried: undefined } : step)),
@@ -53,17 +54,12 @@ export function holdsUpItsScope({ options, state }: Mutation): boolean {
 }
 
 /**
- * "Promises take another number of microtasks": two chains that race within one millisecond may
- * finish in the other order. The lines are then the same, but for two runs that change places.
+ * "Promises take another number of microtasks": chains that race within one millisecond may finish
+ * in another order. The lines are then the same, and those that change places have one time.
  */
 export function isRace(expected: string[], actual: string[]): boolean {
-  const differing = expected.flatMap((line, at) => (line === actual[at] ? [] : at))
-  const [theirs, ours] = [expected, actual].map((lines) =>
-    lines.slice(differing[0], differing.at(-1)! + 1),
-  ) as [string[], string[]]
-  const times = new Set(theirs.map((line) => /^\d+ms/.exec(line)?.[0]))
-  if (expected.length !== actual.length || times.size > 1 || times.has(undefined)) return false
-  return theirs.some((_, cut) =>
-    [...theirs.slice(cut), ...theirs.slice(0, cut)].every((line, at) => line === ours[at]),
-  )
+  const moved = expected.filter((line, at) => line !== actual[at])
+  const times = new Set(moved.map((line) => /^\d+ms/.exec(line)?.[0]))
+  const sorted = (lines: string[]) => [...lines].sort().join('\n')
+  return times.size === 1 && !times.has(undefined) && sorted(expected) === sorted(actual)
 }

@@ -53,7 +53,11 @@ export function forPort({ setup, steps }: Scenario): Scenario {
   const prune = <T>(value: T): T => {
     if (Array.isArray(value)) return value.map(prune) as T
     if (typeof value !== 'object' || value === null) return value
-    const fields = Object.entries(value).filter(isKept)
+    // "Functions run a message later": a stream that empties its query would race an abort's answer.
+    const isEmptying = 'refetchMode' in value && value.refetchMode === 'reset'
+    const fields = Object.entries(isEmptying ? { ...value, signal: undefined } : value).filter(
+      isKept,
+    )
     return Object.fromEntries(fields.map(([name, item]) => [name, prune(item)])) as T
   }
   return { setup: { ...prune(setup), isOverPort: true }, steps: prune(steps).map(stepForPort) }

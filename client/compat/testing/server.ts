@@ -29,7 +29,11 @@ export class Server {
 
   queryFn(endpoint: Endpoint): QueryFunction {
     const stream = this.library.experimental_streamedQuery({
-      streamFn: (context) => this.#chunks(endpoint, context),
+      streamFn: (context) => {
+        // At once, as a request would. The generator starts some microtasks later.
+        if (endpoint.signal) void context.signal
+        return this.#chunks(endpoint, context)
+      },
       refetchMode: endpoint.refetchMode,
     })
     return (context) => {

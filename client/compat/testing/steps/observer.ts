@@ -80,7 +80,9 @@ export const observerSteps: StepKinds = {
   ),
   /** What a framework does when a render suspends. */
   fetchOptimistic: onObserver(1, someChanges, ({ observer, spec }, { changes }, stage) => {
-    const defaulted = stage.client.defaultQueryOptions(stage.options.query(changed(spec, changes)))
+    // Two `select`s would share one memo, and microtasks decide which of them finds it filled.
+    const suspending = { ...changed(spec, changes), select: spec.select }
+    const defaulted = stage.client.defaultQueryOptions(stage.options.query(suspending))
     observer.getOptimisticResult(defaulted)
     return observer.fetchOptimistic(defaulted)
   }),
