@@ -313,7 +313,9 @@ export class Query<
   }
 
   #collectIfUnused(): void {
-    if (this.#observers.size === 0) this.scheduleGc()
+    // A timer for a query that has left its cache would only keep a disposed client alive.
+    const isCached = this.#cache.get(this.queryHash) === (this as AnyQuery)
+    if (isCached && this.#observers.size === 0) this.scheduleGc()
   }
 
   #wake(trigger: 'refetchOnWindowFocus' | 'refetchOnReconnect'): void {

@@ -127,17 +127,29 @@ const PINS: Record<string, () => Promise<void>> = {
 
   async 'Removal reaches every tab'() {
     const { a, b, run } = inTwoTabs()
-    for (const remove of [() => a.client.removeQueries({ queryKey }), () => a.client.clear()]) {
-      const watched = b.observe({ queryKey: [...queryKey, 1], queryFn: () => 'fetched' })
-      await run()
-      b.client.setQueriesData({}, 'written')
-      b.client.setQueryData([...queryKey, 2], 'written')
-      await run()
-      remove()
-      await run()
-      expect(b.client.getQueriesData({})).toEqual([[[...queryKey, 1], 'fetched']])
-      watched.stop()
-    }
+    b.observe({ queryKey: [...queryKey, 1], queryFn: () => 'fetched' })
+    await run()
+    for (const id of [1, 2]) b.client.setQueryData([...queryKey, id], 'written')
+    await run()
+    a.client.removeQueries({ queryKey })
+    await run()
+    expect(b.client.getQueriesData({})).toEqual([[[...queryKey, 1], 'fetched']])
+  },
+
+  async '`clear` is a logout'() {
+    const { a, b, run } = inTwoTabs()
+    const readers = [a, b].map((tab) => tab.observe({ queryKey, enabled: false }))
+    a.client.setQueryData(queryKey, 'private')
+    a.onlineManager.setOnline(false)
+    const [mutationFn, onSettled] = [vi.fn(), vi.fn()]
+    const paused = new MutationObserver(a.client, { mutationFn, onSettled }).mutate().catch(String)
+    await run()
+    a.client.clear()
+    a.onlineManager.setOnline(true)
+    await run()
+    expect(readers.map(({ now }) => now().data)).toEqual([undefined, undefined])
+    expect(await paused).toBe('Error: CancelledError')
+    expect([mutationFn, onSettled].map((spy) => spy.mock.calls.length)).toEqual([0, 0])
   },
 
   async 'A query that was reset is still collected'() {

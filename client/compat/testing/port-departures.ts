@@ -35,9 +35,7 @@ export function oneDefinitionPerKey(): (spec: Partial<QuerySpec>) => Partial<Que
 }
 
 export function forPort({ setup, steps }: Scenario): Scenario {
-  const removes = steps.some(
-    ({ kind, args }) => /^(clear|removeQueries)$/.test(kind) || 'afterClear' in args,
-  )
+  const removes = steps.some(({ kind }) => kind === 'clear' || kind === 'removeQueries')
   const resets = steps.some(({ kind }) => kind === 'resetQueries')
   const isKept = ([name, value]: Field): boolean =>
     // "Functions run a message later": one that returns at once would race the other messages.
@@ -74,6 +72,9 @@ function stepForPort({ kind, args }: Step): Step {
   // "A query that was reset is still collected."
   if (kind === 'resetQueries') return changed({ filters: { ...filters, type: 'active' } })
   if (kind === 'query.reset') return { kind: 'wait', args: {} }
+  // "`clear` is a logout."
+  if (kind === 'clear') return { kind: 'removeQueries', args: {} }
+  if (kind === 'hydrate') return changed({ afterClear: false })
   // "Hydrating seeds data only."
   if (kind === 'dehydrate') return changed({ everyQuery: false })
   return changed(defaults ? { defaults: only(defaults, (field) => !isFetchOption(field)) } : {})
