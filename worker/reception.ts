@@ -5,6 +5,7 @@ import type { Locks } from '../shared/wire/locks.js'
 import { tidyPort, type Port } from '../shared/wire/ports.js'
 import { PROTOCOL_VERSION } from '../shared/wire/protocol.js'
 import type { Hello, TabApi, WorkerApi } from '../shared/wire/protocol.js'
+import { cutSlices } from '../shared/wire/slices.js'
 import type { Hub } from './hub.js'
 import type { Partitions } from './partitions.js'
 import { Roster } from './roster.js'
@@ -49,7 +50,10 @@ export class Reception {
     const { group, locks } = this.#options
     // Comlink closes the port when this proxy is collected, so the session keeps it.
     const tab = wrap<TabApi>(port)
-    const channel: Channel = { deliver: (batch) => tab.deliver(batch), close: () => port.close() }
+    const channel: Channel = {
+      deliver: (batch) => tab.deliver(cutSlices(batch, (...slice) => void tab.slice(...slice))),
+      close: () => port.close(),
+    }
     const cancelExpiry = this.#partitions.clock.after(UNUSED_PORT_MS, channel.close)
     let guest: { id: string; roster: Roster } | undefined
     let session: Session | undefined

@@ -2,6 +2,7 @@ import { expose } from 'comlink'
 import type { CancelTimer } from '../../shared/clock.js'
 import { messageOf } from '../../shared/errors.js'
 import type { Command, TabApi } from '../../shared/wire/protocol.js'
+import { SliceJoiner } from '../../shared/wire/slices.js'
 import type { LineUser, Transport } from '../link/types.js'
 import { ConnectionFailure, type Greeted } from './handshake.js'
 import type { Platform } from './platform.js'
@@ -48,7 +49,11 @@ export function openTransport(
     )
   }
 
-  const api: TabApi = { deliver: (batch) => (signal.aborted ? 0 : user.deliver(batch)) }
+  const slices = new SliceJoiner()
+  const api: TabApi = {
+    slice: (gap, items) => slices.add(gap, items),
+    deliver: (batch) => (signal.aborted ? 0 : user.deliver(slices.fill(batch))),
+  }
   expose(api, port)
   const unreadable = (): void => fail('unreadable-message', 'A message could not be read.')
   port.addEventListener('messageerror', unreadable, { signal })

@@ -3,7 +3,7 @@ import { environmentManager } from '../index.js'
 import { Simulation } from './testing/simulation.js'
 
 const FIRST_SEED = Number(process.env.FIRST_SEED ?? 1)
-const SEEDS = Number(process.env.SEEDS ?? 500)
+const SEEDS = Number(process.env.SEEDS ?? (import.meta.env.MODE === 'long' ? 50_000 : 500))
 const SEEDS_PER_TEST = 100
 
 let current: Simulation

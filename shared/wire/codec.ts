@@ -24,6 +24,8 @@ export interface Box {
 export interface Packed {
   value: unknown
   boxes?: Box[]
+  /** Set only if the list can be cut up: nothing in the value is boxed or referred to twice. */
+  hasLongList?: true
 }
 
 /** An instance whose codec only the tabs have. The worker keeps it and passes it on. */

@@ -3,6 +3,7 @@ import type { PlainObject } from '../objects.js'
 import { isCollection } from '../patch/equal.js'
 import { foreignErrorCodecs, Opaque, Unshareable } from './codec.js'
 import type { Box, Codec, Packed } from './codec.js'
+import { SLICE_LENGTH } from './slices.js'
 
 /** Browsers clone by recursion, and a worker's stack is small. */
 export const MAX_VALUE_DEPTH = 500
@@ -23,6 +24,8 @@ export class Packer {
   readonly #isLenient: boolean
   readonly #copies = new Map<object, unknown>()
   readonly #boxes: Box[] = []
+  #hasLongList = false
+  #hasRepeats = false
 
   constructor(codecsByPrototype: ReadonlyMap<unknown, Codec>, isLenient: boolean) {
     this.#codecs = codecsByPrototype
@@ -31,7 +34,8 @@ export class Packer {
 
   pack(root: unknown): Packed {
     const value = this.#isLenient ? this.#copyThrown(root, 0) : this.#copy(root, 0)
-    return this.#boxes.length > 0 ? { value, boxes: this.#boxes } : { value }
+    if (this.#boxes.length > 0) return { value, boxes: this.#boxes }
+    return this.#hasLongList && !this.#hasRepeats ? { value, hasLongList: true } : { value }
   }
 
   #copy(value: unknown, depth: number): unknown {
@@ -41,6 +45,7 @@ export class Packer {
     if (!isObject(value)) return value
     const known = this.#copies.get(value)
     if (known === ENCODING) throw new Unshareable('closes a cycle through a codec')
+    this.#hasRepeats ||= known !== undefined
     if (known) return known
     if (depth > MAX_VALUE_DEPTH) throw new Unshareable(`is over ${MAX_VALUE_DEPTH} levels deep`)
 
@@ -58,6 +63,7 @@ export class Packer {
 
   #copyArray(source: unknown[], depth: number): unknown {
     const { length } = source
+    this.#hasLongList ||= length > SLICE_LENGTH
     if (!isList(source)) return this.#fill(this.#remember(source, new Array(length)), source, depth)
     const list = this.#remember(source, [] as unknown[])
     for (let at = 0; at < length; at++) list.push(this.#copyPart(source, at, depth))

@@ -19,6 +19,8 @@ export interface WorkerApi {
 }
 
 export interface TabApi {
+  /** A part of a long list in the next batch. */
+  slice(gap: number, items: unknown[]): void
   /** The reply acknowledges the batch. It is the last `applied` that the tab has taken in. */
   deliver(batch: Batch): number
 }
@@ -301,6 +303,8 @@ export interface Batch {
   applied: number
   updates: Update[]
   events: Event[]
+  /** The empty lists in `updates` whose items went ahead in slices. */
+  gaps?: unknown[][]
   /** Present if it has changed. */
   keepsake?: Keepsake
 }

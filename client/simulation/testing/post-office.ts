@@ -39,7 +39,8 @@ export class PostOffice {
     letter.isRefused = true
     // A new worker that cannot read the disk cannot say. It still sends the letter when it can.
     const isKnown = error.name !== 'OutcomeUnknownError'
-    if (letter.isPromised && !letter.isExcused && isKnown) this.#complain(`A stored letter failed: ${error}`)
+    if (letter.isPromised && !letter.isExcused && isKnown)
+      this.#complain(`A stored letter failed: ${error}`)
   }
 
   isRefused({ variables }): boolean {

@@ -1,0 +1,30 @@
+import { expect, it } from 'vitest'
+import { SLICE_LENGTH } from '../../shared/wire/slices.js'
+import { createWorld } from '../testing/world.js'
+
+const rows = (count = SLICE_LENGTH * 2.5) => Array.from({ length: count }, (_, id) => ({ id }))
+
+async function share(...values) {
+  const world = createWorld()
+  const tab = world.openTab()
+  const watches = values.map((_, at) => tab.observe({ queryKey: [at], enabled: false }))
+  await world.run()
+  values.forEach((value, at) => world.hub.client.setQueryData([at], value))
+  await world.run()
+  const slices = tab.workerPort.sent.filter(({ path }) => path?.[0] === 'slice')
+  return { received: watches.map(({ now }) => now().data), sliceCount: slices.length }
+}
+
+it('sends long lists in slices, wherever they stand', async () => {
+  const values = [rows(), { total: 2, pages: [{ items: rows() }, { items: rows() }] }, rows(10)]
+  expect(await share(...values)).toEqual({ received: values, sliceCount: 9 })
+})
+
+it('sends whole what slicing would change', async () => {
+  const cyclic = { items: rows() }
+  cyclic.items[0].owner = cyclic
+  const withError = [...rows(), new Error('kept')]
+  const { received, sliceCount } = await share(cyclic, withError)
+  expect(received[0].items[0].owner).toBe(received[0])
+  expect([received[1].at(-1), sliceCount]).toEqual([expect.any(Error), 0])
+})
