@@ -256,7 +256,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
 
   /** A mutation says everything again itself. */
   #isForNextWorker(command: Numbered): boolean {
-    return !('ref' in command) || this.#replicas.get(command.ref)?.isStillDue(command) === true
+    return !('ref' in command) || this.#replicas.get(command.ref)?.copy.isStillDue(command) === true
   }
 
   /** An updater may have to run again, and a mutation may need its function or its callbacks. */

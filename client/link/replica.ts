@@ -1,19 +1,15 @@
-import { messageOf, type CancelOptions } from '../../shared/errors.js'
+import type { CancelOptions } from '../../shared/errors.js'
 import type { Intent, OnOutcome, Outcome, Poll, QueryHandle, Write } from '../../shared/handles.js'
-import { describeKey, type Key } from '../../shared/keys.js'
+import type { Key } from '../../shared/keys.js'
 import { shallowEqual } from '../../shared/objects.js'
 import { PatchMismatch } from '../../shared/patch/apply.js'
-import { equal } from '../../shared/patch/equal.js'
 import { diff } from '../../shared/patch/diff.js'
 import type { Policy } from '../../shared/policy.js'
 import { EMPTY_STATE, plant, type Action, type Seed, type State } from '../../shared/state.js'
-import { Unshareable } from '../../shared/wire/codec.js'
 import type { Greeting, QueryCommand, Ref, RefEvent } from '../../shared/wire/protocol.js'
 import type { SweepAction, Update } from '../../shared/wire/protocol.js'
-import { isChange, type Provenance } from '../../shared/wire/protocol.js'
-import { fromWireState, toWireState } from '../../shared/wire/state.js'
-import { isDevelopment } from '../managers/environment.js'
 import type { Lazy, Numbered } from './command-stream.js'
+import { Copy } from './copy.js'
 import { Demand } from './demand.js'
 import { Ledger } from './ledger.js'
 import { Lessee } from './lessee.js'
@@ -21,17 +17,18 @@ import { describeChange, predictCancel, predictFetch, predictInvalidate } from '
 import type { Prediction } from './predictions.js'
 import { advance, ReplicaWriter } from './replica-writer.js'
 import type { SharedHandle, SharedHolder } from './types.js'
+import { warnLocal } from './warn-local.js'
 import { decodeOutcome, plainFetchMeta, type Wire } from './wire.js'
 
 /** Matches no version of the worker's, so whatever is based on it is sent again. */
 const UNNAMED = 0.5
-const ABOUT_A_LEASE = new Set(['result', 'failure', 'abortable', 'call', 'verdict'])
 
 /** This tab's hold on one shared query. Each call shows its expected effect at once. */
 export class Replica implements SharedHandle, Lazy {
   greeting: Greeting | undefined
   /** Set once the query has left the shared cache. Its last writes may still be under way. */
   local: QueryHandle | undefined
+  readonly copy: Copy
   readonly #key: Key
   readonly #wire: Wire
   readonly #holder: SharedHolder
@@ -43,8 +40,6 @@ export class Replica implements SharedHandle, Lazy {
   #lastWatch: QueryCommand | undefined
   #cause: Action['type'] = 'setState'
   #owesGreeting = false
-  /** Of the confirmed state. Absent until a worker has answered the hold. */
-  #provenance: Provenance | undefined
   #workersLost = 0
 
   /** `onPending` is called for each command whose acknowledgement the replica needs. */
@@ -61,6 +56,7 @@ export class Replica implements SharedHandle, Lazy {
     this.#holder = holder
     this.#onPending = onPending
     this.#ledger = new Ledger(holder.state.data === undefined ? holder.state : EMPTY_STATE)
+    this.copy = new Copy(wire, this.#ledger)
     this.#writer = new ReplicaWriter(ref, key, wire, this.#ledger)
     this.#lessee = new Lessee(ref, wire, holder.run, (lease, outcome) => {
       if (outcome.ok) this.#sendResult(lease, outcome.data)
@@ -73,11 +69,6 @@ export class Replica implements SharedHandle, Lazy {
 
   get isFetching(): boolean {
     return this.#ledger.head.state.fetchStatus !== 'idle'
-  }
-
-  /** This tab's last command that the confirmed state is known to include, acknowledged or not. */
-  get #ownMark(): number {
-    return this.#provenance?.marks?.find(([tab]) => tab === this.#wire.id)?.[1] ?? 0
   }
 
   /** Takes the hold, and offers the data that the query was built with. */
@@ -94,7 +85,7 @@ export class Replica implements SharedHandle, Lazy {
       this.#writer.seed(initial?.data === data ? initial : hydrated)
       this.#onPending(this)
     } catch (problem) {
-      this.#warn(problem)
+      warnLocal(this.#key, problem)
       this.#moveOut(state, true)
     }
   }
@@ -216,29 +207,23 @@ export class Replica implements SharedHandle, Lazy {
   }
 
   /** The first step of a batch. Throws `PatchMismatch` if this tab's copy is not the worker's. */
-  confirm({ state, delta, cause, provenance, greeting }: Update): void {
-    const fields = fromWireState(state, this.#wire.errors.decode)
-    const { fetchMeta } = this.#ledger.head.state
-    if (fetchMeta && equal(plainFetchMeta(fetchMeta), fields.fetchMeta, 0)) {
-      fields.fetchMeta = fetchMeta
-    }
+  confirm(update: Update): void {
+    const { cause, greeting } = update
     try {
-      this.#ledger.confirm(fields, delta, this.#wire.serializer.unpackChange(delta?.patch))
+      this.copy.takeIn(update)
     } catch (problem) {
       if (problem instanceof PatchMismatch) throw problem
-      // The data is of a class that this tab cannot make. Writes still under way need a new base.
-      this.#ledger.confirm(fields, delta && { version: delta.version }, undefined)
+      // The data is of a class that this tab cannot make.
       return this.refuse(problem)
     }
     this.#cause = cause
-    this.#provenance = provenance
     this.#owesGreeting ||= !!greeting && !this.greeting
     this.greeting ??= greeting
   }
 
   /** The second step, taken by all replicas before any of them calls a listener. */
   rebase(applied: number): void {
-    this.#ledger.rebase(Math.max(applied, this.#ownMark))
+    this.#ledger.rebase(Math.max(applied, this.copy.ownMark))
   }
 
   /** The third step. */
@@ -281,22 +266,10 @@ export class Replica implements SharedHandle, Lazy {
   /** Gives the next worker this tab's copy, and what the tab wants of the query. */
   recap(): QueryCommand[] {
     const { ref, hash } = this
-    const provenance = this.#provenance
-    if (!provenance) return []
-    const { serializer, errors } = this.#wire
-    const { state } = this.#ledger.confirmed
-    const delta = {
-      version: this.#ledger.rename(),
-      patch: serializer.packChange(undefined, state.data),
-    }
-    const fetchMeta = state.fetchMeta && plainFetchMeta(state.fetchMeta)
-    const restore = {
-      state: toWireState({ ...state, fetchMeta }, errors.encode),
-      delta,
-      provenance,
-    }
+    const restore = this.copy.handOn()
+    if (!restore) return []
     return [
-      { type: 'hold', ref, hash, key: serializer.packKey(this.#key), restore },
+      { type: 'hold', ref, hash, key: this.#wire.serializer.packKey(this.#key), restore },
       ...(this.#lastWatch ? [this.#lastWatch] : []),
       ...[...this.#demand.polls.keys()].map((id) => this.#demand.pollCommand(ref, id)),
     ]
@@ -304,13 +277,6 @@ export class Replica implements SharedHandle, Lazy {
 
   unanswered(): Numbered[] {
     return this.#demand.unanswered(this.#wire.commands.applied)
-  }
-
-  /** Whether a command that the last worker did not acknowledge should go to the next. */
-  isStillDue(command: Numbered): boolean {
-    if (command.type === 'hold') return !this.#provenance
-    if (isChange(command)) return command.seq > this.#ownMark
-    return !ABOUT_A_LEASE.has(command.type)
   }
 
   /** Makes the pending writes again, on the renamed data, and goes on with a fetch of nobody's. */
@@ -324,7 +290,7 @@ export class Replica implements SharedHandle, Lazy {
   /** The query cannot be shared after all. It keeps working, in this tab. */
   refuse(problem: unknown, result?: Promise<unknown>): void {
     if (this.local) return
-    this.#warn(problem)
+    warnLocal(this.#key, problem)
     this.fallBack(result)
   }
 
@@ -399,14 +365,5 @@ export class Replica implements SharedHandle, Lazy {
 
   #decode({ outcome }: Extract<RefEvent, { type: 'fetched' | 'settled' }>): Outcome {
     return decodeOutcome(this.#wire, outcome, this.#ledger.confirmed.state.data)
-  }
-
-  #warn(problem: unknown): void {
-    if (!isDevelopment()) return
-    const cause = problem instanceof Unshareable ? problem.describe('data') : messageOf(problem)
-    console.warn(
-      `tabquery: ${describeKey(this.#key)} stays in this tab: ${cause}. ` +
-        'Register a codec to share it, or pass shared: false.',
-    )
   }
 }
