@@ -130,7 +130,8 @@ export class TabMutation implements MutationHolder, HostedMutation {
 
   progressed(progress: Progress): void {
     const { outlet, queue } = this.#session
-    const isOffline = !mayStart(this.#networkMode, this.#session.isOnline())
+    // A durable one is stored meanwhile, which the next worker has to know.
+    const isOffline = !this.#isDurable && !mayStart(this.#networkMode, this.#session.isOnline())
     const wire: WireProgress =
       progress.type === 'failed'
         ? { ...progress, error: outlet.encodeError(progress.error) }
