@@ -11,6 +11,8 @@ import type { Route } from './route.js'
  * It also means that one late timer, as after a sleep, cannot use up the whole wait.
  */
 const DIALS = 3
+/** Firefox and WebKit may hand the first dial after a death to the worker that is still ending. */
+const EARLY_REDIAL_MS = 200
 
 export class ConnectionFailure {
   constructor(
@@ -29,13 +31,14 @@ export interface HandshakeOptions {
   hello: Hello
   clock: Clock
   timeoutMs: number
+  followsDeath: boolean
   /** Gives up. The promise then never settles. */
   signal: AbortSignal
 }
 
 /** Dials until a worker answers. It rejects with a `ConnectionFailure`. */
 export function shakeHands(route: Route, options: HandshakeOptions): Promise<Greeted> {
-  const { hello, clock, timeoutMs, signal } = options
+  const { hello, clock, timeoutMs, followsDeath, signal } = options
   return new Promise((resolve, reject) => {
     const ports = new Set<Port>()
     const over = new AbortController()
@@ -79,6 +82,10 @@ export function shakeHands(route: Route, options: HandshakeOptions): Promise<Gre
       }
       cancelTimer = clock.after(timeoutMs / DIALS, () => tryAgain(dialsLeft - 1))
       dial().catch(onError)
+    }
+    if (followsDeath) {
+      const cancel = clock.after(EARLY_REDIAL_MS, () => void dial().catch(onError))
+      over.signal.addEventListener('abort', cancel)
     }
     tryAgain(DIALS)
   })

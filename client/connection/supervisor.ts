@@ -116,7 +116,8 @@ export class Supervisor implements Line {
     const hello = { protocol: PROTOCOL_VERSION, version, partition, tab: this.#user.id }
 
     const connect = async (): Promise<void> => {
-      const greeted = await shakeHands(route, { hello, clock, timeoutMs, signal })
+      const followsDeath = this.#restarts > 0
+      const greeted = await shakeHands(route, { hello, clock, timeoutMs, followsDeath, signal })
       if (signal.aborted) return greeted.port.close()
       signal.addEventListener('abort', () => greeted.port.close())
       await this.#join(greeted.welcome)

@@ -164,6 +164,19 @@ it('backs off from a worker that keeps dying, and then goes on alone', async () 
   expect([world.workersStarted, now().data]).toEqual([6, 'data'])
 })
 
+it('dials again soon if the first dial after a death is lost', async () => {
+  const world = createWorld()
+  const a = world.openTab()
+  await world.run()
+  a.client.subscribeToConnection(() => queueMicrotask(() => a.ports.length === 2 && a.port.close()))
+
+  world.killWorker()
+  await world.run(100)
+  expect(a.client.getConnection().status).toBe('reconnecting')
+  await world.run(200)
+  expect(a.client.getConnection()).toEqual({ mode: 'shared-worker', status: 'connected' })
+})
+
 it('gives up on a worker that hangs', async () => {
   const world = createWorld()
   const a = world.openTab()

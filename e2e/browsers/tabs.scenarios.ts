@@ -41,6 +41,11 @@ for (const [setup, config] of Object.entries(SETUPS)) {
     })
 
     await test.step('retries are shared, and every tab gets the error', async () => {
+      // Retries wait for a visible tab, and under WebKit's driver every tab is hidden.
+      await c.run(() => {
+        Object.defineProperty(document, 'visibilityState', { value: 'visible' })
+        document.dispatchEvent(new Event('visibilitychange', { bubbles: true }))
+      })
       const failing = server.endpoint('failing').failsWith(503).hold()
       for (const tab of tabs) await tab.observe('failing', { retryDelay: 10 })
       failing.release()

@@ -23,7 +23,7 @@ export class Tab {
 
   /** Does not wait for the connection. */
   start(config: AppConfig): Promise<void> {
-    return this.run((_, config) => window.startApp(config), config)
+    return this.run((_, config) => window.startFaultsApp(config), config)
   }
 
   /** Runs a function in the page. Its argument and its result pass through JSON. */

@@ -22,7 +22,7 @@ export interface AppConfig {
 declare global {
   interface Window {
     app: App
-    startApp(config: AppConfig): void
+    startFaultsApp(config: AppConfig): void
   }
 }
 
@@ -129,4 +129,4 @@ function createWorker(): Worker {
   return new Worker(new URL('./query.worker.ts', import.meta.url), { type: 'module' })
 }
 
-window.startApp = (config) => void (window.app = new App(config))
+window.startFaultsApp = (config) => void (window.app = new App(config))
