@@ -43,7 +43,8 @@ export class RollCall {
 
   end(): void {
     if (this.#ended.signal.aborted) return
-    this.#ended.abort()
+    // The default reason is an error, whose stack would keep the first tab's session alive.
+    this.#ended.abort('ended')
     this.#cancelDeadline()
     this.#hub.endRecovery()
   }
