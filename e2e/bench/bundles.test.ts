@@ -1,0 +1,26 @@
+import { describe, expect, it } from 'vitest'
+import { BUNDLES, measureBundle, SIZE_TARGETS } from './bundles.js'
+
+/** Both bundles are over their targets. These keep them from growing unnoticed. */
+const CEILINGS = { tab: 38_000, worker: 30_500 }
+
+describe('minified and gzipped', () => {
+  for (const name of ['tab', 'worker'] as const) {
+    const limits = `${CEILINGS[name]} bytes (its target of ${SIZE_TARGETS[name]} is not met)`
+    it(`the ${name} bundle stays under its ceiling of ${limits}`, async () => {
+      expect((await measureBundle(BUNDLES[name])).upFront).toBeLessThan(CEILINGS[name])
+    })
+  }
+})
+
+describe('what an app does not import is not bundled', () => {
+  it.each([
+    ['tab', /\/worker\/(session|persist)\/|\/client\/(devtools|react|svelte)\//],
+    ['tabWithoutConnect', /\/comlink\/|\/client\/connection\//],
+    ['workerWithoutPersistence', /\/idb-keyval\/|\/worker\/persist\//],
+  ] as const)('%s', async (name, unwanted) => {
+    const { modules } = await measureBundle(BUNDLES[name])
+    expect(modules).toContainEqual(expect.stringContaining('/worker/engine/'))
+    expect(modules.filter((id) => unwanted.test(id))).toEqual([])
+  })
+})

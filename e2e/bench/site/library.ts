@@ -1,0 +1,58 @@
+import type * as Tabquery from 'tabquery'
+import { watchPort } from './traffic.js'
+
+/**
+ * - `tanstack`: query-core alone. `plugin`: with its broadcast plugin.
+ * - `worker`: tabquery, with the functions in the worker. `closure`: with the functions in the tab.
+ * - `in-thread`: tabquery with no connection.
+ */
+export type Contender = 'tanstack' | 'plugin' | 'worker' | 'closure' | 'in-thread'
+
+export interface Setup {
+  contender: Contender
+  /** Tabs of one group share a worker or a channel. A group named `stored…` has persistence. */
+  group: string
+}
+
+/** One API for all contenders, so that each runs the very same actions. */
+export interface Library extends Pick<typeof Tabquery, 'QueryObserver' | 'QueriesObserver'> {
+  client: Tabquery.QueryClient
+  /** Gives the option that makes the tab run `queryFn`, unless the worker is to. */
+  runs<TFunction>(queryFn: TFunction): { queryFn?: TFunction }
+  /** Resolves once the tab's writes are in the cache, wherever that is. */
+  flush(): Promise<void>
+}
+
+export async function loadLibrary({ contender, group }: Setup): Promise<Library> {
+  const isOurs = contender !== 'tanstack' && contender !== 'plugin'
+  const { QueryClient, QueryObserver, QueriesObserver, connect } = isOurs
+    ? await import('tabquery')
+    : ((await import('@tanstack/query-core')) as unknown as typeof Tabquery)
+  const isConnected = contender === 'worker' || contender === 'closure'
+  const sharedWorker = (): SharedWorker =>
+    watchPort(
+      new SharedWorker(new URL('./query.worker.ts', import.meta.url), {
+        type: 'module',
+        name: group,
+      }),
+    )
+  const client = new QueryClient({
+    connection: isConnected ? connect({ sharedWorker, timeoutMs: 60_000 }) : undefined,
+    defaultOptions: { queries: { staleTime: Infinity, retry: false } },
+  })
+  client.mount()
+
+  if (contender === 'plugin') {
+    const { broadcastQueryClient } = await import('@tanstack/query-broadcast-client-experimental')
+    broadcastQueryClient({ queryClient: client as never, broadcastChannel: group })
+  }
+  const flush = async (): Promise<void> => {
+    if (!isConnected) return
+    await client.flush()
+    const { mode, reason } = client.getConnection()
+    if (mode !== 'shared-worker') throw new Error(`The client has fallen back: ${reason}.`)
+  }
+  if (isConnected) await client.ready().then(flush)
+  const runs: Library['runs'] = (queryFn) => (contender === 'worker' ? {} : { queryFn })
+  return { client, QueryObserver, QueriesObserver, runs, flush }
+}
