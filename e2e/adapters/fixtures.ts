@@ -10,6 +10,7 @@ interface Fixtures {
 }
 
 export const test = base.extend<Fixtures>({
+  viewport: { width: 800, height: 600 },
   // eslint-disable-next-line no-empty-pattern -- Playwright reads dependencies from the pattern
   site: [async ({}, use) => use(await buildApps()), { scope: 'worker' }],
   async server({ server }, use) {
@@ -51,6 +52,7 @@ export async function expectShown(tabs: Page[], id: string, text: string): Promi
   for (const tab of tabs) await expect(tab.locator(`output#${id}`)).toHaveText(text)
 }
 
+/** Skips the pointer, whose checks wait for several painted frames. */
 export function click(tab: Page, name: string): Promise<void> {
-  return tab.getByRole('button', { name, exact: true }).click()
+  return tab.getByRole('button', { name, exact: true, disabled: false }).dispatchEvent('click')
 }
