@@ -6,7 +6,9 @@ export default defineConfig({
     target: 'es2022',
     minify: false,
     lib: {
-      entry: ['client', 'client/react', 'client/svelte', 'worker'].map((dir) => `${dir}/index.ts`),
+      entry: ['client', 'client/devtools', 'client/react', 'client/svelte', 'worker'].map(
+        (dir) => `${dir}/index.ts`,
+      ),
       formats: ['es'],
     },
     rolldownOptions: {

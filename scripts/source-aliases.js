@@ -7,5 +7,5 @@ const fromRoot = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url))
 export const sourceAliases = [
   { find: /^tabquery$/, replacement: fromRoot('client/index.ts') },
   { find: /^tabquery\/worker$/, replacement: fromRoot('worker/index.ts') },
-  { find: /^tabquery\/(react|svelte)$/, replacement: fromRoot('client/$1/index.ts') },
+  { find: /^tabquery\/(devtools|react|svelte)$/, replacement: fromRoot('client/$1/index.ts') },
 ]

@@ -1,6 +1,7 @@
 import type { Clock } from '../shared/clock.js'
 import { noop } from '../shared/functions.js'
 import type { Intent, OnOutcome, Presence } from '../shared/handles.js'
+import { Timeline } from '../shared/inspection.js'
 import type { Key } from '../shared/keys.js'
 import { NO_POLICY, type Policy } from '../shared/policy.js'
 import type { Env } from '../shared/register.js'
@@ -49,6 +50,9 @@ export class Hub implements SharedHost, Presence {
   readonly clock: Clock
   readonly stamps: Stamps
   readonly keeper: Keeper | undefined
+  readonly timeline = new Timeline()
+  /** Set by an inspector. Every tab then counts as offline. */
+  isOfflineSimulated = false
   env: Env = {}
   /** Replaced whenever it changes. */
   keepsake: Keepsake = { clearedAt: 0 }
@@ -134,6 +138,7 @@ export class Hub implements SharedHost, Presence {
     this.#leaveWithTabs({ clearedAt, clearedBy })
     for (const mutation of [...this.mutations]) mutation.cleared()
     for (const entry of this.cache.findAll({})) this.cache.remove(entry)
+    this.timeline.events = []
   }
 
   /** Forgets what is in memory, and leaves the disk to whoever hosts the cache next. */
@@ -141,6 +146,8 @@ export class Hub implements SharedHost, Presence {
     this.env = {}
     this.keepsake = { clearedAt: this.keepsake.clearedAt }
     this.cache.dropAll()
+    this.timeline.events = []
+    this.isOfflineSimulated = false
     this.keeper?.vacate()
   }
 

@@ -8,6 +8,8 @@ import { Hold } from './engine/hold.js'
 import { SharedEntry, type SharedHost } from './shared-entry.js'
 
 export interface SharedHolder extends QueryHolder {
+  /** How many the tab has on the query, if it has said. */
+  readonly observers?: number
   removed?(): void
 }
 

@@ -1,5 +1,7 @@
 import type { CancelTimer } from '../shared/clock.js'
 import type { Filterable } from '../shared/filters.js'
+import type { Outcome } from '../shared/handles.js'
+import type { Timeline } from '../shared/inspection.js'
 import type { Key } from '../shared/keys.js'
 import { NO_POLICY, resolveSetting, type Policy, type Settings } from '../shared/policy.js'
 import { hasBeenFetched, isStaleAt, type Action, type State } from '../shared/state.js'
@@ -15,6 +17,7 @@ import type { Writer } from './write-turns.js'
 export interface SharedHost extends Host {
   readonly stamps: Stamps
   readonly keeper: Keeper | undefined
+  readonly timeline: Timeline
 }
 
 /** All are ready before any waiter runs, so that a queue does not stop at each in turn. */
@@ -60,6 +63,7 @@ export class SharedEntry extends Entry implements Filterable {
   override dispatch(action: Action): void {
     const before = this.state
     super.dispatch(action)
+    this.host.timeline.record(this, action, this.host.clock.now())
     const { data, dataUpdatedAt, isInvalidated } = this.state
     const isChanged =
       !Object.is(data, before.data) ||
@@ -67,6 +71,12 @@ export class SharedEntry extends Entry implements Filterable {
       (data !== undefined && isInvalidated !== before.isInvalidated)
     if (isChanged || action.type === 'success') this.#restamp()
     if (action.type === 'success' && !action.manual) this.history.forgetGuessers()
+  }
+
+  override settle(outcome: Outcome): void {
+    const served = [...this.holds].filter((hold) => hold.isActive || this.waiters.has(hold)).length
+    if (outcome.ok && served > 1) this.host.timeline.counters.saved += served - 1
+    super.settle(outcome)
   }
 
   override reset(state?: State): void {

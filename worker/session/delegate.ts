@@ -55,6 +55,7 @@ export class Delegate {
       registered[registered.specific.call ? 'specific' : 'general']
     if (call && (needsTab || (isPaged && !loadsPages))) {
       specific.run = (attempt) => this.#leaseOut(attempt, call)
+      specific.call = call
     }
     return policy
   }

@@ -1,14 +1,16 @@
 import { settle } from '../../shared/functions.js'
 import type { AskCommand, Numbering, WireOutcome } from '../../shared/wire/protocol.js'
+import { answerInspector } from '../inspection/answer.js'
 import type { Session } from './session.js'
 
 /** A topic that no part of this worker knows is answered with `undefined`. */
-export function answerQuestion({ hub, outlet }: Session, command: AskCommand & Numbering): void {
+export function answerQuestion(session: Session, command: AskCommand & Numbering): void {
+  const { hub, outlet } = session
   const { seq, topic, argument } = command
   const reply = (outcome: WireOutcome): void =>
     outlet.emit(() => ({ type: 'answered', seq, outcome }))
   settle(
-    () => hub.keeper?.answer(topic, argument),
+    () => hub.keeper?.answer(topic, argument) ?? answerInspector(hub, session, topic, argument),
     (answer) => reply({ ok: true, patch: hub.serializer.packLoosely({ set: answer }) }),
     (error) => reply({ ok: false, error: outlet.encodeError(error) }),
   )

@@ -107,6 +107,7 @@ export class Session implements Tab, Watched {
   }
 
   isOnline(): boolean {
+    if (this.hub.isOfflineSimulated) return false
     return this.isClosed ? this.hub.isOnline() : this.#offlineSince === undefined
   }
 

@@ -1,7 +1,7 @@
 import type { Outcome } from '../../shared/handles.js'
 import { assertArrayKey } from '../../shared/keys.js'
-import { mapPolicy, NO_POLICY, type Policy } from '../../shared/policy.js'
-import { EMPTY_STATE, plant, type Action, type State } from '../../shared/state.js'
+import { mapPolicy, NO_POLICY, resolveSetting, type Policy } from '../../shared/policy.js'
+import { EMPTY_STATE, isStaleAt, plant, type Action, type State } from '../../shared/state.js'
 import type { Delta, Greeting, QueryCommand, Ref } from '../../shared/wire/protocol.js'
 import type { Replicated, Update, WireOutcome, WirePolicy } from '../../shared/wire/protocol.js'
 import { isChange } from '../../shared/wire/protocol.js'
@@ -25,6 +25,7 @@ function isSetUp({ type }: QueryCommand): boolean {
 /** One tab's hold on one query: commands from the port go in, and updates for the port come out. */
 export class TabQuery implements SharedHolder, UpdateSource {
   readonly delegate: Delegate
+  observers: number | undefined
   readonly #ref: Ref
   readonly #session: Session
   readonly #hold: SharedHold
@@ -33,6 +34,8 @@ export class TabQuery implements SharedHolder, UpdateSource {
   #policy: Policy = NO_POLICY
   #cause: Action['type'] = 'setState'
   #isGreeted = false
+  /** Until its first use: whether the tab found data here that others had brought. */
+  #foundData: boolean
   #lastOutcome: Outcome | undefined
 
   constructor(session: Session, { ref, hash, key: packedKey, restore }: Command<'hold'>) {
@@ -47,6 +50,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     this.#hold = hub.cache.hold(hash, key, session, this)
     if (copy) this.#restore(copy)
     const { registered, state } = this.entry
+    this.#foundData = !copy && state.data !== undefined
     this.#greeting = {
       registered: mapPolicy(registered, ({ staleTime, gcTime }) => ({ staleTime, gcTime })),
       dataUpdateCount: state.dataUpdateCount,
@@ -67,12 +71,14 @@ export class TabQuery implements SharedHolder, UpdateSource {
     switch (command.type) {
       case 'watch':
         this.#policy = this.#toPolicy(command.policy)
+        if (command.isActive) this.#countSaving(this.#policy)
         return hold.watch(command.isObserved, command.isActive)
       case 'poll': {
         const tick = (): void => hold.fetch({}, this.#policy)
         return hold.poll(command.id, command.poll && { ...command.poll, tick })
       }
       case 'fetch':
+        if (this.#foundData) this.#countSaving(this.#toPolicy(command.policy))
         return hold.fetch(command.intent, this.#toPolicy(command.policy), (outcome) =>
           this.#emit(() => ({
             type: 'fetched',
@@ -167,6 +173,14 @@ export class TabQuery implements SharedHolder, UpdateSource {
     const wireState = toWireState(state, this.#session.outlet.encodeError)
     const provenance = this.entry.history.describe()
     return { ref: this.#ref, state: wireState, delta, cause: this.#cause, provenance, greeting }
+  }
+
+  #countSaving(policy: Policy): void {
+    if (!this.#foundData) return
+    const { state, registered, host } = this.entry
+    const staleTime = resolveSetting('staleTime', policy, registered)
+    if (!isStaleAt(state, staleTime, host.clock.now())) host.timeline.counters.saved++
+    this.#foundData = false
   }
 
   #restore({ state, delta, provenance, data }: Replicated & { data: unknown }): void {
