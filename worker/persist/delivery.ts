@@ -5,7 +5,7 @@ import type { Key } from '../../shared/keys.js'
 import { NO_POLICY, resolveSetting, type Policy, type Settings } from '../../shared/policy.js'
 import { backoffMs } from '../engine/retrier.js'
 import type { Hub } from '../hub.js'
-import type { MutationValue } from './format.js'
+import { copyOf, type MutationValue } from './format.js'
 
 /** With the default delays, about three minutes of trying. */
 const DEFAULT_RETRIES = 10
@@ -24,12 +24,12 @@ export class Delivery {
     const { id, key, variables } = record
     this.#hub = hub
     this.#record = record
-    const unpacked = serializer.unpackLoosely(key)
+    const unpacked = serializer.unpackLoosely(copyOf(key))
     this.key = Array.isArray(unpacked) ? unpacked : []
     this.#policy = definitions.forMutation(
       this.key,
       id,
-      () => variables && serializer.unpack(variables),
+      () => variables && serializer.unpack(structuredClone(variables)),
     )
   }
 
@@ -57,7 +57,9 @@ export class Delivery {
       run({
         signal,
         failureCount,
-        meta: (meta ? this.#hub.serializer.unpackLoosely(meta) : this.#setting('meta')) as never,
+        meta: (meta
+          ? this.#hub.serializer.unpackLoosely(copyOf(meta))
+          : this.#setting('meta')) as never,
         isLive: () => !signal.aborted,
         resolve: (data) => settle({ ok: true, data }),
         reject: (error) => settle({ ok: false, error }),

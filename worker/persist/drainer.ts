@@ -23,7 +23,7 @@ export interface DrainerOptions extends Pick<Surroundings, 'locks' | 'isDeviceOf
  * Sends the outbox: the first of each scope, one attempt at a time. An attempt holds the scope's Web
  * Lock and reads its record again, so two workers never send one scope at once, or a record twice.
  *
- *     lock ─▶ read: still pending? ─▶ send ─▶ write the receipt or the failure ─▶ unlock
+ *     lock ─▶ read: still pending, and first? ─▶ send ─▶ write the receipt or the failure ─▶ unlock
  */
 export class Drainer {
   readonly #hub: Hub
@@ -97,8 +97,9 @@ export class Drainer {
     try {
       await locks?.hold(lockPrefix + lane, lock.signal)
       // If the disk cannot be read, sending once more is the smaller harm.
-      await this.#store.refresh(id).catch(noop)
-      await this.#attempt(id, attempt.signal)
+      const isScoped = this.#store.records.get(id)?.scope !== undefined
+      await Promise.all([this.#store.refresh(id), isScoped && this.#store.discover()]).catch(noop)
+      await this.#attempt(lane, id, attempt.signal)
     } catch {
       // The storage has reported it. The record's state in memory is right, and only a later
       // worker may send it again.
@@ -111,9 +112,11 @@ export class Drainer {
     }
   }
 
-  async #attempt(id: string, signal: AbortSignal): Promise<void> {
-    const record = this.#store.records.get(id)
-    if (record?.status !== 'pending') return
+  async #attempt(lane: string, id: string, signal: AbortSignal): Promise<void> {
+    const record = this.#store.ordered.find(
+      (one) => one.status === 'pending' && laneOf(one) === lane,
+    )
+    if (record?.id !== id) return
     const delivery = new Delivery(this.#hub, record)
     if (!delivery.mayGo) return
     const outcome = await delivery.send(signal)

@@ -3,7 +3,7 @@ import type { MutationHolder, Outcome } from '../../shared/handles.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
 import type { DurableRequest } from '../keeper.js'
 import type { WorkerJob } from '../session/worker-job.js'
-import type { MutationValue } from './format.js'
+import { copyOf, type MutationValue } from './format.js'
 
 export interface JobOwner {
   /** Stores the job's mutation, or finds that it is stored. */
@@ -65,7 +65,7 @@ export class DurableJob implements WorkerJob {
   /** Tells the tab what has changed about its record. */
   follow(record: MutationValue | undefined, isPaused: boolean, serializer: Serializer): void {
     if (this.phase !== 'stored') return
-    const error = record?.error && serializer.unpackLoosely(record.error)
+    const error = record?.error && serializer.unpackLoosely(copyOf(record.error))
     if (!record || record.status === 'discarded') {
       return this.settle({ ok: false, error: new CancelledError() })
     }
@@ -73,7 +73,7 @@ export class DurableJob implements WorkerJob {
     if (record.status === 'sent') {
       return this.settle({
         ok: true,
-        data: record.result && serializer.unpackLoosely(record.result),
+        data: record.result && serializer.unpackLoosely(copyOf(record.result)),
       })
     }
     const { failureCount } = record

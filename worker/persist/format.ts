@@ -4,7 +4,8 @@ import type { Packed } from '../../shared/wire/codec.js'
 import type { Provenance } from '../../shared/wire/protocol.js'
 import type { DiskKey } from './disk.js'
 
-export const FORMAT = 1
+/** Starts every key. Nothing but a clear touches a key that starts with another number. */
+const FORMAT = 1
 
 export const QUERIES: DiskKey = [FORMAT, 'query']
 export const MUTATIONS: DiskKey = [FORMAT, 'mutation']
@@ -22,7 +23,6 @@ export interface QueryLabel {
 }
 
 export interface QueryValue {
-  format: number
   data: Packed
   dataUpdatedAt: number
   dataUpdateCount: number
@@ -30,7 +30,6 @@ export interface QueryValue {
 }
 
 export interface MutationValue {
-  format: number
   id: string
   /** When it was stored. */
   stamp: number
@@ -77,13 +76,14 @@ export function stampOf(key: unknown): number | undefined {
   return Array.isArray(key) && key[0] === FORMAT && typeof key[3] === 'number' ? key[3] : undefined
 }
 
-export function isNewer(value: unknown): boolean {
-  return isPlainObject(value) && typeof value.format === 'number' && value.format > FORMAT
+/** Unpacking works in place, and a record has to stay as it is to be written again. */
+export function copyOf(packed: Packed): Packed {
+  return packed.boxes ? structuredClone(packed) : packed
 }
 
 export function isQueryValue(value: unknown): value is QueryValue {
   return (
-    hasFields(value, { format: 'number', dataUpdatedAt: 'number', dataUpdateCount: 'number' }) &&
+    hasFields(value, { dataUpdatedAt: 'number', dataUpdateCount: 'number' }) &&
     isPlainObject(value.data)
   )
 }
@@ -103,7 +103,6 @@ function hasFields(
 ): value is Record<string, unknown> {
   return (
     isPlainObject(value) &&
-    value.format === FORMAT &&
     Object.entries(types).every(([name, type]) => typeof value[name] === type)
   )
 }

@@ -1,11 +1,19 @@
 import { createStore, promisifyRequest } from 'idb-keyval'
 import type { Disk, DiskKey } from './disk.js'
 
-export const STORE_NAME = 'records'
+const STORE_NAME = 'records'
 
 /** Every part of our keys is a string or a number, and an array sorts after both. */
 function startingWith(prefix: DiskKey): IDBKeyRange {
   return IDBKeyRange.bound(prefix, [...prefix, []])
+}
+
+/** A request's error reaches its transaction before `error` is set, so only the abort tells why. */
+function committed(transaction: IDBTransaction): Promise<void> {
+  return new Promise((resolve, reject) => {
+    transaction.oncomplete = () => resolve()
+    transaction.onabort = () => reject(transaction.error)
+  })
 }
 
 export function openIdbDisk(databaseName: string): Disk {
@@ -46,7 +54,7 @@ export function openIdbDisk(databaseName: string): Disk {
           store.transaction.abort()
           throw error
         }
-        return promisifyRequest(store.transaction)
+        return committed(store.transaction)
       }),
   }
 }

@@ -14,6 +14,8 @@ export interface IndexedDbOptions {
   buster?: string
   /** Roughly how much the queries of one partition may take. By default 50 MB. */
   maxBytes?: number
+  /** How long a query waits for a silent disk before it goes to the network. By default 500. */
+  timeoutMs?: number
 }
 
 /** Keeps queries, and mutations that are `durable`, in IndexedDB. For `serve({ persist })`. */
@@ -27,8 +29,8 @@ export function indexedDb(options: IndexedDbOptions = {}): Persistence {
 }
 
 export function persistIn(options: IndexedDbOptions, surroundings: Surroundings): Persistence {
-  const { name = 'app', maxAge = 24 * 3_600_000, maxBytes = 50_000_000 } = options
-  for (const [option, value] of Object.entries({ maxAge, maxBytes })) {
+  const { name = 'app', maxAge = 24 * 3_600_000, maxBytes = 50_000_000, timeoutMs = 500 } = options
+  for (const [option, value] of Object.entries({ maxAge, maxBytes, timeoutMs })) {
     if (!(value > 0)) throw new TypeError(`The ${option} of indexedDb() must be above 0.`)
   }
   return {
@@ -36,7 +38,12 @@ export function persistIn(options: IndexedDbOptions, surroundings: Surroundings)
     keep(hub) {
       const buster = (): string => String(options.buster ?? hub.partitions.version ?? '')
       const database = `tabquery:${encodeURIComponent(name)}:${hub.partition}`
-      return new PartitionKeeper(hub, database, { maxAge, maxBytes, buster }, surroundings)
+      return new PartitionKeeper(
+        hub,
+        database,
+        { maxAge, maxBytes, timeoutMs, buster },
+        surroundings,
+      )
     },
   }
 }

@@ -3,11 +3,13 @@ import type { Port } from '../../shared/wire/ports.js'
 import { backoffMs } from '../engine/retrier.js'
 import type { Hub } from '../hub.js'
 import type { DiskRecord } from './disk.js'
-import { isMutationValue, isNewer, mutationKeyOf, MUTATIONS } from './format.js'
+import { isMutationValue, mutationKeyOf, MUTATIONS } from './format.js'
 import type { MutationValue } from './format.js'
 import type { Storage } from './storage.js'
 
 const REWRITES = 10
+
+type OnChange = (id: string, before: MutationValue | undefined) => void
 
 /**
  * The outbox's records, in memory as on disk. Other workers may change the same records, and each
@@ -18,16 +20,11 @@ export class OutboxStore {
   readonly #hub: Hub
   readonly #storage: Storage
   readonly #channel: Port | undefined
-  readonly #onChange: (id: string) => void
+  readonly #onChange: OnChange
   /** The last write to each record that is not known to be on disk. A read is no match for it. */
   readonly #unsaved = new Map<string, object>()
 
-  constructor(
-    hub: Hub,
-    storage: Storage,
-    channel: Port | undefined,
-    onChange: (id: string) => void,
-  ) {
+  constructor(hub: Hub, storage: Storage, channel: Port | undefined, onChange: OnChange) {
     this.#hub = hub
     this.#storage = storage
     this.#channel = channel
@@ -47,6 +44,12 @@ export class OutboxStore {
     for (const value of found.flatMap((record) => this.#validate(record) ?? [])) {
       if (!this.records.has(value.id)) this.#set(value.id, value)
     }
+  }
+
+  /** Reads the records that another worker has stored and not told of, as when it died first. */
+  async discover(): Promise<void> {
+    const ids = (await this.#storage.keys(MUTATIONS)).map((key) => String((key as unknown[])[2]))
+    await Promise.all(ids.filter((id) => !this.records.has(id)).map((id) => this.refresh(id)))
   }
 
   /** Gives the record as it is on disk now. */
@@ -86,7 +89,8 @@ export class OutboxStore {
       value && value.stamp > keepsake.clearedAt ? [{ key: mutationKeyOf(value), value }] : []
     this.#unsaved.set(id, write)
     try {
-      await this.#storage.write({ remove: [[...MUTATIONS, id]], put })
+      // A mutation is worth more than all the queries.
+      await this.#storage.write({ remove: [[...MUTATIONS, id]], put }, Infinity)
     } catch (error) {
       const rewrite = (): unknown => isLatest() && this.#write(id, value, rewrites - 1).catch(noop)
       if (rewrites > 0) clock.after(backoffMs(REWRITES - rewrites), rewrite)
@@ -97,16 +101,16 @@ export class OutboxStore {
   }
 
   #set(id: string, value: MutationValue | undefined): void {
+    const before = this.records.get(id)
     if (value) this.records.set(id, value)
     else this.records.delete(id)
     if (value) this.#hub.stamps.witness(value.stamp)
-    this.#onChange(id)
+    this.#onChange(id, before)
   }
 
   #validate({ key, value }: DiskRecord): MutationValue | undefined {
     if (isMutationValue(value))
       return value.stamp > this.#hub.keepsake.clearedAt ? value : undefined
-    if (isNewer(value)) return undefined
     this.#storage.report('corrupt', `has a damaged outbox record, ${key[2]}, which was skipped.`)
     return undefined
   }

@@ -6,7 +6,12 @@ import { serve } from '../serve.js'
 const later = (ms) => new Promise((resolve) => setTimeout(resolve, ms))
 const httpError = (status) => Object.assign(new Error(`HTTP ${status}`), { status })
 
-function setUp(definition = {}) {
+class Money {
+  constructor(readonly cents) {}
+}
+const codecs = [{ name: 'Money', type: Money }]
+
+function setUp(definition = {}, maxAge = 1000) {
   const server = {
     requests: [],
     active: 0,
@@ -33,10 +38,11 @@ function setUp(definition = {}) {
         ...definition,
       },
     ],
-    persist: world.persistence(worker, { maxAge: 1000 }),
+    codecs,
+    persist: world.persistence(worker, { maxAge }),
   }))
   const open = ({ isOnline = true, ...options } = {}) => {
-    const tab = world.openTab({ connect: { onError() {}, ...options } })
+    const tab = world.openTab({ connect: { onError() {}, codecs, ...options } })
     tab.onlineManager.setOnline(isOnline)
     const save = (text, more = {}) =>
       new MutationObserver(tab.client, { mutationKey: ['save'], scope: { id: 'notes' }, ...more })
@@ -131,7 +137,7 @@ it('retries a passing failure, and does not count those of a device that is offl
   server.respond = () => Promise.reject(new TypeError('Failed to fetch'))
   world.isDeviceOffline = true
   const result = open().save('a')
-  await world.run(3_600_000)
+  await world.run(600_000)
   world.isDeviceOffline = false
   await world.run(20_000)
   server.respond = () => 'saved'
@@ -162,6 +168,63 @@ it('keeps a refused mutation in view without blocking, until a tab retries or di
   await changes
   expect([sent(), entries]).toEqual([['bad', 'worse', 'good', 'bad'], []])
   expect(await unknown).toMatch(/no entry with the id "nothing"/)
+})
+
+it('gives each attempt the variables as they were, with their classes', async () => {
+  const { world, server, open, sent } = setUp()
+  server.respond = (variables) => {
+    variables.wasSeen = true
+    if (server.requests.length < 3) throw httpError(503)
+    return 'saved'
+  }
+  void open().save({ price: new Money(5) })
+  await world.run(500)
+  expect(world.disks.all('mutation')[0].value.variables.value).not.toHaveProperty('wasSeen')
+  await world.run(10_000)
+  expect(sent().map(({ price }) => price)).toStrictEqual(Array(3).fill(new Money(5)))
+})
+
+it('does not overtake a mutation that another worker stored and never told of', async () => {
+  const { world, open, sent } = setUp()
+  const tab = open({ isOnline: false })
+  void tab.save('second')
+  await world.run()
+  const [records] = world.disks.databases.values()
+  const { value } = records[0]
+  const first = { ...value, id: 'x', queuedAt: value.queuedAt - 1, variables: { value: 'first' } }
+  records.push({ key: [1, 'mutation', 'x', value.stamp], value: first })
+  tab.onlineManager.setOnline(true)
+  await world.run(1000)
+  expect(sent()).toEqual(['first', 'second'])
+})
+
+it('keeps an invalidation though the page reloads as soon as it has the result', async () => {
+  const { world, queryFn, open } = setUp({}, 60_000)
+  const tab = open()
+  void tab.client.prefetchQuery({ queryKey: ['list'] })
+  await world.run(1000)
+  const result = tab.save('a')
+  await world.run(100)
+  expect(await result).toBe('saved a')
+  tab.process.kill()
+  world.killWorker()
+  open().observe({ queryKey: ['list'] })
+  await world.run()
+  expect(queryFn).toHaveBeenCalledTimes(2)
+})
+
+it('evicts every query, if it has to, to store a mutation', async () => {
+  const { world, open } = setUp()
+  const tab = open()
+  for (const key of 'abcdefgh') tab.client.setQueryData([key], key)
+  await world.run(500)
+  world.disks.fault = (_, change) => {
+    if (change?.put?.length && world.disks.all('query').length > 0)
+      throw new DOMException('No space.', 'QuotaExceededError')
+  }
+  const result = tab.save('a')
+  await world.run(500)
+  expect(await result).toBe('saved a')
 })
 
 it('waits for env, which is never stored', async () => {

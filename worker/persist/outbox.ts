@@ -8,7 +8,7 @@ import type { DurableRequest } from '../keeper.js'
 import { Delivery } from './delivery.js'
 import { Drainer, receiptFor } from './drainer.js'
 import { DurableJob, type JobOwner } from './durable-job.js'
-import { FORMAT, type MutationValue } from './format.js'
+import { copyOf, type MutationValue } from './format.js'
 import { OutboxStore } from './outbox-store.js'
 import { StorageError, type Storage } from './storage.js'
 import type { Surroundings } from './surroundings.js'
@@ -18,12 +18,19 @@ export const RECEIPT_LIFE_MS = 5 * 60_000
 /** How long a scope waits for a mutation whose tab is still in `onMutate`. */
 const RESERVATION_MS = 10_000
 
+export interface OutboxOwner {
+  /** Resolves once the stored mutations have been read. */
+  opened(): Promise<void>
+  /** Resolves once the changes to queries so far are on disk. */
+  saved(): Promise<void>
+}
+
 /** One partition's durable mutations: it takes them in, shows them, and acts on their outcomes. */
 export class Outbox implements JobOwner {
   readonly #hub: Hub
   readonly #store: OutboxStore
   readonly #drainer: Drainer
-  readonly #ready: () => Promise<void>
+  readonly #owner: OutboxOwner
   readonly #jobs = new Set<DurableJob>()
   /** The jobs that are not on disk yet, each with how to end the wait for it. */
   readonly #unstored = new Map<
@@ -36,18 +43,13 @@ export class Outbox implements JobOwner {
   #watchers: (() => void)[] = []
   #isLoaded = false
 
-  /** `ready` resolves once the stored mutations have been read. */
-  constructor(
-    hub: Hub,
-    storage: Storage,
-    name: string,
-    around: Surroundings,
-    ready: () => Promise<void>,
-  ) {
+  constructor(hub: Hub, storage: Storage, name: string, around: Surroundings, owner: OutboxOwner) {
     this.#hub = hub
-    this.#ready = ready
+    this.#owner = owner
     const channel = around.broadcast(`${name}:outbox`)
-    this.#store = new OutboxStore(hub, storage, channel, (id) => this.#recordChanged(id))
+    this.#store = new OutboxStore(hub, storage, channel, (id, before) =>
+      this.#recordChanged(id, before),
+    )
     this.#drainer = new Drainer(hub, this.#store, {
       ...around,
       lockPrefix: `${name}:outbox:`,
@@ -109,8 +111,11 @@ export class Outbox implements JobOwner {
     if (this.#jobs.delete(job)) this.#unstored.get(job)?.end()
   }
 
+  /** Until what it invalidated is on disk, the next worker needs the receipt to do that again. */
   dropReceipt(id: string): void {
-    if (this.#receipts.has(id)) this.#store.update(id, undefined).catch(noop)
+    if (!this.#receipts.has(id)) return
+    const drop = (): Promise<void> => this.#store.update(id, undefined)
+    this.#owner.saved().then(drop, drop).catch(noop)
   }
 
   wake(): void {
@@ -132,7 +137,7 @@ export class Outbox implements JobOwner {
 
   /** With the revision that the tab has, this waits for the next. */
   async list(known: unknown): Promise<OutboxListing> {
-    await this.#ready()
+    await this.#owner.opened()
     this.#publish()
     if (known === this.#revision) await new Promise<void>((wake) => this.#watchers.push(wake))
     return { revision: this.#revision, entries: this.#visible.map((one) => this.#describe(one)) }
@@ -155,7 +160,7 @@ export class Outbox implements JobOwner {
   }
 
   async #find(id: unknown): Promise<MutationValue> {
-    await this.#ready()
+    await this.#owner.opened()
     const record = this.#visible.find((one) => one.id === id)
     if (!record) throw new Error(`The outbox has no entry with the id ${JSON.stringify(id)}.`)
     return record
@@ -166,14 +171,14 @@ export class Outbox implements JobOwner {
     const { id, key, scope, queuedAt, mayHaveRun } = request
     const variables = serializer.pack(request.variables)
     const meta = request.meta && serializer.packLoosely(request.meta)
-    await this.#ready()
+    await this.#owner.opened()
     if (mayHaveRun && (await this.#store.refresh(id))) return
     // It may have been sent so long ago that its receipt is gone.
     if (mayHaveRun && queuedAt + RECEIPT_LIFE_MS < clock.now()) throw new OutcomeUnknownError(key)
     if (request.isVoid()) throw new CancelledError()
     const stamp = this.#hub.stamps.next()
 
-    const record = { format: FORMAT, id, stamp, queuedAt, scope, variables, meta, failureCount: 0 }
+    const record = { id, stamp, queuedAt, scope, variables, meta, failureCount: 0 }
     try {
       await this.#store.add({ ...record, key: serializer.packKey(key), status: 'pending' })
     } catch (error) {
@@ -183,12 +188,16 @@ export class Outbox implements JobOwner {
     }
   }
 
-  #recordChanged(id: string): void {
+  #recordChanged(id: string, before: MutationValue | undefined): void {
     const hub = this.#hub
     const record = this.#store.records.get(id)
     this.wake()
     if (!record || record.status === 'discarded') this.#drainer.abort(id)
     if (!record) this.#receipts.delete(id)
+    // Another worker has sent it, and dropped the receipt before this one could read it.
+    if (!record && before?.status === 'pending' && before.stamp > hub.keepsake.clearedAt) {
+      hub.invalidateAfter(new Delivery(hub, before).key)
+    }
     if (record?.endedAt === undefined || this.#receipts.has(id)) return
     this.#receipts.add(id)
     hub.clock.after(record.endedAt + RECEIPT_LIFE_MS - hub.clock.now(), () => this.dropReceipt(id))
@@ -218,7 +227,7 @@ export class Outbox implements JobOwner {
   #describe(record: MutationValue): OutboxEntry {
     const { id, scope, queuedAt, failureCount } = record
     const [mutationKey, variables, error] = [record.key, record.variables, record.error].map(
-      (packed) => packed && this.#hub.serializer.unpackLoosely(packed),
+      (packed) => packed && this.#hub.serializer.unpackLoosely(copyOf(packed)),
     )
     const status = this.#statusOf(record)
     return {

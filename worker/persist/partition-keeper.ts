@@ -16,6 +16,9 @@ import type { Surroundings } from './surroundings.js'
 /** Late enough to stay out of the way of a page's first queries. */
 const FIRST_TIDY_MS = 5000
 const REOPEN_MS = 30_000
+const WIPE_TRIES = 10
+/** How far another worker's stamps may run ahead of the clock. */
+const STAMP_LEAD_MS = 1000
 
 /** One partition's database: its queries, its outbox, and the wiping of both. */
 export class PartitionKeeper implements Keeper {
@@ -37,8 +40,14 @@ export class PartitionKeeper implements Keeper {
     const open = (): ReturnType<Surroundings['openDisk']> => around.openDisk(name)
     this.#storage = new Storage(name, open, hub.clock, (error) => hub.report(error))
     this.#saver = new QuerySaver(hub, this.#storage, limits)
-    this.#loader = new QueryLoader(hub, this.#storage, this.#saver)
-    this.#outbox = new Outbox(hub, this.#storage, name, around, () => this.#open())
+    this.#loader = new QueryLoader(hub, this.#storage, this.#saver, {
+      timeoutMs: limits.timeoutMs,
+      whenWiped: () => this.#wiping,
+    })
+    this.#outbox = new Outbox(hub, this.#storage, name, around, {
+      opened: () => this.#open(),
+      saved: () => this.#saver.save(),
+    })
   }
 
   created(entry: SharedEntry): void {
@@ -65,7 +74,7 @@ export class PartitionKeeper implements Keeper {
     if (keepsake.clearedAt > this.#clearedAt) {
       this.#clearedAt = keepsake.clearedAt
       this.#outbox.dropCleared()
-      this.#wipe().catch(noop)
+      this.#insistOnWipe()
     }
     if (reconnects === this.#reconnects) this.#outbox.wake()
     else this.#outbox.hurry()
@@ -83,7 +92,7 @@ export class PartitionKeeper implements Keeper {
   answer(topic: string, argument: unknown): Promise<unknown> | undefined {
     switch (topic) {
       case 'flush':
-        return Promise.all([this.#wipe(), this.#saver.save(), this.#outbox.flush()]).then(noop)
+        return Promise.all([this.#wipe(), this.#saver.flush(), this.#outbox.flush()]).then(noop)
       case 'outbox.list':
         return this.#outbox.list(argument)
       case 'outbox.retry':
@@ -106,9 +115,11 @@ export class PartitionKeeper implements Keeper {
     const open = async (): Promise<void> => {
       const [[marker] = []] = await this.#storage.read([CLEARED])
       const clearedAt = Number(marker?.value) || 0
-      this.#wipedAt = Math.max(this.#wipedAt, clearedAt)
-      // One from the future would void all that is written until then.
-      if (clearedAt <= this.#hub.clock.now() + 1) this.#hub.inherit({ clearedAt })
+      // One from the future would void all that is written, and every clear, until then.
+      if (clearedAt <= this.#hub.clock.now() + 1) {
+        this.#wipedAt = Math.max(this.#wipedAt, clearedAt)
+        this.#hub.inherit({ clearedAt })
+      }
       await this.#outbox.load()
     }
     this.#opened ??= open().catch((error: unknown) => {
@@ -116,6 +127,12 @@ export class PartitionKeeper implements Keeper {
       throw error
     })
     return this.#opened
+  }
+
+  #insistOnWipe(tries = WIPE_TRIES): void {
+    this.#wipe().catch(() => {
+      if (tries > 1) this.#hub.clock.after(REOPEN_MS, () => this.#insistOnWipe(tries - 1))
+    })
   }
 
   /** Removes every record from before the last clear, whatever its format. */
@@ -127,10 +144,13 @@ export class PartitionKeeper implements Keeper {
       if (clearedAt <= this.#wipedAt) return
       await this.#storage.settled()
       const keys = await this.#storage.keys()
-      const removeKeys = keys.filter((key) => !((stampOf(key) ?? 0) > clearedAt))
+      // A stamp later than this was made before the clock was set back.
+      const latest = Math.max(this.#hub.stamps.next(), this.#hub.clock.now() + STAMP_LEAD_MS)
+      const isSinceClear = (stamp = 0): boolean => stamp > clearedAt && stamp <= latest
+      const removeKeys = keys.filter((key) => !isSinceClear(stampOf(key)))
       await this.#storage.write({ removeKeys, put: [{ key: CLEARED, value: clearedAt }] })
       this.#wipedAt = clearedAt
-      this.#saver.wiped()
+      this.#saver.catalog.forget()
     }
     const wiped = this.#wiping.then(wipe)
     this.#wiping = wiped.catch(noop)

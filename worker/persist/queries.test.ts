@@ -146,8 +146,102 @@ it('drops what is older than maxAge, or has another buster', async () => {
 it('evicts the oldest queries at the size cap', async () => {
   const { save, stored } = setUp({ maxBytes: 2500 })
   for (const key of 'abcd') await save({ [key]: 'x'.repeat(1000) })
-  await save({ huge: 'x'.repeat(3000) })
   expect(stored()).toEqual(['c', 'd'])
+})
+
+it('rejects a flush while a query is larger than the cap, and stores the others', async () => {
+  const { onError, save, stored } = setUp({ maxBytes: 2500 })
+  await save({ huge: 'still small' })
+  const refusal = { problem: 'full', message: expect.stringContaining('["huge"]') }
+  expect(await save({ huge: 'x'.repeat(3000), a: 1 })).toMatchObject(refusal)
+  expect(await save({ b: 2 })).toMatchObject(refusal)
+  expect([stored(), onError.mock.calls.length]).toEqual([['a', 'b'], 1])
+  expect(await save({ huge: 'small again' })).toBeUndefined()
+})
+
+it.each(['QuotaExceededError', 'DataCloneError'])(
+  'goes on storing other queries after one has met a %s',
+  async (name) => {
+    const { world, save, stored } = setUp()
+    world.disks.fault = (_, change) => {
+      if (change?.put?.some(({ key }) => key[2] === '["bad"]')) throw new DOMException('', name)
+    }
+    expect(await save({ bad: 1 })).toMatchObject({ name: 'StorageError' })
+    expect(await save({ a: 1, b: 2 })).toMatchObject({ name: 'StorageError' })
+    expect(stored()).toContain('b')
+    world.disks.fault = () => {}
+    expect([await save({}), stored()]).toEqual([undefined, expect.arrayContaining(['bad'])])
+  },
+)
+
+it('applies a filter to a query that has left memory and is not yet saved', async () => {
+  const { world, first, save, stored } = setUp()
+  void first.client.prefetchQuery({ queryKey: ['drafts', 1], gcTime: 0 })
+  await world.run(50)
+  first.client.removeQueries({ queryKey: ['drafts'] })
+  await save({})
+  expect(stored()).toEqual([])
+})
+
+it('sweeps what expires while the worker lives', async () => {
+  const { world, save, stored } = setUp({ maxAge: HOUR_MS })
+  await save({ old: 1 })
+  await world.run(2 * HOUR_MS)
+  await save({ recent: 2 })
+  expect(stored()).toEqual(['recent'])
+})
+
+it('waits for a long read that makes progress', async () => {
+  const { world, first, queryFn, restart, save } = setUp()
+  const keys = Array.from({ length: 300 }, (_, at) => [at])
+  for (const key of keys) first.client.setQueryData(key, 'stored')
+  await save({})
+  world.disks.latencyMs = () => 300
+  const { observe } = restart()
+  const watches = keys.map((queryKey) => observe({ queryKey }))
+  await world.run(3000)
+  expect([watches.at(-1).now().data, queryFn.mock.calls]).toEqual(['stored', []])
+})
+
+it('keeps an invalidation that comes before a late read', async () => {
+  const { world, restart, save, show } = setUp()
+  await save({ a: 'stored' })
+  world.disks.hang()
+  const { client } = restart()
+  await show('a', { enabled: false })
+  await world.run(600)
+  void client.invalidateQueries({ queryKey: ['a'] })
+  await world.run()
+  world.disks.recover()
+  await save({})
+  restart()
+  expect((await show('a')).data).toBe('fetched a')
+})
+
+it('clears what was stored, also after a clear, before the clock was set back', async () => {
+  const { first, restart, save, show, stored } = setUp()
+  first.client.clear()
+  await save({ read: 'secret', unread: 'secret' })
+  vi.setSystemTime(Date.now() - HOUR_MS)
+  restart().client.clear()
+  expect((await show('read', { enabled: false })).data).toBeUndefined()
+  await save({})
+  expect(stored()).toEqual([])
+})
+
+it('finishes a clear that the disk failed at first', async () => {
+  const { world, restart, save, stored } = setUp()
+  await save({ secret: 1 })
+  const { client } = restart()
+  await world.run(10_000)
+  world.disks.fault = () => {
+    throw null
+  }
+  client.clear()
+  expect(await save({})).toMatchObject({ problem: 'unavailable' })
+  world.disks.fault = () => {}
+  await world.run(60_000)
+  expect(stored()).toEqual([])
 })
 
 it('makes room when the disk is full, and says so if that is not enough', async () => {
@@ -218,13 +312,14 @@ it('skips and reports a damaged record, and leaves one of a newer format alone',
   await save({ damaged: 1, newer: 2, sound: 3 })
   const [damaged, newer] = world.disks.all('query')
   damaged.value = 'garbage'
-  newer.value = { format: 2, shape: 'unknown' }
-  restart()
+  Object.assign(newer, { key: [2, ...newer.key.slice(1)], value: { shape: 'unknown' } })
+  const { client } = restart()
 
   expect((await show('damaged')).data).toBe('fetched damaged')
   expect((await show('newer')).data).toBe('fetched newer')
   expect((await show('sound')).data).toBe(3)
+  client.removeQueries()
   await world.run(10_000)
-  expect(world.disks.all('query')).toContainEqual(newer)
+  expect(world.disks.all('query')).toEqual([newer])
   expect(onError.mock.calls).toEqual([[expect.objectContaining({ problem: 'corrupt' })]])
 })

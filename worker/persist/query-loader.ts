@@ -5,27 +5,35 @@ import type { Hub } from '../hub.js'
 import { finishLoading, type SharedEntry } from '../shared-entry.js'
 import { prefixOf } from './catalog.js'
 import type { DiskRecord } from './disk.js'
-import { isNewer, isQueryValue, labelOf } from './format.js'
+import { isQueryValue, labelOf } from './format.js'
 import type { QuerySaver } from './query-saver.js'
 import type { Storage } from './storage.js'
 
-/** How long a query waits for its stored copy before it goes to the network. */
-export const LOAD_DEADLINE_MS = 500
+/** Each part of a long read has a deadline of its own, so that it is not taken for a hang. */
+const READS_AT_ONCE = 100
+
+export interface LoaderOptions {
+  timeoutMs: number
+  /** Resolves when the disk shows the last clear, or has failed to. */
+  whenWiped(): Promise<void>
+}
 
 /** Reads each query when it enters memory, so that start-up does not grow with the store. */
 export class QueryLoader {
   readonly #hub: Hub
   readonly #storage: Storage
   readonly #saver: QuerySaver
+  readonly #options: LoaderOptions
   #wanted: SharedEntry[] = []
   /** Reads that have missed the deadline and not ended. While there are any, nobody waits. */
   #overdue = 0
   readonly #scheduleRead = coalesce(() => void this.#read(this.#wanted.splice(0)))
 
-  constructor(hub: Hub, storage: Storage, saver: QuerySaver) {
+  constructor(hub: Hub, storage: Storage, saver: QuerySaver, options: LoaderOptions) {
     this.#hub = hub
     this.#storage = storage
     this.#saver = saver
+    this.#options = options
   }
 
   load(entry: SharedEntry): void {
@@ -38,16 +46,23 @@ export class QueryLoader {
     const hub = this.#hub
     const stopWaiting = (): void => finishLoading(entries)
     let isOverdue = false
-    const cancelDeadline = hub.clock.after(LOAD_DEADLINE_MS, () => {
+    const giveUp = (): void => {
       isOverdue = true
       this.#overdue++
       this.#storage.report('slow', `is slow, so queries go on without it.`)
       stopWaiting()
-    })
+    }
+    let cancelDeadline = hub.clock.after(this.#options.timeoutMs, giveUp)
     try {
+      await this.#options.whenWiped()
       await this.#saver.beforeReading(entries)
-      const found = await this.#storage.read(entries.map(({ queryHash }) => prefixOf(queryHash)))
-      entries.forEach((entry, at) => this.#restore(entry, found[at]?.at(-1)))
+      for (let from = 0; from < entries.length; from += READS_AT_ONCE) {
+        const part = entries.slice(from, from + READS_AT_ONCE)
+        const found = await this.#storage.read(part.map(({ queryHash }) => prefixOf(queryHash)))
+        part.forEach((entry, at) => this.#restore(entry, found[at]?.at(-1)))
+        cancelDeadline()
+        if (!isOverdue) cancelDeadline = hub.clock.after(this.#options.timeoutMs, giveUp)
+      }
     } catch {
       // The storage has reported it. A disk that hangs is not waited for again.
       if (isOverdue) return
@@ -61,7 +76,6 @@ export class QueryLoader {
   #restore(entry: SharedEntry, record: DiskRecord | undefined): void {
     const { cache, serializer } = this.#hub
     if (!record || cache.get(entry.queryHash) !== entry) return
-    if (isNewer(record.value)) return this.#saver.leaveAlone(entry.queryHash)
     try {
       const label = labelOf(record.key)
       const { value } = record
@@ -71,14 +85,16 @@ export class QueryLoader {
       const data = serializer.unpack(value.data)
       if (data === undefined) throw new TypeError('It has no data.')
       const { dataUpdatedAt, dataUpdateCount, marks } = value
-      const isInvalidated = label.isInvalidated || fate === 'invalidate'
+      // A read that comes late finds an entry that may have been invalidated meanwhile.
+      const wasOvertaken = entry.state.isInvalidated
+      const isInvalidated = label.isInvalidated || fate === 'invalidate' || wasOvertaken
       const state = {
         ...withData(EMPTY_STATE, data, dataUpdatedAt),
         dataUpdateCount,
         isInvalidated,
       }
       entry.restore(state, { stamp: label.stamp, marks })
-      this.#saver.isOnDisk(entry, label.stamp)
+      if (!wasOvertaken) this.#saver.isOnDisk(entry, label.stamp)
     } catch (cause) {
       const what = `has a damaged record for ${describeKey(entry.queryKey)}, which was skipped.`
       this.#storage.report('corrupt', what, cause)

@@ -1,24 +1,27 @@
 import type { CancelTimer } from '../../shared/clock.js'
 import { noop } from '../../shared/functions.js'
+import { describeKey } from '../../shared/keys.js'
 import type { Hub } from '../hub.js'
 import type { SharedEntry } from '../shared-entry.js'
 import { Catalog, prefixOf } from './catalog.js'
 import { DeferredSweeps, keyAsJson, type Fate } from './deferred-sweeps.js'
 import type { DiskRecord } from './disk.js'
-import { FORMAT, isNewer, labelOf, queryKeyOf } from './format.js'
+import { labelOf, queryKeyOf } from './format.js'
 import type { QueryLabel, QueryValue } from './format.js'
 import { estimateBytes } from './size.js'
-import type { Storage } from './storage.js'
+import { isRefusal, type Storage } from './storage.js'
 
 export const SAVE_DELAY_MS = 200
 /** A disk that has just failed is not tried at every change. A flush still tries at once. */
 const DELAY_AFTER_FAILURE_MS = 30_000
 /** Bounds the memory that invalidating a whole store takes. */
 const REWRITES_AT_ONCE = 200
+const TIDY_EVERY_MS = 3_600_000
 
 export interface Limits {
   maxAge: number
   maxBytes: number
+  timeoutMs: number
   buster(): string
 }
 
@@ -36,9 +39,9 @@ export class QuerySaver {
   readonly #storedStamps = new WeakMap<SharedEntry, number>()
   /** Entries that have opted out, and whose earlier record has been removed. */
   readonly #purged = new WeakSet<SharedEntry>()
-  /** Hashes whose records are of a newer format. */
-  readonly #foreign = new Set<string>()
-  #owesTidying = false
+  /** Those that the disk would not take. Only a flush tries again, or they would fail each batch. */
+  readonly #refused = new Map<string, { entry: SharedEntry; error: unknown }>()
+  #tidyAt = Infinity
   #delayMs = SAVE_DELAY_MS
   #cancelTimer: CancelTimer | undefined
   #lastSave: Promise<void> = Promise.resolve()
@@ -60,6 +63,7 @@ export class QuerySaver {
 
   markChanged(hash: string, entry: SharedEntry | undefined): void {
     this.#changed.set(hash, entry)
+    this.#refused.delete(hash)
     this.schedule()
   }
 
@@ -67,13 +71,9 @@ export class QuerySaver {
     this.#storedStamps.set(entry, stamp)
   }
 
-  leaveAlone(hash: string): void {
-    this.#foreign.add(hash)
-  }
-
   /** Has the next save also remove what has expired. */
   tidy(): void {
-    this.#owesTidying = true
+    this.#tidyAt = 0
     this.schedule()
   }
 
@@ -99,6 +99,17 @@ export class QuerySaver {
   }
 
   /** Resolves when every change so far is on disk. */
+  async flush(): Promise<void> {
+    const earlier = [...this.#refused]
+    await this.save()
+    for (const [hash, refusal] of earlier) {
+      if (this.#refused.get(hash) === refusal) this.markChanged(hash, refusal.entry)
+    }
+    if (earlier.length > 0) await this.save()
+    for (const { error } of this.#refused.values()) throw error
+  }
+
+  /** Like `flush`, except that it leaves out the queries that have been refused. */
   save(): Promise<void> {
     this.#nextSave ??= this.#lastSave.then(() => {
       this.#nextSave = undefined
@@ -110,19 +121,18 @@ export class QuerySaver {
 
   dropChanges(): void {
     this.#changed.clear()
-  }
-
-  wiped(): void {
-    this.#foreign.clear()
-    this.catalog.forget()
+    this.#refused.clear()
   }
 
   async #saveNow(): Promise<void> {
     this.#cancelTimer?.()
     this.#cancelTimer = undefined
     try {
-      if (this.sweeps.size > 0 || this.#owesTidying) await this.#applyFates()
+      // Changes go first, since a sweep may concern one whose query has left memory.
+      const sweepCount = this.sweeps.size
       await this.#writeChanges()
+      if (sweepCount > 0 || this.#tidyAt <= this.#hub.clock.now())
+        await this.#applyFates(sweepCount)
       this.#delayMs = SAVE_DELAY_MS
     } catch (error) {
       this.#delayMs = DELAY_AFTER_FAILURE_MS
@@ -133,9 +143,10 @@ export class QuerySaver {
   async #writeChanges(): Promise<void> {
     const changes = (this.#writing = this.#changed)
     this.#changed = new Map()
-    const due = [...changes].filter(
-      ([hash, entry]) => !this.#foreign.has(hash) && this.#isDue(entry),
-    )
+    const due = [...changes].filter(([, entry]) => this.#isDue(entry))
+    for (const [hash, { entry }] of this.#refused) {
+      if (this.#hub.cache.get(hash) !== entry) this.#refused.delete(hash)
+    }
     try {
       const records = due.flatMap(([, entry]) => (entry && this.#toRecord(entry)) ?? [])
       await this.#write(
@@ -143,10 +154,11 @@ export class QuerySaver {
         records,
       )
     } catch (error) {
-      // Of those that have left memory, only the removal of the older record is kept.
-      for (const [hash, entry] of changes) {
-        const isInMemory = this.#hub.cache.get(hash) === entry
-        if (!this.#changed.has(hash)) this.#changed.set(hash, isInMemory ? entry : undefined)
+      // Of those that are refused or have left memory, the older record must still be removed.
+      for (const [hash, entry] of due.filter(([hash]) => !this.#changed.has(hash))) {
+        const isKept = entry && !entry.isEphemeral && this.#hub.cache.get(hash) === entry
+        this.#changed.set(hash, isKept && !isRefusal(error) ? entry : undefined)
+        if (isKept && isRefusal(error)) this.#refused.set(hash, { entry, error })
       }
       throw error
     } finally {
@@ -177,8 +189,12 @@ export class QuerySaver {
       return undefined
     }
     const bytes = estimateBytes(data)
-    if (bytes > this.#limits.maxBytes) return undefined
-    const value: QueryValue = { format: FORMAT, data, dataUpdatedAt, dataUpdateCount, marks }
+    if (bytes > this.#limits.maxBytes) {
+      const what = `cannot take ${describeKey(entry.queryKey)}, which is larger than maxBytes.`
+      this.#refused.set(hash, { entry, error: this.#storage.report('full', what) })
+      return undefined
+    }
+    const value: QueryValue = { data, dataUpdatedAt, dataUpdateCount, marks }
     // Nobody may be left to roll back a guess.
     const isInvalidated = state.isInvalidated || guessers !== undefined
     const keyJson = keyAsJson(entry.queryKey)
@@ -186,20 +202,19 @@ export class QuerySaver {
     return { key: queryKeyOf(label), value }
   }
 
-  async #applyFates(): Promise<void> {
+  async #applyFates(sweepCount: number): Promise<void> {
     const labels = await this.catalog.list()
-    const count = this.sweeps.size
     const removed: string[] = []
     const stale: string[] = []
     for (const label of labels) {
-      const fate = this.#foreign.has(label.hash) ? undefined : this.fateOf(label)
+      const fate = this.fateOf(label)
       if (fate === 'remove') removed.push(label.hash)
       else if (fate && !label.isInvalidated) stale.push(label.hash)
     }
     await this.#write(removed, [])
     while (stale.length > 0) await this.#invalidate(stale.splice(0, REWRITES_AT_ONCE))
-    this.sweeps.done(count)
-    this.#owesTidying = false
+    this.sweeps.done(sweepCount)
+    this.#tidyAt = this.#hub.clock.now() + TIDY_EVERY_MS
     await this.#enforceCap()
   }
 
@@ -207,7 +222,7 @@ export class QuerySaver {
     const found = (await this.#storage.read(hashes.map(prefixOf))).flat()
     const records = found.flatMap(({ key, value }) => {
       const label = labelOf(key)
-      const isLive = label && this.fateOf(label) !== 'remove' && !isNewer(value)
+      const isLive = label && this.fateOf(label) !== 'remove'
       return isLive ? { key: queryKeyOf({ ...label, isInvalidated: true }), value } : []
     })
     await this.#write(

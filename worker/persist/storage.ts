@@ -20,6 +20,12 @@ export class StorageError extends Error {
   }
 }
 
+/** Whether a write failed for what it held, so that writes of other records may succeed. */
+export function isRefusal(error: unknown): boolean {
+  const { problem, cause } = error as StorageError
+  return problem === 'full' || (cause as Error | null | undefined)?.name === 'DataCloneError'
+}
+
 /** A disk that fails only with `StorageError`s, in bounded time, and after a second try. */
 export class Storage implements Disk {
   /** Gives what to remove so that a write might fit. */
@@ -52,16 +58,16 @@ export class Storage implements Disk {
     return this.#guard(this.#twice((disk) => disk.keys(prefix)))
   }
 
-  /** Writes take effect in order, retries included. */
-  write(change: DiskChange): Promise<void> {
+  /** Writes take effect in order, retries included. A full disk makes room `evictions` times. */
+  write(change: DiskChange, evictions = 1): Promise<void> {
     const write = async (): Promise<void> => {
       try {
         await this.#twice((disk) => disk.write(change))
       } catch (error) {
-        if (!isQuotaError(error)) throw error
-        const remove = await this.makeRoom()
+        const remove = isQuotaError(error) && evictions-- > 0 ? await this.makeRoom() : []
+        if (remove.length === 0) throw error
         await this.#twice((disk) => disk.write({ remove }))
-        await this.#twice((disk) => disk.write(change))
+        await write()
       }
     }
     const written = this.#lastWrite.then(write)
