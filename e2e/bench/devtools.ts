@@ -72,7 +72,11 @@ export class DevTools {
   }
 
   async close(): Promise<void> {
-    if (this.#process.kill()) await once(this.#process, 'exit')
+    if (this.#process.exitCode === null && this.#process.signalCode === null) {
+      // Chromium shuts down in order when its pipe ends.
+      ;(this.#process.stdio[3] as Writable).end()
+      await once(this.#process, 'close')
+    }
     rmSync(this.#profile, { recursive: true, force: true, maxRetries: 10 })
   }
 }
