@@ -1,28 +1,35 @@
-import type { Issue, ServerState, Settings } from '../types.js'
+export const USERS = { ada: 'Ada', grace: 'Grace' }
+export type User = keyof typeof USERS
 
-async function request<T>(path: string, init: RequestInit): Promise<T> {
-  const response = await fetch(`/api/${path}`, init)
-  const body = await response.json()
-  if (!response.ok) throw new Error(body.error)
-  return body
+interface RequestOptions {
+  method?: string
+  body?: object
+  user?: unknown
+  idempotencyKey?: string
+  signal?: AbortSignal
 }
 
-function send<T>(method: string, path: string, fields: object): Promise<T> {
-  const headers = { 'content-type': 'application/json' }
-  return request(path, { method, headers, body: JSON.stringify(fields) })
+export async function request<T>(path: string, options: RequestOptions = {}): Promise<T> {
+  const { method, body, user, idempotencyKey, signal } = options
+  const headers = new Headers(body && { 'content-type': 'application/json' })
+  if (user) headers.set('x-user', String(user))
+  if (idempotencyKey) headers.set('idempotency-key', idempotencyKey)
+  const response = await fetch(`/api/${path}`, {
+    method,
+    headers,
+    signal,
+    body: JSON.stringify(body),
+  })
+  const answer = await response.json()
+  if (!response.ok) throw refusal(response.status, answer.error)
+  return answer
 }
 
-export const listIssues = ({ signal }: { signal: AbortSignal }) =>
-  request<Issue[]>('issues', { signal })
+/** An error's own fields cross from the worker to every tab. */
+export function refusal(status: number, message: string): Error {
+  return Object.assign(new Error(message), { status })
+}
 
-export const addIssue = ({ title }: Issue) => send<Issue>('POST', 'issues', { title })
-
-export const editIssue = ({ id, isClosed }: Issue) =>
-  send<Issue>('PATCH', `issues/${id}`, { isClosed })
-
-export const configure = (changes: Partial<Settings>) =>
-  send<Settings>('PATCH', 'settings', changes)
-
-export function followServer(onState: (state: ServerState) => void): void {
-  new EventSource('/api/events').onmessage = ({ data }) => onState(JSON.parse(data))
+export function statusOf(error: Error): number | undefined {
+  return (error as { status?: number }).status
 }

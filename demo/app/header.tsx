@@ -1,4 +1,4 @@
-import { useCallback, useSyncExternalStore } from 'react'
+import { useCallback, useSyncExternalStore, type ReactNode } from 'react'
 import { useQueryClient, type ConnectionInfo } from 'tabquery/react'
 
 const MODE_NAMES: Record<ConnectionInfo['mode'], string> = {
@@ -7,20 +7,18 @@ const MODE_NAMES: Record<ConnectionInfo['mode'], string> = {
   'in-thread': 'This tab only',
 }
 
-export function Header() {
+export function Header({ pitch, children }: { pitch: string; children: ReactNode }) {
   const { mode, status, detail } = useConnection()
   return (
     <header>
       <div className="pitch">
         <h1>tabquery</h1>
-        <p>One cache for every tab. Open another and count the requests.</p>
+        <p>{pitch}</p>
       </div>
       <p className="mode" role="status" aria-label="Connection" data-mode={mode} title={detail}>
         {status === 'connected' ? MODE_NAMES[mode] : 'Connecting…'}
       </p>
-      <a className="button primary" href="/" target="_blank" rel="noopener">
-        Open another tab
-      </a>
+      {children}
     </header>
   )
 }

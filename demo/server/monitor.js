@@ -4,6 +4,9 @@ import { Refusal } from './http.js'
 
 const LOG_LENGTH = 4
 const MAX_LATENCY_MS = 10_000
+/** Requests that come this close together share a point of the chart. */
+const TALLY_STEP_MS = 200
+const TALLY_SPAN_MS = 60_000
 
 /** Holds the server's counters and settings, and sends every change down its event streams. */
 export class Monitor {
@@ -15,6 +18,8 @@ export class Monitor {
   #recentRequests = []
   /** @type {Set<Response>} */
   #streams = new Set()
+  #tally = { at: Date.now(), tabquery: 0, tanstack: 0 }
+  #tallies = [this.#tally]
 
   /** @returns {import('../types.js').ServerState} */
   get state() {
@@ -24,6 +29,7 @@ export class Monitor {
       eventStreams: this.#streams.size,
       requestCount: this.#requestCount,
       recentRequests: this.#recentRequests,
+      tallies: this.#tallies,
     }
   }
 
@@ -61,6 +67,24 @@ export class Monitor {
     })
   }
 
+  /** @param {import('../types.js').Side} side */
+  tally(side) {
+    const now = Date.now()
+    if (this.#tallies.length === 1 || now - this.#tally.at >= TALLY_STEP_MS) {
+      this.#tally = { ...this.#tally, at: now }
+      this.#tallies = [...this.#tallies.filter(({ at }) => now - at < TALLY_SPAN_MS), this.#tally]
+    }
+    this.#tally[side]++
+    this.#publish()
+  }
+
+  resetTallies() {
+    this.#tally = { at: Date.now(), tabquery: 0, tanstack: 0 }
+    this.#tallies = [this.#tally]
+    this.#publish()
+    return this.#tallies
+  }
+
   /** @param {Response} response */
   stream(response) {
     response.writeHead(200, { 'content-type': 'text/event-stream', 'cache-control': 'no-store' })
@@ -72,7 +96,16 @@ export class Monitor {
     })
   }
 
+  /**
+   * @param {'state' | 'change'} event
+   * @param {unknown} data
+   */
+  send(event, data) {
+    const text = `event: ${event}\ndata: ${JSON.stringify(data)}\n\n`
+    for (const stream of this.#streams) stream.write(text)
+  }
+
   #publish() {
-    for (const stream of this.#streams) stream.write(`data: ${JSON.stringify(this.state)}\n\n`)
+    this.send('state', this.state)
   }
 }

@@ -4,13 +4,16 @@ import { sourceAliases } from '../../scripts/source-aliases.js'
 
 /** @typedef {Map<string, string | Uint8Array>} Site File contents by URL path. */
 
+/** @param {string} path */
+const inApp = (path) => fileURLToPath(new URL(`../app/${path}`, import.meta.url))
+
 /**
  * Bundles the app with the library's source, in memory.
  * @returns {Promise<Site>}
  */
 export async function buildSite() {
   const result = await build({
-    root: fileURLToPath(new URL('../app', import.meta.url)),
+    root: inApp(''),
     configFile: false,
     logLevel: 'warn',
     resolve: { alias: sourceAliases },
@@ -18,8 +21,9 @@ export async function buildSite() {
     build: {
       write: false,
       sourcemap: true,
-      // 'use client' in the hooks means nothing to an app that has no server rendering.
       rolldownOptions: {
+        input: ['index.html', 'compare.html'].map(inApp),
+        // 'use client' in the hooks means nothing to an app that has no server rendering.
         onwarn: (warning, warn) => warning.code === 'MODULE_LEVEL_DIRECTIVE' || warn(warning),
       },
     },

@@ -1,0 +1,58 @@
+import { keepPreviousData, useQuery } from 'tabquery/react'
+import type { IssuePage } from '../../types.js'
+import { FetchState } from './fetch-state.js'
+import { DraftRow, IssueRow } from './issue-row.js'
+import { NewIssueForm } from './new-issue-form.js'
+import { goTo, useRoute } from './route.js'
+import { SearchBox } from './search-box.js'
+import { usePendingWrites } from './use-outbox.js'
+
+export function IssueList() {
+  const { page, search } = useRoute()
+  // No `queryFn` here: query.worker.ts has it.
+  const list = useQuery<IssuePage>({
+    queryKey: ['issues', { page, search }],
+    placeholderData: keepPreviousData,
+  })
+  const { issues = [], total, pageCount = 1 } = list.data ?? {}
+  const drafts = usePendingWrites('add').filter(
+    ({ id }) => page === 1 && !search && !issues.some(({ addedWith }) => addedWith === id),
+  )
+  // Not `disabled`, which would take the keyboard's focus away.
+  const turnTo = (target: number) => {
+    const exists = target >= 1 && (target <= pageCount || target < page)
+    return { 'aria-disabled': !exists, onClick: () => exists && goTo({ page: target }) }
+  }
+
+  return (
+    <>
+      <div className="fields">
+        <SearchBox />
+        <NewIssueForm />
+      </div>
+      <ul className="rows" aria-label="Issues" aria-busy={list.isPlaceholderData}>
+        {drafts.toReversed().map((write) => (
+          <DraftRow key={write.id} write={write} />
+        ))}
+        {issues.map((issue) => (
+          <IssueRow key={issue.id} issue={issue} />
+        ))}
+      </ul>
+      {list.data && issues.length === 0 && <p className="empty">No issues match.</p>}
+      <div className="card-foot">
+        <FetchState query={list} summary={total === 1 ? '1 issue' : `${total} issues`} />
+        <nav className="pager" aria-label="Pages">
+          <button className="button" aria-label="Previous page" {...turnTo(page - 1)}>
+            ‹
+          </button>
+          <span className="muted">
+            {page} of {pageCount}
+          </span>
+          <button className="button" aria-label="Next page" {...turnTo(page + 1)}>
+            ›
+          </button>
+        </nav>
+      </div>
+    </>
+  )
+}

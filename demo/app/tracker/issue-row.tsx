@@ -1,0 +1,42 @@
+import type { Issue } from '../../types.js'
+import { linkTo } from './route.js'
+import { progressOf, useClosing, type Write } from './use-outbox.js'
+
+export function IssueRow({ issue }: { issue: Issue }) {
+  const { isClosed, write, toggle } = useClosing(issue)
+  return (
+    <li>
+      <input
+        type="checkbox"
+        aria-label={`#${issue.id} closed`}
+        checked={isClosed}
+        onChange={toggle}
+      />
+      <a className="title" href={linkTo({ issue: issue.id })}>
+        {issue.title}
+      </a>
+      <span className="muted">{write ? progressOf(write) : `#${issue.id}`}</span>
+      <Label label={issue.label} />
+    </li>
+  )
+}
+
+/** An issue that the server has yet to hear of. */
+export function DraftRow({ write }: { write: Write }) {
+  return (
+    <li>
+      <input type="checkbox" aria-label="Not saved yet" disabled />
+      <span className="title">{write.variables.title}</span>
+      <span className="muted">{progressOf(write)}</span>
+      <Label label="new" />
+    </li>
+  )
+}
+
+export function Label({ label }: Pick<Issue, 'label'>) {
+  return (
+    <span className="label" data-label={label}>
+      {label}
+    </span>
+  )
+}
