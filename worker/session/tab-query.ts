@@ -34,7 +34,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
   #policy: Policy = NO_POLICY
   #cause: Action['type'] = 'setState'
   #isGreeted = false
-  /** Until its first use: whether the tab found data here that others had brought. */
+  /** The tab found data here, and no saved request has been counted for that yet. */
   #foundData: boolean
   #lastOutcome: Outcome | undefined
 
@@ -151,6 +151,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
   /** A tab that is behind hears of the last outcome only. */
   settled(outcome: Outcome): void {
     this.#lastOutcome = outcome
+    this.#foundData = false
     this.#emit(this.#settledEvent)
   }
 
@@ -179,7 +180,8 @@ export class TabQuery implements SharedHolder, UpdateSource {
     if (!this.#foundData) return
     const { state, registered, host } = this.entry
     const staleTime = resolveSetting('staleTime', policy, registered)
-    if (!isStaleAt(state, staleTime, host.clock.now())) host.timeline.counters.saved++
+    if (isStaleAt(state, staleTime, host.clock.now())) return
+    host.timeline.counters.saved++
     this.#foundData = false
   }
 
