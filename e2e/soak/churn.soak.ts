@@ -42,13 +42,13 @@ function confirmedWrites({ writes, client }: App): Promise<number> {
 }
 
 test(`${TABS} tabs come and go under load`, async ({ server, openTab, worker }) => {
-  server.endpoint('tally').returns({})
   /** How many of each tab's writes the worker had confirmed when the tab was last asked. */
   const confirmed = new Map<string, number>()
   const join = async (name: string, closures: boolean): Promise<ChromiumTab> => {
     server.endpoint(`rows-${name}`).returns(ROWS)
     const tab = await openTab({ closures })
-    await tab.load('tally', {})
+    // A dying tab's unfinished write invalidates the key, and a refetch would wipe the tally.
+    await tab.observe('tally', { enabled: false })
     return tab
   }
   // The worker lives in the first tab's process, so one worker serves the whole run.
@@ -62,6 +62,7 @@ test(`${TABS} tabs come and go under load`, async ({ server, openTab, worker }) 
     const tab = await join(name, number % 2 === 0)
     await tab.run(work, name)
     await eventually(() => server.endpoint(`rows-${name}`).count).toBeGreaterThan(1)
+    await eventually(() => tab.run((app) => app.writes)).toBeGreaterThan(5)
     confirmed.set(name, await tab.run(confirmedWrites))
     await ENDINGS[number % ENDINGS.length]!(tab)
     await tab.close()
@@ -90,14 +91,14 @@ test(`${TABS} tabs come and go under load`, async ({ server, openTab, worker }) 
   await churn(numbers)
   const final = await heapBytes()
 
-  const tally = (await keepers.get('first')!.fetch('tally')) as Record<string, number>
-  for (const [name, writes] of confirmed) expect(tally[name], name).toBeGreaterThanOrEqual(writes)
+  const tally = (await keepers.get('first')!.result('tally')).data as Record<string, number>
+  const spoiled = [...confirmed].filter(([name, writes]) => !(tally[name]! >= writes))
+  expect(spoiled, JSON.stringify(tally)).toEqual([])
   for (const [name, tab] of keepers) {
-    await tab.settlesOn('tally', tally)
+    expect((await tab.result('tally')).data).toEqual(tally)
     expect(tally[name]).toBe(confirmed.get(name))
     expect(await tab.statuses()).toEqual(['connected'])
   }
-  expect(server.endpoint('tally').count).toBe(1)
   console.table({
     'writes applied': Object.values(tally).reduce((sum, writes) => sum + writes),
     polls: server.endpoint('polled').count,

@@ -5,6 +5,8 @@ export const BUILD = 'build-1'
 export async function request(owner: 'worker' | 'closure', name: unknown, body?: unknown) {
   const response = await fetch(`/api/${name}`, {
     method: body === undefined ? 'GET' : 'POST',
+    // Chromium's cache would keep a request waiting behind an equal one that the server holds.
+    cache: 'no-store',
     body: JSON.stringify(body),
     headers: { 'x-owner': owner, 'x-build': BUILD, 'x-scope': globalThis.constructor.name },
   })
