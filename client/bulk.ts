@@ -136,6 +136,11 @@ function sweepShared(
           ? !query.isDisabled()
           : action.type === 'reset' && query.isActive()
       const willFetch = mayFetch && (action.type === 'reset' || !query.isStatic())
+      const replaces = 'cancelRefetch' in action && action.cancelRefetch
+      // A server's promise stood in for the fetch that is being replaced, not for the new one.
+      if (handle && willFetch && replaces && query.state.data !== undefined) {
+        query.binding.runner.nextResult = undefined
+      }
       return handle ? { handle, willFetch } : []
     }),
     predicate:

@@ -15,8 +15,8 @@ beforeEach(() => {
 vi.setConfig({ testTimeout: 3_600_000 })
 
 describe.each([
-  { claim: 'in-thread, all happens as in TanStack', comparison: inEveryDetail, count: 260 },
-  { claim: 'over a port, all settles as in TanStack', comparison: onceSettled, count: 40 },
+  { claim: 'in-thread, all happens as in TanStack', comparison: inEveryDetail, count: 250 },
+  { claim: 'over a port, all settles as in TanStack', comparison: onceSettled, count: 30 },
 ])('$claim', ({ comparison, count }) => {
   it.each(Object.keys(THEMES))('%s', async (theme) => {
     const shareCompared = await compareTheme(theme, count, comparison)

@@ -130,11 +130,7 @@ export class QueryObserver<
         unsubscribe()
         finish()
       })
-      const ifEmpty = query.state.data === undefined
-      // React asks on each render. A second request could reach the worker after the first failed.
-      const awaited = query.binding.shared && query.promise
-      const fetched = awaited ?? query.requests.send({ ifEmpty }, defaulted)
-      fetched.then(finish, reject).finally(unsubscribe)
+      query.requests.sendForRender(defaulted).then(finish, reject).finally(unsubscribe)
     })
   }
 

@@ -37,7 +37,11 @@ export class QueryRequests {
     if (query.state.data !== data) intent = { meta: intent.meta }
     if (starts && replaces) runner.nextResult = undefined
     const requested = (runner.requested = options ?? query.options)
-    const policy = binding.policyFor(requested, this.#staleTimeFor(intent, requested))
+    // The query's own options now hold these, over the defaults that it was built with.
+    const policy = binding.policyFor(
+      starts ? query.options : requested,
+      this.#staleTimeFor(intent, requested),
+    )
     const source = starts && binding.shared ? runner.source() : undefined
 
     let resolve!: (data: unknown) => void
@@ -59,6 +63,16 @@ export class QueryRequests {
     })
     if (source && query.state.fetchStatus === 'fetching') runner.nextSource = source
     return promise
+  }
+
+  /** A suspended component asks on each render, and the worker may hear that after a failure. */
+  sendForRender(options: Options): Promise<unknown> {
+    const { binding, state } = this.#query
+    const ifEmpty = state.data === undefined
+    if (!ifEmpty || !binding.shared || !this.promise) return this.send({ ifEmpty }, options)
+    // This starts nothing anew. It gives back the retries that the last observer's leaving took.
+    binding.shared.fetch({ ifEmpty, unlessFailed: true }, binding.policyFor(options))
+    return this.promise
   }
 
   #staleTimeFor(intent: Intent, options: Options): StaleTime | undefined {

@@ -30,7 +30,6 @@ const getPreviousPageParam = (_page: unknown, _pages: unknown, at: number) =>
 export class OptionBuilder {
   readonly #server: Server
   readonly #built = new Map<unknown, unknown>()
-  #reactionCount = 0
 
   constructor(
     readonly library: Library,
@@ -66,7 +65,8 @@ export class OptionBuilder {
         this.trace.log(name, ...args)
         const result = react(reaction, target, args)
         // Chains of microtasks that race have no promised order, so each goes on at its own time.
-        const delayMs = result instanceof Promise && 1 + (this.#reactionCount++ % 5)
+        const variables = (name === 'onMutate' ? args[0] : args.at(-3)) as number
+        const delayMs = result instanceof Promise && 1 + (variables % 13)
         return delayMs ? result.finally(() => sleep(delayMs)) : result
       }
     }

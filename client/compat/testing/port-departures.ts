@@ -13,6 +13,7 @@ const FETCH_OPTIONS = [
   'maxPages',
   'meta',
   'networkMode',
+  'refetchIntervalInBackground',
   'retry',
   'retryDelay',
 ]
