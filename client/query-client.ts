@@ -486,7 +486,9 @@ export class QueryClient {
   }
 
   #hashOf(queryKey: QueryKey): string {
-    return this.defaultQueryOptions({ queryKey }).queryHash
+    assertArrayKey(queryKey)
+    const defaults = { ...this.#defaultOptions.queries, ...this.getQueryDefaults(queryKey) }
+    return defaults.queryHash || (defaults.queryKeyHashFn ?? hashKey)(queryKey)
   }
 
   #shareFilterDefaults(): void {

@@ -33,6 +33,8 @@ export class QueryCache extends Subscribable<(event: QueryCacheNotifyEvent) => v
   runtime: Runtime | undefined
   /** @internal Set by the client that uses this cache. */
   filterDefaults: FilterDefaults | undefined
+  /** @internal Whether any query has had a `queryKeyHashFn`. */
+  hasCustomHashes = false
   readonly #queries = new Map<string, AnyQuery>()
   readonly #index = new KeyIndex<AnyQuery>()
 
@@ -154,6 +156,10 @@ export class QueryCache extends Subscribable<(event: QueryCacheNotifyEvent) => v
 
   #candidates({ queryKey, exact }: QueryFilters): AnyQuery[] {
     if (queryKey !== undefined) assertArrayKey(queryKey)
+    if (exact && queryKey && !this.hasCustomHashes && this.#queries.size > 0) {
+      const query = this.#queries.get(hashKey(queryKey))
+      return query ? [query] : []
+    }
     // Keys with the same hash can differ in their parts, as a date and its string do.
     return this.#index.candidates(exact ? [] : queryKey)
   }

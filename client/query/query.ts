@@ -309,6 +309,7 @@ export class Query<
   #adopt(options: QueryOptions<TQueryFnData, TError, TData, TQueryKey> | undefined): void {
     this.options = { ...this.#defaultOptions, ...options }
     this.#queryType ??= this.options._type
+    if (this.options.queryKeyHashFn) this.#cache.hasCustomHashes = true
     this.updateGcTime(this.#binding.gcTimeOf(this.#anyOptions))
   }
 
