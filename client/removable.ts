@@ -1,7 +1,7 @@
 import type { CancelTimer } from '../shared/clock.js'
 import { DEFAULT_GC_TIME_MS } from '../shared/policy.js'
+import { collectAfter } from './collection-timer.js'
 import { environmentManager } from './managers/environment.js'
-import { tabClock } from './managers/timeout.js'
 
 /** Something that leaves its cache a while after its last use. */
 export abstract class Removable {
@@ -16,7 +16,7 @@ export abstract class Removable {
   protected scheduleGc(): void {
     this.clearGcTimeout()
     if (this.gcTime >= 0) {
-      this.#cancelCollection = tabClock.after(this.gcTime, () => this.optionalRemove())
+      this.#cancelCollection = collectAfter(this.gcTime, () => this.optionalRemove())
     }
   }
 
