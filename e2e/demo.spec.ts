@@ -1,43 +1,46 @@
 import { fileURLToPath } from 'node:url'
-import { test as base, expect, type Page } from '@playwright/test'
-import { startServer } from './install/start-server.js'
+import { expect, type Page } from '@playwright/test'
+import { testWithQuietConsole as test } from './inspector/console.js'
+import { startServer, type RunningServer } from './install/start-server.js'
 
-const test = base.extend<{ demoUrl: string }>({
-  async demoUrl({ context }, use) {
-    const problems: unknown[] = []
-    context.on('weberror', (event) => problems.push(event.error()))
-    context.on('console', (message) => {
-      if (['error', 'warning'].includes(message.type())) problems.push(message.text())
-    })
-    const script = fileURLToPath(new URL('../demo/start.js', import.meta.url))
-    const demo = await startServer([script], {
-      env: { ...process.env, NODE_ENV: undefined, PORT: '0' },
-    })
-    try {
-      await use(demo.url)
-      expect(problems).toEqual([])
-    } finally {
-      await demo.stop()
-    }
-  },
+let demo: RunningServer
+test.beforeAll(async () => {
+  const script = fileURLToPath(new URL('../demo/start.js', import.meta.url))
+  demo = await startServer([script], { env: { ...process.env, NODE_ENV: undefined, PORT: '0' } })
 })
+test.afterAll(() => demo.stop())
 
 const counter = (tab: Page, name: string) => tab.getByRole('status', { name })
-const checkbox = (tab: Page, title: string) => tab.getByRole('checkbox', { name: title })
-const row = (tab: Page, title: string) => tab.getByRole('listitem').filter({ hasText: title })
+const state = (tab: Page) => tab.getByLabel('Fetch state')
+const press = (tab: Page, name: string) => tab.getByRole('button', { name }).press('Enter')
+const follow = (tab: Page, name: string) => tab.getByRole('link', { name }).first().press('Enter')
+const closed = (tab: Page, id: number) => tab.getByRole('checkbox', { name: `#${id} closed` })
+const issues = (tab: Page) => tab.getByRole('list', { name: 'Issues' }).getByRole('listitem')
+const outbox = (tab: Page) => tab.getByRole('region', { name: 'Outbox' }).getByRole('listitem')
+const feed = (tab: Page) => tab.getByRole('region', { name: 'Activity' })
 
-test('the demo shares its list, edits and event stream between tabs', async ({
+async function submit(tab: Page, field: string, text: string): Promise<void> {
+  await tab.getByLabel(field).fill(text)
+  await tab.getByLabel(field).press('Enter')
+}
+
+async function expectNoOverflow(tab: Page): Promise<void> {
+  const overflowing = await tab
+    .locator('html, .card')
+    .evaluateAll((boxes) => boxes.filter((box) => box.scrollWidth > box.clientWidth).length)
+  expect(overflowing).toBe(0)
+}
+
+test('the tracker shares its data, writes and event stream between tabs', async ({
   context,
   page: a,
-  demoUrl,
-  request,
 }) => {
-  await a.goto(demoUrl)
-  await expect(a.getByLabel('List state')).toHaveText('4 open')
-  const [b] = await Promise.all([
-    context.waitForEvent('page'),
-    a.getByRole('link', { name: 'Open another tab' }).press('Enter'),
-  ])
+  // It is one long story, since each step builds on the last.
+  test.slow()
+  await a.goto(demo.url)
+  await expect(state(a)).toHaveText('35 issues')
+  const [b] = await Promise.all([context.waitForEvent('page'), follow(a, 'Open another tab')])
+  await b.setViewportSize({ width: 320, height: 640 })
   const inBoth = async (check: (tab: Page) => Promise<void>) => {
     await Promise.all([a, b].map(check))
   }
@@ -45,100 +48,213 @@ test('the demo shares its list, edits and event stream between tabs', async ({
     await a.getByRole('radio', { name }).press('Space')
     await inBoth((tab) => expect(tab.getByRole('radio', { name })).toBeChecked())
   }
+  let requests = 0
+  const expectNewRequests = (count: number) =>
+    expect(counter(a, 'Requests')).toHaveText(String((requests += count)))
+  const takeRequestsAsTheyAre = async () => {
+    requests = Number(await counter(a, 'Requests').filter({ hasText: /\d/ }).textContent())
+  }
 
-  await test.step('a second tab costs no request and no stream', () =>
-    inBoth(async (tab) => {
-      await expect(tab.getByLabel('List state')).toHaveText('4 open')
-      await expect(tab.getByLabel('Connection')).toHaveText('Shared worker')
-      await expect(counter(tab, 'Page loads')).toHaveText('2')
-      await expect(counter(tab, 'Requests')).toHaveText('1')
-      await expect(counter(tab, 'Streams')).toHaveText('1')
-    }))
-
-  await test.step('an edit shows in the other tab, and is rolled back when refused', async () => {
-    const title = 'Export a board'
-    await choose('Writes')
-    // Recorded in the page, since a busy machine could look too late to see the edit.
-    const states = await row(b, title).evaluateHandle((item) => {
-      const states: string[] = []
-      new MutationObserver(() =>
-        states.push(`${item.querySelector('input')!.checked} ${item.textContent}`),
-      ).observe(item, { subtree: true, characterData: true, childList: true })
-      return states
-    })
-    await checkbox(a, title).press('Space')
-
-    await expect(a.getByRole('alert')).toHaveText('Rolled back. The server is set to fail.')
-    await expect
-      .poll(() => states.jsonValue())
-      .toEqual([expect.stringMatching(/^true.*Saving/), expect.stringMatching(/^false.*#5/)])
-    await expect(checkbox(a, title)).not.toBeChecked()
-    await expect(checkbox(a, title)).toBeFocused()
-    await expect(counter(b, 'Requests')).toHaveText('2')
+  await test.step('a second tab costs no request and no stream', async () => {
+    await expect(state(b)).toHaveText('35 issues')
+    await expect(b.getByLabel('Connection')).toHaveText('Shared worker')
+    await expect(counter(b, 'Page loads')).toHaveText('2')
+    await expect(counter(b, 'Streams')).toHaveText('1')
+    await expectNewRequests(1)
+    await expectNoOverflow(b)
   })
 
-  await test.step('a refused new issue goes back into the form', async () => {
+  await test.step('a page or a search that one tab has loaded is free for the other', async () => {
     await choose('None')
-    await b.getByLabel('New issue').fill('<b>Stays</b> text')
-    await b.keyboard.press('Enter')
-
-    await expect(b.getByRole('alert')).toHaveText(/^Not added/)
-    await expect(b.getByLabel('New issue')).toHaveValue('<b>Stays</b> text')
-    await inBoth((tab) => expect(tab.getByRole('checkbox')).toHaveCount(6))
+    for (const tab of [a, b]) {
+      await press(tab, 'Next page')
+      await expect(issues(tab).first()).toContainText('#27')
+      await tab.getByLabel('Search issues').fill('csv')
+      await expect(issues(tab)).toHaveText(Array(5).fill(/Export to CSV/))
+      await tab.getByLabel('Search issues').fill('')
+      await expect(issues(tab).first()).toContainText('#35')
+    }
+    await expectNewRequests(2)
   })
 
-  await test.step('each saved change costs one write and one refetch', async () => {
-    const settled = (requests: string, state: string) =>
-      inBoth(async (tab) => {
-        await expect(counter(tab, 'Requests')).toHaveText(requests)
-        await expect(tab.getByLabel('List state')).toHaveText(state)
+  await test.step('a new title shows in the other tab, and is rolled back when refused', async () => {
+    await follow(b, 'Export to CSV from the calendar')
+    await expect(b.getByRole('article')).toContainText('#34 · Open')
+    await expect(b.getByRole('link', { name: 'Back' })).toBeFocused()
+    await choose('Writes')
+    await choose('0.5 s')
+    // Recorded in the page, since a busy machine could look too late to see the edit.
+    const titles = await issues(a)
+      .nth(1)
+      .getByRole('link')
+      .evaluateHandle((link) => {
+        const titles: unknown[] = []
+        const changes = { subtree: true, characterData: true, childList: true }
+        new MutationObserver(() => titles.push(link.textContent)).observe(link, changes)
+        return titles
       })
-    await choose('Nothing')
-    await b.keyboard.press('Enter')
-    await settled('5', '5 open')
-    await expect(row(a, '<b>Stays</b> text')).toContainText('#7')
+    await submit(b, 'New title', 'Refused')
+    await expect(b.getByRole('alert')).toHaveText(/^Rolled back/)
+    await expect
+      .poll(() => titles.jsonValue())
+      .toEqual(['Refused', 'Export to CSV from the calendar'])
+    await expectNewRequests(2)
+    await expectNoOverflow(b)
+    await choose('None')
+  })
 
-    await checkbox(a, 'Stays').press('Space')
-    await settled('7', '4 open')
-    await expect(checkbox(b, 'Stays')).toBeChecked()
+  await test.step('a refused write is rolled back, and any tab can retry it', async () => {
+    await closed(a, 34).press('Space')
+    await inBoth((tab) => expect(outbox(tab)).toHaveText([/Close #34Rolled back/]))
+    await expect(closed(a, 34)).not.toBeChecked()
+    await expect(closed(a, 34)).toBeFocused()
+    await expectNoOverflow(b)
+
+    await choose('Nothing')
+    await press(b, 'Retry')
+    await inBoth((tab) => expect(outbox(tab)).toHaveCount(0))
+    await expect(closed(a, 34)).toBeChecked()
+    await expect(b.getByRole('article')).toContainText('#34 · Closed')
+    await expectNewRequests(3)
+  })
+
+  await test.step('a saved title costs one write and one refetch, and stays text', async () => {
+    await submit(b, 'New title', '<b>Stays</b> text')
+    await expectNewRequests(2)
+    await follow(b, 'Back')
+    await inBoth((tab) => expect(issues(tab).nth(1)).toContainText('<b>Stays</b> text'))
+    await inBoth((tab) => expect(state(tab)).toHaveText('35 issues'))
+  })
+
+  await test.step('offline writes show in both tabs, outlive a reload, and go out in order', async () => {
+    await choose('Offline')
+    await submit(b, 'New issue', 'Written offline')
+    await expect(issues(a).first()).toHaveText(/Written offlineQueued/)
+    await closed(a, 33).press('Space')
+    await expect(closed(b, 33)).toBeChecked()
+    await b.reload()
+    await expect(outbox(b)).toHaveText([/Written offline.*Queued/, /Close #33Queued/])
+    await expectNewRequests(0)
+
+    await choose('Online')
+    await inBoth((tab) => expect(outbox(tab)).toHaveCount(0))
+    await inBoth((tab) => expect(issues(tab).first()).toHaveText(/Written offline#36/))
+    await inBoth((tab) => expect(closed(tab, 33)).toBeChecked())
+    await inBoth((tab) => expect(state(tab)).toHaveText('36 issues'))
+    // The two refetches are one if a tab is slow to come online. The feed shows the writes.
+    await takeRequestsAsTheyAre()
+  })
+
+  await test.step('the feed grows as one tab scrolls, and as the stream brings news', async () => {
+    await inBoth((tab) => follow(tab, 'Activity'))
+    await inBoth((tab) => expect(state(tab)).toHaveText('15 events'))
+    await expect(feed(a)).toHaveText(
+      /^You closed Due dates(?:(?!You).)+You opened Written offline(?:(?!You).)+You renamed/,
+    )
+    await feed(a).press('End')
+    await inBoth((tab) => expect(state(tab)).toHaveText('30 events'))
+    await press(a, 'Let a teammate edit')
+    await inBoth((tab) =>
+      expect(feed(tab).getByRole('listitem').first()).toContainText('closed Written offline'),
+    )
+    await expectNewRequests(2)
+    await expectNoOverflow(b)
+
+    await inBoth((tab) => follow(tab, 'Issues'))
+    await inBoth((tab) => expect(closed(tab, 36)).toBeChecked())
+    await expectNewRequests(1)
+  })
+
+  await test.step('each user has a cache of their own', async () => {
+    await b.getByRole('radio', { name: 'Grace' }).press('Space')
+    await expect(state(b)).toHaveText('12 issues')
+    await expect(state(a)).toHaveText('36 issues')
+    await b.getByRole('radio', { name: 'Ada' }).press('Space')
+    await expect(state(b)).toHaveText('36 issues')
+    await expectNewRequests(1)
   })
 
   await test.step('retries show in both tabs, which keep their data and recover', async () => {
     await choose('Everything')
-    await b.getByRole('button', { name: 'Refresh' }).press('Enter')
-    await inBoth((tab) => expect(tab.getByLabel('List state')).toHaveText(/failed, retrying/))
-    await expect(a.getByRole('checkbox')).toHaveCount(7)
-
+    await press(b, 'Refresh')
+    await inBoth((tab) => expect(state(tab)).toHaveText(/failed, retrying/))
+    await expect(issues(a)).toHaveCount(8)
     await choose('Nothing')
-    await b.getByRole('button', { name: 'Refresh' }).press('Enter')
-    await inBoth((tab) => expect(tab.getByLabel('List state')).toHaveText('4 open'))
+    await press(b, 'Refresh')
+    await inBoth((tab) => expect(state(tab)).toHaveText('36 issues'))
   })
 
-  await test.step('nothing overflows at phone width', async () => {
-    await b.setViewportSize({ width: 320, height: 640 })
-    const overflowing = await b
-      .locator('html, .card')
-      .evaluateAll((boxes) => boxes.filter((box) => box.scrollWidth > box.clientWidth).length)
-    expect(overflowing).toBe(0)
+  await test.step('signing out reaches both tabs, and leaves nothing cached', async () => {
+    await press(a, 'Sign out')
+    await inBoth((tab) => expect(tab.getByText('Signed out in every tab')).toBeVisible())
+    // How many retries there were depends on the machine's speed.
+    await takeRequestsAsTheyAre()
+    await a.getByRole('radio', { name: 'Ada' }).press('Space')
+    await expect(state(a)).toHaveText('36 issues')
+    await expectNewRequests(1)
+  })
+
+  await test.step('the inspector is one key away', async () => {
+    await press(a, 'Inspector')
+    await expect(a.getByRole('table', { name: 'Queries' })).toContainText('["issues",{"page":1')
   })
 
   await test.step('with no SharedWorker, a leader tab runs the same functions', async () => {
     await b.addInitScript(() => Reflect.deleteProperty(window, 'SharedWorker'))
-    await b.reload()
+    await b.goto(`${demo.url}?again#user=grace&search=moth`)
     await expect(b.getByLabel('Connection')).toHaveText('Leader tab')
-    await expect(b.getByLabel('List state')).toHaveText('4 open')
-    await expect(counter(b, 'Page loads')).toHaveText('3')
+    await expect(state(b)).toHaveText('3 issues')
   })
+})
 
-  await test.step('the API refuses bad input', async () => {
-    const statusOf = async (method: string, path: string, data: object | string) =>
-      (await request.fetch(`${demoUrl}api/${path}`, { method, data })).status()
-    expect([
-      await statusOf('POST', 'issues', { title: ' ' }),
-      await statusOf('POST', 'issues', { title: 'x'.repeat(20_000) }),
-      await statusOf('POST', 'issues', 'title=form'),
-      await statusOf('PATCH', 'issues/99', { isClosed: true }),
-      await statusOf('PATCH', 'settings', { latencyMs: -1 }),
-    ]).toEqual([400, 413, 415, 404, 400])
-  })
+test('the comparison counts fewer requests for tabquery', async ({ page }) => {
+  await page.setViewportSize({ width: 320, height: 640 })
+  await page.goto(`${demo.url}compare.html`)
+  const side = (name: string) => page.getByRole('region', { name, exact: true })
+  const [ours, theirs] = [side('tabquery'), side('TanStack Query')]
+  const counts = async () => {
+    const label = await page.getByRole('img').getAttribute('aria-label')
+    return label!.match(/\d+/g)!.map(Number) as [number, number]
+  }
+
+  await page.getByRole('radio', { name: '8 panes' }).press('Space')
+  for (const panes of [ours, theirs]) {
+    await expect(panes.getByLabel('Votes')).toHaveText(Array(8).fill('0'))
+    await panes.getByRole('button', { name: 'Vote' }).first().press('Enter')
+    await expect(panes.getByLabel('Votes')).toHaveText(Array(8).fill('1'))
+  }
+  // By now each of TanStack's eight panes has loaded once and polled once.
+  await expect.poll(async () => (await counts())[1]).toBeGreaterThanOrEqual(16)
+  const [few, many] = await counts()
+  expect(few).toBeGreaterThan(0)
+  expect(few * 2).toBeLessThan(many)
+  await expect(page.locator('path[data-side="tanstack"]')).toHaveAttribute(
+    'd',
+    /^M0 100(H.+V.+){3}/,
+  )
+  await expectNoOverflow(page)
+
+  await press(page, 'Reset')
+  await expect.poll(async () => (await counts())[1]).toBeLessThan(many)
+})
+
+test('the API refuses bad input, and applies a repeated write once', async ({ request }) => {
+  const send = (method: string, path: string, data?: object | string, user = 'grace') =>
+    request.fetch(`${demo.url}api/${path}`, { method, data, headers: { 'x-user': user } })
+  await send('PATCH', 'settings', { latencyMs: 0, failing: 'nothing' })
+  const refused = await Promise.all([
+    send('POST', 'issues', { title: ' ' }),
+    send('POST', 'issues', { title: 'x'.repeat(20_000) }),
+    send('POST', 'issues', 'title=form'),
+    send('PATCH', 'issues/99', { isClosed: true }),
+    send('PATCH', 'settings', { latencyMs: -1 }),
+    send('GET', 'issues?page=0'),
+    send('GET', 'issues', undefined, 'stranger'),
+  ])
+  expect(refused.map((response) => response.status())).toEqual([400, 413, 415, 404, 400, 400, 401])
+
+  const headers = { 'x-user': 'grace', 'idempotency-key': 'twice' }
+  const add = () => request.post(`${demo.url}api/issues`, { headers, data: { title: 'Once' } })
+  expect(await (await add()).json()).toEqual(await (await add()).json())
+  expect(await (await send('GET', 'issues?search=once')).json()).toMatchObject({ total: 1 })
 })

@@ -90,20 +90,28 @@ describe('a snapshot', () => {
 })
 
 describe('requests saved', () => {
-  it('are the tabs that share a fetch, and those that find fresh data', async () => {
-    const queryFn = vi.fn(slowly)
-    const world = createWorld({ queries: [{ queryKey: ['k'], queryFn, staleTime: 10_000 }] })
-    const a = world.openTab()
-    for (const tab of [a, a, world.openTab(), world.openTab()]) tab.observe({ queryKey: ['k'] })
-    await world.run()
-    expect((await look(world, a)).counters).toMatchObject({ fetches: 1, saved: 2 })
+  it.each(['by key', 'by default'])(
+    'are tabs that share a fetch or find data fresh %s',
+    async (how) => {
+      const queryFn = vi.fn(slowly)
+      const options = { queryFn, staleTime: 10_000 }
+      const world = createWorld(
+        how === 'by key'
+          ? { queries: [{ queryKey: ['k'], ...options }] }
+          : { defaultOptions: { queries: options } },
+      )
+      const a = world.openTab()
+      for (const tab of [a, a, world.openTab(), world.openTab()]) tab.observe({ queryKey: ['k'] })
+      await world.run()
+      expect((await look(world, a)).counters).toMatchObject({ fetches: 1, saved: 2 })
 
-    world.openTab().observe({ queryKey: ['k'] })
-    void world.openTab().client.prefetchQuery({ queryKey: ['k'] })
-    await world.run()
-    expect((await look(world, a)).counters).toMatchObject({ fetches: 1, saved: 4 })
-    expect(queryFn).toHaveBeenCalledTimes(1)
-  })
+      world.openTab().observe({ queryKey: ['k'] })
+      void world.openTab().client.prefetchQuery({ queryKey: ['k'] })
+      await world.run()
+      expect((await look(world, a)).counters).toMatchObject({ fetches: 1, saved: 4 })
+      expect(queryFn).toHaveBeenCalledTimes(1)
+    },
+  )
 
   it('are none for one tab, nor for a tab that finds stale data and fetches', async () => {
     const world = createWorld({ queries: [{ queryKey: ['k'], queryFn: slowly }] })

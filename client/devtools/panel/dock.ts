@@ -102,8 +102,8 @@ export class Dock implements Panel {
   #showSummary({ tabs, counters, isOfflineSimulated }: InspectorSnapshot): void {
     const { fetches, retries, errors, saved } = counters
     const counts = { Tabs: tabs.length, Fetches: fetches, Retries: retries, Errors: errors }
-    const parts = Object.entries({ ...counts, 'Requests saved': saved })
-    setText(this.#counters, parts.map((part) => part.join(' ')).join(' · '))
+    const parts = Object.entries({ ...counts, 'Requests\u00a0saved': saved })
+    setText(this.#counters, parts.map((part) => part.join('\u00a0')).join(' · '))
     this.#offline.checked = isOfflineSimulated
   }
 

@@ -2,7 +2,7 @@ import { noop } from '../../../shared/functions.js'
 import type { QueryClient } from '../../query-client.js'
 import { inspect } from '../inspector.js'
 import { Dock } from './dock.js'
-import { button, element } from './dom.js'
+import { button, element, setText } from './dom.js'
 import { STYLES } from './styles.js'
 
 export interface InspectorOptions {
@@ -23,7 +23,13 @@ export function mountInspector(client: QueryClient, { open }: InspectorOptions =
     toggle(isOpen)
     ;(isOpen ? dock : launcher).focus()
   }
-  const launcher = button('Inspector', toggleAndFocus(true), { class: 'launcher' })
+  const launcher = button('', toggleAndFocus(true), { class: 'launcher' })
+  const { onlineManager } = client.runtime
+  // A simulation goes on while the panel is closed, and must not be a mystery then.
+  const label = (): void =>
+    setText(launcher, `Inspector${onlineManager.isOnline() ? '' : ': offline'}`)
+  const stopLabelling = onlineManager.subscribe(label)
+  label()
   const dock = new Dock(client, toggleAndFocus(false))
 
   const host = document.createElement('tabquery-inspector')
@@ -40,6 +46,7 @@ export function mountInspector(client: QueryClient, { open }: InspectorOptions =
   toggle(open === true)
 
   return () => {
+    stopLabelling()
     dock.close()
     host.remove()
   }

@@ -79,20 +79,22 @@ export function queriesView(panel: Panel): View {
   }
 }
 
-function stateOf({ state, isStale }: InspectedQuery): [string, Tone] {
+function stateOf({ state, isStale, observers }: InspectedQuery): [string, Tone] {
   if (state.fetchStatus === 'paused') return ['paused', 'busy']
   if (state.fetchStatus === 'fetching') {
     return [state.fetchFailureCount > 0 ? 'retrying' : 'fetching', 'busy']
   }
   if (state.status === 'error') return ['error', 'bad']
   if (state.status === 'pending') return ['empty', 'quiet']
-  return isStale ? ['stale', 'quiet'] : ['fresh', 'good']
+  if (isStale) return ['stale', 'quiet']
+  // Without an observer there is no `staleTime` to judge it by.
+  return Object.values(observers).some(Boolean) ? ['fresh', 'good'] : ['inactive', 'quiet']
 }
 
 function observersOf({ observers }: InspectedQuery, snapshot: InspectorSnapshot): string {
   const observing = snapshot.tabs.filter(({ id }) => observers[id])
   return (
-    observing.map(({ id }) => `${tabName(snapshot, id)}: ${observers[id]}`).join(', ') || 'none'
+    observing.map(({ id }) => `${tabName(snapshot, id)} ×${observers[id]}`).join(', ') || 'none'
   )
 }
 

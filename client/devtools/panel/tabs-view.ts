@@ -5,7 +5,7 @@ import { tabName, type View } from './view.js'
 export function tabsView(): View {
   let latest: InspectorSnapshot
   const table = new Table<InspectedTab>('Tabs', 'No tab is connected.', [
-    { name: 'Tab', kind: 'key', text: ({ id }) => tabName(latest, id) },
+    { name: 'Tab', text: ({ id }) => tabName(latest, id) },
     {
       name: 'Page',
       text: ({ isSilent, isFocused }) =>

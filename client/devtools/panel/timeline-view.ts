@@ -17,11 +17,11 @@ export function timelineView(): View {
   const table = new Table<InspectorEvent>('Timeline', 'Nothing has been fetched yet.', [
     { name: 'Time', kind: 'extra', text: ({ at }) => new Date(at).toTimeString().slice(0, 8) },
     { name: 'Event', text: ({ type }) => type, tone: ({ type }) => TONES[type] },
-    { name: 'Key', kind: 'key', text: ({ queryHash }) => clip(queryHash) },
     {
       name: 'After',
       text: ({ type, elapsedMs }) => (type === 'fetch' ? '' : formatDuration(elapsedMs)),
     },
+    { name: 'Key', kind: 'key', text: ({ queryHash }) => clip(queryHash) },
     { name: 'Error', kind: 'extra', text: ({ error }) => summarize(error) },
   ])
   return {

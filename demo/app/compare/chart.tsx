@@ -22,7 +22,7 @@ export function Chart({ tallies, names }: { tallies: Tally[]; names: Record<Side
           <span key={tick}>{top * tick}</span>
         ))}
       </div>
-      <svg viewBox="0 0 100 100" preserveAspectRatio="none">
+      <svg viewBox="0 0 100 100" preserveAspectRatio="none" aria-hidden>
         <path className="grid" d={TICKS.map((tick) => `M0 ${tick * 100}H100`).join('')} />
         <path data-side="tanstack" d={steps('tanstack')} />
         <path data-side="tabquery" d={steps('tabquery')} />

@@ -19,10 +19,10 @@ function Comparison() {
   return (
     <>
       <Header
-        pitch={`Each pane has its own client, as a tab does, and polls every ${POLL_MS / 1000} s.`}
+        pitch={`Each pane has its own client, as a tab does, and polls every ${POLL_MS / 1000} s. Vote in one.`}
       >
         <a className="button" href="/">
-          Back to the tracker
+          Tracker
         </a>
       </Header>
       <main className="comparison">

@@ -59,7 +59,7 @@ function IssueBody({ issue }: { issue: Issue }) {
             maxLength={120}
             autoComplete="off"
           />
-          <button className="button" disabled={rename.isPending}>
+          <button className="button" aria-disabled={rename.isPending}>
             Rename
           </button>
         </form>

@@ -75,7 +75,7 @@ export function ServerPanel() {
         disabled={user === 'nobody' || !isOnline}
         onClick={() => teammate.mutate()}
       >
-        Have a teammate edit an issue
+        Let a teammate edit
       </button>
       {error && (
         <p className="failure" role="alert">

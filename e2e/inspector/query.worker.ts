@@ -1,0 +1,15 @@
+import { indexedDb, serve } from 'tabquery/worker'
+
+async function request(name: unknown): Promise<unknown> {
+  const response = await fetch(`/api/${name}`)
+  const { status } = response
+  if (!response.ok) throw Object.assign(new Error(`Status ${status}`), { status })
+  return response.json()
+}
+
+serve({
+  persist: indexedDb(),
+  defaultOptions: { queries: { persist: false, staleTime: Infinity, retry: 1, retryDelay: 0 } },
+  queries: [{ queryKey: ['api'], queryFn: ({ queryKey }) => request(queryKey[1]) }],
+  mutations: [{ mutationKey: ['save'], mutationFn: () => request('save'), durable: true }],
+})
