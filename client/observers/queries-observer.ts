@@ -1,4 +1,4 @@
-import { isolate } from '../../shared/functions.js'
+import { coalesce, isolate } from '../../shared/functions.js'
 import { shallowEqual } from '../../shared/objects.js'
 import { replaceEqualDeep } from '../../shared/structural-sharing.js'
 import { notifyManager } from '../managers/notify.js'
@@ -14,6 +14,9 @@ import { QueryObserver } from './query-observer.js'
 type Results = QueryObserverResult[]
 type Combine<TCombined> = (results: Results) => TCombined
 type AnyOptions = QueryObserverOptions<Whatever, Whatever, Whatever, Whatever, Whatever>
+
+/** A notification costs a pass over the list, so a longer one notifies once per tick. */
+const LONG_LIST = 100
 
 export interface QueriesObserverOptions<TCombinedResult = Results> {
   combine?: Combine<TCombinedResult>
@@ -45,7 +48,10 @@ export class QueriesObserver<TCombinedResult = Results> extends Subscribable<
   readonly #client: QueryClient
   #members: Member[] = []
   #positions = new Map<QueryObserver, number>()
-  #results: Results = []
+  #list: Results = []
+  /** New results by position. They go into a copy of the list when that is next read. */
+  readonly #changes = new Map<number, QueryObserverResult>()
+  readonly #notifyAfterTick = coalesce(() => this.#notify())
   #hashes = hashesOf([])
   #options: QueriesObserverOptions<TCombinedResult> | undefined
   #combined:
@@ -137,6 +143,20 @@ export class QueriesObserver<TCombinedResult = Results> extends Subscribable<
     if (!this.hasListeners()) this.destroy()
   }
 
+  get #results(): Results {
+    if (this.#changes.size > 0) {
+      const results = this.#list.slice()
+      for (const [at, result] of this.#changes) results[at] = result
+      this.#results = results
+    }
+    return this.#list
+  }
+
+  set #results(results: Results) {
+    this.#list = results
+    this.#changes.clear()
+  }
+
   /** Gives each query the observer that already has its key, wherever that stood in the list. */
   #match(queries: QueryObserverOptions[]): Member[] {
     const unclaimed = new Map<unknown, QueryObserver[]>()
@@ -167,9 +187,9 @@ export class QueriesObserver<TCombinedResult = Results> extends Subscribable<
     observer.subscribe((result) => {
       const at = this.#positions.get(observer)
       if (at === undefined) return
-      this.#results = this.#results.slice()
-      this.#results[at] = result
-      this.#notify()
+      this.#changes.set(at, result)
+      if (this.#members.length > LONG_LIST) this.#notifyAfterTick()
+      else this.#notify()
     })
   }
 

@@ -168,6 +168,21 @@ const PINS: Record<string, Pin> = {
     theirs: 1,
     ours: 2,
   },
+  'A list of over 100 queries notifies once per tick': {
+    async observe({ QueriesObserver }, client) {
+      const queries = Array.from({ length: 101 }, (_, id) => ({ queryKey: [id], enabled: false }))
+      const observer = new QueriesObserver(client, queries)
+      const countData = (results) => results.filter(({ data }) => data).length
+      const notified = []
+      observer.subscribe((results) => notified.push(countData(results)))
+      for (const id of [0, 1, 2]) client.setQueryData([id], 'written')
+      const readAtOnce = countData(observer.getCurrentResult())
+      await flushMicrotasks()
+      return { readAtOnce, notified }
+    },
+    theirs: { readAtOnce: 3, notified: [1, 2, 3] },
+    ours: { readAtOnce: 3, notified: [3] },
+  },
   'A mutation stays in the scope that it started in': {
     async observe({ MutationObserver }, client) {
       const mutationFn = vi.fn(() => new Promise(() => {}))
