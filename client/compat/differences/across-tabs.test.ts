@@ -76,6 +76,15 @@ const PINS: Record<string, () => Promise<void>> = {
     expect(increment).toHaveBeenCalledTimes(3)
   },
 
+  async 'A write that every tab makes is applied once for each'() {
+    const { a, b, run } = inTwoTabs()
+    for (const tab of [a, b]) tab.observe({ queryKey, initialData: [], enabled: false })
+    await run()
+    for (const { client } of [a, b]) client.setQueryData(queryKey, (all) => [...all, 'hi'])
+    await run()
+    expect(a.client.getQueryData(queryKey)).toEqual(['hi', 'hi'])
+  },
+
   async 'Data crosses as a copy'() {
     const { a, b, run } = inTwoTabs()
     const reader = b.observe({ queryKey, enabled: false })
