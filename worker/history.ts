@@ -7,8 +7,6 @@ const MAX_MARKS = 100
 export class History {
   /** Orders the copies of this entry. 0 until it has had data. */
   stamp = 0
-  /** Whether the data came from a tab's replica, and has not changed since. */
-  isRestored = false
   #marks: Map<string, number> | undefined
   #guessers: Set<string> | undefined
 
@@ -56,7 +54,6 @@ export class History {
 
   adopt({ stamp, marks = [], guessers }: Provenance): void {
     this.stamp = stamp
-    this.isRestored = true
     this.#guessers = guessers && new Set(guessers)
     for (const mark of marks) this.mark(...mark)
   }

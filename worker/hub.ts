@@ -172,8 +172,7 @@ export class Hub implements SharedHost, Presence {
     this.stamps.witness(env?.stamp ?? clearedAt)
     this.#leaveWithTabs({ clearedAt, clearedBy, env })
     for (const entry of this.cache.findAll({})) {
-      const { isRestored, stamp } = entry.history
-      if (isRestored && stamp <= clearedAt && entry.state.data !== undefined)
+      if (entry.history.stamp <= clearedAt && entry.state.data !== undefined)
         this.cache.remove(entry)
     }
   }

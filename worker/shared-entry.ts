@@ -126,7 +126,6 @@ export class SharedEntry extends Entry implements Filterable {
 
   #restamp(): void {
     this.history.stamp = this.host.stamps.next()
-    this.history.isRestored = false
     this.host.keeper?.changed(this)
   }
 }

@@ -227,6 +227,38 @@ it('evicts every query, if it has to, to store a mutation', async () => {
   expect(await result).toBe('saved a')
 })
 
+it('sends a stored mutation by itself once a disk that failed to open is back', async () => {
+  const { world, open, sent } = setUp()
+  const tab = open({ isOnline: false })
+  void tab.save('a')
+  await world.run()
+  tab.process.kill()
+  world.killWorker()
+  world.disks.fault = () => {
+    throw null
+  }
+  open()
+  await world.run(1000)
+  world.disks.fault = () => {}
+  await world.run(60_000)
+  expect(sent()).toEqual(['a'])
+})
+
+it('shows nothing of the old user again if news of a clear outruns the clear', async () => {
+  const { world, open } = setUp()
+  const [a, b] = [open(), open()]
+  a.client.setQueryData(['profile'], 'old user')
+  await world.run()
+  const shown = []
+  const { observer } = b.observe({ queryKey: ['profile'], enabled: false })
+  await world.run()
+  observer.subscribe(({ data }) => shown.push(data))
+  a.port.latencyMs = a.workerPort.latencyMs = () => 500
+  a.client.clear()
+  await world.run(2000)
+  expect(new Set(shown)).toEqual(new Set([undefined]))
+})
+
 it('waits for env, which is never stored', async () => {
   const { world, server, open } = setUp({ waitForEnv: ['user'] })
   const a = open({ isOnline: false })

@@ -46,7 +46,7 @@ export class PartitionKeeper implements Keeper {
     })
     this.#outbox = new Outbox(hub, this.#storage, name, around, {
       opened: () => this.#open(),
-      saved: () => this.#saver.save(),
+      saved: () => this.#loader.settled().then(() => this.#saver.save()),
     })
   }
 
@@ -92,7 +92,7 @@ export class PartitionKeeper implements Keeper {
   answer(topic: string, argument: unknown): Promise<unknown> | undefined {
     switch (topic) {
       case 'flush':
-        return Promise.all([this.#wipe(), this.#saver.flush(), this.#outbox.flush()]).then(noop)
+        return this.#flush()
       case 'outbox.list':
         return this.#outbox.list(argument)
       case 'outbox.retry':
@@ -102,11 +102,21 @@ export class PartitionKeeper implements Keeper {
     }
   }
 
+  async #flush(): Promise<void> {
+    this.#open().catch(noop)
+    const saved = this.#loader.settled().then(() => this.#saver.flush())
+    await Promise.all([this.#wipe(), saved, this.#outbox.flush()])
+  }
+
   /** A partition that nobody uses gets no database. */
   #use(): void {
     if (this.#isInUse) return
     this.#isInUse = true
-    this.#open().catch(() => this.#hub.clock.after(REOPEN_MS, () => (this.#isInUse = false)))
+    const reopen = (): void => {
+      this.#isInUse = false
+      this.reconsider()
+    }
+    this.#open().catch(() => this.#hub.clock.after(REOPEN_MS, reopen))
     this.#hub.clock.after(FIRST_TIDY_MS, () => this.#saver.tidy())
   }
 

@@ -24,6 +24,9 @@ export class QueryLoader {
   readonly #storage: Storage
   readonly #saver: QuerySaver
   readonly #options: LoaderOptions
+  /** The entries that are `loading`. */
+  readonly #awaited = new Set<SharedEntry>()
+  #idlers: (() => void)[] = []
   #wanted: SharedEntry[] = []
   /** Reads that have missed the deadline and not ended. While there are any, nobody waits. */
   #overdue = 0
@@ -37,14 +40,29 @@ export class QueryLoader {
   }
 
   load(entry: SharedEntry): void {
-    if (this.#overdue === 0) entry.loading = new Set()
+    if (this.#overdue === 0) {
+      entry.loading = new Set()
+      this.#awaited.add(entry)
+    }
     this.#wanted.push(entry)
     this.#scheduleRead()
   }
 
+  /** Resolves when the reads so far have ended, or have been given up. */
+  async settled(): Promise<void> {
+    const entries = [...this.#awaited]
+    while (entries.some((entry) => entry.loading)) {
+      await new Promise<void>((wake) => this.#idlers.push(wake))
+    }
+  }
+
   async #read(entries: SharedEntry[]): Promise<void> {
     const hub = this.#hub
-    const stopWaiting = (): void => finishLoading(entries)
+    const stopWaiting = (): void => {
+      for (const entry of entries) this.#awaited.delete(entry)
+      finishLoading(entries)
+      for (const wake of this.#idlers.splice(0)) wake()
+    }
     let isOverdue = false
     const giveUp = (): void => {
       isOverdue = true

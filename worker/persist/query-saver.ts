@@ -37,6 +37,8 @@ export class QuerySaver {
   #writing = new Map<string, SharedEntry | undefined>()
   /** For entries as they were read: writing them again would change nothing. */
   readonly #storedStamps = new WeakMap<SharedEntry, number>()
+  /** A late read says nothing of the disk for these. */
+  readonly #written = new WeakSet<SharedEntry>()
   /** Entries that have opted out, and whose earlier record has been removed. */
   readonly #purged = new WeakSet<SharedEntry>()
   /** Those that the disk would not take. Only a flush tries again, or they would fail each batch. */
@@ -68,7 +70,7 @@ export class QuerySaver {
   }
 
   isOnDisk(entry: SharedEntry, stamp: number): void {
-    this.#storedStamps.set(entry, stamp)
+    if (!this.#written.has(entry)) this.#storedStamps.set(entry, stamp)
   }
 
   /** Has the next save also remove what has expired. */
@@ -143,7 +145,14 @@ export class QuerySaver {
   async #writeChanges(): Promise<void> {
     const changes = (this.#writing = this.#changed)
     this.#changed = new Map()
+    // The record that is being read may be newer than a copy that a tab has brought.
+    for (const [hash, entry] of changes) {
+      if (entry?.loading && changes.delete(hash)) this.markChanged(hash, entry)
+    }
     const due = [...changes].filter(([, entry]) => this.#isDue(entry))
+    for (const [, entry] of due) {
+      if (entry) this.#written.add(entry)
+    }
     for (const [hash, { entry }] of this.#refused) {
       if (this.#hub.cache.get(hash) !== entry) this.#refused.delete(hash)
     }
