@@ -8,6 +8,7 @@ import type { Intent } from '../handles.js'
 import type { NetworkMode, Policy } from '../policy.js'
 import type { Action, FetchMeta, Seed, StaleTime, State } from '../state.js'
 import type { Packed } from './codec.js'
+import type { Columns } from './columns.js'
 
 export const PROTOCOL_VERSION = 1
 
@@ -20,7 +21,7 @@ export interface WorkerApi {
 
 export interface TabApi {
   /** A part of a long list in the next batch. */
-  slice(gap: number, items: unknown[]): void
+  slice(gap: number, items: Columns): void
   /** The reply acknowledges the batch. It is the last `applied` that the tab has taken in. */
   deliver(batch: Batch): number
 }

@@ -5,6 +5,7 @@
  *     slice(0, rows 0…) ─▶ slice(0, rows 2000…) ─▶ deliver({ …, rows: [], gaps: [rows] })
  */
 import { isList, isPlainObject, setOwn } from '../objects.js'
+import { fromColumns, toColumns, type Columns } from './columns.js'
 import type { Batch, Update } from './protocol.js'
 
 export const SLICE_LENGTH = 2000
@@ -13,13 +14,13 @@ const MAX_DEPTH = 8
 const MAX_WIDTH = 64
 
 /** Gives the batch without its long lists, which it passes to `send`. `batch` is not changed. */
-export function cutSlices(batch: Batch, send: (gap: number, items: unknown[]) => void): Batch {
+export function cutSlices(batch: Batch, send: (gap: number, items: Columns) => void): Batch {
   const gaps: unknown[][] = []
 
   const cut = (value: unknown, depth: number): unknown => {
     if (Array.isArray(value) && value.length > SLICE_LENGTH && isList(value)) {
       for (let at = 0; at < value.length; at += SLICE_LENGTH) {
-        send(gaps.length, value.slice(at, at + SLICE_LENGTH))
+        send(gaps.length, toColumns(value.slice(at, at + SLICE_LENGTH)))
       }
       return (gaps[gaps.length] = [])
     }
@@ -47,8 +48,8 @@ export function cutSlices(batch: Batch, send: (gap: number, items: unknown[]) =>
 export class SliceJoiner {
   readonly #slices: [gap: number, items: unknown[]][] = []
 
-  add(gap: number, items: unknown[]): void {
-    this.#slices.push([gap, items])
+  add(gap: number, items: Columns): void {
+    this.#slices.push([gap, fromColumns(items)])
   }
 
   fill(batch: Batch): Batch {
