@@ -23,6 +23,8 @@ export class Courier {
   }
 
   schedule(outlet: Flushable): void {
+    // A writer's confirmation is scheduled last, and so waits behind those who need the news.
+    this.#due.delete(outlet)
     this.#due.add(outlet)
     this.#scheduleRound()
   }
