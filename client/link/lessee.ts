@@ -52,14 +52,22 @@ export class Lessee {
     return mapPolicy(policy, (settings: Settings): WireSettings => {
       const { run, retry, retryDelay, networkMode, staleTime, gcTime, meta } = settings
       const { definition, isPaged, needsTab, persist } = settings
-      const wire = {
+      const wire: Record<string, unknown> = {
         run: run && 'tab',
         retry: this.#keepJudge('retry', retry),
         retryDelay: this.#keepJudge('retryDelay', retryDelay),
         meta: meta && this.#wire.serializer.packLoosely(meta),
-        ...{ networkMode, staleTime, gcTime, definition, isPaged, needsTab, persist },
+        networkMode,
+        staleTime,
+        gcTime,
+        definition,
+        isPaged,
+        needsTab,
+        persist,
       }
-      return Object.fromEntries(Object.entries(wire).filter(([, value]) => value != null))
+      const given: Record<string, unknown> = {}
+      for (const name in wire) if (wire[name] != null) given[name] = wire[name]
+      return given
     })
   }
 

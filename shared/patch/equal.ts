@@ -12,14 +12,14 @@ export function equal(left: unknown, right: unknown, depth: number): boolean {
 
   if (isPlainObject(left)) {
     if (!isPlainObject(right)) return false
-    const names = Object.keys(left)
-    const otherNames = Object.keys(right)
-    if (names.length !== otherNames.length) return false
-    for (let index = 0; index < names.length; index++) {
-      const name = names[index]!
-      if (name !== otherNames[index] || !equal(left[name], right[name], depth + 1)) return false
+    const names = Object.keys(right)
+    let count = 0
+    // A refetch spends most of its diff here, and engines read fastest inside `for…in`.
+    for (const name in left) {
+      if (!Object.prototype.hasOwnProperty.call(left, name)) continue
+      if (name !== names[count++] || !equal(left[name], right[name], depth + 1)) return false
     }
-    return true
+    return count === names.length
   }
 
   if (isList(left)) {
