@@ -8,7 +8,6 @@ const MODES: Record<string, AppConfig> = {
 
 for (const [mode, config] of Object.entries(MODES)) {
   test.describe(`with the cache in ${mode}`, () => {
-    // A message to a page that is away would throw it out of the back/forward cache.
     for (const order of ['first', 'second']) {
       test(`the ${order} tab is restored, and shows what changed meanwhile`, async ({
         server,
@@ -42,6 +41,18 @@ for (const [mode, config] of Object.entries(MODES)) {
   })
 }
 
+test('the worker lets go of a page that is away', async ({ openTab, worker }) => {
+  const held = () => worker.inspect((it) => it.census(['Session', 'TabQuery']))
+  const [b, a] = [await openTab(), await openTab()]
+  for (const tab of [a, b]) await tab.load('todos', 1)
+
+  await a.navigateAway()
+  await eventually(held).toEqual({ Session: 1, TabQuery: 1 })
+  expect(await a.goBack()).toEqual([])
+
+  await eventually(held).toEqual({ Session: 2, TabQuery: 2 })
+})
+
 test("a worker's mutation that was left pending ends as unknown", async ({ server, openTab }) => {
   const save = server.endpoint('save').hold()
   await openTab()
@@ -55,4 +66,15 @@ test("a worker's mutation that was left pending ends as unknown", async ({ serve
 
   await eventually(() => a.outcomes()).toEqual(['unknown'])
   expect(save.count).toBe(1)
+})
+
+test('a page that is away during a clear does not come back with its data', async ({ openTab }) => {
+  const [b, a] = [await openTab(), await openTab()]
+  await a.write('secret', 'of the last user')
+  await a.navigateAway()
+
+  await b.run(({ client }) => client.clear())
+  await b.flush()
+
+  expect(await a.goBack()).toEqual(['BroadcastChannelOnMessage'])
 })
