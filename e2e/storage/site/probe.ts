@@ -1,0 +1,74 @@
+import type { WorkerClient } from 'tabquery/worker'
+
+export type StartFault = 'no-indexeddb' | 'old-version' | 'no-network'
+
+/** A side door into the worker. It watches the real IndexedDB there, and makes it fail. */
+export class Probe {
+  readonly #client: WorkerClient
+  #counts = { puts: 0, reads: 0, opens: 0 }
+  #abortsLeft = 0
+  #hasNetwork: boolean
+
+  constructor(client: WorkerClient, fault: StartFault | undefined) {
+    this.#client = client
+    this.#hasNetwork = fault !== 'no-network'
+    if (fault === 'no-indexeddb') Object.defineProperty(self, 'indexedDB', { value: undefined })
+    Object.defineProperty(navigator, 'onLine', { get: () => this.#hasNetwork })
+    intercept(self, 'fetch', (call) =>
+      this.#hasNetwork ? call() : Promise.reject(new TypeError('Failed to fetch')),
+    )
+    intercept(IDBFactory.prototype, 'open', (call) => {
+      this.#counts.opens++
+      return fault === 'old-version' ? call(1) : call()
+    })
+    intercept(IDBObjectStore.prototype, 'getAll', (call) => (this.#counts.reads++, call()))
+    intercept(IDBObjectStore.prototype, 'put', (call, store) => {
+      this.#counts.puts++
+      const request = call()
+      if (this.#abortsLeft-- > 0) queueMicrotask(() => store.transaction.abort())
+      return request
+    })
+  }
+
+  /** Since the last call. */
+  takeCounts() {
+    const counts = this.#counts
+    this.#counts = { puts: 0, reads: 0, opens: 0 }
+    return counts
+  }
+
+  /** A transaction that is aborted by hand has `null` for its error. */
+  abortWrites(count: number): void {
+    this.#abortsLeft = count
+  }
+
+  restoreNetwork(): void {
+    this.#hasNetwork = true
+  }
+
+  writeRows(count: number): void {
+    for (let at = 0; at < count; at++) this.#client.setQueryData(['row', at], `first ${at}`)
+  }
+
+  fetchRows(count: number): Promise<unknown[]> {
+    return Promise.all(
+      Array.from({ length: count }, (_, at) => this.#client.fetchQuery({ queryKey: ['row', at] })),
+    )
+  }
+
+  dataIn(partition: string, name: string): unknown {
+    return this.#client.partition(partition).getQueryData([name])
+  }
+}
+
+/** `call` runs the original method, with any further arguments added. */
+function intercept<T extends object>(
+  target: T,
+  method: keyof T,
+  around: (call: (...more: unknown[]) => unknown, self: T) => unknown,
+): void {
+  const original = target[method] as (...args: unknown[]) => unknown
+  target[method] = function (this: T, ...args: unknown[]) {
+    return around((...more) => original.call(this, ...args, ...more), this)
+  } as T[keyof T]
+}

@@ -1,0 +1,21 @@
+/**
+ * Reads JSON that spells out what structured clone keeps: `$date`, `$map`, `$bigint` and
+ * `$undefined`. An object that occurs twice has an `$id`, and is then a `$ref`.
+ */
+export function revive(root: unknown): unknown {
+  const byId = new Map<unknown, unknown>()
+  const visit = (part: unknown): unknown => {
+    if (typeof part !== 'object' || part === null) return part
+    if (Array.isArray(part)) return part.map(visit)
+    if ('$undefined' in part) return undefined
+    if ('$date' in part) return new Date(part.$date as string)
+    if ('$bigint' in part) return BigInt(part.$bigint as string)
+    if ('$map' in part) return new Map(visit(part.$map) as [])
+    if ('$ref' in part) return byId.get(part.$ref)
+    const { $id, ...fields } = part as Record<string, unknown>
+    const object = Object.fromEntries(Object.entries(fields).map(([k, v]) => [k, visit(v)]))
+    byId.set($id, object)
+    return object
+  }
+  return visit(root)
+}
