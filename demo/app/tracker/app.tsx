@@ -36,7 +36,7 @@ export function App() {
           {user === 'nobody' ? (
             <SignedOut />
           ) : (
-            <OutboxProvider key={user}>
+            <OutboxProvider user={user}>
               {issue ? (
                 <IssueDetail key={issue} id={issue} />
               ) : view === 'feed' ? (

@@ -10,11 +10,15 @@ export type Write = OutboxEntry & { variables: Partial<Issue> }
 
 const OutboxContext = createContext<Write[]>([])
 
-export function OutboxProvider({ children }: { children: ReactNode }) {
+export function OutboxProvider({ user, children }: { user: string; children: ReactNode }) {
   const client = useQueryClient()
-  const [entries, setEntries] = useState<OutboxEntry[]>([])
-  useEffect(() => client.getOutbox().subscribe(setEntries), [client])
-  return <OutboxContext value={entries as Write[]}>{children}</OutboxContext>
+  const [outbox, setOutbox] = useState({ user, entries: [] as OutboxEntry[] })
+  useEffect(
+    () => client.getOutbox().subscribe((entries) => setOutbox({ user, entries })),
+    [client, user],
+  )
+  const writes = outbox.user === user ? (outbox.entries as Write[]) : []
+  return <OutboxContext value={writes}>{children}</OutboxContext>
 }
 
 export function useOutbox(): Write[] {
