@@ -53,6 +53,16 @@ describe('a snapshot', () => {
     expect(a.client.getQueryCache().getAll()).toHaveLength(2)
   })
 
+  it("counts each tab's observers", async () => {
+    const world = createWorld()
+    const [a, b] = [world.openTab(), world.openTab()]
+    const observers = [a, b, b, b].map((tab) => tab.observe({ queryKey: ['k'], queryFn: () => 1 }))
+    await world.run()
+    observers[1]!.stop()
+    await world.run()
+    expect(Object.values((await look(world, a)).queries[0]!.observers)).toEqual([1, 2])
+  })
+
   it('is searched and paged across shared and own queries', async () => {
     const world = createWorld()
     const a = world.openTab()
@@ -185,8 +195,8 @@ describe('events', () => {
   })
 
   it('are bounded, while the counters stay exact', async () => {
-    const queries = { queryFn: () => 1, gcTime: Infinity }
-    const world = createWorld({ defaultOptions: { queries } })
+    const options = { queryFn: () => 1, gcTime: Infinity }
+    const world = createWorld({ defaultOptions: { queries: options } })
     const a = world.openTab()
     for (let id = 0; id < 1500; id++) void world.hub.client.fetchQuery({ queryKey: [id] })
     await world.run()

@@ -106,6 +106,7 @@ export class Replica implements SharedHandle, Lazy {
       ref: this.ref,
       isObserved: this.#demand.isObserved,
       isActive: this.#holder.isActive(),
+      observers: this.#holder.countObservers(),
       policy: this.#lessee.encode(this.#holder.policy()),
     }
     if (diff(this.#lastWatch, watch)) this.#wire.commands.send((this.#lastWatch = watch))

@@ -108,6 +108,8 @@ export interface SharedHandle extends QueryHandle {
 }
 
 export interface SharedHolder extends QueryHolder {
+  /** Only for the inspector. */
+  countObservers(): number
   readonly run: Runner
   /** The state to start from. */
   readonly state: State

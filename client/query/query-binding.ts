@@ -120,6 +120,10 @@ export class QueryBinding implements SharedHolder {
     return this.#query.isActive()
   }
 
+  countObservers(): number {
+    return this.#query.getObserversCount()
+  }
+
   changed(state: State, action: Action): void {
     if (this.shared?.greeting) this.stateBeforeSync ??= this.#query.state
     this.#query.onChange(state, action)

@@ -137,7 +137,13 @@ export interface SweepCommand {
 
 export type QueryCommand = { ref: Ref } & (
   | { type: 'hold'; hash: string; key: Packed; restore?: Replicated }
-  | { type: 'watch'; isObserved: boolean; isActive: boolean; policy: WirePolicy }
+  | {
+      type: 'watch'
+      isObserved: boolean
+      isActive: boolean
+      policy: WirePolicy
+      observers?: number
+    }
   | { type: 'poll'; id: number; poll?: { intervalMs: number; inBackground: boolean } }
   | { type: 'fetch'; intent: Intent; policy: WirePolicy }
   | { type: 'cancel'; options: CancelOptions }

@@ -71,6 +71,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     switch (command.type) {
       case 'watch':
         this.#policy = this.#toPolicy(command.policy)
+        this.observers = command.observers
         if (command.isActive) this.#countSaving(this.#policy)
         return hold.watch(command.isObserved, command.isActive)
       case 'poll': {

@@ -77,7 +77,7 @@ const replicated = shape({ state, delta, provenance })
 
 const SHAPES: Record<Command['type'], Shape> = {
   hold: { ref, hash: isString, key: packed, restore: optional(replicated) },
-  watch: { ref, isObserved: isBoolean, isActive: isBoolean, policy },
+  watch: { ref, isObserved: isBoolean, isActive: isBoolean, policy, observers: optional(isNumber) },
   poll: { ref, id: isNumber, poll: optional(shape({ intervalMs: isPositive })) },
   fetch: { ref, intent: shape({ ifStaleAt: optional(isNumber) }), policy },
   cancel: { ref, options: isPlainObject },
