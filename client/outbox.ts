@@ -14,6 +14,8 @@ export interface Outbox {
   discard(id: string): Promise<void>
 }
 
+const UNREAD: OutboxListing = { revision: '', entries: [] }
+
 export function outboxOf(runtime: Runtime): Outbox {
   const list = async (revision?: string): Promise<OutboxListing | undefined> =>
     (await runtime.link?.ask('outbox.list', revision)) as OutboxListing | undefined
@@ -29,7 +31,8 @@ export function outboxOf(runtime: Runtime): Outbox {
         let listing: OutboxListing | undefined
         do {
           // The worker has reported a storage failure itself.
-          listing = await list(listing?.revision).catch(() => undefined)
+          const unread: OutboxListing | undefined = listing ? undefined : UNREAD
+          listing = await list(listing?.revision).catch(() => unread)
           if (own === round) isolate(() => listener(listing?.entries ?? []))
         } while (listing && own === round)
       }

@@ -237,11 +237,14 @@ it('sends a stored mutation by itself once a disk that failed to open is back', 
   world.disks.fault = () => {
     throw null
   }
+  const counts = []
   open()
+    .client.getOutbox()
+    .subscribe(({ length }) => counts.push(length))
   await world.run(1000)
   world.disks.fault = () => {}
   await world.run(60_000)
-  expect(sent()).toEqual(['a'])
+  expect([sent(), counts.join('')]).toEqual([['a'], expect.stringMatching(/^01+0$/)])
 })
 
 it('shows nothing of the old user again if news of a clear outruns the clear', async () => {

@@ -137,9 +137,11 @@ export class Outbox implements JobOwner {
 
   /** With the revision that the tab has, this waits for the next. */
   async list(known: unknown): Promise<OutboxListing> {
-    await this.#owner.opened()
+    const nextRevision = (): Promise<void> => new Promise((wake) => this.#watchers.push(wake))
+    // A subscriber waits for a disk that has failed to come back.
+    await this.#owner.opened().catch(known === undefined ? undefined : nextRevision)
     this.#publish()
-    if (known === this.#revision) await new Promise<void>((wake) => this.#watchers.push(wake))
+    if (known === this.#revision) await nextRevision()
     return { revision: this.#revision, entries: this.#visible.map((one) => this.#describe(one)) }
   }
 
