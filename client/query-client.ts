@@ -70,7 +70,7 @@ export class QueryClient {
       focusManager: config.focusManager ?? focusManager,
       onlineManager: config.onlineManager ?? onlineManager,
       connection: config.connection ?? this.#queryCache.config.connection,
-      onCleared: () => forgetEverything(this, { lingers: false, sparesRunning: false }),
+      onCleared: () => forgetEverything(this, 'foreign clear'),
     })
   }
 
@@ -147,8 +147,7 @@ export class QueryClient {
     const runtime = this.#runtime
     if (runtime.hasConnection && !environmentManager.isServer()) {
       runtime.clear()
-      // The mutation that logs out may be the caller.
-      return forgetEverything(this, { lingers: false, sparesRunning: true })
+      return forgetEverything(this, 'own clear')
     }
     runtime.env = {}
     this.#queryCache.evictAll()
@@ -158,9 +157,7 @@ export class QueryClient {
   /** Moves this client, with its mounted observers, to another user's cache, outbox and `env`. */
   setPartition(partition: string): void {
     if (checkPartition(partition) === this.#runtime.partition) return
-    forgetEverything(this, { lingers: true, sparesRunning: false }, () =>
-      this.#runtime.switchTo(partition),
-    )
+    forgetEverything(this, 'new partition', () => this.#runtime.switchTo(partition))
   }
 
   getOutbox(): Outbox {
@@ -221,6 +218,7 @@ export class QueryClient {
     >,
     options?: SetDataOptions,
   ): NoInfer<TInferredQueryFnData> | undefined {
+    if (this.#runtime.dropsWrites) return undefined
     const isUpdater = typeof updater === 'function'
     const compute = (previous: Whatever): Whatever => evaluate(updater, previous)
     const known = this.#queryCache.get<Whatever>(this.#hashOf(queryKey))
@@ -242,6 +240,7 @@ export class QueryClient {
     updater: Updater<NoInfer<TQueryFnData> | undefined, NoInfer<TQueryFnData> | undefined>,
     options?: SetDataOptions,
   ): [QueryKey, TQueryFnData | undefined][] {
+    if (this.#runtime.dropsWrites) return []
     return bulk.writeAll(this, filters, updater, options) as [QueryKey, TQueryFnData][]
   }
 

@@ -1,4 +1,4 @@
-import { isolate } from '../shared/functions.js'
+import { isolate, noop } from '../shared/functions.js'
 import type { MutationHandle, MutationHolder, Presence } from '../shared/handles.js'
 import type { Env } from '../shared/register.js'
 import { InThreadEngine } from './link/in-thread.js'
@@ -9,6 +9,8 @@ export interface PendingMutation {
   /** Whether it is a closure that is on its first attempt, or about to be. */
   readonly isUnderWayHere: boolean
   abandon(): void
+  /** It goes on, but what its callbacks write belongs to a user who has left. */
+  outdate(): void
 }
 
 export interface RuntimeOptions {
@@ -31,6 +33,10 @@ export class Runtime implements Presence {
   readonly pendingMutations = new Set<PendingMutation>()
   env: Env = {}
   partition: string
+  /** True during the callbacks of a mutation that was sent before a clear. */
+  dropsWrites = false
+  /** The last flush of the partitions that the client has left, until a `flush` takes it over. */
+  #farewell: Promise<unknown> | undefined
   readonly #options: RuntimeOptions
   #link: Link | undefined
   #finalInfo: ConnectionInfo | undefined
@@ -71,7 +77,9 @@ export class Runtime implements Presence {
   }
 
   async flush(): Promise<void> {
-    await this.#link?.flush()
+    const farewell = this.#farewell
+    this.#farewell = undefined
+    await Promise.all([farewell, this.#link?.flush()])
   }
 
   /** Also a tab that has fallen back tells the others. */
@@ -85,6 +93,8 @@ export class Runtime implements Presence {
     this.partition = partition
     if (this.isDisposed) return
     this.#link = this.#open()
+    this.#farewell = Promise.all([this.#farewell, old?.flush()])
+    this.#farewell.catch(noop)
     old?.close()
     this.#connectionChanged()
     for (const listener of this.partitionListeners) listener()
@@ -99,11 +109,21 @@ export class Runtime implements Presence {
   }
 
   /** Counts a mutation as pending, until the returned function is called. */
-  beginMutation(mutation: PendingMutation): () => void {
+  beginMutation(mutation: PendingMutation): (hasFailed: boolean) => void {
     this.pendingMutations.add(mutation)
-    return () => {
+    return (hasFailed) => {
       this.pendingMutations.delete(mutation)
-      if (this.pendingMutations.size === 0) this.#link?.mutationsEnded()
+      this.#link?.mutationEnded(hasFailed)
+    }
+  }
+
+  withoutWrites<T>(callback: () => T): T {
+    const before = this.dropsWrites
+    this.dropsWrites = true
+    try {
+      return callback()
+    } finally {
+      this.dropsWrites = before
     }
   }
 

@@ -31,7 +31,10 @@ export class OutcomeUnknownError extends Error {
 
 export function missingFunction(option: 'queryFn' | 'mutationFn', key: Key | undefined): Error {
   const subject = key ? describeKey(key) : 'a mutation without a key'
-  return new Error(`Missing ${option} for ${subject}: pass one, or register one in serve().`)
+  return new Error(
+    `Missing ${option} for ${subject}: pass one, or register one in serve(). ` +
+      'A client that has no worker, or has lost it, finds those only through `load`.',
+  )
 }
 
 export function undefinedData(key: Key): Error {

@@ -38,6 +38,11 @@ export function paramBeyond(
   return options[name]?.(pages[at], pages, pageParams[at], pageParams)
 }
 
+export function pageCount(data: unknown): number {
+  const { pages, pageParams } = (data ?? {}) as Partial<Pages>
+  return Array.isArray(pages) && Array.isArray(pageParams) ? pages.length : 0
+}
+
 /** Loads the pages of one infinite query, in a tab or in the worker. */
 export class Pager {
   /** How far the last attempt came, so that its retry does not load those pages again. */
@@ -73,7 +78,10 @@ export class Pager {
         const pageParam =
           count === 0
             ? (cached.pageParams[0] ?? options.initialPageParam)
-            : paramBeyond(options, loaded, 'forward')
+            : // A prefetch need not say how to page, and must not cut short another tab's list.
+              options.getNextPageParam
+              ? paramBeyond(options, loaded, 'forward')
+              : cached.pageParams[count]
         if (count > 0 && (pageParam == null || !attempt.isLive())) break
         loaded = await extend(loaded, { pageParam, direction: 'forward' })
       }

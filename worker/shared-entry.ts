@@ -2,6 +2,7 @@ import type { CancelTimer } from '../shared/clock.js'
 import type { Filterable } from '../shared/filters.js'
 import type { Outcome } from '../shared/handles.js'
 import type { Timeline } from '../shared/inspection.js'
+import type { Presence } from '../shared/handles.js'
 import type { Key } from '../shared/keys.js'
 import { NO_POLICY, resolveSetting, type Policy, type Settings } from '../shared/policy.js'
 import { hasBeenFetched, isStaleAt, type Action, type State } from '../shared/state.js'
@@ -89,11 +90,9 @@ export class SharedEntry extends Entry implements Filterable {
     this.host.stamps.witness(provenance.stamp)
     const isUntouched = this.history.stamp === 0 && !hasBeenFetched(this.state)
     if (provenance.stamp <= this.history.stamp && !isUntouched) return
-    const { data } = state
     const { fetchStatus, fetchMeta } = this.state
-    // As a write first, so that it outlives the cancellation of a fetch under way.
-    if (data !== undefined) this.dispatch({ type: 'success', data, manual: true })
     this.dispatch({ type: 'setState', state: { ...state, fetchStatus, fetchMeta } })
+    this.keepThroughCancel()
     this.history.adopt(provenance)
   }
 
@@ -105,6 +104,15 @@ export class SharedEntry extends Entry implements Filterable {
 
   get observingHolds(): Hold[] {
     return [...this.holds].filter((hold) => hold.isObserved)
+  }
+
+  /** Whether the tab observes it or awaits its fetch. */
+  isWantedBy(tab: Presence): boolean {
+    return this.#wanting.some((hold) => hold.tab === tab)
+  }
+
+  isWantedBeyond(tab: Presence): boolean {
+    return this.#wanting.some((hold) => hold.tab !== tab)
   }
 
   settingFor<TName extends keyof Settings>(hold: Hold, name: TName): Settings[TName] {
@@ -122,6 +130,10 @@ export class SharedEntry extends Entry implements Filterable {
     return holds.some(
       (hold) => hold.isActive && isStaleAt(this.state, this.settingFor(hold, 'staleTime'), now),
     )
+  }
+
+  get #wanting(): Hold[] {
+    return [...this.observingHolds, ...this.waiters.askers.map(({ hold }) => hold)]
   }
 
   #restamp(): void {

@@ -6,6 +6,9 @@ import type { Hold } from './engine/hold.js'
 import type { Hub } from './hub.js'
 import type { SharedEntry } from './shared-entry.js'
 
+/** How long a caller waits for a fetch that only other tabs want. They may be frozen, or retrying. */
+const FOREIGN_WAIT_MS = 2000
+
 /**
  * Applies an action to the entries that a filter chose. Resolves when the fetches that it started
  * have ended or paused, with the first that failed.
@@ -22,14 +25,20 @@ export async function sweep(
       case 'invalidate':
         if (!entry.state.isInvalidated) entry.dispatch({ type: 'invalidate' })
         break
-      case 'cancel':
-        entry.cancel(action.options)
+      case 'cancel': {
+        // Another tab's first load has nothing to overwrite, and nobody would start it again.
+        const isAnothersLoad =
+          entry.state.data === undefined &&
+          entry.isWantedBeyond(requester) &&
+          !entry.isWantedBy(requester)
+        if (!isAnothersLoad || requester === hub) entry.cancel(action.options)
         break
+      }
       case 'remove':
-        hub.cache.remove(entry)
+        keepingOthersRequests(entry, requester, () => hub.cache.remove(entry))
         break
       case 'reset':
-        entry.reset()
+        keepingOthersRequests(entry, requester, () => entry.reset())
         if (entry.isActive()) fetches.push(refetch(hub, entry, action.cancelRefetch, requester))
         break
       case 'refetch':
@@ -37,6 +46,13 @@ export async function sweep(
     }
   }
   return (await Promise.all(fetches)).find((outcome) => outcome?.ok === false)
+}
+
+/** What another tab awaits, such as a route's data, is fetched again and not rejected. */
+function keepingOthersRequests(entry: SharedEntry, requester: Presence, empty: () => void): void {
+  const asker = entry.waiters.askers.find(({ hold }) => hold.tab !== requester)
+  empty()
+  if (asker && entry.holds.has(asker.hold)) asker.hold.fetch({}, asker.policy)
 }
 
 function refetch(
@@ -50,7 +66,18 @@ function refetch(
     if (!isObserved && !hasBeenFetched(entry.state)) return resolve(undefined)
     const hold = chooseHold(entry, requester)
     if (hold) {
-      hold.fetch({ cancelRefetch }, hold.holder.policy(), resolve)
+      const run = entry.settingFor(hold, 'run')
+      const isOwn =
+        hold.tab === requester ||
+        entry.isWantedBy(requester) ||
+        (requester === hub && run === resolveSetting('run', NO_POLICY, entry.registered))
+      const stopWaiting = hub.clock.after(isOwn ? Infinity : FOREIGN_WAIT_MS, () =>
+        resolve(undefined),
+      )
+      hold.fetch({ cancelRefetch }, hold.holder.policy(), (outcome) => {
+        stopWaiting()
+        resolve(outcome)
+      })
     } else if (!isObserved && resolveSetting('run', NO_POLICY, entry.registered)) {
       hub.fetch(entry.queryHash, entry.queryKey, { cancelRefetch }, NO_POLICY, resolve)
     } else {

@@ -20,7 +20,7 @@ export interface ConnectOptions {
   partition?: string
   /** The app's build. Tabs of different builds share nothing, and the older ones learn of it. */
   version?: string
-  /** Tells apart several apps or caches on one origin. */
+  /** Give each app on one origin its own, or they share a leader and each other's `clear()`. */
   name?: string
   /** The classes whose instances may cross between tabs. */
   codecs?: readonly Codec[]

@@ -11,6 +11,8 @@ export class Ambient {
   readonly #wire: Wire
   #presence: Presence | undefined
   #isMutating = false
+  /** Whether any of the mutations has, since the worker was told of them. */
+  #hasFailed = false
   #keepsake: Keepsake | undefined
   /** Until this command is applied, the tab's `env` is ahead of the worker's. */
   #lastEnvSeq = 0
@@ -33,12 +35,19 @@ export class Ambient {
     if (isOnline) this.lastOnlineSeq = seq
   }
 
-  /** Precedes a write, and follows the end of the tab's last pending mutation. */
+  /** Precedes a write. */
   syncMutating(): void {
     const isMutating = this.#wire.tab.isMutating()
     if (isMutating === this.#isMutating) return
     this.#isMutating = isMutating
-    this.#wire.commands.send({ type: 'mutating', isMutating })
+    this.#wire.commands.send({ type: 'mutating', isMutating, hasFailed: this.#hasFailed })
+    this.#hasFailed = false
+  }
+
+  mutationEnded(hasFailed: boolean): void {
+    if (!this.#isMutating) return
+    this.#hasFailed ||= hasFailed
+    this.syncMutating()
   }
 
   setEnv(values: object): void {

@@ -76,8 +76,8 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     this.ambient.syncPresence({ always: true })
   }
 
-  mutationsEnded(): void {
-    this.ambient.syncMutating()
+  mutationEnded(hasFailed: boolean): void {
+    this.ambient.mutationEnded(hasFailed)
   }
 
   setEnv(values: object): void {

@@ -59,8 +59,7 @@ export interface Link {
   /** Rejects with the error of a fetch that it started, or of the request's own functions. */
   sweep(request: SweepRequest): Promise<void>
   presenceChanged(): void
-  /** The tab's last pending mutation has ended. */
-  mutationsEnded(): void
+  mutationEnded(hasFailed: boolean): void
   setEnv(values: object): void
   clear(): void
   /** Gives `undefined` if the worker has no part that knows the topic. */
@@ -103,6 +102,8 @@ export interface SharedHandle extends QueryHandle {
   readonly greeting: Greeting | undefined
   /** The holder's policy, or whether it is active, may have changed. */
   touch(): void
+  /** Ends the hold, and goes on in this thread. */
+  fallBack(): void
   /** Ends the hold, and moves the query to this thread without its fetch. */
   leave(options: { lingers: boolean }): void
 }

@@ -51,6 +51,8 @@ export class Mutation<
   readonly #cache: MutationCache
   readonly #observers = new Set<AnyObserver>()
   #job: Job | undefined
+  /** Whether the cache was cleared after its function had started. */
+  #isOutdated = false
 
   constructor(config: MutationConfig<TData, TError, TVariables, TOnMutateResult>) {
     super()
@@ -116,13 +118,14 @@ export class Mutation<
         }
       }
       if (this.state.isPaused && handle.canStart()) this.#dispatch({ type: 'continue' })
+      this.#isOutdated = false
       handle.start()
       const data = (await result) as TData
       const prepared = this.state.context!
-      await config.onSuccess?.(data, variables, prepared, self, context)
-      await this.options.onSuccess?.(data, variables, prepared, context)
-      await config.onSettled?.(data, null, variables, prepared, self, context)
-      await this.options.onSettled?.(data, null, variables, prepared, context)
+      await this.#callBack(() => config.onSuccess?.(data, variables, prepared, self, context))
+      await this.#callBack(() => this.options.onSuccess?.(data, variables, prepared, context))
+      await this.#callBack(() => config.onSettled?.(data, null, variables, prepared, self, context))
+      await this.#callBack(() => this.options.onSettled?.(data, null, variables, prepared, context))
       this.#dispatch({ type: 'success', data })
       return data
     } catch (thrown) {
@@ -140,7 +143,7 @@ export class Mutation<
         () => this.options.onSettled?.(undefined, error, variables, prepared, context),
       ]) {
         try {
-          await callback()
+          await this.#callBack(callback)
         } catch (callbackError) {
           reportUncaught(callbackError)
         }
@@ -150,7 +153,7 @@ export class Mutation<
     } finally {
       this.#job = undefined
       handle.finish()
-      endMutation()
+      endMutation(this.state.status === 'error')
     }
   }
 
@@ -173,6 +176,11 @@ export class Mutation<
     this.isAbandoned = true
     job.handle.stop()
     job.settle({ ok: false, error: new CancelledError() })
+  }
+
+  /** @internal */
+  outdate(): void {
+    this.#isOutdated = true
   }
 
   protected optionalRemove(): void {
@@ -228,10 +236,15 @@ export class Mutation<
     }
   }
 
+  #callBack<T>(callback: () => T): T {
+    return this.#isOutdated ? this.#client.runtime.withoutWrites(callback) : callback()
+  }
+
   #dispatch(action: MutationAction<TData, TError, TVariables, TOnMutateResult>): void {
     this.state = mutationTransition(this.state, action)
     notifyManager.batch(() => {
-      for (const observer of [...this.#observers]) isolate(() => observer.onMutationUpdate(action))
+      for (const observer of [...this.#observers])
+        isolate(() => this.#callBack(() => observer.onMutationUpdate(action)))
       this.#cache.notify({ type: 'updated', mutation: this, action })
     })
   }

@@ -192,8 +192,10 @@ export class QueryObserver<
   startOver(): void {
     if (!this.hasListeners()) return
     this.#followKey()
-    this.onQueryUpdate()
     const query = this.#query
+    // Its `initialData` may be the last user's.
+    if (query.state.data !== undefined) query.invalidate()
+    this.onQueryUpdate()
     void Promise.resolve().then(() => {
       if (query === this.#query && this.hasListeners()) this.fetchAsOnMount()
     })

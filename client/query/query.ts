@@ -97,6 +97,7 @@ export class Query<
 
   setOptions(options?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>): void {
     this.#adopt(options)
+    if (this.options.shared === false) this.#binding.shared?.fallBack()
     this.#binding.shared?.touch()
     if (this.state.data !== undefined) return
     const initial = initialStateOf(this.options)

@@ -12,7 +12,7 @@ export class FakePort extends EventTarget {
 
   constructor(
     readonly owner: Process,
-    readonly latencyMs: () => number,
+    public latencyMs: () => number,
   ) {
     super()
   }

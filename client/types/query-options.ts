@@ -90,7 +90,7 @@ export interface QueryOptions<
   queryKey?: TQueryKey
   /** Runs in one tab at a time. Without it, the function registered in the worker runs. */
   queryFn?: QueryFunction<TQueryFnData, TQueryKey, TPageParam> | SkipToken
-  /** `false` keeps the query in this tab. It counts when the tab first uses the key. */
+  /** `false` keeps the query in this tab. What the tab wrote to the key before is already shared. */
   shared?: boolean
   /** `false` keeps the query off the disk, where the worker has `persist`. */
   persist?: boolean

@@ -204,7 +204,7 @@ export type OrderedCommand =
   | { type: 'presence'; isFocused: boolean; isOnline: boolean }
   | { type: 'env'; values: Packed }
   /** Whether the tab has a mutation pending. It is sent only ahead of a write, and to end that. */
-  | { type: 'mutating'; isMutating: boolean }
+  | { type: 'mutating'; isMutating: boolean; hasFailed?: boolean }
   /** `before` is for a clear that a tab of another build or mode made at that time. */
   | { type: 'clear'; before?: number }
   | AskCommand

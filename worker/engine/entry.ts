@@ -117,6 +117,11 @@ export class Entry {
     })
   }
 
+  /** The state as it is now outlives the cancellation of the fetch under way. */
+  keepThroughCancel(): void {
+    this.#stateBeforeFetch = this.state
+  }
+
   /** Drops the fetch, if there is one, and replaces the state. */
   reset(state: State = EMPTY_STATE): void {
     this.discardFetch()
@@ -143,7 +148,9 @@ export class Entry {
       return
     }
     const neverStarted = this.state.fetchStatus === 'paused' && this.state.status === 'pending'
-    if (fetch.retrier.isAbortable || neverStarted || hasLostRunner) this.cancel({ revert: true })
+    // With no holder left it may be a request that hangs, and a reload must cure that.
+    const isOrphan = hasLostRunner || this.holds.size === 0
+    if (fetch.retrier.isAbortable || neverStarted || isOrphan) this.cancel({ revert: true })
     else fetch.retrier.mayRetry = false
   }
 

@@ -10,6 +10,7 @@ export class Footprints {
   readonly #tab: string
   readonly #marked = new Map<SharedEntry, number>()
   readonly #guessed = new Set<SharedEntry>()
+  readonly #blind = new WeakSet<SharedEntry>()
 
   constructor(tab: string) {
     this.#tab = tab
@@ -27,6 +28,17 @@ export class Footprints {
   recordWrite(entry: SharedEntry, seq: number): void {
     this.record(entry, seq)
     if (this.isMutating) this.addGuess(entry)
+  }
+
+  /** The tab is writing on data that it had not seen, so it has no snapshot to roll back to. */
+  markBlind(entry: SharedEntry): void {
+    if (this.isMutating) this.#blind.add(entry)
+  }
+
+  /** Gives the entries that a failed mutation's rollback cannot be trusted to have put right. */
+  endMutating(isShared: (entry: SharedEntry) => boolean): SharedEntry[] {
+    const isBlind = (entry: SharedEntry): boolean => this.#blind.delete(entry)
+    return this.takeGuesses().filter((entry) => isBlind(entry) || isShared(entry))
   }
 
   addGuess(entry: SharedEntry): void {

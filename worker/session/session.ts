@@ -4,6 +4,7 @@ import { isChange, type Batch, type Command, type Numbering } from '../../shared
 import type { OrderedCommand, Ref, SweepCommand } from '../../shared/wire/protocol.js'
 import { CommandQueue, type Stall } from '../command-queue.js'
 import type { Hub, Tab } from '../hub.js'
+import type { SharedEntry } from '../shared-entry.js'
 import { Footprints } from './footprints.js'
 import { Outlet, type PendingEvent } from './outlet.js'
 import { Preloads } from './preloads.js'
@@ -187,8 +188,7 @@ export class Session implements Tab, Watched {
       case 'env':
         return this.hub.setEnv(this.hub.serializer.unpack(command.values) as object)
       case 'mutating':
-        this.footprints.isMutating = command.isMutating
-        return void (command.isMutating || this.footprints.takeGuesses())
+        return this.#setMutating(command.isMutating, command.hasFailed)
       case 'keepsake':
         return this.hub.inherit(command.keepsake)
       case 'rejoin':
@@ -257,9 +257,20 @@ export class Session implements Tab, Watched {
     return stall
   }
 
+  #setMutating(isMutating: boolean, hasFailed = false): void {
+    this.footprints.isMutating = isMutating
+    if (isMutating) return
+    const isShared = ({ holds }: SharedEntry): boolean => [...holds].some(({ tab }) => tab !== this)
+    const doubtful = this.footprints.endMutating(isShared)
+    if (hasFailed) this.hub.invalidate(doubtful.filter(({ state }) => !state.isInvalidated))
+  }
+
   #setPresence(isFocused: boolean, isOnline: boolean): void {
     const { hub } = this
+    const isBack = isFocused && !hub.isFocused()
     this.#isFocused = isFocused
+    // Retries wait while the user looks at no tab, whichever tab's they are.
+    for (const entry of isBack ? hub.cache.findAll({ fetchStatus: 'paused' }) : []) entry.resume()
     // Of the tabs that were offline together, only the first to come back counts a reconnect.
     if (isOnline && this.#offlineSince === hub.reconnects) hub.reconnects++
     this.#offlineSince = isOnline ? undefined : (this.#offlineSince ?? hub.reconnects)

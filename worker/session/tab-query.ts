@@ -1,5 +1,6 @@
 import type { Outcome } from '../../shared/handles.js'
 import { assertArrayKey } from '../../shared/keys.js'
+import { pageCount } from '../../shared/pages.js'
 import { mapPolicy, NO_POLICY, resolveSetting, type Policy } from '../../shared/policy.js'
 import { EMPTY_STATE, isStaleAt, plant, type Action, type State } from '../../shared/state.js'
 import type { Delta, Greeting, QueryCommand, Ref } from '../../shared/wire/protocol.js'
@@ -101,10 +102,13 @@ export class TabQuery implements SharedHolder, UpdateSource {
       case 'seed': {
         const data = this.#readWhole(command.delta)
         const action = plant(this.entry.state, { ...command, data })
-        if (!action) return
+        // A server renders the first page, and must not cut short the list that a user is reading.
+        const isShorter = pageCount(data) < pageCount(this.entry.state.data)
+        if (!action || (isShorter && this.entry.isWantedBeyond(this.#session))) return
         footprints.record(this.entry, seq)
         this.#mirror.adopt(command.delta.version, data)
-        return this.entry.dispatch(action)
+        this.entry.dispatch(action)
+        return this.entry.keepThroughCancel()
       }
       case 'setState':
       case 'reset': {
@@ -210,6 +214,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     if (!isClosed && !hub.turns.mayWrite(this.entry, queue)) return {}
     const read = this.#mirror.read(delta, this.entry.state.data)
     if (!read) {
+      this.#session.footprints.markBlind(this.entry)
       if (!isClosed) return this.#lostRace()
       // The updater went with its tab. The server is now the only one who knows the outcome.
       return hub.invalidate([this.entry])

@@ -78,6 +78,7 @@ export class TabSweep {
         this.#questions.set(pick.hash, { entry, withData: true })
       } else if (isWrite) {
         const data = applyPatch(shown, this.#session.hub.serializer.unpackChange(pick.patch))
+        this.#session.footprints.markBlind(entry)
         this.#session.footprints.recordWrite(entry, this.seq)
         entry.dispatch({ type: 'success', data, dataUpdatedAt: pick.updatedAt, manual: true })
       } else {
