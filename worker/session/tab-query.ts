@@ -108,7 +108,8 @@ export class TabQuery implements SharedHolder, UpdateSource {
         footprints.record(this.entry, seq)
         this.#mirror.adopt(command.delta.version, data)
         this.entry.dispatch(action)
-        return this.entry.keepThroughCancel()
+        // The fetch may be another tab's, and so may its cancellation.
+        return this.entry.holds.size > 1 ? this.entry.keepThroughCancel() : undefined
       }
       case 'setState':
       case 'reset': {
