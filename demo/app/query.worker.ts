@@ -37,7 +37,8 @@ const edit = ({ id, ...fields }: { id: number }, context: WorkerMutationContext)
   write('PATCH', `issues/${id}`, fields, context)
 
 const client = serve({
-  persist: indexedDb({ name: 'demo' }),
+  // The server forgets its data when it stops, so what was stored during an earlier run is wrong.
+  persist: indexedDb({ name: 'demo', buster: import.meta.env.STARTED_AT }),
   defaultOptions: {
     queries: {
       staleTime: 5 * 60_000,

@@ -17,6 +17,7 @@ export async function buildSite() {
     configFile: false,
     logLevel: 'warn',
     resolve: { alias: sourceAliases },
+    define: { 'import.meta.env.STARTED_AT': `'${Date.now()}'` },
     worker: { format: 'es' },
     build: {
       write: false,
