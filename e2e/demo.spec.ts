@@ -98,7 +98,9 @@ test('the tracker shares its data, writes and event stream between tabs', async 
     await expect
       .poll(() => titles.jsonValue())
       .toEqual(['Refused', 'Export to CSV from the calendar'])
-    await expectNewRequests(2)
+    // The issue, the write, and the list: what other tabs hold is refetched after a rollback.
+    await expectNewRequests(3)
+    await expect(state(a)).toHaveText('35 issues')
     await expectNoOverflow(b)
     await choose('None')
   })
