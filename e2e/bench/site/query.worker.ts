@@ -6,5 +6,8 @@ serve({
     { queryKey: ['rows'], queryFn: fetchRows },
     { queryKey: ['item'], queryFn: fetchItem },
   ],
-  persist: self.name.startsWith('stored') ? indexedDb({ name: self.name }) : undefined,
+  // A slow read is to be timed, not given up.
+  persist: self.name.startsWith('stored')
+    ? indexedDb({ name: self.name, timeoutMs: 60_000 })
+    : undefined,
 })
