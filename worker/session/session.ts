@@ -267,13 +267,13 @@ export class Session implements Tab, Watched {
 
   #setPresence(isFocused: boolean, isOnline: boolean): void {
     const { hub } = this
-    const isBack = isFocused && !hub.isFocused()
+    const isBack = (isFocused && !hub.isFocused()) || (isOnline && !this.isOnline())
     this.#isFocused = isFocused
-    // Retries wait while the user looks at no tab, whichever tab's they are.
-    for (const entry of isBack ? hub.cache.findAll({ fetchStatus: 'paused' }) : []) entry.resume()
     // Of the tabs that were offline together, only the first to come back counts a reconnect.
     if (isOnline && this.#offlineSince === hub.reconnects) hub.reconnects++
     this.#offlineSince = isOnline ? undefined : (this.#offlineSince ?? hub.reconnects)
+    // A fetch may wait for any tab to be seen or online, and that tab may not know of it.
+    for (const entry of isBack ? hub.cache.findAll({ fetchStatus: 'paused' }) : []) entry.resume()
     hub.presenceChanged()
   }
 }
