@@ -36,11 +36,15 @@ export function outboxOf(runtime: Runtime): Outbox {
           if (own === round) isolate(() => listener(listing?.entries ?? []))
         } while (listing && own === round)
       }
+      const startOver = (): void => {
+        isolate(() => listener([]))
+        void follow()
+      }
       void follow()
-      runtime.partitionListeners.add(follow)
+      runtime.partitionListeners.add(startOver)
       return () => {
         round++
-        runtime.partitionListeners.delete(follow)
+        runtime.partitionListeners.delete(startOver)
       }
     },
   }

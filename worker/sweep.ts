@@ -88,7 +88,7 @@ function refetch(
 }
 
 /**
- * The tab to refetch for: the one that asked if it can, since it is known to be awake, and else
+ * The tab to refetch for: of those that are awake and online, the one that asked, and else
  * one that is in view. Nobody if the query is disabled or static, or its closure's tab is gone.
  */
 function chooseHold(entry: SharedEntry, requester: Presence): Hold | undefined {
@@ -96,8 +96,9 @@ function chooseHold(entry: SharedEntry, requester: Presence): Hold | undefined {
   const eligible = observing.length > 0 ? observing.filter((h) => h.isActive) : [...entry.holds]
   const canRun = (hold: Hold): boolean => entry.settingFor(hold, 'run') !== undefined
   const rank = (hold: Hold): number =>
-    (canRun(hold) ? 8 : 0) +
-    (hold.tab.isSilent?.() ? 0 : 4) +
+    (canRun(hold) ? 16 : 0) +
+    (hold.tab.isSilent?.() ? 0 : 8) +
+    (hold.tab.isOnline() ? 4 : 0) +
     (hold.tab === requester ? 2 : 0) +
     (hold.tab.isFocused() ? 1 : 0)
   const isStatic = (hold: Hold): boolean =>
