@@ -1,4 +1,4 @@
-import { getOwn, isPlainObject, setOwn, type PlainObject } from '../objects.js'
+import { getOwn, isObject, isPlainObject, setOwn, type PlainObject } from '../objects.js'
 import { fingerprint } from './label.js'
 import type { ListPatch, ObjectPatch, Patch } from './types.js'
 
@@ -25,26 +25,35 @@ export function applyPatch(before: unknown, patch: Patch | undefined): unknown {
 }
 
 function patchObject(before: PlainObject, { props, names }: ObjectPatch): PlainObject {
-  const patches = new Map(props)
-  const after: PlainObject = {}
-  for (const name of applyPatch(Object.keys(before), names) as string[]) {
-    setOwn(after, name, applyPatch(getOwn(before, name), patches.get(name)))
+  const after = names ? withNames(before, applyPatch(Object.keys(before), names)) : { ...before }
+  for (const name of Object.keys(props)) {
+    const part = props[name]
+    setOwn(after, name, isObject(part) ? applyPatch(getOwn(before, name), part as Patch) : part)
   }
   return after
 }
 
+function withNames(source: PlainObject, names: unknown): PlainObject {
+  return Object.fromEntries((names as string[]).map((name) => [name, getOwn(source, name)]))
+}
+
 function patchList(before: unknown[], { items, guard }: ListPatch): unknown[] {
   if (guard !== fingerprint(before)) throw new PatchMismatch()
-  const after: unknown[] = []
+  // It starts as a copy, so that a run of rows which has not moved costs nothing more.
+  const after = [...before]
+  let length = 0
   for (const segment of items) {
     if ('add' in segment) {
-      for (const item of segment.add) after.push(item)
+      for (const item of segment.add) after[length++] = item
       continue
     }
-    const end = segment.from + ('count' in segment ? segment.count : 1)
-    if (!(segment.from >= 0 && end <= before.length)) throw new PatchMismatch()
-    if ('patch' in segment) after.push(applyPatch(before[segment.from], segment.patch))
-    else for (let index = segment.from; index < end; index++) after.push(before[index])
+    const { from } = segment
+    const end = from + ('count' in segment ? segment.count : 1)
+    if (!(from >= 0 && from <= end && end <= before.length)) throw new PatchMismatch()
+    if ('patch' in segment) after[length++] = applyPatch(before[from], segment.patch)
+    else if (from === length) length = end
+    else for (let index = from; index < end; index++) after[length++] = before[index]
   }
+  after.length = length
   return after
 }

@@ -1,4 +1,4 @@
-import { isList, isObject, isPlainObject, type PlainObject } from '../objects.js'
+import { isList, isObject, isPlainObject, setOwn, type PlainObject } from '../objects.js'
 import { equal, isCollection, MAX_DEPTH, TOO_DEEP } from './equal.js'
 import { fingerprint, labelOf } from './label.js'
 import type { ObjectPatch, Patch, Segment } from './types.js'
@@ -57,16 +57,16 @@ class Differ {
 
   #compareObjects(before: PlainObject, after: PlainObject, depth: number): Patch | undefined {
     const names = Object.keys(after)
-    const props: ObjectPatch['props'] = []
+    let props: ObjectPatch['props'] | undefined
     for (const name of names) {
       const patch = Object.hasOwn(before, name)
         ? this.compare(before[name], after[name], depth)
         : { set: this.#carry(after[name]) }
-      if (patch) props.push([name, patch])
+      if (patch) setOwn((props ??= {}), name, isObject(after[name]) ? patch : after[name])
     }
     const namesPatch = this.#compareLists(Object.keys(before), names, depth)
-    if (namesPatch) return { props, names: namesPatch }
-    return props.length > 0 ? { props } : undefined
+    if (namesPatch) return { props: props ?? {}, names: namesPatch }
+    return props && { props }
   }
 
   /** Walks the new list with a cursor in the old one. Only a row out of place costs a lookup. */

@@ -6,7 +6,8 @@ export interface Replacement {
 }
 
 export interface ObjectPatch {
-  props: [name: string, patch: Patch][]
+  /** For each property that changes: its patch, or its new value if that is no object. */
+  props: Record<string, unknown>
   /** Turns the old list of property names into the new one, where they differ. */
   names?: Patch
 }
