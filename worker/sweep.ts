@@ -10,15 +10,15 @@ import type { SharedEntry } from './shared-entry.js'
 const FOREIGN_WAIT_MS = 2000
 
 /**
- * Applies an action to the entries that a filter chose. Resolves when the fetches that it started
- * have ended or paused, with the first that failed.
+ * Applies an action to the entries that a filter chose. If it starts fetches, it gives a promise
+ * that resolves when they have ended or paused, with the first that failed.
  */
-export async function sweep(
+export function sweep(
   hub: Hub,
   action: SweepAction,
   entries: readonly SharedEntry[],
   requester: Presence,
-): Promise<Outcome | undefined> {
+): Promise<Outcome | undefined> | undefined {
   const fetches: Promise<Outcome | undefined>[] = []
   for (const entry of entries) {
     switch (action.type) {
@@ -45,7 +45,8 @@ export async function sweep(
         fetches.push(refetch(hub, entry, action.cancelRefetch, requester))
     }
   }
-  return (await Promise.all(fetches)).find((outcome) => outcome?.ok === false)
+  if (fetches.length === 0) return undefined
+  return Promise.all(fetches).then((outcomes) => outcomes.find((outcome) => outcome?.ok === false))
 }
 
 /** What another tab awaits, such as a route's data, is fetched again and not rejected. */

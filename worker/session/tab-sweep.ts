@@ -1,4 +1,5 @@
 import { matchesActivity } from '../../shared/filters.js'
+import type { Outcome } from '../../shared/handles.js'
 import type { Key } from '../../shared/keys.js'
 import { applyPatch } from '../../shared/patch/apply.js'
 import { NO_POLICY, resolveSetting } from '../../shared/policy.js'
@@ -57,10 +58,14 @@ export class TabSweep {
     if (this.#questions.size > 0 && !isClosed) return { contested: this.#contested }
     const entries = [...this.#chosen].filter((entry) => this.#isDue(entry))
     if (this.#destroys) for (const entry of entries) footprints.record(entry, this.seq)
-    void sweep(hub, this.#command.action, entries, this.#session).then((failure) => {
+    const report = (failure?: Outcome): void => {
       const error = failure?.ok === false ? outlet.encodeError(failure.error) : undefined
       outlet.emit(() => ({ type: 'swept', seq: this.seq, error }))
-    })
+    }
+    const fetched = sweep(hub, this.#command.action, entries, this.#session)
+    // With nothing to wait for, the answer leaves in the batch that has the changes.
+    if (fetched) void fetched.then(report)
+    else report()
   }
 
   answer(picks: Choice[]): void {
