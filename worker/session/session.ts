@@ -272,8 +272,10 @@ export class Session implements Tab, Watched {
     // Of the tabs that were offline together, only the first to come back counts a reconnect.
     if (isOnline && this.#offlineSince === hub.reconnects) hub.reconnects++
     this.#offlineSince = isOnline ? undefined : (this.#offlineSince ?? hub.reconnects)
-    // A fetch may wait for any tab to be seen or online, and that tab may not know of it.
-    for (const entry of isBack ? hub.cache.findAll({ fetchStatus: 'paused' }) : []) entry.resume()
+    // The tab resumes its own fetches itself, after its mutations. Others may wait for it too.
+    for (const entry of isBack ? hub.cache.findAll({ fetchStatus: 'paused' }) : []) {
+      if (!entry.isWantedBy(this)) entry.resume()
+    }
     hub.presenceChanged()
   }
 }
