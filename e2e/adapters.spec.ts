@@ -89,9 +89,9 @@ for (const framework of FRAMEWORKS) {
         for (const path of ['users/0', 'users/1', 'users/2', 'users/3', 'feed/1', 'feed/2']) {
           expect(sendersOf(path), path).toEqual([functionKind])
         }
-        for (const path of ['todos', 'add']) {
-          expect(sendersOf(path), path).toEqual([functionKind, functionKind, functionKind])
-        }
+        expect(sendersOf('add')).toEqual(Array(3).fill(functionKind))
+        // The first load, and a refetch after each mutation: also the one that was rolled back.
+        expect(sendersOf('todos')).toEqual(Array(4).fill(functionKind))
       })
     })
   }

@@ -1,10 +1,12 @@
 // Usage: node scripts/simulate.js [how many seeds] [first seed]
 // The simulation is bundled first, which makes it quicker than under Vitest, and runs on every core.
+import { once } from 'node:events'
 import { availableParallelism } from 'node:os'
 import { pathToFileURL } from 'node:url'
 import { isMainThread, Worker, workerData } from 'node:worker_threads'
 
-const PROGRESS_EVERY = 2500
+/** Comlink keeps the ports of simulated processes that were killed, so a thread is used only so long. */
+const SEEDS_PER_THREAD = 1000
 
 if (isMainThread) {
   const [count = 50_000, first = 1] = process.argv.slice(2).map(Number)
@@ -16,22 +18,26 @@ if (isMainThread) {
     build: { ssr: 'client/simulation/testing/play-seed.ts', outDir },
   })
   const bundle = pathToFileURL(`${outDir}/play-seed.js`).href
-  const step = Math.min(availableParallelism(), count)
   const failures = new Int32Array(new SharedArrayBuffer(4))
-  const lanes = Array.from({ length: step }, (_, lane) => {
-    const share = { bundle, from: first + lane, to: first + count, step, failures }
-    const worker = new Worker(new URL(import.meta.url), { workerData: share })
-    return new Promise((resolve, reject) => worker.on('exit', resolve).on('error', reject))
-  })
-  await Promise.all(lanes)
+  let next = first
+  const work = async () => {
+    while (next < first + count) {
+      const from = next
+      const to = (next = Math.min(from + SEEDS_PER_THREAD, first + count))
+      const share = { bundle, from, to, failures }
+      await once(new Worker(new URL(import.meta.url), { workerData: share }), 'exit')
+      console.log(`Played seeds ${from} to ${to - 1}.`)
+    }
+  }
+  await Promise.all(Array.from({ length: availableParallelism() }, work))
   console.log(`${count - failures[0]} of ${count} seeds passed.`)
   process.exitCode = failures[0] > 0 ? 1 : 0
 } else {
-  const { bundle, from, to, step, failures } = workerData
+  const { bundle, from, to, failures } = workerData
   const { playSeed } = await import(bundle)
-  for (let seed = from; seed < to; seed += step) {
+  for (let seed = from; seed < to; seed++) {
     const report = await playSeed(seed)
     if (report) Atomics.add(failures, 0, 1)
-    if (report || seed % PROGRESS_EVERY === 0) console.log(report ?? `Seed ${seed} passed.`)
+    if (report) console.log(report)
   }
 }

@@ -34,6 +34,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   readonly #questions = new Questions(this.commands)
   #markReady = noop
   #lastRef = 0
+  #lastQueuedAt = 0
   #lastBatch = 0
   #awaitsSnapshot = false
 
@@ -100,6 +101,10 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   close(): void {
     this.isOpen = false
     this.#closeWhenDone()
+  }
+
+  nextQueuedAt(): number {
+    return (this.#lastQueuedAt = Math.max(Date.now(), this.#lastQueuedAt + 0.001))
   }
 
   isFirstInScope(mutation: RemoteMutation): boolean {

@@ -15,15 +15,14 @@ import type { MutationRequest } from './types.js'
 import { decodeOutcome, type Wire } from './wire.js'
 
 export interface MutationPeers {
+  /** The time, but never the same twice, so that it orders a tab's mutations. */
+  nextQueuedAt(): number
   /** Whether this tab has no earlier mutation in the same scope. */
   isFirstInScope(mutation: RemoteMutation): boolean
   /** The mutation that was queued by command `seq` may be neither stored nor sent. */
   doubt(seq: number, error: unknown): void
   forget(mutation: RemoteMutation): void
 }
-
-/** No two mutations of one page have the same time, so the time orders them. */
-let lastQueuedAt = 0
 
 /** A mutation that the worker schedules. It runs there, or in this tab under a lease. */
 export class RemoteMutation implements MutationHandle {
@@ -74,7 +73,7 @@ export class RemoteMutation implements MutationHandle {
       scope,
       policy: this.#lessee.encode(policy),
       variables: this.#isClosure ? undefined : this.#packVariables(),
-      queuedAt: (lastQueuedAt = Math.max(Date.now(), lastQueuedAt + 0.001)),
+      queuedAt: peers.nextQueuedAt(),
       id: randomId(),
     } as const
     this.#enqueue = { ...enqueue, seq: wire.commands.send(enqueue), epoch: wire.commands.epoch }

@@ -136,9 +136,10 @@ export class Entry {
 
   /** A tab lost its last observer, or let go of the query. What others want goes on. */
   withdraw(hold: Hold): void {
+    // Also with no fetch: one that starts in this tick inherits the waiters.
+    this.#waiters?.withdraw(hold)
     const fetch = this.#fetch
     if (!fetch) return
-    this.waiters.withdraw(hold)
     const isWanted = this.waiters.askers.length > 0 || [...this.holds].some((h) => h.isObserved)
     const hasLostRunner = !this.holds.has(hold) && fetch.isLeasedTo(hold)
 
