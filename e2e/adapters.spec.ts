@@ -57,6 +57,8 @@ for (const framework of FRAMEWORKS) {
           add.release()
           await expectShown(tabs, 'todos', 'bread,milk')
           await expectShown([a], 'mutation', 'HTTP 500')
+          await expect.poll(() => todos.count).toBe(3)
+          await expectShown(tabs, 'busy', '0 fetching, 0 mutating')
         })
 
         await test.step('a new key keeps the previous data, and is fetched once', async () => {

@@ -156,3 +156,16 @@ it('removes a query for every tab, and refetches it where it is observed', async
   expect(now().data).toBe(2)
   expect(c.client.getQueryCache().getAll()).toEqual([])
 })
+
+it('stops polling at dispose, also for a query that was removed', async () => {
+  const world = createWorld()
+  const { client, observe } = world.openTab()
+  const queryFn = vi.fn(() => 1)
+  for (const name of ['kept', 'removed'])
+    observe({ queryKey: [name], queryFn, refetchInterval: 1000 })
+  await world.run()
+  client.removeQueries({ queryKey: ['removed'] })
+  client.dispose()
+  await world.run(5000)
+  expect(queryFn).toHaveBeenCalledTimes(2)
+})

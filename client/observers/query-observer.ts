@@ -314,6 +314,14 @@ export class QueryObserver<
     this.#query.requests.send(intent, this.#options).catch(noop).then(onEnd)
   }
 
+  #poll(): void {
+    const client = this.#client
+    // `dispose` cannot find the observers of a query that had left the cache.
+    const isOrphan = client.getQueryCache().get(this.#query.queryHash) !== this.#query
+    if (isOrphan && client.runtime.isDisposed) this.destroy()
+    else this.#request({})
+  }
+
   #show(result: QueryObserverResult<Whatever, Whatever>, options = this.#options): void {
     this.#shown = { result, options }
   }
@@ -322,7 +330,7 @@ export class QueryObserver<
     if (!this.hasListeners()) return
     this.#timers ??= new ObserverTimers(
       () => this.getCurrentResult().isStale || this.updateResult(),
-      () => this.#request({}),
+      () => this.#poll(),
     )
     this.#timers.update(this.#query, this.#options, this.getCurrentResult().isStale)
   }
