@@ -24,9 +24,9 @@ export async function openGroup(
   count: number,
 ): Promise<Tabs> {
   const setup = { contender, group: `group-${++lastGroup}` }
-  const tabs: Tabs = [await browser.open(setup)]
-  while (tabs.length < count) tabs.push(await browser.open(setup))
-  return tabs
+  const first = await browser.open(setup)
+  const others = Array.from({ length: count - 1 }, () => browser.open(setup))
+  return [first, ...(await Promise.all(others))]
 }
 
 export async function openGroups<TName extends Contender>(

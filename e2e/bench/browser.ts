@@ -29,6 +29,10 @@ interface TraceEvent {
   args?: { name?: string }
 }
 
+function cpuMsOf(processes: ProcessInfo[]): number {
+  return processes.reduce((sum, { cpuTime }) => sum + cpuTime * 1000, 0)
+}
+
 /** Opens tabs, and measures what concerns the whole browser. */
 export class Browser {
   readonly devTools = new DevTools()
@@ -63,13 +67,14 @@ export class Browser {
 
   /** Of all of Chromium's processes so far. */
   async cpuMs(): Promise<number> {
-    return (await this.#processes()).reduce((sum, { cpuTime }) => sum + cpuTime * 1000, 0)
+    return cpuMsOf(await this.#processes())
   }
 
   /** Waits for what follows a piece of work, such as a broadcast or a garbage collection. */
   async quiet(): Promise<void> {
     for (let before = -Infinity; ; await sleep(QUIET_WINDOW_MS)) {
-      const now = await this.cpuMs()
+      // Asking keeps the browser's own process busy, so that one does not count.
+      const now = cpuMsOf((await this.#processes()).filter(({ type }) => type !== 'browser'))
       if (now - before < QUIET_CPU_MS) return
       before = now
     }

@@ -143,7 +143,7 @@ export async function tabGrowth(bench: Bench): Promise<void> {
 
 export async function storeGrowth(bench: Bench): Promise<void> {
   const { browser, report } = bench
-  const both = await atBothSizes(bench, 1000, async (count) => {
+  const both = await atBothSizes(bench, 500, async (count) => {
     const plan = { contenders: ['worker'] as const, warmUps: 1, rounds: 3 }
     const { worker } = await interleave(plan, async (contender, round) => {
       const setup = { contender, group: `stored-${count}-${round}` }
@@ -158,7 +158,7 @@ export async function storeGrowth(bench: Bench): Promise<void> {
     return worker
   })
   report.growth({
-    work: '1,000 stored entries: set, until they are on disk',
+    work: '500 stored entries: set, until they are on disk',
     unit: 'ms',
     ours: both(({ store }) => store),
   })

@@ -18,7 +18,9 @@ export async function memory(bench: Bench): Promise<void> {
   ]
 
   for (const [situation, tabCount, fill] of situations) {
-    const plan = { contenders: ['tanstack', 'worker'] as const, warmUps: 0, rounds: 3 }
+    // Tabs are slow to open, and a sum over ten varies little.
+    const rounds = tabCount > 1 ? 1 : 3
+    const plan = { contenders: ['tanstack', 'worker'] as const, warmUps: 0, rounds }
     const { tanstack, worker } = await interleave(plan, async (name) => {
       const without = await browser.rendererBytes()
       const tabs = await openGroup(bench, name, tabCount)

@@ -78,7 +78,7 @@ export async function smallWrite(bench: Bench): Promise<void> {
   for (const tab of groups.relay) await tab.do('joinRelay')
   for (const tab of [...groups.plugin, ...groups.worker]) await tab.do('joinCache')
 
-  const plan = { contenders: ['relay', 'plugin', 'worker'] as const, warmUps: 5, rounds: 11 }
+  const plan = { contenders: ['relay', 'plugin', 'worker'] as const, warmUps: 15, rounds: 11 }
   const { relay, plugin, worker } = await interleave(plan, async (name, round) => {
     const [a, b] = groups[name]
     const first = round * PINGS_PER_SAMPLE
