@@ -34,7 +34,7 @@ interface Message {
  */
 export class DevTools {
   /** Emits each protocol event under its method's name. */
-  readonly events = new EventEmitter()
+  readonly events = new EventEmitter().setMaxListeners(0)
   readonly #profile = mkdtempSync(join(tmpdir(), 'tabquery-bench-'))
   readonly #process: ChildProcess
   #lastId = 0

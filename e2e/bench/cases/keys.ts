@@ -12,18 +12,19 @@ export async function invalidation(bench: Bench): Promise<void> {
   const results = await interleave({ contenders, warmUps: 5, rounds: 11 }, async (name, round) => {
     const [tab] = groups[name]
     await bench.browser.quiet()
-    return { call: await tab.do('invalidate', round * CALLS_PER_SAMPLE, CALLS_PER_SAMPLE) }
+    return tab.do('invalidate', round * CALLS_PER_SAMPLE, CALLS_PER_SAMPLE)
   })
-  const works = {
-    worker: "Invalidating 10 keys by prefix among 50,000, with the worker's answer",
-    'in-thread': 'The same in-thread',
-  }
-  for (const name of ['worker', 'in-thread'] as const) {
+  const figures = [
+    ['Invalidating 10 keys by prefix among 50,000, in-thread', 'in-thread', 'settled'],
+    ['The same with a worker, until the call returns', 'worker', 'returned'],
+    ['The same with a worker, until its promise resolves', 'worker', 'settled'],
+  ] as const
+  for (const [work, name, metric] of figures) {
     bench.report.compare({
-      work: works[name],
+      work,
       unit: 'ms',
-      ours: results[name].call,
-      beside: ['TanStack', results.tanstack.call],
+      ours: results[name][metric],
+      beside: ['TanStack', results.tanstack[metric]],
       must: timesLess(10),
     })
   }

@@ -52,11 +52,18 @@ export function keyActions({ client, QueryObserver, QueriesObserver, runs, flush
         return flush()
       }),
 
-    /** The mean time of one call, over `calls` prefixes from `firstGroup` on. */
-    async invalidate(firstGroup: number, calls: number): Promise<number> {
+    /** Mean times until a call has returned and settled, over `calls` prefixes from `firstGroup` on. */
+    async invalidate(
+      firstGroup: number,
+      calls: number,
+    ): Promise<{ returned: number; settled: number }> {
+      let blocked = 0
       const elapsed = await timed(async () => {
         for (let group = firstGroup; group < firstGroup + calls; group++) {
-          await client.invalidateQueries({ queryKey: ['entry', group] })
+          const start = performance.now()
+          const invalidated = client.invalidateQueries({ queryKey: ['entry', group] })
+          blocked += performance.now() - start
+          await invalidated
         }
       })
       const end = (firstGroup + calls) * GROUP_SIZE
@@ -64,7 +71,7 @@ export function keyActions({ client, QueryObserver, QueriesObserver, runs, flush
         const { isInvalidated } = client.getQueryState(keyOf(id))!
         check(isInvalidated === id < end, 'the matches are invalidated, and no others')
       }
-      return elapsed / calls
+      return { returned: blocked / calls, settled: elapsed / calls }
     },
 
     /** From making a `QueriesObserver` until its listener has every result. */
