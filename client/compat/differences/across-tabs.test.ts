@@ -201,6 +201,37 @@ const PINS: Record<string, () => Promise<void>> = {
     await run(200)
     expect(onError).toHaveBeenCalledOnce()
   },
+
+  async "Another tab's first load goes on"() {
+    const { a, b, run } = inTwoTabs()
+    const todos = b.observe({ queryKey, queryFn: () => sleep(500).then(() => 'data') })
+    await run()
+    void a.client.cancelQueries()
+    await run(600)
+    expect(todos.now().data).toBe('data')
+  },
+
+  async "A promise waits two seconds for other tabs' fetches"() {
+    const { a, b, run } = inTwoTabs()
+    b.observe({ queryKey, queryFn: () => sleep(9000), initialData: 0, staleTime: Infinity })
+    await run()
+    const onDone = vi.fn()
+    void a.client.invalidateQueries().then(onDone)
+    await run(1900)
+    expect(onDone).not.toHaveBeenCalled()
+    await run(200)
+    expect(onDone).toHaveBeenCalledOnce()
+  },
+
+  async "A failed mutation's writes are refetched"() {
+    const { a, b, run } = inTwoTabs()
+    const todos = b.observe({ queryKey, queryFn: () => 'truth', staleTime: Infinity })
+    await run()
+    const onMutate = () => a.client.setQueryData(queryKey, 'guess')
+    new MutationObserver(a.client, { mutationFn: failing(10), onMutate }).mutate().catch(() => {})
+    await run(200)
+    expect(todos.now().data).toBe('truth')
+  },
 }
 
 it.each(Object.entries(PINS))('%s', (_, pin) => pin())
