@@ -234,6 +234,9 @@ export class Replica implements SharedHandle, Lazy {
     // Data here means that somebody has written since the removal.
     const isGone = wasRemoved && state.data === undefined
     if (isGone && !this.#demand.isObserved) this.#holder.removed()
+    const hasPaused = state.fetchStatus === 'paused' && this.#holder.state.fetchStatus !== 'paused'
+    // The tab may have come online while this news was on its way, and found nothing to resume.
+    if (hasPaused && !this.local && this.#wire.tab.isOnline()) this.resume()
     this.#show(describeChange(this.#cause, state))
     if (this.#owesGreeting && !this.local) {
       this.#owesGreeting = false

@@ -153,6 +153,8 @@ export class Entry {
     const isOrphan = hasLostRunner || this.holds.size === 0
     if (fetch.retrier.isAbortable || neverStarted || isOrphan) this.cancel({ revert: true })
     else fetch.retrier.mayRetry = false
+    // It may have been paused only because this tab is offline.
+    if (this.holds.size > Number(this.holds.has(hold))) this.resume()
   }
 
   /** Takes the attempt away from a tab that has stopped answering, if another can make it. */
