@@ -274,7 +274,7 @@ export class Session implements Tab, Watched {
     this.#offlineSince = isOnline ? undefined : (this.#offlineSince ?? hub.reconnects)
     // The tab resumes its own fetches itself, after its mutations. Others may wait for it too.
     for (const entry of isBack ? hub.cache.findAll({ fetchStatus: 'paused' }) : []) {
-      if (!entry.isWantedBy(this)) entry.resume()
+      if (![...entry.holds].some(({ tab }) => tab === this)) entry.resume()
     }
     hub.presenceChanged()
   }
