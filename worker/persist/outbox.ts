@@ -71,26 +71,14 @@ export class Outbox implements JobOwner {
 
   enqueue(request: DurableRequest, holder: MutationHolder): DurableJob {
     const job = new DurableJob(request, holder, this)
-    let end!: (error?: unknown) => void
-    const isStored = new Promise<void>((resolve, reject) => {
-      const cancelExpiry = this.#hub.clock.after(RESERVATION_MS, () => {
-        if (job.phase === 'reserved') end(new StorageError('slow', 'A mutation has yet to start.'))
-      })
-      end = (error) => {
-        cancelExpiry()
-        this.#unstored.delete(job)
-        this.wake()
-        if (error) reject(error)
-        else resolve()
-      }
-    })
-    isStored.catch(noop)
     this.#jobs.add(job)
-    this.#unstored.set(job, { isStored, end })
+    this.#reserve(job)
     return job
   }
 
   store(job: DurableJob): void {
+    // Its reservation may have run out while its tab was frozen.
+    if (!this.#unstored.has(job)) this.#reserve(job)
     const stored = (error?: unknown): void => this.#unstored.get(job)?.end(error)
     this.#add(job).then(
       () => {
@@ -159,6 +147,25 @@ export class Outbox implements JobOwner {
 
   get #visible(): MutationValue[] {
     return this.#store.ordered.filter(({ endedAt }) => endedAt === undefined)
+  }
+
+  /** Has the job's scope, and any flush, wait until the job is stored. */
+  #reserve(job: DurableJob): void {
+    let end!: (error?: unknown) => void
+    const isStored = new Promise<void>((resolve, reject) => {
+      const cancelExpiry = this.#hub.clock.after(RESERVATION_MS, () => {
+        if (job.phase === 'reserved') end(new StorageError('slow', 'A mutation has yet to start.'))
+      })
+      end = (error) => {
+        cancelExpiry()
+        this.#unstored.delete(job)
+        this.wake()
+        if (error) reject(error)
+        else resolve()
+      }
+    })
+    isStored.catch(noop)
+    this.#unstored.set(job, { isStored, end })
   }
 
   async #find(id: unknown): Promise<MutationValue> {
