@@ -14,6 +14,11 @@ export default defineConfig({
     rolldownOptions: {
       external: ['comlink', 'idb-keyval', /^(react|svelte)(\/|$)/],
       output: { preserveModules: true, preserveModulesRoot: '.', entryFileNames: '[name].js' },
+      onLog(level, log, report) {
+        // A directive is lost only where modules merge. use-client.test.ts checks that these stay.
+        if (log.code === 'MODULE_LEVEL_DIRECTIVE' && log.message.includes('"use client"')) return
+        report(level, log)
+      },
     },
   },
 })
