@@ -1,4 +1,4 @@
-// The recipes of docs/recipes.md are in fixture/functions.ts. demo.spec.ts covers the socket.
+// The recipes of docs/worker.md are in fixture/functions.ts. demo.spec.ts covers the socket.
 import { expect, test, withEachFunctionKind, type Tab } from './harness/index.js'
 import type { TestServer } from './harness/server.js'
 
