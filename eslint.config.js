@@ -42,6 +42,7 @@ export default defineConfig(
     },
   },
   { files: ['**/*.js'], languageOptions: { globals: globals.node } },
+  { files: ['e2e/install/apps/webpack/src/**'], languageOptions: { globals: globals.browser } },
   layer('shared/**', '\\.\\./(client|worker)/', 'shared/ may import only from shared/.'),
   layer('worker/**', '\\.\\./client/', 'worker/ may not import from client/.'),
   layer('client/**', '\\.\\./worker/', 'Only client/link/in-thread.ts may import from worker/.'),

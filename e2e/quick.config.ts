@@ -7,7 +7,6 @@ const SLOW = [
   'faults-deploy',
   'faults-fallback',
   'faults-navigation',
-  'install',
   'storage-chaos',
 ]
 

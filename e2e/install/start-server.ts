@@ -7,10 +7,11 @@ export interface RunningServer {
   stop(): Promise<void>
 }
 
-/** Runs Node with `args`, and resolves once it prints a loopback address. */
+/** Runs Node with `args`, and resolves once it prints a loopback address that `address` matches. */
 export function startServer(
   args: string[],
   options: SpawnOptionsWithoutStdio,
+  address = /http:\/\/127\.0\.0\.1:\d+\//,
 ): Promise<RunningServer> {
   const child = spawn(process.execPath, args, options)
   const closed = once(child, 'close')
@@ -22,7 +23,7 @@ export function startServer(
     let output = ''
     const read = (chunk: Buffer) => {
       output += chunk
-      const url = /http:\/\/127\.0\.0\.1:\d+\//.exec(stripVTControlCharacters(output))?.[0]
+      const url = address.exec(stripVTControlCharacters(output))?.[0]
       if (url) resolve({ url, stop })
     }
     child.stdout.on('data', read)

@@ -1,0 +1,6 @@
+import { serve } from 'tabquery/worker'
+import { getJson } from './api.js'
+
+export default serve({
+  queries: [{ queryKey: ['todos'], queryFn: () => getJson<string[]>('/api/todos') }],
+})

@@ -1,0 +1,68 @@
+import { exec } from 'node:child_process'
+import { cp, readFile, writeFile } from 'node:fs/promises'
+import { join } from 'node:path'
+import { promisify } from 'node:util'
+import { startServer, type RunningServer } from './start-server.js'
+
+/** Vite and Next.js print `Local:` and webpack `Loopback:`, which also prints its proxy's target. */
+const OWN_ADDRESS = /(?<=(?:Local|Loopback): +)http:\/\/127\.0\.0\.1:\d+(?=\D)/
+
+const QUIET_TOOLS = {
+  NEXT_TELEMETRY_DISABLED: '1',
+  NODE_OPTIONS: `--import=${new URL('loopback-only.js', import.meta.url)}`,
+  npm_config_audit: 'false',
+  npm_config_fund: 'false',
+  npm_config_prefer_offline: 'true',
+  npm_config_update_notifier: 'false',
+}
+
+/** A folder outside the checkout, and the commands that a user would run in it. */
+export class Project {
+  readonly #env: NodeJS.ProcessEnv
+  readonly #servers: RunningServer[] = []
+
+  constructor(
+    readonly folder: string,
+    env: NodeJS.ProcessEnv = {},
+  ) {
+    this.#env = { ...process.env, ...QUIET_TOOLS, NODE_ENV: undefined, ...env }
+  }
+
+  /** Copies in one of the apps under `apps/`. */
+  copyApp(name: string): Promise<void> {
+    return cp(new URL(`apps/${name}`, import.meta.url), this.folder, { recursive: true })
+  }
+
+  read(file: string): Promise<string> {
+    return readFile(join(this.folder, file), 'utf8')
+  }
+
+  write(file: string, text: string): Promise<void> {
+    return writeFile(join(this.folder, file), text)
+  }
+
+  /** Runs a shell command. A failure quotes stdout too, which is where tsc puts its errors. */
+  async run(command: string): Promise<void> {
+    await promisify(exec)(command, { cwd: this.folder, env: this.#env }).catch(
+      (error: Error & { stdout: string }) => {
+        throw new Error(`${error.message}\n${error.stdout}`)
+      },
+    )
+  }
+
+  /** Starts an installed tool, such as `vite preview`, and resolves with its origin. */
+  async serve(command: string): Promise<string> {
+    const [tool, ...args] = command.split(' ')
+    const server = await startServer(
+      [join('node_modules/.bin', tool!), ...args],
+      { cwd: this.folder, env: this.#env },
+      OWN_ADDRESS,
+    )
+    this.#servers.push(server)
+    return server.url
+  }
+
+  async stopServers(): Promise<void> {
+    await Promise.all(this.#servers.map((server) => server.stop()))
+  }
+}
