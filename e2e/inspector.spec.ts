@@ -77,6 +77,7 @@ test('the inspector shows and drives the cache of every tab', async ({ context, 
     await button(a, '["spare"]').press('Enter')
     await button(a, 'Remove').press('Enter')
     await expect(rows(a).filter({ hasText: 'spare' })).toHaveText([/^\["spare",1\]inactive/])
+    await expect(a.getByRole('tab', { name: 'Queries' })).toBeFocused()
     expect(await b.evaluate(() => window.inspected.client.getQueryData(['spare']))).toBeUndefined()
     expect(todos.count).toBe(3)
   })
@@ -107,10 +108,11 @@ test('the inspector shows and drives the cache of every tab', async ({ context, 
     await expect(rows(a)).toHaveText([/"kept"waiting/, /"dropped"waiting/])
     await button(a, 'Discard').last().press('Enter')
     await expect(rows(a)).toHaveCount(1)
+    await expect(a.getByRole('tab', { name: 'Outbox' })).toBeFocused()
     expect([late.count, save.count]).toEqual([0, 0])
 
     await a.getByLabel('Simulate offline').press('Space')
-    await expect(rows(a)).toHaveText([/"kept"failed.*Status 400/])
+    await expect(rows(a)).toHaveText([/"kept"Error: Status 400failed/])
     save.returns('saved')
     await button(a, 'Retry').press('Enter')
     await expect(rows(a)).toHaveCount(0)
@@ -131,6 +133,24 @@ test('the inspector shows and drives the cache of every tab', async ({ context, 
     await a.getByLabel('Show').selectOption('Failed')
     await expect(rows(a)).toHaveText([/down.*error/])
     expect(await a.evaluate(() => window.inspected.client.getQueryCache().getAll().length)).toBe(1)
+  })
+
+  await test.step('every view fits a phone, and shows errors there too', async () => {
+    await a.setViewportSize({ width: 320, height: 640 })
+    await a.emulateMedia({ colorScheme: 'dark' })
+    await expect(a.getByLabel('tabquery inspector')).toHaveCSS(
+      'background-color',
+      'rgb(20, 22, 30)',
+    )
+    for (const name of ['Tabs', 'Outbox', 'Timeline', 'Queries']) {
+      await view(a, name)
+      if (name === 'Timeline') await expect(a.getByText('Status 503').first()).toBeVisible()
+      else if (name !== 'Outbox') await expect(rows(a).first()).toBeVisible()
+      const overflows = await a
+        .locator('section, .scroll')
+        .evaluateAll((boxes) => boxes.some((box) => box.scrollWidth > box.clientWidth))
+      expect(overflows, name).toBe(false)
+    }
   })
 
   await test.step('Escape closes it, and it can be removed', async () => {

@@ -2,7 +2,7 @@ import { isolate } from '../../shared/functions.js'
 import { SHOWN_EVENTS, type Cursor, type TimelineNews } from '../../shared/inspection.js'
 import type { InspectorEvent, InspectorSnapshot, QuerySelection } from '../../shared/inspection.js'
 import type { QueryClient } from '../query-client.js'
-import { LocalQueries } from './local-queries.js'
+import { LocalQueries, type LocalSnapshot } from './local-queries.js'
 import { OfflineSwitch } from './offline-switch.js'
 
 /** What the panel shows, for code. It covers the client's partition, and its tab's own queries. */
@@ -94,10 +94,7 @@ function checkCount(name: string, value: number): void {
   throw new TypeError(`The ${name} of a snapshot must be a whole number from 0, not ${value}.`)
 }
 
-function merge(
-  shared: InspectorSnapshot,
-  own: Omit<InspectorSnapshot, 'isOfflineSimulated'>,
-): InspectorSnapshot {
+function merge(shared: InspectorSnapshot, own: LocalSnapshot): InspectorSnapshot {
   const { fetches, retries, errors, saved } = shared.counters
   return {
     ...shared,

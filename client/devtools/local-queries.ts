@@ -4,6 +4,8 @@ import type { InspectedQuery, InspectorSnapshot, QuerySelection } from '../../sh
 import type { QueryClient } from '../query-client.js'
 import type { AnyQuery } from '../query/query.js'
 
+export type LocalSnapshot = Omit<InspectorSnapshot, 'isOfflineSimulated'>
+
 /** The queries that no worker knows of: those kept in this tab, or all of an in-thread client's. */
 export class LocalQueries {
   readonly timeline = new Timeline()
@@ -21,10 +23,7 @@ export class LocalQueries {
     })
   }
 
-  snapshot(
-    selection: QuerySelection,
-    tabId: string,
-  ): Omit<InspectorSnapshot, 'isOfflineSimulated'> {
+  snapshot(selection: QuerySelection, tabId: string): LocalSnapshot {
     const { runtime } = this.#client
     const { type, stale, fetchStatus } = selection
     const cache = this.#client.getQueryCache()
@@ -40,15 +39,15 @@ export class LocalQueries {
     }
   }
 
-  readonly #forgetRemoved = coalesce(() => {
-    const { timeline } = this
-    timeline.events = timeline.events.filter(({ queryHash }) => this.find(queryHash))
-  })
-
   find(queryHash: string): AnyQuery | undefined {
     const query = this.#client.getQueryCache().get(queryHash)
     return query && isLocal(query) ? query : undefined
   }
+
+  readonly #forgetRemoved = coalesce(() => {
+    const { timeline } = this
+    timeline.events = timeline.events.filter(({ queryHash }) => this.find(queryHash))
+  })
 }
 
 function isLocal(query: AnyQuery): boolean {

@@ -90,13 +90,21 @@ export class Dock implements Panel {
       const snapshot = await inspect(this.client).snapshot(view.selection?.() ?? { limit: 0 })
       if (turn === this.#turn) {
         this.#showSummary(snapshot)
-        await view.show(snapshot)
+        await this.#keepingFocus(() => view.show(snapshot))
       }
     } catch (error) {
       this.#report(error)
     }
     this.#isAsking = false
     if (turn !== this.#turn) void this.#update()
+  }
+
+  /** A row or a button that goes must not take the keyboard's focus out of the panel with it. */
+  async #keepingFocus(redraw: () => void | Promise<void>): Promise<void> {
+    const focused = this.node.querySelector(':focus')
+    await redraw()
+    const isLost = focused?.getClientRects().length === 0
+    if (isLost && [focused, null].includes(this.node.querySelector(':focus'))) this.focus()
   }
 
   #showSummary({ tabs, counters, isOfflineSimulated }: InspectorSnapshot): void {

@@ -14,22 +14,24 @@ export function outboxView({ client, act }: Panel): View {
       name: 'Mutation',
       kind: 'key',
       text: ({ mutationKey, variables }) => `${describeKey(mutationKey)} ${summarize(variables)}`,
+      problem: ({ failureCount, error }) => (failureCount ? summarize(error) : ''),
     },
     { name: 'State', text: ({ status }) => status, tone: ({ status }) => TONES[status] },
     { name: 'Age', kind: 'extra', text: ({ queuedAt }) => formatAge(queuedAt) },
     { name: 'Scope', kind: 'extra', text: ({ scope = '' }) => scope },
-    {
-      name: 'Failures',
-      kind: 'extra',
-      text: ({ failureCount, error }) =>
-        failureCount ? `${failureCount}, ${summarize(error)}` : '',
-    },
+    { name: 'Failures', kind: 'extra', text: ({ failureCount }) => String(failureCount) },
     {
       name: 'Retry',
+      kind: 'action',
       text: ({ status }) => (status === 'failed' ? 'Retry' : ''),
       onClick: ({ id }) => act(() => outbox.retry(id)),
     },
-    { name: 'Discard', text: () => 'Discard', onClick: ({ id }) => act(() => outbox.discard(id)) },
+    {
+      name: 'Discard',
+      kind: 'action',
+      text: () => 'Discard',
+      onClick: ({ id }) => act(() => outbox.discard(id)),
+    },
   ])
   return {
     name: 'Outbox',

@@ -65,18 +65,26 @@ export function queriesView(panel: Panel): View {
     async show(snapshot) {
       const { queries, total } = (latest = snapshot)
       if (offset > 0 && offset >= total) return turnTo(0)
-      const shown = total > PAGE_SIZE ? `${offset + 1}–${offset + queries.length} of ` : ''
-      setText(range, shown + total.toLocaleString('en'))
+      setText(range, describeRange(offset, snapshot))
+      previous.hidden = next.hidden = total <= PAGE_SIZE
       previous.setAttribute('aria-disabled', String(offset === 0))
       next.setAttribute('aria-disabled', String(offset + PAGE_SIZE >= total))
       table.show(queries, ({ queryHash }) => queryHash, detail.queryHash)
+      const wasDetailHidden = detail.node.hidden
       await detail.show(queries, (query) => [
         stateOf(query)[0],
         `Runs in: ${placeOf(query)}`,
         `Observers: ${observersOf(query, snapshot)}`,
       ])
+      // On a phone the detail takes half of the list's height.
+      if (wasDetailHidden) table.revealCurrent()
     },
   }
+}
+
+function describeRange(offset: number, { queries, total }: InspectorSnapshot): string {
+  if (total <= PAGE_SIZE) return total === 1 ? '1 query' : `${total} queries`
+  return `${offset + 1}–${offset + queries.length} of ${total.toLocaleString('en')}`
 }
 
 function stateOf({ state, isStale, observers }: InspectedQuery): [string, Tone] {

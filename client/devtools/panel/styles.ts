@@ -40,6 +40,7 @@ header { border-bottom: 1px solid var(--line) }
 header label { display: flex; align-items: center; gap: 6px; margin-left: auto; cursor: pointer }
 header label:has(:checked) { color: var(--busy); font-weight: 600 }
 header button { border-color: transparent; background: none }
+footer output:first-child { color: var(--text); font-weight: 600 }
 footer { justify-content: space-between; border-top: 1px solid var(--line); color: var(--quiet) }
 [aria-selected=true] { border-color: var(--line); background: var(--page); color: var(--accent) }
 [role=tab] { font-weight: 600 }
@@ -63,11 +64,17 @@ th, td { padding: 4px 10px; text-align: left; white-space: nowrap }
 th { position: sticky; top: 0; background: var(--page); color: var(--quiet); font-weight: 500 }
 td { border-top: 1px solid var(--line); overflow: hidden; text-overflow: ellipsis; max-width: 30vw }
 td.key { width: 100%; max-width: 0 }
+td > div { font: 12px/1.4 system-ui, sans-serif; white-space: normal; overflow-wrap: anywhere }
+th.action { font-size: 0 }
+.action { padding-left: 0 }
+[aria-label=Tabs] th:last-child { width: 100% }
+[aria-label=Tabs] :is(th, td) { padding-right: 32px; max-width: none }
 td > button { padding: 1px 8px }
 .key > button {
   display: block; width: 100%; padding: 2px 0; border: 0; background: none;
   overflow: hidden; text-align: left; text-overflow: ellipsis; outline-offset: 1px;
 }
+tbody tr { scroll-margin-top: 28px }
 tbody tr:hover, [aria-current=true] { background: color-mix(in srgb, var(--accent) 10%, transparent) }
 .good { color: var(--good) } .bad { color: var(--bad) }
 .busy { color: var(--busy) } .quiet, .empty { color: var(--quiet) }
@@ -80,6 +87,9 @@ span.good, span.bad, span.busy, span.quiet {
 @media (max-width: 700px) {
   :host { --height: 75vh }
   .extra { display: none }
+  td.key, .key > button { white-space: normal; overflow-wrap: anywhere }
+  footer { display: block; font-size: 12px }
+  footer output { margin-right: 10px }
   .split { flex-direction: column }
   aside { flex-basis: 50%; border-left: 0; border-top: 1px solid var(--line) }
   [role=tablist] { order: 1; width: 100% }

@@ -6,8 +6,10 @@ export interface Column<TRow> {
   name: string
   text(row: TRow): string
   tone?(row: TRow): Tone | undefined
-  /** A `key` takes the spare width. An `extra` is left out on a phone. */
-  kind?: 'key' | 'extra'
+  /** What went wrong, on a line below the text. */
+  problem?(row: TRow): string
+  /** A `key` takes the spare width. An `extra` is left out on a phone. An `action` shows no head. */
+  kind?: 'key' | 'extra' | 'action'
   /** Makes the cell a button. */
   onClick?(row: TRow): void
 }
@@ -15,7 +17,7 @@ export interface Column<TRow> {
 interface Line<TRow> {
   row: TRow
   node: HTMLElement
-  cells: HTMLElement[]
+  cells: { content: HTMLElement; problem: HTMLElement }[]
 }
 
 /** Keeps each row's elements from one update to the next, and with them the keyboard's focus. */
@@ -53,23 +55,29 @@ export class Table<TRow> {
     this.#empty.hidden = rows.length > 0
   }
 
+  revealCurrent(): void {
+    this.#body.querySelector('[aria-current=true]')?.scrollIntoView({ block: 'nearest' })
+  }
+
   #createLine(row: TRow): Line<TRow> {
     const line: Line<TRow> = { row, node: element('tr'), cells: [] }
     for (const { kind = '', onClick } of this.#columns) {
-      const cell = onClick ? button('', () => onClick(line.row)) : element('span')
-      line.cells.push(cell)
-      line.node.append(element('td', { class: kind }, cell))
+      const content = onClick ? button('', () => onClick(line.row)) : element('span')
+      const problem = element('div', { class: 'bad' })
+      line.cells.push({ content, problem })
+      line.node.append(element('td', { class: kind }, content, problem))
     }
     return line
   }
 
   #fill({ row, cells }: Line<TRow>): void {
     for (const [index, column] of this.#columns.entries()) {
-      const cell = cells[index]!
+      const { content, problem } = cells[index]!
       const text = column.text(row)
-      setText(cell, text)
-      cell.className = column.tone?.(row) ?? ''
-      cell.hidden = text === ''
+      setText(content, text)
+      content.className = column.tone?.(row) ?? ''
+      content.hidden = text === ''
+      setText(problem, column.problem?.(row) ?? '')
     }
   }
 }

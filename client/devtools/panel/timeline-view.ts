@@ -21,8 +21,12 @@ export function timelineView(): View {
       name: 'After',
       text: ({ type, elapsedMs }) => (type === 'fetch' ? '' : formatDuration(elapsedMs)),
     },
-    { name: 'Key', kind: 'key', text: ({ queryHash }) => clip(queryHash) },
-    { name: 'Error', kind: 'extra', text: ({ error }) => summarize(error) },
+    {
+      name: 'Key',
+      kind: 'key',
+      text: ({ queryHash }) => clip(queryHash),
+      problem: ({ error }) => summarize(error),
+    },
   ])
   return {
     name: 'Timeline',
