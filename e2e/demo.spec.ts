@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url'
-import { expect, type Page } from '@playwright/test'
+import { expect, type Locator, type Page } from '@playwright/test'
 import { testWithQuietConsole as test } from './inspector/console.js'
 import { startServer, type RunningServer } from './install/start-server.js'
 
@@ -12,7 +12,8 @@ test.afterAll(() => demo.stop())
 
 const counter = (tab: Page, name: string) => tab.getByRole('status', { name })
 const state = (tab: Page) => tab.getByLabel('Fetch state')
-const press = (tab: Page, name: string) => tab.getByRole('button', { name }).press('Enter')
+const press = (place: Page | Locator, name: string) =>
+  place.getByRole('button', { name }).press('Enter')
 const follow = (tab: Page, name: string) => tab.getByRole('link', { name }).first().press('Enter')
 const closed = (tab: Page, id: number) => tab.getByRole('checkbox', { name: `#${id} closed` })
 const issues = (tab: Page) => tab.getByRole('list', { name: 'Issues' }).getByRole('listitem')
@@ -61,7 +62,26 @@ test('the tracker shares its data, writes and event stream between tabs', async 
     await expect(counter(b, 'Page loads')).toHaveText('2')
     await expect(counter(b, 'Streams')).toHaveText('1')
     await expectNewRequests(1)
+    await expect(counter(b, 'Requests')).toBeInViewport()
     await expectNoOverflow(b)
+  })
+
+  await test.step('it is light or dark, as the system is', async () => {
+    await b.emulateMedia({ colorScheme: 'dark' })
+    await expect(a.locator('html')).toHaveCSS('background-color', 'rgb(245, 246, 250)')
+    await expect(b.locator('html')).toHaveCSS('background-color', 'rgb(16, 18, 25)')
+  })
+
+  await test.step('the Tab key goes through every control in order, and shows where it is', async () => {
+    const controls = a.locator('a, button, input:not([type=radio]), [type=radio]:checked')
+    await controls.first().focus()
+    for (const control of (await controls.filter({ visible: true }).all()).slice(1)) {
+      await a.keyboard.press('Tab')
+      await expect(control).toBeFocused()
+      const outlined =
+        (await control.getAttribute('type')) === 'radio' ? control.locator('..') : control
+      await expect(outlined).toHaveCSS('outline-width', '2px')
+    }
   })
 
   await test.step('a page or a search that one tab has loaded is free for the other', async () => {
@@ -69,6 +89,8 @@ test('the tracker shares its data, writes and event stream between tabs', async 
     for (const tab of [a, b]) {
       await press(tab, 'Next page')
       await expect(issues(tab).first()).toContainText('#27')
+      await press(tab, 'Previous page')
+      await expect(issues(tab).first()).toContainText('#35')
       await tab.getByLabel('Search issues').fill('csv')
       await expect(issues(tab)).toHaveText(Array(5).fill(/Export to CSV/))
       await tab.getByLabel('Search issues').fill('')
@@ -124,6 +146,7 @@ test('the tracker shares its data, writes and event stream between tabs', async 
     await submit(b, 'New title', '<b>Stays</b> text')
     await expectNewRequests(2)
     await follow(b, 'Back')
+    await expect(issues(b).nth(1).getByRole('link')).toBeFocused()
     await inBoth((tab) => expect(issues(tab).nth(1)).toContainText('<b>Stays</b> text'))
     await inBoth((tab) => expect(state(tab)).toHaveText('35 issues'))
   })
@@ -136,6 +159,9 @@ test('the tracker shares its data, writes and event stream between tabs', async 
     await expect(closed(b, 33)).toBeChecked()
     await b.reload()
     await expect(outbox(b)).toHaveText([/Written offline.*Queued/, /Close #33Queued/])
+    await submit(a, 'New issue', 'Second thoughts')
+    await press(outbox(b).filter({ hasText: 'Second thoughts' }), 'Discard')
+    await inBoth((tab) => expect(outbox(tab)).toHaveCount(2))
     await expectNewRequests(0)
 
     await choose('Online')
@@ -167,9 +193,16 @@ test('the tracker shares its data, writes and event stream between tabs', async 
     await expectNewRequests(1)
   })
 
-  await test.step('each user has a cache of their own', async () => {
+  await test.step('each user has a cache and an outbox of their own', async () => {
+    await choose('Offline')
+    await submit(a, 'New issue', 'Only for Ada')
+    await expect(outbox(b)).toHaveCount(1)
     await b.getByRole('radio', { name: 'Grace' }).press('Space')
     await expect(state(b)).toHaveText('12 issues')
+    await expect(b.getByText('Only for Ada')).toHaveCount(0)
+    await press(a, 'Discard')
+    await expect(outbox(a)).toHaveCount(0)
+    await choose('Online')
     await expect(state(a)).toHaveText('36 issues')
     await b.getByRole('radio', { name: 'Ada' }).press('Space')
     await expect(state(b)).toHaveText('36 issues')
@@ -189,6 +222,7 @@ test('the tracker shares its data, writes and event stream between tabs', async 
   await test.step('signing out reaches both tabs, and leaves nothing cached', async () => {
     await press(a, 'Sign out')
     await inBoth((tab) => expect(tab.getByText('Signed out in every tab')).toBeVisible())
+    await expect(a.getByRole('button', { name: 'Sign out' })).toBeFocused()
     // How many retries there were depends on the machine's speed.
     await takeRequestsAsTheyAre()
     await a.getByRole('radio', { name: 'Ada' }).press('Space')
@@ -211,7 +245,8 @@ test('the tracker shares its data, writes and event stream between tabs', async 
 
 test('the comparison counts fewer requests for tabquery', async ({ page }) => {
   await page.setViewportSize({ width: 320, height: 640 })
-  await page.goto(`${demo.url}compare.html`)
+  await page.goto(`${demo.url}#user=nobody`)
+  await follow(page, 'Compare')
   const side = (name: string) => page.getByRole('region', { name, exact: true })
   const [ours, theirs] = [side('tabquery'), side('TanStack Query')]
   const counts = async () => {

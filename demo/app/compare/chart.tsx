@@ -8,7 +8,7 @@ export function Chart({ tallies, names }: { tallies: Tally[]; names: Record<Side
   const [first = { at: 0, tabquery: 0, tanstack: 0 }] = tallies
   const last = tallies.at(-1) ?? first
   const spanMs = Math.max(MIN_SPAN_MS, last.at - first.at)
-  const top = Math.max(20, Math.ceil(Math.max(last.tabquery, last.tanstack) / 20) * 20)
+  const top = Math.max(20, Math.ceil(Math.max(last.tabquery, last.tanstack) / 10) * 10)
   const x = (at: number) => ((at - first.at) / spanMs) * 100
   const y = (count: number) => 100 - (count / top) * 100
   const steps = (side: Side) =>
@@ -24,8 +24,12 @@ export function Chart({ tallies, names }: { tallies: Tally[]; names: Record<Side
       </div>
       <svg viewBox="0 0 100 100" preserveAspectRatio="none" aria-hidden>
         <path className="grid" d={TICKS.map((tick) => `M0 ${tick * 100}H100`).join('')} />
-        <path data-side="tanstack" d={steps('tanstack')} />
-        <path data-side="tabquery" d={steps('tabquery')} />
+        {(['tanstack', 'tabquery'] as const).map((side) => (
+          <g key={side} data-side={side}>
+            <path className="area" d={`${steps(side)}V100H0`} />
+            <path className="line" data-side={side} d={steps(side)} />
+          </g>
+        ))}
       </svg>
       <div className="axis seconds">
         {TICKS.map((tick) => (

@@ -25,11 +25,11 @@ function Comparison() {
           Tracker
         </a>
       </Header>
-      <main className="comparison">
+      <main>
         <section className="card chart" aria-labelledby="chart-heading">
           <div className="card-head">
             <h2 id="chart-heading">Requests counted by the server</h2>
-            <div className="account">
+            <div className="controls">
               <Choice
                 name="Panes on each side"
                 options={[2, 4, 8].map((count) => [count, `${count} panes`])}

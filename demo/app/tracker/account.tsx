@@ -6,8 +6,8 @@ import { goTo, HOME, useRoute } from './route.js'
 export function SignedOut() {
   return (
     <p className="empty">
-      Signed out in every tab. That user’s cache and queued writes are gone, from the disk too.
-      Choose a user to sign in.
+      <b>Signed out in every tab</b>
+      That user’s cache and queued writes are gone, from the disk too. Choose a user to sign in.
     </p>
   )
 }
@@ -17,19 +17,20 @@ export function UserSwitch() {
   const { user } = useRoute()
 
   function signOut(): void {
+    if (user === 'nobody') return
     client.clear()
     goTo({ ...HOME, user: 'nobody' })
   }
 
   return (
-    <div className="account">
+    <div className="controls">
       <Choice
         name="User"
         options={Object.entries(USERS) as [typeof user, string][]}
         value={user}
         onChange={(user) => goTo({ ...HOME, user })}
       />
-      <button className="button" disabled={user === 'nobody'} onClick={signOut}>
+      <button className="button" aria-disabled={user === 'nobody'} onClick={signOut}>
         Sign out
       </button>
     </div>

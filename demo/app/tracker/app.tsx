@@ -5,7 +5,8 @@ import { IssueDetail } from './issue-detail.js'
 import { IssueList } from './issue-list.js'
 import { OutboxList } from './outbox-list.js'
 import { linkTo, useRoute } from './route.js'
-import { ServerPanel } from './server-panel.js'
+import { ServerControls } from './server-controls.js'
+import { ServerCounts } from './server-counts.js'
 import { OutboxProvider } from './use-outbox.js'
 
 export function App() {
@@ -21,7 +22,8 @@ export function App() {
         </a>
       </Header>
       <main>
-        <section className="card" aria-label="Tracker">
+        <ServerCounts />
+        <section className="card tracker" aria-label="Tracker">
           <div className="card-head">
             <nav aria-label="Views">
               <a href={linkTo({ view: 'issues', issue: 0 })} aria-current={view === 'issues'}>
@@ -36,7 +38,7 @@ export function App() {
           {user === 'nobody' ? (
             <SignedOut />
           ) : (
-            <OutboxProvider user={user}>
+            <OutboxProvider>
               {issue ? (
                 <IssueDetail key={issue} id={issue} />
               ) : view === 'feed' ? (
@@ -48,7 +50,7 @@ export function App() {
             </OutboxProvider>
           )}
         </section>
-        <ServerPanel />
+        <ServerControls />
       </main>
     </>
   )

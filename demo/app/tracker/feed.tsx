@@ -2,11 +2,12 @@ import { useEffect, useRef } from 'react'
 import { useInfiniteQuery } from 'tabquery/react'
 import type { FeedPage } from '../../types.js'
 import { FetchState } from './fetch-state.js'
-import { linkTo } from './route.js'
+import { IssueLink } from './issue-links.js'
+import { Skeleton } from './skeleton.js'
 
 const TIME = new Intl.DateTimeFormat(undefined, {
   weekday: 'short',
-  hour: '2-digit',
+  hour: 'numeric',
   minute: '2-digit',
 })
 
@@ -38,12 +39,13 @@ export function Feed() {
           {activities.map(({ id, actor, action, issueId, title, at }) => (
             <li key={id}>
               <span className="title">
-                <b>{actor}</b> {action} <a href={linkTo({ issue: issueId })}>{title}</a>
+                <b>{actor}</b> {action} <IssueLink id={issueId} title={title} />
               </span>
               <span className="muted">{TIME.format(at)}</span>
             </li>
           ))}
         </ul>
+        {feed.isPending && <Skeleton rows={8} />}
         <p className="empty" ref={end}>
           {feed.data && (hasNextPage ? 'Older activity…' : 'That is all.')}
         </p>

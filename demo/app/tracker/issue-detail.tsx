@@ -1,8 +1,10 @@
 import { useQuery } from 'tabquery/react'
 import type { Issue } from '../../types.js'
 import { FetchState } from './fetch-state.js'
+import { BackLink } from './issue-links.js'
 import { Label } from './issue-row.js'
-import { linkTo } from './route.js'
+import { Skeleton } from './skeleton.js'
+import { TitleForm } from './title-form.js'
 import { progressOf, useClosing } from './use-outbox.js'
 import { useRename } from './use-rename.js'
 
@@ -11,9 +13,8 @@ export function IssueDetail({ id }: { id: number }) {
   return (
     <>
       <article aria-label={`Issue #${id}`}>
-        <a ref={takeFocus} href={linkTo({ issue: 0 })}>
-          ‹ Back
-        </a>
+        <BackLink fromId={id} />
+        {query.isPending && <Skeleton rows={3} />}
         {query.data && <IssueBody issue={query.data} />}
       </article>
       <div className="card-foot">
@@ -23,20 +24,9 @@ export function IssueDetail({ id }: { id: number }) {
   )
 }
 
-/** The link that led here is gone, and the keyboard's focus with it. */
-function takeFocus(link: HTMLElement | null): void {
-  link?.focus({ preventScroll: true })
-}
-
 function IssueBody({ issue }: { issue: Issue }) {
   const { isClosed, write, toggle } = useClosing(issue)
   const rename = useRename(issue)
-
-  function submit(fields: FormData): void {
-    const title = String(fields.get('title')).trim()
-    // One at a time, so that a rollback never returns to a title that was itself a guess.
-    if (title && !rename.isPending) rename.mutate({ id: issue.id, title })
-  }
 
   return (
     <>
@@ -51,18 +41,13 @@ function IssueBody({ issue }: { issue: Issue }) {
       </p>
       <p>{issue.description || 'No description.'}</p>
       <div className="fields">
-        <form action={submit}>
-          <input
-            name="title"
-            aria-label="New title"
-            placeholder="New title"
-            maxLength={120}
-            autoComplete="off"
-          />
-          <button className="button" aria-disabled={rename.isPending}>
-            Rename
-          </button>
-        </form>
+        <TitleForm
+          label="New title"
+          action="Rename"
+          // One at a time, so that a rollback never returns to a title that was itself a guess.
+          isBusy={rename.isPending}
+          onSubmit={(title) => rename.mutate({ id: issue.id, title })}
+        />
         <button className="button" onClick={toggle}>
           {isClosed ? 'Reopen issue' : 'Close issue'}
         </button>

@@ -2,10 +2,11 @@ import { keepPreviousData, useQuery } from 'tabquery/react'
 import type { IssuePage } from '../../types.js'
 import { FetchState } from './fetch-state.js'
 import { DraftRow, IssueRow } from './issue-row.js'
-import { NewIssueForm } from './new-issue-form.js'
 import { goTo, useRoute } from './route.js'
 import { SearchBox } from './search-box.js'
-import { usePendingWrites } from './use-outbox.js'
+import { Skeleton } from './skeleton.js'
+import { TitleForm } from './title-form.js'
+import { useDurableWrite, usePendingWrites } from './use-outbox.js'
 
 export function IssueList() {
   const { page, search } = useRoute()
@@ -18,6 +19,11 @@ export function IssueList() {
   const drafts = usePendingWrites('add').filter(
     ({ id }) => page === 1 && !search && !issues.some(({ addedWith }) => addedWith === id),
   )
+  const add = useDurableWrite('add')
+  const addAndShow = (title: string): void => {
+    add({ title })
+    goTo({ page: 1, search: '' })
+  }
   // Not `disabled`, which would take the keyboard's focus away.
   const turnTo = (target: number) => {
     const exists = target >= 1 && (target <= pageCount || target < page)
@@ -28,7 +34,7 @@ export function IssueList() {
     <>
       <div className="fields">
         <SearchBox />
-        <NewIssueForm />
+        <TitleForm label="New issue" action="Add" onSubmit={addAndShow} />
       </div>
       <ul className="rows" aria-label="Issues" aria-busy={list.isPlaceholderData}>
         {drafts.toReversed().map((write) => (
@@ -38,7 +44,10 @@ export function IssueList() {
           <IssueRow key={issue.id} issue={issue} />
         ))}
       </ul>
-      {list.data && issues.length === 0 && <p className="empty">No issues match.</p>}
+      {list.isPending && <Skeleton rows={8} />}
+      {list.data && issues.length + drafts.length === 0 && (
+        <p className="empty">No issues match.</p>
+      )}
       <div className="card-foot">
         <FetchState query={list} summary={total === 1 ? '1 issue' : `${total} issues`} />
         <nav className="pager" aria-label="Pages">

@@ -1,5 +1,5 @@
 import type { Issue } from '../../types.js'
-import { linkTo } from './route.js'
+import { IssueLink } from './issue-links.js'
 import { progressOf, useClosing, type Write } from './use-outbox.js'
 
 export function IssueRow({ issue }: { issue: Issue }) {
@@ -12,10 +12,12 @@ export function IssueRow({ issue }: { issue: Issue }) {
         checked={isClosed}
         onChange={toggle}
       />
-      <a className="title" href={linkTo({ issue: issue.id })}>
-        {issue.title}
-      </a>
-      <span className="muted">{write ? progressOf(write) : `#${issue.id}`}</span>
+      <span className="title">
+        <IssueLink id={issue.id} title={issue.title} />
+      </span>
+      <span className={write ? 'unsaved' : 'muted'}>
+        {write ? progressOf(write) : `#${issue.id}`}
+      </span>
       <Label label={issue.label} />
     </li>
   )
@@ -27,7 +29,7 @@ export function DraftRow({ write }: { write: Write }) {
     <li>
       <input type="checkbox" aria-label="Not saved yet" disabled />
       <span className="title">{write.variables.title}</span>
-      <span className="muted">{progressOf(write)}</span>
+      <span className="unsaved">{progressOf(write)}</span>
       <Label label="new" />
     </li>
   )

@@ -5,27 +5,31 @@ import { QueryCache, QueryClient, QueryClientProvider } from 'tabquery/react'
 import { statusOf } from '../api.js'
 import { connectTo } from '../connection.js'
 import { App } from './app.js'
-import { goTo, HOME, readRoute } from './route.js'
+import { goTo, HOME, readRoute, type Route } from './route.js'
 
-let { user } = readRoute()
+/** Each user has a cache, an outbox and an `env` of their own. */
+const partitionOf = ({ user }: Route) => (user === 'nobody' ? '' : user)
+
 const client = new QueryClient({
-  connection: connectTo(user === 'nobody' ? undefined : user),
+  connection: connectTo(partitionOf(readRoute())),
   queryCache: new QueryCache({
     // This is how a tab learns that another has signed out.
     onError: (error) => void (statusOf(error) === 401 && goTo({ ...HOME, user: 'nobody' })),
   }),
 })
 
-if (user !== 'nobody') client.setEnv({ user })
+let signedIn: string | undefined
 
-// Each user has a cache, an outbox and an `env` of their own.
-addEventListener('hashchange', () => {
-  if (user === readRoute().user) return
-  user = readRoute().user
-  client.setPartition(user === 'nobody' ? '' : user)
-  if (user !== 'nobody') client.setEnv({ user })
-})
+function followUser(): void {
+  const user = partitionOf(readRoute())
+  if (user === signedIn) return
+  signedIn = user
+  client.setPartition(user)
+  if (user) client.setEnv({ user })
+}
 
+followUser()
+addEventListener('hashchange', followUser)
 mountInspector(client)
 
 createRoot(document.getElementById('root')!).render(

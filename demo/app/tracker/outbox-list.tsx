@@ -2,7 +2,6 @@ import { noop, useQueryClient } from 'tabquery/react'
 import { progressOf, useOutbox, type Write } from './use-outbox.js'
 
 export function OutboxList() {
-  const outbox = useQueryClient().getOutbox()
   const writes = useOutbox()
   if (writes.length === 0) return null
   return (
@@ -12,28 +11,40 @@ export function OutboxList() {
       </h2>
       <ul>
         {writes.map((write) => (
-          <li key={write.id}>
-            <span className="title">{describe(write)}</span>
-            {write.status === 'failed' ? (
-              <>
-                <span className="failure" role="alert">
-                  {progressOf(write)}. {(write.error as Error).message}
-                </span>
-                {/* These reject only if another tab has dealt with the entry first. */}
-                <button className="button" onClick={() => void outbox.retry(write.id).catch(noop)}>
-                  Retry
-                </button>
-              </>
-            ) : (
-              <span className="muted">{progressOf(write)}</span>
-            )}
-            <button className="button" onClick={() => void outbox.discard(write.id).catch(noop)}>
-              Discard
-            </button>
-          </li>
+          <OutboxRow key={write.id} write={write} />
         ))}
       </ul>
     </section>
+  )
+}
+
+function OutboxRow({ write }: { write: Write }) {
+  const outbox = useQueryClient().getOutbox()
+  const hasFailed = write.status === 'failed'
+  // These reject only if another tab has dealt with the entry first.
+  const retry = () => void outbox.retry(write.id).catch(noop)
+  const discard = () => void outbox.discard(write.id).catch(noop)
+  return (
+    <li>
+      <p className="title">
+        {describe(write)}
+        {hasFailed ? (
+          <span className="failure" role="alert">
+            {progressOf(write)}. {(write.error as Error).message}
+          </span>
+        ) : (
+          <span className="unsaved">{progressOf(write)}</span>
+        )}
+      </p>
+      {hasFailed && (
+        <button className="button" onClick={retry}>
+          Retry
+        </button>
+      )}
+      <button className="button" onClick={discard}>
+        Discard
+      </button>
+    </li>
   )
 }
 

@@ -10,15 +10,12 @@ export type Write = OutboxEntry & { variables: Partial<Issue> }
 
 const OutboxContext = createContext<Write[]>([])
 
-export function OutboxProvider({ user, children }: { user: string; children: ReactNode }) {
+export function OutboxProvider({ children }: { children: ReactNode }) {
   const client = useQueryClient()
-  const [outbox, setOutbox] = useState({ user, entries: [] as OutboxEntry[] })
-  useEffect(
-    () => client.getOutbox().subscribe((entries) => setOutbox({ user, entries })),
-    [client, user],
-  )
-  const writes = outbox.user === user ? (outbox.entries as Write[]) : []
-  return <OutboxContext value={writes}>{children}</OutboxContext>
+  const [entries, setEntries] = useState<OutboxEntry[]>([])
+  // The subscription follows the client to another user's partition.
+  useEffect(() => client.getOutbox().subscribe(setEntries), [client])
+  return <OutboxContext value={entries as Write[]}>{children}</OutboxContext>
 }
 
 export function useOutbox(): Write[] {

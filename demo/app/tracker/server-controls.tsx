@@ -7,9 +7,9 @@ import { Choice } from '../choice.js'
 import { useServer } from '../use-server.js'
 import { useRoute } from './route.js'
 
-export function ServerPanel() {
+export function ServerControls() {
   const client = useQueryClient()
-  const server = useServer()
+  const settings = useServer()?.settings
   const { user } = useRoute()
   const isOnline = useSyncExternalStore(subscribeToOnline, () => onlineManager.isOnline())
   // Functions given in the tab, as in any TanStack app, work beside the worker's.
@@ -24,23 +24,7 @@ export function ServerPanel() {
   const error = configure.error ?? teammate.error
 
   return (
-    <section className="card server" aria-labelledby="server-heading">
-      <h2 id="server-heading">Counted by the server</h2>
-      <div className="counters">
-        <Counter name="Requests" value={server?.requestCount} />
-        <Counter name="Page loads" value={server?.pageLoads} />
-        <Counter name="Streams" value={server?.eventStreams} />
-      </div>
-      <ol className="log" aria-label="Latest requests">
-        {server?.recentRequests.map(({ number, method, path, status }) => (
-          <li key={number}>
-            <span>
-              {method} {path.replace('/api', '')}
-            </span>
-            <span data-status={status}>{status ?? '…'}</span>
-          </li>
-        ))}
-      </ol>
+    <section className="card server" aria-label="Controls">
       <Choice
         name="Latency"
         options={[
@@ -48,7 +32,7 @@ export function ServerPanel() {
           [500, '0.5 s'],
           [3000, '3 s'],
         ]}
-        value={server?.settings.latencyMs}
+        value={settings?.latencyMs}
         onChange={(latencyMs) => configure.mutate({ latencyMs })}
       />
       <Choice
@@ -58,7 +42,8 @@ export function ServerPanel() {
           ['writes', 'Writes'],
           ['everything', 'Everything'],
         ]}
-        value={server?.settings.failing}
+        value={settings?.failing}
+        isWarning={settings?.failing !== 'nothing'}
         onChange={(failing) => configure.mutate({ failing })}
       />
       <Choice
@@ -68,6 +53,7 @@ export function ServerPanel() {
           [false, 'Offline'],
         ]}
         value={isOnline}
+        isWarning={!isOnline}
         onChange={(isOnline) => void inspect(client).simulateOffline(!isOnline)}
       />
       <button
@@ -87,12 +73,3 @@ export function ServerPanel() {
 }
 
 const subscribeToOnline = (notify: () => void) => onlineManager.subscribe(notify)
-
-function Counter({ name, value }: { name: string; value: number | undefined }) {
-  return (
-    <label>
-      <output aria-live="off">{value ?? '–'}</output>
-      <span className="muted">{name}</span>
-    </label>
-  )
-}
