@@ -4,6 +4,7 @@ import type { InspectorSnapshot } from '../../../shared/inspection.js'
 import type { QueryClient } from '../../query-client.js'
 import { inspect } from '../inspector.js'
 import { button, element, setText } from './dom.js'
+import { formatCount } from './format.js'
 import { outboxView } from './outbox-view.js'
 import { queriesView } from './queries-view.js'
 import { tabsView } from './tabs-view.js'
@@ -111,7 +112,10 @@ export class Dock implements Panel {
     const { fetches, retries, errors, saved } = counters
     const counts = { Tabs: tabs.length, Fetches: fetches, Retries: retries, Errors: errors }
     const parts = Object.entries({ ...counts, 'Requests\u00a0saved': saved })
-    setText(this.#counters, parts.map((part) => part.join('\u00a0')).join(' · '))
+    setText(
+      this.#counters,
+      parts.map(([name, count]) => `${name}\u00a0${formatCount(count)}`).join(' · '),
+    )
     this.#offline.checked = isOfflineSimulated
   }
 

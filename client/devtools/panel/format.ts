@@ -1,5 +1,9 @@
 import { isObject } from '../../../shared/objects.js'
 
+export function formatCount(count: number): string {
+  return count.toLocaleString('en')
+}
+
 export function formatDuration(ms: number): string {
   if (ms < 1000) return `${Math.max(0, Math.round(ms))} ms`
   if (ms < 10_000) return `${(ms / 1000).toFixed(1)} s`

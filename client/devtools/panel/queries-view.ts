@@ -1,7 +1,7 @@
 import type { InspectedQuery, InspectorSnapshot } from '../../../shared/inspection.js'
 import type { QuerySelection } from '../../../shared/inspection.js'
 import { button, element, setText } from './dom.js'
-import { clip, formatAge } from './format.js'
+import { clip, formatAge, formatCount } from './format.js'
 import { QueryDetail } from './query-detail.js'
 import { Table, type Tone } from './table.js'
 import { tabName, type Panel, type View } from './view.js'
@@ -84,7 +84,7 @@ export function queriesView(panel: Panel): View {
 
 function describeRange(offset: number, { queries, total }: InspectorSnapshot): string {
   if (total <= PAGE_SIZE) return total === 1 ? '1 query' : `${total} queries`
-  return `${offset + 1}–${offset + queries.length} of ${total.toLocaleString('en')}`
+  return `${formatCount(offset + 1)}–${formatCount(offset + queries.length)} of ${formatCount(total)}`
 }
 
 function stateOf({ state, isStale, observers }: InspectedQuery): [string, Tone] {
