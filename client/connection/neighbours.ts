@@ -49,7 +49,7 @@ export function watchForClears(
   return (clear) => channel?.postMessage(clear)
 }
 
-function listen<TMessage>(
+export function listen<TMessage>(
   port: Port,
   signal: AbortSignal,
   hear: (message: TMessage) => void,

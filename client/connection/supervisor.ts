@@ -2,6 +2,7 @@ import { messageOf } from '../../shared/errors.js'
 import { noop } from '../../shared/functions.js'
 import { PROTOCOL_VERSION, type Welcome } from '../../shared/wire/protocol.js'
 import type { ConnectionInfo, FallbackReason, Line, LineUser } from '../link/types.js'
+import { isDevelopment } from '../development.js'
 import type { ConnectOptions } from './connect.js'
 import { ConnectionFailure, shakeHands } from './handshake.js'
 import { LeaderRoute } from './leader-route.js'
@@ -9,6 +10,7 @@ import { watchForClears, watchForNewerBuild, type Clear } from './neighbours.js'
 import type { Platform } from './platform.js'
 import { ownThreadRoute, sharedWorkerRoute, type Route } from './route.js'
 import { openTransport } from './transport.js'
+import { warnIfUnshared } from './warn-unshared.js'
 
 const DEFAULT_TIMEOUT_MS = 4500
 /** One for each restart in a row. All are well within the time that a new worker waits for tabs. */
@@ -123,6 +125,9 @@ export class Supervisor implements Line {
       await this.#join(greeted.welcome)
       if (signal.aborted) return
       this.#hasRouteWorked = true
+      if (isDevelopment && route.mode === 'shared-worker') {
+        warnIfUnshared(greeted.welcome.group, this.#options, this.#platform, signal)
+      }
       const cancelAmnesty = clock.after(STABLE_AFTER_MS, () => (this.#restarts = 0))
       signal.addEventListener('abort', cancelAmnesty)
       this.#user.connected(openTransport(greeted, this.#platform, this.#user, signal, this.#failed))

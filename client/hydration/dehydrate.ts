@@ -1,7 +1,7 @@
 import { noop } from '../../shared/functions.js'
 import { describeKey } from '../../shared/keys.js'
 import { isTabOnly } from '../extras/tab-only.js'
-import { isDevelopment } from '../managers/environment.js'
+import { isDevelopment } from '../development.js'
 import type { Mutation } from '../mutation/mutation.js'
 import type { QueryClient } from '../query-client.js'
 import type { Query } from '../query/query.js'
@@ -49,7 +49,7 @@ export function dehydrateQuery(
   if (state.status === 'pending') {
     dehydrated.promise = query.promise?.then(serializeData).catch((error: unknown) => {
       if (!shouldRedactErrors(error)) throw error
-      if (isDevelopment()) {
+      if (isDevelopment) {
         console.error(`${describeKey(queryKey)} failed after it was dehydrated as pending.`, error)
       }
       throw new Error('redacted')

@@ -10,14 +10,3 @@ export const environmentManager = {
     detectServer = detect
   },
 }
-
-export function isDevelopment(): boolean {
-  try {
-    // Bundlers replace this very expression. Without one, it throws.
-    return process.env.NODE_ENV !== 'production'
-  } catch {
-    return true
-  }
-}
-
-declare const process: { env: { NODE_ENV?: string } }

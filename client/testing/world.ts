@@ -33,7 +33,7 @@ export class World {
   isDeviceOffline = false
   readonly #serve: Serve
   readonly #broadcasts = new Map<string, FakePort[]>()
-  #builds = 1
+  #address = 'worker.js'
   #worker: { process: Process; hub: Hub; reception: Reception } | undefined
 
   /** The caller has installed fake timers. `createWorld` does that, and cleans up. */
@@ -51,7 +51,7 @@ export class World {
     const partitions = new Partitions(process.clock, options)
     const hub = partitions.get('')
     const reception = new Reception(partitions, {
-      group: `build ${this.#builds}`,
+      group: this.#address,
       locks: this.locks.seenBy(process),
     })
     return (this.#worker = { process, hub, reception })
@@ -72,9 +72,9 @@ export class World {
   }
 
   /** As another build would: the tabs that are opened from now on get a worker of their own. */
-  deploy(): void {
+  deploy(address = `${this.#address}+`): void {
     this.#worker = undefined
-    this.#builds++
+    this.#address = address
   }
 
   killWorker(): void {

@@ -24,3 +24,9 @@ describe('what an app does not import is not bundled', () => {
     expect(modules.filter((id) => unwanted.test(id))).toEqual([])
   })
 })
+
+it('leaves the development warnings out of a production build', async () => {
+  const { code } = await measureBundle(BUNDLES.tab)
+  const texts = ['connect() needs sharedWorker', 'stays in this tab', 'a worker of its own']
+  expect(texts.filter((text) => code.includes(text))).toEqual(['connect() needs sharedWorker'])
+})

@@ -25,6 +25,8 @@ export interface Bundle {
   lazy: number
   /** The source files that have code in the chunks that load up front. */
   modules: string[]
+  /** Of those chunks, minified. */
+  code: string
 }
 
 /** Builds `source` as Vite builds an app for production. */
@@ -59,6 +61,7 @@ export async function measureBundle(source: string): Promise<Bundle> {
     sum(some.map(({ code }) => gzipSync(code, { level: 9 }).length))
   return {
     upFront: bytesOf([...upFront]),
+    code: [...upFront].map(({ code }) => code).join('\n'),
     lazy: bytesOf(chunks.filter((chunk) => !upFront.has(chunk))),
     modules: [...upFront].flatMap(({ modules }) =>
       Object.keys(modules).filter((id) => modules[id]!.renderedLength > 0),

@@ -1,4 +1,4 @@
-import { expect, it, vi } from 'vitest'
+import { expect, it, onTestFinished, vi } from 'vitest'
 import { CancelledError, keepPreviousData, MutationObserver } from '../../client/index.js'
 import { createWorld } from '../../client/testing/world.js'
 import { serve } from '../serve.js'
@@ -10,6 +10,13 @@ class Money {
   constructor(readonly cents) {}
 }
 const codecs = [{ name: 'Money', type: Money }]
+
+/** To tabs in development, such a build looks like a mistake in the worker's URL. */
+function deployWithoutVersion(world) {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {})
+  onTestFinished(() => warn.mockRestore())
+  world.deploy()
+}
 
 function setUp(definition = {}, maxAge = 1000) {
   const server = {
@@ -122,7 +129,7 @@ it('lets two builds drain one outbox without sending anything twice', async () =
   const old = open({ isOnline: false })
   const results = Promise.all(['a', 'b', 'c'].map((text) => old.save(text)))
   await world.run()
-  world.deploy()
+  deployWithoutVersion(world)
   const newer = open({ isOnline: false })
   await world.run()
 
@@ -368,7 +375,7 @@ it('clears the tabs of another build too', async () => {
   old.client.setQueryData(['list'], "ann's")
   await world.run()
   const oldHub = world.hub
-  world.deploy()
+  deployWithoutVersion(world)
   const newer = open()
   await world.run()
   newer.client.clear()
