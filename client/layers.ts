@@ -36,7 +36,8 @@ export function toPolicy(
 ): Policy {
   if (!(LAYERS in options)) return { specific: settings, general: {} }
   const policy: Policy<Fields> = { specific: {}, general: {} }
-  for (const [name, value] of Object.entries(settings)) {
+  for (const name in settings) {
+    const value = (settings as Fields)[name]
     if (value === undefined) continue
     const layer = isOwn(options, name === 'run' ? functionName : name) ? 'specific' : 'general'
     policy[layer][name] = value

@@ -142,15 +142,15 @@ export class Runtime implements Presence {
   #open(): Link | undefined {
     let link: Link | undefined = undefined
     // A link to a partition that the client has left has nothing more to say to it.
-    const isCurrent = (): boolean => link !== undefined && link === this.link
+    const isCurrent = (): boolean => link !== undefined && link === this.#link && !this.isDisposed
     link = this.#options.connection?.open(this.partition, {
       isFocused: () => this.isFocused(),
       isOnline: () => this.isOnline(),
       isMutating: () => this.pendingMutations.size > 0,
       enqueueHere: (request, holder) => this.enqueueHere(request, holder),
       adoptEnv: (env) => void (isCurrent() && (this.env = env as Env)),
-      cleared: () => void (link === this.#link && !this.isDisposed && this.#options.onCleared()),
-      connectionChanged: () => void (link && link === this.#link && this.#connectionChanged()),
+      cleared: () => void (isCurrent() && this.#options.onCleared()),
+      connectionChanged: () => void (isCurrent() && this.#connectionChanged()),
     })
     return link
   }

@@ -67,6 +67,16 @@ export function resolveSetting<TName extends keyof Settings>(
   return tab.specific[name] ?? worker.specific[name] ?? tab.general[name] ?? worker.general[name]
 }
 
+/** The function that the worker has for a key, whatever any tab has. */
+export function workerRunner(registered: Policy): Runner | undefined {
+  return resolveSetting('run', NO_POLICY, registered)
+}
+
+/** Whether a tab's function is sure to run in that tab: the worker cannot have its definition. */
+export function isClosure({ specific }: Policy): boolean {
+  return specific.run !== undefined && specific.definition === undefined
+}
+
 export function mapPolicy<TFrom, TTo>(
   policy: Policy<TFrom>,
   convert: (settings: TFrom) => TTo,

@@ -5,11 +5,11 @@ import type { Locks } from '../shared/wire/locks.js'
 import { tidyPort, type Port } from '../shared/wire/ports.js'
 import { PROTOCOL_VERSION } from '../shared/wire/protocol.js'
 import type { Hello, TabApi, WorkerApi } from '../shared/wire/protocol.js'
-import { cutSlices } from '../shared/wire/slices.js'
 import type { Hub } from './hub.js'
 import type { Partitions } from './partitions.js'
 import { Roster } from './roster.js'
 import type { Channel, Session } from './session/session.js'
+import { sendSlicesAhead } from './session/slices.js'
 
 /** A tab dials more than once when the answer is slow, and uses only one of the ports. */
 const UNUSED_PORT_MS = 60_000
@@ -51,7 +51,8 @@ export class Reception {
     // Comlink closes the port when this proxy is collected, so the session keeps it.
     const tab = wrap<TabApi>(port)
     const channel: Channel = {
-      deliver: (batch) => tab.deliver(cutSlices(batch, (...slice) => void tab.slice(...slice))),
+      deliver: (batch) =>
+        tab.deliver(sendSlicesAhead(batch, (...slice) => void tab.slice(...slice))),
       close: () => port.close(),
     }
     const cancelExpiry = this.#partitions.clock.after(UNUSED_PORT_MS, channel.close)

@@ -1,5 +1,5 @@
 import type { Outcome, Presence } from '../shared/handles.js'
-import { NO_POLICY, resolveSetting } from '../shared/policy.js'
+import { NO_POLICY, workerRunner } from '../shared/policy.js'
 import { hasBeenFetched } from '../shared/state.js'
 import type { SweepAction } from '../shared/wire/protocol.js'
 import type { Hold } from './engine/hold.js'
@@ -71,7 +71,7 @@ function refetch(
       const isOwn =
         hold.tab === requester ||
         entry.isWantedBy(requester) ||
-        (requester === hub && run === resolveSetting('run', NO_POLICY, entry.registered))
+        (requester === hub && run === workerRunner(entry.registered))
       const stopWaiting = hub.clock.after(isOwn ? Infinity : FOREIGN_WAIT_MS, () =>
         resolve(undefined),
       )
@@ -79,7 +79,7 @@ function refetch(
         stopWaiting()
         resolve(outcome)
       })
-    } else if (!isObserved && resolveSetting('run', NO_POLICY, entry.registered)) {
+    } else if (!isObserved && workerRunner(entry.registered)) {
       hub.fetch(entry.queryHash, entry.queryKey, { cancelRefetch }, NO_POLICY, resolve)
     } else {
       resolve(undefined)

@@ -1,8 +1,8 @@
 import { expose } from 'comlink'
 import type { CancelTimer } from '../../shared/clock.js'
 import { messageOf } from '../../shared/errors.js'
+import { fromColumns } from '../../shared/wire/columns.js'
 import type { Command, TabApi } from '../../shared/wire/protocol.js'
-import { SliceJoiner } from '../../shared/wire/slices.js'
 import type { LineUser, Transport } from '../link/types.js'
 import { ConnectionFailure, type Greeted } from './handshake.js'
 import type { Platform } from './platform.js'
@@ -49,10 +49,14 @@ export function openTransport(
     )
   }
 
-  const slices = new SliceJoiner()
+  // Each slice is turned into rows as it comes, in a task of its own.
+  const slices: [gap: number, rows: unknown[]][] = []
   const api: TabApi = {
-    slice: (gap, items) => slices.add(gap, items),
-    deliver: (batch) => (signal.aborted ? 0 : user.deliver(slices.fill(batch))),
+    slice: (gap, slice) => void slices.push([gap, fromColumns(slice)]),
+    deliver(batch) {
+      for (const [gap, rows] of slices.splice(0)) batch.gaps?.[gap]?.push(rows)
+      return signal.aborted ? 0 : user.deliver(batch)
+    },
   }
   expose(api, port)
   const unreadable = (): void => fail('unreadable-message', 'A message could not be read.')

@@ -1,3 +1,4 @@
+import { shallowEqual } from '../../shared/objects.js'
 import type { Unshareable } from '../../shared/wire/codec.js'
 import type { Keepsake, OrderedCommand, UrgentCommand } from '../../shared/wire/protocol.js'
 import type { Wire } from './wire.js'
@@ -26,13 +27,10 @@ export class Ambient {
 
   /** Precedes a command that may start a request: an unmounted client forwards no events. */
   syncPresence({ always = false } = {}): void {
-    const { tab, commands } = this.#wire
-    const isFocused = tab.isFocused()
-    const isOnline = tab.isOnline()
-    const sent = this.#presence
-    if (!always && sent?.isFocused === isFocused && sent.isOnline === isOnline) return
-    const seq = commands.send((this.#presence = { type: 'presence', isFocused, isOnline }))
-    if (isOnline) this.lastOnlineSeq = seq
+    const presence = this.#readPresence()
+    if (!always && shallowEqual(presence, this.#presence)) return
+    const seq = this.#wire.commands.send((this.#presence = presence))
+    if (presence.isOnline) this.lastOnlineSeq = seq
   }
 
   /** Precedes a write. */
@@ -92,10 +90,14 @@ export class Ambient {
   /** What the next worker has to hear first. */
   recap(): { urgent: UrgentCommand[]; ordered: OrderedCommand[] } {
     const keepsake = this.#keepsake
-    this.syncPresence({ always: true })
     return {
       urgent: keepsake ? [{ type: 'keepsake', keepsake }] : [],
-      ordered: [this.#presence!, { type: 'mutating', isMutating: this.#isMutating }],
+      ordered: [this.#readPresence(), { type: 'mutating', isMutating: this.#isMutating }],
     }
+  }
+
+  #readPresence(): Presence {
+    const { tab } = this.#wire
+    return { type: 'presence', isFocused: tab.isFocused(), isOnline: tab.isOnline() }
   }
 }

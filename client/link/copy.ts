@@ -1,5 +1,6 @@
 import { PatchMismatch } from '../../shared/patch/apply.js'
 import { equal } from '../../shared/patch/equal.js'
+import { EMPTY_STATE } from '../../shared/state.js'
 import {
   isChange,
   type Provenance,
@@ -32,7 +33,7 @@ export class Copy {
 
   /** Throws `PatchMismatch`, or whatever decoding the data throws. */
   takeIn({ state, delta, provenance }: Update): void {
-    const fields = fromWireState(state, this.#wire.errors.decode)
+    const fields = { ...EMPTY_STATE, ...fromWireState(state, this.#wire.errors.decode) }
     const { fetchMeta } = this.#ledger.head.state
     if (fetchMeta && equal(plainFetchMeta(fetchMeta), fields.fetchMeta, 0))
       fields.fetchMeta = fetchMeta

@@ -26,7 +26,7 @@ export class Ledger {
   head: Head
   #pending: { seq: number; replay: Replay }[] = []
   /** Data that this tab has sent, which the worker may now name as a base. */
-  readonly #offered = new Map<Version, { seq: number; data: unknown }>()
+  #offered: { version: Version; seq: number; data: unknown }[] = []
   #lastVersion = 0
 
   constructor(state: State) {
@@ -41,7 +41,7 @@ export class Ledger {
   offer(data: unknown, send: (version: Version) => number): { version: Version; seq: number } {
     const version = ++this.#lastVersion
     const seq = send(version)
-    this.#offered.set(version, { seq, data })
+    this.#offered.push({ version, seq, data })
     return { version, seq }
   }
 
@@ -53,16 +53,12 @@ export class Ledger {
   /** Throws `PatchMismatch`, and then changes nothing. */
   confirm(fields: Omit<State, 'data'>, delta: Delta | undefined, patch: Patch | undefined): void {
     const data = delta ? this.#dataAfter(delta, patch) : this.confirmed.state.data
-    this.confirmed = {
-      state: { data, ...fields },
-      version: (delta ?? this.confirmed).version,
-    }
+    this.confirmed = { state: { ...fields, data }, version: (delta ?? this.confirmed).version }
   }
 
   /** Drops the commands that have taken effect, and replays the others on the confirmed state. */
   rebase(applied: number): void {
-    for (const [version, { seq }] of this.#offered)
-      if (seq <= applied) this.#offered.delete(version)
+    this.#offered = this.#offered.filter(({ seq }) => seq > applied)
     this.#pending = this.#pending.filter(({ seq }) => seq > applied)
     this.head = this.#pending.reduce((head, { replay }) => replay(head), this.confirmed)
   }
@@ -76,7 +72,7 @@ export class Ledger {
   #dataAfter({ base }: Delta, patch: Patch | undefined): unknown {
     const { state, version } = this.confirmed
     if (base === undefined) return reconcile(this.head.state.data, applyPatch(undefined, patch))
-    const source = base === version ? state : this.#offered.get(base)
+    const source = base === version ? state : this.#offered.find((offer) => offer.version === base)
     if (!source) throw new PatchMismatch()
     return applyPatch(source.data, patch)
   }

@@ -2,6 +2,7 @@ import { CancelledError } from '../../shared/errors.js'
 import { reportUncaught } from '../../shared/functions.js'
 import type { Outcome } from '../../shared/handles.js'
 import { LazySignal } from '../../shared/lazy-signal.js'
+import type { PlainObject } from '../../shared/objects.js'
 import type { PageRequest } from '../../shared/pages.js'
 import { mapPolicy } from '../../shared/policy.js'
 import type { Attempt, Judge, Policy, Runner, Settings } from '../../shared/policy.js'
@@ -27,7 +28,7 @@ export class Lessee {
   readonly #wire: Wire
   readonly #run: Runner
   readonly #onOutcome: (lease: number, outcome: Outcome) => void
-  readonly #judges: Partial<Record<JudgeName, Judge<unknown>>> = {}
+  #judges: Partial<Record<JudgeName, Judge<unknown>>> | undefined
   #live: Lease | undefined
 
   /** A failure is reported to the worker here. `onOutcome` has to report a success. */
@@ -49,26 +50,7 @@ export class Lessee {
 
   /** Keeps the policy's functions here, and gives the rest. */
   encode(policy: Policy): WirePolicy {
-    return mapPolicy(policy, (settings: Settings): WireSettings => {
-      const { run, retry, retryDelay, networkMode, staleTime, gcTime, meta } = settings
-      const { definition, isPaged, needsTab, persist } = settings
-      const wire: Record<string, unknown> = {
-        run: run && 'tab',
-        retry: this.#keepJudge('retry', retry),
-        retryDelay: this.#keepJudge('retryDelay', retryDelay),
-        meta: meta && this.#wire.serializer.packLoosely(meta),
-        networkMode,
-        staleTime,
-        gcTime,
-        definition,
-        isPaged,
-        needsTab,
-        persist,
-      }
-      const given: Record<string, unknown> = {}
-      for (const name in wire) if (wire[name] != null) given[name] = wire[name]
-      return given
-    })
+    return this.#wire.intern(mapPolicy(policy, (settings) => this.#encodeSettings(settings)))
   }
 
   handle(event: LeaseEvent): void {
@@ -133,7 +115,7 @@ export class Lessee {
   #answer({ question, option, failureCount, error }: Event<'ask'>): void {
     let verdict: unknown
     try {
-      verdict = this.#judges[option]?.(failureCount, this.#wire.errors.decode(error) as never)
+      verdict = this.#judges?.[option]?.(failureCount, this.#wire.errors.decode(error) as never)
     } catch (thrown) {
       reportUncaught(thrown)
     }
@@ -142,9 +124,16 @@ export class Lessee {
     this.#wire.commands.send({ type: 'verdict', ref: this.#ref, question, answer })
   }
 
-  #keepJudge(name: JudgeName, option: Settings[JudgeName]): unknown {
-    if (typeof option !== 'function') return option
-    this.#judges[name] = option
-    return 'tab'
+  #encodeSettings(settings: Settings): WireSettings {
+    const { serializer, intern } = this.#wire
+    const encoded: PlainObject = {}
+    for (const name in settings) {
+      const value = settings[name as keyof Settings]
+      if (value == null) continue
+      const isFunction = typeof value === 'function'
+      if (isFunction && name !== 'run') this.#judges = { ...this.#judges, [name]: value }
+      encoded[name] = isFunction ? 'tab' : name === 'meta' ? serializer.packLoosely(value) : value
+    }
+    return intern(encoded)
   }
 }

@@ -2,6 +2,7 @@ import { isolate, noop } from '../../shared/functions.js'
 import type { MutationHandle, MutationHolder } from '../../shared/handles.js'
 import type { Key } from '../../shared/keys.js'
 import { randomId } from '../../shared/random-id.js'
+import { createInterner } from '../../shared/wire/interner.js'
 import type { Batch, Event, OrderedCommand, Ref } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
 import { notifyManager } from '../managers/notify.js'
@@ -23,6 +24,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   readonly ready: Promise<void>
   readonly commands = new CommandStream()
   readonly ambient: Ambient = new Ambient(this)
+  readonly intern = createInterner()
   readonly errors: ErrorTable
   readonly #line: Line
   readonly #onUncaught: (error: unknown) => void

@@ -1,6 +1,6 @@
 import { OutcomeUnknownError } from '../../shared/errors.js'
 import type { MutationHandle, MutationHolder, Outcome } from '../../shared/handles.js'
-import { mayStart, NO_POLICY, resolveSetting } from '../../shared/policy.js'
+import { isClosure, mayStart, NO_POLICY, resolveSetting } from '../../shared/policy.js'
 import { randomId } from '../../shared/random-id.js'
 import type { Packed, Unshareable } from '../../shared/wire/codec.js'
 import type {
@@ -72,7 +72,7 @@ export class RemoteMutation implements MutationHandle {
       key: key && wire.serializer.packKey(key),
       scope,
       policy: this.#lessee.encode(policy),
-      variables: this.#isClosure ? undefined : this.#packVariables(),
+      variables: isClosure(policy) ? undefined : this.#packVariables(),
       queuedAt: peers.nextQueuedAt(),
       id: randomId(),
     } as const
@@ -152,7 +152,8 @@ export class RemoteMutation implements MutationHandle {
     const { commands, ambient } = this.#wire
     const { isRunning, lastOutcome } = this.#lessee
     const wasWaiting = isWorkerDead && ambient.lastOnlineSeq <= (this.#offlineAt ?? -1)
-    const mayHaveRun = this.#startSeq <= commands.posted && !this.#isClosure && !wasWaiting
+    const wasSent = this.#startSeq <= commands.posted
+    const mayHaveRun = wasSent && !isClosure(this.#request.policy) && !wasWaiting
     this.#startSeq = Infinity
     this.#offlineAt = undefined
     this.#isOrphan = isRunning
@@ -181,12 +182,6 @@ export class RemoteMutation implements MutationHandle {
 
   get #isDue(): boolean {
     return this.#hasStarted && !this.#hasSettled && !this.#isOrphan
-  }
-
-  /** Whether it is sure to run in this tab. */
-  get #isClosure(): boolean {
-    const { run, definition } = this.#request.policy.specific
-    return run !== undefined && definition === undefined
   }
 
   #startHere(local: MutationHandle): void {

@@ -109,14 +109,13 @@ export class Replica implements SharedHandle, Lazy {
       observers: this.#holder.countObservers(),
       policy: this.#lessee.encode(this.#holder.policy()),
     }
-    if (diff(this.#lastWatch, watch)) this.#wire.commands.send((this.#lastWatch = watch))
+    if (shallowEqual(watch, this.#lastWatch) || !diff(this.#lastWatch, watch)) return
+    this.#wire.commands.send((this.#lastWatch = watch))
   }
 
   poll(id: number, poll: Poll | undefined): void {
-    if (poll) this.#demand.polls.set(id, poll)
-    else this.#demand.polls.delete(id)
     this.#wire.ambient.syncPresence()
-    this.#wire.commands.send(this.#demand.pollCommand(this.ref, id))
+    this.#wire.commands.send(this.#demand.setPoll(this.ref, id, poll))
   }
 
   fetch(intent: Intent, policy: Policy, done?: OnOutcome): void {
@@ -129,7 +128,7 @@ export class Replica implements SharedHandle, Lazy {
       policy: this.#lessee.encode(policy),
     } as const
     const seq = wire.commands.send(command)
-    this.#demand.requests.set(seq, { intent, policy, done, command })
+    this.#demand.request(seq, { intent, policy, done, command })
     this.#predict(seq, predictFetch(intent, policy, wire.tab.isOnline()))
   }
 
@@ -181,10 +180,6 @@ export class Replica implements SharedHandle, Lazy {
       () => this.#writer.setState('reset', state),
       (local) => local.reset(state),
     )
-  }
-
-  release(): void {
-    this.leave({ lingers: false })
   }
 
   leave({ lingers }: { lingers: boolean }): void {
@@ -240,7 +235,7 @@ export class Replica implements SharedHandle, Lazy {
     this.#show(describeChange(this.#cause, state))
     if (this.#owesGreeting && !this.local) {
       this.#owesGreeting = false
-      this.touch()
+      if (this.greeting?.registered) this.touch()
       this.#holder.greeted()
     }
     if (isGone && this.#demand.isObserved && !this.local) this.#holder.removed()
@@ -275,7 +270,7 @@ export class Replica implements SharedHandle, Lazy {
     return [
       { type: 'hold', ref, hash, key: this.#wire.serializer.packKey(this.#key), restore },
       ...(this.#lastWatch ? [this.#lastWatch] : []),
-      ...[...this.#demand.polls.keys()].map((id) => this.#demand.pollCommand(ref, id)),
+      ...this.#demand.pollCommands(ref),
     ]
   }
 
@@ -287,7 +282,7 @@ export class Replica implements SharedHandle, Lazy {
   carryOn(): void {
     this.rebase(this.#wire.commands.applied)
     const { fetchMeta } = this.#ledger.head.state
-    const isUnclaimed = this.isFetching && this.#demand.requests.size === 0 && !fetchMeta
+    const isUnclaimed = this.isFetching && !this.#demand.isAwaited && !fetchMeta
     if (isUnclaimed && !this.local && this.#holder.isActive()) this.fetch({}, this.#holder.policy())
   }
 
@@ -302,7 +297,7 @@ export class Replica implements SharedHandle, Lazy {
   fallBack(result?: Promise<unknown>): void {
     if (this.local) return
     const { state } = this.#ledger.head
-    const isWanted = this.#demand.requests.size > 0 || this.#holder.isActive() || result
+    const isWanted = this.#demand.isAwaited || this.#holder.isActive() || result
     const idle = { ...state, fetchStatus: 'idle' } as const
     const local = this.#moveOut(idle, true, result)
     if (state.fetchStatus !== 'idle' && isWanted) {

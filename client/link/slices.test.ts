@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest'
-import { SLICE_LENGTH } from '../../shared/wire/slices.js'
+import { SLICE_LENGTH } from '../../shared/wire/long-lists.js'
 import { createWorld } from '../testing/world.js'
 
 const rows = (count = SLICE_LENGTH * 2.5) => Array.from({ length: count }, (_, id) => ({ id }))
@@ -18,6 +18,23 @@ async function share(...values) {
 it('sends long lists in slices, wherever they stand', async () => {
   const values = [rows(), { total: 2, pages: [{ items: rows() }, { items: rows() }] }, rows(10)]
   expect(await share(...values)).toEqual({ received: values, sliceCount: 9 })
+})
+
+it('also slices a list that holds dates, or that stands under any name', async () => {
+  const dated = rows().map((row) => ({ ...row, at: new Date(row.id), note: undefined }))
+  const oddlyNamed = Object.fromEntries([['__proto__', rows()]])
+  const { received, sliceCount } = await share({ dated }, oddlyNamed)
+  expect(received[0]).toStrictEqual({ dated })
+  expect([Object.entries(received[1]), sliceCount]).toEqual([[['__proto__', rows()]], 6])
+})
+
+it("brings one tab's long list to another", async () => {
+  const world = createWorld()
+  const [a, b] = [world.openTab(), world.openTab()]
+  const { now } = b.observe({ queryKey: ['rows'], enabled: false })
+  a.observe({ queryKey: ['rows'], queryFn: () => ({ items: rows() }) })
+  await world.run()
+  expect(now().data).toEqual({ items: rows() })
 })
 
 it('sends whole what slicing would change', async () => {

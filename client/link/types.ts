@@ -98,7 +98,7 @@ export interface LineUser {
   infoChanged(): void
 }
 
-export interface SharedHandle extends QueryHandle {
+export interface SharedHandle extends Omit<QueryHandle, 'release'> {
   readonly greeting: Greeting | undefined
   /** The holder's policy, or whether it is active, may have changed. */
   touch(): void

@@ -1,6 +1,7 @@
 import { applyPatch } from '../../shared/patch/apply.js'
 import type { Outcome } from '../../shared/handles.js'
 import type { FetchMeta } from '../../shared/state.js'
+import type { Intern } from '../../shared/wire/interner.js'
 import type { WireOutcome } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
 import type { Ambient } from './ambient.js'
@@ -17,6 +18,7 @@ export interface Wire {
   readonly serializer: Serializer
   readonly errors: ErrorTable
   readonly ambient: Ambient
+  readonly intern: Intern
 }
 
 /** `base` is the value that the outcome's patch was made from. */

@@ -1,7 +1,7 @@
 import { CancelledError, missingFunction } from '../../shared/errors.js'
 import { isolate, noop, reportUncaught, settle } from '../../shared/functions.js'
 import type { MutationHandle, Outcome } from '../../shared/handles.js'
-import type { Runner } from '../../shared/policy.js'
+import { isClosure, type Runner } from '../../shared/policy.js'
 import { randomId } from '../../shared/random-id.js'
 import type { DefaultError, MutationMeta } from '../../shared/register.js'
 import { toPolicy } from '../layers.js'
@@ -22,7 +22,7 @@ interface Job {
   handle: MutationHandle
   /** Of the function, before any callback. */
   result: Promise<unknown>
-  isClosure: boolean
+  runsHere: boolean
   hasSettled: boolean
   settle(outcome: Outcome): void
 }
@@ -166,7 +166,7 @@ export class Mutation<
 
   /** @internal */
   get isUnderWayHere(): boolean {
-    return this.#job?.isClosure === true && !this.state.isPaused && this.state.failureCount === 0
+    return this.#job?.runsHere === true && !this.state.isPaused && this.state.failureCount === 0
   }
 
   /** @internal Cancels it, unless its function has already ended. */
@@ -216,12 +216,12 @@ export class Mutation<
 
     // A closure outside any scope concerns no other tab.
     const { runtime } = this.#client
-    const isClosure = policy.specific.run !== undefined && !policy.specific.definition
-    const needsWorker = scope !== undefined || !isClosure
+    const runsHere = isClosure(policy)
+    const needsWorker = scope !== undefined || !runsHere
     const handle =
       (needsWorker && runtime.link?.enqueue(request, holder)) ||
       runtime.enqueueHere(request, holder)
-    return (this.#job = { handle, result, isClosure, hasSettled: false, settle: settled })
+    return (this.#job = { handle, result, runsHere, hasSettled: false, settle: settled })
   }
 
   #runner(variables: TVariables): Runner {

@@ -1,7 +1,8 @@
 import { evaluate } from '../../shared/functions.js'
 import type { Outcome, QueryHandle } from '../../shared/handles.js'
-import type { Policy, Runner, Settings } from '../../shared/policy.js'
+import { DEFAULT_GC_TIME_MS, type Policy, type Runner, type Settings } from '../../shared/policy.js'
 import type { Action, Seed, StaleTime, State } from '../../shared/state.js'
+import type { Greeting } from '../../shared/wire/protocol.js'
 import { inheritedOption, isOwn, toPolicy } from '../layers.js'
 import type { SharedHandle, SharedHolder } from '../link/types.js'
 import { environmentManager } from '../managers/environment.js'
@@ -42,7 +43,7 @@ export class QueryBinding implements SharedHolder {
     if (!this.#local) this.shared = handle
   }
 
-  get handle(): QueryHandle {
+  get handle(): SharedHandle | QueryHandle {
     return this.shared ?? this.#local ?? this.goLocal(this.state)
   }
 
@@ -58,9 +59,9 @@ export class QueryBinding implements SharedHolder {
 
   /** With what the worker has registered for this key taken into account. */
   staleTimeOf(options: AnyOptions): StaleTime | undefined {
-    const registered = this.shared?.greeting?.registered
+    const registered = this.#registered
     if (!registered || isOwn(options, 'staleTime')) return evaluate(options.staleTime, this.#query)
-    if (registered.specific.staleTime === undefined && registered.general.staleTime === undefined) {
+    if ((registered.specific.staleTime ?? registered.general.staleTime) === undefined) {
       return evaluate(options.staleTime, this.#query)
     }
     const inherited = inheritedOption(options, 'staleTime') as AnyOptions['staleTime']
@@ -73,7 +74,7 @@ export class QueryBinding implements SharedHolder {
   }
 
   gcTimeOf(options: AnyOptions): number | undefined {
-    const registered = this.shared?.greeting?.registered
+    const registered = this.#registered
     if (!registered || isOwn(options, 'gcTime')) return options.gcTime
     if ((registered.specific.gcTime ?? registered.general.gcTime) === undefined)
       return options.gcTime
@@ -97,10 +98,11 @@ export class QueryBinding implements SharedHolder {
       return staleTime === 'static' ? least : Math.min(least, staleTime)
     }, Infinity)
     const options = source ?? query.options
+    const leavesGcTime = options.gcTime === undefined && query.gcTime === DEFAULT_GC_TIME_MS
     return this.#toPolicy(options, {
       run: source && this.run,
       staleTime: query.isStatic() ? 'static' : shortest,
-      gcTime: this.isSynced ? query.gcTime : options.gcTime,
+      gcTime: leavesGcTime && !this.#registered ? undefined : query.gcTime,
     })
   }
 
@@ -147,6 +149,10 @@ export class QueryBinding implements SharedHolder {
     return (this.#local = this.#runtime.engine.hold(this.#query.queryKey, state, this))
   }
 
+  get #registered(): Greeting['registered'] {
+    return this.shared?.greeting?.registered
+  }
+
   #toPolicy(options: AnyOptions, settings: Settings): Policy {
     const policy = toPolicy(options, 'queryFn', {
       ...settings,
@@ -159,7 +165,7 @@ export class QueryBinding implements SharedHolder {
     if (!this.shared) return policy
     const { specific } = policy
     // Once the worker's options are known, these values already account for them.
-    if (this.isSynced) {
+    if (this.#registered) {
       specific.staleTime = settings.staleTime
       specific.gcTime = settings.gcTime
     }

@@ -1,3 +1,5 @@
+import type { LongList } from './long-lists.js'
+
 /**
  * Lets instances of one class cross between tabs and the worker. Without `encode` and `decode`, an
  * instance's own fields are copied and its prototype is restored, which suits most error classes.
@@ -26,6 +28,11 @@ export interface Packed {
   boxes?: Box[]
   /** Set only if the list can be cut up: nothing in the value is boxed or referred to twice. */
   hasLongList?: true
+}
+
+export interface PackedPatch extends Packed {
+  /** The long lists that were taken out of `value`. */
+  lists?: LongList[]
 }
 
 /** An instance whose codec only the tabs have. The worker keeps it and passes it on. */

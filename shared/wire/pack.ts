@@ -3,7 +3,7 @@ import type { PlainObject } from '../objects.js'
 import { isCollection } from '../patch/equal.js'
 import { foreignErrorCodecs, Opaque, Unshareable } from './codec.js'
 import type { Box, Codec, Packed } from './codec.js'
-import { SLICE_LENGTH } from './slices.js'
+import { LONG_LIST_LENGTH } from './long-lists.js'
 
 /** Browsers clone by recursion, and a worker's stack is small. */
 export const MAX_VALUE_DEPTH = 500
@@ -63,7 +63,7 @@ export class Packer {
 
   #copyArray(source: unknown[], depth: number): unknown {
     const { length } = source
-    this.#hasLongList ||= length > SLICE_LENGTH
+    this.#hasLongList ||= length > LONG_LIST_LENGTH
     if (!isList(source)) return this.#fill(this.#remember(source, new Array(length)), source, depth)
     const list = this.#remember(source, [] as unknown[])
     for (let at = 0; at < length; at++) list.push(this.#copyPart(source, at, depth))

@@ -7,10 +7,10 @@ import type { Filter } from '../filters.js'
 import type { Intent } from '../handles.js'
 import type { NetworkMode, Policy } from '../policy.js'
 import type { Action, FetchMeta, Seed, StaleTime, State } from '../state.js'
-import type { Packed } from './codec.js'
+import type { Packed, PackedPatch } from './codec.js'
 import type { Columns } from './columns.js'
 
-export const PROTOCOL_VERSION = 1
+export const PROTOCOL_VERSION = 2
 
 /** What the worker exposes on each port. */
 export interface WorkerApi {
@@ -21,7 +21,7 @@ export interface WorkerApi {
 
 export interface TabApi {
   /** A part of a long list in the next batch. */
-  slice(gap: number, items: Columns): void
+  slice(gap: number, slice: Columns): void
   /** The reply acknowledges the batch. It is the last `applied` that the tab has taken in. */
   deliver(batch: Batch): number
 }
@@ -86,7 +86,7 @@ export interface Delta {
   /** The version that `patch` was made from. Absent if the patch replaces the whole value. */
   base?: Version
   /** Absent if the value equals the base. */
-  patch?: Packed
+  patch?: PackedPatch
 }
 
 /** The id lets each tab keep one instance per error, the very one if it threw it. */
@@ -241,11 +241,12 @@ export interface Candidate {
 
 export type Choice =
   | { hash: string; needsData: true }
-  | { hash: string; needsData?: false; patch?: Packed; updatedAt?: number }
+  | { hash: string; needsData?: false; patch?: PackedPatch; updatedAt?: number }
 
 export interface Update {
   ref: Ref
-  state: WireState
+  /** Without the fields that are as in the empty state. */
+  state: Partial<WireState>
   /** Absent if the data is as in the last update. */
   delta?: Delta
   /** The last action among those that this update sums up. */
@@ -256,8 +257,8 @@ export interface Update {
 }
 
 export interface Greeting {
-  /** The worker's options for this key, as far as a tab acts on them. */
-  registered: Policy<{ staleTime?: StaleTime; gcTime?: number }>
+  /** The worker's options for this key, as far as a tab acts on them. Absent if it has none. */
+  registered?: Policy<{ staleTime?: StaleTime; gcTime?: number }>
   /** What had happened to the query before this tab held it. */
   dataUpdateCount: number
   errorUpdateCount: number
@@ -265,7 +266,7 @@ export interface Greeting {
 
 /** A query's result crosses as a patch to the data that the tab has once the batch is applied. */
 export type WireOutcome =
-  { ok: true; patch?: Packed; skipped?: boolean } | { ok: false; error: WireError }
+  { ok: true; patch?: PackedPatch; skipped?: boolean } | { ok: false; error: WireError }
 
 export type WireProgress =
   | { type: 'failed'; failureCount: number; error: WireError }
@@ -310,8 +311,8 @@ export interface Batch {
   applied: number
   updates: Update[]
   events: Event[]
-  /** The empty lists in `updates` whose items went ahead in slices. */
-  gaps?: unknown[][]
+  /** The empty lists in `updates` whose slices went ahead. */
+  gaps?: Columns[][]
   /** Present if it has changed. */
   keepsake?: Keepsake
 }

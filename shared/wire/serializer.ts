@@ -2,7 +2,8 @@ import { CancelledError, OutcomeUnknownError } from '../errors.js'
 import type { Key } from '../keys.js'
 import { diff } from '../patch/diff.js'
 import type { Patch } from '../patch/types.js'
-import { Unshareable, type Codec, type Packed } from './codec.js'
+import { Unshareable, type Codec, type Packed, type PackedPatch } from './codec.js'
+import { cutLongLists, restoreLongLists } from './long-lists.js'
 import { Packer } from './pack.js'
 import { unpack } from './unpack.js'
 
@@ -68,10 +69,11 @@ export class Serializer {
   }
 
   /** The patch from `before` to `after`, or nothing if they are equal. Throws like `pack`. */
-  packChange(before: unknown, after: unknown): Packed | undefined {
+  packChange(before: unknown, after: unknown): PackedPatch | undefined {
     try {
       const patch = diff(before, after)
-      return patch && this.pack(patch)
+      const packed = patch && this.pack(patch)
+      return packed?.hasLongList ? cutLongLists(packed.value) : packed
     } catch {
       // Either this throws with a path into the data, not into the patch, or the value fits whole.
       const { value, boxes } = this.pack(after)
@@ -92,7 +94,8 @@ export class Serializer {
     }
   }
 
-  unpackChange(packed: Packed | undefined): Patch | undefined {
+  unpackChange(packed: PackedPatch | undefined): Patch | undefined {
+    if (packed?.lists) restoreLongLists(packed.value, packed.lists)
     return packed && (this.unpack(packed) as Patch)
   }
 

@@ -11,6 +11,16 @@ export function toWireState<TState extends Partial<State>>(
   return convert(state, encode) as never
 }
 
+/** Most fields of most states are as in the empty one, so an update leaves those out. */
+export function toSparseState(
+  state: State,
+  encode: (error: unknown) => WireError,
+): Partial<WireState> {
+  const differing: Record<string, unknown> = {}
+  for (const name of FIELDS) if (state[name] !== EMPTY_STATE[name]) differing[name] = state[name]
+  return convert(differing, encode)
+}
+
 export function fromWireState<TWire extends Partial<WireState>>(
   wire: TWire,
   decode: (error: WireError) => unknown,

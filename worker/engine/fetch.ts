@@ -1,6 +1,6 @@
 import { missingFunction } from '../../shared/errors.js'
 import type { Outcome, Progress } from '../../shared/handles.js'
-import { NO_POLICY, resolveSetting } from '../../shared/policy.js'
+import { resolveSetting, workerRunner } from '../../shared/policy.js'
 import type { Attempt, Policy, Runner, Settings } from '../../shared/policy.js'
 import type { FetchMeta } from '../../shared/state.js'
 import type { Entry } from './entry.js'
@@ -74,10 +74,10 @@ export class Fetch implements Job {
   /** The owner's function by the usual precedence. Failing that, any other tab's. */
   #chooseRunner(): Runner | undefined {
     const { registered, holds } = this.#entry
-    const workerRunner = resolveSetting('run', NO_POLICY, registered)
+    const workerRun = workerRunner(registered)
     const lease = ({ hold, policy }: Asker): Runner | undefined => {
       const run = resolveSetting('run', policy, registered)
-      this.#lessee = run && run !== workerRunner ? hold : undefined
+      this.#lessee = run && run !== workerRun ? hold : undefined
       return run
     }
     this.#lessee = undefined
@@ -85,7 +85,7 @@ export class Fetch implements Job {
     for (const heir of run ? [] : this.#heirs()) run ??= lease(heir)
     // If only a silent tab has a function, the attempt waits for that tab.
     for (const hold of run ? [] : holds) run ??= lease({ hold, policy: hold.holder.policy() })
-    return run ?? workerRunner
+    return run ?? workerRun
   }
 
   /** Who could take the fetch over, best first: those who asked, observers, other holders. */

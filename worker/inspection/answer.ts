@@ -1,7 +1,7 @@
 import { select, SHOWN_EVENTS } from '../../shared/inspection.js'
 import type { Cursor, InspectedQuery, InspectorSnapshot } from '../../shared/inspection.js'
 import type { QuerySelection } from '../../shared/inspection.js'
-import { NO_POLICY, resolveSetting } from '../../shared/policy.js'
+import { NO_POLICY, resolveSetting, workerRunner } from '../../shared/policy.js'
 import type { Hub, Tab } from '../hub.js'
 import type { SharedHolder } from '../shared-cache.js'
 import type { SharedEntry } from '../shared-entry.js'
@@ -48,7 +48,7 @@ function snapshot(hub: Hub, asker: Tab, selection: QuerySelection): InspectorSna
 function describe(entry: SharedEntry): InspectedQuery {
   const { queryKey, queryHash, registered } = entry
   const { data, ...state } = entry.state
-  const workerRun = resolveSetting('run', NO_POLICY, registered)
+  const workerRun = workerRunner(registered)
   const observers: [string, number][] = []
   let runsIn: InspectedQuery['runsIn'] = resolveSetting('call', NO_POLICY, registered) && 'worker'
   for (const hold of entry.holds) {

@@ -1,5 +1,6 @@
 import { coalesce, isolate } from '../../shared/functions.js'
-import type { Packed } from '../../shared/wire/codec.js'
+import type { PackedPatch } from '../../shared/wire/codec.js'
+import { createInterner } from '../../shared/wire/interner.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
 
 interface Flushable {
@@ -8,14 +9,17 @@ interface Flushable {
 
 /** Sends every tab's batch in one round per tick, so that a change is diffed once for all tabs. */
 export class Courier {
+  readonly intern = createInterner()
   readonly #serializer: Serializer
   readonly #due = new Set<Flushable>()
-  readonly #changes = new Map<unknown, { before: unknown; patch: Packed | undefined }>()
+  /** Set during a round. */
+  #changes: Map<unknown, { before: unknown; patch: PackedPatch | undefined }> | undefined
   readonly #scheduleRound = coalesce(() => {
     const outlets = [...this.#due]
     this.#due.clear()
+    this.#changes = new Map()
     for (const outlet of outlets) isolate(() => outlet.flush())
-    this.#changes.clear()
+    this.#changes = undefined
   })
 
   constructor(serializer: Serializer) {
@@ -30,13 +34,13 @@ export class Courier {
   }
 
   /** As the serializer's, but remembered until the end of the round. */
-  packChange(before: unknown, after: unknown): Packed | undefined {
+  packChange(before: unknown, after: unknown): PackedPatch | undefined {
     // A map takes 0 and -0 for one key.
     if (typeof after !== 'object') return this.#serializer.packChange(before, after)
-    const known = this.#changes.get(after)
+    const known = this.#changes?.get(after)
     if (known && Object.is(known.before, before)) return known.patch
     const patch = this.#serializer.packChange(before, after)
-    this.#changes.set(after, { before, patch })
+    this.#changes?.set(after, { before, patch })
     return patch
   }
 }

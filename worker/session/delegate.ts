@@ -1,13 +1,13 @@
 import { settle } from '../../shared/functions.js'
+import type { Outcome } from '../../shared/handles.js'
 import type { Key } from '../../shared/keys.js'
 import type { PageRequest } from '../../shared/pages.js'
 import { mapPolicy, type Attempt, type Judge } from '../../shared/policy.js'
 import type { Policy, Runner, Settings } from '../../shared/policy.js'
 import type { Packed } from '../../shared/wire/codec.js'
-import type { LeaseCommand, Ref, WireOutcome, WirePolicy } from '../../shared/wire/protocol.js'
+import type { LeaseCommand, Ref, WirePolicy } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
 import type { Outlet } from './outlet.js'
-import { cannotLeaveWorker } from './unshareable.js'
 
 /**
  * Stands in the worker for the functions that one query or mutation has in a tab. Calling the
@@ -81,10 +81,10 @@ export class Delegate {
     if (command.type === 'failure') {
       return attempt?.reject(this.#outlet.decodeError(command.error), command.isFinal)
     }
-    const abort = (): void => this.#outlet.emit(() => ({ type: 'abort', ref: this.#ref, lease }))
-    if (!attempt) abort()
-    else if (command.type === 'call') this.#call(lease, attempt, command.page)
-    else attempt.signal.addEventListener('abort', abort)
+    if (!attempt) return this.#revoke(lease)
+    if (command.type === 'call') return this.#call(lease, attempt, command.page)
+    // Reading the signal is what tells the engine that the attempt can be aborted.
+    void attempt.signal
   }
 
   close(): void {
@@ -104,7 +104,7 @@ export class Delegate {
     const lease = ++this.#lastId
     this.#lease = { id: lease, attempt, call }
     // Even a function that ignores its signal must stop loading pages, or writing chunks.
-    attempt.onDrop = () => this.#outlet.emit(() => ({ type: 'abort', ref: this.#ref, lease }))
+    attempt.onDrop = () => this.#revoke(lease)
     const { failureCount, fetchMeta } = attempt
     const callsWorker = call && true
     this.#outlet.emit(() =>
@@ -116,22 +116,19 @@ export class Delegate {
 
   /** Runs the worker's function for the tab that wraps it. */
   #call(lease: number, attempt: Attempt, page: Packed | undefined): void {
-    const serializer = this.#serializer
-    const reply = (outcome: WireOutcome): void =>
+    const reply = (result: Outcome): void => {
+      const outcome = this.#outlet.encodeOutcome(this.#key, result)
       this.#outlet.emit(() => ({ type: 'called', ref: this.#ref, lease, outcome }))
-    const fail = (error: unknown): void =>
-      reply({ ok: false, error: this.#outlet.encodeError(error) })
+    }
     settle(
-      () => this.#lease?.call?.(attempt, page && (serializer.unpack(page) as PageRequest)),
-      (data) => {
-        try {
-          reply({ ok: true, patch: serializer.packChange(undefined, data) })
-        } catch (problem) {
-          fail(cannotLeaveWorker(this.#key, problem))
-        }
-      },
-      fail,
+      () => this.#lease?.call?.(attempt, page && (this.#serializer.unpack(page) as PageRequest)),
+      (data) => reply({ ok: true, data }),
+      (error) => reply({ ok: false, error }),
     )
+  }
+
+  #revoke(lease: number): void {
+    this.#outlet.emit(() => ({ type: 'abort', ref: this.#ref, lease }))
   }
 
   #judge<T>(option: 'retry' | 'retryDelay'): Judge<T> {

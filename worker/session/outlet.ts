@@ -1,6 +1,10 @@
+import type { Outcome } from '../../shared/handles.js'
+import type { Key } from '../../shared/keys.js'
 import { isObject } from '../../shared/objects.js'
 import type { Batch, Event, Keepsake, Update, WireError } from '../../shared/wire/protocol.js'
+import type { WireOutcome } from '../../shared/wire/protocol.js'
 import type { Hub } from '../hub.js'
+import { cannotLeaveWorker } from './unshareable.js'
 
 /** With two in flight, the second shows a tab that it has missed the first. */
 const MAX_UNACKNOWLEDGED_BATCHES = 2
@@ -97,6 +101,17 @@ export class Outlet {
     const error = this.#hub.serializer.unpackLoosely(packed)
     if (isObject(error)) this.#errorIds.set(error, id)
     return error
+  }
+
+  /** Its data crosses as a patch to `base`. Data that cannot cross makes it a failure. */
+  encodeOutcome(key: Key | undefined, outcome: Outcome, base?: unknown): WireOutcome {
+    if (!outcome.ok) return { ok: false, error: this.encodeError(outcome.error) }
+    try {
+      const patch = this.#hub.courier.packChange(base, outcome.data)
+      return { ok: true, patch, skipped: outcome.skipped }
+    } catch (problem) {
+      return this.encodeOutcome(key, { ok: false, error: cannotLeaveWorker(key, problem) })
+    }
   }
 
   flush(): void {

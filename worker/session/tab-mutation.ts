@@ -1,14 +1,13 @@
 import { CancelledError, OutcomeUnknownError } from '../../shared/errors.js'
 import type { MutationHolder, Outcome, Progress } from '../../shared/handles.js'
 import { assertArrayKey, describeKey, type Key } from '../../shared/keys.js'
-import { mayStart, NO_POLICY, resolveSetting, type NetworkMode } from '../../shared/policy.js'
+import { mayStart, resolveSetting, workerRunner, type NetworkMode } from '../../shared/policy.js'
 import type { MutationCommand, Numbering, Ref } from '../../shared/wire/protocol.js'
-import type { WireOutcome, WireProgress } from '../../shared/wire/protocol.js'
+import type { WireProgress } from '../../shared/wire/protocol.js'
 import { MutationJob } from '../engine/mutation-job.js'
 import type { HostedMutation } from '../hub.js'
 import { Delegate } from './delegate.js'
 import type { Session } from './session.js'
-import { cannotLeaveWorker } from './unshareable.js'
 import type { WorkerJob } from './worker-job.js'
 
 /** A tab's mutation, in the worker. One that runs here outlives its tab once it has started. */
@@ -46,7 +45,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
     const registered = hub.definitions.forMutation(key, command.id, () => variables)
     const policy = this.delegate.toPolicy(command.policy, registered)
     const run = resolveSetting('run', policy, registered)
-    this.#runsInWorker = !!run && run === resolveSetting('run', NO_POLICY, registered)
+    this.#runsInWorker = !!run && run === workerRunner(registered)
     const packed = this.#runsInWorker ? command.variables : undefined
     if (typeof packed === 'string') {
       throw new Error(`The variables of ${describeKey(key)} cannot reach the worker: ${packed}`)
@@ -144,7 +143,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
     this.#hasSettled = true
     // The outbox sees to this itself, since the mutation may outlive this worker.
     if (outcome.ok && !this.#isDurable) hub.invalidateAfter(this.#key)
-    const wire = this.#encode(outcome)
+    const wire = outlet.encodeOutcome(this.#key, outcome)
     outlet.emit(() => ({ type: 'settled', ref: this.#ref, outcome: wire }))
     if (isClosed || this.#isFinished) this.#finish()
   }
@@ -160,15 +159,5 @@ export class TabMutation implements MutationHolder, HostedMutation {
     if (this.#hasStarted && !this.#hasSettled) return
     this.#session.hub.mutations.delete(this)
     this.#onDone()
-  }
-
-  #encode(outcome: Outcome): WireOutcome {
-    const { hub, outlet } = this.#session
-    if (!outcome.ok) return { ok: false, error: outlet.encodeError(outcome.error) }
-    try {
-      return { ok: true, patch: hub.serializer.packChange(undefined, outcome.data) }
-    } catch (problem) {
-      return this.#encode({ ok: false, error: cannotLeaveWorker(this.#key, problem) })
-    }
   }
 }

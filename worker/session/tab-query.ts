@@ -1,16 +1,17 @@
 import type { Outcome } from '../../shared/handles.js'
 import { assertArrayKey } from '../../shared/keys.js'
 import { pageCount } from '../../shared/pages.js'
-import { mapPolicy, NO_POLICY, resolveSetting, type Policy } from '../../shared/policy.js'
+import { NO_POLICY, resolveSetting, type Policy } from '../../shared/policy.js'
 import { EMPTY_STATE, isStaleAt, plant, type Action, type State } from '../../shared/state.js'
 import type { Delta, Greeting, QueryCommand, Ref } from '../../shared/wire/protocol.js'
 import type { Replicated, Update, WireOutcome, WirePolicy } from '../../shared/wire/protocol.js'
 import { isChange } from '../../shared/wire/protocol.js'
-import { fromWireState, toWireState } from '../../shared/wire/state.js'
+import { fromWireState, toSparseState } from '../../shared/wire/state.js'
 import type { Stall } from '../command-queue.js'
 import type { SharedHold, SharedHolder } from '../shared-cache.js'
 import type { SharedEntry } from '../shared-entry.js'
 import { Delegate } from './delegate.js'
+import { greetingFor } from './greeting.js'
 import { Mirror } from './mirror.js'
 import type { PendingEvent, UpdateSource } from './outlet.js'
 import type { Session } from './session.js'
@@ -50,13 +51,8 @@ export class TabQuery implements SharedHolder, UpdateSource {
     const copy = restore && { ...restore, data: this.#readWhole(restore.delta) }
     this.#hold = hub.cache.hold(hash, key, session, this)
     if (copy) this.#restore(copy)
-    const { registered, state } = this.entry
-    this.#foundData = !copy && state.data !== undefined
-    this.#greeting = {
-      registered: mapPolicy(registered, ({ staleTime, gcTime }) => ({ staleTime, gcTime })),
-      dataUpdateCount: state.dataUpdateCount,
-      errorUpdateCount: state.errorUpdateCount,
-    }
+    this.#foundData = !copy && this.entry.state.data !== undefined
+    this.#greeting = greetingFor(this.entry, hub.courier.intern)
     outlet.markChanged(this)
   }
 
@@ -177,7 +173,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     }
     const greeting = this.#isGreeted ? undefined : this.#greeting
     this.#isGreeted = true
-    const wireState = toWireState(state, this.#session.outlet.encodeError)
+    const wireState = toSparseState(state, this.#session.outlet.encodeError)
     const provenance = this.entry.history.describe()
     return { ref: this.#ref, state: wireState, delta, cause: this.#cause, provenance, greeting }
   }
@@ -245,14 +241,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
   }
 
   #encode(outcome: Outcome): WireOutcome {
-    const { hub, outlet } = this.#session
-    if (!outcome.ok) return { ok: false, error: outlet.encodeError(outcome.error) }
-    try {
-      const patch = hub.courier.packChange(this.#mirror.data, outcome.data)
-      return { ok: true, patch, skipped: outcome.skipped }
-    } catch (problem) {
-      return this.#encode({ ok: false, error: cannotLeaveWorker(this.entry.queryKey, problem) })
-    }
+    return this.#session.outlet.encodeOutcome(this.entry.queryKey, outcome, this.#mirror.data)
   }
 
   #emit(event: PendingEvent): void {

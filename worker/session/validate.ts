@@ -9,12 +9,13 @@ const isPositive: Check = (value) => isNumber(value) && (value as number) > 0
 const isString: Check = (value) => typeof value === 'string'
 const isBoolean: Check = (value) => typeof value === 'boolean'
 
-function oneOf(...allowed: (Check | string | null | undefined)[]): Check {
+function oneOf(...allowed: (Check | string | null)[]): Check {
   return (value) => allowed.some((one) => (typeof one === 'function' ? one(value) : one === value))
 }
 
 function optional(...allowed: (Check | string | null)[]): Check {
-  return oneOf(undefined, ...allowed)
+  const check = oneOf(...allowed)
+  return (value) => value === undefined || check(value)
 }
 
 function listOf(check: Check): Check {
@@ -26,7 +27,8 @@ function shape(fields: Shape): Check {
 }
 
 function firstBadField(fields: Shape, value: Record<string, unknown>): string | undefined {
-  return Object.keys(fields).find((name) => !fields[name]!(value[name]))
+  for (const name in fields) if (!fields[name]!(value[name])) return name
+  return undefined
 }
 
 /** Unlike `optional`, this refuses a field that is there and `undefined`. */

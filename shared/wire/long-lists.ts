@@ -1,0 +1,53 @@
+/** Takes the long lists out of a value, in slices that can be read one by one, and puts them back. */
+import { getOwn, isList, isPlainObject, setOwn, type PlainObject } from '../objects.js'
+import { fromColumns, toColumns, type Columns } from './columns.js'
+
+/** A shorter list gains less from columns than its slice's message costs. */
+export const LONG_LIST_LENGTH = 500
+export const SLICE_LENGTH = 2000
+/** Long lists are looked for only this deep, and only inside containers this small. */
+const MAX_DEPTH = 8
+const MAX_WIDTH = 64
+
+export interface LongList {
+  /** Leads to the empty list that stands in its place. */
+  path: string[]
+  slices: Columns[]
+}
+
+/** For a packed value in which no object occurs twice. It is not changed. */
+export function cutLongLists(root: unknown): { value: unknown; lists: LongList[] } {
+  const lists: LongList[] = []
+
+  const cut = (value: unknown, path: string[]): unknown => {
+    if (isList(value) && value.length > LONG_LIST_LENGTH) {
+      const slices: Columns[] = []
+      for (let at = 0; at < value.length; at += SLICE_LENGTH) {
+        slices.push(toColumns(value.slice(at, at + SLICE_LENGTH)))
+      }
+      lists.push({ path, slices })
+      return []
+    }
+    const isContainer = isList(value) || isPlainObject(value)
+    const parts = isContainer && path.length < MAX_DEPTH ? Object.entries(value) : []
+    if (parts.length > MAX_WIDTH) return value
+    let copy: object | undefined
+    for (const [name, part] of parts) {
+      const rest = cut(part, [...path, name])
+      if (Object.is(rest, part)) continue
+      setOwn((copy ??= Array.isArray(value) ? [...value] : { ...(value as object) }), name, rest)
+    }
+    return copy ?? value
+  }
+
+  return { value: cut(root, []), lists }
+}
+
+/** Fills `rest` in place. */
+export function restoreLongLists(rest: unknown, lists: LongList[]): void {
+  for (const { path, slices } of lists) {
+    const list = path.reduce((part, name) => getOwn(part as PlainObject, name), rest) as unknown[]
+    list.length = 0
+    for (const slice of slices) list.push(...fromColumns(slice))
+  }
+}
