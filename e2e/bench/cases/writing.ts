@@ -72,14 +72,17 @@ export async function rowEdit(bench: Bench): Promise<void> {
 export async function smallWrite(bench: Bench): Promise<void> {
   const groups = {
     relay: await openGroup(bench, 'tanstack', 2),
+    comlink: await openGroup(bench, 'tanstack', 2),
     plugin: await openGroup(bench, 'plugin', 2),
     worker: await openGroup(bench, 'worker', 2),
   }
   for (const tab of groups.relay) await tab.do('joinRelay')
+  for (const tab of groups.comlink) await tab.do('joinComlinkRelay')
   for (const tab of [...groups.plugin, ...groups.worker]) await tab.do('joinCache')
 
-  const plan = { contenders: ['relay', 'plugin', 'worker'] as const, warmUps: 15, rounds: 11 }
-  const { relay, plugin, worker } = await interleave(plan, async (name, round) => {
+  const contenders = ['relay', 'comlink', 'plugin', 'worker'] as const
+  const plan = { contenders, warmUps: 15, rounds: 11 }
+  const { relay, comlink, plugin, worker } = await interleave(plan, async (name, round) => {
     const [a, b] = groups[name]
     const first = round * PINGS_PER_SAMPLE
     const last = first + PINGS_PER_SAMPLE - 1
@@ -101,5 +104,6 @@ export async function smallWrite(bench: Bench): Promise<void> {
     must: atMost(1.5),
     aim: atMost(1.1),
   })
-  bench.report.compare({ ...ours, beside: ['plugin', plugin.delay] })
+  bench.report.compare({ ...ours, work: 'The same', beside: ['Comlink relay', comlink.delay] })
+  bench.report.compare({ ...ours, work: 'The same', beside: ['plugin', plugin.delay] })
 }

@@ -1,4 +1,6 @@
+import { expose, wrap } from 'comlink'
 import { now } from './clock.js'
+import type { RelayEnd } from './comlink-relay.worker.js'
 import type { Library } from './library.js'
 
 /** Lets acknowledgements pass, so that each write finds the line idle. */
@@ -9,7 +11,7 @@ interface Ping {
   sentAt: number
 }
 
-/** Tabs take turns to send a small value, through the cache or through a bare relay. */
+/** Tabs take turns to send a small value, through the cache or through a relay. */
 export function pingActions({ client, QueryObserver, flush }: Library) {
   const queryKey = ['ping']
   let send: (ping: Ping) => void
@@ -31,6 +33,17 @@ export function pingActions({ client, QueryObserver, flush }: Library) {
       await new Promise((resolve) => (port.onmessage = resolve))
       port.onmessage = ({ data }) => receive?.(data)
       send = (ping) => port.postMessage(ping)
+    },
+
+    async joinComlinkRelay(): Promise<void> {
+      const { port } = new SharedWorker(new URL('./comlink-relay.worker.ts', import.meta.url), {
+        type: 'module',
+      })
+      await new Promise((resolve) => (port.onmessage = resolve))
+      port.onmessage = null
+      expose({ pass: (ping: Ping) => receive?.(ping) }, port)
+      const relay = wrap<RelayEnd>(port)
+      send = (ping) => void relay.pass(ping)
     },
 
     /** Awaits every other turn from `first` to `last`, and answers each but the last. */
