@@ -126,3 +126,42 @@ for (const bundler of BUNDLERS) {
     }
   })
 }
+
+test.describe('a worker for each tab', () => {
+  const vite = BUNDLERS[0]!
+  const WORKER_URL = "new URL('./query.worker.ts', import.meta.url)"
+  const MISTAKES = {
+    'a blob URL': {
+      from: WORKER_URL,
+      to: `URL.createObjectURL(
+        new Blob([\`import '\${location.origin}/query.worker.ts'\`], { type: 'text/javascript' }),
+      )`,
+      warning: /a worker of its own, since a blob URL differs/,
+    },
+    'a random name': {
+      from: "{ type: 'module' }",
+      to: "{ type: 'module', name: crypto.randomUUID() }",
+      warning: /a worker of its own, since its worker is http.* and another tab's is http/,
+    },
+  }
+
+  for (const [mistake, { from, to, warning }] of Object.entries(MISTAKES)) {
+    test(`in dev, each tab warns of ${mistake}`, async ({ project, tabquery, api, tabs }) => {
+      await project.copyApp(vite.app)
+      await project.run(`npm install ${tabquery}`)
+      await project.write(vite.connectsIn, (await project.read(vite.connectsIn)).replace(from, to))
+      api.endpoint('user').returns('Ada')
+      api.endpoint('todos').returns(['Read'])
+
+      const pages = await openTabs(
+        { url: await project.serve(vite.dev), api, tabs, bundler: vite },
+        2,
+      )
+      await expectInAll(pages, 'mode', 'shared-worker, connected')
+      expect(await tabs.sharedWorkers()).toHaveLength(2)
+      await expect
+        .poll(() => tabs.problems)
+        .toEqual(pages.map(() => expect.stringMatching(warning)))
+    })
+  }
+})
