@@ -45,3 +45,39 @@ it('sends whole what slicing would change', async () => {
   expect(received[0].items[0].owner).toBe(received[0])
   expect([received[1].at(-1), sliceCount]).toEqual([expect.any(Error), 0])
 })
+
+function deepFreeze(value) {
+  if (typeof value === 'object' && value) Object.values(Object.freeze(value)).forEach(deepFreeze)
+  return value
+}
+
+it.each([
+  ['a long list', rows()],
+  ['an instance', [{ problem: new RangeError('kept') }]],
+])('leaves %s alone once the app has it, though the batch has it twice', async (_, data) => {
+  const queryFn = () => new Promise((resolve) => setTimeout(resolve, 200, data))
+  const world = createWorld({ queries: [{ queryKey: ['rows'], queryFn }] })
+  const tab = world.openTab()
+  tab.client.getQueryCache().config.onSuccess = deepFreeze
+  tab.observe({ queryKey: ['other'], enabled: false })
+  const fetched = tab.client.fetchQuery({ queryKey: ['rows'] }).catch((error) => error)
+  await world.run()
+
+  // The tab falls two batches behind, so the result is overwritten before it leaves. It then
+  // crosses whole, for both the callback and the promise.
+  tab.process.pause()
+  for (const value of [1, 2]) {
+    world.hub.client.setQueryData(['other'], value)
+    await world.run(10)
+  }
+  await world.run(200)
+  world.hub.client.setQueryData(['rows'], null)
+  tab.process.resume()
+  await world.run()
+  expect(await fetched).toEqual(data)
+})
+
+it('gives one long list to two queries', async () => {
+  const list = rows()
+  expect((await share(list, list)).received).toEqual([list, list])
+})

@@ -47,7 +47,8 @@ export function cutLongLists(root: unknown): { value: unknown; lists: LongList[]
 export function restoreLongLists(rest: unknown, lists: LongList[]): void {
   for (const { path, slices } of lists) {
     const list = path.reduce((part, name) => getOwn(part as PlainObject, name), rest) as unknown[]
-    list.length = 0
+    // Two patches of a batch may share the list, and the app may have it by now.
+    if (list.length > 0) continue
     for (const slice of slices) list.push(...fromColumns(slice))
   }
 }

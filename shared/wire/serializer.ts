@@ -94,9 +94,13 @@ export class Serializer {
     }
   }
 
+  /** In place, and only once: a patch may stand in a batch twice, and the app gets its parts. */
   unpackChange(packed: PackedPatch | undefined): Patch | undefined {
-    if (packed?.lists) restoreLongLists(packed.value, packed.lists)
-    return packed && (this.unpack(packed) as Patch)
+    if (!packed) return undefined
+    restoreLongLists(packed.value, packed.lists ?? [])
+    const patch = this.unpack(packed) as Patch
+    packed.lists = packed.boxes = undefined
+    return patch
   }
 
   #problemWith({ name, type, encode, decode }: Codec): string | undefined {
