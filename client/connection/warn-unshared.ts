@@ -15,7 +15,8 @@ export function warnIfUnshared(
   const warn = (cause: string): void =>
     console.warn(
       `tabquery: this tab has a worker of its own, since ${cause}. ` +
-        'Give new SharedWorker the same URL and name in every tab.',
+        'Give new SharedWorker the same URL and name in every tab, ' +
+        'or give connect() a name for each app.',
     )
   if (address.startsWith('blob:')) return warn('a blob URL differs in each tab')
   if (!broadcast) return

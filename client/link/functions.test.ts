@@ -1,5 +1,5 @@
 import { expect, it, vi } from 'vitest'
-import { QueryCache } from '../index.js'
+import { dehydrate, hydrate, QueryCache, QueryClient } from '../index.js'
 import { createWorld } from '../testing/world.js'
 
 const later = (ms, value) => new Promise((resolve) => setTimeout(resolve, ms, value))
@@ -168,4 +168,30 @@ it('stops polling at dispose, also for a query that was removed', async () => {
   client.dispose()
   await world.run(5000)
   expect(queryFn).toHaveBeenCalledTimes(2)
+})
+
+it("goes back to the worker's function once a server's promise has failed", async () => {
+  const world = createWorld({ queries: [{ queryKey: ['k'], queryFn: () => 'worker' }] })
+  const tab = world.openTab({ defaultOptions: { queries: { queryFn: () => 'tab', retry: false } } })
+  await world.run()
+  const server = new QueryClient()
+  void server.prefetchQuery({ queryKey: ['k'], queryFn: () => new Promise(() => {}) })
+  const [query] = dehydrate(server, { shouldDehydrateQuery: () => true }).queries
+  const promise = new Promise((_, reject) => setTimeout(reject, 20, new Error('redacted')))
+  hydrate(tab.client, { mutations: [], queries: [{ ...query, promise }] })
+  const { now } = tab.observe({ queryKey: ['k'] })
+  await world.run()
+  expect(now().status).toBe('error')
+
+  void tab.client.invalidateQueries({ queryKey: ['k'] })
+  await world.run()
+  expect(now().data).toBe('worker')
+})
+
+it('shares a query whose meta is a function', async () => {
+  const world = createWorld()
+  const { now } = world.openTab().observe({ queryKey: ['k'], enabled: false })
+  world.openTab().observe({ queryKey: ['k'], queryFn: () => 1, meta: () => {} })
+  await world.run()
+  expect(now().data).toBe(1)
 })

@@ -130,9 +130,10 @@ export class Lessee {
     for (const name in settings) {
       const value = settings[name as keyof Settings]
       if (value == null) continue
-      const isFunction = typeof value === 'function'
-      if (isFunction && name !== 'run') this.#judges = { ...this.#judges, [name]: value }
-      encoded[name] = isFunction ? 'tab' : name === 'meta' ? serializer.packLoosely(value) : value
+      if (name === 'meta') encoded[name] = serializer.packLoosely(value)
+      else encoded[name] = typeof value === 'function' ? 'tab' : value
+      if (typeof value === 'function' && name.startsWith('retry'))
+        this.#judges = { ...this.#judges, [name]: value }
     }
     return intern(encoded)
   }

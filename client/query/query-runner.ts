@@ -25,12 +25,11 @@ export class QueryRunner {
   requested: QueryOptions | undefined
   /** For the next attempt: a render can replace the query's options before the lease arrives. */
   nextSource: QueryOptions | undefined
-  /** Stands in for the next attempt. */
-  nextResult: PromiseLike<unknown> | undefined
   /** Whether this tab has observed the current fetch, or made one of its attempts. */
   isInvolved = false
   readonly #query: Query
   readonly #client: QueryClient
+  #nextResult: PromiseLike<unknown> | undefined
   #pager: Pager | undefined
   /** The function's result, for as long as the engine is being told of it. */
   #returned: unknown
@@ -42,6 +41,17 @@ export class QueryRunner {
   constructor(query: Query, client: QueryClient) {
     this.#query = query
     this.#client = client
+  }
+
+  /** Stands in for the next attempt, in place of any function, even the worker's. */
+  get nextResult(): PromiseLike<unknown> | undefined {
+    return this.#nextResult
+  }
+
+  set nextResult(result: PromiseLike<unknown> | undefined) {
+    // The worker has to learn that its own function counts again.
+    if (this.#nextResult && !result) this.#query.binding.shared?.touch()
+    this.#nextResult = result
   }
 
   /** The options to take the function from. Not every user of a query has to give one. */
