@@ -11,13 +11,47 @@ const NO_TEST_CODE = {
   message: 'Source may not import test helpers, TanStack or the built package.',
 }
 
+const INTO = {
+  client: { regex: '\\.\\./client/', message: 'Only client/ may import from client/.' },
+  worker: {
+    regex: '\\.\\./worker/',
+    message: 'Outside worker/, only client/link/in-thread.ts may import from it.',
+  },
+  workerBeyondEngine: {
+    regex: '\\.\\./worker/(?!engine/)',
+    message: 'A tab loads only worker/engine/ up front.',
+  },
+  engineSurroundings: {
+    regex: '^\\.\\./(?!\\.\\./shared/)',
+    message: 'The engine also runs in tabs, so it may import only from shared/.',
+  },
+  persistence: {
+    regex: '/persist/',
+    message: 'Use the types in keeper.ts, so that persistence is bundled only if asked for.',
+  },
+  adapters: {
+    regex: '\\./(react|svelte|devtools)/|^(react|svelte)(/|$)',
+    message: 'The core may not import an adapter, a framework or the inspector.',
+  },
+  otherAdapters: {
+    regex: '\\.\\./(react|svelte|devtools)/',
+    message: 'The adapters and the inspector may not import each other.',
+  },
+}
+
 /** Imports run one way: client → worker/engine → shared. A later layer replaces an earlier one. */
-function layer(files, forbidden, message) {
-  const patterns = [NO_TEST_CODE, { regex: forbidden, message }]
+function layer(files, ...forbidden) {
+  const uncheckable = {
+    selector: 'ImportExpression, TSImportType',
+    message: 'Use an import declaration, whose direction can be checked.',
+  }
   return {
     files: [files],
     ignores: TESTS,
-    rules: { 'no-restricted-imports': ['error', { patterns }] },
+    rules: {
+      'no-restricted-imports': ['error', { patterns: [NO_TEST_CODE, ...forbidden] }],
+      'no-restricted-syntax': ['error', uncheckable],
+    },
   }
 }
 
@@ -43,8 +77,24 @@ export default defineConfig(
   },
   { files: ['**/*.js'], languageOptions: { globals: globals.node } },
   { files: ['e2e/install/apps/webpack/src/**'], languageOptions: { globals: globals.browser } },
-  layer('shared/**', '\\.\\./(client|worker)/', 'shared/ may import only from shared/.'),
-  layer('worker/**', '\\.\\./client/', 'worker/ may not import from client/.'),
-  layer('client/**', '\\.\\./worker/', 'Only client/link/in-thread.ts may import from worker/.'),
-  layer('client/link/in-thread.ts', '\\.\\./worker/(?!engine/)', 'Import only worker/engine/.'),
+  layer('shared/**', INTO.client, INTO.worker),
+  layer('worker/**', INTO.client, INTO.persistence),
+  layer('worker/index.ts', INTO.client),
+  layer('worker/engine/**', INTO.engineSurroundings),
+  layer('client/**', INTO.worker, INTO.adapters),
+  layer('client/{react,svelte,devtools}/**', INTO.worker, INTO.otherAdapters),
+  layer('client/link/in-thread.ts', INTO.workerBeyondEngine, INTO.adapters),
+  {
+    files: ['worker/engine/**'],
+    ignores: TESTS,
+    rules: {
+      'no-restricted-globals': [
+        'error',
+        ...['Date', 'globalThis', ...Object.keys(globals.worker)].map((name) => ({
+          name,
+          message: 'The engine gets its clock and surroundings from its Host.',
+        })),
+      ],
+    },
+  },
 )

@@ -43,6 +43,7 @@ export class InThreadEngine implements Host {
 
 /** For a leading tab that was given neither `worker` nor `load`. Only then is this code fetched. */
 export async function loadBlankWorker(): Promise<{ default: object }> {
+  // eslint-disable-next-line no-restricted-syntax -- the one way from a tab to the rest of worker/
   const { serve } = await import('../../worker/serve.js')
   return { default: serve() }
 }

@@ -32,7 +32,7 @@ export type {
   QueriesResults,
   SuspenseQueriesOptions,
   SuspenseQueriesResults,
-} from './queries-types.js'
+} from '../types/query-lists.js'
 export { IsRestoringProvider, useIsRestoring } from './restoring-context.js'
 export type {
   AnyUseBaseQueryOptions,
@@ -60,7 +60,7 @@ export type {
   UseSuspenseInfiniteQueryResult,
   UseSuspenseQueryOptions,
   UseSuspenseQueryResult,
-} from './types.js'
+} from '../types/hooks.js'
 export { useIsFetching, useIsMutating, useMutationState } from './use-cache-state.js'
 export { useInfiniteQuery, useSuspenseInfiniteQuery } from './use-infinite-query.js'
 export { useMutation } from './use-mutation.js'

@@ -17,7 +17,7 @@ import type {
   UseInfiniteQueryResult,
   UseSuspenseInfiniteQueryOptions,
   UseSuspenseInfiniteQueryResult,
-} from './types.js'
+} from '../types/hooks.js'
 import { useObservedQuery } from './use-observed-query.js'
 
 // Its constructor demands the paging options, which the signatures below guarantee.

@@ -12,9 +12,9 @@ import type {
   SuspenseQueriesOptions,
   SuspenseQueriesResults,
   UniformQueries,
-} from './queries-types.js'
+} from '../types/query-lists.js'
 import { withSuspense } from './suspense-options.js'
-import type { UseQueryResult, UseSuspenseQueryResult } from './types.js'
+import type { UseQueryResult, UseSuspenseQueryResult } from '../types/hooks.js'
 import { useObservedQueries, type ObservedQueriesOptions } from './use-observed-queries.js'
 
 interface ListOptions<TQueries, TResults, TCombined> {

@@ -11,7 +11,7 @@ import type {
   UseQueryResult,
   UseSuspenseQueryOptions,
   UseSuspenseQueryResult,
-} from './types.js'
+} from '../types/hooks.js'
 import { useObservedQuery } from './use-observed-query.js'
 
 /** Observes a query. The component renders again when a field of the result that it read changes. */

@@ -13,14 +13,14 @@ import type {
   SkipToken,
 } from '../index.js'
 import type { TypedByKey } from '../options.js'
-import type { Whatever } from '../types/helpers.js'
+import type { Whatever } from './helpers.js'
 import type {
   DefinedUseQueryResult,
   UseQueryOptions,
   UseQueryResult,
   UseSuspenseQueryOptions,
   UseSuspenseQueryResult,
-} from './types.js'
+} from './hooks.js'
 
 type Callback<TResult = unknown> = (...args: never[]) => TResult
 

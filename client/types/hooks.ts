@@ -24,7 +24,7 @@ import type {
   UnusedSkipTokenInfiniteOptions,
   UnusedSkipTokenOptions,
 } from '../options.js'
-import type { Whatever } from '../types/helpers.js'
+import type { Whatever } from './helpers.js'
 
 /** Each of these could leave a suspense hook without data. */
 type NotForSuspense = 'enabled' | 'throwOnError' | 'placeholderData'
