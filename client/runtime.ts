@@ -13,7 +13,7 @@ export interface PendingMutation {
   outdate(): void
 }
 
-export interface RuntimeOptions {
+interface RuntimeOptions {
   focusManager: FocusManager
   onlineManager: OnlineManager
   connection: Connection | undefined

@@ -29,6 +29,9 @@ export class OutcomeUnknownError extends Error {
   }
 }
 
+/** The `name` by which a tab knows the worker's storage errors, whose class it does not load. */
+export const STORAGE_ERROR = 'StorageError'
+
 export function missingFunction(option: 'queryFn' | 'mutationFn', key: Key | undefined): Error {
   const subject = key ? describeKey(key) : 'a mutation without a key'
   return new Error(

@@ -5,11 +5,12 @@ import { Timeline } from '../shared/inspection.js'
 import type { Key } from '../shared/keys.js'
 import { NO_POLICY, type Policy } from '../shared/policy.js'
 import type { Env } from '../shared/register.js'
-import type { Keepsake, Numbering } from '../shared/wire/protocol.js'
+import type { Keepsake } from '../shared/wire/protocol.js'
 import { Serializer } from '../shared/wire/serializer.js'
 import { Definitions } from './definitions.js'
 import { MutationJob, type Scopes } from './engine/mutation-job.js'
 import type { Keeper } from './keeper.js'
+import { mergeKeepsakes } from './keepsake.js'
 import type { Partitions } from './partitions.js'
 import { Courier } from './session/courier.js'
 import type { Footprints } from './session/footprints.js'
@@ -151,26 +152,14 @@ export class Hub implements SharedHost, Presence {
     this.keeper?.vacate()
   }
 
-  /** Whether a tab made a command before it knew of the last clear. */
-  predatesClear(tab: Tab, { seq, epoch = Infinity }: Numbering): boolean {
-    const { clearedAt, clearedBy } = this.keepsake
-    return clearedBy?.tab === tab.id ? seq < clearedBy.seq : epoch < clearedAt
-  }
-
   /** Takes from a tab what it knows of an earlier worker, where that is later than what is here. */
   inherit(theirs: Keepsake): void {
-    const ours = this.keepsake
-    const clearedAt = Math.max(ours.clearedAt, theirs.clearedAt)
-    const latest = (theirs.env?.stamp ?? 0) > (ours.env?.stamp ?? 0) ? theirs.env : ours.env
-    const env = latest && latest.stamp > clearedAt ? latest : undefined
-    const clearedBy = [ours, theirs].find(
-      (one) => one.clearedAt === clearedAt && one.clearedBy,
-    )?.clearedBy
-    if (clearedAt === ours.clearedAt && env === ours.env && clearedBy === ours.clearedBy) return
-
+    const merged = mergeKeepsakes(this.keepsake, theirs)
+    if (merged === this.keepsake) return
+    const { clearedAt, env } = merged
     this.env = env ? (this.serializer.unpack(env.values) as Env) : {}
     this.stamps.witness(env?.stamp ?? clearedAt)
-    this.#leaveWithTabs({ clearedAt, clearedBy, env })
+    this.#leaveWithTabs(merged)
     for (const entry of this.cache.findAll({})) {
       if (entry.history.stamp <= clearedAt && entry.state.data !== undefined)
         this.cache.remove(entry)

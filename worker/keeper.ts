@@ -2,13 +2,14 @@
 import type { Filter } from '../shared/filters.js'
 import type { MutationHolder } from '../shared/handles.js'
 import type { Key } from '../shared/keys.js'
-import type { SweepAction } from '../shared/wire/protocol.js'
+import type { SweepAction, Topic } from '../shared/wire/protocol.js'
 import type { Hub } from './hub.js'
 import type { WorkerJob } from './session/worker-job.js'
 import type { SharedEntry } from './shared-entry.js'
 
 /** What `indexedDb` returns. Give it to `serve({ persist })`. */
 export interface Persistence {
+  /** Only a brand: the published type has no other member. */
   readonly isPersistence: true
   /** @internal */
   keep(hub: Hub): Keeper
@@ -34,7 +35,7 @@ export interface Keeper {
   created(entry: SharedEntry): void
   changed(entry: SharedEntry): void
   removed(entry: SharedEntry): void
-  /** The filter's matches in memory have been dealt with. This is for those only on disk. */
+  /** For the filter's matches that are only on disk. The caller then deals with those in memory. */
   swept(action: SweepAction, filter: Filter, hash?: string): void
   /** The hub's keepsake, or who is connected, focused or online, has changed. */
   reconsider(): void
@@ -42,5 +43,5 @@ export interface Keeper {
   vacate(): void
   enqueue(request: DurableRequest, holder: MutationHolder): WorkerJob
   /** Answers a tab's question, or gives nothing if the topic is not its own. */
-  answer(topic: string, argument: unknown): Promise<unknown> | undefined
+  answer(topic: Topic, argument: unknown): Promise<unknown> | undefined
 }

@@ -14,7 +14,7 @@ import { sendSlicesAhead } from './session/slices.js'
 /** A tab dials more than once when the answer is slow, and uses only one of the ports. */
 const UNUSED_PORT_MS = 60_000
 
-export interface ReceptionOptions {
+interface ReceptionOptions {
   /** The same for every worker that the same tabs would connect to, one after the other. */
   group: string
   /** Absent for a cache whose only tab is in the same thread. */

@@ -1,6 +1,6 @@
 import { systemClock } from '../shared/clock.js'
 import { webLocks } from '../shared/wire/locks.js'
-import { HOST, type Host, type LeadOrder } from '../shared/wire/ports.js'
+import { GATEWAY, type Gateway, type LeadOrder } from '../shared/wire/ports.js'
 import { openLobby } from './lobby.js'
 import { Partitions } from './partitions.js'
 import { Reception } from './reception.js'
@@ -21,18 +21,18 @@ export function serve(options: ServeOptions = {}): WorkerClient {
   const partitions = new Partitions(systemClock, options)
   const { client } = partitions.get('')
   let ownPage: Reception | undefined
-  const host: Host = {
+  const gateway: Gateway = {
     accept: (port) => (ownPage ??= new Reception(partitions, { group: '' })).accept(port),
     lead(group, partition, signal) {
       const reception = new Reception(partitions, { group, partition, signal, locks: webLocks() })
       openLobby(group, reception, signal)
     },
   }
-  if ('WorkerGlobalScope' in globalThis) listenInWorker(partitions, host)
-  return Object.defineProperty(client, HOST, { value: host })
+  if ('WorkerGlobalScope' in globalThis) listenInWorker(partitions, gateway)
+  return Object.defineProperty(client, GATEWAY, { value: gateway })
 }
 
-function listenInWorker(partitions: Partitions, host: Host): void {
+function listenInWorker(partitions: Partitions, gateway: Gateway): void {
   if (isServing) throw new Error('serve() was called twice in one worker.')
   isServing = true
   addEventListener('error', ({ error, message }) => partitions.reportUncaught(error ?? message))
@@ -44,7 +44,7 @@ function listenInWorker(partitions: Partitions, host: Host): void {
     addEventListener('connect', (event) => reception.accept((event as MessageEvent).ports[0]!))
   } else {
     addEventListener('message', ({ data }: MessageEvent<Partial<LeadOrder> | undefined>) => {
-      if (data?.tabqueryLobby) host.lead(data.tabqueryLobby, data.partition ?? '')
+      if (data?.tabqueryLobby) gateway.lead(data.tabqueryLobby, data.partition ?? '')
     })
   }
 }

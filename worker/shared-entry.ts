@@ -1,12 +1,11 @@
 import type { CancelTimer } from '../shared/clock.js'
 import type { Filterable } from '../shared/filters.js'
-import type { Outcome } from '../shared/handles.js'
+import type { Outcome, Presence } from '../shared/handles.js'
 import type { Timeline } from '../shared/inspection.js'
-import type { Presence } from '../shared/handles.js'
 import type { Key } from '../shared/keys.js'
 import { NO_POLICY, resolveSetting, type Policy, type Settings } from '../shared/policy.js'
 import { hasBeenFetched, isStaleAt, type Action, type State } from '../shared/state.js'
-import type { Provenance } from '../shared/wire/protocol.js'
+import type { Provenance, WirePolicy } from '../shared/wire/protocol.js'
 import { Entry } from './engine/entry.js'
 import type { Hold } from './engine/hold.js'
 import type { Host } from './engine/host.js'
@@ -53,6 +52,18 @@ export class SharedEntry extends Entry implements Filterable {
   /** If not, this queues the writer to be drained when it is. */
   isReadyFor(writer: Writer): boolean {
     return !this.loading?.add(writer)
+  }
+
+  /** What one tab's options say of the query holds for all tabs, and for good. */
+  learnFrom({ specific, general }: WirePolicy): void {
+    const { registered } = this
+    if ((specific.persist ?? registered.specific.persist ?? general.persist) === false) {
+      this.keepOffDisk()
+    }
+    // On its own, a function for one page would put that page where the list of pages belongs.
+    for (const settings of specific.isPaged ? Object.values(registered) : []) {
+      if (settings.call && !settings.isPaged) settings.run = undefined
+    }
   }
 
   keepOffDisk(): void {

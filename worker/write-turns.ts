@@ -1,7 +1,7 @@
 import type { CancelTimer, Clock } from '../shared/clock.js'
 
 /** How long others wait for a tab that does not answer. */
-export const TURN_DEADLINE_MS = 1000
+const TURN_DEADLINE_MS = 1000
 
 export interface Writer {
   /** Tries its waiting commands again. */

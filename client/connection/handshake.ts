@@ -27,7 +27,7 @@ export interface Greeted {
   welcome: Welcome
 }
 
-export interface HandshakeOptions {
+interface HandshakeOptions {
   hello: Hello
   clock: Clock
   timeoutMs: number

@@ -5,7 +5,7 @@ import { broadcastPort, type LeadOrder, type LobbyMessage } from '../../shared/w
 import type { Port } from '../../shared/wire/ports.js'
 import { PROTOCOL_VERSION } from '../../shared/wire/protocol.js'
 import type { ConnectOptions } from './connect.js'
-import { loadFailure, loadHost, type Route } from './route.js'
+import { loadFailure, loadGateway, type Route } from './route.js'
 
 /**
  * Does without a SharedWorker. Every tab queues for one Web Lock, and the tab that has it hosts the
@@ -71,8 +71,8 @@ export class LeaderRoute implements Route {
     const { partition = '' } = this.#options
     const worker = this.#options.worker?.()
     if (!worker) {
-      const host = await loadHost(this.#options)
-      return signal.aborted ? undefined : host.lead(this.#name, partition, signal)
+      const gateway = await loadGateway(this.#options)
+      return signal.aborted ? undefined : gateway.lead(this.#name, partition, signal)
     }
     signal.addEventListener('abort', () => worker.terminate())
     worker.postMessage({ tabqueryLobby: this.#name, partition } satisfies LeadOrder)

@@ -1,4 +1,4 @@
-import type { Port } from '../../shared/wire/ports.js'
+import { listen } from '../../shared/wire/ports.js'
 import type { ConnectOptions } from './connect.js'
 import type { Platform } from './platform.js'
 
@@ -47,13 +47,4 @@ export function watchForClears(
   const channel = broadcast?.(`tabquery:clears:${JSON.stringify([name, partition])}`)
   if (channel) listen(channel, signal, onClear)
   return (clear) => channel?.postMessage(clear)
-}
-
-export function listen<TMessage>(
-  port: Port,
-  signal: AbortSignal,
-  hear: (message: TMessage) => void,
-): void {
-  port.addEventListener('message', (event) => hear((event as MessageEvent<TMessage>).data))
-  signal.addEventListener('abort', () => port.close())
 }

@@ -1,4 +1,4 @@
-import { HOST, type Host, type Port } from '../../shared/wire/ports.js'
+import { GATEWAY, type Gateway, type Port } from '../../shared/wire/ports.js'
 import { loadBlankWorker } from '../link/in-thread.js'
 import type { ConnectionInfo } from '../link/types.js'
 import type { ConnectOptions } from './connect.js'
@@ -42,17 +42,17 @@ export function ownThreadRoute(options: ConnectOptions): Route {
     // Giving up loses the worker's functions for good, and a slow network is no reason to.
     patienceMs: 30_000,
     async dial() {
-      const host = await loadHost(options)
+      const gateway = await loadGateway(options)
       const { port1, port2 } = new MessageChannel()
-      host.accept(port2)
+      gateway.accept(port2)
       return port1
     },
   }
 }
 
-export async function loadHost({ load = loadBlankWorker }: ConnectOptions): Promise<Host> {
-  const served = (await load()).default as { [HOST]?: Host } | undefined
-  const host = served?.[HOST]
-  if (!host) throw new TypeError('The module given to load must `export default serve(…)`.')
-  return host
+export async function loadGateway({ load = loadBlankWorker }: ConnectOptions): Promise<Gateway> {
+  const served = (await load()).default as { [GATEWAY]?: Gateway } | undefined
+  const gateway = served?.[GATEWAY]
+  if (!gateway) throw new TypeError('The module given to load must `export default serve(…)`.')
+  return gateway
 }

@@ -1,5 +1,5 @@
+import { listen } from '../../shared/wire/ports.js'
 import type { ConnectOptions } from './connect.js'
-import { listen } from './neighbours.js'
 import type { Platform } from './platform.js'
 
 /**

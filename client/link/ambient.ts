@@ -3,14 +3,14 @@ import type { Unshareable } from '../../shared/wire/codec.js'
 import type { Keepsake, OrderedCommand, UrgentCommand } from '../../shared/wire/protocol.js'
 import type { Wire } from './wire.js'
 
-type Presence = Extract<OrderedCommand, { type: 'presence' }>
+type PresenceCommand = Extract<OrderedCommand, { type: 'presence' }>
 
 /** What a tab and its worker tell each other that belongs to no query: presence, `env`, clearing. */
 export class Ambient {
   /** The last command that said the tab is online. */
   lastOnlineSeq = 0
   readonly #wire: Wire
-  #presence: Presence | undefined
+  #presence: PresenceCommand | undefined
   #isMutating = false
   /** Whether any of the mutations has, since the worker was told of them. */
   #hasFailed = false
@@ -96,7 +96,7 @@ export class Ambient {
     }
   }
 
-  #readPresence(): Presence {
+  #readPresence(): PresenceCommand {
     const { tab } = this.#wire
     return { type: 'presence', isFocused: tab.isFocused(), isOnline: tab.isOnline() }
   }

@@ -11,7 +11,7 @@ export interface Head {
 }
 
 /** Predicts a command's effect. If the command was made for another head, it sends it again. */
-export type Replay = (head: Head) => Head
+type Replay = (head: Head) => Head
 
 /**
  * What the worker has confirmed of one query, and this tab's commands on top of it.

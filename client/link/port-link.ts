@@ -3,7 +3,7 @@ import type { MutationHandle, MutationHolder } from '../../shared/handles.js'
 import type { Key } from '../../shared/keys.js'
 import { randomId } from '../../shared/random-id.js'
 import { createInterner } from '../../shared/wire/interner.js'
-import type { Batch, Event, OrderedCommand, Ref } from '../../shared/wire/protocol.js'
+import type { Batch, Event, OrderedCommand, Ref, Topic } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
 import { notifyManager } from '../managers/notify.js'
 import { Ambient } from './ambient.js'
@@ -14,7 +14,7 @@ import { RemoteMutation, type MutationPeers } from './remote-mutation.js'
 import { Replica } from './replica.js'
 import { Sweeps } from './sweeps.js'
 import type { ConnectionInfo, Line, LineUser, Link, MutationRequest } from './types.js'
-import type { SharedHandle, SharedHolder, SweepRequest, Tab, Transport } from './types.js'
+import type { SharedHandle, ReplicaHolder, SweepRequest, OwnTab, Transport } from './types.js'
 import { decodeOutcome, type Wire } from './wire.js'
 
 /** One tab's end of the protocol. It outlives workers: each new one is told all that it needs. */
@@ -41,7 +41,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   #awaitsSnapshot = false
 
   constructor(
-    readonly tab: Tab,
+    readonly tab: OwnTab,
     readonly serializer: Serializer,
     onUncaught: (error: unknown) => void,
     createLine: (user: LineUser) => Line,
@@ -58,7 +58,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     return this.#line.info
   }
 
-  hold(hash: string, key: Key, holder: SharedHolder): SharedHandle {
+  hold(hash: string, key: Key, holder: ReplicaHolder): SharedHandle {
     const replica = new Replica(++this.#lastRef, hash, key, this, holder, this.#markUnsettled)
     this.#replicas.set(replica.ref, replica)
     replica.open()
@@ -92,7 +92,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     this.#line.announceClear()
   }
 
-  async ask(topic: string, argument?: unknown): Promise<unknown> {
+  async ask(topic: Topic, argument?: unknown): Promise<unknown> {
     return this.commands.isClosed ? undefined : this.#questions.ask(topic, argument)
   }
 

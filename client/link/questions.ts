@@ -1,5 +1,5 @@
 import type { Outcome } from '../../shared/handles.js'
-import type { AskCommand } from '../../shared/wire/protocol.js'
+import type { AskCommand, Topic } from '../../shared/wire/protocol.js'
 import type { CommandStream, Numbered } from './command-stream.js'
 
 /** What this tab has asked of the worker beyond queries and mutations. Asking twice is harmless. */
@@ -11,7 +11,7 @@ export class Questions {
     this.#commands = commands
   }
 
-  ask(topic: string, argument?: unknown): Promise<unknown> {
+  ask(topic: Topic, argument?: unknown): Promise<unknown> {
     const command: AskCommand = { type: 'question', topic, argument }
     this.#commands.catchUp()
     const seq = this.#commands.send(command)
@@ -28,13 +28,13 @@ export class Questions {
   }
 
   /** Rejects the open questions on a topic that were asked after the command `seq`. */
-  failAfter(seq: number, topic: string, error: unknown): void {
+  failAfter(seq: number, topic: Topic, error: unknown): void {
     for (const [asked, { command }] of this.#open) {
       if (asked > seq && command.topic === topic) this.settle(asked, { ok: false, error })
     }
   }
 
-  has(topic: string): boolean {
+  has(topic: Topic): boolean {
     return [...this.#open.values()].some(({ command }) => command.topic === topic)
   }
 

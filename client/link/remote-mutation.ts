@@ -1,4 +1,4 @@
-import { OutcomeUnknownError } from '../../shared/errors.js'
+import { OutcomeUnknownError, STORAGE_ERROR } from '../../shared/errors.js'
 import type { MutationHandle, MutationHolder, Outcome } from '../../shared/handles.js'
 import { isClosure, mayStart, NO_POLICY, resolveSetting } from '../../shared/policy.js'
 import { randomId } from '../../shared/random-id.js'
@@ -212,7 +212,7 @@ export class RemoteMutation implements MutationHandle {
     if (this.#hasSettled) return
     this.#hasSettled = true
     const error = outcome.ok ? undefined : (outcome.error as Error | undefined)
-    if (error instanceof OutcomeUnknownError || error?.name === 'StorageError') {
+    if (error instanceof OutcomeUnknownError || error?.name === STORAGE_ERROR) {
       this.#peers.doubt(this.#enqueue.seq, error)
     }
     this.#holder.settled(outcome)

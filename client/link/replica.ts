@@ -16,7 +16,7 @@ import { Lessee } from './lessee.js'
 import { describeChange, predictCancel, predictFetch, predictInvalidate } from './predictions.js'
 import type { Prediction } from './predictions.js'
 import { advance, ReplicaWriter } from './replica-writer.js'
-import type { SharedHandle, SharedHolder } from './types.js'
+import type { SharedHandle, ReplicaHolder } from './types.js'
 import { warnLocal } from './warn-local.js'
 import { decodeOutcome, plainFetchMeta, type Wire } from './wire.js'
 
@@ -31,7 +31,7 @@ export class Replica implements SharedHandle, Lazy {
   readonly copy: Copy
   readonly #key: Key
   readonly #wire: Wire
-  readonly #holder: SharedHolder
+  readonly #holder: ReplicaHolder
   readonly #ledger: Ledger
   readonly #writer: ReplicaWriter
   readonly #lessee: Lessee
@@ -48,7 +48,7 @@ export class Replica implements SharedHandle, Lazy {
     readonly hash: string,
     key: Key,
     wire: Wire,
-    holder: SharedHolder,
+    holder: ReplicaHolder,
     onPending: (replica: Replica) => void,
   ) {
     this.#key = key

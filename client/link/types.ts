@@ -5,7 +5,7 @@ import type { QueryHandle, QueryHolder } from '../../shared/handles.js'
 import type { Key } from '../../shared/keys.js'
 import type { Policy, Runner } from '../../shared/policy.js'
 import type { Seed, State } from '../../shared/state.js'
-import type { Batch, Command, Greeting, SweepAction } from '../../shared/wire/protocol.js'
+import type { Batch, Command, Greeting, SweepAction, Topic } from '../../shared/wire/protocol.js'
 
 export type FallbackReason =
   | 'unsupported'
@@ -31,15 +31,16 @@ export interface ConnectionInfo {
 
 /** What `connect` returns. Give it to `new QueryClient({ connection })`. */
 export interface Connection {
+  /** Only a brand: the published type has no other member. */
   readonly isConnection: true
   /** @internal */
   readonly partition: string
   /** @internal */
-  open(partition: string, tab: Tab): Link
+  open(partition: string, tab: OwnTab): Link
 }
 
 /** What a link needs from its client. */
-export interface Tab extends Presence {
+export interface OwnTab extends Presence {
   isMutating(): boolean
   adoptEnv(env: object): void
   /** Another tab has cleared the partition. */
@@ -54,7 +55,7 @@ export interface Link {
   /** False once the link has fallen back or closed. It then takes no more queries. */
   readonly isOpen: boolean
   readonly ready: Promise<void>
-  hold(hash: string, key: Key, holder: SharedHolder): SharedHandle
+  hold(hash: string, key: Key, holder: ReplicaHolder): SharedHandle
   enqueue(request: MutationRequest, holder: MutationHolder): MutationHandle
   /** Rejects with the error of a fetch that it started, or of the request's own functions. */
   sweep(request: SweepRequest): Promise<void>
@@ -63,7 +64,7 @@ export interface Link {
   setEnv(values: object): void
   clear(): void
   /** Gives `undefined` if the worker has no part that knows the topic. */
-  ask(topic: string, argument?: unknown): Promise<unknown>
+  ask(topic: Topic, argument?: unknown): Promise<unknown>
   flush(): Promise<void>
   close(): void
 }
@@ -108,7 +109,7 @@ export interface SharedHandle extends Omit<QueryHandle, 'release'> {
   leave(options: { lingers: boolean }): void
 }
 
-export interface SharedHolder extends QueryHolder {
+export interface ReplicaHolder extends QueryHolder {
   /** Only for the inspector. */
   countObservers(): number
   readonly run: Runner

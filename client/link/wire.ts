@@ -7,13 +7,13 @@ import type { Serializer } from '../../shared/wire/serializer.js'
 import type { Ambient } from './ambient.js'
 import type { CommandStream } from './command-stream.js'
 import type { ErrorTable } from './error-table.js'
-import type { Tab } from './types.js'
+import type { OwnTab } from './types.js'
 
 /** What the parts of one link share. */
 export interface Wire {
   /** The tab's name among the worker's tabs. */
   readonly id: string
-  readonly tab: Tab
+  readonly tab: OwnTab
   readonly commands: CommandStream
   readonly serializer: Serializer
   readonly errors: ErrorTable

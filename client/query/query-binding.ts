@@ -4,21 +4,19 @@ import { DEFAULT_GC_TIME_MS, type Policy, type Runner, type Settings } from '../
 import type { Action, Seed, StaleTime, State } from '../../shared/state.js'
 import type { Greeting } from '../../shared/wire/protocol.js'
 import { inheritedOption, isOwn, toPolicy } from '../layers.js'
-import type { SharedHandle, SharedHolder } from '../link/types.js'
+import type { SharedHandle, ReplicaHolder } from '../link/types.js'
 import { environmentManager } from '../managers/environment.js'
 import type { QueryClient } from '../query-client.js'
 import type { Runtime } from '../runtime.js'
 import type { QueryObserverOptions } from '../types/query-options.js'
 import { QueryRunner } from './query-runner.js'
 import type { Query } from './query.js'
-
-/** A suspended component observes nothing, so adapters keep its data, fresh, for this long. */
-const SUSPENSE_GRACE_MS = 1000
+import { gcTimeWithGrace, staleTimeWithGrace } from './suspense-grace.js'
 
 type AnyOptions = Partial<QueryObserverOptions> & { pages?: number }
 
 /** Ties a query to the engine that owns its state, in the worker or in this thread. */
-export class QueryBinding implements SharedHolder {
+export class QueryBinding implements ReplicaHolder {
   readonly runner: QueryRunner
   /** Set while the query is in the shared cache. */
   shared: SharedHandle | undefined
@@ -69,8 +67,7 @@ export class QueryBinding implements SharedHolder {
       registered.specific.staleTime ??
       evaluate(inherited, this.#query) ??
       registered.general.staleTime
-    if (!options.suspense || staleTime === 'static') return staleTime
-    return Math.max(staleTime ?? 0, SUSPENSE_GRACE_MS)
+    return options.suspense ? staleTimeWithGrace(staleTime) : staleTime
   }
 
   gcTimeOf(options: AnyOptions): number | undefined {
@@ -79,7 +76,7 @@ export class QueryBinding implements SharedHolder {
     if ((registered.specific.gcTime ?? registered.general.gcTime) === undefined)
       return options.gcTime
     const gcTime = registered.specific.gcTime ?? options.gcTime ?? registered.general.gcTime
-    return options.suspense && gcTime !== undefined ? Math.max(gcTime, SUSPENSE_GRACE_MS) : gcTime
+    return options.suspense && gcTime !== undefined ? gcTimeWithGrace(gcTime) : gcTime
   }
 
   /** For one request. `staleTime` is given only if the request depends on it. */

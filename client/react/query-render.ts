@@ -7,17 +7,14 @@ import {
   type QueryObserver,
   type QueryObserverOptions,
   type QueryObserverResult,
-  type StaleTime,
 } from '../index.js'
+import { gcTimeWithGrace, staleTimeWithGrace } from '../query/suspense-grace.js'
 import { useQueryClient } from './client-context.js'
 import { useQueryErrorResetBoundary, type ErrorReset } from './error-reset-boundary.js'
 import { useIsRestoring } from './restoring-context.js'
 
-/** A suspended component observes nothing, so its data has to last until React mounts it. */
-const SUSPENSE_GRACE_MS = 1000
-
 /** What surrounds one render of a query hook. */
-export interface QueryRender {
+interface QueryRender {
   client: QueryClient
   errorReset: ErrorReset
   isRestoring: boolean
@@ -49,9 +46,9 @@ export function resolveOptions(
     const { staleTime, gcTime } = options
     options.staleTime =
       typeof staleTime === 'function'
-        ? (query) => withGrace(staleTime(query))
-        : withGrace(staleTime)
-    if (gcTime !== undefined) options.gcTime = Math.max(gcTime, SUSPENSE_GRACE_MS)
+        ? (query) => staleTimeWithGrace(staleTime(query))
+        : staleTimeWithGrace(staleTime)
+    if (gcTime !== undefined) options.gcTime = gcTimeWithGrace(gcTime)
   }
 
   // React mounts a component again to confirm its throw, and a retry then would loop for ever.
@@ -99,8 +96,4 @@ function isForBoundary(
 
 function queryOf(render: QueryRender, options: DefaultedQueryObserverOptions): Query | undefined {
   return render.client.getQueryCache().get(options.queryHash)
-}
-
-function withGrace(staleTime: StaleTime | undefined): StaleTime {
-  return staleTime === 'static' ? staleTime : Math.max(staleTime ?? 0, SUSPENSE_GRACE_MS)
 }

@@ -1,7 +1,7 @@
 /** How to get a new value from an old one. */
 export type Patch = Replacement | ObjectPatch | ListPatch | CollectionPatch
 
-export interface Replacement {
+interface Replacement {
   set: unknown
 }
 
@@ -23,6 +23,6 @@ export type Segment =
   { from: number; count: number } | { from: number; patch: Patch } | { add: unknown[] }
 
 /** For a `Map` or `Set`: a patch to the list of its entries. */
-export interface CollectionPatch {
+interface CollectionPatch {
   entries: Patch
 }

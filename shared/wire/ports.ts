@@ -4,11 +4,11 @@ export interface Port extends Endpoint {
   close(): void
 }
 
-/** The key under which the result of `serve` offers its `Host`. */
-export const HOST = Symbol.for('tabquery.host')
+/** The key under which the result of `serve` offers its `Gateway`. */
+export const GATEWAY = Symbol.for('tabquery.host')
 
 /** The ways for tabs to reach a cache that is not in a SharedWorker. */
-export interface Host {
+export interface Gateway {
   /** Serves one client of this same page. */
   accept(port: Port): void
   /** Serves every tab that knocks at `lobby`, until `signal` aborts. */
@@ -64,4 +64,14 @@ export function tidyPort(port: Port): Port {
       port.close()
     },
   }
+}
+
+/** Until `signal` aborts, which closes the port. */
+export function listen<TMessage>(
+  port: Port,
+  signal: AbortSignal,
+  hear: (message: TMessage) => void,
+): void {
+  port.addEventListener('message', (event) => hear((event as MessageEvent<TMessage>).data))
+  signal.addEventListener('abort', () => port.close())
 }

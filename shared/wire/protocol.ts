@@ -189,10 +189,12 @@ export type LeaseCommand = { ref: Ref } & (
   | { type: 'verdict'; question: number; answer?: boolean | number }
 )
 
+export type Topic = 'flush' | `outbox.${'list' | 'retry' | 'discard'}` | `inspect.${string}`
+
 /** A question to a part of the worker that may be absent, such as persistence. */
 export interface AskCommand {
   type: 'question'
-  topic: string
+  topic: Topic
   argument?: unknown
 }
 

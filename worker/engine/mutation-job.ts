@@ -10,7 +10,7 @@ import { Retrier, type Job } from './retrier.js'
 /** The pending mutations of each scope, in order. Only the first may run. */
 export type Scopes = Map<string, Set<MutationJob>>
 
-export interface MutationRequest {
+interface JobRequest {
   key: Key | undefined
   scope: string | undefined
   policy: Policy
@@ -23,7 +23,7 @@ export interface MutationRequest {
 export class MutationJob implements Job, MutationHandle {
   readonly defaultRetries = 0
   readonly #scopes: Scopes
-  readonly #request: MutationRequest
+  readonly #request: JobRequest
   readonly #tab: Presence
   readonly #holder: MutationHolder
   readonly #retrier: Retrier
@@ -31,7 +31,7 @@ export class MutationJob implements Job, MutationHandle {
   constructor(
     host: Host,
     scopes: Scopes,
-    request: MutationRequest,
+    request: JobRequest,
     tab: Presence,
     holder: MutationHolder,
   ) {

@@ -2,6 +2,7 @@ import { select, SHOWN_EVENTS } from '../../shared/inspection.js'
 import type { Cursor, InspectedQuery, InspectorSnapshot } from '../../shared/inspection.js'
 import type { QuerySelection } from '../../shared/inspection.js'
 import { NO_POLICY, resolveSetting, workerRunner } from '../../shared/policy.js'
+import type { Topic } from '../../shared/wire/protocol.js'
 import type { Hub, Tab } from '../hub.js'
 import type { SharedHolder } from '../shared-cache.js'
 import type { SharedEntry } from '../shared-entry.js'
@@ -9,7 +10,7 @@ import type { SharedEntry } from '../shared-entry.js'
 const offlineWatchers = new WeakMap<Tab, (isOffline: boolean) => void>()
 
 /** Answers the inspector in a tab, or gives nothing if the topic is not its own. */
-export function answerInspector(hub: Hub, asker: Tab, topic: string, argument: unknown): unknown {
+export function answerInspector(hub: Hub, asker: Tab, topic: Topic, argument: unknown): unknown {
   switch (topic) {
     case 'inspect.snapshot':
       return snapshot(hub, asker, argument as QuerySelection)

@@ -11,7 +11,7 @@ import type { Surroundings } from './surroundings.js'
 const UNKNOWN_KEY_GRACE_MS = 30_000
 const OFFLINE_RETRY_MS = 5000
 
-export interface DrainerOptions extends Pick<Surroundings, 'locks' | 'isDeviceOffline'> {
+interface DrainerOptions extends Pick<Surroundings, 'locks' | 'isDeviceOffline'> {
   lockPrefix: string
   /** Whether a mutation that comes before `record` in its scope has yet to be stored. */
   isOvertaking(record: MutationValue): boolean

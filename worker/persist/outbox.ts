@@ -14,11 +14,11 @@ import { StorageError, type Storage } from './storage.js'
 import type { Surroundings } from './surroundings.js'
 
 /** How long the outcome of a mutation is kept for a tab that is away, or has lost its worker. */
-export const RECEIPT_LIFE_MS = 5 * 60_000
+const RECEIPT_LIFE_MS = 5 * 60_000
 /** How long a scope waits for a mutation whose tab is still in `onMutate`. */
 const RESERVATION_MS = 10_000
 
-export interface OutboxOwner {
+interface OutboxOwner {
   /** Resolves once the stored mutations have been read. */
   opened(): Promise<void>
   /** Resolves once the changes to queries so far are on disk. */

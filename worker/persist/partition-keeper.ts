@@ -1,7 +1,7 @@
 import type { Filter } from '../../shared/filters.js'
 import { noop } from '../../shared/functions.js'
 import type { MutationHolder } from '../../shared/handles.js'
-import type { SweepAction } from '../../shared/wire/protocol.js'
+import type { SweepAction, Topic } from '../../shared/wire/protocol.js'
 import type { Hub } from '../hub.js'
 import type { DurableRequest, Keeper } from '../keeper.js'
 import type { WorkerJob } from '../session/worker-job.js'
@@ -89,7 +89,7 @@ export class PartitionKeeper implements Keeper {
     return this.#outbox.enqueue(request, holder)
   }
 
-  answer(topic: string, argument: unknown): Promise<unknown> | undefined {
+  answer(topic: Topic, argument: unknown): Promise<unknown> | undefined {
     switch (topic) {
       case 'flush':
         return this.#flush()

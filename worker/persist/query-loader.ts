@@ -12,7 +12,7 @@ import type { Storage } from './storage.js'
 /** Each part of a long read has a deadline of its own, so that it is not taken for a hang. */
 const READS_AT_ONCE = 100
 
-export interface LoaderOptions {
+interface LoaderOptions {
   timeoutMs: number
   /** Resolves when the disk shows the last clear, or has failed to. */
   whenWiped(): Promise<void>

@@ -11,7 +11,7 @@ import type { QueryLabel, QueryValue } from './format.js'
 import { estimateBytes } from './size.js'
 import { isRefusal, type Storage } from './storage.js'
 
-export const SAVE_DELAY_MS = 200
+const SAVE_DELAY_MS = 200
 /** A disk that has just failed is not tried at every change. A flush still tries at once. */
 const DELAY_AFTER_FAILURE_MS = 30_000
 /** Bounds the memory that invalidating a whole store takes. */

@@ -1,15 +1,15 @@
 import type { Clock } from '../../shared/clock.js'
-import { messageOf } from '../../shared/errors.js'
+import { messageOf, STORAGE_ERROR } from '../../shared/errors.js'
 import { noop } from '../../shared/functions.js'
 import type { Disk, DiskChange, DiskKey, DiskRecord } from './disk.js'
 
 /** A call that takes longer counts as failed, though it may still take effect. */
-export const HUNG_AFTER_MS = 10_000
+const HUNG_AFTER_MS = 10_000
 
-export type StorageProblem = 'unavailable' | 'slow' | 'full' | 'corrupt'
+type StorageProblem = 'unavailable' | 'slow' | 'full' | 'corrupt'
 
 export class StorageError extends Error {
-  override name = 'StorageError'
+  override name = STORAGE_ERROR
 
   constructor(
     readonly problem: StorageProblem,

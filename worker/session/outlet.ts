@@ -16,7 +16,7 @@ export interface UpdateSource {
   takeUpdate(): Update
 }
 
-export interface Recipient {
+interface Recipient {
   /** Resolves when the tab has acknowledged the batch. */
   deliver(batch: Batch): Promise<unknown>
   /** There is something to send, whether or not it can leave yet. */

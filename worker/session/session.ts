@@ -112,6 +112,12 @@ export class Session implements Tab, Watched {
     return this.isClosed ? this.hub.isOnline() : this.#offlineSince === undefined
   }
 
+  /** Whether the tab made a command before it knew of the last clear. */
+  predatesClear({ seq, epoch = Infinity }: Numbering): boolean {
+    const { clearedAt, clearedBy } = this.hub.keepsake
+    return clearedBy?.tab === this.id ? seq < clearedBy.seq : epoch < clearedAt
+  }
+
   /** Takes anything at all. A command that is malformed, or throws, is refused on its own. */
   receive(commands: unknown): void {
     if (this.isClosed || !Array.isArray(commands)) return
@@ -171,7 +177,7 @@ export class Session implements Tab, Watched {
 
   #execute(command: unknown): Stall | void {
     assertCommand(command)
-    if (bringsData(command) && this.hub.predatesClear(this, command as Numbering)) {
+    if (bringsData(command) && this.predatesClear(command as Numbering)) {
       const { seq } = command as Numbering
       return command.type === 'sweep' ? this.outlet.emit(() => ({ type: 'swept', seq })) : undefined
     }

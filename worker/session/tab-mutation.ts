@@ -57,7 +57,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
     this.#networkMode = resolveSetting('networkMode', policy, registered)
     const isDurable = this.#runsInWorker && queuedAt > 0 && hub.definitions.mutation(key).durable
     const meta = resolveSetting('meta', policy, registered)
-    const isVoid = (): boolean => hub.predatesClear(session, this.#command)
+    const isVoid = (): boolean => session.predatesClear(this.#command)
     const durableJob =
       isDurable &&
       key &&
@@ -104,7 +104,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
 
   cleared(): void {
     this.#command.epoch = 0
-    const isVoid = this.#session.hub.predatesClear(this.#session, this.#command)
+    const isVoid = this.#session.predatesClear(this.#command)
     if (this.#runsInWorker && !this.#hasSettled && isVoid) this.#end(new CancelledError())
   }
 

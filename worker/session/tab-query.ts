@@ -195,15 +195,8 @@ export class TabQuery implements SharedHolder, UpdateSource {
   }
 
   #toPolicy(wire: WirePolicy): Policy {
-    const { registered } = this.entry
-    if ((wire.specific.persist ?? registered.specific.persist ?? wire.general.persist) === false) {
-      this.entry.keepOffDisk()
-    }
-    // On its own, a function for one page would put that page where the list of pages belongs.
-    for (const settings of wire.specific.isPaged ? Object.values(registered) : []) {
-      if (settings.call && !settings.isPaged) settings.run = undefined
-    }
-    return this.delegate.toPolicy(wire, registered)
+    this.entry.learnFrom(wire)
+    return this.delegate.toPolicy(wire, this.entry.registered)
   }
 
   #write({ delta, updatedAt, isNoop }: Command<'write'>, seq: number): Stall | void {

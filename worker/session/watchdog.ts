@@ -1,6 +1,6 @@
 import type { CancelTimer, Clock } from '../../shared/clock.js'
 
-export const BEAT_MS = 700
+const BEAT_MS = 700
 /** A tab that stops just after an answer is found out within four beats. */
 const SILENT_AFTER_BEATS = 3
 

@@ -32,7 +32,7 @@ export interface Verdict {
 /** One in so many scenarios may have a race. A wrong order of callbacks shows in far more. */
 const SCENARIOS_PER_RACE = 200
 
-export async function compare(drawn: Scenario, comparison: Comparison): Promise<Verdict> {
+async function compare(drawn: Scenario, comparison: Comparison): Promise<Verdict> {
   const scenario = comparison.adapt(drawn)
   const oracle = await play(scenario, () => inThread(tanstack))
   const ours = await play(scenario, comparison.openVenue)
@@ -47,7 +47,7 @@ export async function compare(drawn: Scenario, comparison: Comparison): Promise<
 }
 
 /** The smallest scenario that still fails, and the lines at which the two libraries part. */
-export async function explain(
+async function explain(
   failing: Scenario,
   comparison: Comparison,
   fault: 'mismatch' | 'race' = 'mismatch',
