@@ -132,6 +132,7 @@ test('the tracker shares its data, writes and event stream between tabs', async 
     await inBoth((tab) => expect(outbox(tab)).toHaveText([/Close #34Rolled back/]))
     await expect(closed(a, 34)).not.toBeChecked()
     await expect(closed(a, 34)).toBeFocused()
+    await expect(issues(a).nth(1)).toContainText('Rolled back')
     await expectNoOverflow(b)
 
     await choose('Nothing')
@@ -162,6 +163,12 @@ test('the tracker shares its data, writes and event stream between tabs', async 
     await submit(a, 'New issue', 'Second thoughts')
     await press(outbox(b).filter({ hasText: 'Second thoughts' }), 'Discard')
     await inBoth((tab) => expect(outbox(tab)).toHaveCount(2))
+    await follow(b, '<b>Stays</b> text')
+    await press(b, 'Reopen issue')
+    await expect(closed(a, 34)).not.toBeChecked()
+    await press(outbox(a).filter({ hasText: 'Reopen #34' }), 'Discard')
+    await expect(b.getByRole('article')).toContainText('#34 · Closed')
+    await follow(b, 'Back')
     await expectNewRequests(0)
 
     await choose('Online')
@@ -219,13 +226,30 @@ test('the tracker shares its data, writes and event stream between tabs', async 
     await inBoth((tab) => expect(state(tab)).toHaveText('36 issues'))
   })
 
-  await test.step('signing out reaches both tabs, and leaves nothing cached', async () => {
+  await test.step('a load that fails says so, and so does one that waits for the network', async () => {
+    await b.goto(`${demo.url}#issue=99`)
+    await expect(b.getByRole('article')).toContainText('Nothing to show')
+    await expect(state(b)).toHaveText('Could not load. There is no issue #99.')
+    await choose('Offline')
+    await a.getByLabel('Search issues').fill('never loaded')
+    await expect(state(a)).toHaveText('Waiting for the network…')
+  })
+
+  await test.step('signing out reaches even those tabs, and leaves nothing cached', async () => {
+    const c = await context.newPage()
+    await c.goto(`${demo.url}#issue=1`)
+    await expect(c.getByRole('article')).toContainText('Not loaded yet')
     await press(a, 'Sign out')
+    await expect(c.getByText('Signed out in every tab')).toBeVisible()
+    await c.close()
     await inBoth((tab) => expect(tab.getByText('Signed out in every tab')).toBeVisible())
     await expect(a.getByRole('button', { name: 'Sign out' })).toBeFocused()
     // How many retries there were depends on the machine's speed.
     await takeRequestsAsTheyAre()
     await a.getByRole('radio', { name: 'Ada' }).press('Space')
+    await expect(state(a)).toHaveText('Waiting for the network…')
+    await expect(issues(a)).toHaveCount(0)
+    await a.getByRole('radio', { name: 'Online' }).press('Space')
     await expect(state(a)).toHaveText('36 issues')
     await expectNewRequests(1)
   })

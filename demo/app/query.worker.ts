@@ -38,7 +38,8 @@ const edit = ({ id, ...fields }: { id: number }, context: WorkerMutationContext)
 
 const client = serve({
   // The server forgets its data when it stops, so what was stored during an earlier run is wrong.
-  persist: indexedDb({ name: 'demo', buster: import.meta.env.STARTED_AT }),
+  // The long wait is for a busy machine, where a slow first read would be logged as an error.
+  persist: indexedDb({ name: 'demo', buster: import.meta.env.STARTED_AT, timeoutMs: 5000 }),
   defaultOptions: {
     queries: {
       staleTime: 5 * 60_000,
@@ -60,6 +61,7 @@ const client = serve({
       queryFn: (context) =>
         read(context.pageParam ? `feed?before=${context.pageParam}` : 'feed', context),
     },
+    { queryKey: ['session'], queryFn: userOf, networkMode: 'always', persist: false },
     { queryKey: ['server'], queryFn: () => serverState, networkMode: 'always', persist: false },
   ],
   mutations: [

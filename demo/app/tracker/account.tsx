@@ -1,4 +1,4 @@
-import { useQueryClient } from 'tabquery/react'
+import { useQuery, useQueryClient } from 'tabquery/react'
 import { USERS } from '../api.js'
 import { Choice } from '../choice.js'
 import { goTo, HOME, useRoute } from './route.js'
@@ -15,6 +15,9 @@ export function SignedOut() {
 export function UserSwitch() {
   const client = useQueryClient()
   const { user } = useRoute()
+  // A sign-out in any tab refetches this, which then fails with 401. The tracker's own queries
+  // would not tell a tab that is offline, or one that shows only an error.
+  useQuery({ queryKey: ['session'], enabled: user !== 'nobody' })
 
   function signOut(): void {
     if (user === 'nobody') return

@@ -3,7 +3,7 @@ import { useInfiniteQuery } from 'tabquery/react'
 import type { FeedPage } from '../../types.js'
 import { FetchState } from './fetch-state.js'
 import { IssueLink } from './issue-links.js'
-import { Skeleton } from './skeleton.js'
+import { NoData } from './no-data.js'
 
 const TIME = new Intl.DateTimeFormat(undefined, {
   weekday: 'short',
@@ -45,7 +45,7 @@ export function Feed() {
             </li>
           ))}
         </ul>
-        {feed.isPending && <Skeleton rows={8} />}
+        <NoData query={feed} rows={8} />
         <p className="empty" ref={end}>
           {feed.data && (hasNextPage ? 'Older activity…' : 'That is all.')}
         </p>

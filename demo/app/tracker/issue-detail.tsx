@@ -3,7 +3,7 @@ import type { Issue } from '../../types.js'
 import { FetchState } from './fetch-state.js'
 import { BackLink } from './issue-links.js'
 import { Label } from './issue-row.js'
-import { Skeleton } from './skeleton.js'
+import { NoData } from './no-data.js'
 import { TitleForm } from './title-form.js'
 import { progressOf, useClosing } from './use-outbox.js'
 import { useRename } from './use-rename.js'
@@ -14,7 +14,7 @@ export function IssueDetail({ id }: { id: number }) {
     <>
       <article aria-label={`Issue #${id}`}>
         <BackLink fromId={id} />
-        {query.isPending && <Skeleton rows={3} />}
+        <NoData query={query} rows={3} />
         {query.data && <IssueBody issue={query.data} />}
       </article>
       <div className="card-foot">

@@ -2,11 +2,11 @@ import { keepPreviousData, useQuery } from 'tabquery/react'
 import type { IssuePage } from '../../types.js'
 import { FetchState } from './fetch-state.js'
 import { DraftRow, IssueRow } from './issue-row.js'
+import { NoData } from './no-data.js'
 import { goTo, useRoute } from './route.js'
 import { SearchBox } from './search-box.js'
-import { Skeleton } from './skeleton.js'
 import { TitleForm } from './title-form.js'
-import { useDurableWrite, usePendingWrites } from './use-outbox.js'
+import { useDurableWrite, usePendingAdds } from './use-outbox.js'
 
 export function IssueList() {
   const { page, search } = useRoute()
@@ -16,7 +16,7 @@ export function IssueList() {
     placeholderData: keepPreviousData,
   })
   const { issues = [], total, pageCount = 1 } = list.data ?? {}
-  const drafts = usePendingWrites('add').filter(
+  const drafts = usePendingAdds().filter(
     ({ id }) => page === 1 && !search && !issues.some(({ addedWith }) => addedWith === id),
   )
   const add = useDurableWrite('add')
@@ -44,9 +44,9 @@ export function IssueList() {
           <IssueRow key={issue.id} issue={issue} />
         ))}
       </ul>
-      {list.isPending && <Skeleton rows={8} />}
+      <NoData query={list} rows={8} />
       {list.data && issues.length + drafts.length === 0 && (
-        <p className="empty">No issues match.</p>
+        <p className="empty">{total ? 'There is no such page.' : 'No issues match.'}</p>
       )}
       <div className="card-foot">
         <FetchState query={list} summary={total === 1 ? '1 issue' : `${total} issues`} />
@@ -55,7 +55,7 @@ export function IssueList() {
             ‹
           </button>
           <span className="muted">
-            {page} of {pageCount}
+            {page <= pageCount && list.data ? `${page} of ${pageCount}` : `Page ${page}`}
           </span>
           <button className="button" aria-label="Next page" {...turnTo(page + 1)}>
             ›

@@ -15,7 +15,7 @@ export function IssueRow({ issue }: { issue: Issue }) {
       <span className="title">
         <IssueLink id={issue.id} title={issue.title} />
       </span>
-      <span className={write ? 'unsaved' : 'muted'}>
+      <span className={write ? 'unsaved' : 'muted'} data-status={write?.status}>
         {write ? progressOf(write) : `#${issue.id}`}
       </span>
       <Label label={issue.label} />

@@ -22,9 +22,9 @@ export function useOutbox(): Write[] {
   return use(OutboxContext)
 }
 
-export function usePendingWrites(kind: 'add' | 'close'): Write[] {
+export function usePendingAdds(): Write[] {
   return useOutbox().filter(
-    ({ mutationKey, status }) => mutationKey[0] === kind && status !== 'failed',
+    ({ mutationKey, status }) => mutationKey[0] === 'add' && status !== 'failed',
   )
 }
 
@@ -34,10 +34,13 @@ export function useDurableWrite(kind: 'add' | 'close') {
     .mutate
 }
 
+/** `write` is the one to tell of: the last that is pending, or else one that was rolled back. */
 export function useClosing({ id, isClosed: isClosedOnServer }: Issue) {
   const close = useDurableWrite('close')
-  const write = usePendingWrites('close').findLast(({ variables }) => variables.id === id)
-  const isClosed = write?.variables.isClosed ?? isClosedOnServer
+  const writes = useOutbox().filter(({ variables }) => variables.id === id)
+  const pending = writes.findLast(({ status }) => status !== 'failed')
+  const isClosed = pending?.variables.isClosed ?? isClosedOnServer
+  const write = pending ?? writes.findLast(({ variables }) => variables.isClosed !== isClosed)
   return { isClosed, write, toggle: () => close({ id, isClosed: !isClosed }) }
 }
 
