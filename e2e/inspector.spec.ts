@@ -61,6 +61,9 @@ test('the inspector shows and drives the cache of every tab', async ({ context, 
     await expect(detail).toContainText(`note: "${MARKUP}"`)
     await expect(a.locator('img')).toHaveCount(0)
     await expect(button(a, MARKUP)).toBeFocused()
+    await button(a, 'Close the query').press('Enter')
+    await expect(detail).toBeHidden()
+    await expect(a.getByRole('tab', { name: 'Queries' })).toBeFocused()
   })
 
   await test.step('it refetches, invalidates and removes one query', async () => {
@@ -75,6 +78,7 @@ test('the inspector shows and drives the cache of every tab', async ({ context, 
       for (const key of [['spare'], ['spare', 1]]) window.inspected.client.setQueryData(key, 1)
     })
     await button(a, '["spare"]').press('Enter')
+    await expect(button(a, 'Refetch')).toBeDisabled()
     await button(a, 'Remove').press('Enter')
     await expect(rows(a).filter({ hasText: 'spare' })).toHaveText([/^\["spare",1\]inactive/])
     await expect(a.getByRole('tab', { name: 'Queries' })).toBeFocused()
@@ -94,6 +98,9 @@ test('the inspector shows and drives the cache of every tab', async ({ context, 
     await expect
       .poll(() => a.evaluate(() => window.inspected.events.slice(-3)))
       .toEqual(['fetch', 'retry', 'error'].map((type) => `${type} ["api","down"]`))
+    const counters = { fetches: 5, retries: 1, errors: 1 }
+    expect(await b.evaluate(() => window.inspected.snapshot())).toMatchObject({ counters })
+    await expect(a.getByLabel('Counters')).toContainText('Fetches 5 · Retries 1 · Errors 1')
   })
 
   await test.step("offline, another tab's fetch pauses and its write waits in the outbox", async () => {
@@ -129,6 +136,8 @@ test('the inspector shows and drives the cache of every tab', async ({ context, 
     await button(a, 'Next page').press('Enter')
     await expect(rows(a).first()).toContainText('["row",50]')
     await expect(rows(a)).toHaveCount(50)
+    await button(a, 'Previous page').press('Enter')
+    await expect(rows(a).first()).toContainText('["row",0]')
     await a.getByLabel('Search keys').fill('')
     await a.getByLabel('Show').selectOption('Failed')
     await expect(rows(a)).toHaveText([/down.*error/])
@@ -151,6 +160,31 @@ test('the inspector shows and drives the cache of every tab', async ({ context, 
         .evaluateAll((boxes) => boxes.some((box) => box.scrollWidth > box.clientWidth))
       expect(overflows, name).toBe(false)
     }
+  })
+
+  await test.step('it follows a tab that is hidden, and then closed', async () => {
+    await view(a, 'Tabs')
+    await b.evaluate(() => window.inspected.focusManager.setFocused(false))
+    await expect(rows(a)).toHaveText(['This tabvisibleonline', 'Tab 2hiddenonline'])
+    await b.close()
+    await expect(rows(a)).toHaveCount(1)
+    await view(a, 'Queries')
+    await a.getByLabel('Show').selectOption('Active')
+    await expect(rows(a)).toHaveText([/todos.*This tab ×1worker$/])
+  })
+
+  await test.step('a query whose data cannot be shared shows once, as it is in this tab', async () => {
+    await a.evaluate(() => {
+      // Expected: the warning that the query stays in its tab.
+      const { warn } = console
+      console.warn = () => void (console.warn = warn)
+      window.inspected.observe(['local'], { method() {} })
+    })
+    await a.getByLabel('Show').selectOption('All')
+    await a.getByLabel('Search keys').fill('local')
+    await button(a, 'local').press('Enter')
+    await expect(detail).toContainText('Runs in: tab, not shared · Observers: This tab ×1')
+    await expect(a.getByLabel('Range')).toHaveText('1 query')
   })
 
   await test.step('Escape closes it, and it can be removed', async () => {

@@ -1,4 +1,4 @@
-import { connect, MutationObserver, noop, QueryClient, QueryObserver } from 'tabquery'
+import { connect, focusManager, MutationObserver, noop, QueryClient, QueryObserver } from 'tabquery'
 import { inspect, mountInspector } from 'tabquery/devtools'
 
 const connection = connect({
@@ -15,6 +15,8 @@ inspect(client).subscribe(({ type, queryHash }) => events.push(`${type} ${queryH
 const inspected = {
   client,
   events,
+  focusManager,
+  snapshot: () => inspect(client).snapshot({ limit: 0 }),
   unmount: mountInspector(client, { open: isInThread }),
   /** With `data`, the query has a function in this tab. */
   observe(queryKey: unknown[], data?: unknown): void {

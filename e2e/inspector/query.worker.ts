@@ -8,7 +8,8 @@ async function request(name: unknown): Promise<unknown> {
 }
 
 serve({
-  persist: indexedDb(),
+  // A busy machine can miss the default, and a slow disk is logged as an error.
+  persist: indexedDb({ timeoutMs: 10_000 }),
   defaultOptions: { queries: { persist: false, staleTime: Infinity, retry: 1, retryDelay: 0 } },
   queries: [{ queryKey: ['api'], queryFn: ({ queryKey }) => request(queryKey[1]) }],
   mutations: [{ mutationKey: ['save'], mutationFn: () => request('save'), durable: true }],

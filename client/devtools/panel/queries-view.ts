@@ -83,7 +83,8 @@ export function queriesView(panel: Panel): View {
 }
 
 function describeRange(offset: number, { queries, total }: InspectorSnapshot): string {
-  if (total <= PAGE_SIZE) return total === 1 ? '1 query' : `${total} queries`
+  const rowCount = new Set(queries.map(({ queryHash }) => queryHash)).size
+  if (total <= PAGE_SIZE) return rowCount === 1 ? '1 query' : `${rowCount} queries`
   return `${formatCount(offset + 1)}–${formatCount(offset + queries.length)} of ${formatCount(total)}`
 }
 

@@ -13,6 +13,7 @@ export class QueryDetail {
   readonly #facts = element('p')
   readonly #error = element('pre', { class: 'bad' })
   readonly #data = element('pre')
+  readonly #refetch: HTMLElement
   #query: InspectedQuery | undefined
   /** Tells whether the data on show is current, so that it crosses the port only if it changed. */
   #dataVersion: string | undefined
@@ -21,12 +22,17 @@ export class QueryDetail {
     const { client } = (this.#panel = panel)
     const action = (name: string, run: (filters: QueryFilters) => unknown) =>
       button(name, () => panel.act(() => this.#query && run(only(this.#query))))
+    this.#refetch = action('Refetch', (filters) => client.refetchQueries(filters))
     const actions = element(
       'div',
       { class: 'tools' },
-      action('Refetch', (filters) => client.refetchQueries(filters)),
+      this.#refetch,
       action('Invalidate', (filters) => client.invalidateQueries(filters)),
       action('Remove', (filters) => client.removeQueries(filters)),
+      button('✕', () => this.#query && this.toggle(this.#query), {
+        class: 'close',
+        'aria-label': 'Close the query',
+      }),
     )
     const parts = [this.#key, this.#facts, this.#error, this.#data]
     const body = element('div', { class: 'scroll', tabindex: '0' }, ...parts)
@@ -47,10 +53,12 @@ export class QueryDetail {
     listed: InspectedQuery[],
     factsOf: (query: InspectedQuery) => string[],
   ): Promise<void> {
-    const query = listed.find(({ queryHash }) => queryHash === this.queryHash)
+    // A query that has left the shared cache for this tab is listed twice, and its row is the later.
+    const query = listed.filter(({ queryHash }) => queryHash === this.queryHash).pop()
     this.node.hidden = !query
     if (!query) return this.#choose(undefined)
-    const { queryHash, state } = query
+    const { queryHash, state, runsIn } = query
+    this.#refetch.setAttribute('aria-disabled', String(!runsIn))
     const error = state.error ?? state.fetchFailureReason
     setText(this.#key, clip(queryHash, 2000))
     setText(this.#facts, factsOf(query).join(' · '))

@@ -39,7 +39,7 @@ header, footer { flex-wrap: wrap; gap: 2px 12px; background: var(--bar) }
 header { border-bottom: 1px solid var(--line) }
 header label { display: flex; align-items: center; gap: 6px; margin-left: auto; cursor: pointer }
 header label:has(:checked) { color: var(--busy); font-weight: 600 }
-header button { border-color: transparent; background: none }
+header button, .close { border-color: transparent; background: none }
 footer output:first-child { color: var(--text); font-weight: 600 }
 footer { justify-content: space-between; border-top: 1px solid var(--line); color: var(--quiet) }
 [aria-selected=true] { border-color: var(--line); background: var(--page); color: var(--accent) }
@@ -54,6 +54,7 @@ footer { justify-content: space-between; border-top: 1px solid var(--line); colo
 .tools output { color: var(--quiet); white-space: nowrap }
 aside { flex: 0 0 36%; border-left: 1px solid var(--line) }
 aside .scroll > * { margin: 2px 10px 8px; overflow-wrap: anywhere }
+aside .close { margin-left: auto }
 aside p { color: var(--quiet) }
 h3, pre, td.key { font: 12px/1.5 ui-monospace, monospace }
 h3 { font-weight: 700 }
@@ -88,6 +89,10 @@ span.good, span.bad, span.busy, span.quiet {
   :host { --height: 75vh }
   .extra { display: none }
   td.key, .key > button { white-space: normal; overflow-wrap: anywhere }
+  [aria-label=Outbox] thead { display: none }
+  [aria-label=Outbox] tr { display: flex; flex-wrap: wrap; align-items: center; border-bottom: 1px solid var(--line) }
+  [aria-label=Outbox] tr > td { max-width: none; border: 0 }
+  [aria-label=Outbox] .key + td { flex: 1 }
   footer { display: block; font-size: 12px }
   footer output { margin-right: 10px }
   .split { flex-direction: column }
