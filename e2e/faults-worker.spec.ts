@@ -121,12 +121,13 @@ test("a worker's mutation ends as unknown, and a closure's goes on", async ({
   await eventually(() => save.count).toBe(2)
 
   await worker.kill()
+  // First, since the flush in `recovers` would reject if the mutation were still pending.
+  await eventually(() => a.outcomes()).toEqual(['unknown'])
   for (const tab of [a, b]) await tab.recovers()
   save.release()
 
-  await eventually(() => a.outcomes()).toEqual(['unknown'])
   await eventually(() => b.outcomes()).toEqual([{ data: 'saved' }])
-  expect(save.count).toBe(2)
+  expect([await a.outcomes(), save.count]).toEqual([['unknown'], 2])
 })
 
 test('a worker that keeps dying is given up, and the data is kept', async ({

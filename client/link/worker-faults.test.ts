@@ -139,6 +139,21 @@ it('says that the outcome of a mutation in the worker is unknown, and runs none 
   expect([inWorker, inTab].map(({ mock }) => mock.calls.length)).toEqual([1, 1])
 })
 
+it('rejects a flush that is under way when a mutation ends as unknown, and no later one', async () => {
+  const world = createWorld({
+    mutations: [{ mutationKey: ['save'], mutationFn: () => later(500) }],
+  })
+  const a = world.openTab()
+  void mutate(a, { mutationKey: ['save'] })
+  await world.run()
+  world.killWorker()
+  const during = a.client.flush().catch((error) => error)
+  await world.run(1000)
+  const after = a.client.flush()
+  await world.run()
+  expect([await during, await after]).toEqual([expect.any(OutcomeUnknownError), undefined])
+})
+
 it('keeps a mutation that was waiting for the network', async () => {
   const mutationFn = vi.fn(async () => 'saved')
   const world = createWorld({ mutations: [{ mutationKey: ['save'], mutationFn }] })

@@ -78,6 +78,8 @@ test('a worker that ends is replaced and seeded', async ({ server, openTab }) =>
   await eventually(() => save.count).toBe(1)
 
   await a.fetch('closeSoon')
+  // First, since the flush in `recovers` would reject if the mutation were still pending.
+  await eventually(() => b.outcomes()).toEqual(['unknown'])
   for (const tab of [a, b]) await tab.recovers()
 
   await b.load('todos', 1)
