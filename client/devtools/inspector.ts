@@ -1,6 +1,8 @@
 import { isolate } from '../../shared/functions.js'
-import { SHOWN_EVENTS, type Cursor, type TimelineNews } from '../../shared/inspection.js'
+import { SHOWN_EVENTS } from '../../shared/inspection.js'
 import type { InspectorEvent, InspectorSnapshot, QuerySelection } from '../../shared/inspection.js'
+import type { Cursor, TimelineNews } from '../../shared/timeline.js'
+import type { Topic } from '../../shared/wire/protocol.js'
 import type { QueryClient } from '../query-client.js'
 import { LocalQueries, type LocalSnapshot } from './local-queries.js'
 import { OfflineSwitch } from './offline-switch.js'
@@ -30,8 +32,8 @@ function createInspector(client: QueryClient): Inspector {
   const { runtime } = client
   const local = new LocalQueries(client)
   const offline = new OfflineSwitch(runtime)
-  const ask = async <T>(topic: string, argument: unknown): Promise<T | undefined> =>
-    (await runtime.link?.ask(`inspect.${topic}`, argument)) as T | undefined
+  const ask = async <T>(topic: Topic, argument: unknown): Promise<T | undefined> =>
+    (await runtime.link?.ask(topic, argument)) as T | undefined
 
   return {
     async snapshot(selection = {}) {
@@ -39,7 +41,7 @@ function createInspector(client: QueryClient): Inspector {
       checkCount('offset', offset)
       checkCount('limit', limit)
       const wanted = { search, status, type, stale, fetchStatus, offset, limit }
-      const shared = await ask<InspectorSnapshot>('snapshot', wanted)
+      const shared = await ask<InspectorSnapshot>('inspect.snapshot', wanted)
       if (!shared) return { ...local.snapshot(wanted, 'this'), isOfflineSimulated: offline.isOn }
       // The tab's own queries follow the shared ones.
       const rest = {
@@ -52,7 +54,7 @@ function createInspector(client: QueryClient): Inspector {
 
     async getData(queryHash) {
       const own = local.find(queryHash)
-      return own ? own.state.data : ask('data', queryHash)
+      return own ? own.state.data : ask('inspect.data', queryHash)
     },
 
     subscribe(listener) {
@@ -69,7 +71,7 @@ function createInspector(client: QueryClient): Inspector {
       const followWorker = (): void => {
         const { link } = runtime
         void follow(
-          (cursor) => ask('events', cursor),
+          (cursor) => ask('inspect.events', cursor),
           () => isSubscribed && link === runtime.link,
         )
       }

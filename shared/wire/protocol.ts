@@ -189,7 +189,10 @@ export type LeaseCommand = { ref: Ref } & (
   | { type: 'verdict'; question: number; answer?: boolean | number }
 )
 
-export type Topic = 'flush' | `outbox.${'list' | 'retry' | 'discard'}` | `inspect.${string}`
+export type Topic =
+  | 'flush'
+  | `outbox.${'list' | 'retry' | 'discard'}`
+  | `inspect.${'snapshot' | 'events' | 'data' | 'offline' | 'setOffline'}`
 
 /** A question to a part of the worker that may be absent, such as persistence. */
 export interface AskCommand {
