@@ -3,6 +3,7 @@ import type { Bench } from './bench.js'
 import { Browser } from './browser.js'
 import { firstLoad, largeLoad, refetch } from './cases/fetching.js'
 import { keyGrowth, parallelGrowth, rowGrowth, storeGrowth, tabGrowth } from './cases/growth.js'
+import { inspector } from './cases/inspector.js'
 import { inThread, invalidation } from './cases/keys.js'
 import { memory } from './cases/memory.js'
 import { polling } from './cases/polling.js'
@@ -21,6 +22,7 @@ const CASES: Record<string, (bench: Bench) => Promise<void>> = {
   polling,
   invalidation,
   'in-thread': inThread,
+  inspector,
   size,
   'growth-keys': keyGrowth,
   'growth-parallel': parallelGrowth,

@@ -1,3 +1,4 @@
+import { inspectorActions } from './inspector-actions.js'
 import { keyActions } from './key-actions.js'
 import { loadLibrary, type Library, type Setup } from './library.js'
 import { pingActions } from './ping-actions.js'
@@ -13,6 +14,7 @@ function actionsOn(library: Library) {
     ...rowActions(library),
     ...keyActions(library),
     ...pingActions(library),
+    ...inspectorActions(library),
     ...trafficActions,
     /** From importing the library until the worker had answered. */
     connectingTime: () => connectingTime,
