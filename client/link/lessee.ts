@@ -131,10 +131,15 @@ export class Lessee {
       const value = settings[name as keyof Settings]
       if (value == null) continue
       if (name === 'meta') encoded[name] = serializer.packLoosely(value)
-      else encoded[name] = typeof value === 'function' ? 'tab' : value
-      if (typeof value === 'function' && name.startsWith('retry'))
-        this.#judges = { ...this.#judges, [name]: value }
+      else if (typeof value !== 'function') encoded[name] = value
+      else if (name === 'run') encoded[name] = 'tab'
+      else encoded[name] = this.#keepJudge(name as JudgeName, value as Judge<unknown>)
     }
     return intern(encoded)
+  }
+
+  #keepJudge(name: JudgeName, judge: Judge<unknown>): 'tab' {
+    ;(this.#judges ??= {})[name] = judge
+    return 'tab'
   }
 }

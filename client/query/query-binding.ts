@@ -57,11 +57,8 @@ export class QueryBinding implements ReplicaHolder {
 
   /** With what the worker has registered for this key taken into account. */
   staleTimeOf(options: AnyOptions): StaleTime | undefined {
-    const registered = this.#registered
-    if (!registered || isOwn(options, 'staleTime')) return evaluate(options.staleTime, this.#query)
-    if ((registered.specific.staleTime ?? registered.general.staleTime) === undefined) {
-      return evaluate(options.staleTime, this.#query)
-    }
+    const registered = this.#registeredFor(options, 'staleTime')
+    if (!registered) return evaluate(options.staleTime, this.#query)
     const inherited = inheritedOption(options, 'staleTime') as AnyOptions['staleTime']
     const staleTime =
       registered.specific.staleTime ??
@@ -71,10 +68,8 @@ export class QueryBinding implements ReplicaHolder {
   }
 
   gcTimeOf(options: AnyOptions): number | undefined {
-    const registered = this.#registered
-    if (!registered || isOwn(options, 'gcTime')) return options.gcTime
-    if ((registered.specific.gcTime ?? registered.general.gcTime) === undefined)
-      return options.gcTime
+    const registered = this.#registeredFor(options, 'gcTime')
+    if (!registered) return options.gcTime
     const gcTime = registered.specific.gcTime ?? options.gcTime ?? registered.general.gcTime
     return options.suspense && gcTime !== undefined ? gcTimeWithGrace(gcTime) : gcTime
   }
@@ -148,6 +143,13 @@ export class QueryBinding implements ReplicaHolder {
 
   get #registered(): Greeting['registered'] {
     return this.shared?.greeting?.registered
+  }
+
+  /** The worker's options, if they set this one and the query does not set it itself. */
+  #registeredFor(options: AnyOptions, name: 'staleTime' | 'gcTime'): Greeting['registered'] {
+    const registered = this.#registered
+    const isSet = (registered?.specific[name] ?? registered?.general[name]) !== undefined
+    return isSet && !isOwn(options, name) ? registered : undefined
   }
 
   #toPolicy(options: AnyOptions, settings: Settings): Policy {

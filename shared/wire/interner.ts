@@ -17,6 +17,7 @@ export function createInterner(): Intern {
   }
 }
 
+/** Unlike `shallowEqual`, this tells `{ a: undefined }` from `{ b: undefined }`. */
 function isAlike(left: PlainObject, right: PlainObject): boolean {
   for (const name in left) if (left[name] !== right[name] || !(name in right)) return false
   for (const name in right) if (!(name in left)) return false
