@@ -17,6 +17,7 @@ export class Endpoint {
   readonly requests: SeenRequest[] = []
   #reply = (_: SeenRequest): Reply => ({ json: this.count })
   #held: (() => void)[] | undefined
+  #hangsNext = false
 
   get count(): number {
     return this.requests.length
@@ -48,6 +49,12 @@ export class Endpoint {
     return this
   }
 
+  /** Never answers the next request. Later ones are answered as usual. */
+  hangNext(): this {
+    this.#hangsNext = true
+    return this
+  }
+
   /** Sends the oldest held response, and goes on holding. */
   releaseOne(): void {
     const send = this.#held?.shift()
@@ -62,6 +69,10 @@ export class Endpoint {
 
   async answer(request: SeenRequest): Promise<Reply> {
     this.requests.push(request)
+    if (this.#hangsNext) {
+      this.#hangsNext = false
+      return new Promise(() => {})
+    }
     const reply = this.#reply(request)
     const held = this.#held
     if (held) await new Promise<void>((resolve) => held.push(resolve))

@@ -12,7 +12,7 @@ interface Fixtures {
   /** New for each test, so each has an origin and a SharedWorker of its own. */
   server: TestServer
   openTab(config?: Partial<AppConfig>): Promise<Tab>
-  openTabs(count: number): Promise<Tab[]>
+  openTabs(count: number, config?: Partial<AppConfig>): Promise<Tab[]>
   /** Fails a test in which a page had an uncaught error. The fixture's workers pass theirs on. */
   noUncaughtErrors: void
 }
@@ -37,7 +37,7 @@ export const test = base.extend<Fixtures, { site: Site }>({
     for (const page of context.pages()) await page.close()
   },
   async openTabs({ openTab }, use) {
-    await use((count) => Promise.all(Array.from({ length: count }, () => openTab())))
+    await use((count, config) => Promise.all(Array.from({ length: count }, () => openTab(config))))
   },
   noUncaughtErrors: [
     async ({ context }, use) => {

@@ -7,9 +7,11 @@ export class Tab {
   /** Runs a function in the page, with the fixture's `App` as its first argument. */
   readonly run: JSHandle<App>['evaluate']
   readonly warnings: string[] = []
+  readonly #config: AppConfig
 
-  private constructor(page: Page, app: JSHandle<App>) {
+  private constructor(page: Page, app: JSHandle<App>, config: AppConfig) {
     this.page = page
+    this.#config = config
     this.run = app.evaluate.bind(app)
     page.on('console', (message) => {
       if (message.type() === 'warning') this.warnings.push(message.text())
@@ -19,7 +21,18 @@ export class Tab {
   /** Does not wait for the connection, just as an app need not. */
   static async open(page: Page, origin: string, config: AppConfig): Promise<Tab> {
     await page.goto(`${origin}/app/`)
-    return new Tab(page, await page.evaluateHandle((config) => window.startApp(config), config))
+    return Tab.#start(page, config)
+  }
+
+  static async #start(page: Page, config: AppConfig): Promise<Tab> {
+    const app = await page.evaluateHandle((config) => window.startApp(config), config)
+    return new Tab(page, app, config)
+  }
+
+  /** Gives the tab of the new page, which observes nothing yet. This one is then of no use. */
+  async reload(): Promise<Tab> {
+    await this.page.reload()
+    return Tab.#start(this.page, this.#config)
   }
 
   /** Resolves once the worker knows of the observer. */

@@ -1,0 +1,168 @@
+/** `clear()` is a logout, and no sequence of clears loops. */
+import { describe, expect, it, vi } from 'vitest'
+import { QueryCache } from '../index.js'
+import { httpError } from './testing/backend.js'
+import { setups } from './testing/setups.js'
+import { createSite } from './testing/site.js'
+
+const isPrivate = ({ queryKey }) => queryKey[0] === 'me'
+
+const onRefusal = (react) => (clear, get) => ({
+  queryFn: (context) =>
+    get(context).catch((error) => {
+      react(clear)
+      throw error
+    }),
+})
+
+/** Where an app may call `clear()`. Those with a `queryFn` need closures. */
+const INTERCEPTORS = {
+  'before the throw': onRefusal((clear) => clear()),
+  'a task after the throw': onRefusal((clear) => setTimeout(clear)),
+  '300 ms after the throw': onRefusal((clear) => setTimeout(clear, 300)),
+  '3 s after the throw': onRefusal((clear) => setTimeout(clear, 3000)),
+  'in QueryCache.onError': (clear) => ({ cache: { onError: clear } }),
+  '300 ms after QueryCache.onError': (clear) => ({
+    cache: { onError: () => setTimeout(clear, 300) },
+  }),
+  'in QueryCache.onSuccess': (clear) => ({ cache: { onSuccess: clear } }),
+  '300 ms after QueryCache.onSuccess': (clear) => ({
+    cache: { onSuccess: () => setTimeout(clear, 300) },
+  }),
+}
+
+/** Tabs that show a query that gets a 401, beside a public one. */
+function signedOutTabs(setup, { count, when, retry }) {
+  const site = createSite(setup)
+  const { server, open } = site
+  server.respond = (request) => {
+    if (isPrivate(request)) throw httpError(401)
+    return 'news'
+  }
+  const screens = Array.from({ length: count }, () => {
+    const { cache, ...options } = INTERCEPTORS[when](() => tab.client.clear(), server.get)
+    const tab = open({ queryCache: new QueryCache(cache) })
+    return {
+      news: tab.show({ queryKey: ['news'] }),
+      me: tab.show({ queryKey: ['me'], retry, ...options }),
+    }
+  })
+  return { ...site, screens }
+}
+
+describe.each(setups({ functions: 'closures' }))('%s', (_, setup) => {
+  it.each([1, 3])('makes at most four requests when %i tabs clear at each 401', async (count) => {
+    const options = { count, when: 'before the throw', retry: false }
+    const { server, run, screens } = signedOutTabs(setup, options)
+    await run(10_000)
+    expect(server.requests.filter(isPrivate).length).toBeLessThanOrEqual(4)
+    // At 'requests' the clear is TanStack's, which leaves the observer of a running fetch pending.
+    if (setup.share === 'requests') return
+    for (const { me, news } of screens) {
+      expect(me.result).toMatchObject({ fetchStatus: 'idle', error: { status: 401 } })
+      expect(news.data).toBe('news')
+    }
+  })
+})
+
+describe.each(setups())('%s', (_, setup) => {
+  const places = Object.keys(INTERCEPTORS).filter(
+    (when) => setup.functions === 'closures' || when.includes('QueryCache'),
+  )
+  describe.each(places)('with a clear %s', (when) => {
+    it.each([
+      [1, 'none', false],
+      [3, 'none', false],
+      [1, 'the default', undefined],
+      [3, 'the default', undefined],
+    ])('ends its requests in %i tabs whose retries are %s', async (count, _, retry) => {
+      const { server, run } = signedOutTabs(setup, { count, when, retry })
+      // Checked on the way, so that a loop fails early.
+      for (let step = 0; step < 18; step++) {
+        await run(5000)
+        expect(server.count).toBeLessThan(100)
+      }
+      server.resetCount()
+      await run(30_000)
+      expect(server.count).toBe(0)
+    })
+  })
+
+  it("tells each other tab's listeners of a clear, once", async () => {
+    const { run, openTabs } = createSite(setup)
+    const tabs = openTabs(3)
+    const listeners = tabs.map(() => vi.fn())
+    tabs.forEach((tab, index) => tab.client.subscribeToClear(listeners[index]))
+    await run()
+    tabs[0].client.clear()
+    await run()
+    expect(listeners.map(({ mock }) => mock.calls.length)).toEqual([0, 1, 1])
+  })
+
+  it('tells a listener of each clear until it is stopped', async () => {
+    const { run, openTabs } = createSite(setup)
+    const [a, b] = openTabs(2)
+    const listener = vi.fn()
+    const stop = b.client.subscribeToClear(listener)
+    for (const isLast of [false, false, true]) {
+      await run()
+      if (isLast) stop()
+      a.client.clear()
+    }
+    await run()
+    expect(listener).toHaveBeenCalledTimes(2)
+  })
+
+  it('tells nobody of a clear in another partition, or from before the tab opened', async () => {
+    const { run, open } = createSite(setup)
+    const listener = vi.fn()
+    const a = open()
+    open({ connect: { partition: 'bob' } }).client.subscribeToClear(listener)
+    await run()
+    a.client.clear()
+    await run()
+    open().client.subscribeToClear(listener)
+    await run()
+    expect(listener).not.toHaveBeenCalled()
+  })
+
+  it('does not tell of a clear again when the worker is replaced', async () => {
+    const { world, run, openTabs } = createSite(setup)
+    const [a, b] = openTabs(2)
+    const listener = vi.fn()
+    b.client.subscribeToClear(listener)
+    await run()
+    a.client.clear()
+    await run()
+    world.killWorker()
+    await run(3000)
+    expect(listener).toHaveBeenCalledOnce()
+  })
+})
+
+describe.each(setups({ share: 'everything' }))('%s', (_, setup) => {
+  it.each([300, 5000])('wipes and refetches at each of three clears %i ms apart', async (ms) => {
+    const { server, run, openTabs } = createSite(setup)
+    const tabs = openTabs(2)
+    const screens = tabs.map((tab) => tab.show({ staleTime: Infinity }))
+    await run()
+    for (const user of [1, 2, 3]) {
+      server.value = user
+      tabs[0].client.clear()
+      await run(ms)
+    }
+    for (const { shown } of screens) {
+      expect(shown).toEqual([0, undefined, 1, undefined, 2, undefined, 3])
+    }
+  })
+
+  it('loads the query at a refetch once the user has signed in again', async () => {
+    const options = { count: 3, when: 'in QueryCache.onError', retry: false }
+    const { server, run, screens } = signedOutTabs(setup, options)
+    await run(10_000)
+    server.respond = () => 'ann'
+    screens[0].me.refetch()
+    await run()
+    expect(screens[0].me.data).toBe('ann')
+  })
+})

@@ -1,0 +1,164 @@
+/** A tab gets the error that its own function and options would have given it. */
+import { TRPCClientError } from '@trpc/client'
+import { AxiosError } from 'axios'
+import { describe, expect, it, vi } from 'vitest'
+import { QueryCache } from '../index.js'
+import { httpError } from './testing/backend.js'
+import { setups } from './testing/setups.js'
+import { createSite } from './testing/site.js'
+import { captureWarnings } from './testing/warnings.js'
+
+class ApiError extends Error {
+  status = 404
+
+  isMissing() {
+    return this.status === 404
+  }
+}
+
+class Refusal {
+  reason() {
+    return 'missing'
+  }
+}
+
+/** How to make each, and something that an app would ask of it. */
+const THROWN = {
+  'an AxiosError': {
+    make: () => new AxiosError('Not found', 'ERR_BAD_REQUEST', {}, {}, { status: 404, data: {} }),
+    isWhole: (error) => error instanceof AxiosError && error.toJSON().status === 404,
+  },
+  'a TRPCClientError': {
+    make: () =>
+      TRPCClientError.from({
+        error: { message: 'Not found', code: -32004, data: { httpStatus: 404 } },
+      }),
+    isWhole: (error) => error instanceof TRPCClientError && error.data.httpStatus === 404,
+  },
+  "an app's own error class": {
+    make: () => new ApiError('Not found'),
+    isWhole: (error) => error instanceof ApiError && error.isMissing(),
+  },
+  'an instance that is no Error': {
+    make: () => new Refusal(),
+    isWhole: (error) => error instanceof Refusal && error.reason() === 'missing',
+  },
+  'an Error caused by an instance': {
+    make: () => new Error('Failed', { cause: new ApiError('Not found') }),
+    isWhole: (error) => error.cause instanceof ApiError,
+  },
+  'an Error that holds a Response': {
+    make: () => Object.assign(new Error('Failed'), { response: new Response('', { status: 404 }) }),
+    isWhole: (error) => error.response instanceof Response,
+  },
+}
+
+describe.each(setups({ functions: 'closures' }))('%s', (_, setup) => {
+  describe.each(Object.keys(THROWN))('when a closure throws %s', (kind) => {
+    const { make, isWhole } = THROWN[kind]
+    function failingSite() {
+      captureWarnings()
+      const site = createSite(setup)
+      site.server.failWith(make)
+      return site
+    }
+
+    it('gives every tab a whole one, for one more request each and no more retries', async () => {
+      const { server, run, openTabs } = failingSite()
+      const screens = openTabs(3).map((tab) => tab.show({ retry: 2, retryDelay: 100 }))
+      await run(10_000)
+      expect(screens.map(({ result }) => isWhole(result.error))).toEqual([true, true, true])
+      expect(server.count).toBe(3 + 2)
+    })
+
+    it("gives a whole one to a joining tab's promise and QueryCache", async () => {
+      const { run, open } = failingSite()
+      const [onError, rejected] = [vi.fn(), vi.fn()]
+      const [a, b] = [open(), open({ queryCache: new QueryCache({ onError }) })]
+      a.show({ retry: false })
+      await run(50)
+      b.client.fetchQuery(b.query()).catch(rejected)
+      await run(1000)
+      for (const { mock } of [onError, rejected]) {
+        expect(mock.calls.map(([error]) => isWhole(error))).toEqual([true])
+      }
+    })
+
+    it('never shows a lesser one, not even to a tab that opens after the failure', async () => {
+      const { run, open } = failingSite()
+      open().show({ retry: false })
+      await run()
+      const b = open()
+      const { results, now } = b.observe(b.query({ retry: false }))
+      await run()
+      expect(now().status).toBe('error')
+      expect(results.filter(({ error }) => error && !isWhole(error))).toEqual([])
+    })
+  })
+
+  it("gives a tab its own function's data if that succeeds where another's threw", async () => {
+    captureWarnings()
+    const { server, run, openTabs } = createSite(setup)
+    const [a, b] = openTabs(2)
+    server.failWith(() => new ApiError('Not found'))
+    a.show({ retry: false })
+    await run(50)
+    server.respond = () => 'found'
+    const inB = b.show({ retry: false })
+    await run(1000)
+    expect(inB.result).toMatchObject({ status: 'success', data: 'found' })
+  })
+
+  it('needs no request of its own for a class with a codec', async () => {
+    const { server, run, open } = createSite(setup)
+    server.failWith(() => new ApiError('Not found'))
+    const codecs = [{ name: 'ApiError', type: ApiError }]
+    const screens = [open({ codecs }), open({ codecs })].map((tab) => tab.show({ retry: false }))
+    await run()
+    expect(screens.map(({ result }) => result.error.isMissing())).toEqual([true, true])
+    expect(server.count).toBe(1)
+  })
+})
+
+describe.each(setups())('%s', (_, setup) => {
+  it('shares a built-in error with plain fields, at no further request', async () => {
+    const { server, run, openTabs } = createSite(setup)
+    server.failWith(() => Object.assign(new TypeError('Failed to fetch'), { status: 0 }))
+    const screens = openTabs(3).map((tab) => tab.show({ retry: false }))
+    await run()
+    for (const { result } of screens) {
+      expect(result.error).toBeInstanceOf(TypeError)
+      expect(result.error).toMatchObject({ message: 'Failed to fetch', status: 0 })
+    }
+    expect(server.count).toBe(1)
+  })
+
+  it("gives the first failure to a tab with retry: false that joins another's retries", async () => {
+    const { server, run, openTabs } = createSite(setup)
+    server.failWith(() => httpError(503))
+    const [a, b] = openTabs(2)
+    const inA = a.show()
+    await run(50)
+    const inB = b.show({ retry: false })
+    await run()
+    expect(inB.result).toMatchObject({ status: 'error', error: { status: 503 } })
+
+    server.respond = () => 'back'
+    await run(2000)
+    expect(inA.data).toBe('back')
+  })
+
+  it('still retries for a tab that joins a fetch with no retries', async () => {
+    const { server, run, openTabs } = createSite(setup)
+    server.failWith(() => httpError(503))
+    const [a, b] = openTabs(2)
+    a.show({ retry: false })
+    await run(50)
+    const { results, now } = b.observe(b.query())
+    await run()
+    server.respond = () => 'back'
+    await run(3000)
+    expect(now().data).toBe('back')
+    expect(results.map(({ status }) => status)).not.toContain('error')
+  })
+})
