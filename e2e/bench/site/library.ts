@@ -4,9 +4,10 @@ import { watchPort } from './traffic.js'
 /**
  * - `tanstack`: query-core alone. `plugin`: with its broadcast plugin.
  * - `worker`: tabquery, with the functions in the worker. `closure`: with the functions in the tab.
+ * - `requests`: as `worker`, but the tabs share only their requests.
  * - `in-thread`: tabquery with no connection.
  */
-export type Contender = 'tanstack' | 'plugin' | 'worker' | 'closure' | 'in-thread'
+export type Contender = 'tanstack' | 'plugin' | 'worker' | 'closure' | 'requests' | 'in-thread'
 
 export interface Setup {
   contender: Contender
@@ -28,7 +29,9 @@ export async function loadLibrary({ contender, group }: Setup): Promise<Library>
   const { QueryClient, QueryObserver, QueriesObserver, connect } = isOurs
     ? await import('tabquery')
     : ((await import('@tanstack/query-core')) as unknown as typeof Tabquery)
-  const isConnected = contender === 'worker' || contender === 'closure'
+  const runsInWorker = contender === 'worker' || contender === 'requests'
+  const isConnected = runsInWorker || contender === 'closure'
+  const share = contender === 'requests' ? 'requests' : 'everything'
   const sharedWorker = (): SharedWorker =>
     watchPort(
       new SharedWorker(new URL('./query.worker.ts', import.meta.url), {
@@ -37,7 +40,7 @@ export async function loadLibrary({ contender, group }: Setup): Promise<Library>
       }),
     )
   const client = new QueryClient({
-    connection: isConnected ? connect({ sharedWorker, timeoutMs: 60_000 }) : undefined,
+    connection: isConnected ? connect({ sharedWorker, share, timeoutMs: 60_000 }) : undefined,
     defaultOptions: { queries: { staleTime: Infinity, retry: false } },
   })
   client.mount()
@@ -53,6 +56,6 @@ export async function loadLibrary({ contender, group }: Setup): Promise<Library>
     if (mode !== 'shared-worker') throw new Error(`The client has fallen back: ${reason}.`)
   }
   if (isConnected) await client.ready().then(flush)
-  const runs: Library['runs'] = (queryFn) => (contender === 'worker' ? {} : { queryFn })
+  const runs: Library['runs'] = (queryFn) => (runsInWorker ? {} : { queryFn })
   return { client, QueryObserver, QueriesObserver, runs, flush }
 }
