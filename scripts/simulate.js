@@ -1,43 +1,103 @@
-// Usage: node scripts/simulate.js [how many seeds] [first seed]
-// The simulation is bundled first, which makes it quicker than under Vitest, and runs on every core.
+// Usage: node scripts/simulate.js [--tabs] [how many seeds] [first seed] [level]
+// Plays the simulation or, with --tabs, the multi-tab differential test. The rig is bundled first,
+// which makes it quicker than under Vitest, and runs on every core.
 import { once } from 'node:events'
 import { availableParallelism } from 'node:os'
 import { pathToFileURL } from 'node:url'
-import { isMainThread, Worker, workerData } from 'node:worker_threads'
+import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads'
 
 /** Comlink keeps the ports of simulated processes that were killed, so a thread is used only so long. */
 const SEEDS_PER_THREAD = 1000
+const SEEDS_LISTED = 8
 
-if (isMainThread) {
-  const [count = 50_000, first = 1] = process.argv.slice(2).map(Number)
-  const outDir = 'node_modules/.cache/simulation'
-  const { build } = await import('vite')
-  await build({
-    configFile: false,
-    logLevel: 'error',
-    build: { ssr: 'client/simulation/testing/play-seed.ts', outDir },
-  })
-  const bundle = pathToFileURL(`${outDir}/play-seed.js`).href
-  const failures = new Int32Array(new SharedArrayBuffer(4))
+/**
+ * An entry exports `playSeed(seed, level)`. That gives a failure's report or nothing, or else
+ * `{ report, broken, requests }`, with the broken properties and each library's count of requests.
+ */
+const RIGS = {
+  simulation: { entry: 'client/simulation/testing/play-seed.ts', seeds: 50_000, levels: [''] },
+  tabs: {
+    entry: 'client/compat/tabs/testing/play-seed.ts',
+    seeds: 20_000,
+    levels: ['everything', 'requests'],
+  },
+}
+
+if (isMainThread) await main(process.argv.slice(2))
+else await playShare(workerData)
+
+async function main(args) {
+  const name = args[0] === '--tabs' ? args.shift().slice(2) : 'simulation'
+  const { entry, seeds, levels } = RIGS[name]
+  const [count = seeds, first = 1] = args.slice(0, 2).map(Number)
+  const chosen = args[2] === undefined ? levels : levels.filter((level) => level === args[2])
+  if (!(count > 0) || !Number.isInteger(count + first) || chosen.length === 0) {
+    const choices = levels.length > 1 ? ` [${levels.join(' | ')}]` : ''
+    console.error(`The arguments are: [how many seeds] [first seed]${choices}`)
+    process.exitCode = 2
+    return
+  }
+  const bundle = await build(entry, `node_modules/.cache/${name}`)
+  const summaries = []
+  for (const level of chosen) {
+    const outcomes = await playAll({ bundle, level }, first, count)
+    summaries.push(...summarize(outcomes, level))
+    if (outcomes.some(({ hasFailed }) => hasFailed)) process.exitCode = 1
+  }
+  console.log(summaries.join('\n'))
+}
+
+async function build(entry, outDir) {
+  const vite = await import('vite')
+  await vite.build({ configFile: false, logLevel: 'error', build: { ssr: entry, outDir } })
+  return pathToFileURL(`${outDir}/play-seed.js`).href
+}
+
+async function playAll(task, first, count) {
+  const outcomes = []
   let next = first
+  const threads = availableParallelism()
+  const share = Math.min(SEEDS_PER_THREAD, Math.ceil(count / threads))
   const work = async () => {
     while (next < first + count) {
       const from = next
-      const to = (next = Math.min(from + SEEDS_PER_THREAD, first + count))
-      const share = { bundle, from, to, failures }
-      await once(new Worker(new URL(import.meta.url), { workerData: share }), 'exit')
+      const to = (next = Math.min(from + share, first + count))
+      const worker = new Worker(new URL(import.meta.url), { workerData: { ...task, from, to } })
+      worker.on('message', ({ report, ...outcome }) => {
+        if (report) console.log(report)
+        outcomes.push({ ...outcome, hasFailed: Boolean(report) })
+      })
+      await once(worker, 'exit')
       console.log(`Played seeds ${from} to ${to - 1}.`)
     }
   }
-  await Promise.all(Array.from({ length: availableParallelism() }, work))
-  console.log(`${count - failures[0]} of ${count} seeds passed.`)
-  process.exitCode = failures[0] > 0 ? 1 : 0
-} else {
-  const { bundle, from, to, failures } = workerData
+  await Promise.all(Array.from({ length: threads }, work))
+  if (outcomes.length < count) throw new Error(`Only ${outcomes.length} seeds came to an end.`)
+  return outcomes.sort((a, b) => a.seed - b.seed)
+}
+
+async function playShare({ bundle, level, from, to }) {
   const { playSeed } = await import(bundle)
   for (let seed = from; seed < to; seed++) {
-    const report = await playSeed(seed)
-    if (report) Atomics.add(failures, 0, 1)
-    if (report) console.log(report)
+    const outcome = await playSeed(seed, level)
+    parentPort.postMessage({
+      seed,
+      ...(typeof outcome === 'string' ? { report: outcome } : outcome),
+    })
   }
+}
+
+function summarize(outcomes, level) {
+  const passed = outcomes.filter(({ hasFailed }) => !hasFailed).length
+  const lines = [`${passed} of ${outcomes.length} seeds passed${level && ` at '${level}'`}.`]
+  for (const library of Object.keys(outcomes[0].requests ?? {})) {
+    const total = outcomes.reduce((sum, { requests }) => sum + requests[library], 0)
+    lines.push(`  ${library} made ${total} requests.`)
+  }
+  for (const property of new Set(outcomes.flatMap(({ broken = [] }) => broken))) {
+    const seeds = outcomes.filter(({ broken }) => broken.includes(property)).map(({ seed }) => seed)
+    const listed = seeds.slice(0, SEEDS_LISTED).join(', ')
+    lines.push(`  ${property} broke in ${seeds.length} seeds, first in ${listed}.`)
+  }
+  return lines
 }
