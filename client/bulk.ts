@@ -8,6 +8,7 @@ import type { Key } from '../shared/keys.js'
 import type { SweepAction } from '../shared/wire/protocol.js'
 import { resolveFilters } from './extras/ignore-undefined.js'
 import { isTabOnly } from './extras/tab-only.js'
+import { rememberFilterWrite } from './filter-writes.js'
 import type { SweepRequest } from './link/types.js'
 import { notifyManager } from './managers/notify.js'
 import type { QueryClient } from './query-client.js'
@@ -16,8 +17,14 @@ import type { Query } from './query/query.js'
 import type { QueryFilters } from './types/filters.js'
 import type { RefetchOptions, SetDataOptions } from './types/query-results.js'
 
-export function invalidateAll(client: QueryClient, filters: QueryFilters = {}): Promise<unknown> {
-  return actOnMatches(client, filters, { type: 'invalidate' }, (query) => query.invalidate())
+/** `refetches` says that the caller goes on to refetch the active matches. */
+export function invalidateAll(
+  client: QueryClient,
+  filters: QueryFilters = {},
+  refetches: boolean,
+): Promise<unknown> {
+  const action = { type: 'invalidate', refetches } as const
+  return actOnMatches(client, filters, action, (query) => query.invalidate())
 }
 
 export function cancelAll(
@@ -75,26 +82,35 @@ export function writeAll(
 ): [Key, unknown][] {
   return notifyManager.batch(() => {
     const matches = client.getQueryCache().findAll(filters)
+    const { link, sharesAll } = client.runtime
+    const changed = new Set<string>()
+    const before = matches.map(({ state }) => state.data)
     const written = matches.map(({ queryKey }): [Key, unknown] => [
       queryKey,
       client.setQueryData(queryKey, updater, options),
     ])
-    writeForeign(client, filters, matches, updater, options)
+    const complete = link && sharesAll ? rememberFilterWrite(matches, before, changed) : noop
+    void writeForeign(client, filters, matches, updater, options, changed)?.then(complete)
     return written
   })
 }
 
-/** Applies an updater to the matches that only other tabs hold. */
+/** Applies an updater to the matches that only other tabs hold, and adds their hashes to `changed`. */
 export function writeForeign(
   client: QueryClient,
   filters: QueryFilters,
   ownMatches: Query[],
   updater: Updater<unknown, unknown>,
   options: SetDataOptions | undefined,
-): void {
-  sweepShared(client, filters, ownMatches, {
+  changed?: Set<string>,
+): Promise<void> | undefined {
+  return sweepShared(client, filters, ownMatches, {
     action: { type: 'write' },
-    update: (data) => evaluate(updater, data),
+    update(data, hash) {
+      const next = evaluate(updater, data)
+      if (next !== undefined) changed?.add(hash)
+      return next
+    },
     updatedAt: options?.updatedAt ?? Date.now(),
   })?.catch(reportUncaught)
 }
@@ -125,8 +141,16 @@ function sweepShared(
   )
   if (isTabOnly(queryKey)) return undefined
   const { action } = request
-  return client.runtime.link?.sweep({
+  const { link, sharesAll } = client.runtime
+  const own = matches.filter(({ binding }) => !binding.shared)
+  const staysInTab = !sharesAll && own.length === matches.length
+  const changes = action.type !== 'cancel' && action.type !== 'refetch'
+  if (!link || (staysInTab && !changes)) return undefined
+  const isByKey = !predicate && (type ?? 'all') === 'all' && stale === undefined && !fetchStatus
+  const swept = link.sweep({
     ...request,
+    isPassive: !sharesAll,
+    ownHashes: changes && !isByKey ? own.map(({ queryHash }) => queryHash) : undefined,
     filter: { queryKey, exact, type, stale, fetchStatus },
     hash: exact && queryKey ? client.defaultQueryOptions({ queryKey }).queryHash : undefined,
     matched: matches.flatMap((query) => {
@@ -150,10 +174,11 @@ function sweepShared(
         return predicate(own?.binding.shared ? own : viewOf(client, foreign))
       }),
   })
+  return staysInTab ? void swept.catch(noop) : swept
 }
 
 /** Does not wait for a fetch that is paused. */
-function refetch(query: Query, options: RefetchOptions): Promise<unknown> | undefined {
+export function refetch(query: Query, options: RefetchOptions): Promise<unknown> | undefined {
   if (query.isDisabled() || query.isStatic()) return undefined
   const fetched = query.fetch(undefined, { cancelRefetch: options.cancelRefetch ?? true })
   const quiet = fetched.catch(noop)

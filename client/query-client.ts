@@ -7,7 +7,10 @@ import type { DefaultError, Env, MutationKey, QueryKey } from '../shared/registe
 import type { QueryState } from '../shared/state.js'
 import * as bulk from './bulk.js'
 import { PrefixDefaults } from './defaults.js'
+import { isDevelopment } from './development.js'
 import { isTabOnly } from './extras/tab-only.js'
+import { undoFilterWrites } from './filter-writes.js'
+import { applyInvalidation } from './foreign-invalidation.js'
 import { forgetEverything } from './forget.js'
 import { rememberLayers } from './layers.js'
 import type { ConnectionInfo } from './link/types.js'
@@ -21,6 +24,7 @@ import { ensureData, fetchFresh } from './query/fetch-query.js'
 import { QueryCache } from './query/query-cache.js'
 import { skipToken } from './query/skip-token.js'
 import { Runtime } from './runtime.js'
+import { checkShared } from './sharing-level.js'
 import type { DefaultOptions, QueryClientConfig } from './types/config.js'
 import type { InvalidateQueryFilters, MutationFilters, QueryFilters } from './types/filters.js'
 import type { OmitKeyof, Whatever } from './types/helpers.js'
@@ -37,6 +41,7 @@ import type {
 } from './types/query-options.js'
 import type { RefetchOptions, SetDataOptions } from './types/query-results.js'
 import type { InferDataFromTag, InferErrorFromTag } from './types/tags.js'
+import { warnOfPersister } from './warn-persister.js'
 
 type QueryDefaults = OmitKeyof<
   QueryObserverOptions<Whatever, Whatever, Whatever, Whatever, Whatever>,
@@ -65,13 +70,20 @@ export class QueryClient {
     this.#queryCache = config.queryCache ?? new QueryCache()
     this.#mutationCache = config.mutationCache ?? new MutationCache()
     this.#defaultOptions = config.defaultOptions ?? {}
+    checkShared(this.#defaultOptions.queries)
     this.#shareFilterDefaults()
+    const connection = config.connection ?? this.#queryCache.config.connection
     this.#runtime = this.#queryCache.runtime = new Runtime({
       focusManager: config.focusManager ?? focusManager,
       onlineManager: config.onlineManager ?? onlineManager,
-      connection: config.connection ?? this.#queryCache.config.connection,
+      connection,
       onCleared: () => forgetEverything(this, 'foreign clear'),
+      onInvalidated: (invalidation) => applyInvalidation(this, invalidation),
     })
+    if (isDevelopment && this.#runtime.link && connection?.sharesAll) {
+      const channel = connection.broadcast('persisters')
+      if (channel) warnOfPersister(this, channel)
+    }
   }
 
   /** @internal */
@@ -84,7 +96,7 @@ export class QueryClient {
     const runtime = this.#runtime
     if (++this.#mounts !== 1 || runtime.isDisposed) return
     const forward = (wake: 'onFocus' | 'onOnline') => async (isBack: boolean) => {
-      runtime.link?.presenceChanged()
+      runtime.link?.presenceChanged({ always: true })
       if (!isBack) return
       // Writes go out first, so that the refetches see them.
       await this.resumePausedMutations()
@@ -121,6 +133,18 @@ export class QueryClient {
     return () => void listeners.delete(listener)
   }
 
+  /**
+   * Calls `listener` after another tab's `clear()`, as a rule a logout. Returns how to stop.
+   *
+   * @example
+   * client.subscribeToClear(() => location.assign('/login'))
+   */
+  subscribeToClear(listener: () => void): () => void {
+    const listeners = this.#runtime.clearListeners
+    listeners.add(listener)
+    return () => void listeners.delete(listener)
+  }
+
   /** Adds plain values, such as a token, to the `env` that functions get. Kept in memory only. */
   setEnv(values: Env): void {
     const runtime = this.#runtime
@@ -140,14 +164,14 @@ export class QueryClient {
   }
 
   /**
-   * For a logout. With a connection it wipes the partition in every tab, the worker and the disk,
-   * with its outbox and `env`. `flush` tells when that is done.
+   * For a logout. With a connection it also wipes the partition in the worker and on disk, with its
+   * outbox and `env`, and in every tab that shares everything. `flush` tells when that is done.
    */
   clear(): void {
     const runtime = this.#runtime
     if (runtime.hasConnection && !environmentManager.isServer()) {
       runtime.clear()
-      return forgetEverything(this, 'own clear')
+      if (runtime.sharesAll) return forgetEverything(this, 'own clear')
     }
     runtime.env = {}
     this.#queryCache.evictAll()
@@ -222,12 +246,15 @@ export class QueryClient {
     const isUpdater = typeof updater === 'function'
     const compute = (previous: Whatever): Whatever => evaluate(updater, previous)
     const known = this.#queryCache.get<Whatever>(this.#hashOf(queryKey))
-    if (known) return known.write(compute, isUpdater, options)
+    if (known) {
+      if (!isUpdater) undoFilterWrites(this.#runtime.link, known, updater)
+      return known.write(compute, isUpdater, options)
+    }
 
     const data = compute(undefined)
     if (data === undefined) {
       // With nothing to work on here, it may still have something in the shared cache.
-      if (isUpdater) bulk.writeForeign(this, { queryKey, exact: true }, [], compute, options)
+      if (isUpdater) void bulk.writeForeign(this, { queryKey, exact: true }, [], compute, options)
       return undefined
     }
     return this.#queryCache
@@ -271,7 +298,7 @@ export class QueryClient {
   ): Promise<void> {
     const type = filters?.refetchType ?? filters?.type ?? 'active'
     return notifyManager.batch(() => {
-      const invalidated = bulk.invalidateAll(this, filters)
+      const invalidated = bulk.invalidateAll(this, filters, type === 'active' || type === 'all')
       const refetched = type !== 'none' && this.refetchQueries({ ...filters, type }, options)
       return Promise.all([invalidated, refetched]).then(noop)
     })
@@ -405,6 +432,7 @@ export class QueryClient {
   }
 
   setDefaultOptions(options: DefaultOptions): void {
+    checkShared(options.queries)
     this.#defaultOptions = options
     this.#shareFilterDefaults()
   }
@@ -420,6 +448,7 @@ export class QueryClient {
       OmitKeyof<QueryObserverOptions<TQueryFnData, TError, TData, TQueryData>, 'queryKey'>
     >,
   ): void {
+    checkShared(options, queryKey)
     this.#queryDefaults.set(queryKey, options)
   }
 
@@ -461,6 +490,7 @@ export class QueryClient {
     if (options._defaulted) return options as Whatever
     const { queryKey } = options
     assertArrayKey(queryKey)
+    checkShared(options)
     const inherited = { ...this.#defaultOptions.queries, ...this.getQueryDefaults(queryKey) }
     const merged = { ...inherited, ...options, _defaulted: true } as QueryObserverOptions
     merged.queryHash ||= (merged.queryKeyHashFn ?? hashKey)(queryKey)

@@ -1,8 +1,15 @@
 import { isolate, noop } from '../shared/functions.js'
 import type { MutationHandle, MutationHolder, Presence } from '../shared/handles.js'
 import type { Env } from '../shared/register.js'
+import { ClearListeners } from './clear-listeners.js'
 import { InThreadEngine } from './link/in-thread.js'
-import type { Connection, ConnectionInfo, Link, MutationRequest } from './link/types.js'
+import type {
+  Connection,
+  ConnectionInfo,
+  ForeignInvalidation,
+  Link,
+  MutationRequest,
+} from './link/types.js'
 import type { FocusManager, OnlineManager } from './managers/presence.js'
 
 export interface PendingMutation {
@@ -19,6 +26,7 @@ interface RuntimeOptions {
   connection: Connection | undefined
   /** Another tab has cleared the partition. */
   onCleared(): void
+  onInvalidated(invalidation: ForeignInvalidation): void
 }
 
 const IN_THREAD: ConnectionInfo = { mode: 'in-thread', status: 'connected' }
@@ -29,8 +37,13 @@ export class Runtime implements Presence {
   readonly focusManager: FocusManager
   readonly onlineManager: OnlineManager
   readonly connectionListeners = new Set<(info: ConnectionInfo) => void>()
+  readonly clearListeners = new ClearListeners()
+  /** False if by default a query shares only its requests. */
+  readonly sharesAll: boolean
   readonly partitionListeners = new Set<() => void>()
   readonly pendingMutations = new Set<PendingMutation>()
+  /** The queries written since a mutation became pending, and what is to follow when none is. */
+  readonly edits = new Map<object, (() => void) | undefined>()
   env: Env = {}
   partition: string
   /** True during the callbacks of a mutation that was sent before a clear. */
@@ -40,6 +53,7 @@ export class Runtime implements Presence {
   readonly #options: RuntimeOptions
   #link: Link | undefined
   #finalInfo: ConnectionInfo | undefined
+  readonly #stopWatching: (() => void)[] = []
 
   constructor(options: RuntimeOptions) {
     const { connection } = options
@@ -50,7 +64,12 @@ export class Runtime implements Presence {
     this.focusManager = options.focusManager
     this.onlineManager = options.onlineManager
     this.partition = connection?.partition ?? ''
+    this.sharesAll = connection?.sharesAll ?? true
     this.#link = this.#open()
+    // The worker schedules retries and polls, so it must know this even if the client is not mounted.
+    for (const manager of this.link ? [this.focusManager, this.onlineManager] : []) {
+      this.#stopWatching.push(manager.watch(() => this.link?.presenceChanged()))
+    }
   }
 
   /** Whether the client was given a connection, whatever has become of it. */
@@ -84,6 +103,8 @@ export class Runtime implements Presence {
 
   /** Also a tab that has fallen back tells the others. */
   clear(): void {
+    if (this.clearListeners.isNotifying) return
+    this.clearListeners.ownClear()
     this.#link?.clear()
   }
 
@@ -114,7 +135,15 @@ export class Runtime implements Presence {
     return (hasFailed) => {
       this.pendingMutations.delete(mutation)
       this.#link?.mutationEnded(hasFailed)
+      if (this.pendingMutations.size > 0) return
+      const followUps = [...this.edits.values()]
+      this.edits.clear()
+      for (const followUp of followUps) followUp?.()
     }
+  }
+
+  noteWrite(query: object): void {
+    if (this.pendingMutations.size > 0 && this.link) this.edits.set(query, this.edits.get(query))
   }
 
   withoutWrites<T>(callback: () => T): T {
@@ -136,6 +165,8 @@ export class Runtime implements Presence {
     this.#finalInfo = { ...this.info, status: 'closed' }
     this.#connectionChanged()
     this.connectionListeners.clear()
+    this.clearListeners.clear()
+    for (const stop of this.#stopWatching) stop()
     this.#link?.close()
   }
 
@@ -149,10 +180,18 @@ export class Runtime implements Presence {
       isMutating: () => this.pendingMutations.size > 0,
       enqueueHere: (request, holder) => this.enqueueHere(request, holder),
       adoptEnv: (env) => void (isCurrent() && (this.env = env as Env)),
-      cleared: () => void (isCurrent() && this.#options.onCleared()),
+      holdHere: (key, state, holder) => this.engine.hold(key, state, holder),
+      cleared: () => void (isCurrent() && this.#cleared()),
+      invalidated: (invalidation) =>
+        void (isCurrent() && this.#options.onInvalidated(invalidation)),
       connectionChanged: () => void (isCurrent() && this.#connectionChanged()),
     })
     return link
+  }
+
+  #cleared(): void {
+    this.#options.onCleared()
+    this.clearListeners.notify()
   }
 
   #connectionChanged(): void {

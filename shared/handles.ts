@@ -14,9 +14,18 @@ export interface Presence {
   isSilent?(): boolean
 }
 
-export type Outcome =
-  | { ok: true; data: unknown; /** The cached data was good enough. */ skipped?: boolean }
-  | { ok: false; error: unknown }
+export interface Success {
+  ok: true
+  data: unknown
+  /** The cached data was good enough. */
+  skipped?: boolean
+  /** When the data arrived, if that was not just now. */
+  updatedAt?: number
+  /** The worker's stamp of when the request for this data began. */
+  begunAt?: number
+}
+
+export type Outcome = Success | { ok: false; error: unknown }
 
 export type OnOutcome = (outcome: Outcome) => void
 
@@ -30,8 +39,17 @@ export interface Intent {
   unlessFailed?: boolean
   /** Skip if another tab has already fetched since the network came back. */
   oncePerReconnect?: boolean
-  /** Restart a refetch that is under way. Otherwise join it. */
+  /**
+   * Restart this tab's refetch if one is under way, or else join it. It is set, either way, only
+   * for a refetch that the app has called for, which no earlier request of another tab can serve.
+   */
   cancelRefetch?: boolean
+  /** A removal or a clear has emptied the query. With a cache of its own the tab would have data. */
+  isImposed?: boolean
+  /** For a poll: its interval. */
+  intervalMs?: number
+  /** Take only a result whose request began after this stamp of the worker's. */
+  after?: number
   meta?: FetchMeta
 }
 

@@ -1,3 +1,4 @@
+import { isEqual } from './patch/equal.js'
 import type { Attempt } from './policy.js'
 
 export type PageDirection = 'forward' | 'backward'
@@ -43,6 +44,15 @@ export function pageCount(data: unknown): number {
   return Array.isArray(pages) && Array.isArray(pageParams) ? pages.length : 0
 }
 
+/** The hash under which one page of a query is shared. No hash of a key has a line break. */
+export function pageHash(queryHash: string, page: string): string {
+  return `${queryHash}\n${page}`
+}
+
+export function queryHashOf(hash: string): string {
+  return hash.split('\n', 1)[0]!
+}
+
 /** Loads the pages of one infinite query, in a tab or in the worker. */
 export class Pager {
   /** How far the last attempt came, so that its retry does not load those pages again. */
@@ -69,12 +79,11 @@ export class Pager {
         const pageParam = paramBeyond(options, cached, direction)
         return pageParam == null ? cached : await extend(cached, { pageParam, direction })
       }
+      const { untilUnchanged } = attempt.fetchMeta ?? {}
+      const { pages: asked = untilUnchanged ? 1 : cached.pages.length } = options
+      const wanted = untilUnchanged ? Math.max(asked, cached.pages.length) : asked
       // One after the other, from the first: a page's old cursor may no longer be valid.
-      for (
-        const wanted = options.pages ?? cached.pages.length;
-        count === 0 || count < wanted;
-        count++
-      ) {
+      for (; count === 0 || count < wanted; count++) {
         const pageParam =
           count === 0
             ? (cached.pageParams[0] ?? options.initialPageParam)
@@ -84,6 +93,13 @@ export class Pager {
               : cached.pageParams[count]
         if (count > 0 && (pageParam == null || !attempt.isLive())) break
         loaded = await extend(loaded, { pageParam, direction: 'forward' })
+        const mayStop = untilUnchanged && count + 1 >= asked && asked <= cached.pages.length
+        if (mayStop && isEqual(loaded.pages[count], cached.pages[count])) {
+          return {
+            pages: [...loaded.pages, ...cached.pages.slice(count + 1)],
+            pageParams: [...loaded.pageParams, ...cached.pageParams.slice(count + 1)],
+          }
+        }
       }
       return loaded
     } catch (error) {
@@ -96,7 +112,7 @@ export class Pager {
 }
 
 /** Past `maxPages`, a page drops off the other end. */
-function addPage(data: Pages, page: unknown, request: PageRequest, maxPages = 0): Pages {
+export function addPage(data: Pages, page: unknown, request: PageRequest, maxPages = 0): Pages {
   const add = (items: unknown[], item: unknown): unknown[] => {
     const dropped = maxPages > 0 ? Math.max(items.length + 1 - maxPages, 0) : 0
     return request.direction === 'forward'

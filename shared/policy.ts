@@ -18,7 +18,8 @@ export interface Attempt {
   isLive(): boolean
   /** Called if the attempt is cancelled. Unlike reading `signal`, setting it changes nothing. */
   onDrop?: () => void
-  resolve(data: unknown): void
+  /** `updatedAt` is for data that did not arrive just now. */
+  resolve(data: unknown, updatedAt?: number): void
   /** `isFinal` marks a mistake that no retry can mend. */
   reject(error: unknown, isFinal?: boolean): void
 }
@@ -36,6 +37,8 @@ export interface Settings {
   definition?: string
   /** In a tab: the query has pages. In the worker: `run` loads them. */
   isPaged?: boolean
+  /** The function writes to the query as it goes, so two attempts must never overlap. */
+  isStream?: boolean
   /** The tab must wrap the function, wherever that runs. */
   needsTab?: boolean
   /** The worker's bare function, for a tab to wrap. */
@@ -45,6 +48,7 @@ export interface Settings {
   networkMode?: NetworkMode
   staleTime?: StaleTime
   gcTime?: number
+  maxPages?: number
   /** `false` keeps the query off the disk. */
   persist?: boolean
   meta?: Record<string, unknown>

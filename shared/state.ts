@@ -7,6 +7,8 @@ export type StaleTime = number | 'static'
 
 export interface FetchMeta {
   fetchMore?: { direction: 'forward' | 'backward' }
+  /** @internal The pages are another tab's: reload them only up to the first that is unchanged. */
+  untilUnchanged?: boolean
 }
 
 /** `status` says what the query has, and `fetchStatus` what it is doing. */

@@ -36,21 +36,34 @@ export class Definitions {
     }
   }
 
-  /** `currentData` lets a result share its unchanged parts with what is cached when it arrives. */
-  forQuery(key: Key, currentData: () => unknown): Policy {
+  /**
+   * `currentData` lets a result share its unchanged parts with what is cached when it arrives.
+   * With `page`, the function loads that one page.
+   */
+  forQuery(key: Key, currentData: () => unknown, page?: PageRequest): Policy {
     const matches = this.#queries.filter(({ queryKey }) => partialMatchKey(key, queryKey))
     return {
-      specific: this.querySettings(merge(matches), key, currentData),
-      general: this.querySettings(this.#options.defaultOptions?.queries ?? {}, key, currentData),
+      specific: this.querySettings(merge(matches), key, currentData, page),
+      general: this.querySettings(
+        this.#options.defaultOptions?.queries ?? {},
+        key,
+        currentData,
+        page,
+      ),
     }
   }
 
-  querySettings(options: WorkerQueryOptions, queryKey: Key, currentData: () => unknown): Settings {
+  querySettings(
+    options: WorkerQueryOptions,
+    queryKey: Key,
+    currentData: () => unknown,
+    onlyPage?: PageRequest,
+  ): Settings {
     const { queryFn } = options
     if (!queryFn) return options
-    const call = (attempt: Attempt, page?: PageRequest): unknown =>
+    const call = (attempt: Attempt, page = onlyPage): unknown =>
       queryFn(this.#contextFor(attempt, { queryKey, ...page }))
-    const pager = options.getNextPageParam && new Pager()
+    const pager = options.getNextPageParam && !onlyPage ? new Pager() : undefined
     const run: Runner = (attempt) =>
       settle(
         () =>

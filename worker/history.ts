@@ -9,6 +9,16 @@ export class History {
   stamp = 0
   #marks: Map<string, number> | undefined
   #guessers: Set<string> | undefined
+  /** Guessers whose data another tab has replaced. They show their own, so a later worker is not told. */
+  #overruled: Set<string> | undefined
+
+  get isGuessed(): boolean {
+    return Boolean(this.#guessers?.size)
+  }
+
+  isGuesser(tab: string | undefined): boolean {
+    return tab !== undefined && this.#guessers?.has(tab) === true
+  }
 
   get guessers(): string[] {
     return [...(this.#guessers ?? [])]
@@ -38,6 +48,21 @@ export class History {
   /** Returns whether the tab was one. */
   deleteGuesser(tab: string): boolean {
     return this.#guessers?.delete(tab) ?? false
+  }
+
+  /** The data is being replaced, and no longer holds the guesses of the tabs that `loses` picks. */
+  overrule(loses: (tab: string) => boolean): void {
+    for (const tab of this.#guessers ?? []) if (loses(tab)) (this.#overruled ??= new Set()).add(tab)
+  }
+
+  isOverruled(tab: string | undefined): boolean {
+    return tab !== undefined && this.#overruled?.has(tab) === true
+  }
+
+  /** The tab may show the shared data again. With no `tab`, all may. Returns whether that is news. */
+  reinstate(tab?: string): boolean {
+    if (tab === undefined) this.#overruled = undefined
+    return tab !== undefined && this.#overruled?.delete(tab) === true
   }
 
   /** The data has come from the server. */

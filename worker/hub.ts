@@ -2,6 +2,7 @@ import type { Clock } from '../shared/clock.js'
 import { noop } from '../shared/functions.js'
 import type { Intent, OnOutcome, Presence } from '../shared/handles.js'
 import type { Key } from '../shared/keys.js'
+import type { PageRequest } from '../shared/pages.js'
 import { NO_POLICY, type Policy } from '../shared/policy.js'
 import type { Env } from '../shared/register.js'
 import { Timeline } from '../shared/timeline.js'
@@ -14,16 +15,21 @@ import { mergeKeepsakes } from './keepsake.js'
 import type { Partitions } from './partitions.js'
 import { Courier } from './session/courier.js'
 import type { Footprints } from './session/footprints.js'
+import type { Invalidations } from './session/invalidations.js'
 import type { Outlet } from './session/outlet.js'
-import { SharedCache, type SharedHold } from './shared-cache.js'
+import { SharedCache } from './shared-cache.js'
 import type { SharedEntry, SharedHost } from './shared-entry.js'
+import type { Actor, SharedHold } from './sharing/shared-hold.js'
 import { Stamps } from './stamps.js'
 import { sweep } from './sweep.js'
 import { WorkerClient } from './worker-client.js'
 import { WriteTurns, type Writer } from './write-turns.js'
 
-export interface Tab extends Presence {
+export interface Tab extends Actor {
   readonly id: string
+  readonly invalidations: Invalidations
+  /** The hashes of the queries whose result, in this tab, could not cross. */
+  readonly unshareable: Set<string>
   readonly footprints: Footprints
   readonly outlet: Outlet
   readonly queue: Writer
@@ -96,8 +102,9 @@ export class Hub implements SharedHost, Presence {
   }
 
   /** Holds a query on the worker's own behalf. The caller releases it. */
-  hold(hash: string, key: Key, policy: Policy = NO_POLICY): SharedHold {
-    return this.cache.hold(hash, key, this, { policy: () => policy, changed: noop, settled: noop })
+  hold(hash: string, key: Key, policy: Policy = NO_POLICY, page?: PageRequest): SharedHold {
+    const holder = { policy: () => policy, changed: noop, settled: noop }
+    return this.cache.hold(hash, key, this, holder, page)
   }
 
   fetch(hash: string, key: Key, intent: Intent, policy: Policy, done: OnOutcome): void {
@@ -111,11 +118,11 @@ export class Hub implements SharedHost, Presence {
   }
 
   /** Marks the entries stale, and refetches those that some tab observes. */
-  invalidate(entries: SharedEntry[]): void {
+  invalidate(entries: SharedEntry[], by: Actor = this): Promise<unknown> | undefined {
     const current = entries.filter((entry) => this.cache.get(entry.queryHash) === entry)
     const active = current.filter((entry) => entry.isActive())
     void sweep(this, { type: 'invalidate' }, current, this)
-    void sweep(this, { type: 'refetch', cancelRefetch: true }, active, this)
+    return sweep(this, { type: 'refetch', cancelRefetch: true }, active, by)
   }
 
   /** Does what the definition of a mutation says should follow its success. */
@@ -138,7 +145,8 @@ export class Hub implements SharedHost, Presence {
     this.stamps.witness(clearedAt)
     this.#leaveWithTabs({ clearedAt, clearedBy })
     for (const mutation of [...this.mutations]) mutation.cleared()
-    for (const entry of this.cache.findAll({})) this.cache.remove(entry)
+    for (const entry of this.cache.all()) this.#wipe(entry)
+    for (const tab of this.tabs) tab.unshareable.clear()
     this.timeline.events = []
   }
 
@@ -160,10 +168,16 @@ export class Hub implements SharedHost, Presence {
     this.env = env ? (this.serializer.unpack(env.values) as Env) : {}
     this.stamps.witness(env?.stamp ?? clearedAt)
     this.#leaveWithTabs(merged)
-    for (const entry of this.cache.findAll({})) {
-      if (entry.history.stamp <= clearedAt && entry.state.data !== undefined)
-        this.cache.remove(entry)
+    for (const entry of this.cache.all()) {
+      if (entry.history.stamp <= clearedAt && entry.state.data !== undefined) this.#wipe(entry)
     }
+  }
+
+  /** `env` is as a rule a user's token, so it stays only while a tab or a mutation can use it. */
+  forgetEnvIfUnused(): void {
+    if (this.tabs.size > 0 || this.mutations.size > 0 || !this.keepsake.env) return
+    this.env = {}
+    this.keepsake = { ...this.keepsake, env: undefined }
   }
 
   report(error: unknown): void {
@@ -186,7 +200,7 @@ export class Hub implements SharedHost, Presence {
     MutationJob.sort(this.scopes)
     const orphans = this.cache.findAll({}).filter((entry) => this.#reassignGuesses(entry))
     this.turns.letAllGo()
-    this.invalidate(orphans)
+    void this.invalidate(orphans)
     this.keeper?.reconsider()
     for (const tab of this.tabs) tab.outlet.schedule()
   }
@@ -201,6 +215,16 @@ export class Hub implements SharedHost, Presence {
       isOrphan ||= !guesser
     }
     return isOrphan
+  }
+
+  /** A tab that keeps its own queries through a clear still gets what it had asked for, anew. */
+  #wipe(entry: SharedEntry): void {
+    entry.history.reinstate()
+    entry.history.forgetGuessers()
+    entry.requests.interrupt(
+      ({ hold }) => hold.isPassive,
+      () => this.cache.remove(entry),
+    )
   }
 
   #leaveWithTabs(keepsake: Keepsake): void {

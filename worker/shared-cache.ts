@@ -1,19 +1,11 @@
 import { matchesFilter, type Filter } from '../shared/filters.js'
-import type { Presence, QueryHolder } from '../shared/handles.js'
 import { KeyIndex } from '../shared/key-index.js'
 import { assertArrayKey, hashKey, type Key } from '../shared/keys.js'
+import { queryHashOf, type PageRequest } from '../shared/pages.js'
 import { DEFAULT_GC_TIME_MS } from '../shared/policy.js'
 import type { Definitions } from './definitions.js'
-import { Hold } from './engine/hold.js'
 import { SharedEntry, type SharedHost } from './shared-entry.js'
-
-export interface SharedHolder extends QueryHolder {
-  /** How many the tab has on the query, if it has said. */
-  readonly observers?: number
-  removed?(): void
-}
-
-export type SharedHold = Hold<SharedEntry>
+import { SharedHold, type Actor, type SharedHolder } from './sharing/shared-hold.js'
 
 /**
  * Every query of every tab. An entry lives while any tab holds it: a tab lets go when its own
@@ -24,6 +16,8 @@ export class SharedCache {
   readonly #definitions: Definitions
   readonly #entries = new Map<string, SharedEntry>()
   readonly #index = new KeyIndex<SharedEntry>()
+  /** Single pages, for the tabs that share only requests. No filter's function ever sees them. */
+  readonly #pages = new KeyIndex<SharedEntry>()
 
   constructor(host: SharedHost, definitions: Definitions) {
     this.#host = host
@@ -45,10 +39,22 @@ export class SharedCache {
     return entry && matchesFilter({ ...filter, queryKey: undefined }, entry) ? [entry] : []
   }
 
-  hold(hash: string, key: Key, tab: Presence, holder: SharedHolder): SharedHold {
-    const entry = this.get(hash) ?? this.#create(hash, key)
+  /** The pages of the queries that have the filter's key. */
+  findPages({ queryKey, exact }: Filter, hash?: string): SharedEntry[] {
+    const pages = this.#pages.candidates(queryKey)
+    if (!exact || !queryKey) return pages.filter((page) => matchesFilter({ queryKey }, page))
+    return pages.filter((page) => queryHashOf(page.queryHash) === (hash ??= hashKey(queryKey)))
+  }
+
+  /** With the pages. */
+  all(): SharedEntry[] {
+    return [...this.#entries.values()]
+  }
+
+  hold(hash: string, key: Key, tab: Actor, holder: SharedHolder, page?: PageRequest): SharedHold {
+    const entry = this.get(hash) ?? this.#create(hash, key, page)
     entry.cancelCollection?.()
-    return new Hold(entry, tab, holder)
+    return new SharedHold(entry, tab, holder)
   }
 
   release(hold: SharedHold, { lingers }: { lingers: boolean }): void {
@@ -72,18 +78,18 @@ export class SharedCache {
     this.#host.keeper?.removed(entry)
     if (entry.holds.size === 0) return this.#drop(entry)
     entry.reset()
-    for (const { holder } of entry.holds) (holder as SharedHolder).removed?.()
+    for (const { holder } of entry.holds) holder.removed?.()
   }
 
   dropAll(): void {
-    for (const entry of [...this.#entries.values()]) this.#drop(entry)
+    for (const entry of this.all()) this.#drop(entry)
   }
 
-  #create(hash: string, key: Key): SharedEntry {
-    const registered = this.#definitions.forQuery(key, () => entry.state.data)
+  #create(hash: string, key: Key, page: PageRequest | undefined): SharedEntry {
+    const registered = this.#definitions.forQuery(key, () => entry.state.data, page)
     const entry: SharedEntry = new SharedEntry(this.#host, hash, key, registered)
     this.#entries.set(hash, entry)
-    this.#index.add(entry)
+    ;(page ? this.#pages : this.#index).add(entry)
     this.#host.keeper?.created(entry)
     return entry
   }
@@ -93,5 +99,6 @@ export class SharedCache {
     entry.discardFetch()
     if (this.get(entry.queryHash) === entry) this.#entries.delete(entry.queryHash)
     this.#index.delete(entry)
+    this.#pages.delete(entry)
   }
 }

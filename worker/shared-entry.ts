@@ -1,9 +1,11 @@
 import type { CancelTimer } from '../shared/clock.js'
+import type { CancelOptions } from '../shared/errors.js'
 import type { Filterable } from '../shared/filters.js'
-import type { Outcome, Presence } from '../shared/handles.js'
+import type { Intent, OnOutcome, Outcome, Presence, Success } from '../shared/handles.js'
 import type { Key } from '../shared/keys.js'
 import { NO_POLICY, resolveSetting, type Policy, type Settings } from '../shared/policy.js'
-import { hasBeenFetched, isStaleAt, type Action, type State } from '../shared/state.js'
+import { hasBeenFetched, isStaleAt, withData } from '../shared/state.js'
+import type { Action, FetchMeta, State } from '../shared/state.js'
 import type { Timeline } from '../shared/timeline.js'
 import type { Provenance, WirePolicy } from '../shared/wire/protocol.js'
 import { Entry } from './engine/entry.js'
@@ -11,6 +13,11 @@ import type { Hold } from './engine/hold.js'
 import type { Host } from './engine/host.js'
 import { History } from './history.js'
 import type { Keeper } from './keeper.js'
+import { addFetchedPage, hasSlid, keepsLastPage } from './sharing/feeds.js'
+import { Freshness } from './sharing/freshness.js'
+import { RequestQueue } from './sharing/request-queue.js'
+import { SharedFetch, type Extent } from './sharing/shared-fetch.js'
+import type { Actor, SharedHold } from './sharing/shared-hold.js'
 import type { Stamps } from './stamps.js'
 import type { Writer } from './write-turns.js'
 
@@ -18,7 +25,10 @@ export interface SharedHost extends Host {
   readonly stamps: Stamps
   readonly keeper: Keeper | undefined
   readonly timeline: Timeline
+  readonly tabs: ReadonlySet<Actor>
 }
+
+const always = (): boolean => true
 
 /** All are ready before any waiter runs, so that a queue does not stop at each in turn. */
 export function finishLoading(entries: SharedEntry[]): void {
@@ -37,7 +47,17 @@ export class SharedEntry extends Entry implements Filterable {
   loading: Set<Writer> | undefined
   /** Whether any of its users has asked that it stay off the disk. */
   isEphemeral: boolean
+  isPaged = false
+  /** Whether the last tab to take a hold shares only requests. */
+  isResult = false
+  readonly freshness = new Freshness()
   declare readonly host: SharedHost
+  declare readonly holds: Set<SharedHold>
+  declare current: SharedFetch | undefined
+  /** Whose doing the change under way is. */
+  #actor: Actor | undefined
+  #requests: RequestQueue | undefined
+  #nextExtent: Extent = 'whole'
 
   constructor(
     host: SharedHost,
@@ -47,6 +67,19 @@ export class SharedEntry extends Entry implements Filterable {
   ) {
     super(host, queryKey, registered)
     this.isEphemeral = resolveSetting('persist', NO_POLICY, registered) === false
+  }
+
+  get requests(): RequestQueue {
+    return (this.#requests ??= new RequestQueue(this))
+  }
+
+  get isStored(): boolean {
+    return this.host.keeper !== undefined && !this.isEphemeral
+  }
+
+  /** Whether it only serves results to tabs that have a query of their own. */
+  get isOnlyResult(): boolean {
+    return this.isResult && [...this.holds].every((hold) => hold.isPassive || !hold.tab.id)
   }
 
   /** If not, this queues the writer to be drained when it is. */
@@ -60,6 +93,7 @@ export class SharedEntry extends Entry implements Filterable {
     if ((specific.persist ?? registered.specific.persist ?? general.persist) === false) {
       this.keepOffDisk()
     }
+    this.isPaged ||= specific.isPaged === true
     // On its own, a function for one page would put that page where the list of pages belongs.
     for (const settings of specific.isPaged ? Object.values(registered) : []) {
       if (settings.call && !settings.isPaged) settings.run = undefined
@@ -75,6 +109,7 @@ export class SharedEntry extends Entry implements Filterable {
   override dispatch(action: Action): void {
     const before = this.state
     super.dispatch(action)
+    this.#keepInvalidation()
     this.host.timeline.record(this, action, this.host.clock.now())
     const { data, dataUpdatedAt, isInvalidated } = this.state
     const isChanged =
@@ -82,18 +117,145 @@ export class SharedEntry extends Entry implements Filterable {
       dataUpdatedAt !== before.dataUpdatedAt ||
       (data !== undefined && isInvalidated !== before.isInvalidated)
     if (isChanged || action.type === 'success') this.#restamp()
-    if (action.type === 'success' && !action.manual) this.history.forgetGuessers()
+  }
+
+  override fetch(hold: SharedHold, intent: Intent, policy: Policy, done?: OnOutcome): void {
+    this.requests.add({ hold, tab: hold.tab, intent, policy, done })
+    this.#tidy()
+  }
+
+  /** Joins the fetch under way or starts one, whatever other tabs are doing. */
+  start(hold: SharedHold, intent: Intent, policy: Policy, extent: Extent, done: OnOutcome): void {
+    this.#nextExtent = extent
+    super.fetch(hold, intent, policy, done)
+  }
+
+  /** Lets the requests that wait look again. */
+  reconsider(): void {
+    this.#requests?.reconsider()
+    this.#tidy()
+  }
+
+  /** The state as it concerns one tab. */
+  stateFor(tab: Actor): State {
+    const { history, freshness } = this
+    let { state } = this
+    // Or the tab's next mount or focus would refetch, and undo its own pending edit.
+    const isEditing = history.isGuesser(tab.id) || history.isOverruled(tab.id)
+    if (isEditing && freshness.isInvalidatedOnlyByOthers(tab)) {
+      state = { ...state, isInvalidated: false }
+    }
+    // A request that waits counts as the tab's fetch.
+    const { intent } = this.#requests?.waitingOf(tab) ?? {}
+    if (!intent) return state
+    const fetchStatus = tab.isOnline() ? 'fetching' : 'paused'
+    return { ...state, fetchStatus, fetchMeta: intent.meta ?? null }
+  }
+
+  actAs(tab: Actor | undefined, act: () => void): void {
+    const outer = this.#actor
+    this.#actor = tab
+    try {
+      act()
+    } finally {
+      this.#actor = outer
+    }
+  }
+
+  /** A tab's write. One that builds on the current data leaves other tabs' edits in it. */
+  change(tab: Actor, action: Action, buildsOnData = false): void {
+    const { current: fetch, state: before } = this
+    this.actAs(tab, () => this.dispatch(action))
+    if (!buildsOnData && this.state.data !== before.data)
+      this.history.overrule((id) => id !== tab.id)
+    if (!fetch || this.current !== fetch) return
+    fetch.isRaced ||= fetch.hold.tab !== tab
+    const isChunk = fetch.isStream && fetch.isRunning
+    // Another tab's fetch would undo the edit, so it is made again when the mutation has ended.
+    if (this.history.isGuesser(tab.id) && !fetch.addsPage && !isChunk) {
+      const { askers } = this.requests
+      const isOwn = [...askers].some(({ id }) => this.history.isGuesser(id))
+      if (!isOwn) this.requests.interrupt(always, () => this.cancel({ silent: true }))
+      this.shieldEdits()
+    }
+  }
+
+  /** The fetch under way will replace the data. A tab that has not asked for it keeps its edit. */
+  shieldEdits(): void {
+    const { current, history } = this
+    if (!current || current.addsPage || !history.isGuessed) return
+    const askers = new Set([...this.requests.askers].map(({ id }) => id))
+    history.overrule((id) => !askers.has(id))
+  }
+
+  /** Lets `act` reset or remove the query. What other tabs have asked for is fetched again. */
+  empty(tab: Actor, act: () => void): void {
+    this.history.overrule((id) => id !== tab.id)
+    if (tab.id) this.history.reinstate(tab.id)
+    this.history.forgetGuessers()
+    this.requests.interrupt((request) => request.tab !== tab, act)
+    this.#tidy()
+  }
+
+  /** With no `tab`, nothing but a fetch can satisfy it. */
+  invalidate(tab: Actor | undefined): void {
+    this.freshness.invalidate(tab, this.host.stamps.next())
+    if (!this.state.isInvalidated) this.dispatch({ type: 'invalidate' })
+  }
+
+  /** Forgets the data, and lets the fetch go on. */
+  dropData(): void {
+    const state = { data: undefined, dataUpdatedAt: 0, error: null, status: 'pending' } as const
+    this.dispatch({ type: 'setState', state })
+    this.keepThroughCancel()
+    this.host.keeper?.removed(this)
+  }
+
+  /** Shows the result of a fetch that was replaced, while its successor goes on. */
+  showEarlier(data: unknown, begunAt: number, askers: Set<Actor>): void {
+    this.#received(askers, begunAt)
+    const state = withData(this.state, data, this.host.clock.now())
+    this.dispatch({
+      type: 'setState',
+      state: { ...state, dataUpdateCount: state.dataUpdateCount + 1 },
+    })
+    this.keepThroughCancel()
+  }
+
+  override resume(): void {
+    super.resume()
+    this.reconsider()
+  }
+
+  override withdraw(hold: SharedHold): void {
+    this.actAs(hold.tab, () => super.withdraw(hold))
+  }
+
+  override cancel(options: CancelOptions): void {
+    super.cancel(options)
+    this.#ended()
+  }
+
+  override discardFetch(): void {
+    super.discardFetch()
+    this.#requests?.ended()
   }
 
   override settle(outcome: Outcome): void {
     const served = [...this.holds].filter((hold) => hold.isActive || this.waiters.has(hold)).length
     if (outcome.ok && served > 1) this.host.timeline.counters.saved += served - 1
-    super.settle(outcome)
+    const fetch = this.current
+    const isOwn = fetch && (fetch.addsPage || this.host.tabs.size <= 1)
+    const result = fetch && outcome.ok ? this.#accept(fetch, outcome) : outcome
+    this.actAs(isOwn ? fetch.hold.tab : undefined, () => super.settle(result))
+    this.#ended()
   }
 
   override reset(state?: State): void {
+    this.freshness.reset()
     super.reset(state)
     this.#restamp()
+    this.reconsider()
   }
 
   /** Takes a tab's copy, if that is later than what is here. */
@@ -105,16 +267,26 @@ export class SharedEntry extends Entry implements Filterable {
     this.dispatch({ type: 'setState', state: { ...state, fetchStatus, fetchMeta } })
     this.keepThroughCancel()
     this.history.adopt(provenance)
+    this.freshness.begunAt = provenance.stamp
   }
 
   /** Tells the tabs of a change in the history alone. */
   announce(): void {
     this.host.keeper?.changed(this)
     for (const { holder } of this.holds) holder.changed(this.state, { type: 'setState', state: {} })
+    this.reconsider()
   }
 
-  get observingHolds(): Hold[] {
+  get observingHolds(): SharedHold[] {
     return [...this.holds].filter((hold) => hold.isObserved)
+  }
+
+  /** Whether another tab shares the query's state. */
+  isHeldBeyond(tab: Actor): boolean {
+    for (const hold of this.holds) {
+      if (hold.tab !== tab && hold.tab.id && !hold.isPassive) return true
+    }
+    return false
   }
 
   /** Whether the tab observes it or awaits its fetch. */
@@ -141,6 +313,60 @@ export class SharedEntry extends Entry implements Filterable {
     return holds.some(
       (hold) => hold.isActive && isStaleAt(this.state, this.settingFor(hold, 'staleTime'), now),
     )
+  }
+
+  protected override createFetch(
+    hold: SharedHold,
+    policy: Policy,
+    meta: FetchMeta | undefined,
+  ): SharedFetch {
+    const stopsEarly = this.#nextExtent === 'changed'
+    const fetch = new SharedFetch(this, hold, policy, stopsEarly ? { untilUnchanged: true } : meta)
+    if (stopsEarly) fetch.extent = 'changed'
+    return fetch
+  }
+
+  /** Fits a fetch's result to what other tabs have done meanwhile, and are reading. */
+  #accept(fetch: SharedFetch, result: Success): Success {
+    const { data: before, dataUpdatedAt } = this.state
+    const { begunAt, addsPage, extent } = fetch
+    if (addsPage) {
+      const data = fetch.isRaced ? addFetchedPage(fetch, result.data, before) : result.data
+      const { askers } = this.requests
+      for (const { tab, holder, isPassive } of hasSlid(before, data) ? this.holds : []) {
+        if (!askers.has(tab) && !isPassive) holder.dismiss?.('requests')
+      }
+      return { ...result, data }
+    }
+    const isPartial = extent === 'changed' && keepsLastPage(before, result.data)
+    this.#received(this.requests.askers, isPartial ? undefined : begunAt)
+    return { ...result, begunAt, updatedAt: isPartial ? dataUpdatedAt : result.updatedAt }
+  }
+
+  /** Data from the server is about to replace what is here. Only a whole query has a `begunAt`. */
+  #received(askers: Set<Actor>, begunAt: number | undefined): void {
+    this.history.overrule(always)
+    for (const { id } of askers) if (id) this.history.reinstate(id)
+    this.history.forgetGuessers()
+    if (begunAt !== undefined) this.freshness.received(begunAt)
+  }
+
+  /** A write or an earlier fetch makes the data fresh, but must not for a tab that said otherwise. */
+  #keepInvalidation(): void {
+    const { freshness, state } = this
+    if (freshness.invalidatedAt === 0 || state.isInvalidated) return
+    if (this.#actor) freshness.writeOff(this.#actor)
+    if (freshness.invalidatedAt > 0) this.state = { ...state, isInvalidated: true }
+  }
+
+  #ended(): void {
+    if (!this.current) this.#requests?.ended()
+    this.reconsider()
+  }
+
+  /** Most entries are at rest, and need no queue. */
+  #tidy(): void {
+    if (this.#requests?.isIdle) this.#requests = undefined
   }
 
   get #wanting(): Hold[] {

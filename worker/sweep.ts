@@ -1,10 +1,10 @@
-import type { Outcome, Presence } from '../shared/handles.js'
+import type { Outcome } from '../shared/handles.js'
 import { NO_POLICY, workerRunner } from '../shared/policy.js'
 import { hasBeenFetched } from '../shared/state.js'
 import type { SweepAction } from '../shared/wire/protocol.js'
-import type { Hold } from './engine/hold.js'
 import type { Hub } from './hub.js'
 import type { SharedEntry } from './shared-entry.js'
+import type { Actor, SharedHold } from './sharing/shared-hold.js'
 
 /** How long a caller waits for a fetch that only other tabs want. They may be frozen, or retrying. */
 const FOREIGN_WAIT_MS = 2000
@@ -17,13 +17,13 @@ export function sweep(
   hub: Hub,
   action: SweepAction,
   entries: readonly SharedEntry[],
-  requester: Presence,
+  requester: Actor,
 ): Promise<Outcome | undefined> | undefined {
   const fetches: Promise<Outcome | undefined>[] = []
   for (const entry of entries) {
     switch (action.type) {
       case 'invalidate':
-        if (!entry.state.isInvalidated) entry.dispatch({ type: 'invalidate' })
+        entry.invalidate(requester)
         break
       case 'cancel': {
         // Another tab's first load has nothing to overwrite, and nobody would start it again.
@@ -31,14 +31,14 @@ export function sweep(
           entry.state.data === undefined &&
           entry.isWantedBeyond(requester) &&
           !entry.isWantedBy(requester)
-        if (!isAnothersLoad || requester === hub) entry.cancel(action.options)
+        if (!isAnothersLoad || requester === hub) entry.requests.cancel(requester, action.options)
         break
       }
       case 'remove':
-        keepingOthersRequests(entry, requester, () => hub.cache.remove(entry))
+        entry.empty(requester, () => hub.cache.remove(entry))
         break
       case 'reset':
-        keepingOthersRequests(entry, requester, () => entry.reset())
+        entry.empty(requester, () => entry.reset())
         if (entry.isActive()) fetches.push(refetch(hub, entry, action.cancelRefetch, requester))
         break
       case 'refetch':
@@ -49,18 +49,11 @@ export function sweep(
   return Promise.all(fetches).then((outcomes) => outcomes.find((outcome) => outcome?.ok === false))
 }
 
-/** What another tab awaits, such as a route's data, is fetched again and not rejected. */
-function keepingOthersRequests(entry: SharedEntry, requester: Presence, empty: () => void): void {
-  const asker = entry.waiters.askers.find(({ hold }) => hold.tab !== requester)
-  empty()
-  if (asker && entry.holds.has(asker.hold)) asker.hold.fetch({}, asker.policy)
-}
-
 function refetch(
   hub: Hub,
   entry: SharedEntry,
   cancelRefetch: boolean,
-  requester: Presence,
+  requester: Actor,
 ): Promise<Outcome | undefined> {
   return new Promise((resolve) => {
     const isObserved = entry.observingHolds.length > 0
@@ -75,16 +68,20 @@ function refetch(
       const stopWaiting = hub.clock.after(isOwn ? Infinity : FOREIGN_WAIT_MS, () =>
         resolve(undefined),
       )
-      hold.fetch({ cancelRefetch }, hold.holder.policy(), (outcome) => {
+      const done = (outcome: Outcome): void => {
         stopWaiting()
         resolve(outcome)
-      })
+      }
+      const policy = hold.holder.policy()
+      entry.requests.add({ hold, tab: requester, intent: { cancelRefetch }, policy, done })
     } else if (!isObserved && workerRunner(entry.registered)) {
       hub.fetch(entry.queryHash, entry.queryKey, { cancelRefetch }, NO_POLICY, resolve)
     } else {
       resolve(undefined)
     }
-    if (entry.state.fetchStatus === 'paused') resolve(undefined)
+    // The worker's caller may be the function of the very mutation that the fetch waits for.
+    const isHeldUp = requester === hub && entry.history.isGuessed
+    if (isHeldUp || entry.stateFor(requester).fetchStatus === 'paused') resolve(undefined)
   })
 }
 
@@ -92,17 +89,20 @@ function refetch(
  * The tab to refetch for: of those that are awake and online, the one that asked, and else
  * one that is in view. Nobody if the query is disabled or static, or its closure's tab is gone.
  */
-function chooseHold(entry: SharedEntry, requester: Presence): Hold | undefined {
+function chooseHold(entry: SharedEntry, requester: Actor): SharedHold | undefined {
   const observing = entry.observingHolds
-  const eligible = observing.length > 0 ? observing.filter((h) => h.isActive) : [...entry.holds]
-  const canRun = (hold: Hold): boolean => entry.settingFor(hold, 'run') !== undefined
-  const rank = (hold: Hold): number =>
+  const eligible =
+    observing.length > 0
+      ? observing.filter((h) => h.isActive)
+      : [...entry.holds].filter((h) => !h.isPassive)
+  const canRun = (hold: SharedHold): boolean => entry.settingFor(hold, 'run') !== undefined
+  const rank = (hold: SharedHold): number =>
     (canRun(hold) ? 16 : 0) +
     (hold.tab.isSilent?.() ? 0 : 8) +
     (hold.tab.isOnline() ? 4 : 0) +
     (hold.tab === requester ? 2 : 0) +
     (hold.tab.isFocused() ? 1 : 0)
-  const isStatic = (hold: Hold): boolean =>
+  const isStatic = (hold: SharedHold): boolean =>
     entry.state.data !== undefined && entry.settingFor(hold, 'staleTime') === 'static'
   return eligible
     .filter((hold) => (hold.isActive ? !isStatic(hold) : canRun(hold)))

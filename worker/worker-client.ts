@@ -8,6 +8,7 @@ import type { QueryState } from '../shared/state.js'
 import type { SweepAction } from '../shared/wire/protocol.js'
 import { CommandQueue, type Step } from './command-queue.js'
 import type { Hub } from './hub.js'
+import { announce, outdate } from './sharing/outdate.js'
 import { sweep } from './sweep.js'
 import type { WorkerQueryOptions } from './types.js'
 
@@ -109,7 +110,8 @@ export class WorkerClient {
     filters: WorkerQueryFilters & { refetchType?: ActivityFilter | 'none' } = {},
   ): Promise<void> {
     const type = filters.refetchType ?? filters.type ?? 'active'
-    const invalidated = this.#sweep({ type: 'invalidate' }, filters)
+    const refetches = type === 'active' || type === 'all'
+    const invalidated = this.#sweep({ type: 'invalidate', refetches }, filters)
     await Promise.all([invalidated, type !== 'none' && this.refetchQueries({ ...filters, type })])
   }
 
@@ -143,6 +145,9 @@ export class WorkerClient {
               (entry) => !predicate || predicate({ ...entry, state: entry.state as QueryState }),
             )
           this.#hub.keeper?.swept(action, filters)
+          outdate(this.#hub, action, this.#hub.cache.findPages(filters))
+          const hashes = predicate && entries.map(({ queryHash }) => queryHash)
+          announce(this.#hub, action, filters, hashes, this.#hub)
           resolve(sweep(this.#hub, action, entries, this.#hub))
         } catch (error) {
           reject(error)

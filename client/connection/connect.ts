@@ -2,6 +2,7 @@ import type { Codec } from '../../shared/wire/codec.js'
 import { Serializer } from '../../shared/wire/serializer.js'
 import { PortLink } from '../link/port-link.js'
 import { checkPartition } from '../partition.js'
+import { checkShareLevel, type ShareLevel } from '../sharing-level.js'
 import type { Connection, Line, LineUser } from '../link/types.js'
 import { browserPlatform, type Platform } from './platform.js'
 import { Supervisor } from './supervisor.js'
@@ -16,6 +17,11 @@ export interface ConnectOptions {
    * if the cache has to live in a page, so that the worker's functions work there too.
    */
   load?: () => Promise<{ default: object }>
+  /**
+   * `'requests'` is safe for any app: each tab behaves as with a cache of its own, and only its
+   * requests are shared. With `'everything'`, the default, each tab also shows the others' changes.
+   */
+  share?: ShareLevel
   /** Whose cache this is, such as a user's id. Partitions share nothing. */
   partition?: string
   /** The app's build. Tabs of different builds share nothing, and the older ones learn of it. */
@@ -44,13 +50,19 @@ export function connectOn(getPlatform: () => Platform, options: ConnectOptions):
   }
   const serializer = new Serializer(options.codecs)
   const { onError = (error) => console.error('In the tabquery worker:', error) } = options
+  const sharesAll = checkShareLevel(options.share ?? 'everything') === 'everything'
   return {
     isConnection: true,
+    sharesAll,
     partition: checkPartition(options.partition ?? ''),
+    broadcast: (topic) => getPlatform().broadcast?.(`tabquery:${topic}:${options.name ?? ''}`),
     open(partition, tab) {
+      const platform = getPlatform()
       const supervise = (user: LineUser): Line =>
-        new Supervisor({ ...options, partition }, getPlatform(), user)
-      return new PortLink(tab, serializer, onError, supervise)
+        new Supervisor({ ...options, partition }, platform, user)
+      const link = new PortLink(tab, serializer, onError, supervise)
+      if (platform.isReload) link.ambient.raiseBarrier('reload')
+      return link
     },
   }
 }

@@ -14,10 +14,14 @@ export interface Platform {
   page: EventTarget | undefined
   /** When the page was loaded. */
   loadedAt: number
+  /** Whether the user reloaded the page, and so expects new data. */
+  isReload?: boolean
   broadcast?(name: string): Port
 }
 
 export function browserPlatform(): Platform {
+  const [navigation] = (performance.getEntriesByType?.('navigation') ??
+    []) as PerformanceNavigationTiming[]
   return {
     isServer: environmentManager.isServer(),
     hasSharedWorker: typeof SharedWorker === 'function',
@@ -25,6 +29,7 @@ export function browserPlatform(): Platform {
     locks: webLocks(),
     page: typeof addEventListener === 'function' ? globalThis : undefined,
     loadedAt: performance.timeOrigin,
+    isReload: navigation?.type === 'reload',
     broadcast: typeof BroadcastChannel === 'function' ? broadcastPort : undefined,
   }
 }

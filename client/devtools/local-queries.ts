@@ -51,8 +51,9 @@ export class LocalQueries {
   })
 }
 
-function isLocal(query: AnyQuery): boolean {
-  return !query.binding.shared
+/** The worker lists the result of a query that shares its requests, but not its single pages. */
+function isLocal({ binding, queryType }: AnyQuery): boolean {
+  return !binding.shared && (!binding.requests?.isSharing || queryType === 'infinite')
 }
 
 function describe(query: AnyQuery, tabId: string): InspectedQuery {

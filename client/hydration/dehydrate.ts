@@ -22,6 +22,7 @@ export function dehydrate(client: QueryClient, options: DehydrateOptions = {}): 
     options[name] ?? client.getDefaultOptions().dehydrate?.[name]
   const keepsMutation = option('shouldDehydrateMutation') ?? defaultShouldDehydrateMutation
   const keepsQuery = option('shouldDehydrateQuery') ?? defaultShouldDehydrateQuery
+  client.getMutationCache().onRead?.(true)
   return {
     mutations: client
       .getMutationCache()

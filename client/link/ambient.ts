@@ -3,6 +3,7 @@ import type { Unshareable } from '../../shared/wire/codec.js'
 import type { Keepsake, OrderedCommand, UrgentCommand } from '../../shared/wire/protocol.js'
 import type { Wire } from './wire.js'
 
+type BarrierCause = Extract<OrderedCommand, { type: 'barrier' }>['cause']
 type PresenceCommand = Extract<OrderedCommand, { type: 'presence' }>
 
 /** What a tab and its worker tell each other that belongs to no query: presence, `env`, clearing. */
@@ -12,6 +13,8 @@ export class Ambient {
   readonly #wire: Wire
   #presence: PresenceCommand | undefined
   #isMutating = false
+  #hasOwnQueries = false
+  readonly #barriers = new Set<BarrierCause>()
   /** Whether any of the mutations has, since the worker was told of them. */
   #hasFailed = false
   #keepsake: Keepsake | undefined
@@ -31,6 +34,18 @@ export class Ambient {
     if (!always && shallowEqual(presence, this.#presence)) return
     const seq = this.#wire.commands.send((this.#presence = presence))
     if (presence.isOnline) this.lastOnlineSeq = seq
+  }
+
+  watchInvalidations(): void {
+    if (this.#hasOwnQueries) return
+    this.#hasOwnQueries = true
+    this.syncPresence()
+  }
+
+  /** No request that began before now can stand in for one of this tab's. */
+  raiseBarrier(cause: BarrierCause): void {
+    this.#barriers.add(cause)
+    this.#wire.commands.send({ type: 'barrier', cause })
   }
 
   /** Precedes a write. */
@@ -92,12 +107,21 @@ export class Ambient {
     const keepsake = this.#keepsake
     return {
       urgent: keepsake ? [{ type: 'keepsake', keepsake }] : [],
-      ordered: [this.#readPresence(), { type: 'mutating', isMutating: this.#isMutating }],
+      ordered: [
+        this.#readPresence(),
+        { type: 'mutating', isMutating: this.#isMutating },
+        ...[...this.#barriers].map((cause) => ({ type: 'barrier', cause }) as const),
+      ],
     }
   }
 
   #readPresence(): PresenceCommand {
     const { tab } = this.#wire
-    return { type: 'presence', isFocused: tab.isFocused(), isOnline: tab.isOnline() }
+    return {
+      type: 'presence',
+      isFocused: tab.isFocused(),
+      isOnline: tab.isOnline(),
+      hasOwnQueries: this.#hasOwnQueries,
+    }
   }
 }

@@ -44,6 +44,10 @@ export class CommandStream {
     return this.applied === Infinity
   }
 
+  get lastSeq(): number {
+    return this.#lastSeq
+  }
+
   get isWaiting(): boolean {
     return this.applied < this.#lastSeq
   }

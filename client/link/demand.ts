@@ -50,7 +50,7 @@ export class Demand {
     return [...(this.#requests ?? [])]
       .filter(([seq]) => seq <= applied)
       .map(([seq, { command }]) => {
-        return { ...command, seq, intent: { ...command.intent, cancelRefetch: false } }
+        return { ...command, seq, intent: { ...command.intent, cancelRefetch: undefined } }
       })
   }
 

@@ -1,6 +1,8 @@
+import { describeKey, type Key } from '../../shared/keys.js'
 import { isObject } from '../../shared/objects.js'
 import type { WireError } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
+import { isDevelopment } from '../development.js'
 
 /** Keeps one instance per error in this tab: the very one, if the tab threw it. */
 export class ErrorTable {
@@ -10,6 +12,9 @@ export class ErrorTable {
   readonly #collected = new FinalizationRegistry<number>((id) => {
     if (!this.#byId.get(id)?.deref()) this.#byId.delete(id)
   })
+  /** The errors that did not arrive whole, and where each was thrown. */
+  readonly #damaged = new WeakMap<object, WireError['damagedIn']>()
+  #warned: Set<string> | undefined
   #lastId = 0
 
   constructor(serializer: Serializer) {
@@ -20,15 +25,40 @@ export class ErrorTable {
   readonly encode = (error: unknown): WireError => {
     const packed = this.#serializer.packLoosely(error)
     if (!isObject(error)) return { id: 0, packed }
-    return { id: this.#ids.get(error) ?? this.#remember(++this.#lastId, error), packed }
+    const damagedIn = this.#damaged.get(error) ?? (packed.isDamaged && 'tab')
+    return { id: this.#ids.get(error) ?? this.#remember(++this.#lastId, error), packed, damagedIn }
   }
 
-  readonly decode = ({ id, packed }: WireError): unknown => {
+  readonly decode = ({ id, packed, damagedIn }: WireError): unknown => {
     const known = this.#byId.get(id)?.deref()
     if (known) return known
     const error = this.#serializer.unpackLoosely(packed)
     if (id !== 0 && isObject(error)) this.#remember(id, error)
+    if (damagedIn && isObject(error)) this.#damaged.set(error, damagedIn)
     return error
+  }
+
+  /** Whether another tab threw it, and it has lost its class or a field on the way. */
+  isDamaged(error: unknown): boolean {
+    return this.#damaged.get(error as object) === 'tab'
+  }
+
+  /** In development, once for each class. It is for the tab that threw, or else for the worker. */
+  warnIfDamaged(key: Key | undefined, error: unknown, isOwn: boolean): void {
+    if (!isDevelopment || !isObject(error)) return
+    const isDamaged = isOwn
+      ? this.#serializer.packLoosely(error).isDamaged
+      : this.#damaged.get(error) === 'worker'
+    const name = String(isOwn ? error.constructor?.name : (error as Error).name)
+    if (!isDamaged || this.#warned?.has(name)) return
+    ;(this.#warned ??= new Set()).add(name)
+    console.warn(
+      `tabquery: the ${name} that ${describeKey(key)} threw cannot cross whole, so ` +
+        (isOwn
+          ? 'each other tab makes a request for its own'
+          : 'it has lost its class or a field') +
+        '. Register a codec for its class.',
+    )
   }
 
   /** Each worker numbers its own errors from -1 down. */

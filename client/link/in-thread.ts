@@ -1,5 +1,5 @@
 import type { MutationHandle, MutationHolder, Presence } from '../../shared/handles.js'
-import type { QueryHandle, QueryHolder } from '../../shared/handles.js'
+import type { QueryHolder } from '../../shared/handles.js'
 import type { Key } from '../../shared/keys.js'
 import type { State } from '../../shared/state.js'
 import { Entry } from '../../worker/engine/entry.js'
@@ -8,6 +8,8 @@ import type { Host } from '../../worker/engine/host.js'
 import { MutationJob, type Scopes } from '../../worker/engine/mutation-job.js'
 import { tabClock } from '../managers/timeout.js'
 import type { MutationRequest } from './types.js'
+
+export type OwnHold = Hold
 
 /** Observers may outlast a query's removal, so it stays usable and only loses its fetch. */
 class SoleHold extends Hold {
@@ -30,7 +32,7 @@ export class InThreadEngine implements Host {
     return this.#tab.isFocused()
   }
 
-  hold(key: Key, state: State, holder: QueryHolder): QueryHandle {
+  hold(key: Key, state: State, holder: QueryHolder): OwnHold {
     const entry = new Entry(this, key)
     entry.state = state
     return new SoleHold(entry, this.#tab, holder)

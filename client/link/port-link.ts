@@ -1,6 +1,7 @@
 import { isolate, noop } from '../../shared/functions.js'
 import type { MutationHandle, MutationHolder } from '../../shared/handles.js'
 import type { Key } from '../../shared/keys.js'
+import type { State } from '../../shared/state.js'
 import { randomId } from '../../shared/random-id.js'
 import { createInterner } from '../../shared/wire/interner.js'
 import type { Batch, Event, OrderedCommand, Ref, Topic } from '../../shared/wire/protocol.js'
@@ -12,8 +13,10 @@ import { ErrorTable } from './error-table.js'
 import { Questions } from './questions.js'
 import { RemoteMutation, type MutationPeers } from './remote-mutation.js'
 import { Replica } from './replica.js'
+import { SharedRequests, type HoldResult } from './shared-requests.js'
 import { Sweeps } from './sweeps.js'
 import type { ConnectionInfo, Line, LineUser, Link, MutationRequest } from './types.js'
+import type { RequestsHandle } from './types.js'
 import type { SharedHandle, ReplicaHolder, SweepRequest, OwnTab, Transport } from './types.js'
 import { decodeOutcome, type Wire } from './wire.js'
 
@@ -59,10 +62,17 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   }
 
   hold(hash: string, key: Key, holder: ReplicaHolder): SharedHandle {
-    const replica = new Replica(++this.#lastRef, hash, key, this, holder, this.#markUnsettled)
-    this.#replicas.set(replica.ref, replica)
-    replica.open()
-    return replica
+    return this.#hold(hash, key, holder)
+  }
+
+  holdRequests(hash: string, key: Key, state: State, holder: ReplicaHolder): RequestsHandle {
+    this.watchInvalidations()
+    const own = this.tab.holdHere(key, state, holder)
+    return new SharedRequests(hash, key, own, holder, this, this.#hold)
+  }
+
+  watchInvalidations(): void {
+    this.ambient.watchInvalidations()
   }
 
   enqueue(request: MutationRequest, holder: MutationHolder): MutationHandle {
@@ -75,8 +85,12 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     return this.#sweeps.start(request)
   }
 
-  presenceChanged(): void {
-    this.ambient.syncPresence({ always: true })
+  presenceChanged(options?: { always: boolean }): void {
+    this.ambient.syncPresence(options)
+  }
+
+  mutationSettled(): void {
+    this.ambient.raiseBarrier('change')
   }
 
   mutationEnded(hasFailed: boolean): void {
@@ -195,6 +209,21 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
 
   readonly #markUnsettled = (replica: Replica): void => void this.#unsettled.add(replica)
 
+  readonly #hold: HoldResult = (hash, key, holder, terms) => {
+    const replica = new Replica(
+      ++this.#lastRef,
+      hash,
+      key,
+      this,
+      holder,
+      this.#markUnsettled,
+      terms,
+    )
+    this.#replicas.set(replica.ref, replica)
+    replica.open()
+    return replica
+  }
+
   #apply(batch: Batch): void {
     const changed = new Set(this.#unsettled)
     try {
@@ -246,6 +275,12 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
         return this.#questions.settle(event.seq, decodeOutcome(this, event.outcome))
       case 'uncaught':
         return this.#onUncaught(this.errors.decode(event.error))
+      case 'invalidated':
+        return event.invalidations.forEach(({ filter, ...rest }) => {
+          const queryKey =
+            filter.queryKey && (this.serializer.unpackLoosely(filter.queryKey) as Key)
+          this.tab.invalidated({ ...rest, filter: { ...filter, queryKey } })
+        })
       case 'refused': {
         const error = new Error(event.reason)
         this.#sweeps.refuse(event.seq, error)

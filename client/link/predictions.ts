@@ -1,4 +1,5 @@
 /** What a command is expected to do to a state. The worker's answer replaces the guess. */
+import type { CancelOptions } from '../../shared/errors.js'
 import { intendsFetch, type Intent } from '../../shared/handles.js'
 import { mayStart, NO_POLICY, resolveSetting, type Policy } from '../../shared/policy.js'
 import type { Action, State } from '../../shared/state.js'
@@ -16,8 +17,13 @@ export function predictFetch(intent: Intent, policy: Policy, isOnline: boolean):
   }
 }
 
-export const predictCancel: Prediction = (state) =>
-  state.fetchStatus === 'idle' ? undefined : { type: 'setState', state: { fetchStatus: 'idle' } }
+/** A cancel that ends in an error is left to the worker, which makes the error. */
+export function predictCancel({ revert, silent }: CancelOptions): Prediction {
+  return ({ fetchStatus }) =>
+    fetchStatus !== 'idle' && (revert || silent)
+      ? { type: 'setState', state: { fetchStatus: 'idle' } }
+      : undefined
+}
 
 export const predictInvalidate: Prediction = (state) =>
   state.isInvalidated ? undefined : { type: 'invalidate' }

@@ -75,6 +75,7 @@ export class RemoteMutation implements MutationHandle {
       variables: isClosure(policy) ? undefined : this.#packVariables(),
       queuedAt: peers.nextQueuedAt(),
       id: randomId(),
+      outlivesClear: request.outlivesClear,
     } as const
     this.#enqueue = { ...enqueue, seq: wire.commands.send(enqueue), epoch: wire.commands.epoch }
   }
@@ -214,6 +215,8 @@ export class RemoteMutation implements MutationHandle {
     const error = outcome.ok ? undefined : (outcome.error as Error | undefined)
     if (error instanceof OutcomeUnknownError || error?.name === STORAGE_ERROR) {
       this.#peers.doubt(this.#enqueue.seq, error)
+    } else {
+      this.#wire.errors.warnIfDamaged(this.#request.key, error, false)
     }
     this.#holder.settled(outcome)
   }

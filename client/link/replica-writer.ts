@@ -45,7 +45,7 @@ export class ReplicaWriter {
       return this.#send(
         data,
         delta,
-        (delta) => ({ type: 'write', ref, delta, updatedAt, isNoop }),
+        (delta) => ({ type: 'write', ref, delta, updatedAt, isNoop, isUpdater }),
         seq,
       )
     }
@@ -67,8 +67,9 @@ export class ReplicaWriter {
     })
   }
 
-  /** Not predicted: the worker may have moved the lease. `isDue` is false once that worker is gone. */
-  result(lease: number, data: unknown, isDue: () => boolean): void {
+  /** `isDue` is false once the worker that gave the lease is gone. */
+  result(lease: number, data: unknown, isShown: boolean, isDue: () => boolean): void {
+    const updatedAt = Date.now()
     const send = (head: Head, data: unknown, seq?: number): Sent => {
       const patch = this.#wire.serializer.packChange(head.state.data, data)
       const command = (delta: Delta): OrderedCommand => ({
@@ -76,15 +77,17 @@ export class ReplicaWriter {
         ref: this.#ref,
         lease,
         delta,
+        updatedAt,
       })
       return this.#send(data, { base: head.version, patch }, command, seq)
     }
     let sent = send(this.#ledger.head, data)
 
     this.#ledger.add(sent.seq, (head) => {
-      if (sent.base !== head.version && isDue())
-        sent = send(head, reconcile(head.state.data, data), sent.seq)
-      return head
+      if (!isDue()) return head
+      if (sent.base !== head.version) sent = send(head, reconcile(head.state.data, data), sent.seq)
+      const action = { type: 'success', data: sent.data, dataUpdatedAt: updatedAt } as const
+      return isShown ? advance(head, action, sent.version) : head
     })
   }
 

@@ -1,11 +1,20 @@
-import type { CancelOptions } from '../../shared/errors.js'
+import { CancelledError, type CancelOptions } from '../../shared/errors.js'
+import { intendsFetch } from '../../shared/handles.js'
 import type { Intent, OnOutcome, Outcome, Poll, QueryHandle, Write } from '../../shared/handles.js'
 import type { Key } from '../../shared/keys.js'
 import { shallowEqual } from '../../shared/objects.js'
 import { PatchMismatch } from '../../shared/patch/apply.js'
 import { diff } from '../../shared/patch/diff.js'
-import type { Policy } from '../../shared/policy.js'
-import { EMPTY_STATE, plant, type Action, type Seed, type State } from '../../shared/state.js'
+import type { PageRequest } from '../../shared/pages.js'
+import { NO_POLICY, resolveSetting, workerRunner, type Policy } from '../../shared/policy.js'
+import {
+  EMPTY_STATE,
+  plant,
+  withData,
+  type Action,
+  type Seed,
+  type State,
+} from '../../shared/state.js'
 import type { Greeting, QueryCommand, Ref, RefEvent } from '../../shared/wire/protocol.js'
 import type { SweepAction, Update } from '../../shared/wire/protocol.js'
 import type { Lazy, Numbered } from './command-stream.js'
@@ -13,6 +22,8 @@ import { Copy } from './copy.js'
 import { Demand } from './demand.js'
 import { Ledger } from './ledger.js'
 import { Lessee } from './lessee.js'
+import { OwnAttempt } from './own-attempt.js'
+import { OwnView } from './own-view.js'
 import { describeChange, predictCancel, predictFetch, predictInvalidate } from './predictions.js'
 import type { Prediction } from './predictions.js'
 import { advance, ReplicaWriter } from './replica-writer.js'
@@ -23,9 +34,22 @@ import { decodeOutcome, plainFetchMeta, type Wire } from './wire.js'
 /** Matches no version of the worker's, so whatever is based on it is sent again. */
 const UNNAMED = 0.5
 
+interface Move {
+  lingers: boolean
+  /** What the tab's function has returned, and could not share. */
+  result?: Promise<unknown>
+  sharesRequests?: boolean
+}
+
+/** For a hold that only asks for results. With `page`, it is on that one page. */
+export interface PassiveTerms {
+  page?: PageRequest
+}
+
 /** This tab's hold on one shared query. Each call shows its expected effect at once. */
 export class Replica implements SharedHandle, Lazy {
   greeting: Greeting | undefined
+  writeCount = 0
   /** Set once the query has left the shared cache. Its last writes may still be under way. */
   local: QueryHandle | undefined
   readonly copy: Copy
@@ -41,6 +65,13 @@ export class Replica implements SharedHandle, Lazy {
   #cause: Action['type'] = 'setState'
   #owesGreeting = false
   #workersLost = 0
+  readonly #passive: PassiveTerms | undefined
+  #view: OwnView | undefined
+  #leavesFor: Update['leavesFor']
+  /** The last command that may end this tab's attempt, or change what it is made on. */
+  #lastChange = 0
+  /** Whether the attempt's result will become the state as it is, if the data stays as it is. */
+  #lease: { isPlain: boolean; addsPageTo: number | undefined } | undefined
 
   /** `onPending` is called for each command whose acknowledgement the replica needs. */
   constructor(
@@ -50,7 +81,9 @@ export class Replica implements SharedHandle, Lazy {
     wire: Wire,
     holder: ReplicaHolder,
     onPending: (replica: Replica) => void,
+    passive?: PassiveTerms,
   ) {
+    this.#passive = passive
     this.#key = key
     this.#wire = wire
     this.#holder = holder
@@ -60,6 +93,7 @@ export class Replica implements SharedHandle, Lazy {
     this.#writer = new ReplicaWriter(ref, key, wire, this.#ledger)
     this.#lessee = new Lessee(ref, wire, holder.run, (lease, outcome) => {
       if (outcome.ok) this.#sendResult(lease, outcome.data)
+      else wire.errors.warnIfDamaged(key, outcome.error, true)
     })
   }
 
@@ -77,8 +111,7 @@ export class Replica implements SharedHandle, Lazy {
     const { data, dataUpdatedAt: updatedAt, dataUpdateCount: updateCount, isInvalidated } = state
     const initial = this.#holder.initialSeed()
     try {
-      const key = this.#wire.serializer.packKey(this.#key)
-      this.#wire.commands.send({ type: 'hold', ref: this.ref, hash: this.hash, key })
+      this.#wire.commands.send(this.#holdCommand())
       this.touch()
       if (data === undefined) return
       const hydrated = { data, updatedAt, isDated: true, updateCount, isInvalidated }
@@ -86,7 +119,8 @@ export class Replica implements SharedHandle, Lazy {
       this.#onPending(this)
     } catch (problem) {
       warnLocal(this.#key, problem)
-      this.#moveOut(state, true)
+      this.#wire.ambient.watchInvalidations()
+      this.#moveOut(state, { lingers: true })
     }
   }
 
@@ -120,6 +154,12 @@ export class Replica implements SharedHandle, Lazy {
 
   fetch(intent: Intent, policy: Policy, done?: OnOutcome): void {
     const wire = this.#wire
+    // The worker would judge by data that this tab does not show.
+    const own = this.#view?.edit && this.#state
+    if (own && !intendsFetch(intent, own, resolveSetting('staleTime', policy, NO_POLICY))) {
+      return done?.({ ok: true, data: own.data, skipped: true })
+    }
+    if (own) intent = { ...intent, ifStaleAt: undefined, ifEmpty: undefined }
     wire.ambient.syncPresence()
     const command = {
       type: 'fetch',
@@ -129,12 +169,23 @@ export class Replica implements SharedHandle, Lazy {
     } as const
     const seq = wire.commands.send(command)
     this.#demand.request(seq, { intent, policy, done, command })
+    if (intent.cancelRefetch) this.#lastChange = seq
     this.#predict(seq, predictFetch(intent, policy, wire.tab.isOnline()))
   }
 
   cancel({ revert, silent }: CancelOptions): void {
     const command = { type: 'cancel', ref: this.ref, options: { revert, silent } } as const
-    this.#predict(this.#wire.commands.send(command), predictCancel)
+    this.#cancelled(this.#wire.commands.send(command), command.options)
+  }
+
+  /** The tab has written to its own query, or with `drops` emptied it. */
+  outdate(drops: boolean): void {
+    if (!this.local) this.#wire.commands.send({ type: 'outdate', ref: this.ref, drops })
+  }
+
+  showError(state: State): void {
+    this.#ownView.keptError = state
+    this.#show({ type: 'error', error: state.error })
   }
 
   invalidate(): void {
@@ -148,11 +199,17 @@ export class Replica implements SharedHandle, Lazy {
 
   write({ updatedAt = Date.now(), ...change }: Write): unknown {
     const write = { ...change, updatedAt }
-    const data = write.compute(this.#ledger.head.state.data)
+    const shared = this.#ledger.head.state.data
+    const view = this.#view
+    const data = write.compute(view?.edit ? view.edit.data : shared)
     if (data === undefined && !write.isUpdater) return undefined
+    if (data !== undefined) this.writeCount++
+    if (view?.edit && data !== undefined) view.edit = withData(view.edit, data, updatedAt)
+    // The updater was written for data with the edit in it, and another tab has emptied the query.
+    const isMoot = view?.edit && write.isUpdater && shared === undefined
     this.#share(
-      { type: 'success', data, dataUpdatedAt: write.updatedAt, manual: true },
-      () => this.#writer.write(write, data),
+      { type: 'success', data, dataUpdatedAt: updatedAt, manual: true },
+      () => isMoot || this.#writer.write(write, view?.edit ? write.compute(shared) : data),
       (local) => local.write({ ...write, compute: () => data }),
     )
     return data
@@ -175,6 +232,7 @@ export class Replica implements SharedHandle, Lazy {
   }
 
   reset(state: State): void {
+    this.#dropView()
     this.#share(
       { type: 'setState', state },
       () => this.#writer.setState('reset', state),
@@ -184,15 +242,17 @@ export class Replica implements SharedHandle, Lazy {
 
   leave({ lingers }: { lingers: boolean }): void {
     if (this.local) return
-    this.#moveOut({ ...this.#ledger.head.state, fetchStatus: 'idle' }, lingers)
+    this.#moveOut({ ...this.#state, fetchStatus: 'idle' }, { lingers })
     this.#demand.answerAll(undefined)
   }
 
   /** Shows what the sweep with this `seq` is expected to do here. */
   predictSweep(seq: number, action: SweepAction, willFetch: boolean | undefined): void {
     if (action.type === 'invalidate') this.#predict(seq, predictInvalidate)
-    if (action.type === 'cancel') this.#predict(seq, predictCancel)
+    else this.#lastChange = seq
+    if (action.type === 'cancel') this.#cancelled(seq, action.options)
     if (action.type === 'reset' && !this.local) {
+      this.#dropView()
       this.#ledger.add(seq, () => ({ state: EMPTY_STATE, version: UNNAMED }))
       this.#onPending(this)
       this.#show({ type: 'setState', state: EMPTY_STATE })
@@ -205,6 +265,12 @@ export class Replica implements SharedHandle, Lazy {
   /** The first step of a batch. Throws `PatchMismatch` if this tab's copy is not the worker's. */
   confirm(update: Update): void {
     const { cause, greeting } = update
+    this.#leavesFor ??= update.leavesFor
+    if (update.isOverruled && this.#holder.state.data !== undefined) {
+      this.#ownView.edit ??= this.#holder.state
+    } else if (this.#view) {
+      this.#view.edit = undefined
+    }
     try {
       this.copy.takeIn(update)
     } catch (problem) {
@@ -225,7 +291,15 @@ export class Replica implements SharedHandle, Lazy {
   /** The third step. */
   publish(wasRemoved: boolean): void {
     if (this.local) return
-    const { state } = this.#ledger.head
+    if (this.#leavesFor) {
+      const sharesRequests = this.#leavesFor === 'requests'
+      return this.#goOn(this.#holder.state, { lingers: true, sharesRequests })
+    }
+    const { error, fetchStatus } = this.#ledger.head.state
+    const isWanted = this.#demand.isAwaited || this.#holder.isActive()
+    if (error !== null) this.#wire.errors.warnIfDamaged(this.#key, error, false)
+    if (fetchStatus === 'idle' && this.#isDamaged(error) && isWanted) this.#tryInstead(error)
+    const state = this.#state
     // Data here means that somebody has written since the removal.
     const isGone = wasRemoved && state.data === undefined
     if (isGone && !this.#demand.isObserved) this.#holder.removed()
@@ -246,9 +320,15 @@ export class Replica implements SharedHandle, Lazy {
     if (this.local) return
     switch (event.type) {
       case 'fetched':
-        return this.#demand.answer(event.seq, this.#decode(event))
+        return this.#withOutcome(event, (outcome) => this.#demand.answer(event.seq, outcome))
       case 'settled':
-        return this.#holder.settled(this.#decode(event))
+        return this.#withOutcome(event, (outcome) => this.#holder.settled(outcome))
+      case 'run': {
+        const { fetchMore, untilUnchanged } = event.fetchMeta ?? {}
+        const { dataUpdateCount } = this.#ledger.head.state
+        this.#lease = { isPlain: !untilUnchanged, addsPageTo: fetchMore && dataUpdateCount }
+        return this.#lessee.handle(event)
+      }
       case 'removed':
       case 'progress':
         return
@@ -264,11 +344,11 @@ export class Replica implements SharedHandle, Lazy {
 
   /** Gives the next worker this tab's copy, and what the tab wants of the query. */
   recap(): QueryCommand[] {
-    const { ref, hash } = this
+    const { ref } = this
     const restore = this.copy.handOn()
     if (!restore) return []
     return [
-      { type: 'hold', ref, hash, key: this.#wire.serializer.packKey(this.#key), restore },
+      { ...this.#holdCommand(), restore },
       ...(this.#lastWatch ? [this.#lastWatch] : []),
       ...this.#demand.pollCommands(ref),
     ]
@@ -290,21 +370,11 @@ export class Replica implements SharedHandle, Lazy {
   refuse(problem: unknown, result?: Promise<unknown>): void {
     if (this.local) return
     warnLocal(this.#key, problem)
-    this.fallBack(result)
+    this.#goOn(this.#state, { lingers: true, result })
   }
 
-  /** Moves to this thread with the state that is shown, and goes on with the fetch there. */
-  fallBack(result?: Promise<unknown>): void {
-    if (this.local) return
-    const { state } = this.#ledger.head
-    const isWanted = this.#demand.isAwaited || this.#holder.isActive() || result
-    const idle = { ...state, fetchStatus: 'idle' } as const
-    const local = this.#moveOut(idle, true, result)
-    if (state.fetchStatus !== 'idle' && isWanted) {
-      return this.#demand.moveFetchTo(local, state, this.#holder.policy())
-    }
-    if (!shallowEqual(idle, this.#holder.state)) local.setState(idle)
-    this.#demand.answerAll(state.data)
+  fallBack(options?: { sharesRequests: boolean }): void {
+    if (!this.local) this.#goOn(this.#state, { lingers: true, ...options })
   }
 
   /** Does in this thread the refetch that a sweep had asked the worker for. */
@@ -313,24 +383,134 @@ export class Replica implements SharedHandle, Lazy {
     return local && new Promise((resolve) => local.fetch({}, this.#holder.policy(), resolve))
   }
 
-  #moveOut(state: State, lingers: boolean, result?: Promise<unknown>): QueryHandle {
-    const seq = this.#wire.commands.send({ type: 'release', ref: this.ref, lingers })
+  /** What this tab shows. */
+  get #state(): State {
+    const { state } = this.#ledger.head
+    const needsView = this.#view || this.#isDamaged(state.error ?? state.fetchFailureReason)
+    return needsView ? this.#ownView.apply(state, (error) => this.#isDamaged(error)) : state
+  }
+
+  get #ownView(): OwnView {
+    return (this.#view ??= new OwnView())
+  }
+
+  #holdCommand(): Extract<QueryCommand, { type: 'hold' }> {
+    const { serializer } = this.#wire
+    const feed = this.#holder.feed()
+    const page = this.#passive?.page
+    return {
+      type: 'hold',
+      ref: this.ref,
+      hash: this.hash,
+      key: serializer.packKey(this.#key),
+      ...(this.#passive && { isPassive: true, page: page && serializer.packLoosely(page) }),
+      ...(feed && { feed: { ...feed, start: serializer.packLoosely(feed.start) } }),
+    }
+  }
+
+  /** Moves to this thread with `state`, and goes on with the fetch there. */
+  #goOn(state: State, move: Move): void {
+    const { isAwaited } = this.#demand
+    // A page that is on its way may be for another tab's list.
+    const isOwed = this.#holder.isActive() && !(this.#leavesFor && state.fetchMeta?.fetchMore)
+    const idle = { ...state, fetchStatus: 'idle' } as const
+    this.#wire.ambient.watchInvalidations()
+    const local = this.#moveOut(idle, move)
+    if (state.fetchStatus !== 'idle' && (isAwaited || isOwed || move.result)) {
+      return this.#demand.moveFetchTo(local, state, this.#holder.policy())
+    }
+    if (!shallowEqual(idle, this.#holder.state))
+      this.#holder.changed(idle, { type: 'setState', state: idle })
+    this.#demand.answerAll(state.data)
+  }
+
+  #moveOut(state: State, { lingers, ...move }: Move): QueryHandle {
+    const isUnshareable = move.result && true
+    const seq = this.#wire.commands.send({ type: 'release', ref: this.ref, lingers, isUnshareable })
     this.#ledger.add(seq, (head) => head)
     this.#onPending(this)
-    const local = (this.local = this.#holder.goLocal(state, result))
+    const local = (this.local = this.#holder.goLocal(state, move))
+    this.#view?.attempt?.abort()
     this.#lessee.abort()
     this.#demand.moveWatchTo(local, this.#holder.isActive())
     return local
   }
 
+  /** The result shows at once, unless the worker may be about to refuse or alter it. */
   #sendResult(lease: number, data: unknown): void {
+    const { dataUpdateCount } = this.#ledger.head.state
+    const { isPlain = false, addsPageTo = dataUpdateCount } = this.#lease ?? {}
+    const isShown =
+      isPlain && addsPageTo === dataUpdateCount && this.#lastChange <= this.#wire.commands.applied
     try {
       const workersLost = this.#workersLost
-      this.#writer.result(lease, data, () => workersLost === this.#workersLost)
+      this.#writer.result(lease, data, isShown, () => workersLost === this.#workersLost)
       this.#onPending(this)
     } catch (problem) {
       this.refuse(problem, Promise.resolve(data))
     }
+    if (isShown) this.#show(describeChange('success', this.#state))
+  }
+
+  #cancelled(seq: number, options: CancelOptions): void {
+    this.#lastChange = seq
+    this.#stopOwnAttempt()
+    this.#predict(seq, predictCancel(options))
+    this.#show({ type: 'setState', state: { fetchStatus: 'idle' } })
+  }
+
+  #dropView(): void {
+    this.#stopOwnAttempt()
+    this.#view = undefined
+  }
+
+  /** Whether this tab's function would have thrown something better. */
+  #isDamaged(error: unknown): boolean {
+    if (error === null || !this.#wire.errors.isDamaged(error)) return false
+    return workerRunner(this.#holder.policy()) !== undefined
+  }
+
+  #tryInstead(damaged: unknown): OwnAttempt {
+    const view = this.#ownView
+    const earlier = view.attempt
+    if (earlier && earlier.damaged === damaged) return earlier
+    const attempt = (view.attempt = new OwnAttempt(damaged))
+    attempt.whenEnded((outcome) => {
+      earlier?.stop(outcome)
+      if (view.attempt !== attempt || this.local) return
+      const isCurrent = this.#ledger.head.state.error === damaged
+      if (outcome.ok && isCurrent && !this.#passive) {
+        this.write({ compute: () => outcome.data, isUpdater: false })
+      } else {
+        this.#show(describeChange(outcome.ok ? 'setState' : 'error', this.#state))
+      }
+    })
+    attempt.start(this.#holder.run, this.#ledger.head.state.fetchMeta ?? undefined)
+    return attempt
+  }
+
+  #stopOwnAttempt(outcome?: Outcome): void {
+    const view = this.#view
+    const attempt = view?.attempt
+    if (!attempt || attempt.outcome) return
+    view.attempt = undefined
+    const { data } = this.#ledger.head.state
+    const isEmpty = data === undefined || this.#passive
+    attempt.stop(
+      outcome ?? (isEmpty ? { ok: false, error: new CancelledError() } : { ok: true, data }),
+    )
+  }
+
+  #withOutcome(
+    { outcome: wire }: Extract<RefEvent, { type: 'fetched' | 'settled' }>,
+    use: OnOutcome,
+  ): void {
+    const outcome = decodeOutcome(this.#wire, wire, this.#ledger.confirmed.state.data)
+    if (!outcome.ok && this.#isDamaged(outcome.error)) {
+      return this.#tryInstead(outcome.error).whenEnded(use)
+    }
+    if (!outcome.ok || !outcome.skipped) this.#stopOwnAttempt(outcome)
+    use(outcome)
   }
 
   #share(action: Action | undefined, send: () => void, doHere: (local: QueryHandle) => void): void {
@@ -340,6 +520,7 @@ export class Replica implements SharedHandle, Lazy {
       this.refuse(problem)
     }
     if (this.local) return doHere(this.local)
+    this.#lastChange = this.#wire.commands.lastSeq
     this.#onPending(this)
     if (action) this.#show(action)
   }
@@ -350,19 +531,17 @@ export class Replica implements SharedHandle, Lazy {
     this.#ledger.add(seq, (head) => advance(head, prediction(head.state)))
     this.#onPending(this)
     if (action) this.#show(action)
+    const isPaused = action?.type === 'fetch' && this.#holder.state.fetchStatus === 'paused'
+    if (isPaused && !this.local) this.#holder.changed(this.#holder.state, { type: 'pause' })
   }
 
   #show(action: Action): void {
     if (this.local) return
-    const { state } = this.#ledger.head
+    const state = this.#state
     const isBlank = state.data === undefined && state.dataUpdateCount === 0
     const seed = isBlank && state.status === 'pending' && this.#holder.initialSeed()
     // A query with `initialData` is typed as never being without data.
     if (seed) this.seed(seed)
     else if (!shallowEqual(state, this.#holder.state)) this.#holder.changed(state, action)
-  }
-
-  #decode({ outcome }: Extract<RefEvent, { type: 'fetched' | 'settled' }>): Outcome {
-    return decodeOutcome(this.#wire, outcome, this.#ledger.confirmed.state.data)
   }
 }

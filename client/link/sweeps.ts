@@ -25,7 +25,7 @@ export class Sweeps {
 
   start(request: SweepRequest): Promise<void> {
     const { commands, serializer } = this.#wire
-    const { action, filter, hash, matched, predicate, update } = request
+    const { action, filter, hash, matched, predicate, update, isPassive, ownHashes } = request
     this.#wire.ambient.syncPresence()
     commands.catchUp()
     if (update) this.#wire.ambient.syncMutating()
@@ -35,7 +35,10 @@ export class Sweeps {
       filter: { ...filter, queryKey: filter.queryKey && serializer.packKey(filter.queryKey) },
       hash,
       matched: matched.map(({ handle }) => (handle as Replica).ref),
-      consults: Boolean(predicate ?? update),
+      consults: !isPassive && Boolean(predicate ?? update),
+      hasPredicate: predicate !== undefined,
+      isPassive,
+      ownHashes,
     }
     const seq = commands.send(command)
     const swept = new Promise<void>((resolve, reject) => {
@@ -125,7 +128,7 @@ export class Sweeps {
     }
     if (lacksData || (update && !candidate.data)) return { hash, needsData: true }
     if (!update) return { hash }
-    const next = update(data)
+    const next = update(data, hash)
     if (next === undefined) return undefined
     return { hash, patch: serializer.packChange(data, next), updatedAt }
   }

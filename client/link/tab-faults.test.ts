@@ -41,9 +41,9 @@ it.each([0, 350, 650, 5000])(
   },
 )
 
-it('leaves a slow fetch with a tab that answers', async () => {
+it('leaves a slow fetch with a tab that answers, for up to five seconds', async () => {
   const world = createWorld()
-  const { watchB, standIn } = await twoTabsOnOneFetch(world, () => later(60_000, 'from a'))
+  const { watchB, standIn } = await twoTabsOnOneFetch(world, () => later(4900, 'from a'))
   await world.run(60_000)
   expect([watchB.now().data, standIn.mock.calls.length]).toEqual(['from a', 0])
 })

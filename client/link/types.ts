@@ -3,9 +3,13 @@ import type { Filter } from '../../shared/filters.js'
 import type { MutationHandle, MutationHolder, Presence } from '../../shared/handles.js'
 import type { QueryHandle, QueryHolder } from '../../shared/handles.js'
 import type { Key } from '../../shared/keys.js'
-import type { Policy, Runner } from '../../shared/policy.js'
+import type { PageRequest } from '../../shared/pages.js'
+import type { Attempt, Policy, Runner } from '../../shared/policy.js'
 import type { Seed, State } from '../../shared/state.js'
-import type { Batch, Command, Greeting, SweepAction, Topic } from '../../shared/wire/protocol.js'
+import type { Port } from '../../shared/wire/ports.js'
+import type { Batch, Command, Greeting, Invalidation } from '../../shared/wire/protocol.js'
+import type { SweepAction, Topic } from '../../shared/wire/protocol.js'
+import type { OwnHold } from './in-thread.js'
 
 export type FallbackReason =
   | 'unsupported'
@@ -36,6 +40,10 @@ export interface Connection {
   /** @internal */
   readonly partition: string
   /** @internal */
+  readonly sharesAll: boolean
+  /** @internal To the app's other tabs, for a warning in development. */
+  broadcast(topic: string): Port | undefined
+  /** @internal */
   open(partition: string, tab: OwnTab): Link
 }
 
@@ -45,10 +53,16 @@ export interface OwnTab extends Presence {
   adoptEnv(env: object): void
   /** Another tab has cleared the partition. */
   cleared(): void
+  /** Another tab, or the worker, has invalidated queries. */
+  invalidated(invalidation: ForeignInvalidation): void
   connectionChanged(): void
+  /** Holds a query in this thread. */
+  holdHere(key: Key, state: State, holder: QueryHolder): OwnHold
   /** Schedules a mutation in this thread, once the worker is out of reach. */
   enqueueHere(request: MutationRequest, holder: MutationHolder): MutationHandle
 }
+
+export type ForeignInvalidation = Omit<Invalidation, 'filter'> & { filter: Filter }
 
 export interface Link {
   readonly info: ConnectionInfo
@@ -56,10 +70,17 @@ export interface Link {
   readonly isOpen: boolean
   readonly ready: Promise<void>
   hold(hash: string, key: Key, holder: ReplicaHolder): SharedHandle
+  /** For a query that has its state in this thread, and shares its requests. */
+  holdRequests(hash: string, key: Key, state: State, holder: ReplicaHolder): RequestsHandle
+  /** The tab has a query outside the shared cache, which other tabs' invalidations concern too. */
+  watchInvalidations(): void
   enqueue(request: MutationRequest, holder: MutationHolder): MutationHandle
   /** Rejects with the error of a fetch that it started, or of the request's own functions. */
   sweep(request: SweepRequest): Promise<void>
-  presenceChanged(): void
+  /** Unless it is `always`, the worker is told only of a difference. */
+  presenceChanged(options?: { always: boolean }): void
+  /** A mutation's function has ended, so the server's data may have changed. */
+  mutationSettled(): void
   mutationEnded(hasFailed: boolean): void
   setEnv(values: object): void
   clear(): void
@@ -101,12 +122,51 @@ export interface LineUser {
 
 export interface SharedHandle extends Omit<QueryHandle, 'release'> {
   readonly greeting: Greeting | undefined
+  /** How many writes this tab has made to the query. */
+  readonly writeCount: number
   /** The holder's policy, or whether it is active, may have changed. */
   touch(): void
+  /** Shows this error, in this tab alone, for as long as the shared query is blank. */
+  showError(state: State): void
   /** Ends the hold, and goes on in this thread. */
-  fallBack(): void
+  fallBack(options?: { sharesRequests: boolean }): void
   /** Ends the hold, and moves the query to this thread without its fetch. */
   leave(options: { lingers: boolean }): void
+}
+
+export interface RequestsHandle extends QueryHandle {
+  readonly greeting: Greeting | undefined
+  /** False once the query shares nothing any more. */
+  readonly isSharing: boolean
+  /** For the fetch under way: when its oldest part arrived, if it was taken from the cache. */
+  readonly updatedAt: number | undefined
+  touch(): void
+  /** One call of the query's function, made by whichever tab or worker makes it for all. */
+  request(call: SharedCall): Promise<unknown>
+  /** Whether `error` ended a request, which has then had its retries. */
+  isFinal(error: unknown): boolean
+  /** Takes note of another tab's invalidation. Returns whether the data here is from before it. */
+  predates(stamp: number): boolean
+  /** As `invalidate`, but no other tab is concerned. */
+  markStale(): void
+  /** Keeps the shared result from being served again. With `drops`, it is also deleted. */
+  outdate(drops: boolean): void
+  stopSharing(options: { lingers: boolean }): void
+}
+
+export interface SharedCall {
+  /** Of the tab's own fetch. */
+  attempt: Attempt
+  page: PageRequest | undefined
+  policy: Policy
+  /** The tab's function, if it has one. */
+  run: ((leased: Attempt) => Promise<unknown>) | undefined
+}
+
+/** An infinite query's first page, and how many it keeps. */
+export interface Feed {
+  start: unknown
+  maxPages: number | undefined
 }
 
 export interface ReplicaHolder extends QueryHolder {
@@ -117,13 +177,17 @@ export interface ReplicaHolder extends QueryHolder {
   readonly state: State
   /** The data to offer whenever the shared query turns out to be blank. */
   initialSeed(): Seed | undefined
+  feed(): Feed | undefined
   isActive(): boolean
   /** The worker's state has arrived for the first time. */
   greeted(): void
   /** The query was removed from the shared cache. */
   removed(): void
   /** Goes on in this thread. `result` stands in for the next attempt. */
-  goLocal(state: State, result?: Promise<unknown>): QueryHandle
+  goLocal(
+    state: State,
+    options?: { result?: Promise<unknown>; sharesRequests?: boolean },
+  ): QueryHandle
 }
 
 export interface MutationRequest {
@@ -131,6 +195,8 @@ export interface MutationRequest {
   scope: string | undefined
   policy: Policy
   variables: unknown
+  /** Another tab's clear does not stop it, unless it is durable. */
+  outlivesClear: boolean
 }
 
 /** A query in the shared cache that this tab's own search did not find. */
@@ -151,8 +217,12 @@ export interface SweepRequest {
   hash?: string
   /** This tab's own matches, and whether it expects a refetch of each. */
   matched: { handle: SharedHandle; willFetch?: boolean }[]
+  /** The client shares only requests, so the action only outdates what is not in `matched`. */
+  isPassive?: boolean
+  /** If the key alone does not decide a match: the hashes of the tab's other matches. */
+  ownHashes?: string[]
   predicate?: (query: ForeignQuery) => boolean
   /** For a write: gives the new data, or `undefined` to change nothing. */
-  update?: (data: unknown) => unknown
+  update?: (data: unknown, hash: string) => unknown
   updatedAt?: number
 }

@@ -25,8 +25,8 @@ export interface Wire {
 export function decodeOutcome(wire: Wire, outcome: WireOutcome, base?: unknown): Outcome {
   if (!outcome.ok) return { ok: false, error: wire.errors.decode(outcome.error) }
   try {
-    const data = applyPatch(base, wire.serializer.unpackChange(outcome.patch))
-    return { ok: true, data, skipped: outcome.skipped }
+    const { patch, ...facts } = outcome
+    return { ...facts, data: applyPatch(base, wire.serializer.unpackChange(patch)) }
   } catch (error) {
     return { ok: false, error }
   }

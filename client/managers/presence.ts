@@ -7,6 +7,7 @@ type Source<TReport> = (report: TReport) => (() => void) | undefined | void
 abstract class PresenceManager<TReport> extends Subscribable<(value: boolean) => void> {
   #source: Source<TReport>
   #stop: (() => void) | undefined | void
+  readonly #watchers = new Set<() => void>()
 
   constructor(source: Source<TReport>) {
     super()
@@ -18,6 +19,18 @@ abstract class PresenceManager<TReport> extends Subscribable<(value: boolean) =>
     this.#source = source
     this.#stop?.()
     this.#stop = source(this.reporter())
+  }
+
+  /** @internal Calls back at each change, but unlike a listener does not start the source. */
+  watch(watcher: () => void): () => void {
+    this.#watchers.add(watcher)
+    return () => void this.#watchers.delete(watcher)
+  }
+
+  /** @internal */
+  protected notify(value: boolean): void {
+    for (const listener of this.listeners) listener(value)
+    for (const watcher of this.#watchers) watcher()
   }
 
   protected abstract reporter(): TReport
@@ -57,8 +70,13 @@ export class FocusManager extends PresenceManager<(isFocused?: boolean) => void>
   }
 
   onFocus(): void {
-    const isFocused = this.isFocused()
-    for (const listener of this.listeners) listener(isFocused)
+    this.notify(this.isFocused())
+  }
+
+  /** @internal `isFocused` follows the page's visibility even while nobody listens. */
+  override watch(watcher: () => void): () => void {
+    const stops = [super.watch(watcher), listenToWindow({ visibilitychange: watcher })]
+    return () => stops.forEach((stop) => stop?.())
   }
 
   isFocused(): boolean {
@@ -81,7 +99,7 @@ export class OnlineManager extends PresenceManager<(isOnline: boolean) => void> 
   setOnline(isOnline: boolean): void {
     if (isOnline === this.#isOnline) return
     this.#isOnline = isOnline
-    for (const listener of this.listeners) listener(isOnline)
+    this.notify(isOnline)
   }
 
   isOnline(): boolean {

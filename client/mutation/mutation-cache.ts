@@ -25,6 +25,8 @@ export interface MutationCacheConfig {
 export class MutationCache extends Subscribable<(event: MutationCacheNotifyEvent) => void> {
   /** @internal Set by the client that uses this cache. */
   filterDefaults: FilterDefaults | undefined
+  /** @internal For a warning in development. */
+  onRead: ((isDehydrating?: boolean) => void) | undefined
   readonly #mutations = new Set<AnyMutation>()
   #lastId = 0
 
@@ -86,6 +88,7 @@ export class MutationCache extends Subscribable<(event: MutationCacheNotifyEvent
   }
 
   getAll(): Mutation[] {
+    this.onRead?.()
     return [...this.#mutations]
   }
 
@@ -103,7 +106,7 @@ export class MutationCache extends Subscribable<(event: MutationCacheNotifyEvent
 
   findAll(given: MutationFilters = {}): Mutation[] {
     const filters = resolveFilters(given, 'mutationKey', this.filterDefaults)
-    return this.getAll().filter((mutation) => matchMutation(filters, mutation))
+    return [...this.#mutations].filter((mutation) => matchMutation(filters, mutation))
   }
 
   notify(event: MutationCacheNotifyEvent): void {
@@ -122,7 +125,7 @@ export class MutationCache extends Subscribable<(event: MutationCacheNotifyEvent
   /** @internal */
   pendingInScope(scope: string | undefined): AnyMutation[] {
     if (scope === undefined) return []
-    return this.getAll().filter(
+    return [...this.#mutations].filter(
       ({ options, state }) => options.scope?.id === scope && state.status === 'pending',
     )
   }

@@ -53,13 +53,15 @@ export class Mutation<
   #job: Job | undefined
   /** Whether the cache was cleared after its function had started. */
   #isOutdated = false
+  /** A clear has taken it out of its cache, so nothing would resume it after a pause. */
+  #wasCleared = false
 
   constructor(config: MutationConfig<TData, TError, TVariables, TOnMutateResult>) {
     super()
     this.mutationId = config.mutationId
     this.#client = config.client
     this.#cache = config.mutationCache
-    this.state = config.state ?? IDLE_STATE
+    this.state = config.state ?? { ...IDLE_STATE }
     this.setOptions(config.options)
     this.scheduleGc()
   }
@@ -180,7 +182,7 @@ export class Mutation<
 
   /** @internal */
   outdate(): void {
-    this.#isOutdated = true
+    this.#isOutdated = this.#wasCleared = true
   }
 
   protected optionalRemove(): void {
@@ -201,21 +203,24 @@ export class Mutation<
 
     const run = options.mutationFn && this.#runner(variables)
     const policy = toPolicy(options, 'mutationFn', { run, retry, retryDelay, networkMode, meta })
-    const request = { key, scope, policy, variables }
+    const { runtime } = this.#client
+    const request = { key, scope, policy, variables, outlivesClear: !runtime.sharesAll }
     let settled!: (outcome: Outcome) => void
     const result = new Promise((resolve, reject) => {
       settled = (outcome) => {
         if (this.#job) this.#job.hasSettled = true
+        runtime.link?.mutationSettled()
         if (outcome.ok) resolve(outcome.data)
         else reject(outcome.error)
       }
     })
     // It can fail while `onMutate` is still being awaited.
     result.catch(noop)
-    const holder = { settled, progressed: (progress: Whatever) => this.#dispatch(progress) }
+    const progressed = (progress: Whatever): void =>
+      this.#wasCleared && progress.type === 'pause' ? this.abandon() : this.#dispatch(progress)
+    const holder = { settled, progressed }
 
     // A closure outside any scope concerns no other tab.
-    const { runtime } = this.#client
     const runsHere = isClosure(policy)
     const needsWorker = scope !== undefined || !runsHere
     const handle =

@@ -28,8 +28,10 @@ export function mountIntent(query: Query, options: QueryObserverOptions): Intent
   if (!query.isEnabledFor(options)) return undefined
   const { data, status } = query.state
   // The worker may have data that this tab has yet to hear of.
-  const mayHaveData = data !== undefined || (query.binding.shared && !dependsOnState(options))
-  const refetch = mayHaveData ? triggerIntent(query, options, 'refetchOnMount') : undefined
+  const { shared, requests } = query.binding
+  const canJudge = data !== undefined || ((shared ?? requests) && !dependsOnState(options))
+  const unjudged = requests && { ifStaleAt: Date.now() }
+  const refetch = canJudge ? triggerIntent(query, options, 'refetchOnMount') : unjudged
   const hasFailed = data === undefined && status === 'error'
   const retries = hasFailed ? evaluate(options.retryOnMount, query) : options.retryOnMount
   return { ...(refetch ?? { ifEmpty: true }), unlessFailed: retries === false }

@@ -12,12 +12,12 @@ let lastPollId = 0
 export class ObserverTimers {
   readonly #pollId = ++lastPollId
   readonly #onStale: () => void
-  readonly #onPoll: () => void
+  readonly #onPoll: (intervalMs: number) => void
   #staleAt: number | undefined
   #cancelStaleTimer: CancelTimer | undefined
   #poll: (Poll & { query: Query; enabled: unknown }) | undefined
 
-  constructor(onStale: () => void, onPoll: () => void) {
+  constructor(onStale: () => void, onPoll: (intervalMs: number) => void) {
     this.#onStale = onStale
     this.#onPoll = onPoll
   }
@@ -42,7 +42,7 @@ export class ObserverTimers {
       if (!query.binding.shared) current.inBackground = inBackground
       if (current.inBackground === inBackground) return
     }
-    this.#poll = { query, enabled, intervalMs, inBackground, tick: this.#onPoll }
+    this.#poll = { query, enabled, intervalMs, inBackground, tick: () => this.#onPoll(intervalMs) }
     query.binding.handle.poll(this.#pollId, this.#poll)
   }
 

@@ -9,6 +9,7 @@ import { transition, type FetchMeta, type QueryState } from '../../shared/state.
 import { notifyManager } from '../managers/notify.js'
 import { Subscribable } from '../managers/subscribable.js'
 import type { QueryClient } from '../query-client.js'
+import type { Counts } from '../query/query-binding.js'
 import type { AnyQuery, Query } from '../query/query.js'
 import type { Whatever } from '../types/helpers.js'
 import type { QueryObserverOptions } from '../types/query-options.js'
@@ -22,7 +23,6 @@ import { buildResult, isNews, type ResultField } from './result.js'
 
 export type AnyQueryObserver = QueryObserver<Whatever, Whatever, Whatever, Whatever, Whatever>
 type AnyOptions = QueryObserverOptions<Whatever, Whatever, Whatever, Whatever, Whatever>
-type Counts = Pick<QueryState, 'dataUpdateCount' | 'errorUpdateCount'>
 
 /** Follows one query at a time, fetches it when its options say so, and derives a result. */
 export class QueryObserver<
@@ -38,8 +38,8 @@ export class QueryObserver<
   readonly #trackedFields = new Set<ResultField>()
   #timers: ObserverTimers | undefined
   #query!: AnyQuery
-  /** What had happened to the query when this observer came. Unknown until the worker says. */
-  #countsAtMount: Counts | undefined
+  /** What had happened to the query when this observer came. */
+  #countsAtMount!: () => Counts
   #hashAtMount: string | undefined
   #shown: Shown | undefined
 
@@ -173,13 +173,15 @@ export class QueryObserver<
   /** @internal Returns whether a fetch is expected. */
   fetchOn(trigger: Trigger): boolean {
     const intent = triggerIntent(this.#query, this.#options, trigger)
-    const oncePerReconnect = trigger === 'refetchOnReconnect' && !!this.#query.binding.shared
+    const { shared, requests } = this.#query.binding
+    const oncePerReconnect = trigger === 'refetchOnReconnect' && !!(shared ?? requests)
     return this.#ask(intent && { ...intent, oncePerReconnect }, () => this.updateResult())
   }
 
   /** @internal */
-  fetchAsOnMount(): void {
-    if (!this.#ask(mountIntent(this.#query, this.#options))) this.updateResult()
+  fetchAsOnMount(options?: { isImposed: boolean }): void {
+    const intent = mountIntent(this.#query, this.#options)
+    if (!this.#ask(intent && { ...intent, ...options })) this.updateResult()
   }
 
   /** @internal No placeholder may show what this observer has shown so far. */
@@ -188,16 +190,21 @@ export class QueryObserver<
     if (this.#shown) this.#shown.options = { ...this.#shown.options, placeholderData: undefined }
   }
 
-  /** @internal It fetches a microtask later, since a logout is often followed by a new partition. */
-  startOver(): void {
+  /**
+   * @internal Moves to a new query for its key, and fetches that if `prepare` says so. It does so a
+   * microtask later, since a logout is often followed by a new partition.
+   */
+  startOver(prepare: (query: AnyQuery) => boolean): void {
     if (!this.hasListeners()) return
     this.#followKey()
     const query = this.#query
     // Its `initialData` may be the last user's.
     if (query.state.data !== undefined) query.invalidate()
+    const fetches = prepare(query)
     this.onQueryUpdate()
     void Promise.resolve().then(() => {
-      if (query === this.#query && this.hasListeners()) this.fetchAsOnMount()
+      if (fetches && query === this.#query && this.hasListeners())
+        this.fetchAsOnMount({ isImposed: true })
     })
   }
 
@@ -205,7 +212,7 @@ export class QueryObserver<
   onGreeting(): void {
     const query = this.#query
     const options = this.#options
-    if (dependsOnState(options) && !this.#isFetchedAfterMount(query)) {
+    if (query.binding.shared && dependsOnState(options) && !this.#isFetchedAfterMount(query)) {
       if (query.queryHash === this.#hashAtMount) this.fetchAsOnMount()
       else this.#ask(changeIntent(query, options, undefined, options))
     }
@@ -278,7 +285,7 @@ export class QueryObserver<
     const query = this.#client.getQueryCache().build(this.#client, this.#options)
     if (query === previous) return
     this.#query = query
-    this.#countsAtMount = query.binding.isSynced ? query.state : undefined
+    this.#countsAtMount = query.binding.countsSoFar()
     if (!this.hasListeners()) return
     previous?.removeObserver(this)
     query.addObserver(this)
@@ -286,9 +293,8 @@ export class QueryObserver<
 
   #isFetchedAfterMount(query: AnyQuery): boolean {
     if (query !== this.#query) return false
-    const { binding, state } = query
-    if (binding.isSynced) this.#countsAtMount ??= binding.shared?.greeting ?? state
-    const counts = this.#countsAtMount ?? state
+    const { state } = query
+    const counts = this.#countsAtMount()
     return (
       state.dataUpdateCount > counts.dataUpdateCount ||
       state.errorUpdateCount > counts.errorUpdateCount
@@ -314,12 +320,12 @@ export class QueryObserver<
     this.#query.requests.send(intent, this.#options).catch(noop).then(onEnd)
   }
 
-  #poll(): void {
+  #poll(intervalMs: number): void {
     const client = this.#client
     // `dispose` cannot find the observers of a query that had left the cache.
     const isOrphan = client.getQueryCache().get(this.#query.queryHash) !== this.#query
     if (isOrphan && client.runtime.isDisposed) this.destroy()
-    else this.#request({})
+    else this.#request({ intervalMs })
   }
 
   #show(result: QueryObserverResult<Whatever, Whatever>, options = this.#options): void {
@@ -330,7 +336,7 @@ export class QueryObserver<
     if (!this.hasListeners()) return
     this.#timers ??= new ObserverTimers(
       () => this.getCurrentResult().isStale || this.updateResult(),
-      () => this.#poll(),
+      (intervalMs) => this.#poll(intervalMs),
     )
     this.#timers.update(this.#query, this.#options, this.getCurrentResult().isStale)
   }

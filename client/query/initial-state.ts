@@ -8,6 +8,7 @@ export interface InitialState {
   isDated: boolean
 }
 
+/** Every query without `initialData` has this one, so its state is copied before an app sees it. */
 const BLANK: InitialState = { state: EMPTY_STATE, isDated: false }
 
 export function initialStateOf(

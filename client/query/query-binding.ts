@@ -4,22 +4,27 @@ import { DEFAULT_GC_TIME_MS, type Policy, type Runner, type Settings } from '../
 import type { Action, Seed, StaleTime, State } from '../../shared/state.js'
 import type { Greeting } from '../../shared/wire/protocol.js'
 import { inheritedOption, isOwn, toPolicy } from '../layers.js'
-import type { SharedHandle, ReplicaHolder } from '../link/types.js'
+import type { Feed, ReplicaHolder, RequestsHandle, SharedHandle } from '../link/types.js'
 import { environmentManager } from '../managers/environment.js'
 import type { QueryClient } from '../query-client.js'
 import type { Runtime } from '../runtime.js'
 import type { QueryObserverOptions } from '../types/query-options.js'
 import { QueryRunner } from './query-runner.js'
 import type { Query } from './query.js'
+import { isStream } from './stream-mark.js'
 import { gcTimeWithGrace, staleTimeWithGrace } from './suspense-grace.js'
 
-type AnyOptions = Partial<QueryObserverOptions> & { pages?: number }
+type AnyOptions = Partial<QueryObserverOptions> & { pages?: number; initialPageParam?: unknown }
+type Move = NonNullable<Parameters<ReplicaHolder['goLocal']>[1]>
+export type Counts = Pick<State, 'dataUpdateCount' | 'errorUpdateCount'>
 
 /** Ties a query to the engine that owns its state, in the worker or in this thread. */
 export class QueryBinding implements ReplicaHolder {
   readonly runner: QueryRunner
   /** Set while the query is in the shared cache. */
   shared: SharedHandle | undefined
+  /** Set while the query has its state in this thread, and its requests go through the worker. */
+  requests: RequestsHandle | undefined
   /** The state before the worker first changed it. A server, having no worker, rendered this. */
   stateBeforeSync: State | undefined
   readonly #query: Query
@@ -35,10 +40,51 @@ export class QueryBinding implements ReplicaHolder {
   /** Joins the shared cache, if there is one and the query may. */
   share(): void {
     const { queryHash, queryKey, options } = this.#query
-    if (options.shared === false || this.#local) return
-    const handle = this.shared ?? this.#runtime.link?.hold(queryHash, queryKey, this)
+    const { link, sharesAll } = this.#runtime
+    if (!link || this.shared || this.#local) return
+    const level = options.shared ?? (sharesAll || 'requests')
+    if (level === false) return link.watchInvalidations()
+    if (level === 'requests') return void this.goLocal(this.state, { sharesRequests: true })
+    const handle = link.hold(queryHash, queryKey, this)
     // It has gone local already if the data that it was built with cannot cross.
     if (!this.#local) this.shared = handle
+  }
+
+  /** A query that a write or a hydration has made learns its `shared` option only from its users. */
+  optionsChanged(before: AnyOptions['shared']): void {
+    const query = this.#query
+    const { shared } = query.options
+    if (shared === false) this.requests?.stopSharing({ lingers: true })
+    if (shared === false || shared === 'requests') {
+      this.shared?.fallBack({ sharesRequests: shared === 'requests' })
+    }
+    const isUnused = query.getObserversCount() === 0 && query.state.fetchStatus === 'idle'
+    if (shared === true && before !== true && this.requests?.isSharing && isUnused) {
+      this.requests.stopSharing({ lingers: true })
+      this.requests = this.#local = undefined
+      this.share()
+    }
+    this.touch()
+  }
+
+  /** The query's policy, or whether it is active, may have changed. */
+  touch(): void {
+    ;(this.shared ?? this.requests)?.touch()
+  }
+
+  /** How often the query has been updated so far. Part of that may be known only later. */
+  countsSoFar(): () => Counts {
+    const { dataUpdateCount, errorUpdateCount } = this.state
+    const unsynced = this.isSynced ? undefined : this.shared
+    const writeCount = unsynced?.writeCount ?? 0
+    return () => {
+      const before = unsynced?.greeting
+      if (!before) return { dataUpdateCount, errorUpdateCount }
+      return {
+        dataUpdateCount: Math.max(dataUpdateCount, before.dataUpdateCount + writeCount),
+        errorUpdateCount: Math.max(errorUpdateCount, before.errorUpdateCount),
+      }
+    }
   }
 
   get handle(): SharedHandle | QueryHandle {
@@ -46,8 +92,9 @@ export class QueryBinding implements ReplicaHolder {
   }
 
   release({ lingers }: { lingers: boolean }): void {
-    if (this.shared) this.shared.leave({ lingers })
-    else this.#local?.release()
+    if (this.shared) return this.shared.leave({ lingers })
+    this.#local?.release()
+    this.requests?.stopSharing({ lingers })
   }
 
   /** False while the query's state is only this tab's guess. */
@@ -110,6 +157,17 @@ export class QueryBinding implements ReplicaHolder {
     return this.#query.initialSeed()
   }
 
+  feed(): Feed | undefined {
+    const { queryType, options } = this.#query
+    if (queryType !== 'infinite') return undefined
+    return { start: (options as AnyOptions).initialPageParam, maxPages: options.maxPages }
+  }
+
+  /** The worker's, for a tab that pages through its function. */
+  get registeredMaxPages(): number | undefined {
+    return this.#registered?.specific.maxPages ?? this.#registered?.general.maxPages
+  }
+
   isActive(): boolean {
     return this.#query.isActive()
   }
@@ -119,7 +177,10 @@ export class QueryBinding implements ReplicaHolder {
   }
 
   changed(state: State, action: Action): void {
-    if (this.shared?.greeting) this.stateBeforeSync ??= this.#query.state
+    if ((this.shared ?? this.requests)?.greeting) this.stateBeforeSync ??= this.#query.state
+    if (action.type === 'success' && action.manual && !this.shared) {
+      this.#runtime.noteWrite(this.#query)
+    }
     this.#query.onChange(state, action)
   }
 
@@ -135,14 +196,19 @@ export class QueryBinding implements ReplicaHolder {
     this.#query.onRemoval()
   }
 
-  goLocal(state: State, result?: Promise<unknown>): QueryHandle {
+  goLocal(state: State, { result, sharesRequests }: Move = {}): QueryHandle {
+    const { queryHash, queryKey } = this.#query
+    const { link, engine } = this.#runtime
     this.shared = undefined
     this.runner.nextResult = result ?? this.runner.nextResult
-    return (this.#local = this.#runtime.engine.hold(this.#query.queryKey, state, this))
+    this.requests = sharesRequests
+      ? link?.holdRequests(queryHash, queryKey, state, this)
+      : undefined
+    return (this.#local = this.requests ?? engine.hold(queryKey, state, this))
   }
 
   get #registered(): Greeting['registered'] {
-    return this.shared?.greeting?.registered
+    return (this.shared ?? this.requests)?.greeting?.registered
   }
 
   /** The worker's options, if they set this one and the query does not set it itself. */
@@ -168,6 +234,7 @@ export class QueryBinding implements ReplicaHolder {
       specific.staleTime = settings.staleTime
       specific.gcTime = settings.gcTime
     }
+    specific.isStream = isStream(options.queryFn) || undefined
     specific.isPaged = this.#query.queryType === 'infinite'
     specific.needsTab = Boolean(options.persister ?? options.behavior ?? options.pages)
     // A result that is on its way already, as from a server's stream, beats any function.

@@ -35,6 +35,8 @@ export class QueryCache extends Subscribable<(event: QueryCacheNotifyEvent) => v
   filterDefaults: FilterDefaults | undefined
   /** @internal Whether any query has had a `queryKeyHashFn`. */
   hasCustomHashes = false
+  /** @internal */
+  isNotifying = false
   readonly #queries = new Map<string, AnyQuery>()
   readonly #index = new KeyIndex<AnyQuery>()
 
@@ -77,14 +79,16 @@ export class QueryCache extends Subscribable<(event: QueryCacheNotifyEvent) => v
     this.notify({ type: 'added', query })
   }
 
-  /** Removes the query for every tab. */
+  /** Removes the query for every tab that shares it. */
   remove(query: AnyQuery): void {
-    const handle = query.binding.shared
-    if (handle) this.#removeShared({ queryKey: query.queryKey, exact: true }, query.queryHash)
+    const { shared, requests } = query.binding
+    // Any other tab's state of it stays, if this tab shares only the requests.
+    if (requests) requests.outdate(true)
+    else if (shared) this.#removeShared({ queryKey: query.queryKey, exact: true }, query.queryHash)
     this.evict(query)
   }
 
-  /** Removes every query, for every tab. */
+  /** Removes every query, for every tab that shares it. */
   clear(): void {
     this.#removeShared({})
     this.evictAll()
@@ -123,7 +127,9 @@ export class QueryCache extends Subscribable<(event: QueryCacheNotifyEvent) => v
   notify(event: QueryCacheNotifyEvent): void {
     if (this.listeners.size === 0) return
     notifyManager.batch(() => {
+      this.isNotifying = true
       for (const listener of this.listeners) isolate(() => listener(event))
+      this.isNotifying = false
     })
   }
 
@@ -151,7 +157,10 @@ export class QueryCache extends Subscribable<(event: QueryCacheNotifyEvent) => v
 
   #removeShared(filter: { queryKey?: QueryKey; exact?: boolean }, hash?: string): void {
     const action = { type: 'remove' } as const
-    this.runtime?.link?.sweep({ action, filter, hash, matched: [] }).catch(noop)
+    const isPassive = hash === undefined && !this.runtime?.sharesAll
+    const handles = isPassive ? this.getAll().flatMap(({ binding }) => binding.shared ?? []) : []
+    const matched = handles.map((handle) => ({ handle }))
+    this.runtime?.link?.sweep({ action, filter, hash, matched, isPassive }).catch(noop)
   }
 
   #candidates({ queryKey, exact }: QueryFilters): AnyQuery[] {

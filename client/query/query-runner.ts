@@ -6,10 +6,12 @@ import { defineOwn } from '../../shared/objects.js'
 import { Pager, type PageRequest, type PagingOptions } from '../../shared/pages.js'
 import type { Attempt, Runner } from '../../shared/policy.js'
 import type { QueryMeta } from '../../shared/register.js'
+import type { RequestsHandle } from '../link/types.js'
 import type { QueryClient } from '../query-client.js'
 import type { FetchContext } from '../types/fetching.js'
 import type { QueryFunction, QueryFunctionContext, QueryOptions } from '../types/query-options.js'
 import type { Query } from './query.js'
+import { isStream } from './stream-mark.js'
 
 const attempts = new WeakMap<object, Attempt>()
 
@@ -17,6 +19,20 @@ const attempts = new WeakMap<object, Attempt>()
 export function isAbandoned(context: QueryFunctionContext): boolean {
   const attempt = attempts.get(context)
   return attempt ? !attempt.isLive() : context.signal.aborted
+}
+
+/** An attempt that this tab is making. */
+export interface Running {
+  readonly attempt: Attempt
+  /** The query's state may not show it yet. */
+  failure?: { error: unknown; at: number }
+  /** Called if its function throws, even after the attempt was dropped. */
+  onFailure?(error: unknown): void
+}
+
+function recordFailure(running: Running, error: unknown): void {
+  if (running.attempt.isLive()) running.failure = { error, at: Date.now() }
+  running.onFailure?.(error)
 }
 
 /** Makes the attempts that the engine leases to this tab for one query. */
@@ -27,13 +43,17 @@ export class QueryRunner {
   nextSource: QueryOptions | undefined
   /** Whether this tab has observed the current fetch, or made one of its attempts. */
   isInvolved = false
+  /** If this gives a failure, that ends the next fetch in place of a request. */
+  predecessor: Promise<Outcome | undefined> | undefined
+  wasSignalRead = false
+  /** The last attempt, unless it has succeeded. */
+  running: Running | undefined
   readonly #query: Query
   readonly #client: QueryClient
   #nextResult: PromiseLike<unknown> | undefined
   #pager: Pager | undefined
   /** The function's result, for as long as the engine is being told of it. */
   #returned: unknown
-  #wasSignalRead = false
   /** All pages of one fetch go by the options and the data that it began with. */
   #pagingFrom:
     { source: QueryOptions | undefined; meta: QueryMeta | undefined; data: unknown } | undefined
@@ -83,17 +103,27 @@ export class QueryRunner {
 
   readonly run: Runner = (attempt) => {
     const { queryKey, queryType } = this.#query
-    const { nextResult, nextSource } = this
+    const { nextResult, nextSource, predecessor } = this
+    if (predecessor) {
+      this.predecessor = undefined
+      return void predecessor.then((outcome) => {
+        if (outcome?.ok === false) attempt.reject(outcome.error, true)
+        else if (attempt.isLive()) this.run(attempt)
+      })
+    }
+    const { requests } = this.#query.binding
+    const running: Running = (this.running = { attempt })
     this.nextResult = this.nextSource = undefined
     this.isInvolved = true
     // Only a plain call of the function shows afresh whether the query can be aborted.
-    if (!nextResult && queryType !== 'infinite') this.#wasSignalRead = false
-    if (this.#wasSignalRead) void attempt.signal
+    if (!nextResult && queryType !== 'infinite') this.wasSignalRead = false
+    if (this.wasSignalRead) void attempt.signal
     const source = this.#pagingFrom?.source ?? nextSource ?? this.source()
     const options = source ?? this.#query.options
     const isMissing = !(nextResult || source || attempt.callWorker || options.behavior)
 
     const accept = (returned: unknown): void => {
+      if (this.running === running) this.running = undefined
       if (!attempt.isLive()) return
       let data: unknown
       try {
@@ -103,32 +133,40 @@ export class QueryRunner {
         return attempt.reject(error, true)
       }
       this.#returned = returned
-      attempt.resolve(data)
+      attempt.resolve(data, requests?.updatedAt)
       this.#returned = undefined
     }
     settle(
-      () => nextResult ?? this.#fetch(attempt, options),
+      () => nextResult ?? this.#fetch(running, options),
       accept,
-      (error) => attempt.reject(error, isMissing || isFinalError(error)),
+      (error) => {
+        recordFailure(running, error)
+        attempt.reject(error, isMissing || isFinalError(error) || requests?.isFinal(error))
+      },
     )
   }
 
   /** From the inside out: the function, paging, the persister, the behavior. */
-  #fetch(attempt: Attempt, options: QueryOptions): unknown {
+  #fetch(running: Running, options: QueryOptions): unknown {
+    const { attempt } = running
     const query = this.#query
-    const { queryKey, state } = query
-    const { persister, behavior } = options
+    const { queryKey, state, binding } = query
+    const { persister, behavior, queryFn } = options
 
     const call = (context: QueryFunctionContext, page?: PageRequest): unknown => {
       if (attempt.callWorker) return attempt.callWorker(page)
-      if (typeof options.queryFn !== 'function') throw missingFunction('queryFn', queryKey)
-      return options.queryFn(context)
+      // A stream's chunks go to the tab that runs it, so each tab needs its own.
+      if (binding.requests?.isSharing && !isStream(queryFn)) {
+        return this.#request(binding.requests, running, options, page)
+      }
+      if (typeof queryFn !== 'function') throw missingFunction('queryFn', queryKey)
+      return queryFn(context)
     }
     const load: QueryFunction = (context) => {
       if (query.queryType !== 'infinite') return call(context)
       return (this.#pager ??= new Pager()).load(
         attempt,
-        options as PagingOptions,
+        { ...options, maxPages: options.maxPages ?? binding.registeredMaxPages } as PagingOptions,
         (this.#pagingFrom ?? state).data,
         (page) => call(this.#contextFor(attempt, page), page),
       )
@@ -154,16 +192,41 @@ export class QueryRunner {
     return context.fetchFn()
   }
 
+  #request(
+    requests: RequestsHandle,
+    running: Running,
+    options: QueryOptions,
+    page: PageRequest | undefined,
+  ): Promise<unknown> {
+    const { binding } = this.#query
+    const { queryFn } = options
+    const run = async (leased: Attempt): Promise<unknown> => {
+      try {
+        return await (queryFn as QueryFunction)(this.#contextFor(leased, page))
+      } catch (error) {
+        recordFailure(running, error)
+        throw error
+      }
+    }
+    return requests.request({
+      attempt: running.attempt,
+      page,
+      policy: binding.policyFor(options, binding.staleTimeOf(options)),
+      run: typeof queryFn === 'function' ? run : undefined,
+    })
+  }
+
   #contextFor(attempt: Attempt, page?: PageRequest): QueryFunctionContext {
+    const { shared, requests } = this.#query.binding
     const readSignal = (): AbortSignal => {
-      this.#wasSignalRead = true
+      this.wasSignalRead = true
       return attempt.signal
     }
     const context = {
       client: this.#client,
       queryKey: this.#query.queryKey,
       ...page,
-      meta: (this.#pagingFrom ?? this.#query).meta ?? (this.#query.binding.shared && attempt.meta),
+      meta: (this.#pagingFrom ?? this.#query).meta ?? ((shared ?? requests) && attempt.meta),
       get signal() {
         return readSignal()
       },

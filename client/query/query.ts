@@ -3,7 +3,7 @@ import { evaluate, isolate, noop } from '../../shared/functions.js'
 import type { Outcome } from '../../shared/handles.js'
 import { reconcile } from '../../shared/patch/reconcile.js'
 import type { DefaultError, QueryKey, QueryMeta } from '../../shared/register.js'
-import { hasBeenFetched, isStaleAt } from '../../shared/state.js'
+import { EMPTY_STATE, hasBeenFetched, isStaleAt } from '../../shared/state.js'
 import type { Action, QueryState, Seed, StaleTime, State } from '../../shared/state.js'
 import { notifyManager } from '../managers/notify.js'
 import type { AnyQueryObserver } from '../observers/query-observer.js'
@@ -30,6 +30,11 @@ interface QueryConfig<TQueryFnData, TError, TData, TQueryKey extends QueryKey> {
   options?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>
   defaultOptions?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>
   state?: QueryState<TData, TError>
+}
+
+/** Tools write to a query's state in place. */
+function ownCopy(state: State): State {
+  return state === EMPTY_STATE ? { ...state } : state
 }
 
 /** This tab's view of one query. It asks the engine for every change, and is told the result. */
@@ -82,7 +87,7 @@ export class Query<
   }
 
   get resetState(): QueryState<TData, TError> {
-    return this.#initial.state as QueryState<TData, TError>
+    return ownCopy(this.#initial.state) as QueryState<TData, TError>
   }
 
   /** @internal */
@@ -96,9 +101,9 @@ export class Query<
   }
 
   setOptions(options?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>): void {
+    const { shared } = this.options
     this.#adopt(options)
-    if (this.options.shared === false) this.#binding.shared?.fallBack()
-    this.#binding.shared?.touch()
+    this.#binding.optionsChanged(shared)
     if (this.state.data !== undefined) return
     const initial = initialStateOf(this.options)
     if (initial.state.data === undefined) return
@@ -184,7 +189,7 @@ export class Query<
     this.#observers.add(observer)
     this.clearGcTimeout()
     if (this.#observers.size === 1) this.#binding.handle.watch(true, this.isActive())
-    else this.#binding.shared?.touch()
+    else this.#binding.touch()
     this.#cache.notify({ type: 'observerAdded', query: this, observer })
   }
 
@@ -194,7 +199,7 @@ export class Query<
       this.#binding.handle.watch(false, false)
       this.scheduleGc()
     } else {
-      this.#binding.shared?.touch()
+      this.#binding.touch()
     }
     this.#cache.notify({ type: 'observerRemoved', query: this, observer })
   }
@@ -247,7 +252,7 @@ export class Query<
     const { runner, shared } = this.#binding
     // The worker is told whether the query is static, which it is only with data.
     if ((this.state.data === undefined) !== (state.data === undefined)) shared?.touch()
-    this.state = state as QueryState<TData, TError>
+    this.state = ownCopy(state) as QueryState<TData, TError>
     if (state.fetchStatus !== 'idle') {
       runner.isInvolved ||= this.#observers.size > 0
     } else if (shared && runner.isInvolved) {
@@ -268,6 +273,7 @@ export class Query<
   /** @internal */
   onSettle(settled: Outcome): void {
     const outcome = this.#binding.runner.asReturned(settled)
+    this.#binding.runner.predecessor = undefined
     const { onSuccess, onError, onSettled } = this.#cache.config
     const query = this as AnyQuery
     const { data, error } = this.state
@@ -293,7 +299,8 @@ export class Query<
   /** @internal Another tab removed the query. Here it stays only for those who use it. */
   onRemoval(): void {
     if (this.#observers.size === 0 && !this.promise) return this.#cache.evict(this)
-    for (const observer of this.observers) isolate(() => observer.fetchAsOnMount())
+    for (const observer of this.observers)
+      isolate(() => observer.fetchAsOnMount({ isImposed: true }))
   }
 
   protected optionalRemove(): void {

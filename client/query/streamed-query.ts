@@ -1,6 +1,7 @@
 import type { QueryKey } from '../../shared/register.js'
 import type { QueryFunction, QueryFunctionContext } from '../types/query-options.js'
 import { isAbandoned } from './query-runner.js'
+import { markStream } from './stream-mark.js'
 
 type StreamedQueryParams<TChunk, TData, TQueryKey extends QueryKey> = {
   streamFn: (
@@ -24,7 +25,7 @@ export function streamedQuery<
   reducer = (chunks, chunk) => [...(chunks as unknown[]), chunk] as TData,
   initialValue = [] as TData,
 }: StreamedQueryParams<TQueryFnData, TData, TQueryKey>): QueryFunction<TData, TQueryKey> {
-  return async (context) => {
+  return markStream<QueryFunction<TData, TQueryKey>>(async (context) => {
     const { client, queryKey } = context
     const query = client.getQueryCache().find({ queryKey })
     const isRefetch = query?.isFetched() ?? false
@@ -51,5 +52,5 @@ export function streamedQuery<
     }
     if (isHeldBack && !isAbandoned(context)) client.setQueryData<TData>(queryKey, heldBack)
     return client.getQueryData<TData>(queryKey) ?? initialValue
-  }
+  })
 }

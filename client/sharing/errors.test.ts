@@ -139,9 +139,10 @@ describe.each(setups())('%s', (_, setup) => {
     const [a, b] = openTabs(2)
     const inA = a.show()
     await run(50)
-    const inB = b.show({ retry: false })
+    const onError = vi.fn()
+    b.client.fetchQuery(b.query({ retry: false })).catch(onError)
     await run()
-    expect(inB.result).toMatchObject({ status: 'error', error: { status: 503 } })
+    expect(onError).toHaveBeenCalledWith(expect.objectContaining({ status: 503 }))
 
     server.respond = () => 'back'
     await run(2000)

@@ -90,8 +90,11 @@ export interface QueryOptions<
   queryKey?: TQueryKey
   /** Runs in one tab at a time. Without it, the function registered in the worker runs. */
   queryFn?: QueryFunction<TQueryFnData, TQueryKey, TPageParam> | SkipToken
-  /** `false` keeps the query in this tab. What the tab wrote to the key before is already shared. */
-  shared?: boolean
+  /**
+   * Overrides the connection's `share` for this query: `true` shares everything, `'requests'` only
+   * its requests, and `false` nothing. What the tab wrote to the key before may already be shared.
+   */
+  shared?: boolean | 'requests'
   /** `false` keeps the query off the disk, where the worker has `persist`. */
   persist?: boolean
   /** How many times to try again. By default 3, and 0 on a server. */

@@ -37,6 +37,15 @@ export function equal(left: unknown, right: unknown, depth: number): boolean {
   return ArrayBuffer.isView(left) && sameBytes(left, right as ArrayBufferView)
 }
 
+/** As `equal`, but a value that is too deep is equal only to itself. */
+export function isEqual(left: unknown, right: unknown): boolean {
+  try {
+    return equal(left, right, 0)
+  } catch {
+    return false
+  }
+}
+
 export function isCollection(value: unknown): value is Map<unknown, unknown> | Set<unknown> {
   const prototype: unknown = isObject(value) && Object.getPrototypeOf(value)
   return prototype === Map.prototype || prototype === Set.prototype

@@ -12,6 +12,9 @@ export interface Codec<TInstance extends object = object, TEncoded = unknown> {
   decode?(encoded: TEncoded): TInstance
 }
 
+/** Starts the names of the codecs that need no registering. */
+export const BUILT_IN_CODEC = 'tabquery.'
+
 /** Stands in a packed value for an instance that structured clone would damage. */
 export interface Box {
   codec?: string
@@ -28,6 +31,8 @@ export interface Packed {
   boxes?: Box[]
   /** Set only if the list can be cut up: nothing in the value is boxed or referred to twice. */
   hasLongList?: true
+  /** Something was left out, or lost its class, that no codec accounts for. */
+  isDamaged?: true
 }
 
 export interface PackedPatch extends Packed {

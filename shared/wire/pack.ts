@@ -1,7 +1,7 @@
 import { isList, isObject, isPlainArray, isPlainObject, setOwn } from '../objects.js'
 import type { PlainObject } from '../objects.js'
 import { isCollection } from '../patch/equal.js'
-import { foreignErrorCodecs, Opaque, Unshareable } from './codec.js'
+import { BUILT_IN_CODEC, foreignErrorCodecs, Opaque, Unshareable } from './codec.js'
 import type { Box, Codec, Packed } from './codec.js'
 import { LONG_LIST_LENGTH } from './long-lists.js'
 
@@ -14,26 +14,41 @@ const STANDARD_ERROR_FIELDS = ['name', 'message', 'stack', 'cause', 'errors']
 /** Marks an instance while its codec's form is packed: `decode` could not close a cycle. */
 const ENCODING = Symbol()
 
+/** On its own, or with its UUID inside a text such as HTML or CSS. */
+const BLOB_URL = /^blob:\S+$|blob:\S{1,300}[\da-f]{8}-[\da-f]{4}-/
+
+/**
+ * `strict` refuses a value of which any part cannot cross, and `lenient` leaves such parts out.
+ * `portable` also refuses a `blob:` URL, which dies with the tab that made it.
+ */
+export type Strictness = 'portable' | 'strict' | 'lenient'
+
 /**
  * Copies values into a form that `postMessage` is sure to take. The copy turns a Proxy into plain
  * data, and is not affected by what the app does before the message leaves.
  */
 export class Packer {
   readonly #codecs: ReadonlyMap<unknown, Codec>
-  /** Leave out the properties that cannot cross, rather than refuse the value. */
   readonly #isLenient: boolean
+  readonly #refusesBlobUrls: boolean
   readonly #copies = new Map<object, unknown>()
   readonly #boxes: Box[] = []
   #hasLongList = false
   #hasRepeats = false
+  #isDamaged = false
 
-  constructor(codecsByPrototype: ReadonlyMap<unknown, Codec>, isLenient: boolean) {
+  constructor(codecsByPrototype: ReadonlyMap<unknown, Codec>, strictness: Strictness) {
     this.#codecs = codecsByPrototype
-    this.#isLenient = isLenient
+    this.#isLenient = strictness === 'lenient'
+    this.#refusesBlobUrls = strictness === 'portable'
   }
 
   pack(root: unknown): Packed {
     const value = this.#isLenient ? this.#copyThrown(root, 0) : this.#copy(root, 0)
+    // A class with a codec of the app's crosses as the app has chosen, whatever that leaves out.
+    if (this.#isDamaged && !(this.#boxes[0] === value && isOwnCodec(this.#boxes[0]))) {
+      return { value, boxes: this.#boxes, isDamaged: true }
+    }
     if (this.#boxes.length > 0) return { value, boxes: this.#boxes }
     return this.#hasLongList && !this.#hasRepeats ? { value, hasLongList: true } : { value }
   }
@@ -41,6 +56,12 @@ export class Packer {
   #copy(value: unknown, depth: number): unknown {
     if (typeof value === 'function' || typeof value === 'symbol') {
       throw new Unshareable(`is a ${typeof value}`)
+    }
+    if (typeof value === 'string') {
+      if (this.#refusesBlobUrls && value.includes('blob:') && BLOB_URL.test(value)) {
+        throw new Unshareable('holds a blob: URL')
+      }
+      return value
     }
     if (!isObject(value)) return value
     const known = this.#copies.get(value)
@@ -108,12 +129,14 @@ export class Packer {
       return this.#copy(value, depth)
     } catch (error) {
       if (depth > MAX_VALUE_DEPTH) throw error
+      this.#isDamaged = true
       return isObject(value) ? this.#boxFields(value, undefined, depth) : String(value)
     }
   }
 
   #boxFields(value: object, codec: string | undefined, depth: number): Box {
     const isError = value instanceof Error
+    this.#isDamaged ||= !codec
     // `status` is a getter on a thrown Response, and on some libraries' errors.
     const wanted = isError || !codec ? [...STANDARD_ERROR_FIELDS, 'status'] : []
     const own = Object.keys(value)
@@ -136,6 +159,7 @@ export class Packer {
         setOwn(copy, name, this.#copyPart(source, name, depth))
       } catch (error) {
         if (!this.#isLenient) throw error
+        this.#isDamaged = true
       }
     }
     return copy
@@ -157,6 +181,10 @@ export class Packer {
     this.#copies.set(original, copy)
     return copy
   }
+}
+
+function isOwnCodec(box: Box | undefined): boolean {
+  return box?.codec !== undefined && !box.codec.startsWith(BUILT_IN_CODEC)
 }
 
 /** A clone of a Date, a Blob, a typed array and the like. Nothing if cloning loses the class. */

@@ -4,13 +4,13 @@
  */
 import type { CancelOptions } from '../errors.js'
 import type { Filter } from '../filters.js'
-import type { Intent } from '../handles.js'
-import type { NetworkMode, Policy } from '../policy.js'
+import type { Intent, Success } from '../handles.js'
+import type { NetworkMode, Policy, Settings } from '../policy.js'
 import type { Action, FetchMeta, Seed, StaleTime, State } from '../state.js'
 import type { Packed, PackedPatch } from './codec.js'
 import type { Columns } from './columns.js'
 
-export const PROTOCOL_VERSION = 2
+export const PROTOCOL_VERSION = 3
 
 /** What the worker exposes on each port. */
 export interface WorkerApi {
@@ -93,6 +93,8 @@ export interface Delta {
 export interface WireError {
   id: number
   packed: Packed
+  /** Set if it has lost its class or a field on the way: where it was thrown. */
+  damagedIn?: 'tab' | 'worker'
 }
 
 /** A function stays in its tab, and crosses as `'tab'`. */
@@ -100,6 +102,7 @@ export interface WireSettings {
   run?: 'tab'
   definition?: string
   isPaged?: boolean
+  isStream?: boolean
   needsTab?: boolean
   retry?: boolean | number | 'tab'
   retryDelay?: number | 'tab'
@@ -118,7 +121,9 @@ export type WireState = Omit<State, 'data' | 'error' | 'fetchFailureReason'> & {
 }
 
 export type SweepAction =
-  | { type: 'invalidate' | 'remove' | 'write' }
+  | { type: 'remove' | 'write' }
+  /** `refetches`: a refetch of the active matches follows. */
+  | { type: 'invalidate'; refetches?: boolean }
   | { type: 'cancel'; options: CancelOptions }
   | { type: 'refetch' | 'reset'; cancelRefetch: boolean }
 
@@ -133,10 +138,34 @@ export interface SweepCommand {
   matched: Ref[]
   /** A function in the tab must see each other match first. */
   consults: boolean
+  hasPredicate?: boolean
+  /** The tab shares only requests, so the action outdates its other matches and does no more. */
+  isPassive?: boolean
+  /** If the key alone does not decide a match: those of the tab's that are not in `matched`. */
+  ownHashes?: string[]
+}
+
+/** Tells a tab of an invalidation, for the queries whose state it keeps to itself. */
+export interface Invalidation {
+  filter: SweepCommand['filter']
+  /** If present, only these match. */
+  hashes?: string[]
+  stamp: number
+  /** `own`: it follows from this tab's mutation. */
+  refetches?: boolean | 'own'
+}
+
+export interface HoldTerms {
+  /** The tab has a query of its own, and only asks this one for results. */
+  isPassive?: boolean
+  /** The query is this one page of an infinite one. */
+  page?: Packed
+  /** For an infinite query: where this tab starts reading, and how many pages it keeps. */
+  feed?: { start: Packed; maxPages?: number }
 }
 
 export type QueryCommand = { ref: Ref } & (
-  | { type: 'hold'; hash: string; key: Packed; restore?: Replicated }
+  | ({ type: 'hold'; hash: string; key: Packed; restore?: Replicated } & HoldTerms)
   | {
       type: 'watch'
       isObserved: boolean
@@ -147,12 +176,19 @@ export type QueryCommand = { ref: Ref } & (
   | { type: 'poll'; id: number; poll?: { intervalMs: number; inBackground: boolean } }
   | { type: 'fetch'; intent: Intent; policy: WirePolicy }
   | { type: 'cancel'; options: CancelOptions }
-  | { type: 'write'; delta: Delta; updatedAt: number; /** Only checks the base. */ isNoop: boolean }
+  /** `isNoop`: it only checks the base. */
+  | { type: 'write'; delta: Delta; updatedAt: number; isNoop: boolean; isUpdater?: boolean }
   | ({ type: 'seed'; delta: Delta } & Omit<Seed, 'data'>)
   | { type: 'setState' | 'reset'; state: Partial<WireState>; delta?: Delta }
-  | { type: 'result'; lease: number; delta: Delta }
+  | { type: 'result'; lease: number; delta: Delta; updatedAt?: number }
+  /** The tab has written to its own query. `drops`: it has emptied it. */
+  | { type: 'outdate'; drops: boolean }
   /** `lingers`: the tab's `gcTime` has not run out, so the worker waits that long. */
-  | { type: 'release'; lingers: boolean }
+  | {
+      type: 'release'
+      lingers: boolean
+      /** Its result could not cross. */ isUnshareable?: boolean
+    }
   | { type: 'invalidate' | 'resume' }
 )
 
@@ -175,6 +211,8 @@ export type MutationCommand = { ref: Ref } & (
       id: string
       /** An earlier worker had it. Only a durable mutation can be taken up again. */
       mayHaveRun?: boolean
+      /** A clear does not stop it, unless it is durable. */
+      outlivesClear?: boolean
     }
   | { type: 'start' | 'proceed' | 'stop' | 'finish' }
   /** A closure's result stays in its tab. */
@@ -206,7 +244,10 @@ export type OrderedCommand =
   | MutationCommand
   | LeaseCommand
   | SweepCommand
-  | { type: 'presence'; isFocused: boolean; isOnline: boolean }
+  /** `hasOwnQueries`: the tab needs to hear of invalidations. */
+  | { type: 'presence'; isFocused: boolean; isOnline: boolean; hasOwnQueries?: boolean }
+  /** From now on the tab would get newer data by a request of its own than any begun so far. */
+  | { type: 'barrier'; cause: 'change' | 'reload' }
   | { type: 'env'; values: Packed }
   /** Whether the tab has a mutation pending. It is sent only ahead of a write, and to end that. */
   | { type: 'mutating'; isMutating: boolean; hasFailed?: boolean }
@@ -259,11 +300,17 @@ export interface Update {
   provenance: Provenance
   /** In a hold's first update only. */
   greeting?: Greeting
+  /** Another tab has replaced data that holds this tab's pending edit. */
+  isOverruled?: boolean
+  /** The tab is to go on with the state that it has, and share only requests, or nothing. */
+  leavesFor?: 'requests' | 'tab'
 }
 
 export interface Greeting {
   /** The worker's options for this key, as far as a tab acts on them. Absent if it has none. */
-  registered?: Policy<{ staleTime?: StaleTime; gcTime?: number }>
+  registered?: Policy<Pick<Settings, 'staleTime' | 'gcTime' | 'networkMode' | 'maxPages'>>
+  /** Whether the worker keeps the query on disk. */
+  isStored: boolean
   /** What had happened to the query before this tab held it. */
   dataUpdateCount: number
   errorUpdateCount: number
@@ -271,7 +318,7 @@ export interface Greeting {
 
 /** A query's result crosses as a patch to the data that the tab has once the batch is applied. */
 export type WireOutcome =
-  { ok: true; patch?: PackedPatch; skipped?: boolean } | { ok: false; error: WireError }
+  (Omit<Success, 'data'> & { patch?: PackedPatch }) | { ok: false; error: WireError }
 
 export type WireProgress =
   | { type: 'failed'; failureCount: number; error: WireError }
@@ -306,6 +353,7 @@ export type Event =
   | { type: 'refused'; seq: number; ref?: Ref; reason: string }
   | { type: 'answered'; seq: number; outcome: WireOutcome }
   | { type: 'uncaught'; error: WireError }
+  | { type: 'invalidated'; invalidations: Invalidation[] }
 
 export interface Batch {
   /** Counts up from 1. */

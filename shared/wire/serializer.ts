@@ -2,9 +2,9 @@ import { CancelledError, OutcomeUnknownError } from '../errors.js'
 import type { Key } from '../keys.js'
 import { diff } from '../patch/diff.js'
 import type { Patch } from '../patch/types.js'
-import { Unshareable, type Codec, type Packed, type PackedPatch } from './codec.js'
+import { BUILT_IN_CODEC, Unshareable, type Codec, type Packed, type PackedPatch } from './codec.js'
 import { cutLongLists, restoreLongLists } from './long-lists.js'
-import { Packer } from './pack.js'
+import { Packer, type Strictness } from './pack.js'
 import { unpack } from './unpack.js'
 
 /** Structured clone knows most of these, but drops their own fields. */
@@ -25,12 +25,13 @@ const BUILT_IN_ERRORS = {
 export class Serializer {
   readonly #byName = new Map<string, Codec>()
   readonly #byPrototype = new Map<unknown, Codec>()
+  /** The worker passes on instances whose codec it lacks, and any `blob:` URL. */
   readonly #keepsUnknown: boolean
 
   constructor(codecs: readonly Codec[] = [], { keepsUnknown = false } = {}) {
     this.#keepsUnknown = keepsUnknown
     const builtIn = Object.entries(BUILT_IN_ERRORS).map(([name, type]): Codec => ({
-      name: `tabquery.${name}`,
+      name: BUILT_IN_CODEC + name,
       type,
     }))
     for (const codec of [...builtIn, ...codecs]) {
@@ -42,9 +43,9 @@ export class Serializer {
   }
 
   /** Throws `Unshareable` if any part would not arrive as it is. */
-  pack(value: unknown): Packed {
+  pack(value: unknown, strictness: Strictness = 'strict'): Packed {
     try {
-      return new Packer(this.#byPrototype, false).pack(value)
+      return new Packer(this.#byPrototype, strictness).pack(value)
     } catch (error) {
       throw error instanceof Unshareable ? error : new Unshareable(`threw ${error}`)
     }
@@ -53,9 +54,9 @@ export class Serializer {
   /** For errors and `meta`. It never throws, and leaves out the fields that cannot cross. */
   packLoosely(value: unknown): Packed {
     try {
-      return new Packer(this.#byPrototype, true).pack(value)
+      return new Packer(this.#byPrototype, 'lenient').pack(value)
     } catch {
-      return { value: 'A value that could not be read.' }
+      return { value: 'A value that could not be read.', isDamaged: true }
     }
   }
 
@@ -70,13 +71,14 @@ export class Serializer {
 
   /** The patch from `before` to `after`, or nothing if they are equal. Throws like `pack`. */
   packChange(before: unknown, after: unknown): PackedPatch | undefined {
+    const strictness = this.#keepsUnknown ? 'strict' : 'portable'
     try {
       const patch = diff(before, after)
-      const packed = patch && this.pack(patch)
+      const packed = patch && this.pack(patch, strictness)
       return packed?.hasLongList ? cutLongLists(packed.value) : packed
     } catch {
       // Either this throws with a path into the data, not into the patch, or the value fits whole.
-      const { value, boxes } = this.pack(after)
+      const { value, boxes } = this.pack(after, strictness)
       return { value: { set: value }, boxes }
     }
   }

@@ -3,7 +3,13 @@ import { intendsFetch } from '../../shared/handles.js'
 import type { Intent, OnOutcome, Outcome } from '../../shared/handles.js'
 import type { Key } from '../../shared/keys.js'
 import { NO_POLICY, resolveSetting, type Policy } from '../../shared/policy.js'
-import { EMPTY_STATE, transition, type Action, type State } from '../../shared/state.js'
+import {
+  EMPTY_STATE,
+  transition,
+  type Action,
+  type FetchMeta,
+  type State,
+} from '../../shared/state.js'
 import { Fetch } from './fetch.js'
 import type { Hold } from './hold.js'
 import type { Host } from './host.js'
@@ -22,7 +28,8 @@ export class Entry {
   readonly holds = new Set<Hold>()
   /** The host's count of reconnects when this query last went to the network. */
   attemptedAtReconnect: number | undefined
-  #fetch: Fetch | undefined
+  /** The fetch under way. */
+  current: Fetch | undefined
   #waiters: Waiters | undefined
   #poller: Poller | undefined
   /** Whether the last fetch read its signal. A paused one cannot tell yet if it will. */
@@ -34,7 +41,7 @@ export class Entry {
     readonly host: Host,
     readonly queryKey: Key,
     /** The worker's settings for this key. */
-    readonly registered: Policy = NO_POLICY,
+    public registered: Policy = NO_POLICY,
   ) {}
 
   get poller(): Poller {
@@ -50,44 +57,47 @@ export class Entry {
     this.state = state
     // A write made during a fetch outlives that fetch's cancellation.
     if (action.type === 'success') this.#stateBeforeFetch = action.manual ? state : EMPTY_STATE
-    this.#poller?.restart()
+    this.#poller?.restart(
+      action.type === 'success' && !action.manual ? action.dataUpdatedAt : undefined,
+    )
     for (const hold of this.holds) hold.holder.changed(state, action)
   }
 
   fetch(hold: Hold, intent: Intent, policy: Policy, done?: OnOutcome): void {
-    if (!this.#needsFetch(intent, policy)) {
+    if (!this.needsFetch(intent, policy)) {
       return done?.({ ok: true, data: this.state.data, skipped: true })
     }
     if (intent.cancelRefetch && this.state.data !== undefined) this.#stopFetch()
-    if (!this.#fetch) this.waiters.supersede()
+    if (!this.current) this.waiters.supersede()
     const isNewcomer = this.waiters.add(hold, policy, done)
 
-    if (this.#fetch) {
-      this.#fetch.retrier.mayRetry = true
+    if (this.current) {
+      this.current.retrier.mayRetry = true
       // The fetch may be paused only because the tabs that asked earlier are offline.
       if (isNewcomer) this.resume()
       return
     }
-    const fetch = new Fetch(this, hold, policy, intent.meta)
+    const fetch = this.createFetch(hold, policy, intent.meta)
     fetch.retrier.isAbortable = this.#wasAbortable
-    this.#fetch = fetch
+    this.current = fetch
     this.#stateBeforeFetch = this.state
     this.dispatch({ type: 'fetch', meta: intent.meta, paused: !fetch.retrier.canStart() })
     fetch.retrier.start()
   }
 
   resume(): void {
-    this.#fetch?.retrier.resume()
+    this.current?.retrier.resume()
   }
 
   /** Records how the fetch ended, and tells each tab that observes or awaits it. */
   settle(outcome: Outcome): void {
     const waiters = this.#takeWaiters()
     const audience = [...this.holds].filter((hold) => hold.isObserved || waiters.has(hold))
-    this.#endFetch()
+    const updatedAt = outcome.ok ? outcome.updatedAt : undefined
+    this.endFetch()
     this.dispatch(
       outcome.ok
-        ? { type: 'success', data: outcome.data }
+        ? { type: 'success', data: outcome.data, ...(updatedAt && { dataUpdatedAt: updatedAt }) }
         : { type: 'error', error: outcome.error },
     )
     for (const hold of audience) hold.holder.settled(outcome)
@@ -95,7 +105,7 @@ export class Entry {
   }
 
   cancel(options: CancelOptions): void {
-    const fetch = this.#fetch
+    const fetch = this.current
     if (!fetch) return
     const error = new CancelledError(options)
     if (!options.silent && !options.revert) {
@@ -103,7 +113,7 @@ export class Entry {
       return this.settle({ ok: false, error })
     }
     // The state goes back before the signal is aborted.
-    this.#endFetch()
+    this.endFetch()
     if (options.silent) this.#abandonFetch(error)
 
     const waiters = options.silent ? undefined : this.#takeWaiters()
@@ -131,14 +141,14 @@ export class Entry {
 
   /** Drops the fetch and leaves the state as it is, for a query that is going away. */
   discardFetch(): void {
-    if (this.#fetch) this.#abandonFetch(new CancelledError({ silent: true }))
+    if (this.current) this.#abandonFetch(new CancelledError({ silent: true }))
   }
 
   /** A tab lost its last observer, or let go of the query. What others want goes on. */
   withdraw(hold: Hold): void {
     // Also with no fetch: one that starts in this tick inherits the waiters.
     this.#waiters?.withdraw(hold)
-    const fetch = this.#fetch
+    const fetch = this.current
     if (!fetch) return
     const isWanted = this.waiters.askers.length > 0 || [...this.holds].some((h) => h.isObserved)
     const hasLostRunner = !this.holds.has(hold) && fetch.isLeasedTo(hold)
@@ -159,33 +169,38 @@ export class Entry {
 
   /** Takes the attempt away from a tab that has stopped answering, if another can make it. */
   relieve(hold: Hold): void {
-    const fetch = this.#fetch
+    const fetch = this.current
     if (fetch?.isLeasedTo(hold) && fetch.hasStandIn()) fetch.retrier.replaceAttempt()
   }
 
-  #needsFetch(intent: Intent, policy: Policy): boolean {
+  needsFetch(intent: Intent, policy: Policy, state = this.state): boolean {
     const isRepeat =
-      intent.oncePerReconnect && !this.#fetch && this.attemptedAtReconnect === this.host.reconnects
+      intent.oncePerReconnect && !this.current && this.attemptedAtReconnect === this.host.reconnects
     const staleTime = resolveSetting('staleTime', policy, this.registered)
-    return !isRepeat && intendsFetch(intent, this.state, staleTime)
+    return !isRepeat && intendsFetch(intent, state, staleTime)
   }
 
-  #endFetch(): Fetch | undefined {
-    const fetch = this.#fetch
-    this.#fetch = undefined
+  /** Lets go of the fetch without stopping it. */
+  endFetch(): Fetch | undefined {
+    const fetch = this.current
+    this.current = undefined
     if (fetch) this.#wasAbortable = fetch.retrier.isAbortable
     return fetch
   }
 
+  protected createFetch(hold: Hold, policy: Policy, meta: FetchMeta | undefined): Fetch {
+    return new Fetch(this, hold, policy, meta)
+  }
+
   #stopFetch(): void {
-    this.#endFetch()?.retrier.stop()
+    this.endFetch()?.retrier.stop()
   }
 
   /** A fetch that starts in this same tick inherits the waiters. Otherwise they get `error`. */
   #abandonFetch(error: CancelledError): void {
     this.#stopFetch()
     void Promise.resolve().then(() => {
-      if (!this.#fetch) this.#takeWaiters().answer({ ok: false, error })
+      if (!this.current) this.#takeWaiters().answer({ ok: false, error })
     })
   }
 

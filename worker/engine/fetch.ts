@@ -14,7 +14,7 @@ export class Fetch implements Job {
   readonly retrier: Retrier
   readonly #entry: Entry
   /** Whose options the fetch follows: the tab that started it, for as long as that is there. */
-  #owner: Asker
+  owner: Asker
   /** The tab that runs the current attempt, unless the worker does. */
   #lessee: Hold | undefined
 
@@ -22,10 +22,10 @@ export class Fetch implements Job {
     entry: Entry,
     hold: Hold,
     policy: Policy,
-    readonly fetchMeta: FetchMeta | undefined,
+    public fetchMeta: FetchMeta | undefined,
   ) {
     this.#entry = entry
-    this.#owner = { hold, policy }
+    this.owner = { hold, policy }
     this.retrier = new Retrier(entry.host, this)
   }
 
@@ -43,8 +43,8 @@ export class Fetch implements Job {
   }
 
   setting<TName extends keyof Settings>(name: TName): Settings[TName] {
-    if (!this.#isPresent(this.#owner.hold)) this.#owner = this.#heirs()[0] ?? this.#owner
-    return resolveSetting(name, this.#owner.policy, this.#entry.registered)
+    if (!this.#isPresent(this.owner.hold)) this.owner = this.#heirs()[0] ?? this.owner
+    return resolveSetting(name, this.owner.policy, this.#entry.registered)
   }
 
   /** The tabs that asked have the say. One that sleeps may hold an old belief about the network. */
@@ -81,7 +81,7 @@ export class Fetch implements Job {
       return run
     }
     this.#lessee = undefined
-    let run = this.#isPresent(this.#owner.hold) ? lease(this.#owner) : undefined
+    let run = this.#isPresent(this.owner.hold) ? lease(this.owner) : undefined
     for (const heir of run ? [] : this.#heirs()) run ??= lease(heir)
     // If only a silent tab has a function, the attempt waits for that tab.
     for (const hold of run ? [] : holds) run ??= lease({ hold, policy: hold.holder.policy() })

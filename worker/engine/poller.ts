@@ -31,10 +31,15 @@ export class Poller {
     if (this.#schedules.size === 0) this.#arm(Infinity, 0)
   }
 
-  /** Every interval starts again. Called when the query changes, so all tabs share one rhythm. */
-  restart(): void {
+  /**
+   * Every interval starts again. Called when the query changes, so all tabs share one rhythm. For
+   * a result that another tab fetched earlier, the intervals count from when that arrived.
+   */
+  restart(from = Infinity): void {
     this.#restarts++
-    if (this.#schedules.size > 0) this.#advance(this.#clock.now(), Infinity)
+    if (this.#schedules.size === 0) return
+    const now = this.#clock.now()
+    this.#advance(now, Infinity, Math.min(from, now))
   }
 
   #fire(): void {
@@ -49,11 +54,11 @@ export class Poller {
     for (const [poll] of entitled) if (this.#restarts === restarts) poll.tick()
   }
 
-  /** Moves the polls due by `horizon` to one interval from now, and waits for the next one. */
-  #advance(now: number, horizon: number): void {
+  /** Moves the polls due by `horizon` to one interval after `from`, and waits for the next one. */
+  #advance(now: number, horizon: number, from = now): void {
     let next = Infinity
     for (const [poll, schedule] of this.#schedules) {
-      if (schedule.dueAt <= horizon) schedule.dueAt = now + poll.intervalMs
+      if (schedule.dueAt <= horizon) schedule.dueAt = Math.max(now, from + poll.intervalMs)
       next = Math.min(next, schedule.dueAt)
     }
     this.#arm(next, now)

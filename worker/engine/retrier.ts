@@ -128,8 +128,8 @@ export class Retrier {
       fetchMeta: this.#job.fetchMeta,
       meta: this.#job.setting('meta'),
       isLive,
-      resolve: (data) => {
-        if (isLive()) this.#finish({ ok: true, data })
+      resolve: (data, updatedAt) => {
+        if (isLive()) this.#finish({ ok: true, data, updatedAt })
       },
       reject: (error, isFinal) => {
         if (!isLive()) return

@@ -30,6 +30,11 @@ export class Waiters {
     return this.#askers.has(hold)
   }
 
+  /** False once it has withdrawn. */
+  isAsking(hold: Hold): boolean {
+    return this.#askers.get(hold) !== undefined
+  }
+
   withdraw(hold: Hold): void {
     if (this.has(hold)) this.#askers.set(hold, undefined)
   }

@@ -4,7 +4,6 @@ import { NO_POLICY, resolveSetting, workerRunner } from '../../shared/policy.js'
 import type { Cursor } from '../../shared/timeline.js'
 import type { Topic } from '../../shared/wire/protocol.js'
 import type { Hub, Tab } from '../hub.js'
-import type { SharedHolder } from '../shared-cache.js'
 import type { SharedEntry } from '../shared-entry.js'
 
 const offlineWatchers = new WeakMap<Tab, (isOffline: boolean) => void>()
@@ -28,7 +27,9 @@ export function answerInspector(hub: Hub, asker: Tab, topic: Topic, argument: un
 }
 
 function snapshot(hub: Hub, asker: Tab, selection: QuerySelection): InspectorSnapshot {
-  const { page, total } = select(hub.cache.findAll(selection), selection)
+  // Where only its pages are shared, each tab lists its own query.
+  const entries = hub.cache.findAll(selection).filter((one) => !(one.isPaged && one.isOnlyResult))
+  const { page, total } = select(entries, selection)
   const { events, counters } = hub.timeline
   return {
     tabs: [...hub.tabs].map((tab) => ({
@@ -53,11 +54,11 @@ function describe(entry: SharedEntry): InspectedQuery {
   const observers: [string, number][] = []
   let runsIn: InspectedQuery['runsIn'] = resolveSetting('call', NO_POLICY, registered) && 'worker'
   for (const hold of entry.holds) {
-    const { id } = hold.tab as Partial<Tab>
+    const { id } = hold.tab
     const run = entry.settingFor(hold, 'run')
     // With `call`, the tab only wraps the worker's function.
     if (run && run !== workerRun && !hold.holder.policy().specific.call) runsIn = 'tab'
-    if (id) observers.push([id, (hold.holder as SharedHolder).observers ?? Number(hold.isObserved)])
+    if (id) observers.push([id, hold.holder.observers ?? Number(hold.isObserved)])
   }
   return {
     queryKey,
@@ -74,5 +75,5 @@ function simulateOffline(hub: Hub, isOffline: boolean): void {
   hub.isOfflineSimulated = isOffline
   for (const tab of hub.tabs) offlineWatchers.get(tab)?.(isOffline)
   hub.presenceChanged()
-  for (const entry of hub.cache.findAll({ fetchStatus: 'paused' })) entry.resume()
+  for (const entry of hub.cache.all()) entry.resume()
 }

@@ -1,5 +1,6 @@
 import type { Filter } from '../../shared/filters.js'
 import { partialMatchKey, hashKey, type Key } from '../../shared/keys.js'
+import { queryHashOf } from '../../shared/pages.js'
 import type { SweepAction } from '../../shared/wire/protocol.js'
 import type { Hub } from '../hub.js'
 import type { QueryLabel } from './format.js'
@@ -44,7 +45,9 @@ export class DeferredSweeps {
     if (!fate || type === 'active' || fetchStatus !== 'idle') return false
     const hash = exact && queryKey ? (customHash ?? hashKey(queryKey)) : undefined
     const inMemory = cache.findAll({ queryKey, exact }, hash).filter((entry) => !entry.loading)
-    if (hash !== undefined && inMemory.length > 0) return false
+    // Single pages of it may be on disk all the same.
+    const hasPages = inMemory[0]?.isPaged && [...inMemory[0].holds].some((hold) => hold.isPassive)
+    if (hash !== undefined && inMemory.length > 0 && !hasPages) return false
 
     const spared = new Set(inMemory.map((entry) => entry.queryHash))
     const prefix = JSON.parse(keyAsJson(queryKey ?? [])) as Key
@@ -59,7 +62,7 @@ export class DeferredSweeps {
       !spared.has(label.hash) &&
       (hash === undefined
         ? partialMatchKey((key ??= parseKey(label)), prefix)
-        : hash === label.hash)
+        : hash === label.hash || hash === queryHashOf(label.hash))
     const fates = this.#sweeps.filter(matches).map(({ fate }) => fate)
     return fates.includes('remove') ? 'remove' : fates[0]
   }

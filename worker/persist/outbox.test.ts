@@ -414,6 +414,7 @@ it("swaps partitions under a mounted observer, with no flash of the other user's
 
   queryFn.mockClear()
   a.client.setPartition('ann')
+  a.client.setEnv({ user: 'ann' })
   await world.run(1000)
   expect([now().data, server.requests]).toMatchObject([
     "ann's",

@@ -35,6 +35,11 @@ export class Footprints {
     if (this.isMutating) this.#blind.add(entry)
   }
 
+  /** The entries in which another tab has replaced this one's guess. */
+  get overruled(): SharedEntry[] {
+    return [...this.#guessed].filter((entry) => entry.history.isOverruled(this.#tab))
+  }
+
   /** Gives the entries that a failed mutation's rollback cannot be trusted to have put right. */
   endMutating(isShared: (entry: SharedEntry) => boolean): SharedEntry[] {
     const isBlind = (entry: SharedEntry): boolean => this.#blind.delete(entry)

@@ -4,13 +4,17 @@ import type { Greeting } from '../../shared/wire/protocol.js'
 import type { SharedEntry } from '../shared-entry.js'
 
 /** What a tab that takes a hold on the entry now has to know besides its state. */
-export function greetingFor({ registered, state }: SharedEntry, intern: Intern): Greeting {
+export function greetingFor(
+  { registered, state, isStored }: SharedEntry,
+  intern: Intern,
+): Greeting {
   const { dataUpdateCount, errorUpdateCount } = state
-  const hasTimes = [registered.specific, registered.general].some(
-    ({ staleTime, gcTime }) => (staleTime ?? gcTime) !== undefined,
+  const known = mapPolicy(registered, ({ staleTime, gcTime, networkMode, maxPages }) => {
+    return { staleTime, gcTime, networkMode, maxPages }
+  })
+  const hasAny = [known.specific, known.general].some((settings) =>
+    Object.values(settings).some((value) => value !== undefined),
   )
-  const times = hasTimes
-    ? intern(mapPolicy(registered, ({ staleTime, gcTime }) => intern({ staleTime, gcTime })))
-    : undefined
-  return intern({ registered: times, dataUpdateCount, errorUpdateCount })
+  const options = hasAny ? intern(mapPolicy(known, intern)) : undefined
+  return intern({ registered: options, isStored, dataUpdateCount, errorUpdateCount })
 }

@@ -9,6 +9,9 @@ import { cannotLeaveWorker } from './unshareable.js'
 /** With two in flight, the second shows a tab that it has missed the first. */
 const MAX_UNACKNOWLEDGED_BATCHES = 2
 
+/** The errors that a tab threw, and that did not arrive whole. */
+const damagedInTabs = new WeakSet<object>()
+
 /** Written when its batch leaves, so that it reflects that moment. It may turn out to be moot. */
 export type PendingEvent = () => Event | undefined
 
@@ -94,12 +97,15 @@ export class Outlet {
     if (!isObject(error)) return { id: 0, packed }
     const id = this.#errorIds.get(error) ?? --this.#lastErrorId
     this.#errorIds.set(error, id)
-    return { id, packed }
+    const damagedIn = damagedInTabs.has(error) ? 'tab' : packed.isDamaged && 'worker'
+    return { id, packed, damagedIn }
   }
 
-  readonly decodeError = ({ id, packed }: WireError): unknown => {
+  readonly decodeError = ({ id, packed, damagedIn }: WireError): unknown => {
     const error = this.#hub.serializer.unpackLoosely(packed)
-    if (isObject(error)) this.#errorIds.set(error, id)
+    if (!isObject(error)) return error
+    this.#errorIds.set(error, id)
+    if (damagedIn === 'tab') damagedInTabs.add(error)
     return error
   }
 
@@ -107,8 +113,8 @@ export class Outlet {
   encodeOutcome(key: Key | undefined, outcome: Outcome, base?: unknown): WireOutcome {
     if (!outcome.ok) return { ok: false, error: this.encodeError(outcome.error) }
     try {
-      const patch = this.#hub.courier.packChange(base, outcome.data)
-      return { ok: true, patch, skipped: outcome.skipped }
+      const { data, ...facts } = outcome
+      return { ...facts, patch: this.#hub.courier.packChange(base, data) }
     } catch (problem) {
       return this.encodeOutcome(key, { ok: false, error: cannotLeaveWorker(key, problem) })
     }

@@ -1,9 +1,10 @@
 import { assertArrayKey } from '../../shared/keys.js'
 import type { PlainObject } from '../../shared/objects.js'
+import type { PageRequest } from '../../shared/pages.js'
 import type { Packed } from '../../shared/wire/codec.js'
 import type { SweepCommand } from '../../shared/wire/protocol.js'
 import type { Hub } from '../hub.js'
-import type { SharedHold } from '../shared-cache.js'
+import type { SharedHold } from '../sharing/shared-hold.js'
 import type { Writer } from '../write-turns.js'
 
 /**
@@ -27,7 +28,8 @@ export class Preloads {
         action?.type === 'write' ? filter?.queryKey : (command.key as Packed | undefined)
       const key = packed && hub.serializer.unpack(packed)
       assertArrayKey(key)
-      this.#holds.set(seq, hub.hold(command.hash, key))
+      const page = command.page && hub.serializer.unpack(command.page as Packed)
+      this.#holds.set(seq, hub.hold(command.hash, key, undefined, page as PageRequest | undefined))
     } catch {
       // Either it needs nothing from the disk, or it is refused when its turn comes.
     }

@@ -6,6 +6,7 @@ import { CommandQueue, type Stall } from '../command-queue.js'
 import type { Hub, Tab } from '../hub.js'
 import type { SharedEntry } from '../shared-entry.js'
 import { Footprints } from './footprints.js'
+import { Invalidations } from './invalidations.js'
 import { Outlet, type PendingEvent } from './outlet.js'
 import { Preloads } from './preloads.js'
 import { answerQuestion } from './questions.js'
@@ -35,6 +36,9 @@ export class Session implements Tab, Watched {
   readonly outlet: Outlet
   readonly queue: CommandQueue
   readonly footprints: Footprints
+  readonly invalidations: Invalidations
+  readonly barriers = { change: 0, reload: 0 }
+  readonly unshareable = new Set<string>()
   isClosed = false
   readonly #watchdog: Watchdog
   readonly #preloads: Preloads
@@ -62,6 +66,7 @@ export class Session implements Tab, Watched {
         this.#watchdog.heard()
       },
     })
+    this.invalidations = new Invalidations(this.outlet)
     this.queue = new CommandQueue(hub.turns, () => this.outlet.confirm(this.queue.applied))
     this.#preloads = new Preloads(hub)
     hub.add(this)
@@ -150,8 +155,11 @@ export class Session implements Tab, Watched {
 
   /** Waits for the mutations that outlive the tab: a refetch must not overtake them. */
   #retractGuesses(): void {
-    if (this.isClosed && this.#mutations.size === 0)
-      this.hub.invalidate(this.footprints.takeGuesses())
+    if (!this.isClosed || this.#mutations.size > 0) return
+    const { overruled } = this.footprints
+    for (const entry of overruled) entry.history.reinstate(this.id)
+    void this.hub.invalidate([...new Set([...overruled, ...this.footprints.takeGuesses()])])
+    this.hub.forgetEnvIfUnused()
   }
 
   #enqueue(seq: number, command: PlainObject): void {
@@ -190,7 +198,11 @@ export class Session implements Tab, Watched {
       case 'sweep':
         return this.#runSweep(command)
       case 'presence':
+        this.invalidations.isWanted = command.hasOwnQueries === true
         return this.#setPresence(command.isFocused, command.isOnline)
+      case 'barrier':
+        this.barriers[command.cause] = this.hub.stamps.next()
+        return
       case 'env':
         return this.hub.setEnv(this.hub.serializer.unpack(command.values) as object)
       case 'mutating':
@@ -267,8 +279,16 @@ export class Session implements Tab, Watched {
     this.footprints.isMutating = isMutating
     if (isMutating) return
     const isShared = ({ holds }: SharedEntry): boolean => [...holds].some(({ tab }) => tab !== this)
+    const { overruled } = this.footprints
     const doubtful = this.footprints.endMutating(isShared)
-    if (hasFailed) this.hub.invalidate(doubtful.filter(({ state }) => !state.isInvalidated))
+    // The shared data lacks the edit. The tab shows its own until the server's has arrived.
+    for (const entry of overruled) {
+      const hasSource = [...entry.holds].some((hold) => entry.settingFor(hold, 'run'))
+      void Promise.resolve(hasSource && this.hub.invalidate([entry], this)).then(() => {
+        if (entry.history.reinstate(this.id)) entry.announce()
+      })
+    }
+    if (hasFailed) void this.hub.invalidate(doubtful.filter(({ state }) => !state.isInvalidated))
   }
 
   #setPresence(isFocused: boolean, isOnline: boolean): void {
@@ -279,8 +299,10 @@ export class Session implements Tab, Watched {
     if (isOnline && this.#offlineSince === hub.reconnects) hub.reconnects++
     this.#offlineSince = isOnline ? undefined : (this.#offlineSince ?? hub.reconnects)
     // The tab resumes its own fetches itself, after its mutations. Others may wait for it too.
-    for (const entry of isBack ? hub.cache.findAll({ fetchStatus: 'paused' }) : []) {
-      if (![...entry.holds].some(({ tab }) => tab === this)) entry.resume()
+    for (const entry of isBack ? hub.cache.all() : []) {
+      const isOthers = ![...entry.holds].some(({ tab }) => tab === this)
+      if (entry.state.fetchStatus === 'paused' && isOthers) entry.resume()
+      else entry.reconsider()
     }
     hub.presenceChanged()
   }

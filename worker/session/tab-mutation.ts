@@ -22,6 +22,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
   readonly #isDurable: boolean
   readonly #runsInWorker: boolean
   readonly #isScoped: boolean
+  readonly #endsAtClear: boolean
   readonly #onDone: () => void
   #hasStarted = false
   #hasSettled = false
@@ -67,7 +68,8 @@ export class TabMutation implements MutationHolder, HostedMutation {
     this.#isDurable = Boolean(durableJob)
     hub.mutations.add(this)
 
-    if (this.#runsInWorker && isVoid()) this.#end(new CancelledError())
+    this.#endsAtClear = this.#runsInWorker && (this.#isDurable || !command.outlivesClear)
+    if (this.#endsAtClear && isVoid()) this.#end(new CancelledError())
     else if (mayHaveRun && !durableJob && queuedAt > 0) this.#end(new OutcomeUnknownError(key))
   }
 
@@ -105,7 +107,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
   cleared(): void {
     this.#command.epoch = 0
     const isVoid = this.#session.predatesClear(this.#command)
-    if (this.#runsInWorker && !this.#hasSettled && isVoid) this.#end(new CancelledError())
+    if (this.#endsAtClear && !this.#hasSettled && isVoid) this.#end(new CancelledError())
   }
 
   /** Whether its scope cannot move on without its tab. */
@@ -143,6 +145,10 @@ export class TabMutation implements MutationHolder, HostedMutation {
     this.#hasSettled = true
     // The outbox sees to this itself, since the mutation may outlive this worker.
     if (outcome.ok && !this.#isDurable) hub.invalidateAfter(this.#key)
+    for (const key of outcome.ok ? (hub.definitions.mutation(this.#key).invalidates ?? []) : []) {
+      const filter = { queryKey: hub.serializer.packKey(key) }
+      this.#session.invalidations.add({ filter, stamp: hub.stamps.next(), refetches: 'own' })
+    }
     const wire = outlet.encodeOutcome(this.#key, outcome)
     outlet.emit(() => ({ type: 'settled', ref: this.#ref, outcome: wire }))
     if (isClosed || this.#isFinished) this.#finish()

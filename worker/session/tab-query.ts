@@ -1,6 +1,6 @@
-import type { Outcome } from '../../shared/handles.js'
+import type { Intent, Outcome } from '../../shared/handles.js'
 import { assertArrayKey } from '../../shared/keys.js'
-import { pageCount } from '../../shared/pages.js'
+import type { PageRequest } from '../../shared/pages.js'
 import { NO_POLICY, resolveSetting, type Policy } from '../../shared/policy.js'
 import { EMPTY_STATE, isStaleAt, plant, type Action, type State } from '../../shared/state.js'
 import type { Delta, Greeting, QueryCommand, Ref } from '../../shared/wire/protocol.js'
@@ -8,8 +8,10 @@ import type { Replicated, Update, WireOutcome, WirePolicy } from '../../shared/w
 import { isChange } from '../../shared/wire/protocol.js'
 import { fromWireState, toSparseState } from '../../shared/wire/state.js'
 import type { Stall } from '../command-queue.js'
-import type { SharedHold, SharedHolder } from '../shared-cache.js'
 import type { SharedEntry } from '../shared-entry.js'
+import { cutsShort, lacksPage, startsWithPages } from '../sharing/feeds.js'
+import { outdate } from '../sharing/outdate.js'
+import type { SharedHold, SharedHolder } from '../sharing/shared-hold.js'
 import { Delegate } from './delegate.js'
 import { greetingFor } from './greeting.js'
 import { Mirror } from './mirror.js'
@@ -18,6 +20,9 @@ import type { Session } from './session.js'
 import { cannotLeaveWorker } from './unshareable.js'
 
 type Command<TType> = Extract<QueryCommand, { type: TType }>
+
+/** How many of its keys that cannot be shared the worker remembers for a tab. */
+const MAX_UNSHAREABLE = 1000
 
 /** These also come in a `rejoin`, which cannot wait. */
 function isSetUp({ type }: QueryCommand): boolean {
@@ -39,8 +44,12 @@ export class TabQuery implements SharedHolder, UpdateSource {
   /** The tab found data here, and no saved request has been counted for that yet. */
   #foundData: boolean
   #lastOutcome: Outcome | undefined
+  #leavesFor: Update['leavesFor']
+  /** The tab's own query shares parts with the mirrored data, and an updater may have changed them. */
+  #mayBeAltered = false
 
-  constructor(session: Session, { ref, hash, key: packedKey, restore }: Command<'hold'>) {
+  constructor(session: Session, command: Command<'hold'>) {
+    const { ref, hash, key: packedKey, restore, isPassive = false, feed } = command
     const { hub, outlet } = session
     const key = hub.serializer.unpack(packedKey)
     assertArrayKey(key)
@@ -49,8 +58,14 @@ export class TabQuery implements SharedHolder, UpdateSource {
     this.delegate = new Delegate(ref, key, outlet, hub.serializer)
     this.#mirror = new Mirror(hub)
     const copy = restore && { ...restore, data: this.#readWhole(restore.delta) }
-    this.#hold = hub.cache.hold(hash, key, session, this)
+    const page = command.page && (hub.serializer.unpack(command.page) as PageRequest)
+    const hold = (this.#hold = hub.cache.hold(hash, key, session, this, page))
+    hold.isPassive = this.entry.isResult = isPassive
+    hold.hasOwnData = hold.hasRead = copy !== undefined
+    this.entry.isPaged ||= feed !== undefined
     if (copy) this.#restore(copy)
+    else if ([...hub.tabs].some((tab) => tab.unshareable.has(hash))) this.dismiss('tab')
+    else if (feed && !isPassive && this.#hasMovedOn(feed)) this.dismiss('requests')
     this.#foundData = !copy && this.entry.state.data !== undefined
     this.#greeting = greetingFor(this.entry, hub.courier.intern)
     outlet.markChanged(this)
@@ -64,7 +79,8 @@ export class TabQuery implements SharedHolder, UpdateSource {
     const hold = this.#hold
     const { footprints, queue, isClosed } = this.#session
     if (!isClosed && !this.entry.isReadyFor(queue) && !isSetUp(command)) return {}
-    if (isChange(command) && footprints.isRepeat(this.entry, seq)) return
+    if (this.#leavesFor || (isChange(command) && footprints.isRepeat(this.entry, seq))) return
+    hold.hasOwnData ||= isChange(command)
     switch (command.type) {
       case 'watch':
         this.#policy = this.#toPolicy(command.policy)
@@ -77,18 +93,23 @@ export class TabQuery implements SharedHolder, UpdateSource {
       }
       case 'fetch':
         if (this.#foundData) this.#countSaving(this.#toPolicy(command.policy))
-        return hold.fetch(command.intent, this.#toPolicy(command.policy), (outcome) =>
-          this.#emit(() => ({
-            type: 'fetched',
-            ref: this.#ref,
-            seq,
-            outcome: this.#encode(outcome),
-          })),
+        return hold.fetch(
+          this.#prepare(command.intent),
+          this.#toPolicy(command.policy),
+          (outcome) =>
+            this.#emit(() => ({
+              type: 'fetched',
+              ref: this.#ref,
+              seq,
+              outcome: this.#encode(outcome),
+            })),
         )
       case 'cancel':
         return hold.cancel(command.options)
       case 'invalidate':
         return hold.invalidate()
+      case 'outdate':
+        return this.#outdate(command.drops)
       case 'resume':
         return hold.resume()
       case 'write':
@@ -98,12 +119,15 @@ export class TabQuery implements SharedHolder, UpdateSource {
       case 'seed': {
         const data = this.#readWhole(command.delta)
         const action = plant(this.entry.state, { ...command, data })
+        if (!action) return
         // A server renders the first page, and must not cut short the list that a user is reading.
-        const isShorter = pageCount(data) < pageCount(this.entry.state.data)
-        if (!action || (isShorter && this.entry.isWantedBeyond(this.#session))) return
+        const list = this.entry.state.data
+        if (cutsShort(data, list) && this.entry.isHeldBeyond(this.#session)) {
+          return startsWithPages(list, data) ? undefined : this.dismiss('requests')
+        }
         footprints.record(this.entry, seq)
         this.#mirror.adopt(command.delta.version, data)
-        this.entry.dispatch(action)
+        this.entry.change(this.#session, action)
         // The fetch may be another tab's, and so may its cancellation.
         return this.entry.holds.size > 1 ? this.entry.keepThroughCancel() : undefined
       }
@@ -122,9 +146,17 @@ export class TabQuery implements SharedHolder, UpdateSource {
     }
   }
 
-  release({ lingers }: { lingers: boolean }): void {
+  dismiss(level: 'requests' | 'tab'): void {
+    this.#leavesFor ??= level
+    this.#session.outlet.markChanged(this)
+  }
+
+  release({ lingers, isUnshareable }: { lingers: boolean; isUnshareable?: boolean }): void {
+    const { entry } = this
     this.delegate.close()
-    this.#session.hub.cache.release(this.#hold, { lingers })
+    if (isUnshareable) this.#stopSharing()
+    const isUseless = (isUnshareable || this.#leavesFor) && entry.state.data === undefined
+    this.#session.hub.cache.release(this.#hold, { lingers: lingers && !isUseless })
     this.#session.outlet.forget(this)
   }
 
@@ -152,8 +184,9 @@ export class TabQuery implements SharedHolder, UpdateSource {
 
   /** A tab that is behind hears of the last outcome only. */
   settled(outcome: Outcome): void {
-    this.#lastOutcome = outcome
     this.#foundData = false
+    if (this.#hold.isPassive) return
+    this.#lastOutcome = outcome
     this.#emit(this.#settledEvent)
   }
 
@@ -163,7 +196,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
   }
 
   takeUpdate(): Update {
-    let { state } = this.entry
+    let state = this.entry.stateFor(this.#session)
     let delta: Delta | undefined
     try {
       delta = this.#mirror.catchUp(state.data)
@@ -175,7 +208,59 @@ export class TabQuery implements SharedHolder, UpdateSource {
     this.#isGreeted = true
     const wireState = toSparseState(state, this.#session.outlet.encodeError)
     const provenance = this.entry.history.describe()
-    return { ref: this.#ref, state: wireState, delta, cause: this.#cause, provenance, greeting }
+    const update: Update = {
+      ref: this.#ref,
+      state: wireState,
+      delta,
+      cause: this.#cause,
+      provenance,
+      greeting,
+    }
+    if (this.entry.history.isOverruled(this.#session.id)) update.isOverruled = true
+    if (this.#leavesFor) update.leavesFor = this.#leavesFor
+    return update
+  }
+
+  /** Whether the cached pages are a window that has slid away from where this tab starts. */
+  #hasMovedOn({ start, maxPages }: NonNullable<Command<'hold'>['feed']>): boolean {
+    const { entry } = this
+    const isWindow = maxPages ?? entry.settingFor(this.#hold, 'maxPages')
+    const isRestored = entry.isStored && !entry.isHeldBeyond(this.#session)
+    const param = this.#session.hub.serializer.unpackLoosely(start)
+    return Boolean(isWindow) && !isRestored && lacksPage(entry.state.data, param)
+  }
+
+  #prepare(intent: Intent): Intent {
+    if (!this.#hold.isPassive) return intent
+    if (this.#mayBeAltered) {
+      this.#mayBeAltered = false
+      this.#mirror.distrust()
+      this.#session.outlet.markChanged(this)
+    }
+    // An app that stores its queries expects old data. No other would ever get any.
+    if (!intent.ifEmpty || this.entry.isStored) return intent
+    return { ...intent, ifEmpty: false, ifStaleAt: this.entry.host.clock.now() }
+  }
+
+  #outdate(drops: boolean): void {
+    const { hub } = this.#session
+    const { queryKey, queryHash, isPaged } = this.entry
+    const action = { type: drops ? 'remove' : 'write' } as const
+    const filter = { queryKey, exact: true }
+    this.#mayBeAltered = true
+    outdate(hub, action, [this.entry, ...(isPaged ? hub.cache.findPages(filter, queryHash) : [])])
+    if (isPaged) hub.keeper?.swept(action, filter, queryHash)
+  }
+
+  /** Every other tab's result would fail to cross as well, so none has to wait for its turn. */
+  #stopSharing(): void {
+    const { entry } = this
+    const { unshareable } = this.#session
+    unshareable.add(entry.queryHash)
+    if (unshareable.size > MAX_UNSHAREABLE) unshareable.delete(unshareable.values().next().value!)
+    entry.keepUntil = 0
+    for (const { holder } of entry.holds) holder.dismiss?.('tab')
+    entry.discardFetch()
   }
 
   #countSaving(policy: Policy): void {
@@ -199,7 +284,10 @@ export class TabQuery implements SharedHolder, UpdateSource {
     return this.delegate.toPolicy(wire, this.entry.registered)
   }
 
-  #write({ delta, updatedAt, isNoop }: Command<'write'>, seq: number): Stall | void {
+  #write(
+    { delta, updatedAt, isNoop, isUpdater = false }: Command<'write'>,
+    seq: number,
+  ): Stall | void {
     const { hub, queue, isClosed } = this.#session
     if (!isClosed && !hub.turns.mayWrite(this.entry, queue)) return {}
     const read = this.#mirror.read(delta, this.entry.state.data)
@@ -207,21 +295,21 @@ export class TabQuery implements SharedHolder, UpdateSource {
       this.#session.footprints.markBlind(this.entry)
       if (!isClosed) return this.#lostRace()
       // The updater went with its tab. The server is now the only one who knows the outcome.
-      return hub.invalidate([this.entry])
+      return void hub.invalidate([this.entry])
     }
     if (isNoop) return
     this.#session.footprints.recordWrite(this.entry, seq)
     this.#mirror.adopt(delta.version, read.data)
-    this.#hold.write({ compute: () => read.data, isUpdater: false, updatedAt })
+    this.#hold.write({ compute: () => read.data, isUpdater, updatedAt })
   }
 
-  #takeResult({ lease, delta }: Command<'result'>): Stall | void {
+  #takeResult({ lease, delta, updatedAt }: Command<'result'>): Stall | void {
     const attempt = this.delegate.liveAttempt(lease)
     if (!attempt) return
     const read = this.#mirror.read(delta, this.entry.state.data)
     if (!read) return this.#session.isClosed ? undefined : this.#lostRace()
     this.#mirror.adopt(delta.version, read.data)
-    attempt.resolve(read.data)
+    attempt.resolve(read.data, updatedAt)
   }
 
   #lostRace(): Stall {
@@ -238,7 +326,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
   }
 
   #emit(event: PendingEvent): void {
-    if (this.entry.holds.has(this.#hold)) this.#session.outlet.emit(event)
+    if (this.entry.holds.has(this.#hold) && !this.#leavesFor) this.#session.outlet.emit(event)
   }
 
   readonly #settledEvent: PendingEvent = () =>

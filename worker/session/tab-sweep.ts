@@ -1,12 +1,14 @@
-import { matchesActivity } from '../../shared/filters.js'
+import { matchesActivity, type Filter } from '../../shared/filters.js'
 import type { Outcome } from '../../shared/handles.js'
 import type { Key } from '../../shared/keys.js'
+import { queryHashOf } from '../../shared/pages.js'
 import { applyPatch } from '../../shared/patch/apply.js'
 import { NO_POLICY, resolveSetting } from '../../shared/policy.js'
 import type { Candidate, Choice, SweepCommand } from '../../shared/wire/protocol.js'
 import { toWireState } from '../../shared/wire/state.js'
 import type { Stall } from '../command-queue.js'
 import type { SharedEntry } from '../shared-entry.js'
+import { announce, outdate } from '../sharing/outdate.js'
 import { sweep } from '../sweep.js'
 import type { Session } from './session.js'
 
@@ -24,6 +26,7 @@ interface Question {
 export class TabSweep {
   readonly #session: Session
   readonly #command: SweepCommand
+  readonly #filter: Filter
   readonly #chosen: Set<SharedEntry>
   #questions = new Map<string, Question>()
   #contested: SharedEntry | undefined
@@ -36,19 +39,34 @@ export class TabSweep {
   ) {
     this.#session = session
     this.#command = command
-    const { cache, serializer } = session.hub
-    const { filter, hash, consults } = command
-    const queryKey = filter.queryKey && (serializer.unpack(filter.queryKey) as Key)
+    const { hub } = session
+    const { action, hash, consults, isPassive, ownHashes } = command
+    const packedKey = command.filter.queryKey
+    const queryKey = packedKey && (hub.serializer.unpack(packedKey) as Key)
+    const filter = (this.#filter = { ...command.filter, queryKey })
 
     // What is inactive in the tab may be active in another.
     this.#chosen = new Set(matched.filter((entry) => matchesActivity(filter.type, entry)))
     const seenByTab = new Set(matched)
-    for (const entry of cache.findAll({ ...filter, queryKey }, hash)) {
+    const results = hub.cache.findPages(filter, hash)
+    for (const entry of hub.cache.findAll(
+      isPassive ? { queryKey, exact: filter.exact } : filter,
+      hash,
+    )) {
       if (seenByTab.has(entry)) continue
-      if (consults) this.#questions.set(entry.queryHash, { entry, withData: false })
+      if (isPassive || entry.isOnlyResult) results.push(entry)
+      else if (consults) this.#questions.set(entry.queryHash, { entry, withData: false })
       else this.#chosen.add(entry)
     }
-    session.hub.keeper?.swept(command.action, { ...filter, queryKey }, hash)
+    // Only the tab can tell which results match. It takes none of the others from before now.
+    const own = ownHashes && new Set(ownHashes)
+    const known = results.filter(({ queryHash }) => own?.has(queryHashOf(queryHash)) ?? true)
+    const isUnsure = own && (isPassive || known.length < results.length)
+    if (isUnsure && action.type !== 'cancel' && action.type !== 'refetch') {
+      session.barriers.change = hub.stamps.next()
+    }
+    outdate(hub, action, known)
+    if (!(isPassive && own)) hub.keeper?.swept(action, filter, hash)
     this.#ask()
   }
 
@@ -62,7 +80,12 @@ export class TabSweep {
       const error = failure?.ok === false ? outlet.encodeError(failure.error) : undefined
       outlet.emit(() => ({ type: 'swept', seq: this.seq, error }))
     }
-    const fetched = sweep(hub, this.#command.action, entries, this.#session)
+    const { action, ownHashes, hasPredicate } = this.#command
+    const hashes = hasPredicate
+      ? [...(ownHashes ?? []), ...entries.map(({ queryHash }) => queryHash)]
+      : undefined
+    announce(hub, action, this.#filter, hashes, this.#session)
+    const fetched = sweep(hub, action, entries, this.#session)
     // With nothing to wait for, the answer leaves in the batch that has the changes.
     if (fetched) void fetched.then(report)
     else report()
@@ -85,7 +108,14 @@ export class TabSweep {
         const data = applyPatch(shown, this.#session.hub.serializer.unpackChange(pick.patch))
         this.#session.footprints.markBlind(entry)
         this.#session.footprints.recordWrite(entry, this.seq)
-        entry.dispatch({ type: 'success', data, dataUpdatedAt: pick.updatedAt, manual: true })
+        const write = {
+          type: 'success',
+          data,
+          dataUpdatedAt: pick.updatedAt,
+          manual: true,
+        } as const
+        entry.change(this.#session, write, true)
+        if (this.#isBeyondRecall(entry)) entry.invalidate(undefined)
       } else {
         this.#chosen.add(entry)
       }
@@ -125,6 +155,15 @@ export class TabSweep {
       // Data that cannot leave the worker cannot be judged in a tab.
       return undefined
     }
+  }
+
+  /** With no match of its own the tab has no snapshot, and nothing would show that it rolls back. */
+  #isBeyondRecall(entry: SharedEntry): boolean {
+    const { matched, filter } = this.#command
+    const hasSource = [...entry.holds].some((hold) => entry.settingFor(hold, 'run'))
+    return (
+      matched.length === 0 && !filter.exact && hasSource && !this.#session.footprints.isMutating
+    )
   }
 
   get #destroys(): boolean {

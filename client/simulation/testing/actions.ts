@@ -9,6 +9,8 @@ export const LOG_KEYS = [
 export const FETCHED_KEYS = [
   ['remote', 'worker'],
   ['remote', 'closure'],
+  ['remote', 'worker', 'requests'],
+  ['remote', 'closure', 'requests'],
 ]
 
 type Action = (simulation: Simulation, tab: SimulatedTab) => void

@@ -9,6 +9,8 @@ interface Run {
   process: Process
   signal: AbortSignal
   startedAt: number
+  /** A request that another replaces runs on if a tab has nothing else to show for it. */
+  mayOverlap: boolean
 }
 
 /** Answers the query and mutation functions, and watches how they are called. */
@@ -27,8 +29,9 @@ export class Backend {
   }
 
   queryFn(process: Process) {
-    return ({ queryKey, signal }) => {
-      const run = { key: queryKey.join(), process, signal, startedAt: Date.now() }
+    return ({ queryKey, signal, client }) => {
+      const mayOverlap = queryKey[2] === 'requests' || client.getQueryData(queryKey) === undefined
+      const run = { key: queryKey.join(), process, signal, startedAt: Date.now(), mayOverlap }
       this.#runs.add(run)
       return this.#answer(process, () => {
         this.#runs.delete(run)
@@ -64,7 +67,8 @@ export class Backend {
       !signal.aborted &&
       startedAt < longAgo &&
       (this.pausedUntil.get(process) ?? 0) < longAgo
-    if (isLive(run) && [...this.#runs].some((other) => other.key === run.key && isLive(other))) {
+    const clashes = (other: Run) => other.key === run.key && isLive(other) && !other.mayOverlap
+    if (isLive(run) && !run.mayOverlap && [...this.#runs].some(clashes)) {
       this.#complain(`Two fetches of ${run.key} were live at once.`)
     }
   }

@@ -90,6 +90,9 @@ export class Simulation {
         onError: (error) => error.name === 'StorageError' || this.problems.add(`${error}`),
       },
     })
+    for (const queryKey of FETCHED_KEYS.filter((key) => key[2] === 'requests')) {
+      opened.client.setQueryDefaults(queryKey, { shared: 'requests' })
+    }
     const name = `tab ${this.#tabs.length}`
     const tab = Object.assign(opened, { name, isAlive: true, watches: [], written: new Set() })
     this.#tabs.push(tab)
@@ -209,7 +212,8 @@ export class Simulation {
         const same = ['data', 'dataUpdatedAt', 'status', 'isInvalidated', 'fetchStatus'].every(
           (field) => isDeepStrictEqual(state[field], truth?.[field]),
         )
-        if (!same) this.problems.add(`${name} differs from the worker on ${queryKey}.`)
+        const isOwn = queryKey[2] === 'requests'
+        if (!same && !isOwn) this.problems.add(`${name} differs from the worker on ${queryKey}.`)
         if (state.fetchStatus !== 'idle') this.problems.add(`${name} still fetches ${queryKey}.`)
       }
     }
@@ -239,7 +243,7 @@ export class Simulation {
     const survivors = this.#tabs.filter(({ process }) => !process.isDead)
     const leftovers = {
       sessions: hub.tabs.size,
-      queries: hub.cache.findAll({}).length,
+      queries: hub.cache.all().length,
       mutations: hub.mutations.size,
       scopes: hub.scopes.size,
       outboxRecords: disks.all('mutation').filter(({ value }) => !this.post.isRefused(value))

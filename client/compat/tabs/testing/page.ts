@@ -223,7 +223,6 @@ export class Page {
     const filters = { queryKey: toQueryKey(prefix) }
     this.referee.triggers(keys)
     this.referee.discards(keys)
-    this.run.reachEveryTab((referee) => referee.emptiedByOtherTab(keys))
     if (kind === 'remove') this.tab.client.removeQueries(filters)
     else this.referee.awaits(`resetQueries ${cause}`, this.tab.client.resetQueries(filters))
   }

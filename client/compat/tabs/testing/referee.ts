@@ -7,8 +7,6 @@ import { HttpError, partsOf, type Part } from './server.js'
 
 /** Long enough for news to pass from one tab to another. */
 export const TRANSIT_MS = 20
-/** At 'everything', other tabs' fetches wait this long for a pending edit. */
-const EDIT_WAIT_MS = 10_000
 
 /** What a mounted observer shows. */
 interface Screen {
@@ -111,11 +109,6 @@ export class Referee {
     }
   }
 
-  /** At 'everything', another tab's reset or removal empties this tab's screen too. */
-  emptiedByOtherTab(keys: readonly Key[]): void {
-    for (const { key, pending } of this.#edits.values()) if (keys.includes(key)) pending.end()
-  }
-
   clears(): void {
     this.triggers(KEYS)
     this.discards(KEYS)
@@ -129,10 +122,9 @@ export class Referee {
   }
 
   startsEdit({ key, edit }: Save): void {
-    const { obligations, level } = this.run
+    const { obligations } = this.run
     const pending = obligations.open('pendingEdit', edit, key)
     const saved = obligations.open('savedEdit', edit, key)
-    if (level === 'everything') pending.end(this.#now + EDIT_WAIT_MS)
     this.#edits.set(edit, { key, pending, saved, state: 'pending', wasShown: false })
   }
 

@@ -1,0 +1,121 @@
+import { missingFunction, undefinedData } from '../../shared/errors.js'
+import { isFinalError } from '../../shared/extras/final-error.js'
+import { noop } from '../../shared/functions.js'
+import type { QueryHandle } from '../../shared/handles.js'
+import type { Key } from '../../shared/keys.js'
+import { mapPolicy, type Policy, type Runner } from '../../shared/policy.js'
+import { EMPTY_STATE, type State } from '../../shared/state.js'
+import type { OwnHold } from './in-thread.js'
+import type { Replica } from './replica.js'
+import type { Feed, ReplicaHolder, SharedCall } from './types.js'
+import type { Wire } from './wire.js'
+
+/**
+ * Holds the shared result of a query that has its own state in this tab, or of one of its pages. It
+ * lends the tab's function to the worker, and shows the retries and pauses of the tab's request.
+ */
+export class ResultHolder implements ReplicaHolder {
+  replica!: Replica
+  state = EMPTY_STATE
+  /** Set while the tab waits for a result. Only then does it run its function. */
+  call: Pick<SharedCall, 'run'> | undefined
+  /** Whether it has run the function for that request. */
+  hasRun = false
+  readonly settled = noop
+  readonly removed = noop
+  readonly #key: Key
+  readonly #own: OwnHold
+  readonly #query: ReplicaHolder
+  readonly #wire: Wire
+  readonly #isWhole: boolean
+  readonly #onGreeting: (state: State) => void
+  #lastRun: SharedCall['run']
+  #nextResult: Promise<unknown> | undefined
+
+  constructor(
+    key: Key,
+    own: OwnHold,
+    query: ReplicaHolder,
+    wire: Wire,
+    isWhole: boolean,
+    onGreeting: (state: State) => void,
+  ) {
+    this.#key = key
+    this.#own = own
+    this.#query = query
+    this.#wire = wire
+    this.#isWhole = isWhole
+    this.#onGreeting = onGreeting
+  }
+
+  readonly run: Runner = (attempt) => {
+    // A lease that was on its way when the tab stopped waiting still serves the others.
+    const run = this.call?.run ?? this.#lastRun
+    const result = this.#nextResult ?? run?.(attempt)
+    this.#nextResult = undefined
+    this.hasRun = true
+    if (!result) return attempt.reject(missingFunction('queryFn', this.#key), true)
+    result.then(
+      (data) =>
+        data === undefined && this.#isWhole
+          ? attempt.reject(undefinedData(this.#key), true)
+          : attempt.resolve(data),
+      (error) => attempt.reject(error, isFinalError(error)),
+    )
+  }
+
+  policy(): Policy {
+    return this.lend(this.#query.policy())
+  }
+
+  /** The query's policy, with a function only while the tab waits for a result. */
+  lend(policy: Policy): Policy {
+    const lends = this.call?.run !== undefined || this.#nextResult !== undefined
+    this.#lastRun = this.call?.run ?? this.#lastRun
+    return mapPolicy(policy, (settings) => ({
+      ...settings,
+      run: lends ? settings.run && this.run : undefined,
+    }))
+  }
+
+  changed(state: State): void {
+    this.state = state
+    if (!this.call) return
+    const { entry } = this.#own
+    const { fetchStatus, fetchFailureReason: error } = state
+    // The failure that ends the fetch is counted when the tab's own fetch ends.
+    const failureCount = state.fetchFailureCount - Number(fetchStatus === 'idle')
+    const isOurs = fetchStatus !== 'idle' || this.replica.isSettled
+    if (isOurs && failureCount > entry.state.fetchFailureCount) {
+      entry.dispatch({ type: 'failed', failureCount, error })
+    }
+    if (fetchStatus !== 'idle' && entry.current && fetchStatus !== entry.state.fetchStatus) {
+      entry.dispatch({ type: fetchStatus === 'paused' ? 'pause' : 'continue' })
+    }
+  }
+
+  greeted(): void {
+    this.#onGreeting(this.state)
+  }
+
+  goLocal(state: State, move?: { result?: Promise<unknown> }): QueryHandle {
+    this.#nextResult = move?.result
+    return this.#wire.tab.holdHere(this.#key, state, this)
+  }
+
+  feed(): Feed | undefined {
+    return this.#isWhole ? this.#query.feed() : undefined
+  }
+
+  countObservers(): number {
+    return this.#query.countObservers()
+  }
+
+  initialSeed(): undefined {
+    return undefined
+  }
+
+  isActive(): boolean {
+    return false
+  }
+}

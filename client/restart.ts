@@ -1,0 +1,99 @@
+/**
+ * After a clear, mounted observers fetch again. Many apps clear when a fetch fails, so that fetch
+ * could cause the next clear, for ever. This decides how each query starts over.
+ */
+import { noop } from '../shared/functions.js'
+import type { Outcome } from '../shared/handles.js'
+import { describeKey } from '../shared/keys.js'
+import { EMPTY_STATE, hasBeenFetched, type State } from '../shared/state.js'
+import { isDevelopment } from './development.js'
+import { tabClock } from './managers/timeout.js'
+import type { Running } from './query/query-runner.js'
+import type { AnyQuery } from './query/query.js'
+
+/** An error this fresh is taken for the cause of the clear. */
+const CAUSE_MS = 250
+/** After so many restarts with no success, a query keeps its error. */
+const MAX_FAILED_RESTARTS = 2
+/** How long such a query then waits to see whether the attempt that was under way fails too. */
+const LAST_ATTEMPT_MS = 2000
+/** An app may even clear at each success. Restarts this close together form a row, which ends. */
+const ROW_MS = 5000
+const MAX_ROW = 10
+
+type Failure = NonNullable<Running['failure']>
+
+interface Restarts {
+  failed: number
+  row: number
+  at: number
+}
+
+/** By the query that the last restart made. */
+const restarts = new WeakMap<AnyQuery, Restarts>()
+
+/** Call it before the clear. The result prepares the query's successor, and says if that fetches. */
+export function planRestart(query: AnyQuery): (successor: AnyQuery) => boolean {
+  const { state, binding } = query
+  const { running: attempt, wasSignalRead } = binding.runner
+  const running = attempt?.attempt.isLive() ? attempt : undefined
+  const now = Date.now()
+  const last = restarts.get(query) ?? { failed: 0, row: 0, at: now }
+  const failed = state.dataUpdateCount > 0 ? 0 : last.failed
+  const row = now - last.at < ROW_MS ? last.row : 0
+  const failure = lastFailure(state, attempt)
+  const isCause = failure && state.data === undefined && now - failure.at < CAUSE_MS
+  const isSpent = failed >= MAX_FAILED_RESTARTS
+  const keepsError = failure && (isCause || isSpent)
+  const fetches = !keepsError && row < MAX_ROW
+  const tried = Number(Boolean(running ?? failure) || hasBeenFetched(state))
+  // An interceptor clears and then throws. One that was aborted throws too, so at first it is spared.
+  const isSuspect = fetches && running && (isSpent || !wasSignalRead)
+  const predecessor = isSuspect ? failureOf(running, isSpent ? LAST_ATTEMPT_MS : 0) : undefined
+  if (isDevelopment && !keepsError && !fetches) {
+    console.warn(
+      `tabquery: ${describeKey(query.queryKey)} is not fetched again, since each fetch is ` +
+        'followed by a clear(). Clear only when the user changes.',
+    )
+  }
+
+  return (successor) => {
+    restarts.set(successor, fetches ? { failed: failed + tried, row: row + tried, at: now } : last)
+    successor.binding.runner.predecessor = predecessor
+    if (keepsError) showError(successor, failure)
+    return fetches
+  }
+}
+
+function failureOf(running: Running, withinMs: number): Promise<Outcome | undefined> {
+  return new Promise((resolve) => {
+    const cancel = tabClock.after(withinMs, () => resolve(undefined))
+    running.onFailure = (error) => {
+      cancel()
+      const isAbort = /^(Abort|Cancell?ed)Error$/.test(String((error as Error | undefined)?.name))
+      resolve(isAbort ? undefined : { ok: false, error })
+      running.onFailure = noop
+    }
+  })
+}
+
+function lastFailure(state: State, attempt: Running | undefined): Failure | undefined {
+  const { status, error, errorUpdatedAt, fetchStatus, fetchFailureCount } = state
+  if (fetchStatus !== 'idle' && attempt?.failure) return attempt.failure
+  if (status === 'error') return { error, at: errorUpdatedAt }
+  return fetchFailureCount > 0 ? { error: state.fetchFailureReason, at: 0 } : undefined
+}
+
+function showError({ binding }: AnyQuery, { error, at }: Failure): void {
+  const state: State = {
+    ...EMPTY_STATE,
+    status: 'error',
+    error,
+    errorUpdatedAt: at || Date.now(),
+    errorUpdateCount: 1,
+    fetchFailureCount: 1,
+    fetchFailureReason: error,
+  }
+  if (binding.shared) binding.shared.showError(state)
+  else binding.handle.setState({ ...state, data: binding.state.data })
+}

@@ -1,0 +1,48 @@
+import type { Actor } from './shared-hold.js'
+
+/**
+ * How new a shared query's data is known to be, in the worker's stamps. An invalidation is satisfied
+ * only by a fetch of the whole query that began after it. As in a cache of its own, a tab can write
+ * off its own invalidation, but never another's.
+ */
+export class Freshness {
+  /** When the request for the data began, or 0 if that is not known. */
+  begunAt = 0
+  /** The last invalidation that is not satisfied, or 0. */
+  invalidatedAt = 0
+  #invalidators: Set<string | undefined> | undefined
+
+  /** With no `actor`, nobody can write it off. */
+  invalidate(actor: Actor | undefined, stamp: number): void {
+    this.invalidatedAt = stamp
+    ;(this.#invalidators ??= new Set()).add(actor && nameOf(actor))
+  }
+
+  isInvalidatedOnlyByOthers(actor: Actor): boolean {
+    return this.#invalidators?.has(nameOf(actor)) === false
+  }
+
+  writeOff(actor: Actor): void {
+    this.#invalidators?.delete(nameOf(actor))
+    if (this.#invalidators?.size === 0) this.#satisfy()
+  }
+
+  received(begunAt: number): void {
+    this.begunAt = begunAt
+    if (begunAt > this.invalidatedAt) this.#satisfy()
+  }
+
+  reset(): void {
+    this.begunAt = 0
+    this.#satisfy()
+  }
+
+  #satisfy(): void {
+    this.invalidatedAt = 0
+    this.#invalidators = undefined
+  }
+}
+
+function nameOf(actor: Actor): string {
+  return actor.id ?? 'worker'
+}

@@ -1,0 +1,115 @@
+import type { Outcome, Progress } from '../../shared/handles.js'
+import { pageCount, type PageDirection } from '../../shared/pages.js'
+import { resolveSetting, type Attempt, type Policy, type Settings } from '../../shared/policy.js'
+import type { FetchMeta, State } from '../../shared/state.js'
+import { Fetch } from '../engine/fetch.js'
+import type { SharedEntry } from '../shared-entry.js'
+import type { SharedHold } from './shared-hold.js'
+
+/** What a fetch loads: all of the query, one more page, or the pages up to an unchanged one. */
+export type Extent = 'whole' | PageDirection | 'changed'
+
+/** A fetch of a shared entry. It knows when it began, and may run on after another has replaced it. */
+export class SharedFetch extends Fetch {
+  /** The stamp before which none of its result was requested. `Infinity` until the first attempt. */
+  begunAt = Infinity
+  /** By the clock, for the current attempt. */
+  attemptedAt = 0
+  /** Another tab has written to the query since the fetch began. */
+  isRaced = false
+  extent: Extent
+  readonly stateAtStart: State
+  readonly #entry: SharedEntry
+  #attempt: Attempt | undefined
+
+  constructor(
+    entry: SharedEntry,
+    /** Whom it was started for. */
+    readonly hold: SharedHold,
+    policy: Policy,
+    meta: FetchMeta | undefined,
+  ) {
+    super(entry, hold, policy, meta)
+    this.#entry = entry
+    this.extent = meta?.fetchMore?.direction ?? 'whole'
+    this.stateAtStart = entry.state
+  }
+
+  get isRunning(): boolean {
+    return this.#attempt?.isLive() === true
+  }
+
+  get addsPage(): boolean {
+    return this.extent === 'forward' || this.extent === 'backward'
+  }
+
+  get isStream(): boolean {
+    return this.owner.policy.specific.isStream === true
+  }
+
+  /** Whether its result will come from a request made after `stamp`. */
+  beginsAfter(stamp: number): boolean {
+    return this.begunAt > stamp || !(this.isRunning || this.#resumes)
+  }
+
+  /** How often these options would try again. A function counts as the default. */
+  retriesOf(policy: Policy): number {
+    const retry = resolveSetting('retry', policy, this.#entry.registered)
+    if (typeof retry === 'boolean') return retry ? Infinity : 0
+    return typeof retry === 'number' ? retry : this.defaultRetries
+  }
+
+  /** Takes back the chunks of an attempt that another tab is going to make again. */
+  undoStream(): void {
+    if (!this.isStream) return
+    const { data, dataUpdatedAt, dataUpdateCount } = this.stateAtStart
+    const status = data === undefined ? 'pending' : 'success'
+    const state = { data, dataUpdatedAt, dataUpdateCount, status } as const
+    this.#entry.dispatch({ type: 'setState', state })
+    this.#entry.keepThroughCancel()
+  }
+
+  override setting<TName extends keyof Settings>(name: TName): Settings[TName] {
+    if (name === 'retry' || name === 'retryDelay') {
+      if (this.#isReplaced) return 0 as Settings[TName]
+      // A tab that joined must not lose its retries to one that wants fewer.
+      for (const asker of this.#entry.waiters.askers) {
+        const isOther = asker.hold !== this.owner.hold
+        if (isOther && this.retriesOf(asker.policy) > this.retriesOf(this.owner.policy)) {
+          this.owner = asker
+        }
+      }
+    }
+    return super.setting(name)
+  }
+
+  override attempt(attempt: Attempt): void {
+    const { host, requests } = this.#entry
+    const isHandedOver = this.#attempt?.failureCount === attempt.failureCount
+    if (isHandedOver) this.undoStream()
+    if (this.begunAt === Infinity || !this.#resumes) this.begunAt = host.stamps.next()
+    this.attemptedAt = host.clock.now()
+    this.#attempt = attempt
+    super.attempt(attempt)
+    requests.attempted()
+  }
+
+  override progressed(progress: Progress): void {
+    super.progressed(progress)
+    if (progress.type === 'failed') this.#entry.requests.failed(this, progress.error)
+  }
+
+  override settled(outcome: Outcome): void {
+    if (!this.#isReplaced) super.settled(outcome)
+    else if (outcome.ok) this.#entry.requests.answeredLate(this, outcome.data)
+  }
+
+  get #isReplaced(): boolean {
+    return this.#entry.current !== this
+  }
+
+  /** A retry of several pages keeps those that it has already loaded. */
+  get #resumes(): boolean {
+    return pageCount(this.stateAtStart.data) > 1
+  }
+}
