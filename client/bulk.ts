@@ -174,7 +174,9 @@ function sweepShared(
         return predicate(own?.binding.shared ? own : viewOf(client, foreign))
       }),
   })
-  return staysInTab ? void swept.catch(noop) : swept
+  // An optimistic write awaits its cancel, and follows it in the worker all the same.
+  const precedesEdit = action.type === 'cancel' && client.runtime.pendingMutations.size > 0
+  return staysInTab || precedesEdit ? void swept.catch(noop) : swept
 }
 
 /** Does not wait for a fetch that is paused. */

@@ -13,7 +13,7 @@ withEachFunctionKind(() => {
     openTabs,
   }) => {
     const todos = server.endpoint('todos').failsWith(503).hold()
-    const tabs = await openTabs(5)
+    const tabs = await openTabs(5, { hasErrorCodec: true })
     await Promise.all(tabs.map((tab) => tab.observe('todos', { retryDelay: 10 })))
     todos.release()
 
@@ -30,7 +30,7 @@ withEachFunctionKind(() => {
     openTabs,
   }) => {
     const todos = server.endpoint('todos').failsWith(503).hold()
-    const tabs = await openTabs(2)
+    const tabs = await openTabs(2, { hasErrorCodec: true })
     for (const tab of tabs) {
       await tab.run((app) => {
         const retry = (failureCount: number, error: Error) => {
@@ -69,6 +69,26 @@ withEachFunctionKind(() => {
         error: { message: expect.stringContaining('["forgetful"] returned undefined') },
       })
   })
+})
+
+test('with no codec, each other tab makes one attempt for an error of its own', async ({
+  server,
+  openTabs,
+}) => {
+  const todos = server.endpoint('todos').failsWith(503).hold()
+  const tabs = await openTabs(3)
+  await Promise.all(tabs.map((tab) => tab.observe('todos', { retryDelay: 10 })))
+  todos.release()
+
+  for (const tab of tabs) {
+    const status = () =>
+      tab.run((app) => {
+        const { error } = app.watch('todos').observer.getCurrentResult()
+        return error instanceof app.HttpError && error.response.status
+      })
+    await expect.poll(status).toBe(503)
+  }
+  expect(todos.count).toBe(4 + 2)
 })
 
 test('a query with no function anywhere fails at once, naming the key', async ({ openTab }) => {

@@ -118,11 +118,11 @@ export class Hub implements SharedHost, Presence {
   }
 
   /** Marks the entries stale, and refetches those that some tab observes. */
-  invalidate(entries: SharedEntry[], by: Actor = this): Promise<unknown> | undefined {
+  invalidate(entries: SharedEntry[]): void {
     const current = entries.filter((entry) => this.cache.get(entry.queryHash) === entry)
     const active = current.filter((entry) => entry.isActive())
     void sweep(this, { type: 'invalidate' }, current, this)
-    return sweep(this, { type: 'refetch', cancelRefetch: true }, active, by)
+    void sweep(this, { type: 'refetch', cancelRefetch: true }, active, this)
   }
 
   /** Does what the definition of a mutation says should follow its success. */
@@ -200,7 +200,7 @@ export class Hub implements SharedHost, Presence {
     MutationJob.sort(this.scopes)
     const orphans = this.cache.findAll({}).filter((entry) => this.#reassignGuesses(entry))
     this.turns.letAllGo()
-    void this.invalidate(orphans)
+    this.invalidate(orphans)
     this.keeper?.reconsider()
     for (const tab of this.tabs) tab.outlet.schedule()
   }
@@ -219,7 +219,7 @@ export class Hub implements SharedHost, Presence {
 
   /** A tab that keeps its own queries through a clear still gets what it had asked for, anew. */
   #wipe(entry: SharedEntry): void {
-    entry.history.reinstate()
+    entry.history.reinstate(() => true)
     entry.history.forgetGuessers()
     entry.requests.interrupt(
       ({ hold }) => hold.isPassive,

@@ -77,6 +77,10 @@ export class SharedEntry extends Entry implements Filterable {
     return this.host.keeper !== undefined && !this.isEphemeral
   }
 
+  get hasFunction(): boolean {
+    return [...this.holds].some((hold) => this.settingFor(hold, 'run'))
+  }
+
   /** Whether it only serves results to tabs that have a query of their own. */
   get isOnlyResult(): boolean {
     return this.isResult && [...this.holds].every((hold) => hold.isPassive || !hold.tab.id)
@@ -141,8 +145,7 @@ export class SharedEntry extends Entry implements Filterable {
     const { history, freshness } = this
     let { state } = this
     // Or the tab's next mount or focus would refetch, and undo its own pending edit.
-    const isEditing = history.isGuesser(tab.id) || history.isOverruled(tab.id)
-    if (isEditing && freshness.isInvalidatedOnlyByOthers(tab)) {
+    if (history.isEditing(tab.id) && freshness.isInvalidatedOnlyByOthers(tab)) {
       state = { ...state, isInvalidated: false }
     }
     // A request that waits counts as the tab's fetch.
@@ -167,7 +170,7 @@ export class SharedEntry extends Entry implements Filterable {
     const { current: fetch, state: before } = this
     this.actAs(tab, () => this.dispatch(action))
     if (!buildsOnData && this.state.data !== before.data)
-      this.history.overrule((id) => id !== tab.id)
+      this.history.overruleGuessers((id) => id !== tab.id)
     if (!fetch || this.current !== fetch) return
     fetch.isRaced ||= fetch.hold.tab !== tab
     const isChunk = fetch.isStream && fetch.isRunning
@@ -185,16 +188,27 @@ export class SharedEntry extends Entry implements Filterable {
     const { current, history } = this
     if (!current || current.addsPage || !history.isGuessed) return
     const askers = new Set([...this.requests.askers].map(({ id }) => id))
-    history.overrule((id) => !askers.has(id))
+    history.overruleGuessers((id) => !askers.has(id))
   }
 
   /** Lets `act` reset or remove the query. What other tabs have asked for is fetched again. */
   empty(tab: Actor, act: () => void): void {
-    this.history.overrule((id) => id !== tab.id)
-    if (tab.id) this.history.reinstate(tab.id)
+    this.history.overruleGuessers((id) => id !== tab.id)
+    this.history.reinstate((id) => id === tab.id)
     this.history.forgetGuessers()
     this.requests.interrupt((request) => request.tab !== tab, act)
     this.#tidy()
+  }
+
+  /** After one tab's reset, the others that show the query each need its data again. */
+  refill(resetBy: Actor): void {
+    for (const hold of this.observingHolds) {
+      const isEmptied =
+        hold.tab !== resetBy && hold.isActive && !this.history.isEditing(hold.tab.id)
+      if (isEmptied && this.settingFor(hold, 'run')) {
+        hold.fetch({ ifEmpty: true, isImposed: true }, hold.holder.policy())
+      }
+    }
   }
 
   /** With no `tab`, nothing but a fetch can satisfy it. */
@@ -345,8 +359,11 @@ export class SharedEntry extends Entry implements Filterable {
 
   /** Data from the server is about to replace what is here. Only a whole query has a `begunAt`. */
   #received(askers: Set<Actor>, begunAt: number | undefined): void {
-    this.history.overrule(always)
-    for (const { id } of askers) if (id) this.history.reinstate(id)
+    this.history.overruleGuessers(always)
+    const asked = new Set([...askers].map(({ id }) => id))
+    this.history.reinstate((id, until) =>
+      until === Infinity ? asked.has(id) : until < (begunAt ?? 0),
+    )
     this.history.forgetGuessers()
     if (begunAt !== undefined) this.freshness.received(begunAt)
   }
@@ -364,9 +381,12 @@ export class SharedEntry extends Entry implements Filterable {
     this.reconsider()
   }
 
-  /** Most entries are at rest, and need no queue. */
+  /** Lets go of what only a request needs. Most entries are at rest. */
   #tidy(): void {
+    if (this.#requests?.isOpen) return
     if (this.#requests?.isIdle) this.#requests = undefined
+    // No refetch is coming for a tab whose overruled mutation has ended.
+    if (!this.current && this.history.reinstate((_, until) => until < Infinity)) this.announce()
   }
 
   get #wanting(): Hold[] {

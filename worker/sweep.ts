@@ -40,6 +40,7 @@ export function sweep(
       case 'reset':
         entry.empty(requester, () => entry.reset())
         if (entry.isActive()) fetches.push(refetch(hub, entry, action.cancelRefetch, requester))
+        entry.refill(requester)
         break
       case 'refetch':
         fetches.push(refetch(hub, entry, action.cancelRefetch, requester))

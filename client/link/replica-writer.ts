@@ -34,9 +34,18 @@ export class ReplicaWriter {
     this.#ledger = ledger
   }
 
-  /** `data` is what `write` computes from the head. */
-  write({ compute, isUpdater, updatedAt }: Required<Write>, data: unknown): void {
+  /**
+   * `data` is what `write` computes from the head. `keepEdit` is given for a pending mutation's
+   * write, and is called with its `seq` if another tab has left it nothing to change.
+   */
+  write(
+    { compute, isUpdater, updatedAt }: Required<Write>,
+    data: unknown,
+    keepEdit?: (seq: number) => void,
+  ): void {
     const ref = this.#ref
+    // A rollback puts back a snapshot, even if an updater returns it.
+    const buildsOnData = isUpdater && !this.#wire.tab.isRollingBack()
     const send = (head: Head, data: unknown, seq?: number): Sent => {
       const isNoop = data === undefined
       const patch = isNoop ? undefined : this.#wire.serializer.packChange(head.state.data, data)
@@ -45,7 +54,15 @@ export class ReplicaWriter {
       return this.#send(
         data,
         delta,
-        (delta) => ({ type: 'write', ref, delta, updatedAt, isNoop, isUpdater }),
+        (delta) => ({
+          type: 'write',
+          ref,
+          delta,
+          updatedAt,
+          isNoop,
+          buildsOnData,
+          isEdit: keepEdit && true,
+        }),
         seq,
       )
     }
@@ -61,7 +78,10 @@ export class ReplicaWriter {
           this.#reportLoss(sent.seq, error)
         }
       }
-      if (sent.data === undefined) return head
+      if (sent.data === undefined) {
+        keepEdit?.(sent.seq)
+        return head
+      }
       const action = { type: 'success', data: sent.data, manual: true } as const
       return { state: transition(head.state, action, updatedAt), version: sent.version }
     })

@@ -198,18 +198,29 @@ export class Replica implements SharedHandle, Lazy {
   }
 
   write({ updatedAt = Date.now(), ...change }: Write): unknown {
-    const write = { ...change, updatedAt }
     const shared = this.#ledger.head.state.data
     const view = this.#view
-    const data = write.compute(view?.edit ? view.edit.data : shared)
-    if (data === undefined && !write.isUpdater) return undefined
+    const previous = view?.edit ? view.edit.data : shared
+    const data = change.compute(previous)
+    if (data === undefined && !change.isUpdater) return undefined
     if (data !== undefined) this.writeCount++
     if (view?.edit && data !== undefined) view.edit = withData(view.edit, data, updatedAt)
-    // The updater was written for data with the edit in it, and another tab has emptied the query.
-    const isMoot = view?.edit && write.isUpdater && shared === undefined
+
+    const isEdit = data !== undefined && previous !== undefined && this.#wire.tab.isMutating()
+    // An updater that was written for data must not run on a query that another tab has emptied.
+    const needsData = change.isUpdater && (isEdit || view?.edit)
+    const compute = (base: unknown): unknown =>
+      needsData && base === undefined ? undefined : change.compute(base)
+    const write = { ...change, compute, updatedAt }
+    const keepEdit = (seq: number): void => this.#ownView.keepEdit(this.#holder.state, seq)
     this.#share(
       { type: 'success', data, dataUpdatedAt: updatedAt, manual: true },
-      () => isMoot || this.#writer.write(write, view?.edit ? write.compute(shared) : data),
+      () =>
+        this.#writer.write(
+          write,
+          view?.edit ? compute(shared) : data,
+          isEdit ? keepEdit : undefined,
+        ),
       (local) => local.write({ ...write, compute: () => data }),
     )
     return data
@@ -266,11 +277,8 @@ export class Replica implements SharedHandle, Lazy {
   confirm(update: Update): void {
     const { cause, greeting } = update
     this.#leavesFor ??= update.leavesFor
-    if (update.isOverruled && this.#holder.state.data !== undefined) {
-      this.#ownView.edit ??= this.#holder.state
-    } else if (this.#view) {
-      this.#view.edit = undefined
-    }
+    if (update.isOverruled) this.#ownView.keepEdit(this.#holder.state)
+    if (this.#view) this.#view.isOverruled = update.isOverruled === true
     try {
       this.copy.takeIn(update)
     } catch (problem) {
@@ -286,6 +294,7 @@ export class Replica implements SharedHandle, Lazy {
   /** The second step, taken by all replicas before any of them calls a listener. */
   rebase(applied: number): void {
     this.#ledger.rebase(Math.max(applied, this.copy.ownMark))
+    this.#view?.acknowledge(applied)
   }
 
   /** The third step. */

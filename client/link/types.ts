@@ -50,6 +50,8 @@ export interface Connection {
 /** What a link needs from its client. */
 export interface OwnTab extends Presence {
   isMutating(): boolean
+  /** Whether a mutation has failed, and its callbacks are running. */
+  isRollingBack(): boolean
   adoptEnv(env: object): void
   /** Another tab has cleared the partition. */
   cleared(): void

@@ -139,6 +139,8 @@ export interface SweepCommand {
   /** A function in the tab must see each other match first. */
   consults: boolean
   hasPredicate?: boolean
+  /** For a write: one of the tab's mutations has just failed. */
+  isRollback?: boolean
   /** The tab shares only requests, so the action outdates its other matches and does no more. */
   isPassive?: boolean
   /** If the key alone does not decide a match: those of the tab's that are not in `matched`. */
@@ -176,8 +178,17 @@ export type QueryCommand = { ref: Ref } & (
   | { type: 'poll'; id: number; poll?: { intervalMs: number; inBackground: boolean } }
   | { type: 'fetch'; intent: Intent; policy: WirePolicy }
   | { type: 'cancel'; options: CancelOptions }
-  /** `isNoop`: it only checks the base. */
-  | { type: 'write'; delta: Delta; updatedAt: number; isNoop: boolean; isUpdater?: boolean }
+  | {
+      type: 'write'
+      delta: Delta
+      updatedAt: number
+      /** It only checks the base. */
+      isNoop: boolean
+      /** It keeps what other tabs have written. */
+      buildsOnData?: boolean
+      /** A pending mutation made it, and the tab shows it even if it is a no-op here. */
+      isEdit?: boolean
+    }
   | ({ type: 'seed'; delta: Delta } & Omit<Seed, 'data'>)
   | { type: 'setState' | 'reset'; state: Partial<WireState>; delta?: Delta }
   | { type: 'result'; lease: number; delta: Delta; updatedAt?: number }

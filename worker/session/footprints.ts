@@ -27,12 +27,30 @@ export class Footprints {
 
   recordWrite(entry: SharedEntry, seq: number): void {
     this.record(entry, seq)
-    if (this.isMutating) this.addGuess(entry)
+    if (!this.isMutating) return
+    this.addGuess(entry)
+    if (entry.history.isOverruled(this.#tab)) this.addOverruled(entry)
   }
 
   /** The tab is writing on data that it had not seen, so it has no snapshot to roll back to. */
   markBlind(entry: SharedEntry): void {
     if (this.isMutating) this.#blind.add(entry)
+  }
+
+  /** Takes over the guess that an earlier session of this tab made, or ends it if that is over. */
+  resume(entry: SharedEntry): void {
+    const { history } = entry
+    if (!history.isEditing(this.#tab)) return
+    if (this.isMutating) return void this.#guessed.add(entry)
+    history.deleteGuesser(this.#tab)
+    history.reinstate((tab) => tab === this.#tab)
+    entry.announce()
+  }
+
+  /** The tab shows an edit that could not be made to the shared data. */
+  addOverruled(entry: SharedEntry): void {
+    entry.history.overrule(this.#tab)
+    this.#guessed.add(entry)
   }
 
   /** The entries in which another tab has replaced this one's guess. */

@@ -156,9 +156,7 @@ export class Session implements Tab, Watched {
   /** Waits for the mutations that outlive the tab: a refetch must not overtake them. */
   #retractGuesses(): void {
     if (!this.isClosed || this.#mutations.size > 0) return
-    const { overruled } = this.footprints
-    for (const entry of overruled) entry.history.reinstate(this.id)
-    void this.hub.invalidate([...new Set([...overruled, ...this.footprints.takeGuesses()])])
+    this.hub.invalidate(this.footprints.takeGuesses())
     this.hub.forgetEnvIfUnused()
   }
 
@@ -279,16 +277,17 @@ export class Session implements Tab, Watched {
     this.footprints.isMutating = isMutating
     if (isMutating) return
     const isShared = ({ holds }: SharedEntry): boolean => [...holds].some(({ tab }) => tab !== this)
-    const { overruled } = this.footprints
-    const doubtful = this.footprints.endMutating(isShared)
-    // The shared data lacks the edit. The tab shows its own until the server's has arrived.
-    for (const entry of overruled) {
-      const hasSource = [...entry.holds].some((hold) => entry.settingFor(hold, 'run'))
-      void Promise.resolve(hasSource && this.hub.invalidate([entry], this)).then(() => {
-        if (entry.history.reinstate(this.id)) entry.announce()
-      })
+    const { hub, footprints } = this
+    // The shared data lacks these edits. The tab shows its own until the server's has arrived.
+    const endedAt = hub.stamps.next()
+    const lacking = footprints.overruled
+    hub.invalidate(lacking.filter((entry) => entry.hasFunction))
+    const doubtful = footprints.endMutating(isShared)
+    for (const entry of lacking) {
+      entry.history.overrule(this.id, endedAt)
+      entry.announce()
     }
-    if (hasFailed) void this.hub.invalidate(doubtful.filter(({ state }) => !state.isInvalidated))
+    if (hasFailed) hub.invalidate(doubtful.filter(({ state }) => !state.isInvalidated))
   }
 
   #setPresence(isFocused: boolean, isOnline: boolean): void {

@@ -66,6 +66,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     if (copy) this.#restore(copy)
     else if ([...hub.tabs].some((tab) => tab.unshareable.has(hash))) this.dismiss('tab')
     else if (feed && !isPassive && this.#hasMovedOn(feed)) this.dismiss('requests')
+    for (const tab of copy ? hub.tabs : [session]) tab.footprints.resume(this.entry)
     this.#foundData = !copy && this.entry.state.data !== undefined
     this.#greeting = greetingFor(this.entry, hub.courier.intern)
     outlet.markChanged(this)
@@ -285,7 +286,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
   }
 
   #write(
-    { delta, updatedAt, isNoop, isUpdater = false }: Command<'write'>,
+    { delta, updatedAt, isNoop, isEdit, buildsOnData = false }: Command<'write'>,
     seq: number,
   ): Stall | void {
     const { hub, queue, isClosed } = this.#session
@@ -295,12 +296,16 @@ export class TabQuery implements SharedHolder, UpdateSource {
       this.#session.footprints.markBlind(this.entry)
       if (!isClosed) return this.#lostRace()
       // The updater went with its tab. The server is now the only one who knows the outcome.
-      return void hub.invalidate([this.entry])
+      return hub.invalidate([this.entry])
+    }
+    if (isNoop && isEdit && this.#session.footprints.isMutating) {
+      this.#session.footprints.addOverruled(this.entry)
+      this.#session.outlet.markChanged(this)
     }
     if (isNoop) return
     this.#session.footprints.recordWrite(this.entry, seq)
     this.#mirror.adopt(delta.version, read.data)
-    this.#hold.write({ compute: () => read.data, isUpdater, updatedAt })
+    this.#hold.write({ compute: () => read.data, isUpdater: buildsOnData, updatedAt })
   }
 
   #takeResult({ lease, delta, updatedAt }: Command<'result'>): Stall | void {

@@ -114,7 +114,7 @@ export class TabSweep {
           dataUpdatedAt: pick.updatedAt,
           manual: true,
         } as const
-        entry.change(this.#session, write, true)
+        entry.change(this.#session, write, !this.#command.isRollback)
         if (this.#isBeyondRecall(entry)) entry.invalidate(undefined)
       } else {
         this.#chosen.add(entry)
@@ -160,9 +160,11 @@ export class TabSweep {
   /** With no match of its own the tab has no snapshot, and nothing would show that it rolls back. */
   #isBeyondRecall(entry: SharedEntry): boolean {
     const { matched, filter } = this.#command
-    const hasSource = [...entry.holds].some((hold) => entry.settingFor(hold, 'run'))
     return (
-      matched.length === 0 && !filter.exact && hasSource && !this.#session.footprints.isMutating
+      matched.length === 0 &&
+      !filter.exact &&
+      entry.hasFunction &&
+      !this.#session.footprints.isMutating
     )
   }
 

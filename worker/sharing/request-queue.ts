@@ -32,6 +32,10 @@ export class RequestQueue {
     this.#entry = entry
   }
 
+  get isOpen(): boolean {
+    return this.#open.size > 0
+  }
+
   get isIdle(): boolean {
     return this.#open.size === 0 && !this.#burst && !this.#entry.current
   }
@@ -136,6 +140,7 @@ export class RequestQueue {
     this.#overlap?.stopUpTo(begunAt)
     entry.showEarlier(data, begunAt, new Set(served.map(({ tab }) => tab)))
     for (const request of served) this.#answer(request, { ok: true, data, begunAt })
+    this.attempted()
   }
 
   /** The fetch is over, and none has replaced it. */

@@ -102,6 +102,7 @@ export class SharedFetch extends Fetch {
   override settled(outcome: Outcome): void {
     if (!this.#isReplaced) super.settled(outcome)
     else if (outcome.ok) this.#entry.requests.answeredLate(this, outcome.data)
+    else this.#entry.requests.attempted()
   }
 
   get #isReplaced(): boolean {

@@ -63,6 +63,7 @@ export class SharedHold extends Hold<SharedEntry> {
   }
 
   override release(): void {
+    this.entry.history.reinstate((id) => id === this.tab.id)
     super.release()
     this.entry.reconsider()
   }

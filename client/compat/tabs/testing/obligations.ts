@@ -69,6 +69,8 @@ export class Obligations {
     const isBroken = (name: string, { breach, endsAt }: Obligation) => {
       const theirs = reference.byName.get(name)
       if (!breach || breach.at > this.countUntil || !theirs || theirs.breach) return false
+      // An edit that TanStack never showed is not one that it kept on screen.
+      if (theirs.property === 'pendingEdit' && !theirs.wasTested) return false
       return breach.at < Math.min(endsAt, theirs.endsAt)
     }
     return [...this.byName].filter((entry) => isBroken(...entry)).map(([, broken]) => broken)
