@@ -54,6 +54,8 @@ export interface Provenance {
   marks?: [tab: string, seq: number][]
   /** The tabs that wrote to this copy during a mutation that is still pending. */
   guessers?: string[]
+  /** While a stream is writing to it: how many items it had before. */
+  streamedFrom?: number
 }
 
 /** What belongs to no query, and is left with every tab for the next worker. */

@@ -29,6 +29,14 @@ function isSetUp({ type }: QueryCommand): boolean {
   return type === 'watch' || type === 'poll'
 }
 
+/** The stream will be run again from its start, so what it had written must go. */
+function withoutChunks(state: State, streamedFrom: number | undefined): State {
+  if (streamedFrom === undefined) return state
+  const { data } = state
+  if (streamedFrom === 0 || !Array.isArray(data)) return EMPTY_STATE
+  return { ...state, data: data.slice(0, streamedFrom) }
+}
+
 /** One tab's hold on one query: commands from the port go in, and updates for the port come out. */
 export class TabQuery implements SharedHolder, UpdateSource {
   readonly delegate: Delegate
@@ -209,6 +217,8 @@ export class TabQuery implements SharedHolder, UpdateSource {
     this.#isGreeted = true
     const wireState = toSparseState(state, this.#session.outlet.encodeError)
     const provenance = this.entry.history.describe()
+    const streamedFrom = this.entry.current?.streamedFrom
+    if (streamedFrom !== undefined) provenance.streamedFrom = streamedFrom
     const update: Update = {
       ref: this.#ref,
       state: wireState,
@@ -277,7 +287,8 @@ export class TabQuery implements SharedHolder, UpdateSource {
     const { hub, outlet } = this.#session
     this.#mirror.adopt(delta.version, data)
     if (data !== undefined && provenance.stamp <= hub.keepsake.clearedAt) return this.removed()
-    this.entry.restore({ data, ...fromWireState(state, outlet.decodeError) }, provenance)
+    const copy = { data, ...fromWireState(state, outlet.decodeError) }
+    this.entry.restore(withoutChunks(copy, provenance.streamedFrom), provenance)
   }
 
   #toPolicy(wire: WirePolicy): Policy {

@@ -74,6 +74,7 @@ const provenance = shape({
   stamp: Number.isFinite,
   marks: optional(listOf((mark) => Array.isArray(mark) && isString(mark[0]) && isNumber(mark[1]))),
   guessers: optional(listOf(isString)),
+  streamedFrom: optional(isNumber),
 })
 const replicated = shape({ state, delta, provenance })
 

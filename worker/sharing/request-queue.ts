@@ -261,6 +261,8 @@ export class RequestQueue {
       if (isCancelled) this.#answerCancelled(request)
       else this.#answer(request, outcome)
     })
+    // Its own fetch has just got the network, which a paused one here may be waiting for.
+    if (hold.isPassive) this.#entry.current?.retrier.resume()
     this.#entry.shieldEdits()
     this.attempted()
   }

@@ -47,6 +47,12 @@ export class SharedFetch extends Fetch {
     return this.owner.policy.specific.isStream === true
   }
 
+  /** For a stream: how many items the query had before it. */
+  get streamedFrom(): number | undefined {
+    const { data } = this.stateAtStart
+    return this.isStream ? (Array.isArray(data) ? data.length : 0) : undefined
+  }
+
   /** Whether its result will come from a request made after `stamp`. */
   beginsAfter(stamp: number): boolean {
     return this.begunAt > stamp || !(this.isRunning || this.#resumes)

@@ -1,14 +1,15 @@
-import { missingFunction, undefinedData } from '../../shared/errors.js'
-import { isFinalError } from '../../shared/extras/final-error.js'
-import { noop } from '../../shared/functions.js'
-import type { QueryHandle } from '../../shared/handles.js'
-import type { Key } from '../../shared/keys.js'
-import { mapPolicy, type Policy, type Runner } from '../../shared/policy.js'
-import { EMPTY_STATE, type State } from '../../shared/state.js'
-import type { OwnHold } from './in-thread.js'
-import type { Replica } from './replica.js'
-import type { Feed, ReplicaHolder, SharedCall } from './types.js'
-import type { Wire } from './wire.js'
+import { missingFunction, undefinedData } from '../../../shared/errors.js'
+import { isFinalError } from '../../../shared/extras/final-error.js'
+import { noop } from '../../../shared/functions.js'
+import type { QueryHandle } from '../../../shared/handles.js'
+import type { Key } from '../../../shared/keys.js'
+import { mapPolicy, type Policy, type Runner } from '../../../shared/policy.js'
+import { EMPTY_STATE, type State } from '../../../shared/state.js'
+import type { OwnHold } from '../in-thread.js'
+import type { Replica } from '../replica.js'
+import type { Feed, ReplicaHolder } from '../types.js'
+import type { Wire } from '../wire.js'
+import type { ResultRequest } from './result-request.js'
 
 /**
  * Holds the shared result of a query that has its own state in this tab, or of one of its pages. It
@@ -17,10 +18,8 @@ import type { Wire } from './wire.js'
 export class ResultHolder implements ReplicaHolder {
   replica!: Replica
   state = EMPTY_STATE
-  /** Set while the tab waits for a result. Only then does it run its function. */
-  call: Pick<SharedCall, 'run'> | undefined
-  /** Whether it has run the function for that request. */
-  hasRun = false
+  /** Set while the tab waits for a result. Only then does it offer its function. */
+  request: ResultRequest | undefined
   readonly settled = noop
   readonly removed = noop
   readonly #key: Key
@@ -29,7 +28,8 @@ export class ResultHolder implements ReplicaHolder {
   readonly #wire: Wire
   readonly #isWhole: boolean
   readonly #onGreeting: (state: State) => void
-  #lastRun: SharedCall['run']
+  /** It outlasts its wait: a lease that was on its way by then still serves the other tabs. */
+  #lender: ResultRequest | undefined
   #nextResult: Promise<unknown> | undefined
 
   constructor(
@@ -49,11 +49,8 @@ export class ResultHolder implements ReplicaHolder {
   }
 
   readonly run: Runner = (attempt) => {
-    // A lease that was on its way when the tab stopped waiting still serves the others.
-    const run = this.call?.run ?? this.#lastRun
-    const result = this.#nextResult ?? run?.(attempt)
+    const result = this.#nextResult ?? this.#lender?.run(attempt)
     this.#nextResult = undefined
-    this.hasRun = true
     if (!result) return attempt.reject(missingFunction('queryFn', this.#key), true)
     result.then(
       (data) =>
@@ -70,8 +67,8 @@ export class ResultHolder implements ReplicaHolder {
 
   /** The query's policy, with a function only while the tab waits for a result. */
   lend(policy: Policy): Policy {
-    const lends = this.call?.run !== undefined || this.#nextResult !== undefined
-    this.#lastRun = this.call?.run ?? this.#lastRun
+    if (this.request?.hasFunction) this.#lender = this.request
+    const lends = this.request?.hasFunction || this.#nextResult !== undefined
     return mapPolicy(policy, (settings) => ({
       ...settings,
       run: lends ? settings.run && this.run : undefined,
@@ -80,7 +77,7 @@ export class ResultHolder implements ReplicaHolder {
 
   changed(state: State): void {
     this.state = state
-    if (!this.call) return
+    if (!this.request) return
     const { entry } = this.#own
     const { fetchStatus, fetchFailureReason: error } = state
     // The failure that ends the fetch is counted when the tab's own fetch ends.

@@ -1,19 +1,20 @@
-import { CancelledError, type CancelOptions } from '../../shared/errors.js'
-import { noop } from '../../shared/functions.js'
-import type { Intent, OnOutcome, Outcome, Poll, Success, Write } from '../../shared/handles.js'
-import type { Key } from '../../shared/keys.js'
-import { pageHash, type PageRequest } from '../../shared/pages.js'
-import { isEqual } from '../../shared/patch/equal.js'
-import { resolveSetting, type Policy } from '../../shared/policy.js'
-import { randomId } from '../../shared/random-id.js'
-import { hasBeenFetched, isStaleAt, type Seed, type State } from '../../shared/state.js'
-import type { Greeting } from '../../shared/wire/protocol.js'
-import type { Lazy } from './command-stream.js'
-import type { OwnHold } from './in-thread.js'
-import type { PassiveTerms, Replica } from './replica.js'
+import type { CancelOptions } from '../../../shared/errors.js'
+import { noop } from '../../../shared/functions.js'
+import type { Intent, OnOutcome, Poll, Write } from '../../../shared/handles.js'
+import type { Key } from '../../../shared/keys.js'
+import { pageHash, type PageRequest } from '../../../shared/pages.js'
+import { isEqual } from '../../../shared/patch/equal.js'
+import { resolveSetting, type Policy } from '../../../shared/policy.js'
+import { randomId } from '../../../shared/random-id.js'
+import { hasBeenFetched, isStaleAt, type Seed, type State } from '../../../shared/state.js'
+import type { Greeting } from '../../../shared/wire/protocol.js'
+import type { Lazy } from '../command-stream.js'
+import type { OwnHold } from '../in-thread.js'
+import type { PassiveTerms, Replica } from '../replica.js'
+import type { ReplicaHolder, RequestsHandle, SharedCall } from '../types.js'
+import type { Wire } from '../wire.js'
 import { ResultHolder } from './result-holder.js'
-import type { ReplicaHolder, RequestsHandle, SharedCall } from './types.js'
-import type { Wire } from './wire.js'
+import { ResultRequest } from './result-request.js'
 
 export type HoldResult = (
   hash: string,
@@ -21,16 +22,6 @@ export type HoldResult = (
   holder: ReplicaHolder,
   terms?: PassiveTerms,
 ) => Replica
-
-/** A request that the tab waits for. */
-interface Pending {
-  result: ResultHolder
-  /** Asks again. Only the last answer counts. */
-  ask(intent: Intent): void
-  /** The last observer has left since it was asked. */
-  hasLeft?: boolean
-  isRenewed?: boolean
-}
 
 /** Less than the step between two of the worker's stamps. */
 const JUST_AFTER = 2 ** -11
@@ -50,8 +41,8 @@ export class SharedRequests implements RequestsHandle, Lazy {
   readonly #wire: Wire
   readonly #hold: HoldResult
   readonly #whole: ResultHolder
-  /** The request under way. */
-  #current: Pending | undefined
+  /** Holds the page that was last asked for. */
+  #page: ResultHolder | undefined
   /** Why the tab's own fetch began. Absent once its first request has been made. */
   #cause: Intent | undefined
   /** What started the tab's own fetch. */
@@ -93,9 +84,8 @@ export class SharedRequests implements RequestsHandle, Lazy {
   }
 
   watch(isObserved: boolean, isActive: boolean): void {
-    const current = this.#current
-    if (current && !isObserved) current.hasLeft = true
-    for (const result of [this.#whole, current?.result]) result?.replica.watch(isObserved)
+    this.#whole.replica.watch(isObserved)
+    this.#current?.watch(isObserved)
     this.#own.watch(isObserved, isActive)
   }
 
@@ -115,11 +105,7 @@ export class SharedRequests implements RequestsHandle, Lazy {
     // Only the worker counts reconnects.
     const own = { ...intent, oncePerReconnect: false }
     this.#own.fetch(own, { ...policy, specific: { ...policy.specific, run } }, done)
-    if (!joined || joined !== this.#current) return
-    // A refetch joins the tab's own first load, but what that waits for may have begun earlier.
-    const renews = intent.cancelRefetch !== undefined && !joined.isRenewed
-    joined.isRenewed ||= renews
-    if (renews || joined.hasLeft) joined.ask(joined.isRenewed ? { cancelRefetch: false } : {})
+    if (joined === this.#current) joined?.join(intent)
   }
 
   cancel(options: CancelOptions): void {
@@ -128,8 +114,7 @@ export class SharedRequests implements RequestsHandle, Lazy {
 
   resume(): void {
     this.#own.resume()
-    const { replica } = this.#current?.result ?? {}
-    ;(replica?.local ?? replica)?.resume()
+    this.#current?.resume()
   }
 
   write(write: Write): unknown {
@@ -167,7 +152,7 @@ export class SharedRequests implements RequestsHandle, Lazy {
   stopSharing({ lingers }: { lingers: boolean }): void {
     this.sendChanges()
     const { replica } = this.#whole
-    if (this.#current?.result === this.#whole) replica.fallBack()
+    if (this.#whole.request) replica.fallBack()
     else replica.leave({ lingers })
   }
 
@@ -191,93 +176,54 @@ export class SharedRequests implements RequestsHandle, Lazy {
   }
 
   request(call: SharedCall): Promise<unknown> {
-    const { attempt, page, run } = call
-    const { intent, policy } = this.#terms(call)
+    const { attempt, page } = call
+    const intent = this.#intentFor(call)
     const isFirst = this.#cause !== undefined && !attempt.fetchMeta?.fetchMore
     this.#cause = undefined
     this.sendChanges()
-    const result = page ? this.#open(page) : this.#whole
-    const { replica } = result
+    this.#page = page && this.#open(page)
 
     return new Promise((resolve, reject) => {
-      const end = (outcome?: Outcome): void => {
-        if (this.#current !== current) return
-        this.#current = result.call = undefined
-        if (page) replica.leave({ lingers: true })
-        if (outcome?.ok) resolve(outcome.data)
-        else if (outcome) reject((this.#finalError = outcome.error))
-      }
-      let latest: OnOutcome
-      const ask = (asked: Intent): void => {
-        const answer: OnOutcome = (latest = (outcome) => {
-          if (outcome.ok) this.#took(outcome, isFirst, this.#current === current)
-          if (latest !== answer || this.#current !== current) return
-          // Nobody else wanted it when this tab's last observer left.
-          const isDropped =
-            !outcome.ok && outcome.error instanceof CancelledError && current.hasLeft
-          // Without a worker, nothing has checked that cached data is good enough.
-          const isUnchecked =
-            outcome.ok && replica.local && outcome.skipped !== false && !result.hasRun
-          if (isDropped) this.#own.cancel({ revert: true })
-          else if (isUnchecked && asked === intent) ask({})
-          else end(outcome)
-        })
-        current.hasLeft = false
-        ;(replica.local ?? replica).fetch(
-          { ...asked, after: intent.after },
-          result.lend(policy),
-          answer,
-        )
-      }
-      const current: Pending = { result, ask }
-      this.#current = current
-      result.hasRun = false
-      result.call = {
-        run:
-          run &&
-          (async (leased) => {
-            const heardOf = this.#after
-            const data = await run(leased)
-            // This tab's own answer need not wait for the worker. A page does, for its stamp.
-            if (!page && leased.isLive() && this.#current === current) {
-              this.#begunAt = Math.max(this.#begunAt, heardOf)
-              end({ ok: true, data })
-            }
-            return data
-          }),
-      }
-      attempt.onDrop = () => {
-        if (this.#current !== current) return
-        end()
-        if (!page) (replica.local ?? replica).cancel({ revert: true })
-      }
-      if (page) replica.watch(this.#own.isObserved)
-      ask(intent)
+      const request = new ResultRequest(this.#page ?? this.#whole, call, this.#after, {
+        received: ({ begunAt = 0 }) => {
+          this.#after = Math.max(this.#after, begunAt + JUST_AFTER)
+          if (isFirst) this.#begunAt = Math.max(this.#begunAt, begunAt)
+        },
+        calling: () => {
+          const heardOf = this.#after
+          return () => (this.#begunAt = Math.max(this.#begunAt, heardOf))
+        },
+        ended: (outcome) => {
+          if (!outcome) return this.#own.cancel({ revert: true })
+          if (!outcome.ok) return reject((this.#finalError = outcome.error))
+          const { data, skipped, updatedAt } = outcome
+          if (skipped && updatedAt) this.updatedAt = Math.min(this.updatedAt ?? Infinity, updatedAt)
+          resolve(data)
+        },
+      })
+      attempt.onDrop = () => request.cancel()
+      if (page) request.watch(this.#own.isObserved)
+      request.start(intent)
     })
   }
 
-  /** What to ask the shared cache for, given why the tab's own fetch began. */
-  #terms({ attempt, policy }: SharedCall): { intent: Intent; policy: Policy } {
-    const now = Date.now()
-    const after = this.#after
-    const cause = this.#cause
-    const within = (staleTime: number): { intent: Intent; policy: Policy } => {
-      policy.specific.staleTime = staleTime
-      return { intent: { ifStaleAt: now, after }, policy }
-    }
-    if (attempt.fetchMeta?.fetchMore) return { intent: { ifStaleAt: now, after }, policy }
-    // A later page only has to be newer than the one before it.
-    if (!cause) return within(Infinity)
-    const { intervalMs, ifStaleAt, ifEmpty, cancelRefetch, oncePerReconnect } = cause
-    if (intervalMs) return within(Math.min(intervalMs, now - this.#own.entry.state.dataUpdatedAt))
-    return { intent: { ifStaleAt, ifEmpty, cancelRefetch, oncePerReconnect, after }, policy }
+  get #current(): ResultRequest | undefined {
+    return (this.#page ?? this.#whole).request
   }
 
-  #took({ begunAt = 0, updatedAt, skipped }: Success, isFirst: boolean, isUsed: boolean): void {
-    this.#after = Math.max(this.#after, begunAt + JUST_AFTER)
-    if (isFirst) this.#begunAt = Math.max(this.#begunAt, begunAt)
-    if (skipped && isUsed && updatedAt)
-      this.updatedAt = Math.min(this.updatedAt ?? Infinity, updatedAt)
+  /** What to ask the shared cache for, given why the tab's own fetch began. */
+  #intentFor({ attempt, policy }: SharedCall): Intent {
+    const now = Date.now()
+    const within = (staleTime: number): Intent => {
+      policy.specific.staleTime = staleTime
+      return { ifStaleAt: now }
+    }
+    if (attempt.fetchMeta?.fetchMore) return { ifStaleAt: now }
+    // A later page only has to be newer than the one before it.
+    if (!this.#cause) return within(Infinity)
+    const { intervalMs, ifStaleAt, ifEmpty, cancelRefetch, oncePerReconnect } = this.#cause
+    if (intervalMs) return within(Math.min(intervalMs, now - this.#own.entry.state.dataUpdatedAt))
+    return { ifStaleAt, ifEmpty, cancelRefetch, oncePerReconnect }
   }
 
   #open(page: PageRequest | undefined, onGreeting: (state: State) => void = noop): ResultHolder {
