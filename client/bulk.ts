@@ -8,7 +8,6 @@ import type { Key } from '../shared/keys.js'
 import type { SweepAction } from '../shared/wire/protocol.js'
 import { resolveFilters } from './extras/ignore-undefined.js'
 import { isTabOnly } from './extras/tab-only.js'
-import { rememberFilterWrite } from './filter-writes.js'
 import type { SweepRequest } from './link/types.js'
 import { notifyManager } from './managers/notify.js'
 import type { QueryClient } from './query-client.js'
@@ -82,15 +81,16 @@ export function writeAll(
 ): [Key, unknown][] {
   return notifyManager.batch(() => {
     const matches = client.getQueryCache().findAll(filters)
-    const { link, sharesAll } = client.runtime
+    const { rules, sharesAll } = client.runtime
     const changed = new Set<string>()
     const before = matches.map(({ state }) => state.data)
     const written = matches.map(({ queryKey }): [Key, unknown] => [
       queryKey,
       client.setQueryData(queryKey, updater, options),
     ])
-    const complete = link && sharesAll ? rememberFilterWrite(matches, before, changed) : noop
-    void writeForeign(client, filters, matches, updater, options, changed)?.then(complete)
+    const complete = sharesAll ? rules?.rememberFilterWrite(matches, before, changed) : undefined
+    const swept = writeForeign(client, filters, matches, updater, options, changed)
+    void Promise.resolve(swept).then(complete)
     return written
   })
 }

@@ -2,7 +2,6 @@ import { noop } from '../shared/functions.js'
 import { EMPTY_STATE } from '../shared/state.js'
 import { notifyManager } from './managers/notify.js'
 import type { QueryClient } from './query-client.js'
-import { planRestart } from './restart.js'
 
 type Cause = 'own clear' | 'foreign clear' | 'new partition'
 
@@ -19,7 +18,7 @@ export function forgetEverything(client: QueryClient, cause: Cause, between = no
   const queries = cache.getAll().filter(({ binding }) => isWhole || binding.shared)
   const restarts = queries.flatMap((query) => {
     const { observers } = query
-    const prepare = isClear && observers.length > 0 ? planRestart(query) : () => true
+    const prepare = (isClear && observers[0] && runtime.rules?.planRestart(query)) || (() => true)
     return observers.map((observer) => ({ observer, prepare }))
   })
 

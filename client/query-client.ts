@@ -9,8 +9,6 @@ import * as bulk from './bulk.js'
 import { PrefixDefaults } from './defaults.js'
 import { isDevelopment } from './development.js'
 import { isTabOnly } from './extras/tab-only.js'
-import { undoFilterWrites } from './filter-writes.js'
-import { applyInvalidation } from './foreign-invalidation.js'
 import { forgetEverything } from './forget.js'
 import { rememberLayers } from './layers.js'
 import type { ConnectionInfo } from './link/types.js'
@@ -24,7 +22,8 @@ import { ensureData, fetchFresh } from './query/fetch-query.js'
 import { QueryCache } from './query/query-cache.js'
 import { skipToken } from './query/skip-token.js'
 import { Runtime } from './runtime.js'
-import { checkShared } from './sharing-level.js'
+import { checkShared } from './sharing/level.js'
+import { warnOfPersister } from './sharing/warn-persister.js'
 import type { DefaultOptions, QueryClientConfig } from './types/config.js'
 import type { InvalidateQueryFilters, MutationFilters, QueryFilters } from './types/filters.js'
 import type { OmitKeyof, Whatever } from './types/helpers.js'
@@ -41,7 +40,6 @@ import type {
 } from './types/query-options.js'
 import type { RefetchOptions, SetDataOptions } from './types/query-results.js'
 import type { InferDataFromTag, InferErrorFromTag } from './types/tags.js'
-import { warnOfPersister } from './warn-persister.js'
 
 type QueryDefaults = OmitKeyof<
   QueryObserverOptions<Whatever, Whatever, Whatever, Whatever, Whatever>,
@@ -78,7 +76,7 @@ export class QueryClient {
       onlineManager: config.onlineManager ?? onlineManager,
       connection,
       onCleared: () => forgetEverything(this, 'foreign clear'),
-      onInvalidated: (invalidation) => applyInvalidation(this, invalidation),
+      onInvalidated: (invalidation) => connection?.rules.applyInvalidation(this, invalidation),
     })
     if (isDevelopment && this.#runtime.link && connection?.sharesAll) {
       const channel = connection.broadcast('persisters')
@@ -247,7 +245,7 @@ export class QueryClient {
     const compute = (previous: Whatever): Whatever => evaluate(updater, previous)
     const known = this.#queryCache.get<Whatever>(this.#hashOf(queryKey))
     if (known) {
-      if (!isUpdater) undoFilterWrites(this.#runtime.link, known, updater)
+      if (!isUpdater) this.#runtime.rules?.undoFilterWrites(this.#runtime.link, known, updater)
       return known.write(compute, isUpdater, options)
     }
 

@@ -1,7 +1,7 @@
 import { isolate, noop } from '../shared/functions.js'
 import type { MutationHandle, MutationHolder, Presence } from '../shared/handles.js'
 import type { Env } from '../shared/register.js'
-import { ClearListeners } from './clear-listeners.js'
+import { ClearListeners } from './sharing/clear-listeners.js'
 import { InThreadEngine } from './link/in-thread.js'
 import type {
   Connection,
@@ -76,6 +76,10 @@ export class Runtime implements Presence {
   /** Whether the client was given a connection, whatever has become of it. */
   get hasConnection(): boolean {
     return this.#link !== undefined
+  }
+
+  get rules(): Connection['rules'] | undefined {
+    return this.#options.connection?.rules
   }
 
   /** Nothing while everything runs in this thread. */

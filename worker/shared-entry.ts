@@ -1,10 +1,10 @@
 import type { CancelTimer } from '../shared/clock.js'
 import type { CancelOptions } from '../shared/errors.js'
 import type { Filterable } from '../shared/filters.js'
-import type { Intent, OnOutcome, Outcome, Presence, Success } from '../shared/handles.js'
+import type { Intent, OnOutcome, Outcome, Presence } from '../shared/handles.js'
 import type { Key } from '../shared/keys.js'
 import { NO_POLICY, resolveSetting, type Policy, type Settings } from '../shared/policy.js'
-import { hasBeenFetched, isStaleAt, withData } from '../shared/state.js'
+import { hasBeenFetched, isStaleAt } from '../shared/state.js'
 import type { Action, FetchMeta, State } from '../shared/state.js'
 import type { Timeline } from '../shared/timeline.js'
 import type { Provenance, WirePolicy } from '../shared/wire/protocol.js'
@@ -13,9 +13,9 @@ import type { Hold } from './engine/hold.js'
 import type { Host } from './engine/host.js'
 import { History } from './history.js'
 import type { Keeper } from './keeper.js'
-import { addFetchedPage, hasSlid, keepsLastPage } from './sharing/feeds.js'
 import { Freshness } from './sharing/freshness.js'
 import { RequestQueue } from './sharing/request-queue.js'
+import { acceptResult } from './sharing/results.js'
 import { SharedFetch, type Extent } from './sharing/shared-fetch.js'
 import type { Actor, SharedHold } from './sharing/shared-hold.js'
 import type { Stamps } from './stamps.js'
@@ -27,8 +27,6 @@ export interface SharedHost extends Host {
   readonly timeline: Timeline
   readonly tabs: ReadonlySet<Actor>
 }
-
-const always = (): boolean => true
 
 /** All are ready before any waiter runs, so that a queue does not stop at each in turn. */
 export function finishLoading(entries: SharedEntry[]): void {
@@ -129,7 +127,7 @@ export class SharedEntry extends Entry implements Filterable {
   }
 
   /** Joins the fetch under way or starts one, whatever other tabs are doing. */
-  start(hold: SharedHold, intent: Intent, policy: Policy, extent: Extent, done: OnOutcome): void {
+  start(hold: SharedHold, intent: Intent, policy: Policy, extent: Extent, done?: OnOutcome): void {
     this.#nextExtent = extent
     super.fetch(hold, intent, policy, done)
   }
@@ -178,7 +176,11 @@ export class SharedEntry extends Entry implements Filterable {
     if (this.history.isGuesser(tab.id) && !fetch.addsPage && !isChunk) {
       const { askers } = this.requests
       const isOwn = [...askers].some(({ id }) => this.history.isGuesser(id))
-      if (!isOwn) this.requests.interrupt(always, () => this.cancel({ silent: true }))
+      if (!isOwn)
+        this.requests.interrupt(
+          () => true,
+          () => this.cancel({ silent: true }),
+        )
       this.shieldEdits()
     }
   }
@@ -225,23 +227,14 @@ export class SharedEntry extends Entry implements Filterable {
     this.host.keeper?.removed(this)
   }
 
-  /** Shows the result of a fetch that was replaced, while its successor goes on. */
-  showEarlier(data: unknown, begunAt: number, askers: Set<Actor>): void {
-    this.#received(askers, begunAt)
-    const state = withData(this.state, data, this.host.clock.now())
-    this.dispatch({
-      type: 'setState',
-      state: { ...state, dataUpdateCount: state.dataUpdateCount + 1 },
-    })
-    this.keepThroughCancel()
-  }
-
   override resume(): void {
     super.resume()
     this.reconsider()
   }
 
   override withdraw(hold: SharedHold): void {
+    // A tab that has closed must not leave half a stream for the next to find.
+    if (!this.holds.has(hold) && this.current?.isLeasedTo(hold)) this.current.undoStream()
     this.actAs(hold.tab, () => super.withdraw(hold))
   }
 
@@ -260,7 +253,7 @@ export class SharedEntry extends Entry implements Filterable {
     if (outcome.ok && served > 1) this.host.timeline.counters.saved += served - 1
     const fetch = this.current
     const isOwn = fetch && (fetch.addsPage || this.host.tabs.size <= 1)
-    const result = fetch && outcome.ok ? this.#accept(fetch, outcome) : outcome
+    const result = fetch && outcome.ok ? acceptResult(this, fetch, outcome) : outcome
     this.actAs(isOwn ? fetch.hold.tab : undefined, () => super.settle(result))
     this.#ended()
   }
@@ -338,34 +331,6 @@ export class SharedEntry extends Entry implements Filterable {
     const fetch = new SharedFetch(this, hold, policy, stopsEarly ? { untilUnchanged: true } : meta)
     if (stopsEarly) fetch.extent = 'changed'
     return fetch
-  }
-
-  /** Fits a fetch's result to what other tabs have done meanwhile, and are reading. */
-  #accept(fetch: SharedFetch, result: Success): Success {
-    const { data: before, dataUpdatedAt } = this.state
-    const { begunAt, addsPage, extent } = fetch
-    if (addsPage) {
-      const data = fetch.isRaced ? addFetchedPage(fetch, result.data, before) : result.data
-      const { askers } = this.requests
-      for (const { tab, holder, isPassive } of hasSlid(before, data) ? this.holds : []) {
-        if (!askers.has(tab) && !isPassive) holder.dismiss?.('requests')
-      }
-      return { ...result, data }
-    }
-    const isPartial = extent === 'changed' && keepsLastPage(before, result.data)
-    this.#received(this.requests.askers, isPartial ? undefined : begunAt)
-    return { ...result, begunAt, updatedAt: isPartial ? dataUpdatedAt : result.updatedAt }
-  }
-
-  /** Data from the server is about to replace what is here. Only a whole query has a `begunAt`. */
-  #received(askers: Set<Actor>, begunAt: number | undefined): void {
-    this.history.overruleGuessers(always)
-    const asked = new Set([...askers].map(({ id }) => id))
-    this.history.reinstate((id, until) =>
-      until === Infinity ? asked.has(id) : until < (begunAt ?? 0),
-    )
-    this.history.forgetGuessers()
-    if (begunAt !== undefined) this.freshness.received(begunAt)
   }
 
   /** A write or an earlier fetch makes the data fresh, but must not for a tab that said otherwise. */

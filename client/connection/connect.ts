@@ -2,7 +2,8 @@ import type { Codec } from '../../shared/wire/codec.js'
 import { Serializer } from '../../shared/wire/serializer.js'
 import { PortLink } from '../link/port-link.js'
 import { checkPartition } from '../partition.js'
-import { checkShareLevel, type ShareLevel } from '../sharing-level.js'
+import { checkShareLevel, type ShareLevel } from '../sharing/level.js'
+import { RULES } from '../sharing/rules.js'
 import type { Connection, Line, LineUser } from '../link/types.js'
 import { browserPlatform, type Platform } from './platform.js'
 import { Supervisor } from './supervisor.js'
@@ -54,6 +55,7 @@ export function connectOn(getPlatform: () => Platform, options: ConnectOptions):
   return {
     isConnection: true,
     sharesAll,
+    rules: RULES,
     partition: checkPartition(options.partition ?? ''),
     broadcast: (topic) => getPlatform().broadcast?.(`tabquery:${topic}:${options.name ?? ''}`),
     open(partition, tab) {

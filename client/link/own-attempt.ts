@@ -37,7 +37,7 @@ export class OwnAttempt {
     this.#signal.abort()
   }
 
-  /** Nobody is told: the requests that wait have moved elsewhere. */
+  /** As `stop`, but nobody is told. */
   abort(): void {
     this.#waiters.length = 0
     this.stop({ ok: true, data: undefined })

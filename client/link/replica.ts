@@ -1,4 +1,4 @@
-import { CancelledError, type CancelOptions } from '../../shared/errors.js'
+import type { CancelOptions } from '../../shared/errors.js'
 import { intendsFetch } from '../../shared/handles.js'
 import type { Intent, OnOutcome, Outcome, Poll, QueryHandle, Write } from '../../shared/handles.js'
 import type { Key } from '../../shared/keys.js'
@@ -6,7 +6,7 @@ import { shallowEqual } from '../../shared/objects.js'
 import { PatchMismatch } from '../../shared/patch/apply.js'
 import { diff } from '../../shared/patch/diff.js'
 import type { PageRequest } from '../../shared/pages.js'
-import { NO_POLICY, resolveSetting, workerRunner, type Policy } from '../../shared/policy.js'
+import { NO_POLICY, resolveSetting, type Policy } from '../../shared/policy.js'
 import {
   EMPTY_STATE,
   plant,
@@ -16,30 +16,24 @@ import {
   type State,
 } from '../../shared/state.js'
 import type { Greeting, QueryCommand, Ref, RefEvent } from '../../shared/wire/protocol.js'
-import type { SweepAction, Update } from '../../shared/wire/protocol.js'
+import type { SweepAction, Update, WireOutcome } from '../../shared/wire/protocol.js'
 import type { Lazy, Numbered } from './command-stream.js'
 import { Copy } from './copy.js'
 import { Demand } from './demand.js'
 import { Ledger } from './ledger.js'
 import { Lessee } from './lessee.js'
-import { OwnAttempt } from './own-attempt.js'
 import { OwnView } from './own-view.js'
 import { describeChange, predictCancel, predictFetch, predictInvalidate } from './predictions.js'
 import type { Prediction } from './predictions.js'
 import { advance, ReplicaWriter } from './replica-writer.js'
-import type { SharedHandle, ReplicaHolder } from './types.js'
+import type { Move, SharedHandle, ReplicaHolder } from './types.js'
 import { warnLocal } from './warn-local.js'
 import { decodeOutcome, plainFetchMeta, type Wire } from './wire.js'
 
 /** Matches no version of the worker's, so whatever is based on it is sent again. */
 const UNNAMED = 0.5
 
-interface Move {
-  lingers: boolean
-  /** What the tab's function has returned, and could not share. */
-  result?: Promise<unknown>
-  sharesRequests?: boolean
-}
+type Departure = Move & { lingers: boolean }
 
 /** For a hold that only asks for results. With `page`, it is on that one page. */
 export interface PassiveTerms {
@@ -212,7 +206,7 @@ export class Replica implements SharedHandle, Lazy {
     const compute = (base: unknown): unknown =>
       needsData && base === undefined ? undefined : change.compute(base)
     const write = { ...change, compute, updatedAt }
-    const keepEdit = (seq: number): void => this.#ownView.keepEdit(this.#holder.state, seq)
+    const keepEdit = (seq: number): void => this.#ownView.keepEdit(seq)
     this.#share(
       { type: 'success', data, dataUpdatedAt: updatedAt, manual: true },
       () =>
@@ -277,7 +271,7 @@ export class Replica implements SharedHandle, Lazy {
   confirm(update: Update): void {
     const { cause, greeting } = update
     this.#leavesFor ??= update.leavesFor
-    if (update.isOverruled) this.#ownView.keepEdit(this.#holder.state)
+    if (update.isOverruled) this.#ownView.keepEdit()
     if (this.#view) this.#view.isOverruled = update.isOverruled === true
     try {
       this.copy.takeIn(update)
@@ -305,9 +299,10 @@ export class Replica implements SharedHandle, Lazy {
       return this.#goOn(this.#holder.state, { lingers: true, sharesRequests })
     }
     const { error, fetchStatus } = this.#ledger.head.state
-    const isWanted = this.#demand.isAwaited || this.#holder.isActive()
-    if (error !== null) this.#wire.errors.warnIfDamaged(this.#key, error, false)
-    if (fetchStatus === 'idle' && this.#isDamaged(error) && isWanted) this.#tryInstead(error)
+    this.#wire.errors.warnIfDamaged(this.#key, error, false)
+    const isOwed = fetchStatus === 'idle' && this.#wire.errors.isDamaged(error)
+    if (isOwed && (this.#demand.isAwaited || this.#holder.isActive()))
+      this.#ownView.tryInstead(error)
     const state = this.#state
     // Data here means that somebody has written since the removal.
     const isGone = wasRemoved && state.data === undefined
@@ -395,12 +390,22 @@ export class Replica implements SharedHandle, Lazy {
   /** What this tab shows. */
   get #state(): State {
     const { state } = this.#ledger.head
-    const needsView = this.#view || this.#isDamaged(state.error ?? state.fetchFailureReason)
-    return needsView ? this.#ownView.apply(state, (error) => this.#isDamaged(error)) : state
+    const isDamaged = this.#wire.errors.isDamaged(state.error ?? state.fetchFailureReason)
+    return this.#view || isDamaged ? this.#ownView.state : state
   }
 
   get #ownView(): OwnView {
-    return (this.#view ??= new OwnView())
+    return (this.#view ??= new OwnView({
+      ledger: this.#ledger,
+      errors: this.#wire.errors,
+      holder: this.#holder,
+      onAttempted: (outcome, isCurrent) => {
+        if (!outcome.ok || !isCurrent || this.#passive) {
+          return this.#show(describeChange(outcome.ok ? 'setState' : 'error', this.#state))
+        }
+        this.write({ compute: () => outcome.data, isUpdater: false })
+      },
+    }))
   }
 
   #holdCommand(): Extract<QueryCommand, { type: 'hold' }> {
@@ -418,7 +423,7 @@ export class Replica implements SharedHandle, Lazy {
   }
 
   /** Moves to this thread with `state`, and goes on with the fetch there. */
-  #goOn(state: State, move: Move): void {
+  #goOn(state: State, move: Departure): void {
     const { isAwaited } = this.#demand
     // A page that is on its way may be for another tab's list.
     const isOwed = this.#holder.isActive() && !(this.#leavesFor && state.fetchMeta?.fetchMore)
@@ -433,13 +438,13 @@ export class Replica implements SharedHandle, Lazy {
     this.#demand.answerAll(state.data)
   }
 
-  #moveOut(state: State, { lingers, ...move }: Move): QueryHandle {
+  #moveOut(state: State, { lingers, ...move }: Departure): QueryHandle {
     const isUnshareable = move.result && true
     const seq = this.#wire.commands.send({ type: 'release', ref: this.ref, lingers, isUnshareable })
     this.#ledger.add(seq, (head) => head)
     this.#onPending(this)
     const local = (this.local = this.#holder.goLocal(state, move))
-    this.#view?.attempt?.abort()
+    this.#view?.close()
     this.#lessee.abort()
     this.#demand.moveWatchTo(local, this.#holder.isActive())
     return local
@@ -463,63 +468,21 @@ export class Replica implements SharedHandle, Lazy {
 
   #cancelled(seq: number, options: CancelOptions): void {
     this.#lastChange = seq
-    this.#stopOwnAttempt()
+    this.#view?.cancel(this.#passive ? undefined : this.#state.data)
     this.#predict(seq, predictCancel(options))
     this.#show({ type: 'setState', state: { fetchStatus: 'idle' } })
   }
 
   #dropView(): void {
-    this.#stopOwnAttempt()
+    this.#view?.cancel(undefined)
     this.#view = undefined
   }
 
-  /** Whether this tab's function would have thrown something better. */
-  #isDamaged(error: unknown): boolean {
-    if (error === null || !this.#wire.errors.isDamaged(error)) return false
-    return workerRunner(this.#holder.policy()) !== undefined
-  }
-
-  #tryInstead(damaged: unknown): OwnAttempt {
-    const view = this.#ownView
-    const earlier = view.attempt
-    if (earlier && earlier.damaged === damaged) return earlier
-    const attempt = (view.attempt = new OwnAttempt(damaged))
-    attempt.whenEnded((outcome) => {
-      earlier?.stop(outcome)
-      if (view.attempt !== attempt || this.local) return
-      const isCurrent = this.#ledger.head.state.error === damaged
-      if (outcome.ok && isCurrent && !this.#passive) {
-        this.write({ compute: () => outcome.data, isUpdater: false })
-      } else {
-        this.#show(describeChange(outcome.ok ? 'setState' : 'error', this.#state))
-      }
-    })
-    attempt.start(this.#holder.run, this.#ledger.head.state.fetchMeta ?? undefined)
-    return attempt
-  }
-
-  #stopOwnAttempt(outcome?: Outcome): void {
-    const view = this.#view
-    const attempt = view?.attempt
-    if (!attempt || attempt.outcome) return
-    view.attempt = undefined
-    const { data } = this.#ledger.head.state
-    const isEmpty = data === undefined || this.#passive
-    attempt.stop(
-      outcome ?? (isEmpty ? { ok: false, error: new CancelledError() } : { ok: true, data }),
-    )
-  }
-
-  #withOutcome(
-    { outcome: wire }: Extract<RefEvent, { type: 'fetched' | 'settled' }>,
-    use: OnOutcome,
-  ): void {
-    const outcome = decodeOutcome(this.#wire, wire, this.#ledger.confirmed.state.data)
-    if (!outcome.ok && this.#isDamaged(outcome.error)) {
-      return this.#tryInstead(outcome.error).whenEnded(use)
-    }
-    if (!outcome.ok || !outcome.skipped) this.#stopOwnAttempt(outcome)
-    use(outcome)
+  #withOutcome({ outcome: sent }: { outcome: WireOutcome }, use: OnOutcome): void {
+    const outcome = decodeOutcome(this.#wire, sent, this.#ledger.confirmed.state.data)
+    const isDamaged = !outcome.ok && this.#wire.errors.isDamaged(outcome.error)
+    if (this.#view || isDamaged) this.#ownView.resolve(outcome, use)
+    else use(outcome)
   }
 
   #share(action: Action | undefined, send: () => void, doHere: (local: QueryHandle) => void): void {

@@ -9,6 +9,7 @@ import type { Seed, State } from '../../shared/state.js'
 import type { Port } from '../../shared/wire/ports.js'
 import type { Batch, Command, Greeting, Invalidation } from '../../shared/wire/protocol.js'
 import type { SweepAction, Topic } from '../../shared/wire/protocol.js'
+import type { RULES } from '../sharing/rules.js'
 import type { OwnHold } from './in-thread.js'
 
 export type FallbackReason =
@@ -41,6 +42,8 @@ export interface Connection {
   readonly partition: string
   /** @internal */
   readonly sharesAll: boolean
+  /** @internal */
+  readonly rules: typeof RULES
   /** @internal To the app's other tabs, for a warning in development. */
   broadcast(topic: string): Port | undefined
   /** @internal */
@@ -171,6 +174,12 @@ export interface Feed {
   maxPages: number | undefined
 }
 
+export interface Move {
+  /** What the tab's function has returned, and could not share. It stands in for the next attempt. */
+  result?: Promise<unknown>
+  sharesRequests?: boolean
+}
+
 export interface ReplicaHolder extends QueryHolder {
   /** Only for the inspector. */
   countObservers(): number
@@ -185,11 +194,8 @@ export interface ReplicaHolder extends QueryHolder {
   greeted(): void
   /** The query was removed from the shared cache. */
   removed(): void
-  /** Goes on in this thread. `result` stands in for the next attempt. */
-  goLocal(
-    state: State,
-    options?: { result?: Promise<unknown>; sharesRequests?: boolean },
-  ): QueryHandle
+  /** Goes on in this thread. */
+  goLocal(state: State, move?: Move): QueryHandle
 }
 
 export interface MutationRequest {

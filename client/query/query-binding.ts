@@ -4,7 +4,7 @@ import { DEFAULT_GC_TIME_MS, type Policy, type Runner, type Settings } from '../
 import type { Action, Seed, StaleTime, State } from '../../shared/state.js'
 import type { Greeting } from '../../shared/wire/protocol.js'
 import { inheritedOption, isOwn, toPolicy } from '../layers.js'
-import type { Feed, ReplicaHolder, RequestsHandle, SharedHandle } from '../link/types.js'
+import type { Feed, Move, ReplicaHolder, RequestsHandle, SharedHandle } from '../link/types.js'
 import { environmentManager } from '../managers/environment.js'
 import type { QueryClient } from '../query-client.js'
 import type { Runtime } from '../runtime.js'
@@ -15,7 +15,6 @@ import { isStream } from './stream-mark.js'
 import { gcTimeWithGrace, staleTimeWithGrace } from './suspense-grace.js'
 
 type AnyOptions = Partial<QueryObserverOptions> & { pages?: number; initialPageParam?: unknown }
-type Move = NonNullable<Parameters<ReplicaHolder['goLocal']>[1]>
 export type Counts = Pick<State, 'dataUpdateCount' | 'errorUpdateCount'>
 
 /** Ties a query to the engine that owns its state, in the worker or in this thread. */

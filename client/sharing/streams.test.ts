@@ -57,6 +57,31 @@ describe.each(setups({ functions: 'closures' }))('%s', (_, setup) => {
     expect([CHUNKS, [...CHUNKS, ...CHUNKS]]).toContainEqual(inB.data)
   })
 
+  it('has each chunk once when the worker dies with the streaming tab', async () => {
+    const { world, run, openTabs } = createSite(setup)
+    const [a, b] = openTabs(2)
+    showStream(a, { refetchMode: 'append' })
+    await run(50)
+    const inB = showStream(b, { refetchMode: 'append' })
+    await run(400)
+    a.close()
+    world.killWorker()
+    await run(5000)
+    expect(inB.result).toMatchObject({ data: CHUNKS, fetchStatus: 'idle' })
+  })
+
+  it('leaves no half of a stream to a tab that opens after the streaming one has closed', async () => {
+    const { run, open } = createSite(setup)
+    const a = open()
+    showStream(a, { refetchMode: 'append' })
+    await run(450)
+    a.close()
+    await run(100)
+    const inB = showStream(open(), { refetchMode: 'append' })
+    await run(2000)
+    expect(inB.data).toEqual(CHUNKS)
+  })
+
   if (setup.share === 'everything') return
 
   it('runs in each tab, which sees every chunk', async () => {

@@ -48,9 +48,6 @@ export function startsWithPages(list: unknown, start: unknown): boolean {
 /** Whether a refetch has kept the last page as it was, and so may not have loaded it. */
 export function keepsLastPage(before: unknown, after: unknown): boolean {
   const count = pageCount(before)
-  return count === pageCount(after) && isEqual(...lastPages(before as Pages, after as Pages))
-}
-
-function lastPages(left: Pages, right: Pages): [unknown, unknown] {
-  return [left?.pages?.at(-1), right?.pages?.at(-1)]
+  const lastOf = (data: unknown): unknown => (data as Pages).pages.at(-1)
+  return count > 0 && count === pageCount(after) && isEqual(lastOf(before), lastOf(after))
 }

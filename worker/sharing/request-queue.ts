@@ -4,6 +4,7 @@ import type { SharedEntry } from '../shared-entry.js'
 import { Burst } from './burst.js'
 import { Overlap, PATIENCE_MS } from './overlap.js'
 import { toRequest, type Call, type Obstacle, type Request } from './request.js'
+import { showEarlier } from './results.js'
 import type { SharedFetch } from './shared-fetch.js'
 import type { Actor, SharedHold } from './shared-hold.js'
 
@@ -47,10 +48,7 @@ export class RequestQueue {
       const { data, dataUpdatedAt: updatedAt } = state
       return call.done?.({ ok: true, data, skipped: true, updatedAt, begunAt: freshness.begunAt })
     }
-    // A poll asks at every tick, however long its last request takes.
-    if (!request.done && [...this.#open].some(({ hold, done }) => hold === call.hold && !done)) {
-      return
-    }
+    if (this.#merge(request)) return
     const { current } = this.#entry
     const isUrgent = request.isExplicit || (current && !current.beginsAfter(request.notBefore))
     if (isUrgent && host.tabs.size > 1) this.#joinBurst(request)
@@ -85,13 +83,13 @@ export class RequestQueue {
     for (const request of this.#open) {
       if (request.tab === tab && !request.ticket) this.#answerCancelled(request, options)
     }
-    // The worker's own cancel is meant for every tab that shares the query's state.
-    const others = this.#detach((one) => (tab.id ? one.tab !== tab : one.hold.isPassive))
-    for (const request of entry.state.data === undefined || entry.freshness.invalidatedAt
-      ? []
-      : others) {
-      if (!request.hold.isPassive) this.#wait(request, 'cancel')
-    }
+    // The worker's cancel, and the stopping of a stream, are meant for all who share the state.
+    const isForAll = !tab.id || (entry.current?.isStream && entry.state.data !== undefined)
+    const others = this.#detach((one) => (isForAll ? one.hold.isPassive : one.tab !== tab))
+    // A first load and an invalidation are owed at once.
+    const mayWait = entry.state.data !== undefined && entry.freshness.invalidatedAt === 0
+    for (const request of others)
+      if (mayWait && !request.hold.isPassive) this.#wait(request, 'cancel')
     entry.actAs(tab, () => entry.cancel(others.length > 0 ? { revert: true } : options))
   }
 
@@ -138,7 +136,7 @@ export class RequestQueue {
       return entry.settle({ ok: true, data })
     }
     this.#overlap?.stopUpTo(begunAt)
-    entry.showEarlier(data, begunAt, new Set(served.map(({ tab }) => tab)))
+    showEarlier(entry, data, begunAt, new Set(served.map(({ tab }) => tab)))
     for (const request of served) this.#answer(request, { ok: true, data, begunAt })
     this.attempted()
   }
@@ -156,6 +154,22 @@ export class RequestQueue {
 
   get #overlapping(): Overlap {
     return (this.#overlap ??= new Overlap(this.#entry, () => this.#repeat()))
+  }
+
+  /** Adds a request to an equal one of its tab's. Every observer asks, and a poll at each tick. */
+  #merge(request: Request): boolean {
+    const { hold, tab, extent, intent, policy, callbacks } = request
+    if (intent.cancelRefetch !== undefined) return false
+    for (const earlier of this.#open) {
+      if (earlier.hold !== hold || earlier.tab !== tab || earlier.extent !== extent) continue
+      // The fetch that it has joined may be on its way out.
+      if (earlier.ticket && !this.#entry.current) continue
+      earlier.callbacks.push(...callbacks)
+      earlier.policy = policy
+      if (earlier.ticket) this.#entry.start(hold, {}, policy, extent)
+      return true
+    }
+    return false
   }
 
   #place(request: Request): void {
@@ -295,7 +309,7 @@ export class RequestQueue {
     const isStreaming = fetch.isStream && state.dataUpdatedAt > fetch.stateAtStart.dataUpdatedAt
     if (isStreaming) return
     this.#replace(fetch, request, true)
-    this.#join({ ...request, extent: fetch.extent, done: undefined })
+    this.#join({ ...request, extent: fetch.extent, callbacks: [] })
   }
 
   /** A request that waits on another tab's attempt, and has none of its own. */
@@ -346,6 +360,6 @@ export class RequestQueue {
     this.#open.delete(request)
     request.ticket = undefined
     this.#stopWaiting(request)
-    request.done?.(outcome)
+    for (const done of request.callbacks) done(outcome)
   }
 }

@@ -19,7 +19,8 @@ export interface Call {
 /** Why a request waits. */
 export type Obstacle = 'edit' | 'cancel' | 'fetch' | 'burst'
 
-export interface Request extends Call {
+export interface Request extends Omit<Call, 'done'> {
+  readonly callbacks: OnOutcome[]
   readonly extent: Extent
   /** The app has called for a refetch. */
   readonly isExplicit: boolean
@@ -40,7 +41,7 @@ export interface Request extends Call {
 
 /** Nothing if the cached data will do. */
 export function toRequest(call: Call): Request | undefined {
-  const { hold, tab, intent, policy } = call
+  const { hold, tab, intent, policy, done } = call
   const { entry, hasOwnData, hasRead, isPassive } = hold
   const { change = 0, reload = 0 } = tab.barriers ?? {}
   const { after = 0 } = intent
@@ -73,7 +74,11 @@ export function toRequest(call: Call): Request | undefined {
     ? entry.host.stamps.next()
     : Math.max(change, reload, after, entry.freshness.invalidatedAt)
   return {
-    ...call,
+    hold,
+    tab,
+    intent,
+    policy,
+    callbacks: done ? [done] : [],
     extent: direction ?? (mayStopEarly ? 'changed' : 'whole'),
     isExplicit,
     notBefore: direction ? 0 : notBefore,

@@ -7,7 +7,7 @@ import { mapPolicy, type Policy, type Runner } from '../../../shared/policy.js'
 import { EMPTY_STATE, type State } from '../../../shared/state.js'
 import type { OwnHold } from '../in-thread.js'
 import type { Replica } from '../replica.js'
-import type { Feed, ReplicaHolder } from '../types.js'
+import type { Feed, Move, ReplicaHolder } from '../types.js'
 import type { Wire } from '../wire.js'
 import type { ResultRequest } from './result-request.js'
 
@@ -95,7 +95,7 @@ export class ResultHolder implements ReplicaHolder {
     this.#onGreeting(this.state)
   }
 
-  goLocal(state: State, move?: { result?: Promise<unknown> }): QueryHandle {
+  goLocal(state: State, move?: Move): QueryHandle {
     this.#nextResult = move?.result
     return this.#wire.tab.holdHere(this.#key, state, this)
   }

@@ -1,9 +1,9 @@
-import { refetch } from './bulk.js'
-import { isTabOnly } from './extras/tab-only.js'
-import type { ForeignInvalidation } from './link/types.js'
-import { tabClock } from './managers/timeout.js'
-import type { QueryClient } from './query-client.js'
-import type { Query } from './query/query.js'
+import { refetch } from '../bulk.js'
+import { isTabOnly } from '../extras/tab-only.js'
+import type { ForeignInvalidation } from '../link/types.js'
+import { tabClock } from '../managers/timeout.js'
+import type { QueryClient } from '../query-client.js'
+import type { Query } from '../query/query.js'
 
 /** Data dated further ahead than this has a wrong date. */
 const MAX_AHEAD_MS = 60_000

@@ -1,4 +1,4 @@
-import { isolate } from '../shared/functions.js'
+import { isolate } from '../../shared/functions.js'
 
 const ECHO_MS = 5000
 const MAX_ECHOES = 3

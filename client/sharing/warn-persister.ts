@@ -1,7 +1,7 @@
-import { coalesce } from '../shared/functions.js'
-import { describeKey } from '../shared/keys.js'
-import { listen, type Port } from '../shared/wire/ports.js'
-import type { QueryClient } from './query-client.js'
+import { coalesce } from '../../shared/functions.js'
+import { describeKey } from '../../shared/keys.js'
+import { listen, type Port } from '../../shared/wire/ports.js'
+import type { QueryClient } from '../query-client.js'
 
 /** `saving` asks who has a paused mutation. The answer describes its key. */
 type Message = { type: 'saving' } | { type: 'paused'; key: string }

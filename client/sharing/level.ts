@@ -1,4 +1,4 @@
-import { describeKey } from '../shared/keys.js'
+import { describeKey } from '../../shared/keys.js'
 
 /** How much a client shares with other tabs. */
 export type ShareLevel = 'everything' | 'requests'

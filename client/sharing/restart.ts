@@ -2,14 +2,14 @@
  * After a clear, mounted observers fetch again. Many apps clear when a fetch fails, so that fetch
  * could cause the next clear, for ever. This decides how each query starts over.
  */
-import { noop } from '../shared/functions.js'
-import type { Outcome } from '../shared/handles.js'
-import { describeKey } from '../shared/keys.js'
-import { EMPTY_STATE, hasBeenFetched, type State } from '../shared/state.js'
-import { isDevelopment } from './development.js'
-import { tabClock } from './managers/timeout.js'
-import type { Running } from './query/query-runner.js'
-import type { AnyQuery } from './query/query.js'
+import { noop } from '../../shared/functions.js'
+import type { Outcome } from '../../shared/handles.js'
+import { describeKey } from '../../shared/keys.js'
+import { EMPTY_STATE, hasBeenFetched, type State } from '../../shared/state.js'
+import { isDevelopment } from '../development.js'
+import { tabClock } from '../managers/timeout.js'
+import type { Running } from '../query/query-runner.js'
+import type { AnyQuery } from '../query/query.js'
 
 /** An error this fresh is taken for the cause of the clear. */
 const CAUSE_MS = 250

@@ -2,10 +2,10 @@
  * A write by filter also changes the matches that only other tabs hold, but the snapshot that the
  * app took before it has none of those. So when the app puts its snapshot back, they are refetched.
  */
-import { noop } from '../shared/functions.js'
-import { isEqual } from '../shared/patch/equal.js'
-import type { Link } from './link/types.js'
-import type { Query } from './query/query.js'
+import { noop } from '../../shared/functions.js'
+import { isEqual } from '../../shared/patch/equal.js'
+import type { Link } from '../link/types.js'
+import type { Query } from '../query/query.js'
 
 const REMEMBERED = 20
 

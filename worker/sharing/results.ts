@@ -1,0 +1,53 @@
+/** Fits a fetch's result to what other tabs have done meanwhile, and to what they are reading. */
+import type { Success } from '../../shared/handles.js'
+import { withData } from '../../shared/state.js'
+import type { SharedEntry } from '../shared-entry.js'
+import { addFetchedPage, hasSlid, keepsLastPage } from './feeds.js'
+import type { SharedFetch } from './shared-fetch.js'
+import type { Actor } from './shared-hold.js'
+
+/** Call it just before the entry takes what it returns. */
+export function acceptResult(entry: SharedEntry, fetch: SharedFetch, result: Success): Success {
+  const { data: before, dataUpdatedAt } = entry.state
+  const { askers } = entry.requests
+  const { begunAt, addsPage, extent } = fetch
+  if (addsPage) {
+    const data = fetch.isRaced ? addFetchedPage(fetch, result.data, before) : result.data
+    for (const { tab, holder, isPassive } of hasSlid(before, data) ? entry.holds : []) {
+      if (!askers.has(tab) && !isPassive) holder.dismiss?.('requests')
+    }
+    return { ...result, data }
+  }
+  const isPartial = extent === 'changed' && keepsLastPage(before, result.data)
+  recordArrival(entry, askers, isPartial ? undefined : begunAt)
+  return { ...result, begunAt, updatedAt: isPartial ? dataUpdatedAt : result.updatedAt }
+}
+
+/** Shows the result of a fetch that was replaced, while its successor goes on. */
+export function showEarlier(
+  entry: SharedEntry,
+  data: unknown,
+  begunAt: number,
+  askers: Set<Actor>,
+): void {
+  recordArrival(entry, askers, begunAt)
+  const state = withData(entry.state, data, entry.host.clock.now())
+  entry.dispatch({
+    type: 'setState',
+    state: { ...state, dataUpdateCount: state.dataUpdateCount + 1 },
+  })
+  entry.keepThroughCancel()
+}
+
+/** Only a result for the whole query has a `begunAt`. A tab's own fetch ends its edit. */
+function recordArrival(
+  { history, freshness }: SharedEntry,
+  askers: Set<Actor>,
+  begunAt: number | undefined,
+): void {
+  const asked = new Set([...askers].map(({ id }) => id))
+  history.overruleGuessers(() => true)
+  history.reinstate((id, until) => (until === Infinity ? asked.has(id) : until < (begunAt ?? 0)))
+  history.forgetGuessers()
+  if (begunAt !== undefined) freshness.received(begunAt)
+}
