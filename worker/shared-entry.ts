@@ -46,6 +46,8 @@ export class SharedEntry extends Entry implements Filterable {
   /** Whether any of its users has asked that it stay off the disk. */
   isEphemeral: boolean
   isPaged = false
+  /** Its function writes to it as it goes. */
+  isStream = false
   /** Whether the last tab to take a hold shares only requests. */
   isResult = false
   readonly freshness = new Freshness()
@@ -96,6 +98,7 @@ export class SharedEntry extends Entry implements Filterable {
       this.keepOffDisk()
     }
     this.isPaged ||= specific.isPaged === true
+    this.isStream ||= specific.isStream === true
     // On its own, a function for one page would put that page where the list of pages belongs.
     for (const settings of specific.isPaged ? Object.values(registered) : []) {
       if (settings.call && !settings.isPaged) settings.run = undefined

@@ -2,7 +2,7 @@
 import { beforeEach, describe, expect, it, vi } from 'vitest'
 import { useFakePage } from './testing/clock.js'
 import { compareTheme } from './testing/compare.js'
-import { inEveryDetail, onceSettled } from './testing/comparisons.js'
+import { inEveryDetail, onceSettled, onceSettledAtRequests } from './testing/comparisons.js'
 import { tabquery } from './testing/libraries.js'
 import { THEMES } from './testing/scenario.js'
 
@@ -17,6 +17,11 @@ vi.setConfig({ testTimeout: 3_600_000 })
 describe.each([
   { claim: 'in-thread, all happens as in TanStack', comparison: inEveryDetail, count: 250 },
   { claim: 'over a port, all settles as in TanStack', comparison: onceSettled, count: 30 },
+  {
+    claim: "at 'requests', all settles as in TanStack",
+    comparison: onceSettledAtRequests,
+    count: 30,
+  },
 ])('$claim', ({ comparison, count }) => {
   it.each(Object.keys(THEMES))('%s', async (theme) => {
     const shareCompared = await compareTheme(theme, count, comparison)

@@ -11,7 +11,6 @@ import type { Runtime } from '../runtime.js'
 import type { QueryObserverOptions } from '../types/query-options.js'
 import { QueryRunner } from './query-runner.js'
 import type { Query } from './query.js'
-import { isStream } from './stream-mark.js'
 import { gcTimeWithGrace, staleTimeWithGrace } from './suspense-grace.js'
 
 type AnyOptions = Partial<QueryObserverOptions> & { pages?: number; initialPageParam?: unknown }
@@ -29,6 +28,7 @@ export class QueryBinding implements ReplicaHolder {
   readonly #query: Query
   readonly #runtime: Runtime
   #local: QueryHandle | undefined
+  #isStream: true | undefined
 
   constructor(query: Query, client: QueryClient) {
     this.#query = query
@@ -69,6 +69,16 @@ export class QueryBinding implements ReplicaHolder {
   /** The query's policy, or whether it is active, may have changed. */
   touch(): void {
     ;(this.shared ?? this.requests)?.touch()
+  }
+
+  /**
+   * The query's function writes to it as it goes. Where the state is the tab's own, so are the
+   * chunks: the attempt under way is then dropped for one that no other tab waits for.
+   */
+  declareStream(): void {
+    this.#isStream = true
+    this.requests?.stopSharing({ lingers: false })
+    this.touch()
   }
 
   /** How often the query has been updated so far. Part of that may be known only later. */
@@ -233,7 +243,7 @@ export class QueryBinding implements ReplicaHolder {
       specific.staleTime = settings.staleTime
       specific.gcTime = settings.gcTime
     }
-    specific.isStream = isStream(options.queryFn) || undefined
+    specific.isStream = this.#isStream
     specific.isPaged = this.#query.queryType === 'infinite'
     specific.needsTab = Boolean(options.persister ?? options.behavior ?? options.pages)
     // A result that is on its way already, as from a server's stream, beats any function.

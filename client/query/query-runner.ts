@@ -11,7 +11,6 @@ import type { QueryClient } from '../query-client.js'
 import type { FetchContext } from '../types/fetching.js'
 import type { QueryFunction, QueryFunctionContext, QueryOptions } from '../types/query-options.js'
 import type { Query } from './query.js'
-import { isStream } from './stream-mark.js'
 
 const attempts = new WeakMap<object, Attempt>()
 
@@ -155,8 +154,7 @@ export class QueryRunner {
 
     const call = (context: QueryFunctionContext, page?: PageRequest): unknown => {
       if (attempt.callWorker) return attempt.callWorker(page)
-      // A stream's chunks go to the tab that runs it, so each tab needs its own.
-      if (binding.requests?.isSharing && !isStream(queryFn)) {
+      if (binding.requests?.isSharing) {
         return this.#request(binding.requests, running, options, page)
       }
       if (typeof queryFn !== 'function') throw missingFunction('queryFn', queryKey)
@@ -202,7 +200,7 @@ export class QueryRunner {
     const { queryFn } = options
     const run = async (leased: Attempt): Promise<unknown> => {
       try {
-        return await (queryFn as QueryFunction)(this.#contextFor(leased, page))
+        return await (queryFn as QueryFunction)(this.#contextFor(leased, page, running.attempt))
       } catch (error) {
         recordFailure(running, error)
         throw error
@@ -216,10 +214,12 @@ export class QueryRunner {
     })
   }
 
-  #contextFor(attempt: Attempt, page?: PageRequest): QueryFunctionContext {
+  /** `own` is the tab's own attempt, where `attempt` is a shared one that serves it. */
+  #contextFor(attempt: Attempt, page?: PageRequest, own?: Attempt): QueryFunctionContext {
     const { shared, requests } = this.#query.binding
     const readSignal = (): AbortSignal => {
       this.wasSignalRead = true
+      void own?.signal
       return attempt.signal
     }
     const context = {

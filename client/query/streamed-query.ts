@@ -1,7 +1,6 @@
 import type { QueryKey } from '../../shared/register.js'
 import type { QueryFunction, QueryFunctionContext } from '../types/query-options.js'
 import { isAbandoned } from './query-runner.js'
-import { markStream } from './stream-mark.js'
 
 type StreamedQueryParams<TChunk, TData, TQueryKey extends QueryKey> = {
   streamFn: (
@@ -25,9 +24,11 @@ export function streamedQuery<
   reducer = (chunks, chunk) => [...(chunks as unknown[]), chunk] as TData,
   initialValue = [] as TData,
 }: StreamedQueryParams<TQueryFnData, TData, TQueryKey>): QueryFunction<TData, TQueryKey> {
-  return markStream<QueryFunction<TData, TQueryKey>>(async (context) => {
+  return async (context) => {
     const { client, queryKey } = context
     const query = client.getQueryCache().find({ queryKey })
+    query?.binding.declareStream()
+    if (isAbandoned(context)) return initialValue
     const isRefetch = query?.isFetched() ?? false
     if (isRefetch && refetchMode === 'reset') {
       query?.setState({ ...query.resetState, fetchStatus: 'fetching' })
@@ -52,5 +53,5 @@ export function streamedQuery<
     }
     if (isHeldBack && !isAbandoned(context)) client.setQueryData<TData>(queryKey, heldBack)
     return client.getQueryData<TData>(queryKey) ?? initialValue
-  })
+  }
 }

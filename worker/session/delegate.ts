@@ -38,7 +38,6 @@ export class Delegate {
         networkMode: rest.networkMode,
         staleTime: rest.staleTime,
         gcTime: rest.gcTime,
-        isStream: rest.isStream,
         run: run && this.#run,
         retry: retry === 'tab' ? this.#judge('retry') : retry,
         retryDelay: retryDelay === 'tab' ? this.#judge('retryDelay') : retryDelay,

@@ -44,7 +44,7 @@ export class SharedFetch extends Fetch {
   }
 
   get isStream(): boolean {
-    return this.owner.policy.specific.isStream === true
+    return this.#entry.isStream
   }
 
   /** For a stream: how many items the query had before it. */

@@ -34,7 +34,7 @@ export class SharedHold extends Hold<SharedEntry> {
     if (!this.isPassive) return super.watch(isObserved, isActive)
     const hasLeft = this.hasRead && !isObserved
     this.hasRead = isObserved
-    if (hasLeft) this.entry.withdraw(this)
+    if (hasLeft) this.#leave()
   }
 
   override cancel(options: CancelOptions): void {
@@ -66,5 +66,16 @@ export class SharedHold extends Hold<SharedEntry> {
     this.entry.history.reinstate((id) => id === this.tab.id)
     super.release()
     this.entry.reconsider()
+  }
+
+  /** Whether a paused fetch ends is for the tab to say: it depends on the tab's own state. */
+  #leave(): void {
+    const { entry } = this
+    const retrier = entry.current?.retrier
+    if (!retrier) return
+    entry.waiters.withdraw(this)
+    if (entry.isWantedBeyond(this.tab)) entry.resume()
+    else if (retrier.isAbortable) entry.cancel({ revert: true })
+    else retrier.mayRetry = false
   }
 }

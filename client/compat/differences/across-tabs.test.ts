@@ -202,15 +202,6 @@ const PINS: Record<string, () => Promise<void>> = {
     expect(onError).toHaveBeenCalledOnce()
   },
 
-  async "Another tab's first load goes on"() {
-    const { a, b, run } = inTwoTabs()
-    const todos = b.observe({ queryKey, queryFn: () => sleep(500).then(() => 'data') })
-    await run()
-    void a.client.cancelQueries()
-    await run(600)
-    expect(todos.now().data).toBe('data')
-  },
-
   async "A promise waits two seconds for other tabs' fetches"() {
     const { a, b, run } = inTwoTabs()
     b.observe({ queryKey, queryFn: () => sleep(9000), initialData: 0, staleTime: Infinity })

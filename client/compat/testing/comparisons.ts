@@ -17,7 +17,7 @@ export const inEveryDetail: Comparison = {
 
 /** The calls of functions, how promises settle, and each state and result after every step. */
 export const onceSettled: Comparison = {
-  openVenue: overPort,
+  openVenue: () => overPort(),
   adapt: forPort,
   countComparable: (scenario, oracle) =>
     Math.min(stepsBeforeMissingFunction(scenario, oracle), stepsBeforeWriteToPausedPages(oracle)),
@@ -28,4 +28,10 @@ export const onceSettled: Comparison = {
       .filter((line) => !/^identity|^promise \d+ of fetchOptimistic/.test(line))
       .map((line) => withoutHistory(line, scenario)),
   ],
+}
+
+/** The same, for a tab that shares only its requests. */
+export const onceSettledAtRequests: Comparison = {
+  ...onceSettled,
+  openVenue: () => overPort('requests'),
 }

@@ -26,13 +26,18 @@ export function inThread(library: Library): Venue {
 }
 
 /** One tab and a worker. Messages take no time, so that timestamps compare with TanStack's. */
-export function overPort(): Venue {
+export function overPort(share?: 'requests'): Venue {
   const restorePorts = deliverInNoTime()
   let dispose: () => void
   return {
     ...inThread(tabquery),
     createClient(config) {
-      const options = { ...(config as QueryClientConfig), focusManager, onlineManager }
+      const options = {
+        ...(config as QueryClientConfig),
+        focusManager,
+        onlineManager,
+        connect: { share },
+      }
       const { client } = new World().openTab(options)
       // The stage mounts it.
       client.unmount()

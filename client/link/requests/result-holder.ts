@@ -83,7 +83,8 @@ export class ResultHolder implements ReplicaHolder {
     // The failure that ends the fetch is counted when the tab's own fetch ends.
     const failureCount = state.fetchFailureCount - Number(fetchStatus === 'idle')
     const isOurs = fetchStatus !== 'idle' || this.replica.isSettled
-    if (isOurs && failureCount > entry.state.fetchFailureCount) {
+    if (isOurs && failureCount > this.request.failureCount) {
+      this.request.failureCount = failureCount
       entry.dispatch({ type: 'failed', failureCount, error })
     }
     if (fetchStatus !== 'idle' && entry.current && fetchStatus !== entry.state.fetchStatus) {

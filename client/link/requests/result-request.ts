@@ -15,6 +15,8 @@ export interface RequestListener {
 
 /** One wait of a tab for the shared result of a query, or of one of its pages. */
 export class ResultRequest {
+  /** The failed attempts that the tab's own state has been told of. */
+  failureCount = 0
   readonly #result: ResultHolder
   readonly #call: SharedCall
   readonly #after: number
@@ -43,7 +45,7 @@ export class ResultRequest {
 
   watch(isObserved: boolean): void {
     this.#hasLeft ||= !isObserved
-    this.#result.replica.watch(isObserved)
+    this.#handle.watch(isObserved, false)
   }
 
   /** Another call in the tab has joined the tab's own fetch. */
@@ -76,7 +78,7 @@ export class ResultRequest {
     return data
   }
 
-  get #handle(): Pick<QueryHandle, 'fetch' | 'cancel' | 'resume'> {
+  get #handle(): Pick<QueryHandle, 'watch' | 'fetch' | 'cancel' | 'resume'> {
     const { replica } = this.#result
     return replica.local ?? replica
   }

@@ -179,6 +179,8 @@ export class SharedRequests implements RequestsHandle, Lazy {
     const { attempt, page } = call
     const intent = this.#intentFor(call)
     const isFirst = this.#cause !== undefined && !attempt.fetchMeta?.fetchMore
+    // The last observer left before the fetch could start.
+    if (this.#own.entry.current?.retrier.mayRetry === false) call.policy.specific.retry = false
     this.#cause = undefined
     this.sendChanges()
     this.#page = page && this.#open(page)
@@ -220,7 +222,12 @@ export class SharedRequests implements RequestsHandle, Lazy {
     }
     if (attempt.fetchMeta?.fetchMore) return { ifStaleAt: now }
     // A later page only has to be newer than the one before it.
-    if (!this.#cause) return within(Infinity)
+    if (!this.#cause) {
+      // A fetch that has begun does not pause between its pages.
+      const mode = resolveSetting('networkMode', policy, this.#own.entry.registered)
+      if (mode !== 'always') policy.specific.networkMode = 'offlineFirst'
+      return within(Infinity)
+    }
     const { intervalMs, ifStaleAt, ifEmpty, cancelRefetch, oncePerReconnect } = this.#cause
     if (intervalMs) return within(Math.min(intervalMs, now - this.#own.entry.state.dataUpdatedAt))
     return { ifStaleAt, ifEmpty, cancelRefetch, oncePerReconnect }
