@@ -245,8 +245,9 @@ export class QueryClient {
     const compute = (previous: Whatever): Whatever => evaluate(updater, previous)
     const known = this.#queryCache.get<Whatever>(this.#hashOf(queryKey))
     if (known) {
-      if (!isUpdater) this.#runtime.rules?.undoFilterWrites(this.#runtime.link, known, updater)
-      return known.write(compute, isUpdater, options)
+      const written = known.write(compute, isUpdater, options)
+      this.#runtime.rules?.undoFilterWrites(this.#runtime.link, known, written)
+      return written
     }
 
     const data = compute(undefined)

@@ -15,7 +15,6 @@ import type { FocusManager, OnlineManager } from './managers/presence.js'
 export interface PendingMutation {
   /** Whether it is a closure that is on its first attempt, or about to be. */
   readonly isUnderWayHere: boolean
-  readonly hasFailed: boolean
   abandon(): void
   /** It goes on, but what its callbacks write belongs to a user who has left. */
   outdate(): void
@@ -183,7 +182,6 @@ export class Runtime implements Presence {
       isFocused: () => this.isFocused(),
       isOnline: () => this.isOnline(),
       isMutating: () => this.pendingMutations.size > 0,
-      isRollingBack: () => [...this.pendingMutations].some(({ hasFailed }) => hasFailed),
       enqueueHere: (request, holder) => this.enqueueHere(request, holder),
       adoptEnv: (env) => void (isCurrent() && (this.env = env as Env)),
       holdHere: (key, state, holder) => this.engine.hold(key, state, holder),

@@ -79,9 +79,9 @@ export class Pager {
         const pageParam = paramBeyond(options, cached, direction)
         return pageParam == null ? cached : await extend(cached, { pageParam, direction })
       }
-      const { untilUnchanged } = attempt.fetchMeta ?? {}
+      const { untilUnchanged, keepsPages } = attempt.fetchMeta ?? {}
       const { pages: asked = untilUnchanged ? 1 : cached.pages.length } = options
-      const wanted = untilUnchanged ? Math.max(asked, cached.pages.length) : asked
+      const wanted = keepsPages ? Math.max(asked, cached.pages.length) : asked
       // One after the other, from the first: a page's old cursor may no longer be valid.
       for (; count === 0 || count < wanted; count++) {
         const pageParam =

@@ -7,7 +7,9 @@ export type StaleTime = number | 'static'
 
 export interface FetchMeta {
   fetchMore?: { direction: 'forward' | 'backward' }
-  /** @internal The pages are another tab's: reload them only up to the first that is unchanged. */
+  /** @internal Another tab is reading the cached pages, so the result must have them all. */
+  keepsPages?: boolean
+  /** @internal Reload the pages only up to the first that is unchanged. */
   untilUnchanged?: boolean
 }
 

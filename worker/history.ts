@@ -9,19 +9,6 @@ export class History {
   stamp = 0
   #marks: Map<string, number> | undefined
   #guessers: Set<string> | undefined
-  /**
-   * The tabs whose guess another has replaced. Each shows its own data until a fetch that began
-   * after this stamp, the end of its mutation. A later worker is not told.
-   */
-  #overruled: Map<string, number> | undefined
-
-  get isGuessed(): boolean {
-    return Boolean(this.#guessers?.size)
-  }
-
-  isGuesser(tab: string | undefined): boolean {
-    return tab !== undefined && this.#guessers?.has(tab) === true
-  }
 
   get guessers(): string[] {
     return [...(this.#guessers ?? [])]
@@ -51,33 +38,6 @@ export class History {
   /** Returns whether the tab was one. */
   deleteGuesser(tab: string): boolean {
     return this.#guessers?.delete(tab) ?? false
-  }
-
-  /** The data is being replaced, and no longer holds the guesses of the tabs that `loses` picks. */
-  overruleGuessers(loses: (tab: string) => boolean): void {
-    for (const tab of this.#guessers ?? []) if (loses(tab)) this.overrule(tab)
-  }
-
-  overrule(tab: string, until = Infinity): void {
-    ;(this.#overruled ??= new Map()).set(tab, until)
-  }
-
-  isOverruled(tab: string): boolean {
-    return this.#overruled?.has(tab) === true
-  }
-
-  /** Whether the tab shows an edit of a mutation that is still pending. */
-  isEditing(tab: string | undefined): boolean {
-    return tab !== undefined && (this.isGuesser(tab) || this.#overruled?.get(tab) === Infinity)
-  }
-
-  /** Lets the tabs that `picks` chooses show the shared data again. Returns whether there were any. */
-  reinstate(picks: (tab: string, until: number) => boolean): boolean {
-    const overruled = this.#overruled
-    if (!overruled) return false
-    const { size } = overruled
-    for (const [tab, until] of overruled) if (picks(tab, until)) overruled.delete(tab)
-    return overruled.size < size
   }
 
   /** The data has come from the server. */

@@ -69,6 +69,7 @@ export class Hub implements SharedHost, Presence {
   /** The worker's own fetches, which no tab would resume. */
   readonly #fetching = new Set<SharedHold>()
 
+  readonly #startedAt: number
   /** What happened while no tab was there to tell. */
   #unreported: unknown[] = []
 
@@ -78,6 +79,7 @@ export class Hub implements SharedHost, Presence {
   ) {
     const { clock, options } = partitions
     this.clock = clock
+    this.#startedAt = clock.now()
     this.serializer = new Serializer(options.codecs, { keepsUnknown: true })
     this.stamps = new Stamps(clock)
     this.courier = new Courier(this.serializer)
@@ -126,9 +128,22 @@ export class Hub implements SharedHost, Presence {
   }
 
   /** Does what the definition of a mutation says should follow its success. */
-  invalidateAfter(mutationKey: Key | undefined): void {
+  invalidateAfter(mutationKey: Key | undefined, queuedAt: number): void {
     for (const queryKey of this.definitions.mutation(mutationKey).invalidates ?? []) {
       void this.client.invalidateQueries({ queryKey })
+    }
+    // A page that was loaded since then stands in for the one that called it.
+    for (const tab of this.tabs) {
+      const loadedAt = Math.max(this.#startedAt, tab.barriers?.reload ?? 0)
+      if (loadedAt > queuedAt) this.refetchAfter(mutationKey, tab)
+    }
+  }
+
+  /** Has the tab that called a mutation refetch its own queries, as if it had invalidated them. */
+  refetchAfter(mutationKey: Key | undefined, caller: Tab): void {
+    for (const key of this.definitions.mutation(mutationKey).invalidates ?? []) {
+      const filter = { queryKey: this.serializer.packKey(key) }
+      caller.invalidations.add({ filter, stamp: this.stamps.next(), refetches: 'own' })
     }
   }
 
@@ -212,6 +227,7 @@ export class Hub implements SharedHost, Presence {
       const guesser = [...this.tabs].find((tab) => tab.id === id)
       if (guesser?.footprints.isMutating) guesser.footprints.addGuess(entry)
       else entry.history.deleteGuesser(id)
+      guesser?.footprints.resume(entry)
       isOrphan ||= !guesser
     }
     return isOrphan
@@ -219,7 +235,7 @@ export class Hub implements SharedHost, Presence {
 
   /** A tab that keeps its own queries through a clear still gets what it had asked for, anew. */
   #wipe(entry: SharedEntry): void {
-    entry.history.reinstate(() => true)
+    entry.edits = undefined
     entry.history.forgetGuessers()
     entry.requests.interrupt(
       ({ hold }) => hold.isPassive,

@@ -14,6 +14,7 @@ import type { Host } from './engine/host.js'
 import { History } from './history.js'
 import type { Keeper } from './keeper.js'
 import { Freshness } from './sharing/freshness.js'
+import { PendingEdits } from './sharing/pending-edits.js'
 import { RequestQueue } from './sharing/request-queue.js'
 import { acceptResult } from './sharing/results.js'
 import { SharedFetch, type Extent } from './sharing/shared-fetch.js'
@@ -51,6 +52,7 @@ export class SharedEntry extends Entry implements Filterable {
   /** Whether the last tab to take a hold shares only requests. */
   isResult = false
   readonly freshness = new Freshness()
+  edits: PendingEdits | undefined
   declare readonly host: SharedHost
   declare readonly holds: Set<SharedHold>
   declare current: SharedFetch | undefined
@@ -143,17 +145,10 @@ export class SharedEntry extends Entry implements Filterable {
 
   /** The state as it concerns one tab. */
   stateFor(tab: Actor): State {
-    const { history, freshness } = this
-    let { state } = this
+    const state = this.#requests?.stateFor(tab) ?? this.state
     // Or the tab's next mount or focus would refetch, and undo its own pending edit.
-    if (history.isEditing(tab.id) && freshness.isInvalidatedOnlyByOthers(tab)) {
-      state = { ...state, isInvalidated: false }
-    }
-    // A request that waits counts as the tab's fetch.
-    const { intent } = this.#requests?.waitingOf(tab) ?? {}
-    if (!intent) return state
-    const fetchStatus = tab.isOnline() ? 'fetching' : 'paused'
-    return { ...state, fetchStatus, fetchMeta: intent.meta ?? null }
+    const isFresh = this.edits?.isPending(tab.id) && this.freshness.isInvalidatedOnlyByOthers(tab)
+    return isFresh ? { ...state, isInvalidated: false } : state
   }
 
   actAs(tab: Actor | undefined, act: () => void): void {
@@ -166,40 +161,32 @@ export class SharedEntry extends Entry implements Filterable {
     }
   }
 
-  /** A tab's write. One that builds on the current data leaves other tabs' edits in it. */
-  change(tab: Actor, action: Action, buildsOnData = false): void {
+  /** A write, or another change of the state that a tab or the worker makes by hand. */
+  change(tab: Actor, action: Action): void {
     const { current: fetch, state: before } = this
     this.actAs(tab, () => this.dispatch(action))
-    if (!buildsOnData && this.state.data !== before.data)
-      this.history.overruleGuessers((id) => id !== tab.id)
+    const isWrite = action.type === 'success'
+    const isEdit = isWrite && tab.isMutating === true
+    if (isEdit) this.edits ??= new PendingEdits()
+    if (isWrite || before.data !== this.state.data) {
+      this.edits?.written(tab.id, before.data, this.state.data, isEdit)
+    }
     if (!fetch || this.current !== fetch) return
     fetch.isRaced ||= fetch.hold.tab !== tab
     const isChunk = fetch.isStream && fetch.isRunning
-    // Another tab's fetch would undo the edit, so it is made again when the mutation has ended.
-    if (this.history.isGuesser(tab.id) && !fetch.addsPage && !isChunk) {
-      const { askers } = this.requests
-      const isOwn = [...askers].some(({ id }) => this.history.isGuesser(id))
-      if (!isOwn)
-        this.requests.interrupt(
-          () => true,
-          () => this.cancel({ silent: true }),
-        )
-      this.shieldEdits()
-    }
+    // A tab that writes after a mutation has ended writes its result, as a rule.
+    const isOutdated = isEdit || fetch.begunAt < (tab.barriers?.change ?? 0)
+    if (isWrite && isOutdated && !fetch.addsPage && !isChunk) this.requests.yieldTo(tab)
   }
 
-  /** The fetch under way will replace the data. A tab that has not asked for it keeps its edit. */
-  shieldEdits(): void {
-    const { current, history } = this
-    if (!current || current.addsPage || !history.isGuessed) return
-    const askers = new Set([...this.requests.askers].map(({ id }) => id))
-    history.overruleGuessers((id) => !askers.has(id))
+  setEdit(tab: string, state: 'shared' | 'overruled'): void {
+    ;(this.edits ??= new PendingEdits()).set(tab, { state })
   }
 
   /** Lets `act` reset or remove the query. What other tabs have asked for is fetched again. */
   empty(tab: Actor, act: () => void): void {
-    this.history.overruleGuessers((id) => id !== tab.id)
-    this.history.reinstate((id) => id === tab.id)
+    if (tab.id) this.edits?.delete(tab.id)
+    this.edits?.overruleAllBut(new Set())
     this.history.forgetGuessers()
     this.requests.interrupt((request) => request.tab !== tab, act)
     this.#tidy()
@@ -208,8 +195,7 @@ export class SharedEntry extends Entry implements Filterable {
   /** After one tab's reset, the others that show the query each need its data again. */
   refill(resetBy: Actor): void {
     for (const hold of this.observingHolds) {
-      const isEmptied =
-        hold.tab !== resetBy && hold.isActive && !this.history.isEditing(hold.tab.id)
+      const isEmptied = hold.tab !== resetBy && hold.isActive && !this.edits?.isPending(hold.tab.id)
       if (isEmptied && this.settingFor(hold, 'run')) {
         hold.fetch({ ifEmpty: true, isImposed: true }, hold.holder.policy())
       }
@@ -330,10 +316,11 @@ export class SharedEntry extends Entry implements Filterable {
     policy: Policy,
     meta: FetchMeta | undefined,
   ): SharedFetch {
-    const stopsEarly = this.#nextExtent === 'changed'
-    const fetch = new SharedFetch(this, hold, policy, stopsEarly ? { untilUnchanged: true } : meta)
-    if (stopsEarly) fetch.extent = 'changed'
-    return fetch
+    const extent = this.#nextExtent
+    const untilUnchanged = extent === 'changed'
+    const keepsPages = this.isPaged && !meta?.fetchMore && this.isHeldBeyond(hold.tab)
+    const paging = untilUnchanged || keepsPages ? { untilUnchanged, keepsPages: true } : meta
+    return Object.assign(new SharedFetch(this, hold, policy, paging), { extent })
   }
 
   /** A write or an earlier fetch makes the data fresh, but must not for a tab that said otherwise. */
@@ -354,7 +341,8 @@ export class SharedEntry extends Entry implements Filterable {
     if (this.#requests?.isOpen) return
     if (this.#requests?.isIdle) this.#requests = undefined
     // No refetch is coming for a tab whose overruled mutation has ended.
-    if (!this.current && this.history.reinstate((_, until) => until < Infinity)) this.announce()
+    if (!this.current && this.edits?.dropEnded()) this.announce()
+    if (this.edits?.size === 0) this.edits = undefined
   }
 
   get #wanting(): Hold[] {

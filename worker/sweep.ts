@@ -81,7 +81,7 @@ function refetch(
       resolve(undefined)
     }
     // The worker's caller may be the function of the very mutation that the fetch waits for.
-    const isHeldUp = requester === hub && entry.history.isGuessed
+    const isHeldUp = requester === hub && entry.edits?.isAnyShared
     if (isHeldUp || entry.stateFor(requester).fetchStatus === 'paused') resolve(undefined)
   })
 }

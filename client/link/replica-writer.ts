@@ -44,8 +44,6 @@ export class ReplicaWriter {
     keepEdit?: (seq: number) => void,
   ): void {
     const ref = this.#ref
-    // A rollback puts back a snapshot, even if an updater returns it.
-    const buildsOnData = isUpdater && !this.#wire.tab.isRollingBack()
     const send = (head: Head, data: unknown, seq?: number): Sent => {
       const isNoop = data === undefined
       const patch = isNoop ? undefined : this.#wire.serializer.packChange(head.state.data, data)
@@ -60,7 +58,6 @@ export class ReplicaWriter {
           delta,
           updatedAt,
           isNoop,
-          buildsOnData,
           isEdit: keepEdit && true,
         }),
         seq,

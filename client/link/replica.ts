@@ -352,7 +352,7 @@ export class Replica implements SharedHandle, Lazy {
     const restore = this.copy.handOn()
     if (!restore) return []
     return [
-      { ...this.#holdCommand(), restore },
+      { ...this.#holdCommand(), restore: { ...restore, isOverruled: this.#view?.isOverruled } },
       ...(this.#lastWatch ? [this.#lastWatch] : []),
       ...this.#demand.pollCommands(ref),
     ]

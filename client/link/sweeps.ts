@@ -37,7 +37,6 @@ export class Sweeps {
       matched: matched.map(({ handle }) => (handle as Replica).ref),
       consults: !isPassive && Boolean(predicate ?? update),
       hasPredicate: predicate !== undefined,
-      isRollback: update && this.#wire.tab.isRollingBack(),
       isPassive,
       ownHashes,
     }

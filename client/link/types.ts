@@ -5,7 +5,7 @@ import type { QueryHandle, QueryHolder } from '../../shared/handles.js'
 import type { Key } from '../../shared/keys.js'
 import type { PageRequest } from '../../shared/pages.js'
 import type { Attempt, Policy, Runner } from '../../shared/policy.js'
-import type { Seed, State } from '../../shared/state.js'
+import type { Seed, StaleTime, State } from '../../shared/state.js'
 import type { Port } from '../../shared/wire/ports.js'
 import type { Batch, Command, Greeting, Invalidation } from '../../shared/wire/protocol.js'
 import type { SweepAction, Topic } from '../../shared/wire/protocol.js'
@@ -53,8 +53,6 @@ export interface Connection {
 /** What a link needs from its client. */
 export interface OwnTab extends Presence {
   isMutating(): boolean
-  /** Whether a mutation has failed, and its callbacks are running. */
-  isRollingBack(): boolean
   adoptEnv(env: object): void
   /** Another tab has cleared the partition. */
   cleared(): void
@@ -164,6 +162,8 @@ export interface SharedCall {
   attempt: Attempt
   page: PageRequest | undefined
   policy: Policy
+  /** The `staleTime` for a result in this state, if the option is a function. */
+  staleTimeFor?: (state: State) => StaleTime | undefined
   /** The tab's function, if it has one. */
   run: ((leased: Attempt) => Promise<unknown>) | undefined
 }

@@ -46,8 +46,6 @@ export class Mutation<
   options!: MutationOptions<TData, TError, TVariables, TOnMutateResult>
   /** @internal Its callbacks do not run: they would write what a logout has just wiped. */
   isAbandoned = false
-  /** @internal Set ahead of its state, before `onError` runs. */
-  hasFailed = false
   readonly mutationId: number
   readonly #client: QueryClient
   readonly #cache: MutationCache
@@ -103,7 +101,6 @@ export class Mutation<
   }
 
   async execute(variables: TVariables): Promise<TData> {
-    this.hasFailed = false
     const { config } = this.#cache
     const self = this as AnyMutation
     const context = callbackContext(this.#client, this.options)
@@ -135,7 +132,6 @@ export class Mutation<
       return data
     } catch (thrown) {
       const error = thrown as Whatever
-      this.hasFailed = true
       const prepared = this.state.context
       if (this.isAbandoned) {
         this.#dispatch({ type: 'error', error })

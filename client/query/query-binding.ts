@@ -81,6 +81,16 @@ export class QueryBinding implements ReplicaHolder {
     this.touch()
   }
 
+  /** The query as it would be in `state`, for an option that is a function of it. */
+  viewIn(state: State): Query {
+    return new Proxy(this.#query, {
+      get(query, name) {
+        const value: unknown = name === 'state' ? state : Reflect.get(query, name)
+        return typeof value === 'function' ? value.bind(query) : value
+      },
+    })
+  }
+
   /** How often the query has been updated so far. Part of that may be known only later. */
   countsSoFar(): () => Counts {
     const { dataUpdateCount, errorUpdateCount } = this.state

@@ -9,7 +9,12 @@ import type { QueryMeta } from '../../shared/register.js'
 import type { RequestsHandle } from '../link/types.js'
 import type { QueryClient } from '../query-client.js'
 import type { FetchContext } from '../types/fetching.js'
-import type { QueryFunction, QueryFunctionContext, QueryOptions } from '../types/query-options.js'
+import type {
+  QueryFunction,
+  QueryFunctionContext,
+  QueryObserverOptions,
+  QueryOptions,
+} from '../types/query-options.js'
 import type { Query } from './query.js'
 
 const attempts = new WeakMap<object, Attempt>()
@@ -197,7 +202,7 @@ export class QueryRunner {
     page: PageRequest | undefined,
   ): Promise<unknown> {
     const { binding } = this.#query
-    const { queryFn } = options
+    const { queryFn, staleTime } = options as Partial<QueryObserverOptions>
     const run = async (leased: Attempt): Promise<unknown> => {
       try {
         return await (queryFn as QueryFunction)(this.#contextFor(leased, page, running.attempt))
@@ -210,6 +215,8 @@ export class QueryRunner {
       attempt: running.attempt,
       page,
       policy: binding.policyFor(options, binding.staleTimeOf(options)),
+      staleTimeFor:
+        typeof staleTime === 'function' ? (state) => staleTime(binding.viewIn(state)) : undefined,
       run: typeof queryFn === 'function' ? run : undefined,
     })
   }

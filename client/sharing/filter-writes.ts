@@ -35,11 +35,11 @@ export function rememberFilterWrite(
   }
 }
 
-/** Call it when the app sets a query's data to a value. */
+/** Call it with what the app has written to a query. */
 export function undoFilterWrites(link: Link | undefined, query: Query, data: unknown): void {
   const list = writes.get(query)
   const at = list?.findIndex(({ before }) => isEqual(before, data)) ?? -1
-  if (!link || !list || at < 0) return
+  if (!link || !list || at < 0 || data === undefined) return
   const undone = list.splice(at)
   const predicate = ({ queryHash }: { queryHash: string }): boolean =>
     undone.some(({ changed }) => changed.has(queryHash))

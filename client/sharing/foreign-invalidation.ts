@@ -17,8 +17,8 @@ export function applyInvalidation(client: QueryClient, invalidation: ForeignInva
   for (const query of client
     .getQueryCache()
     .findAll({ ...invalidation.filter, ignoreUndefined: false })) {
-    const isOwn = !query.binding.shared && !isTabOnly(query.queryKey)
-    if (isOwn && (hashes?.has(query.queryHash) ?? true)) invalidate(client, query, invalidation)
+    const isLocal = !query.binding.shared && !isTabOnly(query.queryKey)
+    if (isLocal && (hashes?.has(query.queryHash) ?? true)) invalidate(client, query, invalidation)
   }
 }
 

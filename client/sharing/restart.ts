@@ -18,15 +18,20 @@ const MAX_FAILED_RESTARTS = 2
 /** How long such a query then waits to see whether the attempt that was under way fails too. */
 const LAST_ATTEMPT_MS = 2000
 /** An app may even clear at each success. Restarts this close together form a row, which ends. */
-const ROW_MS = 5000
+const ROW_MS = 60_000
 const MAX_ROW = 10
+/** A failure or a refusal that is older than this has nothing to do with a clear. */
+const FORGOTTEN_MS = 5000
 
 type Failure = NonNullable<Running['failure']>
 
 interface Restarts {
+  /** How many in a row have failed, or were cut short by the next clear. */
   failed: number
   row: number
+  /** When the last was made, or first refused. */
   at: number
+  isRefused?: boolean
 }
 
 /** By the query that the last restart made. */
@@ -38,16 +43,25 @@ export function planRestart(query: AnyQuery): (successor: AnyQuery) => boolean {
   const { running: attempt, wasSignalRead } = binding.runner
   const running = attempt?.attempt.isLive() ? attempt : undefined
   const now = Date.now()
-  const last = restarts.get(query) ?? { failed: 0, row: 0, at: now }
+  const last: Restarts = restarts.get(query) ?? { failed: 0, row: 0, at: now }
   const failed = state.dataUpdateCount > 0 ? 0 : last.failed
-  const row = now - last.at < ROW_MS ? last.row : 0
+  const row = now - last.at < (last.isRefused ? FORGOTTEN_MS : ROW_MS) ? last.row : 0
   const failure = lastFailure(state, attempt)
-  const isCause = failure && state.data === undefined && now - failure.at < CAUSE_MS
+  const ageMs = now - (failure?.at ?? now)
   const isSpent = failed >= MAX_FAILED_RESTARTS
-  const keepsError = failure && (isCause || isSpent)
+  const isCause = state.status === 'error' && state.data === undefined && ageMs < CAUSE_MS
+  const keepsError = failure && (isCause || (isSpent && ageMs < FORGOTTEN_MS))
   const fetches = !keepsError && row < MAX_ROW
-  const tried = Number(Boolean(running ?? failure) || hasBeenFetched(state))
-  // An interceptor clears and then throws. One that was aborted throws too, so at first it is spared.
+  const hasFailed = Boolean(running ?? failure)
+  const next = fetches
+    ? {
+        failed: failed + Number(hasFailed),
+        row: row + Number(hasFailed || hasBeenFetched(state)),
+        at: now,
+      }
+    : { ...last, ...(!keepsError && !last.isRefused && { at: now, isRefused: true }) }
+  // An interceptor clears and then throws. But the clear itself makes a function throw if that
+  // reads its signal, so such an error counts only once restarts have failed.
   const isSuspect = fetches && running && (isSpent || !wasSignalRead)
   const predecessor = isSuspect ? failureOf(running, isSpent ? LAST_ATTEMPT_MS : 0) : undefined
   if (isDevelopment && !keepsError && !fetches) {
@@ -58,7 +72,7 @@ export function planRestart(query: AnyQuery): (successor: AnyQuery) => boolean {
   }
 
   return (successor) => {
-    restarts.set(successor, fetches ? { failed: failed + tried, row: row + tried, at: now } : last)
+    restarts.set(successor, next)
     successor.binding.runner.predecessor = predecessor
     if (keepsError) showError(successor, failure)
     return fetches
@@ -81,7 +95,7 @@ function lastFailure(state: State, attempt: Running | undefined): Failure | unde
   const { status, error, errorUpdatedAt, fetchStatus, fetchFailureCount } = state
   if (fetchStatus !== 'idle' && attempt?.failure) return attempt.failure
   if (status === 'error') return { error, at: errorUpdatedAt }
-  return fetchFailureCount > 0 ? { error: state.fetchFailureReason, at: 0 } : undefined
+  return fetchFailureCount > 0 ? { error: state.fetchFailureReason, at: Date.now() } : undefined
 }
 
 function showError({ binding }: AnyQuery, { error, at }: Failure): void {
@@ -89,7 +103,7 @@ function showError({ binding }: AnyQuery, { error, at }: Failure): void {
     ...EMPTY_STATE,
     status: 'error',
     error,
-    errorUpdatedAt: at || Date.now(),
+    errorUpdatedAt: at,
     errorUpdateCount: 1,
     fetchFailureCount: 1,
     fetchFailureReason: error,

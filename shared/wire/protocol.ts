@@ -72,6 +72,8 @@ export interface Replicated {
   state: WireState
   delta: Delta
   provenance: Provenance
+  /** The tab shows a pending edit that this copy lacks. */
+  isOverruled?: boolean
 }
 
 /** The tab's own number for a query that it holds, or for a mutation. Never reused. */
@@ -141,8 +143,6 @@ export interface SweepCommand {
   /** A function in the tab must see each other match first. */
   consults: boolean
   hasPredicate?: boolean
-  /** For a write: one of the tab's mutations has just failed. */
-  isRollback?: boolean
   /** The tab shares only requests, so the action outdates its other matches and does no more. */
   isPassive?: boolean
   /** If the key alone does not decide a match: those of the tab's that are not in `matched`. */
@@ -186,8 +186,6 @@ export type QueryCommand = { ref: Ref } & (
       updatedAt: number
       /** It only checks the base. */
       isNoop: boolean
-      /** It keeps what other tabs have written. */
-      buildsOnData?: boolean
       /** A pending mutation made it, and the tab shows it even if it is a no-op here. */
       isEdit?: boolean
     }

@@ -52,14 +52,13 @@ export class Entry {
     return (this.#waiters ??= new Waiters())
   }
 
-  dispatch(action: Action): void {
+  dispatch(action: Action, { keepsPolls = false } = {}): void {
     const state = transition(this.state, action, this.host.clock.now())
     this.state = state
     // A write made during a fetch outlives that fetch's cancellation.
     if (action.type === 'success') this.#stateBeforeFetch = action.manual ? state : EMPTY_STATE
-    this.#poller?.restart(
-      action.type === 'success' && !action.manual ? action.dataUpdatedAt : undefined,
-    )
+    const arrivedAt = action.type === 'success' && !action.manual ? action.dataUpdatedAt : undefined
+    if (!keepsPolls) this.#poller?.restart(arrivedAt)
     for (const hold of this.holds) hold.holder.changed(state, action)
   }
 

@@ -205,13 +205,14 @@ export class Outbox implements JobOwner {
     if (!record) this.#receipts.delete(id)
     // Another worker has sent it, and dropped the receipt before this one could read it.
     if (!record && before?.status === 'pending' && before.stamp > hub.keepsake.clearedAt) {
-      hub.invalidateAfter(new Delivery(hub, before).key)
+      hub.invalidateAfter(new Delivery(hub, before).key, before.queuedAt)
     }
     if (record?.endedAt === undefined || this.#receipts.has(id)) return
     this.#receipts.add(id)
     hub.clock.after(record.endedAt + RECEIPT_LIFE_MS - hub.clock.now(), () => this.dropReceipt(id))
     // Also for a receipt from another worker, which may have died before it could.
-    if (record.status === 'sent') hub.invalidateAfter(new Delivery(hub, record).key)
+    if (record.status === 'sent')
+      hub.invalidateAfter(new Delivery(hub, record).key, record.queuedAt)
   }
 
   #publish(): void {

@@ -27,9 +27,7 @@ export class Footprints {
 
   recordWrite(entry: SharedEntry, seq: number): void {
     this.record(entry, seq)
-    if (!this.isMutating) return
-    this.addGuess(entry)
-    if (entry.history.isOverruled(this.#tab)) this.addOverruled(entry)
+    if (this.isMutating) this.addGuess(entry)
   }
 
   /** The tab is writing on data that it had not seen, so it has no snapshot to roll back to. */
@@ -37,25 +35,25 @@ export class Footprints {
     if (this.isMutating) this.#blind.add(entry)
   }
 
-  /** Takes over the guess that an earlier session of this tab made, or ends it if that is over. */
-  resume(entry: SharedEntry): void {
+  /** Takes over the edit of an earlier session of this tab's, or ends it if its mutation has ended. */
+  resume(entry: SharedEntry, isOverruled = false): void {
+    const tab = this.#tab
     const { history } = entry
-    if (!history.isEditing(this.#tab)) return
-    if (this.isMutating) return void this.#guessed.add(entry)
-    history.deleteGuesser(this.#tab)
-    history.reinstate((tab) => tab === this.#tab)
+    if (!isOverruled && !entry.edits?.has(tab) && !history.guessers.includes(tab)) return
+    if (this.isMutating) {
+      this.#guessed.add(entry)
+      if (isOverruled || !entry.edits?.has(tab))
+        entry.setEdit(tab, isOverruled ? 'overruled' : 'shared')
+    } else {
+      history.deleteGuesser(tab)
+      entry.edits?.delete(tab)
+    }
     entry.announce()
   }
 
-  /** The tab shows an edit that could not be made to the shared data. */
-  addOverruled(entry: SharedEntry): void {
-    entry.history.overrule(this.#tab)
-    this.#guessed.add(entry)
-  }
-
-  /** The entries in which another tab has replaced this one's guess. */
-  get overruled(): SharedEntry[] {
-    return [...this.#guessed].filter((entry) => entry.history.isOverruled(this.#tab))
+  /** The entries that this tab has written to since a mutation became pending. */
+  get edited(): SharedEntry[] {
+    return [...this.#guessed]
   }
 
   /** Gives the entries that a failed mutation's rollback cannot be trusted to have put right. */
@@ -77,9 +75,10 @@ export class Footprints {
 
   /** Gives the entries that still show a guess of this tab's, and stops counting them as such. */
   takeGuesses(): SharedEntry[] {
-    const entries = [...this.#guessed].filter((entry) => entry.history.deleteGuesser(this.#tab))
+    const { edited } = this
+    const entries = edited.filter((entry) => entry.history.deleteGuesser(this.#tab))
     this.#guessed.clear()
-    for (const entry of entries) entry.announce()
+    for (const entry of edited) entry.announce()
     return entries
   }
 }

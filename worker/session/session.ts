@@ -72,6 +72,10 @@ export class Session implements Tab, Watched {
     hub.add(this)
   }
 
+  get isMutating(): boolean {
+    return this.footprints.isMutating
+  }
+
   isFocused(): boolean {
     return this.#isFocused && !this.isSilent()
   }
@@ -156,6 +160,9 @@ export class Session implements Tab, Watched {
   /** Waits for the mutations that outlive the tab: a refetch must not overtake them. */
   #retractGuesses(): void {
     if (!this.isClosed || this.#mutations.size > 0) return
+    // The tab may be back, in a new session.
+    if ([...this.hub.tabs].some(({ id }) => id === this.id)) return
+    for (const { edits } of this.footprints.edited) edits?.delete(this.id)
     this.hub.invalidate(this.footprints.takeGuesses())
     this.hub.forgetEnvIfUnused()
   }
@@ -280,13 +287,9 @@ export class Session implements Tab, Watched {
     const { hub, footprints } = this
     // The shared data lacks these edits. The tab shows its own until the server's has arrived.
     const endedAt = hub.stamps.next()
-    const lacking = footprints.overruled
+    const lacking = footprints.edited.filter(({ edits }) => edits?.mutationEnded(this.id, endedAt))
     hub.invalidate(lacking.filter((entry) => entry.hasFunction))
     const doubtful = footprints.endMutating(isShared)
-    for (const entry of lacking) {
-      entry.history.overrule(this.id, endedAt)
-      entry.announce()
-    }
     if (hasFailed) hub.invalidate(doubtful.filter(({ state }) => !state.isInvalidated))
   }
 

@@ -22,6 +22,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
   readonly #isDurable: boolean
   readonly #runsInWorker: boolean
   readonly #isScoped: boolean
+  readonly #queuedAt: number
   readonly #endsAtClear: boolean
   readonly #onDone: () => void
   #hasStarted = false
@@ -55,6 +56,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
 
     const { id, scope, queuedAt, mayHaveRun = false, seq, epoch } = command
     this.#command = { seq, epoch }
+    this.#queuedAt = queuedAt
     this.#networkMode = resolveSetting('networkMode', policy, registered)
     const isDurable = this.#runsInWorker && queuedAt > 0 && hub.definitions.mutation(key).durable
     const meta = resolveSetting('meta', policy, registered)
@@ -144,11 +146,9 @@ export class TabMutation implements MutationHolder, HostedMutation {
     const { hub, outlet, isClosed } = this.#session
     this.#hasSettled = true
     // The outbox sees to this itself, since the mutation may outlive this worker.
-    if (outcome.ok && !this.#isDurable) hub.invalidateAfter(this.#key)
-    for (const key of outcome.ok ? (hub.definitions.mutation(this.#key).invalidates ?? []) : []) {
-      const filter = { queryKey: hub.serializer.packKey(key) }
-      this.#session.invalidations.add({ filter, stamp: hub.stamps.next(), refetches: 'own' })
-    }
+    if (outcome.ok && !this.#isDurable)
+      hub.invalidateAfter(this.#key, isClosed ? this.#queuedAt : Infinity)
+    if (outcome.ok) hub.refetchAfter(this.#key, this.#session)
     const wire = outlet.encodeOutcome(this.#key, outcome)
     outlet.emit(() => ({ type: 'settled', ref: this.#ref, outcome: wire }))
     if (isClosed || this.#isFinished) this.#finish()

@@ -1,15 +1,21 @@
 import type { Intent, Outcome } from '../../shared/handles.js'
 import { assertArrayKey } from '../../shared/keys.js'
-import type { PageRequest } from '../../shared/pages.js'
+import { queryHashOf, type PageRequest } from '../../shared/pages.js'
 import { NO_POLICY, resolveSetting, type Policy } from '../../shared/policy.js'
 import { EMPTY_STATE, isStaleAt, plant, type Action, type State } from '../../shared/state.js'
 import type { Delta, Greeting, QueryCommand, Ref } from '../../shared/wire/protocol.js'
-import type { Replicated, Update, WireOutcome, WirePolicy } from '../../shared/wire/protocol.js'
+import type {
+  Replicated,
+  SweepAction,
+  Update,
+  WireOutcome,
+  WirePolicy,
+} from '../../shared/wire/protocol.js'
 import { isChange } from '../../shared/wire/protocol.js'
 import { fromWireState, toSparseState } from '../../shared/wire/state.js'
 import type { Stall } from '../command-queue.js'
 import type { SharedEntry } from '../shared-entry.js'
-import { cutsShort, lacksPage, startsWithPages } from '../sharing/feeds.js'
+import { cutsShort, keepingLaterPages, lacksPage, startsWithPages } from '../sharing/feeds.js'
 import { outdate } from '../sharing/outdate.js'
 import type { SharedHold, SharedHolder } from '../sharing/shared-hold.js'
 import { Delegate } from './delegate.js'
@@ -70,11 +76,13 @@ export class TabQuery implements SharedHolder, UpdateSource {
     const hold = (this.#hold = hub.cache.hold(hash, key, session, this, page))
     hold.isPassive = this.entry.isResult = isPassive
     hold.hasOwnData = hold.hasRead = copy !== undefined
-    this.entry.isPaged ||= feed !== undefined
+    const whole = hub.cache.get(queryHashOf(hash))
+    if (whole) whole.isPaged ||= Boolean(feed ?? page)
     if (copy) this.#restore(copy)
     else if ([...hub.tabs].some((tab) => tab.unshareable.has(hash))) this.dismiss('tab')
     else if (feed && !isPassive && this.#hasMovedOn(feed)) this.dismiss('requests')
     for (const tab of copy ? hub.tabs : [session]) tab.footprints.resume(this.entry)
+    if (restore?.isOverruled) session.footprints.resume(this.entry, true)
     this.#foundData = !copy && this.entry.state.data !== undefined
     this.#greeting = greetingFor(this.entry, hub.courier.intern)
     outlet.markChanged(this)
@@ -227,7 +235,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
       provenance,
       greeting,
     }
-    if (this.entry.history.isOverruled(this.#session.id)) update.isOverruled = true
+    if (this.entry.edits?.showsOwnData(this.#session.id)) update.isOverruled = true
     if (this.#leavesFor) update.leavesFor = this.#leavesFor
     return update
   }
@@ -248,19 +256,26 @@ export class TabQuery implements SharedHolder, UpdateSource {
       this.#mirror.distrust()
       this.#session.outlet.markChanged(this)
     }
-    // An app that stores its queries expects old data. No other would ever get any.
+    // With a cache of its own and no persister, a tab that has no data would never get stale data.
     if (!intent.ifEmpty || this.entry.isStored) return intent
     return { ...intent, ifEmpty: false, ifStaleAt: this.entry.host.clock.now() }
   }
 
   #outdate(drops: boolean): void {
-    const { hub } = this.#session
-    const { queryKey, queryHash, isPaged } = this.entry
     const action = { type: drops ? 'remove' : 'write' } as const
-    const filter = { queryKey, exact: true }
     this.#mayBeAltered = true
-    outdate(hub, action, [this.entry, ...(isPaged ? hub.cache.findPages(filter, queryHash) : [])])
-    if (isPaged) hub.keeper?.swept(action, filter, queryHash)
+    outdate(this.#session.hub, action, [this.entry])
+    this.#outdatePages(action)
+    const { queryKey, queryHash, isPaged } = this.entry
+    if (isPaged) this.#session.hub.keeper?.swept(action, { queryKey, exact: true }, queryHash)
+  }
+
+  #outdatePages(action: SweepAction): void {
+    const { hub } = this.#session
+    const { queryKey, queryHash } = this.entry
+    const pages = hub.cache.findPages({ queryKey, exact: true }, queryHash)
+    outdate(hub, action, pages)
+    this.entry.isPaged ||= pages.length > 0
   }
 
   /** Every other tab's result would fail to cross as well, so none has to wait for its turn. */
@@ -296,10 +311,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     return this.delegate.toPolicy(wire, this.entry.registered)
   }
 
-  #write(
-    { delta, updatedAt, isNoop, isEdit, buildsOnData = false }: Command<'write'>,
-    seq: number,
-  ): Stall | void {
+  #write({ delta, updatedAt, isNoop, isEdit }: Command<'write'>, seq: number): Stall | void {
     const { hub, queue, isClosed } = this.#session
     if (!isClosed && !hub.turns.mayWrite(this.entry, queue)) return {}
     const read = this.#mirror.read(delta, this.entry.state.data)
@@ -309,14 +321,16 @@ export class TabQuery implements SharedHolder, UpdateSource {
       // The updater went with its tab. The server is now the only one who knows the outcome.
       return hub.invalidate([this.entry])
     }
-    if (isNoop && isEdit && this.#session.footprints.isMutating) {
-      this.#session.footprints.addOverruled(this.entry)
-      this.#session.outlet.markChanged(this)
-    }
+    if (isNoop && isEdit) this.#session.footprints.resume(this.entry, true)
     if (isNoop) return
     this.#session.footprints.recordWrite(this.entry, seq)
     this.#mirror.adopt(delta.version, read.data)
-    this.#hold.write({ compute: () => read.data, isUpdater: buildsOnData, updatedAt })
+    const { entry } = this
+    const { before } = entry.edits?.get(this.#session.id)?.change ?? {}
+    const isShared = entry.isHeldBeyond(this.#session)
+    const data = isShared ? keepingLaterPages(read.data, before, entry.state.data) : read.data
+    this.#hold.write({ compute: () => data, isUpdater: false, updatedAt })
+    if (entry.isPaged) this.#outdatePages({ type: 'write' })
   }
 
   #takeResult({ lease, delta, updatedAt }: Command<'result'>): Stall | void {

@@ -58,15 +58,17 @@ export class TabSweep {
       else if (consults) this.#questions.set(entry.queryHash, { entry, withData: false })
       else this.#chosen.add(entry)
     }
-    // Only the tab can tell which results match. It takes none of the others from before now.
+    // Only the tab can judge its own queries. Of the others, any with the key may be meant.
     const own = ownHashes && new Set(ownHashes)
-    const known = results.filter(({ queryHash }) => own?.has(queryHashOf(queryHash)) ?? true)
-    const isUnsure = own && (isPassive || known.length < results.length)
-    if (isUnsure && action.type !== 'cancel' && action.type !== 'refetch') {
-      session.barriers.change = hub.stamps.next()
-    }
-    outdate(hub, action, known)
-    if (!(isPassive && own)) hub.keeper?.swept(action, filter, hash)
+    const isSpared = (hash: string): boolean =>
+      own?.has(hash) === false &&
+      [...(hub.cache.get(hash)?.holds ?? [])].some(({ tab }) => tab === session)
+    outdate(
+      hub,
+      action,
+      results.filter(({ queryHash }) => !isSpared(queryHashOf(queryHash))),
+    )
+    hub.keeper?.swept(action, filter, hash)
     this.#ask()
   }
 
@@ -114,7 +116,7 @@ export class TabSweep {
           dataUpdatedAt: pick.updatedAt,
           manual: true,
         } as const
-        entry.change(this.#session, write, !this.#command.isRollback)
+        entry.change(this.#session, write)
         if (this.#isBeyondRecall(entry)) entry.invalidate(undefined)
       } else {
         this.#chosen.add(entry)

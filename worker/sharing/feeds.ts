@@ -22,6 +22,15 @@ export function addFetchedPage(fetch: SharedFetch, result: unknown, current: unk
   return addPage(current as Pages, pages.at(end), { pageParam, direction }, maxPages)
 }
 
+/** A rollback puts back `snapshot`, which lacks the pages that another tab has loaded since. */
+export function keepingLaterPages(written: unknown, snapshot: unknown, current: unknown): unknown {
+  const count = pageCount(written)
+  if (count === 0 || count >= pageCount(current) || !isEqual(written, snapshot)) return written
+  const { pages, pageParams } = current as Pages
+  if (!isEqual(pageParams.slice(0, count), (written as Pages).pageParams)) return written
+  return { pages: [...(written as Pages).pages, ...pages.slice(count)], pageParams }
+}
+
 /** Whether adding a page has dropped one at the other end. */
 export function hasSlid(before: unknown, after: unknown): boolean {
   if (pageCount(before) === 0 || pageCount(after) === 0) return false

@@ -16,12 +16,13 @@ export const PATIENCE_MS = 5025
  */
 export class Overlap {
   readonly #entry: SharedEntry
-  readonly #onOverdue: () => void
+  readonly #onOverdue: () => boolean
   readonly #replaced = new Set<SharedFetch>()
   #repeats = 0
   #cancelTimer: CancelTimer | undefined
 
-  constructor(entry: SharedEntry, onOverdue: () => void) {
+  /** `onOverdue` returns whether it has started another attempt. */
+  constructor(entry: SharedEntry, onOverdue: () => boolean) {
     this.#entry = entry
     this.#onOverdue = onOverdue
   }
@@ -32,14 +33,14 @@ export class Overlap {
     return fetches.some((fetch) => fetch?.hold === hold && fetch.isRunning)
   }
 
-  /** Call it while some tab waits on an attempt that is not its own. */
+  /** Call it while the fetch concerns a tab that it was not started for. */
   watch(fetch: SharedFetch): void {
     const { clock } = this.#entry.host
-    const ageMs = Math.max(0, clock.now() - fetch.attemptedAt)
+    const ageMs = fetch.isRunning ? Math.max(0, clock.now() - fetch.attemptedAt) : 0
     this.#cancelTimer ??= clock.after(Math.max(0, PATIENCE_MS * 2 ** this.#repeats - ageMs), () => {
       this.#cancelTimer = undefined
       this.#repeats++
-      this.#onOverdue()
+      if (!this.#onOverdue()) this.#repeats--
     })
   }
 

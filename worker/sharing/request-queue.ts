@@ -1,12 +1,14 @@
 import { CancelledError, type CancelOptions } from '../../shared/errors.js'
 import type { Outcome } from '../../shared/handles.js'
+import { mayStart, resolveSetting } from '../../shared/policy.js'
+import { transition, type Action, type State } from '../../shared/state.js'
 import type { SharedEntry } from '../shared-entry.js'
 import { Burst } from './burst.js'
 import { Overlap, PATIENCE_MS } from './overlap.js'
-import { toRequest, type Call, type Obstacle, type Request } from './request.js'
+import { cachedOutcome, toRequest, type Call, type Obstacle, type Request } from './request.js'
 import { showEarlier } from './results.js'
 import type { SharedFetch } from './shared-fetch.js'
-import type { Actor, SharedHold } from './shared-hold.js'
+import { idsOf, type Actor, type SharedHold } from './shared-hold.js'
 
 const LONGEST_WAIT_MS: Record<Obstacle, number> = {
   // Another tab's mutation has written to the query, and the server may not have that yet.
@@ -16,6 +18,13 @@ const LONGEST_WAIT_MS: Record<Obstacle, number> = {
   // A fetch that cannot serve the request is under way, and another tab needs it.
   fetch: PATIENCE_MS,
   burst: 1000,
+}
+
+/** A request that has given way this often, or has sat out an edit, does so no more. */
+const MAX_INTERRUPTIONS = 2
+
+function isProtected({ interruptions, outwaited }: Request): boolean {
+  return interruptions >= MAX_INTERRUPTIONS || outwaited?.includes('edit') === true
 }
 
 /**
@@ -28,6 +37,8 @@ export class RequestQueue {
   readonly #open = new Set<Request>()
   #overlap: Overlap | undefined
   #burst: Burst | undefined
+  /** The tabs whose retries have run out while the fetch goes on for another. Each shows its error. */
+  #spent: Map<Actor, { action: Action; count: number; at: number }> | undefined
 
   constructor(entry: SharedEntry) {
     this.#entry = entry
@@ -42,12 +53,16 @@ export class RequestQueue {
   }
 
   add(call: Call): void {
-    const { state, freshness, host } = this.#entry
-    const request = toRequest(call)
-    if (!request) {
-      const { data, dataUpdatedAt: updatedAt } = state
-      return call.done?.({ ok: true, data, skipped: true, updatedAt, begunAt: freshness.begunAt })
-    }
+    const { host } = this.#entry
+    const { hold } = call
+    host.stamps.witness(call.intent.after ?? 0)
+    this.#spent?.delete(call.tab)
+    const cached = cachedOutcome(call)
+    const request = cached ? undefined : toRequest(call)
+    hold.hasOwnData = true
+    hold.hasRead ||= !cached || hold.isObserved
+    hold.hasLeft = false
+    if (!request) return call.done?.(cached!)
     if (this.#merge(request)) return
     const { current } = this.#entry
     const isUrgent = request.isExplicit || (current && !current.beginsAfter(request.notBefore))
@@ -56,12 +71,22 @@ export class RequestQueue {
     this.#place(request)
   }
 
-  /** The request of this tab's that has yet to start, if any. One that was cancelled shows as such. */
-  waitingOf(tab: Actor): Request | undefined {
-    for (const request of this.#open) {
-      const { obstacle = 'cancel' } = request.waitsFor ?? {}
-      if (request.tab === tab && obstacle !== 'cancel') return request
+  /** The entry's state, with the fetch as it concerns one tab. */
+  stateFor(tab: Actor): State {
+    const { state, current } = this.#entry
+    const own = [...this.#open].filter((request) => request.tab === tab)
+    // A request that waits counts as the tab's fetch, unless it waits because it was cancelled.
+    const waiting = own.find(({ waitsFor }) => waitsFor && waitsFor.obstacle !== 'cancel')
+    if (waiting) {
+      const fetchStatus = this.#hasNetwork(waiting) ? 'fetching' : 'paused'
+      return { ...state, fetchStatus, fetchMeta: waiting.intent.meta ?? null }
     }
+    const spent = this.#spent?.get(tab)
+    if (spent)
+      return transition({ ...state, fetchFailureCount: spent.count }, spent.action, spent.at)
+    // Many apps load no more while `isFetching`, so another tab's hung request must not show.
+    const isHidden = current?.isOverdue && own.length === 0 && state.data !== undefined
+    return isHidden ? { ...state, fetchStatus: 'idle' } : state
   }
 
   /** The tabs that the fetch under way is for. */
@@ -85,7 +110,13 @@ export class RequestQueue {
     }
     // The worker's cancel, and the stopping of a stream, are meant for all who share the state.
     const isForAll = !tab.id || (entry.current?.isStream && entry.state.data !== undefined)
-    const others = this.#detach((one) => (isForAll ? one.hold.isPassive : one.tab !== tab))
+    const goesOn = (one: Request): boolean => (isForAll ? one.hold.isPassive : one.tab !== tab)
+    if (this.#joined.filter(goesOn).some(isProtected)) {
+      for (const request of this.#joined)
+        if (!goesOn(request)) this.#answerCancelled(request, options)
+      return this.#shieldEdits()
+    }
+    const others = this.#detach(goesOn)
     // A first load and an invalidation are owed at once.
     const mayWait = entry.state.data !== undefined && entry.freshness.invalidatedAt === 0
     for (const request of others)
@@ -93,12 +124,36 @@ export class RequestQueue {
     entry.actAs(tab, () => entry.cancel(others.length > 0 ? { revert: true } : options))
   }
 
+  /** The fetch would undo what this tab has written. If it is only other tabs', it is made again. */
+  yieldTo(writer: Actor): void {
+    const entry = this.#entry
+    const staysOn = (request: Request): boolean =>
+      request.tab === writer || entry.edits?.isPending(request.tab.id) || isProtected(request)
+    if (this.#joined.some(staysOn)) this.#shieldEdits()
+    else
+      this.interrupt(
+        () => true,
+        () => entry.cancel({ silent: true }),
+      )
+  }
+
   /** Ends the requests of a tab whose cancels are its own. The fetch goes on if another wants it. */
   abandon(hold: SharedHold): void {
     const entry = this.#entry
     for (const request of this.#open) if (request.hold === hold) this.#answerCancelled(request)
     entry.waiters.withdraw(hold)
-    if (!entry.isWantedBeyond(hold.tab)) entry.cancel({ revert: true })
+    if (entry.isWantedBeyond(hold.tab)) this.stopIfUnwanted()
+    else entry.cancel({ revert: true })
+  }
+
+  /** As in one tab when its last observer leaves. A paused fetch is for each tab itself to end. */
+  stopIfUnwanted(): void {
+    const entry = this.#entry
+    const retrier = entry.current?.retrier
+    const isAsked = entry.waiters.askers.some(({ hold }) => !(hold as SharedHold).hasLeft)
+    if (!retrier || isAsked || entry.observingHolds.length > 0) return
+    if (retrier.isAbortable) entry.cancel({ revert: true })
+    else retrier.mayRetry = false
   }
 
   /** Lets `stop` end the fetch. The requests that `goesOn` picks are then made again. */
@@ -111,17 +166,27 @@ export class RequestQueue {
     this.reconsider()
   }
 
+  /** Call it when an attempt has begun, or the tabs that wait for it have changed. */
   attempted(): void {
-    const fetch = this.#entry.current
-    if (fetch?.isRunning && this.#unserved()) this.#overlapping.watch(fetch)
+    const entry = this.#entry
+    const fetch = entry.current
+    if (!fetch || entry.state.fetchStatus === 'paused') return
+    const isOnShow = fetch.isRunning && !fetch.isOverdue && entry.isHeldBeyond(fetch.hold.tab)
+    if (isOnShow || this.#unserved(fetch)) this.#overlapping.watch(fetch)
   }
 
   /** An attempt has failed, and another follows. A tab that wants no more gets the error now. */
   failed(fetch: SharedFetch, error: unknown): void {
     this.#overlap?.unwatch()
+    fetch.isOverdue = false
     for (const request of this.#joined) {
-      const isSpent = ++request.failureCount > fetch.retriesOf(request.policy)
-      if (isSpent && request.hold !== fetch.owner.hold) this.#answer(request, { ok: false, error })
+      const { hold, tab, policy } = request
+      const count = request.failureCount++
+      if (count < fetch.retriesOf(policy) || hold === fetch.owner.hold) continue
+      this.#answer(request, { ok: false, error })
+      if (hold.isPassive || hold.tab !== tab) continue
+      const at = this.#entry.host.clock.now()
+      ;(this.#spent ??= new Map()).set(tab, { action: { type: 'error', error }, count, at })
     }
   }
 
@@ -145,7 +210,7 @@ export class RequestQueue {
   ended(): void {
     this.#overlap?.unwatch()
     this.#overlap?.stopUpTo(Infinity)
-    this.#overlap = undefined
+    this.#overlap = this.#spent = undefined
   }
 
   get #joined(): Request[] {
@@ -216,18 +281,19 @@ export class RequestQueue {
 
   #obstacleTo(request: Request): Obstacle | undefined {
     const entry = this.#entry
-    const { current: fetch, history } = entry
+    const { current: fetch, edits } = entry
     const { tab, hold, extent, isExplicit } = request
     const addsPage = extent === 'forward' || extent === 'backward'
     // A function in the worker may ask on behalf of the very mutation that is pending.
     const isWorkersCall = !tab.id && !isExplicit
-    const isOtherKind = addsPage || fetch?.addsPage || (fetch?.extent === 'changed' && !isExplicit)
+    const loadsOtherPages =
+      addsPage || fetch?.addsPage || (fetch?.extent === 'changed' && !isExplicit)
     const isOthers = hold.isPassive || [...this.askers].some((one) => one !== tab)
     const obstacles: Record<Obstacle, unknown> = {
-      edit: history.isGuessed && !history.isGuesser(tab.id) && !addsPage && !isWorkersCall,
+      edit: edits?.isAnyShared && !edits.isPending(tab.id) && !addsPage && !isWorkersCall,
       cancel: request.waitsFor?.obstacle === 'cancel',
       // Restarting a first load at each invalidation could keep it from ever arriving.
-      fetch: fetch && ((isOtherKind && isOthers) || this.#invalidatesLoad(request, fetch)),
+      fetch: fetch && ((loadsOtherPages && isOthers) || this.#invalidatesLoad(request, fetch)),
       burst:
         request.isEcho &&
         this.#burst?.holdsBack(
@@ -240,10 +306,12 @@ export class RequestQueue {
   }
 
   #wait(request: Request, obstacle: Obstacle): void {
-    const { hold, tab, waitsFor } = request
-    // Offline no mutation can end, and no fetch could start.
+    const { hold, waitsFor, interruptions } = request
+    // Time offline does not count. Two fetches that hang must not take turns for ever.
     const isTimed =
-      obstacle === 'edit' ? tab.isOnline() : obstacle !== 'fetch' || !request.hasYielded
+      obstacle === 'edit'
+        ? this.#hasNetwork(request)
+        : obstacle !== 'fetch' || interruptions < MAX_INTERRUPTIONS
     if (waitsFor?.obstacle === obstacle && Boolean(waitsFor.cancelTimer) === isTimed) return
     waitsFor?.cancelTimer?.()
     const giveUp = (): void => {
@@ -277,48 +345,69 @@ export class RequestQueue {
     })
     // Its own fetch has just got the network, which a paused one here may be waiting for.
     if (hold.isPassive) this.#entry.current?.retrier.resume()
-    this.#entry.shieldEdits()
+    this.#shieldEdits()
     this.attempted()
+  }
+
+  /** The fetch will replace the data. A tab that has not asked for it keeps its edit on show. */
+  #shieldEdits(): void {
+    const { current, edits } = this.#entry
+    if (!current || current.addsPage || !edits?.isAnyShared) return
+    edits.overruleAllBut(idsOf(this.askers))
+    for (const { holder } of this.#entry.holds) holder.changed(this.#entry.state, { type: 'fetch' })
+  }
+
+  #hasNetwork({ tab, policy }: Request): boolean {
+    return mayStart(resolveSetting('networkMode', policy, this.#entry.registered), tab.isOnline())
   }
 
   /** Makes way for `request`. Those who waited for the fetch wait for the new one, if it will do. */
   #replace(fetch: SharedFetch, request: Request, isOverdue = false): void {
     const entry = this.#entry
-    const others = this.#joined.filter(({ tab }) => tab !== request.tab)
-    const isOtherKind = fetch.addsPage
-      ? fetch.extent !== request.extent
-      : request.intent.meta?.fetchMore
-    if (isOtherKind) {
-      for (const one of this.#detach(({ tab }) => tab !== request.tab)) one.hasYielded = true
-    }
-    const isWanted =
-      isOverdue || entry.state.data === undefined || others.some(({ hold }) => hold.isPassive)
-    const runsOn = isWanted && fetch.isRunning && !isOtherKind && !fetch.isStream
+    const isOthers = ({ tab }: Request): boolean => tab !== request.tab
+    const others = this.#joined.filter(isOthers)
+    const staysJoined = fetch.addsPage
+      ? fetch.extent === request.extent
+      : !request.intent.meta?.fetchMore
+    // Tabs that refetch in turn would otherwise never let an answer arrive.
+    const isAwaited = others.some(({ hold, interruptions }) => hold.isPassive || interruptions > 0)
+    const isWanted = isOverdue || isAwaited || entry.state.data === undefined
+    const isTakenOver = !fetch.isLeasedTo(request.hold)
+    if (staysJoined) for (const other of others) other.interruptions ||= 1
+    else this.#detach(isOthers)
     entry.endFetch()
-    if (runsOn && !fetch.isLeasedTo(request.hold)) return this.#overlapping.keep(fetch)
+
+    if (isWanted && staysJoined && isTakenOver && fetch.isRunning && !fetch.isStream) {
+      return this.#overlapping.keep(fetch)
+    }
     fetch.retrier.stop()
-    if (isOtherKind) this.ended()
-    if (!fetch.isLeasedTo(request.hold)) fetch.undoStream()
+    if (!staysJoined) this.ended()
+    if (isTakenOver) fetch.undoStream()
   }
 
-  /** Gives a tab that has waited too long an attempt of its own. */
-  #repeat(): void {
-    const { current: fetch, state } = this.#entry
-    const request = this.#unserved()
-    if (!fetch?.isRunning || !request) return
-    const isStreaming = fetch.isStream && state.dataUpdatedAt > fetch.stateAtStart.dataUpdatedAt
-    if (isStreaming) return
-    this.#replace(fetch, request, true)
-    this.#join({ ...request, extent: fetch.extent, callbacks: [] })
+  /** The fetch has given no sign of life for too long. Returns whether a tab got an attempt of its own. */
+  #repeat(): boolean {
+    const entry = this.#entry
+    const { current: fetch, state } = entry
+    if (!fetch || state.fetchStatus === 'paused') return false
+    if (fetch.isStream && state.dataUpdatedAt > fetch.stateAtStart.dataUpdatedAt) return false
+    const request = this.#unserved(fetch)
+    if (request) {
+      this.#replace(fetch, request, true)
+      this.#join({ ...request, extent: fetch.extent, callbacks: [] })
+    }
+    if (entry.current?.isRunning) entry.current.isOverdue = true
+    entry.announce()
+    return request !== undefined
   }
 
-  /** A request that waits on another tab's attempt, and has none of its own. */
-  #unserved(): Request | undefined {
-    const fetch = this.#entry.current
+  /** A request that waits on another tab's attempt, or has only ever waited for its next retry. */
+  #unserved(fetch: SharedFetch): Request | undefined {
     for (const request of this.#open) {
-      const { hold, ticket } = request
-      const isOthers = ticket && hold !== fetch?.hold && !this.#overlap?.isServing(hold)
-      if (isOthers && this.#entry.waiters.isAsking(hold)) return request
+      const { hold, ticket, failureCount } = request
+      const isOthers = ticket && hold !== fetch.hold && !this.#overlap?.isServing(hold)
+      const isStuck = fetch.isRunning || failureCount === 0
+      if (isOthers && isStuck && this.#entry.waiters.isAsking(hold)) return request
     }
   }
 
@@ -335,7 +424,10 @@ export class RequestQueue {
   #detach(picks: (request: Request) => boolean): Request[] {
     const { waiters } = this.#entry
     const detached = this.#joined.filter((one) => picks(one) && waiters.isAsking(one.hold))
-    for (const request of detached) request.ticket = undefined
+    for (const request of detached) {
+      request.ticket = undefined
+      request.interruptions++
+    }
     return detached
   }
 

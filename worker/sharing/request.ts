@@ -1,6 +1,6 @@
 /** One call for a shared query's data, and which results are good enough for it. */
 import type { CancelTimer } from '../../shared/clock.js'
-import type { Intent, OnOutcome } from '../../shared/handles.js'
+import type { Intent, OnOutcome, Outcome } from '../../shared/handles.js'
 import { pageCount } from '../../shared/pages.js'
 import { resolveSetting, type Policy } from '../../shared/policy.js'
 import type { Extent } from './shared-fetch.js'
@@ -33,35 +33,50 @@ export interface Request extends Omit<Call, 'done'> {
   outwaited?: Obstacle[]
   /** It follows another tab's refetch closely. */
   isEcho?: boolean
-  /** It has lost its fetch to one that waited for it, and must not do the same in return. */
-  hasYielded?: boolean
+  /** How often another tab has stopped or replaced the fetch that it had joined. */
+  interruptions: number
   /** Attempts that have failed since it joined. */
   failureCount: number
 }
 
-/** Nothing if the cached data will do. */
-export function toRequest(call: Call): Request | undefined {
-  const { hold, tab, intent, policy, done } = call
-  const { entry, hasOwnData, hasRead, isPassive } = hold
+/** A tab may hear of the network's return this much later than another, and still share its refetch. */
+const RECONNECT_SPREAD_MS = 10_000
+
+/** The outcome of the call, if it needs no request. */
+export function cachedOutcome({ hold, tab, intent, policy }: Call): Outcome | undefined {
+  const { entry, hasOwnData, isPassive } = hold
+  const { state, freshness, host } = entry
+  const { begunAt, invalidatedAt } = freshness
   const { change = 0, reload = 0 } = tab.barriers ?? {}
-  const { after = 0 } = intent
-  entry.host.stamps.witness(after)
-  hold.hasOwnData = true
+  const now = host.clock.now()
+
+  // Polls that fail are shared too. `staleTime` is then the age of what the tab has.
+  const { intervalMs } = intent
+  const failedSince = Math.max(now - Number(policy.specific.staleTime), change, reload)
+  const hasJustFailed = state.status === 'error' && state.errorUpdatedAt > failedSince
+  if (isPassive && intervalMs && hasJustFailed) return { ok: false, error: state.error }
 
   // With a cache of its own the tab would fetch now, and get data that is newer than these.
   const barrier = Math.max(change, entry.isStored ? 0 : reload)
   const isTooOld = isPassive
-    ? entry.state.data === undefined ||
-      entry.history.isGuessed ||
-      entry.freshness.begunAt < Math.max(barrier, after, entry.freshness.invalidatedAt)
+    ? state.data === undefined ||
+      state.isInvalidated ||
+      entry.edits?.isAnyShared ||
+      begunAt < Math.max(barrier, intent.after ?? 0, invalidatedAt)
     : !hasOwnData &&
-      entry.state.data !== undefined &&
-      entry.freshness.begunAt < barrier &&
-      resolveSetting('run', policy, entry.registered) !== undefined
-  const isNeeded = isTooOld || entry.needsFetch(intent, policy, entry.stateFor(tab))
-  if (!isPassive) hold.hasRead ||= isNeeded || hold.isObserved
-  if (!isNeeded) return undefined
+      begunAt > 0 &&
+      begunAt < barrier &&
+      resolveSetting('run', policy, entry.registered)
+  const isLate = now - Math.max(state.dataUpdatedAt, state.errorUpdatedAt) > RECONNECT_SPREAD_MS
+  const judged = isLate ? { ...intent, oncePerReconnect: false } : intent
+  if (isTooOld || entry.needsFetch(judged, policy, entry.stateFor(tab))) return undefined
+  return { ok: true, data: state.data, skipped: true, updatedAt: state.dataUpdatedAt, begunAt }
+}
 
+export function toRequest({ hold, tab, intent, policy, done }: Call): Request {
+  const { entry, hasOwnData, hasRead } = hold
+  const { change = 0, reload = 0 } = tab.barriers ?? {}
+  const { after = 0 } = intent
   const direction = intent.meta?.fetchMore?.direction
   const isExplicit = intent.cancelRefetch !== undefined && !direction
   const isOthersFeed =
@@ -69,7 +84,10 @@ export function toRequest(call: Call): Request | undefined {
     !hasRead &&
     pageCount(entry.state.data) > 1 &&
     (entry.isHeldBeyond(tab) || !(hasOwnData || entry.isStored))
-  const mayStopEarly = isOthersFeed && !(isExplicit || isTooOld || entry.state.isInvalidated)
+  const isCurrent =
+    !entry.state.isInvalidated &&
+    entry.freshness.begunAt >= Math.max(change, entry.isStored ? 0 : reload)
+  const mayStopEarly = isOthersFeed && isCurrent && !isExplicit && !hold.isPassive
   const notBefore = isExplicit
     ? entry.host.stamps.next()
     : Math.max(change, reload, after, entry.freshness.invalidatedAt)
@@ -82,6 +100,7 @@ export function toRequest(call: Call): Request | undefined {
     extent: direction ?? (mayStopEarly ? 'changed' : 'whole'),
     isExplicit,
     notBefore: direction ? 0 : notBefore,
+    interruptions: 0,
     failureCount: 0,
   }
 }

@@ -4,7 +4,7 @@ import { withData } from '../../shared/state.js'
 import type { SharedEntry } from '../shared-entry.js'
 import { addFetchedPage, hasSlid, keepsLastPage } from './feeds.js'
 import type { SharedFetch } from './shared-fetch.js'
-import type { Actor } from './shared-hold.js'
+import { idsOf, type Actor } from './shared-hold.js'
 
 /** Call it just before the entry takes what it returns. */
 export function acceptResult(entry: SharedEntry, fetch: SharedFetch, result: Success): Success {
@@ -39,15 +39,9 @@ export function showEarlier(
   entry.keepThroughCancel()
 }
 
-/** Only a result for the whole query has a `begunAt`. A tab's own fetch ends its edit. */
-function recordArrival(
-  { history, freshness }: SharedEntry,
-  askers: Set<Actor>,
-  begunAt: number | undefined,
-): void {
-  const asked = new Set([...askers].map(({ id }) => id))
-  history.overruleGuessers(() => true)
-  history.reinstate((id, until) => (until === Infinity ? asked.has(id) : until < (begunAt ?? 0)))
-  history.forgetGuessers()
-  if (begunAt !== undefined) freshness.received(begunAt)
+/** Only a result for the whole query has a `begunAt`. */
+function recordArrival(entry: SharedEntry, askers: Set<Actor>, begunAt: number | undefined): void {
+  entry.edits?.fetched(idsOf(askers), begunAt)
+  entry.history.forgetGuessers()
+  if (begunAt !== undefined) entry.freshness.received(begunAt)
 }

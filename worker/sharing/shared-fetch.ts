@@ -15,9 +15,11 @@ export class SharedFetch extends Fetch {
   begunAt = Infinity
   /** By the clock, for the current attempt. */
   attemptedAt = 0
+  /** It has run for so long that it may hang. */
+  isOverdue = false
   /** Another tab has written to the query since the fetch began. */
   isRaced = false
-  extent: Extent
+  extent: Extent = 'whole'
   readonly stateAtStart: State
   readonly #entry: SharedEntry
   #attempt: Attempt | undefined
@@ -31,7 +33,6 @@ export class SharedFetch extends Fetch {
   ) {
     super(entry, hold, policy, meta)
     this.#entry = entry
-    this.extent = meta?.fetchMore?.direction ?? 'whole'
     this.stateAtStart = entry.state
   }
 
@@ -78,13 +79,7 @@ export class SharedFetch extends Fetch {
   override setting<TName extends keyof Settings>(name: TName): Settings[TName] {
     if (name === 'retry' || name === 'retryDelay') {
       if (this.#isReplaced) return 0 as Settings[TName]
-      // A tab that joined must not lose its retries to one that wants fewer.
-      for (const asker of this.#entry.waiters.askers) {
-        const isOther = asker.hold !== this.owner.hold
-        if (isOther && this.retriesOf(asker.policy) > this.retriesOf(this.owner.policy)) {
-          this.owner = asker
-        }
-      }
+      this.#followMostRetries()
     }
     return super.setting(name)
   }
@@ -109,6 +104,14 @@ export class SharedFetch extends Fetch {
     if (!this.#isReplaced) super.settled(outcome)
     else if (outcome.ok) this.#entry.requests.answeredLate(this, outcome.data)
     else this.#entry.requests.attempted()
+  }
+
+  /** A tab that has joined must not lose its retries to one that wants fewer. */
+  #followMostRetries(): void {
+    for (const asker of this.#entry.waiters.askers) {
+      const wantsMore = this.retriesOf(asker.policy) > this.retriesOf(this.owner.policy)
+      if (wantsMore && asker.hold !== this.owner.hold) this.owner = asker
+    }
   }
 
   get #isReplaced(): boolean {

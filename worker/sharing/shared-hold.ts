@@ -7,8 +7,13 @@ import type { SharedEntry } from '../shared-entry.js'
 /** Whoever acts on the shared cache: a tab, or the worker itself, which has no id. */
 export interface Actor extends Presence {
   readonly id?: string
+  readonly isMutating?: boolean
   /** Stamps of when the tab last changed something on the server, and of its reload. */
   readonly barriers?: { change: number; reload: number }
+}
+
+export function idsOf(actors: Iterable<Actor>): Set<string | undefined> {
+  return new Set([...actors].map(({ id }) => id))
 }
 
 export interface SharedHolder extends QueryHolder {
@@ -29,12 +34,17 @@ export class SharedHold extends Hold<SharedEntry> {
   hasOwnData = false
   /** Whether the tab has shown or fetched the query, so that the cached pages count as its own. */
   hasRead = false
+  /** For a passive hold: the tab's last observer has left since its last request. */
+  hasLeft = false
+  #isObservedInTab = false
 
   override watch(isObserved: boolean, isActive: boolean): void {
     if (!this.isPassive) return super.watch(isObserved, isActive)
-    const hasLeft = this.hasRead && !isObserved
-    this.hasRead = isObserved
-    if (hasLeft) this.#leave()
+    const wasObserved = this.#isObservedInTab
+    this.#isObservedInTab = isObserved
+    if (!wasObserved || isObserved) return
+    this.hasLeft = true
+    this.entry.requests.stopIfUnwanted()
   }
 
   override cancel(options: CancelOptions): void {
@@ -42,11 +52,11 @@ export class SharedHold extends Hold<SharedEntry> {
     else this.entry.requests.cancel(this.tab, options)
   }
 
-  override write({ compute, isUpdater, updatedAt }: Write): unknown {
+  override write({ compute, updatedAt }: Write): unknown {
     const data = compute(this.entry.state.data)
     if (data === undefined) return undefined
     const action = { type: 'success', data, dataUpdatedAt: updatedAt, manual: true } as const
-    this.entry.change(this.tab, action, isUpdater)
+    this.entry.change(this.tab, action)
     return data
   }
 
@@ -63,19 +73,9 @@ export class SharedHold extends Hold<SharedEntry> {
   }
 
   override release(): void {
-    this.entry.history.reinstate((id) => id === this.tab.id)
+    const { edits } = this.entry
+    if (this.tab.id && edits?.showsOwnData(this.tab.id)) edits.delete(this.tab.id)
     super.release()
     this.entry.reconsider()
-  }
-
-  /** Whether a paused fetch ends is for the tab to say: it depends on the tab's own state. */
-  #leave(): void {
-    const { entry } = this
-    const retrier = entry.current?.retrier
-    if (!retrier) return
-    entry.waiters.withdraw(this)
-    if (entry.isWantedBeyond(this.tab)) entry.resume()
-    else if (retrier.isAbortable) entry.cancel({ revert: true })
-    else retrier.mayRetry = false
   }
 }

@@ -4,10 +4,19 @@ import type { Attempt } from '../../../shared/policy.js'
 import type { SharedCall } from '../types.js'
 import type { ResultHolder } from './result-holder.js'
 
+export interface RequestTerms extends SharedCall {
+  /** The result must have begun after this stamp of the worker's. */
+  after: number
+  /** For a page: whether another tab could ask for the same one. */
+  lingers: boolean
+}
+
 export interface RequestListener {
+  /** Whether a result from the cache will do. */
+  accepts(cached: Success): boolean
   /** The worker has given a result, which the tab may no longer be waiting for. */
   received(result: Success): void
-  /** This tab's own function is being called. The result is told once that has returned. */
+  /** This tab's own function is being called. What this gives is called if its answer is used. */
   calling(): () => void
   /** With nothing if the worker has dropped the request, since nobody wanted it any more. */
   ended(outcome: Outcome | undefined): void
@@ -18,8 +27,7 @@ export class ResultRequest {
   /** The failed attempts that the tab's own state has been told of. */
   failureCount = 0
   readonly #result: ResultHolder
-  readonly #call: SharedCall
-  readonly #after: number
+  readonly #call: RequestTerms
   readonly #listener: RequestListener
   #asks = 0
   /** The tab's last observer has left since it last asked. */
@@ -27,10 +35,9 @@ export class ResultRequest {
   #isRenewed = false
   #hasRun = false
 
-  constructor(result: ResultHolder, call: SharedCall, after: number, listener: RequestListener) {
+  constructor(result: ResultHolder, call: RequestTerms, listener: RequestListener) {
     this.#result = result
     this.#call = call
-    this.#after = after
     this.#listener = listener
   }
 
@@ -50,7 +57,8 @@ export class ResultRequest {
 
   /** Another call in the tab has joined the tab's own fetch. */
   join({ cancelRefetch }: Intent): void {
-    // A refetch joins a first load, but one of another tab's may have begun before this tab's would.
+    // In one cache, a refetch joins the first load. Here that may be another tab's, from before the
+    // server changed, so the tab asks once for a request that begins now.
     const renews = cancelRefetch !== undefined && !this.#isRenewed
     this.#isRenewed ||= renews
     if (renews || this.#hasLeft) this.#ask(this.#isRenewed ? { cancelRefetch: false } : {})
@@ -88,12 +96,14 @@ export class ResultRequest {
     const ask = ++this.#asks
     this.#hasLeft = false
     const policy = this.#result.lend(this.#call.policy)
-    this.#handle.fetch({ ...intent, after: this.#after }, policy, (outcome) => {
+    this.#handle.fetch({ ...intent, after: this.#call.after }, policy, (outcome) => {
       if (outcome.ok) this.#listener.received(outcome)
       if (ask !== this.#asks || this.#result.request !== this) return
       // The worker was lost before it had checked that the cached data is good enough.
       const isUnchecked = outcome.ok && this.#result.replica.local && !this.#hasRun
-      if (isUnchecked && ask === 1) return this.#ask({})
+      const isRefused = outcome.ok && outcome.skipped && !this.#listener.accepts(outcome)
+      // Asked with no condition, the question needs no second check.
+      if (ask === 1 && (isUnchecked || isRefused)) return this.#ask({})
       const isDropped = this.#hasLeft && !outcome.ok && outcome.error instanceof CancelledError
       this.#close()
       this.#listener.ended(isDropped ? undefined : outcome)
@@ -105,7 +115,7 @@ export class ResultRequest {
     const result = this.#result
     if (result.request !== this) return false
     result.request = undefined
-    if (this.#call.page) result.replica.leave({ lingers: true })
+    if (this.#call.page) result.replica.leave({ lingers: this.#call.lingers })
     return true
   }
 }

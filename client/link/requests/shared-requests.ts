@@ -1,12 +1,14 @@
 import type { CancelOptions } from '../../../shared/errors.js'
 import { noop } from '../../../shared/functions.js'
-import type { Intent, OnOutcome, Poll, Write } from '../../../shared/handles.js'
+import { intendsFetch } from '../../../shared/handles.js'
+import type { Intent, OnOutcome, Poll, Success, Write } from '../../../shared/handles.js'
 import type { Key } from '../../../shared/keys.js'
+import { isObject, isPlainArray, isPlainObject } from '../../../shared/objects.js'
 import { pageHash, type PageRequest } from '../../../shared/pages.js'
-import { isEqual } from '../../../shared/patch/equal.js'
-import { resolveSetting, type Policy } from '../../../shared/policy.js'
+import { resolveSetting, type Policy, type Settings } from '../../../shared/policy.js'
 import { randomId } from '../../../shared/random-id.js'
-import { hasBeenFetched, isStaleAt, type Seed, type State } from '../../../shared/state.js'
+import { EMPTY_STATE, hasBeenFetched, isStaleAt, withData } from '../../../shared/state.js'
+import type { Seed, State } from '../../../shared/state.js'
 import type { Greeting } from '../../../shared/wire/protocol.js'
 import type { Lazy } from '../command-stream.js'
 import type { OwnHold } from '../in-thread.js'
@@ -23,7 +25,7 @@ export type HoldResult = (
   terms?: PassiveTerms,
 ) => Replica
 
-/** Less than the step between two of the worker's stamps. */
+/** Less than the step between two of the worker's stamps, so that only the same one is left out. */
 const JUST_AFTER = 2 ** -11
 
 /**
@@ -43,10 +45,10 @@ export class SharedRequests implements RequestsHandle, Lazy {
   readonly #whole: ResultHolder
   /** Holds the page that was last asked for. */
   #page: ResultHolder | undefined
-  /** Why the tab's own fetch began. Absent once its first request has been made. */
-  #cause: Intent | undefined
-  /** What started the tab's own fetch. */
-  #started: { intent: Intent; policy: Policy } | undefined
+  /** The calls that the tab's own fetch is for. The first one started it. */
+  #calls: { intent: Intent; policy: Policy }[] = []
+  /** Whether the attempt under way has yet to ask for anything. */
+  #isNewAttempt = false
   /** The next result must have begun after this stamp of the worker's. */
   #after = 0
   /** The data here was requested after this stamp. */
@@ -97,11 +99,12 @@ export class SharedRequests implements RequestsHandle, Lazy {
     const { entry } = this.#own
     const joined = this.#current
     const run: Policy['specific']['run'] = (attempt) => {
-      this.#cause = intent
+      this.#isNewAttempt = true
       this.updatedAt = undefined
       this.#holder.run(attempt)
     }
-    if (!entry.current) this.#started = { intent, policy }
+    if (!entry.current || (intent.cancelRefetch && entry.state.data !== undefined)) this.#calls = []
+    this.#calls.push({ intent, policy })
     // Only the worker counts reconnects.
     const own = { ...intent, oncePerReconnect: false }
     this.#own.fetch(own, { ...policy, specific: { ...policy.specific, run } }, done)
@@ -130,10 +133,14 @@ export class SharedRequests implements RequestsHandle, Lazy {
   invalidate(): void {
     this.outdate(false)
     this.#own.invalidate()
+    if (this.#own.entry.state.data !== undefined || !this.#current) return
+    this.sendChanges()
+    this.#current.join({ cancelRefetch: false })
   }
 
   markStale(): void {
-    this.#own.invalidate()
+    const { entry } = this.#own
+    if (!entry.state.isInvalidated) entry.dispatch({ type: 'invalidate' }, { keepsPolls: true })
   }
 
   setState(state: Partial<State>): void {
@@ -177,16 +184,21 @@ export class SharedRequests implements RequestsHandle, Lazy {
 
   request(call: SharedCall): Promise<unknown> {
     const { attempt, page } = call
-    const intent = this.#intentFor(call)
-    const isFirst = this.#cause !== undefined && !attempt.fetchMeta?.fetchMore
+    const isFirst = this.#isNewAttempt && !attempt.fetchMeta?.fetchMore
+    const [intent, settings] = this.#termsFor(call)
     // The last observer left before the fetch could start.
-    if (this.#own.entry.current?.retrier.mayRetry === false) call.policy.specific.retry = false
-    this.#cause = undefined
+    if (this.#own.entry.current?.retrier.mayRetry === false) settings.retry = false
+    const policy = { ...call.policy, specific: { ...call.policy.specific, ...settings } }
+    const name = page && nameOf(page)
+    if (page && !name) policy.specific.persist = false
+    this.#isNewAttempt = false
     this.sendChanges()
     this.#page = page && this.#open(page)
 
     return new Promise((resolve, reject) => {
-      const request = new ResultRequest(this.#page ?? this.#whole, call, this.#after, {
+      const terms = { ...call, policy, after: this.#after, lingers: Boolean(name) }
+      const request = new ResultRequest(this.#page ?? this.#whole, terms, {
+        accepts: (cached) => !isFirst || this.#isGoodEnough(cached, call),
         received: ({ begunAt = 0 }) => {
           this.#after = Math.max(this.#after, begunAt + JUST_AFTER)
           if (isFirst) this.#begunAt = Math.max(this.#begunAt, begunAt)
@@ -214,23 +226,34 @@ export class SharedRequests implements RequestsHandle, Lazy {
   }
 
   /** What to ask the shared cache for, given why the tab's own fetch began. */
-  #intentFor({ attempt, policy }: SharedCall): Intent {
+  #termsFor({ attempt, policy }: SharedCall): [Intent, Settings] {
+    const { state, registered } = this.#own.entry
     const now = Date.now()
-    const within = (staleTime: number): Intent => {
-      policy.specific.staleTime = staleTime
-      return { ifStaleAt: now }
+    if (attempt.fetchMeta?.fetchMore) return [{ ifStaleAt: now }, {}]
+    // A later page only has to be newer than the one before it, and does not wait for the network.
+    if (!this.#isNewAttempt) {
+      const isAlways = resolveSetting('networkMode', policy, registered) === 'always'
+      const networkMode = isAlways ? 'always' : 'offlineFirst'
+      return [{ ifStaleAt: now }, { staleTime: Infinity, networkMode }]
     }
-    if (attempt.fetchMeta?.fetchMore) return { ifStaleAt: now }
-    // A later page only has to be newer than the one before it.
-    if (!this.#cause) {
-      // A fetch that has begun does not pause between its pages.
-      const mode = resolveSetting('networkMode', policy, this.#own.entry.registered)
-      if (mode !== 'always') policy.specific.networkMode = 'offlineFirst'
-      return within(Infinity)
+    const { intervalMs, ifStaleAt, ifEmpty, cancelRefetch, oncePerReconnect } =
+      this.#calls[0]!.intent
+    if (!intervalMs) return [{ ifStaleAt, ifEmpty, cancelRefetch, oncePerReconnect }, {}]
+    const ageMs = now - Math.max(state.dataUpdatedAt, state.errorUpdatedAt)
+    return [{ ifStaleAt: now, intervalMs }, { staleTime: Math.min(intervalMs, ageMs) }]
+  }
+
+  /** The worker has judged a cached result only for the call that started the fetch. */
+  #isGoodEnough({ data, updatedAt = 0 }: Success, { page, staleTimeFor }: SharedCall): boolean {
+    const pages = page && { pages: [data], pageParams: [page.pageParam] }
+    const state = withData(EMPTY_STATE, pages ?? data, updatedAt)
+    const [first, ...joined] = this.#calls
+    const isStale = ({ intent, policy }: { intent: Intent; policy: Policy }): boolean => {
+      const { registered } = this.#own.entry
+      const staleTime = staleTimeFor?.(state) ?? resolveSetting('staleTime', policy, registered)
+      return intendsFetch(intent, state, staleTime)
     }
-    const { intervalMs, ifStaleAt, ifEmpty, cancelRefetch, oncePerReconnect } = this.#cause
-    if (intervalMs) return within(Math.min(intervalMs, now - this.#own.entry.state.dataUpdatedAt))
-    return { ifStaleAt, ifEmpty, cancelRefetch, oncePerReconnect }
+    return !joined.some(isStale) && !(staleTimeFor && first?.intent.ifStaleAt && isStale(first))
   }
 
   #open(page: PageRequest | undefined, onGreeting: (state: State) => void = noop): ResultHolder {
@@ -242,7 +265,7 @@ export class SharedRequests implements RequestsHandle, Lazy {
       !page,
       onGreeting,
     )
-    const hash = page ? pageHash(this.#hash, nameOf(page)) : this.#hash
+    const hash = page ? pageHash(this.#hash, nameOf(page) ?? randomId()) : this.#hash
     result.replica = this.#hold(hash, this.#key, result, { page })
     return result
   }
@@ -275,22 +298,26 @@ export class SharedRequests implements RequestsHandle, Lazy {
     this.#own.seed({ data, updatedAt, isDated: true, isInvalidated })
     entry.keepThroughCancel()
     // A fetch that has yet to ask would not have begun, had the data been here.
-    const { intent, policy } = this.#started ?? {}
-    if (!wasEmpty || !entry.current || this.#current || !intent || !policy) return
+    const [{ intent, policy } = {}, joined] = this.#calls
+    if (!wasEmpty || !entry.current || this.#current || joined || !intent || !policy) return
     const staleTime = resolveSetting('staleTime', policy, entry.registered)
     const isFresh = intent.ifStaleAt && !isStaleAt(entry.state, staleTime, intent.ifStaleAt)
     if (isFresh || intent.ifEmpty) this.#own.cancel({ revert: true })
   }
 }
 
-/** A param that JSON does not describe in full could be taken for another, so it shares nothing. */
-function nameOf({ pageParam, direction }: PageRequest): string {
-  try {
-    const json = JSON.stringify({ pageParam })
-    const { pageParam: parsed } = JSON.parse(json) as Partial<PageRequest>
-    if (isEqual(parsed, pageParam) || pageParam instanceof Date) return direction + json
-  } catch {
-    // It is cyclic, or holds a BigInt.
+/** Nothing for a param that JSON does not describe in full, which could be taken for another. */
+function nameOf({ pageParam, direction }: PageRequest): string | undefined {
+  const refuseLossy = (_name: string, value: unknown): unknown => {
+    const isPlain = isObject(value)
+      ? isPlainObject(value) || isPlainArray(value)
+      : typeof value !== 'function'
+    if (!isPlain) throw new TypeError()
+    return value
   }
-  return randomId()
+  try {
+    return direction + JSON.stringify({ pageParam }, refuseLossy)
+  } catch {
+    return undefined
+  }
 }

@@ -9,7 +9,7 @@ interface Run {
   process: Process
   signal: AbortSignal
   startedAt: number
-  /** A request that another replaces runs on if a tab has nothing else to show for it. */
+  /** A request that another replaces runs on if a tab has no data, or has lost an earlier one. */
   mayOverlap: boolean
 }
 
@@ -18,6 +18,7 @@ export class Backend {
   readonly #random: Random
   readonly #complain: (problem: string) => void
   readonly #runs = new Set<Run>()
+  readonly #lastRuns = new Map<string, Run>()
   readonly #mutations = new Set<string>()
   /** When each process was last known to be paused. */
   readonly pausedUntil = new Map<Process, number>()
@@ -30,9 +31,12 @@ export class Backend {
 
   queryFn(process: Process) {
     return ({ queryKey, signal, client }) => {
-      const mayOverlap = queryKey[2] === 'requests' || client.getQueryData(queryKey) === undefined
+      const isRepeat = this.#lastRuns.get(queryKey.join())?.signal.aborted === true
+      const mayOverlap =
+        isRepeat || queryKey[2] === 'requests' || client.getQueryData(queryKey) === undefined
       const run = { key: queryKey.join(), process, signal, startedAt: Date.now(), mayOverlap }
       this.#runs.add(run)
+      this.#lastRuns.set(run.key, run)
       return this.#answer(process, () => {
         this.#runs.delete(run)
         this.#checkAlone(run)
