@@ -113,6 +113,47 @@ describe.each(setups())('%s', (_, setup) => {
     expect(listener).toHaveBeenCalledTimes(2)
   })
 
+  it('tells of each clear in a series to a listener that clears too', async () => {
+    const { run, openTabs } = createSite(setup)
+    const [a, b] = openTabs(2)
+    for (const tab of [a, b]) tab.show()
+    const listener = vi.fn(() => b.client.clear())
+    b.client.subscribeToClear(listener)
+    await run()
+    for (const count of [1, 2, 3, 4]) {
+      a.client.clear()
+      await run(3000)
+      expect(listener).toHaveBeenCalledTimes(count)
+    }
+  })
+
+  // A later clear cannot be told from a new logout, so it goes round a few times.
+  describe.each([
+    ['at once', (clear) => clear(), 1],
+    ['a moment later', (clear) => setTimeout(clear, 50), 5],
+  ])('with listeners that clear %s', (_, react, mostCalls) => {
+    it.each([2, 3])('comes to an end in %i tabs', async (count) => {
+      const { server, run, openTabs } = createSite(setup)
+      const tabs = openTabs(count)
+      const listeners = tabs.map((tab) => vi.fn(() => react(() => tab.client.clear())))
+      const heard = () => listeners.map(({ mock }) => mock.calls.length)
+      tabs.forEach((tab, index) => {
+        tab.show()
+        tab.client.subscribeToClear(listeners[index])
+      })
+      await run()
+      tabs[0].client.clear()
+      await run(2000)
+      const calls = heard()
+      expect(calls.slice(1)).not.toContain(0)
+      expect(Math.max(...calls)).toBeLessThanOrEqual(mostCalls)
+
+      server.resetCount()
+      await run(60_000)
+      expect([heard(), server.count]).toEqual([calls, 0])
+    })
+  })
+
   it('tells nobody of a clear in another partition, or from before the tab opened', async () => {
     const { run, open } = createSite(setup)
     const listener = vi.fn()
@@ -164,5 +205,81 @@ describe.each(setups({ share: 'everything' }))('%s', (_, setup) => {
     screens[0].me.refetch()
     await run()
     expect(screens[0].me.data).toBe('ann')
+  })
+
+  it.each([
+    ['one tab', 0, 500],
+    ['two tabs', 1, 20],
+  ])("loads at a sign-in's clear, after a logout that cleared twice in %s", async (_, next, ms) => {
+    const { server, run, openTabs } = createSite(setup)
+    const tabs = openTabs(next + 1)
+    const screens = tabs.map((tab) => tab.show())
+    await run()
+    server.failWith(() => httpError(401))
+    tabs[0].client.clear()
+    await run(ms)
+    tabs[next].client.clear()
+    await run(5000)
+
+    server.respond = () => 'bob'
+    tabs[0].client.clear()
+    await run(30_000)
+    for (const { shown } of screens) expect(shown).toEqual([0, undefined, 'bob'])
+  })
+
+  it("loads at a sign-in's clear that comes just after a refusal", async () => {
+    const { server, run, open } = createSite(setup)
+    const a = open()
+    await run()
+    server.failWith(() => httpError(401))
+    const inA = a.show()
+    await run(200)
+    server.respond = () => 'bob'
+    a.client.clear()
+    await run(30_000)
+    expect(inA.result).toMatchObject({ data: 'bob', fetchStatus: 'idle' })
+  })
+
+  it('ends its requests when the query that clears is mounted only once another has data', async () => {
+    const { server, run, open } = createSite(setup)
+    server.respond = (request) => {
+      if (isPrivate(request)) throw httpError(401)
+      return 'config'
+    }
+    const a = open({ queryCache: new QueryCache({ onError: () => a.client.clear() }) })
+    let child
+    a.show({ queryKey: ['config'] }).observer.subscribe(({ data }) => {
+      if (data) return void (child ??= a.show({ queryKey: ['me'] }))
+      child?.unmount()
+      child = undefined
+    })
+    await run(300_000)
+    expect(server.requests.some(isPrivate)).toBe(true)
+    server.resetCount()
+    await run(60_000)
+    expect(server.count).toBe(0)
+  })
+
+  it('ends its requests when each slow answer brings a clear', async () => {
+    const { server, run, open } = createSite(setup)
+    server.delayMs = 5500
+    const a = open({ queryCache: new QueryCache({ onSuccess: () => a.client.clear() }) })
+    a.show()
+    await run(300_000)
+    server.resetCount()
+    await run(60_000)
+    expect(server.count).toBe(0)
+  })
+
+  it('ends its requests when two tabs remove their queries at each refusal', async () => {
+    const { server, run, open } = createSite(setup)
+    server.failWith(() => httpError(401))
+    for (let count = 0; count < 2; count++) {
+      const onError = () => tab.client.removeQueries()
+      const tab = open({ queryCache: new QueryCache({ onError }) })
+      tab.show({ retry: false })
+    }
+    await run(10_000)
+    expect(server.count).toBe(1)
   })
 })

@@ -229,4 +229,53 @@ describe.each(setups({ share: 'everything' }))('%s', (_, setup) => {
     await run(3000)
     expect([server.count, inB.shown]).toEqual([0, [0, 1]])
   })
+
+  it("keeps a pending edit on show when another tab's updater undoes it", async () => {
+    const { server, run, a, b, inA } = await twoTabs(setup)
+    a.edit(1, () => server.save(1, 1500))
+    await run()
+    b.client.setQueryData(KEY, () => 0)
+    await run(3000)
+    expect(inA.shown).toEqual([0, 1])
+  })
+
+  it('keeps an edit that another tab has written over when the worker is replaced', async () => {
+    const { world, server, run, a, b, inA } = await twoTabs(setup)
+    a.edit(1, () => server.save(1, 8000))
+    await run()
+    b.client.setQueryData(KEY, 0)
+    await run()
+    world.killWorker()
+    await run(12_000)
+    expect(inA.shown).toEqual([0, 1])
+  })
+
+  it("keeps a write of a mutation's result against another tab's older request", async () => {
+    const { server, run, a, inA, inB } = await twoTabs(setup)
+    const forEver = a.show({ staleTime: Infinity })
+    server.delayNext(1000)
+    inB.refetch()
+    await run(100)
+    void a
+      .mutate({ mutationFn: () => server.save(1) })
+      .then((saved) => a.client.setQueryData(KEY, saved))
+    await run(5000)
+    expect([inA.shown, forEver.result.isStale]).toEqual([[0, 1], false])
+  })
+
+  it('has a row in both lists after an undo by an updater', async () => {
+    const { server, run, openTabs } = createSite(setup)
+    server.value = ['ann', 'bob']
+    const [a, b] = openTabs(2)
+    const inA = a.show({ queryKey: [...KEY, { sort: 'name' }], staleTime: Infinity })
+    const inB = b.show({ queryKey: [...KEY, { sort: 'date' }], staleTime: Infinity })
+    await run()
+
+    const snapshot = a.client.getQueriesData(FILTER)
+    a.client.setQueriesData(FILTER, (rows) => rows.filter((row) => row !== 'bob'))
+    await run()
+    for (const [queryKey, rows] of snapshot) a.client.setQueryData(queryKey, () => rows)
+    await run()
+    expect([inA.data, inB.data]).toEqual([server.value, server.value])
+  })
 })

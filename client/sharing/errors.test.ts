@@ -3,6 +3,7 @@ import { TRPCClientError } from '@trpc/client'
 import { AxiosError } from 'axios'
 import { describe, expect, it, vi } from 'vitest'
 import { QueryCache } from '../index.js'
+import { playOnBoth } from './testing/against-tanstack.js'
 import { httpError } from './testing/backend.js'
 import { setups } from './testing/setups.js'
 import { createSite } from './testing/site.js'
@@ -161,5 +162,54 @@ describe.each(setups())('%s', (_, setup) => {
     await run(3000)
     expect(now().data).toBe('back')
     expect(results.map(({ status }) => status)).not.toContain('error')
+  })
+})
+
+describe.each(setups({ share: 'everything' }))('%s', (_, setup) => {
+  it('shows the error to an observer with retry: false, though another tab retries for ever', async () => {
+    const { server, run, openTabs } = createSite(setup)
+    server.failWith(() => httpError(500))
+    const [a, b] = openTabs(2)
+    await run()
+    const inA = a.show({ retry: false })
+    await run(30)
+    b.show({ retry: true })
+    await run(120_000)
+    expect(inA.result).toMatchObject({ status: 'error', error: { status: 500 } })
+  })
+})
+
+describe.each(setups({ share: 'requests' }))('%s', (_, setup) => {
+  it("does not make a new observer sit out another tab's retry delay", async () => {
+    const { server, run, openTabs } = createSite(setup)
+    const [a, b] = openTabs(2)
+    server.failWith(() => httpError(503))
+    a.show({ retry: true, retryDelay: 120_000 })
+    await run(1000)
+    server.respond = () => 'back'
+    const inB = b.show()
+    await run(20_000)
+    expect(inB.data).toBe('back')
+  })
+})
+
+describe.each(setups({ share: 'requests', functions: 'closures' }))('%s', (_, setup) => {
+  it('calls a retry function and counts failures as TanStack does', async () => {
+    const { ours, theirs } = await playOnBoth(setup, async (stage) => {
+      const { library, client, server, query, run } = stage
+      server.failWith(() => httpError(500))
+      const retry = vi.fn((failures) => failures < 2)
+      const observer = new library.QueryObserver(client, query({ retry, retryDelay: 10 }))
+      const seen = []
+      observer.subscribe(({ status, fetchStatus, failureCount }) => {
+        seen.push({ status, fetchStatus, failureCount })
+      })
+      await run(2000)
+      void observer.refetch()
+      await run(2000)
+      return { asked: retry.mock.calls.map(([failures]) => failures), seen, count: server.count }
+    })
+    expect(theirs.asked).toEqual([0, 1, 2, 0, 1, 2])
+    expect(ours).toEqual(theirs)
   })
 })

@@ -1,6 +1,7 @@
 /** Another tab does not move this one's place in a feed. */
 import { describe, expect, it } from 'vitest'
 import { dehydrate, hydrate, QueryClient } from '../index.js'
+import { httpError, later } from './testing/backend.js'
 import { setups } from './testing/setups.js'
 import { createSite } from './testing/site.js'
 
@@ -141,5 +142,29 @@ describe.each(setups())('%s', (_, setup) => {
     await pageOn(inB, 1)
     await pageOn(inA, 1)
     expect([inB.data.pages, inA.data.pageParams]).toEqual([['0 v1', '1 v0'], range(9)])
+  })
+
+  it("keeps the pages that a tab loaded during another's edit when that is rolled back", async () => {
+    const { run, pageOn, read } = createFeedSite(setup)
+    const [a] = await read(1)
+    const [, inB] = await read(1)
+    const refuse = () => later(2000).then(() => Promise.reject(httpError(409)))
+    a.edit({ pages: ['edited'], pageParams: [0] }, refuse)
+    await run()
+    await pageOn(inB, 2)
+    expect(inB.data.pageParams).toEqual(range(3))
+    await run(5000)
+    expect(inB.data.pages).toEqual(['0 v0', '1 v0', '2 v0'])
+  })
+
+  it("keeps a reader's pages when another tab prefetches fewer", async () => {
+    const { run, open, read } = createFeedSite(setup)
+    const [, inA] = await read(8)
+    const b = open()
+    for (let time = 0; time < 2; time++) {
+      void b.client.prefetchInfiniteQuery(b.feedQuery({ pages: 2 }))
+      await run(2000)
+      expect(inA.data.pageParams).toEqual(range(8))
+    }
   })
 })

@@ -147,4 +147,42 @@ describe.each(setups({ share: 'everything' }))('%s', (_, setup) => {
       expect(inA.result).toMatchObject({ data: 1, fetchStatus: 'idle' })
     },
   )
+
+  it('goes on polling in two tabs after a poll has hung', async () => {
+    const { server, run, openTabs } = createSite(setup)
+    const screens = openTabs(2).map((tab) => tab.show({ refetchInterval: 1000 }))
+    await run(700)
+    server.delayNext(Infinity)
+    await run(2000)
+    server.value = 1
+    await run(60_000)
+    expect(screens.map(({ data }) => data)).toEqual([1, 1])
+  })
+
+  it("answers a tab that is focused during another's hung refetch", async () => {
+    const { server, run, openTabs } = createSite(setup)
+    const [a, b] = openTabs(2)
+    const [inA, inB] = [a.show(), b.show()]
+    await run()
+    server.delayNext(Infinity)
+    inB.refetch()
+    await run()
+    server.value = 1
+    a.refocus()
+    await run(5500)
+    expect(inA.result).toMatchObject({ data: 1, fetchStatus: 'idle' })
+  })
+
+  it("lets a tab that pages only when idle get past another's hung next page", async () => {
+    const { server, run, openTabs } = createSite(setup)
+    server.respond = ({ pageParam }) => pageParam
+    const [inA, inB] = openTabs(2).map((tab) => tab.showFeed())
+    await run()
+    server.delayNext(Infinity)
+    void inB.observer.fetchNextPage()
+    await run(30_000)
+    if (!inA.result.isFetching) void inA.observer.fetchNextPage()
+    await run(30_000)
+    expect(inA.data.pages).toEqual([0, 1])
+  })
 })

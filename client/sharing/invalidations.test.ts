@@ -74,6 +74,22 @@ describe.each(setups())('%s', (_, setup) => {
     expect(inA.result).toMatchObject({ data: 1, fetchStatus: 'idle' })
   })
 
+  it('refetches for an invalidation whose tab closes before the answer', async () => {
+    const { server, run, openTabs } = createSite(setup)
+    const [a, b] = openTabs(2)
+    const [inA] = [a, b].map((tab) => tab.show(FOR_EVER))
+    await run()
+    server.delayMs = 1000
+    server.value = 1
+    b.invalidate()
+    await run(200)
+    b.close()
+    await run(5000)
+    await catchUp(a, run)
+    if (setup.share === 'requests') await run()
+    expect(inA.shown).toEqual([0, 1])
+  })
+
   it.each(['before', 'after'])(
     "refetches every page for an invalidation just %s another tab's fetchNextPage",
     async (when) => {

@@ -260,3 +260,15 @@ it.each(['in-thread', 'everything', 'requests'])(
     expect(flags).toEqual([true, false, false, false])
   },
 )
+
+it("finishes a fetch at 'requests' whose observer unmounts at once, as TanStack does", async () => {
+  const setup = { share: 'requests', functions: 'closures', isStored: false }
+  const { ours, theirs } = await playOnBoth(setup, async ({ library, client, query, run }) => {
+    const unmount = new library.QueryObserver(client, query()).subscribe(() => {})
+    unmount()
+    await run()
+    return [client.getQueryData(KEY), client.getQueryState(KEY).fetchStatus]
+  })
+  expect(theirs).toEqual([0, 'idle'])
+  expect(ours).toEqual(theirs)
+})

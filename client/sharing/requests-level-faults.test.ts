@@ -52,6 +52,48 @@ describe.each(setups({ share: 'requests' }))('%s, when the worker is killed', (_
     await run(3000)
     expect([inA.data, inB.data, inB.result.isStale]).toEqual([1, 0, true])
   })
+
+  it('answers the tabs that were waiting for a next page', async () => {
+    const { world, server, run, openTabs } = createSite(setup)
+    server.respond = ({ pageParam }) => pageParam
+    const screens = openTabs(3).map((tab) => tab.showFeed())
+    await run()
+    for (const { observer } of screens) void observer.fetchNextPage()
+    await run(50)
+    world.killWorker()
+    await run(5000)
+    for (const { data } of screens) expect(data.pages).toEqual([0, 1])
+  })
+
+  it('still gives a tab no result that was requested before its mutation', async () => {
+    const { world, server, run, openTabs } = createSite(setup)
+    const [a, b] = openTabs(2)
+    server.delayNext(1000)
+    b.show({ staleTime: Infinity })
+    await run(100)
+    void a.mutate({ mutationFn: () => server.save(1) })
+    await run(2000)
+    world.killWorker()
+    await run(3000)
+    const inA = a.show({ staleTime: Infinity })
+    await run(2000)
+    expect(inA.data).toBe(1)
+  })
+
+  it('still counts a result as outdated by a write', async () => {
+    const { world, server, run, open } = createSite(setup)
+    const [a, b] = [open(), open()]
+    b.show({ staleTime: 'static' })
+    await run(1000)
+    server.value = 1
+    a.client.setQueryData(KEY, 1)
+    await run(2000)
+    world.killWorker()
+    await run(3000)
+    const inC = open().show({ staleTime: 'static' })
+    await run(2000)
+    expect(inC.data).toBe(1)
+  })
 })
 
 it("fetches and refetches at 'requests' after a fallback to the tab's own thread", async () => {

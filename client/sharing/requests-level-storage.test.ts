@@ -61,6 +61,63 @@ describe.each(setups({ share: 'requests', isStored: true }))('%s', (_, setup) =>
     expect(inB.data).toBe(1)
   })
 
+  it.each([
+    ['ensureQueryData', (tab) => void tab.client.ensureQueryData(tab.query())],
+    ['an observer with refetchOnMount: false', (tab) => tab.show({ refetchOnMount: false })],
+  ])('does not leave %s with a stored result that a write has outdated', async (_, load) => {
+    const { server, run, open, restartBrowser } = createDurableSite()
+    const a = open()
+    a.show({ staleTime: Infinity })
+    await run(2000)
+    server.value = 1
+    a.client.setQueryData(KEY, 1)
+    await restartBrowser(a)
+    const b = open()
+    load(b)
+    await run(2000)
+    expect(b.client.getQueryData(KEY)).toBe(1)
+  })
+
+  it('wipes a stored result that no tab holds at a removal by a predicate', async () => {
+    const { server, run, open, reload, restartBrowser } = createDurableSite()
+    server.value = "ann's"
+    const a = open()
+    a.show({ staleTime: Infinity })
+    await restartBrowser(a)
+    const b = open()
+    await run()
+    server.value = "bob's"
+    b.client.removeQueries({ predicate: ({ queryKey }) => queryKey[0] !== 'public' })
+    await run(2000)
+    const disabled = b.show({ staleTime: Infinity, enabled: false })
+    await run()
+    const reloaded = reload(b).show({ staleTime: Infinity })
+    await run()
+    expect([disabled.shown, reloaded.shown]).toEqual([[], ["bob's"]])
+  })
+
+  it('shares and stores one page whose param has an undefined field', async () => {
+    const { world, server, run, openTabs } = createSite(setup)
+    const options = { initialPageParam: { cursor: undefined, limit: 10 }, refetchInterval: 1000 }
+    for (const tab of openTabs(3)) tab.showFeed(options)
+    await run(20_000)
+    expect(server.count).toBe(19)
+    expect([world.hub.cache.all().length, world.disks.all('query').length]).toEqual([2, 1])
+  })
+
+  it("refetches for a durable mutation's invalidates in a tab that reloaded during it", async () => {
+    const { server, run, open, reload, send } = createDurableSite()
+    send.mockImplementation((value) => server.save(value, 500))
+    const a = open()
+    a.show()
+    await run(2000)
+    void a.mutate({ mutationKey: ['save'] }, 1)
+    await run(100)
+    const inA = reload(a).show()
+    await run(10_000)
+    expect([server.value, inA.data]).toEqual([1, 1])
+  })
+
   it('sends a durable mutation once, after its tab and the worker have gone', async () => {
     const { server, run, open, send, restartBrowser } = createDurableSite()
     const a = open()

@@ -185,6 +185,29 @@ describe.each(setups({ share: 'requests' }))('%s', (_, setup) => {
       expect(inB.data).toBe(0)
     })
 
+    it.each([
+      ['closes', (tab) => tab.close()],
+      ['cancels', (tab) => void tab.client.cancelQueries()],
+    ])(
+      "leaves its tab's fetchQuery an answer if it unmounts and the other tab %s",
+      async (_, leave) => {
+        const { server, run, openTabs } = createSite(setup)
+        const [a, b] = openTabs(2)
+        server.delayMs = 1000
+        b.show()
+        await run(50)
+        const inA = a.show()
+        const answered = vi.fn()
+        void a.client.fetchQuery(a.query()).then(answered)
+        await run(50)
+        inA.unmount()
+        await run(50)
+        leave(b)
+        await run(5000)
+        expect(answered.mock.calls).toEqual([[0]])
+      },
+    )
+
     it.each(['a write', 'a mutation'])(
       'does not join a request that began before %s in its own tab',
       async (what) => {
