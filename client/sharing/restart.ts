@@ -20,7 +20,7 @@ const LAST_ATTEMPT_MS = 2000
 /** An app may even clear at each success. Restarts this close together form a row, which ends. */
 const ROW_MS = 60_000
 const MAX_ROW = 10
-/** A failure or a refusal that is older than this has nothing to do with a clear. */
+/** A clear that comes this long after a refusal cannot be part of the loop. */
 const FORGOTTEN_MS = 5000
 
 type Failure = NonNullable<Running['failure']>
@@ -50,7 +50,7 @@ export function planRestart(query: AnyQuery): (successor: AnyQuery) => boolean {
   const ageMs = now - (failure?.at ?? now)
   const isSpent = failed >= MAX_FAILED_RESTARTS
   const isCause = state.status === 'error' && state.data === undefined && ageMs < CAUSE_MS
-  const keepsError = failure && (isCause || (isSpent && ageMs < FORGOTTEN_MS))
+  const keepsError = failure && (isCause || isSpent)
   const fetches = !keepsError && row < MAX_ROW
   const hasFailed = Boolean(running ?? failure)
   const next = fetches

@@ -105,17 +105,18 @@ describe("another tab's write", () => {
     ['puts back a deleted field', { x: 1 }, {}, { x: 1 }],
     ['puts back a copy of a removed row', [ann, bob], [ann], [ann, { ...bob }]],
     ['puts back the order of the rows', [ann, bob], [bob, ann], [ann, bob]],
+    ['adds a row, but puts back the order', [ann, bob], [bob, ann, eve], [ann, bob, eve]],
+    ['leaves a row out, but puts back the order', [ann, bob, eve], [bob, ann], [ann, bob]],
+    ['drops the second of two equal rows', [1], [1, 1, 2], [1, 2]],
+    ['puts back one of two equal rows', [1, 1, 2], [1], [1, 1]],
     ['has no data', { x: 0 }, { x: 1 }, undefined],
   ])('overrules an edit if it %s', (_, before, after, written) => {
     expect(stateAfter(before, after, written)).toBe('overruled')
   })
 
-  it('overrules a removal if it appends a row, which may be the removed one', () => {
+  it('overrules a removal if it changes the list at all', () => {
     expect(stateAfter([ann, bob], [ann], [ann, eve])).toBe('overruled')
-  })
-
-  it('leaves a removal shared if it removes another row', () => {
-    expect(stateAfter([ann, bob, eve], [ann, eve], [ann])).toBe('shared')
+    expect(stateAfter([ann, bob, eve], [ann, eve], [ann])).toBe('overruled')
   })
 
   it("overrules an edit if it undoes the first of the tab's writes", () => {

@@ -78,13 +78,8 @@ export class PendingEdits extends Map<string, Edit> {
 function holdsChange(data: unknown, before: unknown, after: unknown, depth = 0): boolean {
   if (Object.is(before, after) || Object.is(data, after)) return true
   if (Array.isArray(data) && Array.isArray(before) && Array.isArray(after)) {
-    const [had, has, now] = [new Set(before), new Set(after), new Set(data)]
-    const added = after.filter((item) => !had.has(item))
-    const removed = before.filter((item) => !has.has(item))
-    if (added.length + removed.length === 0) return isEqual(data, after)
-    // A row that was put back is a copy, so only a list without new rows shows that it is gone.
-    const mayBeBack = removed.length > 0 && data.some((item) => !has.has(item))
-    return !mayBeBack && added.every((item) => now.has(item))
+    // A row that was put back is a copy, and looks like a new one. So only additions can be followed.
+    return isSubsequence(before, after) ? isSubsequence(after, data) : isEqual(data, after)
   }
   if (depth > 20 || !isPlainObject(data) || !isPlainObject(before) || !isPlainObject(after)) {
     return isEqual(data, after)
@@ -92,4 +87,10 @@ function holdsChange(data: unknown, before: unknown, after: unknown, depth = 0):
   return Object.keys({ ...before, ...after }).every((name) =>
     holdsChange(data[name], before[name], after[name], depth + 1),
   )
+}
+
+function isSubsequence(part: unknown[], whole: unknown[]): boolean {
+  let found = 0
+  for (const item of whole) if (found < part.length && Object.is(item, part[found])) found++
+  return found === part.length
 }

@@ -427,6 +427,7 @@ export class RequestQueue {
     for (const request of detached) {
       request.ticket = undefined
       request.interruptions++
+      request.outwaited = request.outwaited?.filter((obstacle) => obstacle !== 'fetch')
     }
     return detached
   }
