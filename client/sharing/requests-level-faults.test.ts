@@ -28,6 +28,23 @@ describe.each(setups({ share: 'requests' }))('%s, when the worker is killed', (_
     expect([inA.shown, inB.shown, server.count]).toEqual([[0, 'draft'], [0], 1])
   })
 
+  it('polls again after going offline just as its function had answered', async () => {
+    const { world, server, run, open } = createSite(setup)
+    const a = open()
+    const inA = a.show({ refetchInterval: 1000 })
+    await run()
+    inA.refetch()
+    // The answer is on its way to the worker, after one message in each direction.
+    await run(server.delayMs + 2)
+    a.onlineManager.setOnline(false)
+    world.killWorker()
+    await run(3000)
+    server.value = 1
+    a.onlineManager.setOnline(true)
+    await run(3000)
+    expect(inA.data).toBe(1)
+  })
+
   it('goes on with one poll', async () => {
     const { world, server, run, openTabs } = createSite(setup)
     const screens = openTabs(5).map((tab) => tab.show({ refetchInterval: 1000 }))

@@ -1,5 +1,5 @@
 import { CancelledError, type CancelOptions } from '../../shared/errors.js'
-import type { Outcome } from '../../shared/handles.js'
+import type { OnOutcome, Outcome } from '../../shared/handles.js'
 import { mayStart, resolveSetting } from '../../shared/policy.js'
 import { transition, type Action, type State } from '../../shared/state.js'
 import type { SharedEntry } from '../shared-entry.js'
@@ -231,7 +231,7 @@ export class RequestQueue {
       if (earlier.ticket && !this.#entry.current) continue
       earlier.callbacks.push(...callbacks)
       earlier.policy = policy
-      if (earlier.ticket) this.#entry.start(hold, {}, policy, extent)
+      if (earlier.ticket) this.#enter(earlier, {})
       return true
     }
     return false
@@ -333,20 +333,24 @@ export class RequestQueue {
 
   /** Joins the fetch under way, or starts one. */
   #join(request: Request, { cancelRefetch }: Request['intent'] = {}): void {
-    const { hold, intent, policy, extent } = request
+    const { hold, intent } = request
     const ticket = (request.ticket = {})
     this.#stopWaiting(request)
-    this.#entry.start(hold, { cancelRefetch, meta: intent.meta }, policy, extent, (outcome) => {
+    this.#enter(request, { cancelRefetch, meta: intent.meta }, (outcome) => {
       if (request.ticket !== ticket) return
       // A cancelled fetch gives the cached data, which is no answer for a tab that has its own.
       const isCancelled = hold.isPassive && outcome.ok && outcome.begunAt === undefined
       if (isCancelled) this.#answerCancelled(request)
       else this.#answer(request, outcome)
     })
-    // Its own fetch has just got the network, which a paused one here may be waiting for.
-    if (hold.isPassive) this.#entry.current?.retrier.resume()
     this.#shieldEdits()
     this.attempted()
+  }
+
+  #enter({ hold, policy, extent }: Request, intent: Request['intent'], done?: OnOutcome): void {
+    this.#entry.start(hold, intent, policy, extent, done)
+    // Its own fetch has just got the network, which a paused one here may be waiting for.
+    if (hold.isPassive) this.#entry.current?.retrier.resume()
   }
 
   /** The fetch will replace the data. A tab that has not asked for it keeps its edit on show. */

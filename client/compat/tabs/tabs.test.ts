@@ -9,11 +9,13 @@ import { Run } from './testing/run.js'
 import { tanstackVenue } from './testing/tanstack-venue.js'
 
 const SEEDS = Array.from({ length: 80 }, (_, index) => index + 1)
+/** Rare programs in which tabs can be led to fetch without end. */
+const LOOP_SEEDS = [343, 2685, 2908, 3046, 3406, 4522]
 
 describe('tabs that share a cache, beside tabs of TanStack', { timeout: 120_000 }, () => {
   it.each(LEVELS)("do no harm at '%s', and make fewer requests", async (level) => {
     let saved = 0
-    for (const seed of SEEDS) {
+    for (const seed of [...SEEDS, ...LOOP_SEEDS]) {
       const { report, requests } = await playSeed(seed, level)
       if (report) expect.fail(report)
       saved += requests.TanStack - requests.tabquery

@@ -22,6 +22,8 @@ export class Backend {
   readonly #mutations = new Set<string>()
   /** When each process was last known to be paused. */
   readonly pausedUntil = new Map<Process, number>()
+  /** The queries that have waited for the network since their function was last called. */
+  readonly pausedKeys = new Set<string>()
   #version = 0
 
   constructor(random: Random, complain: (problem: string) => void) {
@@ -31,7 +33,10 @@ export class Backend {
 
   queryFn(process: Process) {
     return ({ queryKey, signal, client }) => {
-      const isRepeat = this.#lastRuns.get(queryKey.join())?.signal.aborted === true
+      const last = this.#lastRuns.get(queryKey.join())
+      const wasPaused = this.pausedKeys.delete(queryKey.join())
+      const isRepeat =
+        wasPaused || (last && (last.signal.aborted || (last.mayOverlap && this.#runs.has(last))))
       const mayOverlap =
         isRepeat || queryKey[2] === 'requests' || client.getQueryData(queryKey) === undefined
       const run = { key: queryKey.join(), process, signal, startedAt: Date.now(), mayOverlap }

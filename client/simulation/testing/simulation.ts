@@ -97,7 +97,9 @@ export class Simulation {
     const tab = Object.assign(opened, { name, isAlive: true, watches: [], written: new Set() })
     this.#tabs.push(tab)
     tab.client.getQueryCache().subscribe(({ type, query }) => {
-      if (type === 'updated') this.#see(tab, query.state.data)
+      if (type !== 'updated') return
+      this.#see(tab, query.state.data)
+      if (query.state.fetchStatus === 'paused') this.backend.pausedKeys.add(query.queryKey.join())
     })
   }
 
