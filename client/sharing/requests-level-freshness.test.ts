@@ -81,6 +81,18 @@ describe.each(setups({ share: 'requests' }))('%s', (_, setup) => {
     expect(inA.result).toMatchObject({ data: 1, isStale: false })
   })
 
+  it('does not retry a first load that is invalidated after its observer has left', async () => {
+    const { server, run, open } = createSite(setup)
+    server.failWith(() => httpError(500))
+    const a = open()
+    const inA = a.show()
+    await run()
+    inA.unmount()
+    a.invalidate()
+    await run(20_000)
+    expect([server.count, a.client.getQueryState(KEY).fetchStatus]).toEqual([1, 'idle'])
+  })
+
   it("does not put off a poll for another tab's invalidation", async () => {
     const { server, run, openTabs } = createSite(setup)
     const [a, b] = openTabs(2)

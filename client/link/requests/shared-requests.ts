@@ -133,9 +133,15 @@ export class SharedRequests implements RequestsHandle, Lazy {
   invalidate(): void {
     this.outdate(false)
     this.#own.invalidate()
-    if (this.#own.entry.state.data !== undefined || !this.#current) return
+    const { state, current } = this.#own.entry
+    const request = this.#current
+    if (state.data !== undefined || !request) return
     this.sendChanges()
-    this.#current.join({ cancelRefetch: false })
+    request.join({ cancelRefetch: false })
+    if (current?.retrier.mayRetry !== false) return
+    // Asking has brought back the retries that ended when the last observer left.
+    request.watch(true)
+    request.watch(false)
   }
 
   markStale(): void {
