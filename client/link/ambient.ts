@@ -16,7 +16,6 @@ export class Ambient {
   #hasOwnQueries = false
   readonly #barriers = new Set<BarrierCause>()
   /** Whether any of the mutations has, since the worker was told of them. */
-  #hasFailed = false
   #keepsake: Keepsake | undefined
   /** Until this command is applied, the tab's `env` is ahead of the worker's. */
   #lastEnvSeq = 0
@@ -48,19 +47,16 @@ export class Ambient {
     this.#wire.commands.send({ type: 'barrier', cause })
   }
 
-  /** Precedes a write. */
-  syncMutating(): void {
+  /** Precedes a write. A failure is told at once, since the tab's other mutations may never end. */
+  syncMutating(hasFailed = false): void {
     const isMutating = this.#wire.tab.isMutating()
-    if (isMutating === this.#isMutating) return
+    if (isMutating === this.#isMutating && !hasFailed) return
     this.#isMutating = isMutating
-    this.#wire.commands.send({ type: 'mutating', isMutating, hasFailed: this.#hasFailed })
-    this.#hasFailed = false
+    this.#wire.commands.send({ type: 'mutating', isMutating, hasFailed })
   }
 
   mutationEnded(hasFailed: boolean): void {
-    if (!this.#isMutating) return
-    this.#hasFailed ||= hasFailed
-    this.syncMutating()
+    if (this.#isMutating) this.syncMutating(hasFailed)
   }
 
   setEnv(values: object): void {

@@ -10,7 +10,7 @@ export class Footprints {
   readonly #tab: string
   readonly #marked = new Map<SharedEntry, number>()
   readonly #guessed = new Set<SharedEntry>()
-  readonly #blind = new WeakSet<SharedEntry>()
+  #blind = new WeakSet<SharedEntry>()
 
   constructor(tab: string) {
     this.#tab = tab
@@ -57,9 +57,9 @@ export class Footprints {
   }
 
   /** Gives the entries that a failed mutation's rollback cannot be trusted to have put right. */
-  endMutating(isShared: (entry: SharedEntry) => boolean): SharedEntry[] {
-    const isBlind = (entry: SharedEntry): boolean => this.#blind.delete(entry)
-    return this.takeGuesses().filter((entry) => isBlind(entry) || isShared(entry))
+  doubtful(isShared: (entry: SharedEntry) => boolean): SharedEntry[] {
+    const isGuess = ({ history }: SharedEntry): boolean => history.guessers.includes(this.#tab)
+    return this.edited.filter((one) => isGuess(one) && (this.#blind.has(one) || isShared(one)))
   }
 
   addGuess(entry: SharedEntry): void {
@@ -78,6 +78,7 @@ export class Footprints {
     const { edited } = this
     const entries = edited.filter((entry) => entry.history.deleteGuesser(this.#tab))
     this.#guessed.clear()
+    this.#blind = new WeakSet()
     for (const entry of edited) entry.announce()
     return entries
   }

@@ -282,15 +282,20 @@ export class Session implements Tab, Watched {
 
   #setMutating(isMutating: boolean, hasFailed = false): void {
     this.footprints.isMutating = isMutating
-    if (isMutating) return
+    const { hub, footprints } = this
     const isShared = ({ holds }: SharedEntry): boolean => [...holds].some(({ tab }) => tab !== this)
+    const doubtful = hasFailed ? footprints.doubtful(isShared) : []
+    if (!isMutating) this.#endEdits()
+    hub.invalidate(doubtful.filter(({ state }) => !state.isInvalidated))
+  }
+
+  #endEdits(): void {
     const { hub, footprints } = this
     // The shared data lacks these edits. The tab shows its own until the server's has arrived.
     const endedAt = hub.stamps.next()
     const lacking = footprints.edited.filter(({ edits }) => edits?.mutationEnded(this.id, endedAt))
     hub.invalidate(lacking.filter((entry) => entry.hasFunction))
-    const doubtful = footprints.endMutating(isShared)
-    if (hasFailed) hub.invalidate(doubtful.filter(({ state }) => !state.isInvalidated))
+    footprints.takeGuesses()
   }
 
   #setPresence(isFocused: boolean, isOnline: boolean): void {

@@ -274,6 +274,8 @@ export class RequestQueue {
     const { extent, notBefore, isExplicit, intent, hold, tab } = request
     const isAsking = this.#joined.some((one) => one.tab === tab && one.hold === hold)
     if (isAsking && !intent.cancelRefetch && (!isExplicit || fetch.hold === hold)) return true
+    // A tab may replace a fetch that is only its own.
+    if (isAsking && intent.cancelRefetch && this.askers.size === 1 && fetch.isRunning) return false
     const covers = extent === fetch.extent || (extent === 'changed' && fetch.extent === 'whole')
     // A refetch does not sit out the delay before a retry.
     return covers && (isExplicit ? fetch.begunAt > notBefore : fetch.beginsAfter(notBefore))
@@ -407,11 +409,14 @@ export class RequestQueue {
 
   /** A request that waits on another tab's attempt, or has only ever waited for its next retry. */
   #unserved(fetch: SharedFetch): Request | undefined {
+    const { holds, waiters } = this.#entry
     for (const request of this.#open) {
-      const { hold, ticket, failureCount } = request
+      const { hold, ticket, failureCount, callbacks } = request
       const isOthers = ticket && hold !== fetch.hold && !this.#overlap?.isServing(hold)
       const isStuck = fetch.isRunning || failureCount === 0
-      if (isOthers && isStuck && this.#entry.waiters.isAsking(hold)) return request
+      // A promise is owed its answer even after the tab's last observer has left.
+      const isOwed = waiters.isAsking(hold) || (callbacks.length > 0 && holds.has(hold))
+      if (isOthers && isStuck && isOwed) return request
     }
   }
 

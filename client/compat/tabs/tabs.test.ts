@@ -9,18 +9,22 @@ import { Run } from './testing/run.js'
 import { tanstackVenue } from './testing/tanstack-venue.js'
 
 const SEEDS = Array.from({ length: 80 }, (_, index) => index + 1)
-/** Rare programs in which tabs can be led to fetch without end. */
-const LOOP_SEEDS = [343, 2685, 2908, 3046, 3406, 4522]
+/** Rare programs: six can lead to fetches without end, and the others have something that hangs. */
+const RARE_SEEDS = [343, 2685, 2908, 3046, 3406, 4522, 7781, 10235, 11823]
 
 describe('tabs that share a cache, beside tabs of TanStack', { timeout: 120_000 }, () => {
   it.each(LEVELS)("do no harm at '%s', and make fewer requests", async (level) => {
     let saved = 0
-    for (const seed of [...SEEDS, ...LOOP_SEEDS]) {
+    for (const seed of SEEDS) {
       const { report, requests } = await playSeed(seed, level)
       if (report) expect.fail(report)
       saved += requests.TanStack - requests.tabquery
     }
     expect(saved).toBeGreaterThan(0)
+  })
+
+  it.each(RARE_SEEDS)('do no harm in the rare program %i', async (seed) => {
+    for (const level of LEVELS) expect((await playSeed(seed, level)).report).toBeFalsy()
   })
 })
 
