@@ -103,8 +103,9 @@ export class Page {
     this.referee.triggers(keys)
     this.referee.fetches(keys)
     for (const key of keys.filter((key) => this.#hearsInvalidation(key))) {
-      // At 'everything', only a fetch that begins after an invalidation satisfies it.
-      const isStrict = this.run.level === 'everything'
+      // Among tabs at 'everything', only a fetch that begins after an invalidation satisfies it. A
+      // tab that is alone joins its own first load, as it does on TanStack.
+      const isStrict = this.run.level === 'everything' && this.run.pageCount > 1
       const versions = isStrict ? this.run.server.versionsOf(key) : this.#versionsDue(key)
       this.referee.owes('fresh', key, cause, versions)
     }

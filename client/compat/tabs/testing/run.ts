@@ -74,6 +74,10 @@ export class Run {
     return !this.#reference
   }
 
+  get pageCount(): number {
+    return this.#pages.size
+  }
+
   /** For what reaches every tab at 'everything'. It also hits the steps taken while it travels. */
   reachEveryTab(tell: (referee: Referee) => void): void {
     if (this.level !== 'everything') return
