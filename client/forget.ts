@@ -18,7 +18,9 @@ export function forgetEverything(client: QueryClient, cause: Cause, between = no
   const queries = cache.getAll().filter(({ binding }) => isWhole || binding.shared)
   const restarts = queries.flatMap((query) => {
     const { observers } = query
-    const prepare = (isClear && observers[0] && runtime.rules?.planRestart(query)) || (() => true)
+    const prepare =
+      (isClear && observers[0] && runtime.rules?.planRestart(query, cause === 'own clear')) ||
+      (() => true)
     return observers.map((observer) => ({ observer, prepare }))
   })
 

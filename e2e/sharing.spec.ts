@@ -192,8 +192,7 @@ test('three tabs that clear at each 401 come to rest on the error', async ({
   })
   // Time for a loop to show itself.
   await sleep(500)
-  // The first request, and at most two restarts in each tab. How many are shared depends on timing.
-  expect(me.count).toBeLessThanOrEqual(1 + 2 * tabs.length)
+  expect(me.count).toBeLessThanOrEqual(4)
 })
 
 test.describe("at 'requests'", () => {

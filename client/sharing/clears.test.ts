@@ -1,5 +1,6 @@
 /** `clear()` is a logout, and no sequence of clears loops. */
 import { describe, expect, it, vi } from 'vitest'
+import { Random } from '../../shared/testing/random.js'
 import { QueryCache } from '../index.js'
 import { httpError } from './testing/backend.js'
 import { setups } from './testing/setups.js'
@@ -64,6 +65,25 @@ describe.each(setups({ functions: 'closures' }))('%s', (_, setup) => {
     }
   })
 })
+
+it.each(Array.from({ length: 100 }, (_, seed) => seed))(
+  'makes at most four requests however late three tabs hear of a 401, from seed %i',
+  async (seed) => {
+    const random = new Random(seed)
+    const { server, run, open } = createSite({ functions: 'closures', share: 'everything' })
+    server.delayMs = random.pick([1, 5, 30, 100, 400])
+    server.failWith(() => httpError(401))
+    const screens = [1, 2, 3].map(() => {
+      const slowestMs = random.pick([1, 10, 60])
+      const tab = open({ latencyMs: () => random.pick([0, 1, slowestMs]) })
+      const options = INTERCEPTORS['before the throw'](() => tab.client.clear(), server.get)
+      return tab.show({ retry: false, ...options })
+    })
+    await run(30_000)
+    expect(server.count).toBeLessThanOrEqual(4)
+    for (const { result } of screens) expect(result.error).toMatchObject({ status: 401 })
+  },
+)
 
 describe.each(setups())('%s', (_, setup) => {
   const places = Object.keys(INTERCEPTORS).filter(
@@ -225,6 +245,19 @@ describe.each(setups({ share: 'everything' }))('%s', (_, setup) => {
     tabs[0].client.clear()
     await run(30_000)
     for (const { shown } of screens) expect(shown).toEqual([0, undefined, 'bob'])
+  })
+
+  it.each([
+    ['before the throw', 6000],
+    ['300 ms after the throw', 11_000],
+  ])("loads in every tab at a sign-in's clear, after clears %s", async (when, pauseMs) => {
+    if (setup.functions !== 'closures') when = '300 ms after QueryCache.onError'
+    const { server, run, screens, open } = signedOutTabs(setup, { count: 3, when, retry: false })
+    await run(3000 + pauseMs)
+    server.respond = () => 'ann'
+    open().client.clear()
+    await run()
+    expect(screens.map(({ me }) => me.data)).toEqual(['ann', 'ann', 'ann'])
   })
 
   it("loads at a sign-in's clear that comes just after a refusal", async () => {

@@ -32,25 +32,45 @@ interface Restarts {
   /** When the last was made, or first refused. */
   at: number
   isRefused?: boolean
+  /** When the last clear came. */
+  clearedAt: number
+  /** What this tab's function threw right after a clear, which an interceptor must have made. */
+  cause: { failure?: Failure }
 }
 
 /** By the query that the last restart made. */
 const restarts = new WeakMap<AnyQuery, Restarts>()
 
 /** Call it before the clear. The result prepares the query's successor, and says if that fetches. */
-export function planRestart(query: AnyQuery): (successor: AnyQuery) => boolean {
+export function planRestart(
+  query: AnyQuery,
+  isOwnClear: boolean,
+): (successor: AnyQuery) => boolean {
   const { state, binding } = query
   const { running: attempt, wasSignalRead } = binding.runner
   const running = attempt?.attempt.isLive() ? attempt : undefined
   const now = Date.now()
-  const last: Restarts = restarts.get(query) ?? { failed: 0, row: 0, at: now }
+  const last: Restarts = restarts.get(query) ?? {
+    failed: 0,
+    row: 0,
+    at: now,
+    clearedAt: 0,
+    cause: {},
+  }
   const failed = state.dataUpdateCount > 0 ? 0 : last.failed
   const row = now - last.at < (last.isRefused ? FORGOTTEN_MS : ROW_MS) ? last.row : 0
-  const failure = lastFailure(state, attempt)
+  const quietMs = now - last.clearedAt
+  // The other tabs are being refused in turn, and each clears.
+  const isEcho = !isOwnClear && quietMs < FORGOTTEN_MS && state.dataUpdateCount === 0
+  const cause = isEcho ? last.cause : {}
+  const failure = cause.failure ?? lastFailure(state, attempt)
   const ageMs = now - (failure?.at ?? now)
   const isSpent = failed >= MAX_FAILED_RESTARTS
   const isCause = state.status === 'error' && state.data === undefined && ageMs < CAUSE_MS
-  const keepsError = failure && (isCause || isSpent)
+  // A sign-in's clear comes after a pause. So may a slow loop's, which has to outwait a longer one each time.
+  const pauseMs = FORGOTTEN_MS * 2 ** (failed - MAX_FAILED_RESTARTS)
+  const isLooping = isSpent && Math.min(ageMs, quietMs) < pauseMs
+  const keepsError = failure && (cause.failure || isCause || isLooping)
   const fetches = !keepsError && row < MAX_ROW
   const hasFailed = Boolean(running ?? failure)
   const next = fetches
@@ -63,7 +83,12 @@ export function planRestart(query: AnyQuery): (successor: AnyQuery) => boolean {
   // An interceptor clears and then throws. But the clear itself makes a function throw if that
   // reads its signal, so such an error counts only once restarts have failed.
   const isSuspect = fetches && running && (isSpent || !wasSignalRead)
-  const predecessor = isSuspect ? failureOf(running, isSpent ? LAST_ATTEMPT_MS : 0) : undefined
+  const outcome = isSuspect
+    ? failureOf(running, isSpent ? LAST_ATTEMPT_MS : 0)
+    : cause.failure && Promise.resolve<Outcome>({ ok: false, error: cause.failure.error })
+  void outcome?.then((ended) => {
+    if (ended?.ok === false) cause.failure ??= { error: ended.error, at: now }
+  })
   if (isDevelopment && !keepsError && !fetches) {
     console.warn(
       `tabquery: ${describeKey(query.queryKey)} is not fetched again, since each fetch is ` +
@@ -72,8 +97,8 @@ export function planRestart(query: AnyQuery): (successor: AnyQuery) => boolean {
   }
 
   return (successor) => {
-    restarts.set(successor, next)
-    successor.binding.runner.predecessor = predecessor
+    restarts.set(successor, { ...next, clearedAt: now, cause })
+    successor.binding.runner.predecessor = outcome && { outcome, until: now + FORGOTTEN_MS }
     if (keepsError) showError(successor, failure)
     return fetches
   }

@@ -228,7 +228,7 @@ export class RequestQueue {
     for (const earlier of this.#open) {
       if (earlier.hold !== hold || earlier.tab !== tab || earlier.extent !== extent) continue
       // The fetch that it has joined may be on its way out.
-      if (earlier.ticket && !this.#entry.current) continue
+      if (earlier.ticket && !(this.#entry.current && this.#entry.waiters.has(hold))) continue
       earlier.callbacks.push(...callbacks)
       earlier.policy = policy
       if (earlier.ticket) this.#enter(earlier, {})

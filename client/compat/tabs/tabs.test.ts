@@ -9,8 +9,10 @@ import { Run } from './testing/run.js'
 import { tanstackVenue } from './testing/tanstack-venue.js'
 
 const SEEDS = Array.from({ length: 80 }, (_, index) => index + 1)
-/** Rare programs: six can lead to fetches without end, and the others have something that hangs. */
-const RARE_SEEDS = [343, 2685, 2908, 3046, 3406, 4522, 7781, 10235, 11823, 18400, 19888]
+/** Programs with a rare loop, hang or race. */
+const RARE_SEEDS = [
+  343, 2685, 2908, 3046, 3406, 4522, 7391, 7781, 10235, 11823, 16373, 18400, 19888,
+]
 
 describe('tabs that share a cache, beside tabs of TanStack', { timeout: 120_000 }, () => {
   it.each(LEVELS)("do no harm at '%s', and make fewer requests", async (level) => {

@@ -77,7 +77,14 @@ export class ResultRequest {
   async run(leased: Attempt): Promise<unknown> {
     const returned = this.#listener.calling()
     this.#hasRun = true
-    const data = await this.#call.run?.(leased)
+    let data: unknown
+    try {
+      data = await this.#call.run?.(leased)
+    } catch (error) {
+      // The fetch may be over, and a refetch must not join a failure that is already known.
+      this.#isRenewed = false
+      throw error
+    }
     // The tab need not wait to hear its own answer back, except for the stamp that orders pages.
     if (!this.#call.page && leased.isLive() && this.#close()) {
       returned()
