@@ -222,6 +222,7 @@ export class SharedEntry extends Entry implements Filterable {
   }
 
   override withdraw(hold: SharedHold): void {
+    if (!this.holds.has(hold) && this.#requests?.isRestartOf(hold)) this.cancel({ revert: true })
     // A tab that has closed must not leave half a stream for the next to find.
     if (!this.holds.has(hold) && this.current?.isLeasedTo(hold)) this.current.undoStream()
     this.actAs(hold.tab, () => super.withdraw(hold))

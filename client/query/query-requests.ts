@@ -36,7 +36,6 @@ export class QueryRequests {
     // Those options may have brought `initialData`, which does not call off the fetch.
     if (query.state.data !== data) intent = { meta: intent.meta }
     if (starts && replaces) runner.nextResult = undefined
-    if (query.state.status !== 'pending') runner.predecessor = undefined
     const requested = (runner.requested = options ?? query.options)
     // The query's own options now hold these, over the defaults that it was built with.
     const policy = binding.policyFor(

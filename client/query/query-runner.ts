@@ -47,8 +47,8 @@ export class QueryRunner {
   nextSource: QueryOptions | undefined
   /** Whether this tab has observed the current fetch, or made one of its attempts. */
   isInvolved = false
-  /** A failure from before a clear. It stands in for a request, until this tab asks again. */
-  predecessor: { outcome: Promise<Outcome | undefined>; until: number } | undefined
+  /** If this gives a failure, that ends the next fetch in place of a request. */
+  predecessor: Promise<Outcome | undefined> | undefined
   wasSignalRead = false
   /** The last attempt, unless it has succeeded. */
   running: Running | undefined
@@ -108,11 +108,11 @@ export class QueryRunner {
   readonly run: Runner = (attempt) => {
     const { queryKey, queryType } = this.#query
     const { nextResult, nextSource, predecessor } = this
-    if (predecessor && Date.now() < predecessor.until) {
-      return void predecessor.outcome.then((outcome) => {
-        if (outcome?.ok === false) return attempt.reject(outcome.error, true)
-        this.predecessor = undefined
-        if (attempt.isLive()) this.run(attempt)
+    if (predecessor) {
+      this.predecessor = undefined
+      return void predecessor.then((outcome) => {
+        if (outcome?.ok === false) attempt.reject(outcome.error, true)
+        else if (attempt.isLive()) this.run(attempt)
       })
     }
     const { requests } = this.#query.binding

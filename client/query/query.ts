@@ -273,7 +273,7 @@ export class Query<
   /** @internal */
   onSettle(settled: Outcome): void {
     const outcome = this.#binding.runner.asReturned(settled)
-    if (outcome.ok) this.#binding.runner.predecessor = undefined
+    this.#binding.runner.predecessor = undefined
     const { onSuccess, onError, onSettled } = this.#cache.config
     const query = this as AnyQuery
     const { data, error } = this.state

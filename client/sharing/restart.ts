@@ -83,11 +83,9 @@ export function planRestart(
   // An interceptor clears and then throws. But the clear itself makes a function throw if that
   // reads its signal, so such an error counts only once restarts have failed.
   const isSuspect = fetches && running && (isSpent || !wasSignalRead)
-  const outcome = isSuspect
-    ? failureOf(running, isSpent ? LAST_ATTEMPT_MS : 0)
-    : cause.failure && Promise.resolve<Outcome>({ ok: false, error: cause.failure.error })
-  void outcome?.then((ended) => {
-    if (ended?.ok === false) cause.failure ??= { error: ended.error, at: now }
+  const predecessor = isSuspect ? failureOf(running, isSpent ? LAST_ATTEMPT_MS : 0) : undefined
+  void predecessor?.then((outcome) => {
+    if (outcome?.ok === false) cause.failure = { error: outcome.error, at: now }
   })
   if (isDevelopment && !keepsError && !fetches) {
     console.warn(
@@ -98,7 +96,7 @@ export function planRestart(
 
   return (successor) => {
     restarts.set(successor, { ...next, clearedAt: now, cause })
-    successor.binding.runner.predecessor = outcome && { outcome, until: now + FORGOTTEN_MS }
+    successor.binding.runner.predecessor = predecessor
     if (keepsError) showError(successor, failure)
     return fetches
   }

@@ -94,6 +94,12 @@ export class RequestQueue {
     return new Set(this.#joined.map(({ tab }) => tab))
   }
 
+  /** Whether the fetch is only this hold's restart after a clear, which no other tab should take over. */
+  isRestartOf(hold: SharedHold): boolean {
+    const joined = this.#joined
+    return joined.length > 0 && joined.every((one) => one.hold === hold && one.intent.isImposed)
+  }
+
   /** Call it when something has changed that a request may be waiting for. */
   reconsider(): void {
     for (const request of [...this.#open]) {
