@@ -15,7 +15,6 @@ export class Ambient {
   #isMutating = false
   #hasOwnQueries = false
   readonly #barriers = new Set<BarrierCause>()
-  /** Whether any of the mutations has, since the worker was told of them. */
   #keepsake: Keepsake | undefined
   /** Until this command is applied, the tab's `env` is ahead of the worker's. */
   #lastEnvSeq = 0
