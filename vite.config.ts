@@ -12,7 +12,7 @@ export default defineConfig({
       formats: ['es'],
     },
     rolldownOptions: {
-      external: ['comlink', 'idb-keyval', /^(react|svelte)(\/|$)/],
+      external: ['comlink', 'idb-keyval', 'is-network-error', /^(react|svelte)(\/|$)/],
       output: { preserveModules: true, preserveModulesRoot: '.', entryFileNames: '[name].js' },
       onLog(level, log, report) {
         // A directive is lost only where modules merge. use-client.test.ts checks that these stay.

@@ -1,4 +1,4 @@
-import { systemClock, type Clock } from '../../shared/clock.js'
+import { createClock, systemClock, type Clock } from '../../shared/clock.js'
 
 /** A tab or a worker, as something that can be paused and killed. All its tasks pass through it. */
 export class Process {
@@ -8,7 +8,7 @@ export class Process {
   readonly #death = new AbortController()
 
   readonly clock: Clock = {
-    now: () => Date.now(),
+    ...createClock(globalThis),
     after: (delayMs, callback) => {
       let isCancelled = false
       const cancel = systemClock.after(delayMs, () => this.run(() => isCancelled || callback()))

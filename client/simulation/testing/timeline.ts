@@ -14,7 +14,7 @@ export class Timeline {
   readonly #real = { setTimeout, clearTimeout, now: Date.now }
 
   constructor() {
-    Date.now = () => this.now
+    Date.now = performance.now = () => this.now
     Object.assign(globalThis, {
       setTimeout: (callback: () => void, delayMs = 0) => this.#add(callback, delayMs),
       clearTimeout: (timer: Timer) => {
@@ -44,6 +44,7 @@ export class Timeline {
   restore(): void {
     const { now, ...timers } = this.#real
     Date.now = now
+    Reflect.deleteProperty(performance, 'now')
     Object.assign(globalThis, timers)
   }
 
