@@ -28,6 +28,12 @@ export class Definitions {
     this.#queries = sortByPrefix(options.queries, (query) => query.queryKey)
     this.#mutations = sortByPrefix(options.mutations, (mutation) => mutation.mutationKey)
     this.#context = context
+    for (const { mutationKey, ...options } of this.#mutations) {
+      for (const name of ['optimistic', 'pauseOn'] as const) {
+        if (options[name] === undefined || typeof options[name] === 'function') continue
+        throw new TypeError(`The ${name} of ${describeKey(mutationKey)} must be a function.`)
+      }
+    }
     const durable = this.#mutations.find((mutation) => mutation.durable)
     if (durable && !options.persist) {
       throw new TypeError(
@@ -92,6 +98,10 @@ export class Definitions {
       specific: settings(this.mutation(key)),
       general: settings(this.#options.defaultOptions?.mutations),
     }
+  }
+
+  get hasLayers(): boolean {
+    return this.#mutations.some(({ optimistic }) => optimistic)
   }
 
   mutation(key: Key | undefined): Partial<MutationDefinition> {

@@ -4,14 +4,17 @@ import type { Intent, OnOutcome, Presence } from '../shared/handles.js'
 import type { Key } from '../shared/keys.js'
 import type { PageRequest } from '../shared/pages.js'
 import { NO_POLICY, type Policy } from '../shared/policy.js'
+import { randomId } from '../shared/random-id.js'
 import type { Env } from '../shared/register.js'
 import { Timeline } from '../shared/timeline.js'
-import type { Keepsake } from '../shared/wire/protocol.js'
+import { covering, knowsClear } from '../shared/wire/clears.js'
+import type { Clear, Keepsake } from '../shared/wire/protocol.js'
 import { Serializer } from '../shared/wire/serializer.js'
+import { haveSameClear, isStored } from './clears.js'
 import { Definitions } from './definitions.js'
 import { MutationJob, type Scopes } from './engine/mutation-job.js'
 import type { Keeper } from './keeper.js'
-import { mergeKeepsakes } from './keepsake.js'
+import { Layers } from './layers/layers.js'
 import type { Partitions } from './partitions.js'
 import { Courier } from './session/courier.js'
 import type { Footprints } from './session/footprints.js'
@@ -25,8 +28,12 @@ import { sweep } from './sweep.js'
 import { WorkerClient } from './worker-client.js'
 import { WriteTurns, type Writer } from './write-turns.js'
 
+/** A clear that took longer to arrive must spare what other workers have stored since. */
+const PROMPT_CLEAR_MS = 5000
+
 export interface Tab extends Actor {
   readonly id: string
+  readonly since: number
   readonly invalidations: Invalidations
   /** The hashes of the queries whose result, in this tab, could not cross. */
   readonly unshareable: Set<string>
@@ -55,8 +62,12 @@ export class Hub implements SharedHost, Presence {
   readonly cache: SharedCache
   readonly client: WorkerClient
   readonly clock: Clock
+  /** By the steady clock. */
+  readonly startedAt: number
+  readonly id = randomId().slice(0, 8)
   readonly stamps: Stamps
   readonly keeper: Keeper | undefined
+  readonly layers: Layers
   readonly timeline = new Timeline()
   /** Set by an inspector. Every tab then counts as offline. */
   isOfflineSimulated = false
@@ -69,7 +80,8 @@ export class Hub implements SharedHost, Presence {
   /** The worker's own fetches, which no tab would resume. */
   readonly #fetching = new Set<SharedHold>()
 
-  readonly #startedAt: number
+  /** As an entry's `since`. */
+  #envSince = Infinity
   /** What happened while no tab was there to tell. */
   #unreported: unknown[] = []
 
@@ -79,15 +91,20 @@ export class Hub implements SharedHost, Presence {
   ) {
     const { clock, options } = partitions
     this.clock = clock
-    this.#startedAt = clock.now()
+    this.startedAt = clock.steady()
     this.serializer = new Serializer(options.codecs, { keepsUnknown: true })
     this.stamps = new Stamps(clock)
     this.courier = new Courier(this.serializer)
     this.turns = new WriteTurns(clock)
     this.definitions = new Definitions(options, this)
     this.cache = new SharedCache(this, this.definitions)
+    this.layers = new Layers()
     this.client = new WorkerClient(this)
     this.keeper = options.persist?.keep(this)
+  }
+
+  get since(): number {
+    return Math.max(this.startedAt - 0.5, this.keepsake.clear?.time ?? 0)
   }
 
   isFocused(): boolean {
@@ -134,7 +151,7 @@ export class Hub implements SharedHost, Presence {
     }
     // A page that was loaded since then stands in for the one that called it.
     for (const tab of this.tabs) {
-      const loadedAt = Math.max(this.#startedAt, tab.barriers?.reload ?? 0)
+      const loadedAt = Math.max(this.startedAt, tab.barriers?.reload ?? 0)
       if (loadedAt > queuedAt) this.refetchAfter(mutationKey, tab)
     }
   }
@@ -147,52 +164,76 @@ export class Hub implements SharedHost, Presence {
     }
   }
 
-  setEnv(values: object): void {
+  setEnv(values: object, { since }: { since: number } = this): void {
     this.env = { ...this.env, ...values }
-    const env = { values: this.serializer.pack(this.env), stamp: this.stamps.next() }
-    this.#leaveWithTabs({ ...this.keepsake, env })
+    this.#envSince = Math.min(this.#envSince, since)
+    const time = Math.max(this.clock.steady(), (this.keepsake.env?.time ?? 0) + 0.001)
+    this.#leaveWithTabs({ ...this.keepsake, env: { values: this.serializer.pack(this.env), time } })
   }
 
-  /** Forgets every query, the outbox and `env`, and stops the mutations that run here. */
-  clear(clearedBy: Keepsake['clearedBy'], clearedAt = this.stamps.next()): void {
-    if (clearedAt <= this.keepsake.clearedAt) return
-    this.env = {}
-    this.stamps.witness(clearedAt)
-    this.#leaveWithTabs({ clearedAt, clearedBy })
+  /**
+   * Forgets the queries, the outbox and `env`, and stops the mutations that run here. If the news
+   * comes late, what younger tabs have done stays. `stamp` is given if an earlier worker has one.
+   */
+  clear(news: Clear, stamp?: number): void {
+    const { clear: last, clearedAt } = this.keepsake
+    if (knowsClear(last, news.id)) return
+    if (last && news.time < last.time && !knowsClear(news, last.id)) {
+      return this.#leaveWithTabs({ ...this.keepsake, clear: covering(last, news) })
+    }
+    const time = Math.max(news.time, (last?.time ?? 0) + 0.001)
+    const ageMs = this.clock.steady() - time
+    const isPrompt = time >= this.startedAt && ageMs < PROMPT_CLEAR_MS
+    stamp ??= isPrompt ? this.stamps.next() : Math.max(this.clock.now() - ageMs, clearedAt + 0.001)
+
+    if (this.#envSince < time) this.#forgetEnv()
+    this.keepsake = { ...this.keepsake, clear: covering({ ...news, time }, last) }
     for (const mutation of [...this.mutations]) mutation.cleared()
-    for (const entry of this.cache.all()) this.#wipe(entry)
+    for (const entry of this.cache.all()) if (entry.since < time) this.#wipe(entry)
     for (const tab of this.tabs) tab.unshareable.clear()
     this.timeline.events = []
+    this.voidUpTo(stamp)
+  }
+
+  /** Stored records with a stamp up to this one are void. What is in memory gets a later one. */
+  voidUpTo(stamp: number): void {
+    const clearedAt = Math.max(this.keepsake.clearedAt, stamp)
+    this.stamps.witness(clearedAt)
+    for (const entry of this.cache.all()) {
+      if (entry.state.data !== undefined && entry.history.stamp <= clearedAt) entry.restamp()
+    }
+    this.#leaveWithTabs({ ...this.keepsake, clearedAt })
   }
 
   /** Forgets what is in memory, and leaves the disk to whoever hosts the cache next. */
   vacate(): void {
-    this.env = {}
-    this.keepsake = { clearedAt: this.keepsake.clearedAt }
+    this.#forgetEnv()
     this.cache.dropAll()
     this.timeline.events = []
     this.isOfflineSimulated = false
     this.keeper?.vacate()
   }
 
-  /** Takes from a tab what it knows of an earlier worker, where that is later than what is here. */
-  inherit(theirs: Keepsake): void {
-    const merged = mergeKeepsakes(this.keepsake, theirs)
-    if (merged === this.keepsake) return
-    const { clearedAt, env } = merged
-    this.env = env ? (this.serializer.unpack(env.values) as Env) : {}
-    this.stamps.witness(env?.stamp ?? clearedAt)
-    this.#leaveWithTabs(merged)
-    for (const entry of this.cache.all()) {
-      if (entry.history.stamp <= clearedAt && entry.state.data !== undefined) this.#wipe(entry)
-    }
+  /** Takes the last clear that a tab or the disk knows of, if that is news. */
+  inheritClear(theirs: Keepsake): void {
+    const { clear, clearedAt } = theirs
+    const isKnown = isStored(clear) && clearedAt <= this.keepsake.clearedAt
+    if (clear && !isKnown && !haveSameClear(theirs, this.keepsake)) this.clear(clear, clearedAt)
+    if (clearedAt > this.keepsake.clearedAt) this.voidUpTo(clearedAt)
+  }
+
+  /** Takes the `env` that a tab had from an earlier worker, if that is later than the one here. */
+  inheritEnv({ env }: Keepsake, { since }: Tab): void {
+    if (!env || env.time <= (this.keepsake.env?.time ?? 0)) return
+    this.env = this.serializer.unpack(structuredClone(env.values)) as Env
+    this.#envSince = since
+    this.#leaveWithTabs({ ...this.keepsake, env })
   }
 
   /** `env` is as a rule a user's token, so it stays only while a tab or a mutation can use it. */
   forgetEnvIfUnused(): void {
     if (this.tabs.size > 0 || this.mutations.size > 0 || !this.keepsake.env) return
-    this.env = {}
-    this.keepsake = { ...this.keepsake, env: undefined }
+    this.#forgetEnv()
   }
 
   report(error: unknown): void {
@@ -233,13 +274,25 @@ export class Hub implements SharedHost, Presence {
     return isOrphan
   }
 
+  #forgetEnv(): void {
+    this.env = {}
+    this.#envSince = Infinity
+    this.keepsake = { ...this.keepsake, env: undefined }
+  }
+
   /** A tab that keeps its own queries through a clear still gets what it had asked for, anew. */
   #wipe(entry: SharedEntry): void {
     entry.edits = undefined
     entry.history.forgetGuessers()
     entry.requests.interrupt(
       ({ hold }) => hold.isPassive,
-      () => this.cache.remove(entry),
+      () => {
+        this.cache.remove(entry)
+        entry.since = Infinity
+        entry.isReplacedHere = false
+        entry.fork = undefined
+        entry.history.adopt({ stamp: 0 })
+      },
     )
   }
 

@@ -18,10 +18,14 @@ export interface Persistence {
 export interface DurableRequest {
   /** The idempotency key. */
   id: string
+  tab: string
+  /** By the steady clock: a clear after this time voids it. */
+  since: number
   key: Key
   scope: string | undefined
   variables: unknown
   meta: Record<string, unknown> | undefined
+  /** When it was called, by the worker's steady clock. */
   queuedAt: number
   /** An earlier worker may have stored it, and even sent it. */
   mayHaveRun: boolean
@@ -39,6 +43,8 @@ export interface Keeper {
   swept(action: SweepAction, filter: Filter, hash?: string): void
   /** The hub's keepsake, or who is connected, focused or online, has changed. */
   reconsider(): void
+  /** The worker may be about to end with its last tab. */
+  saveAtOnce(): void
   /** Drops the changes that are not yet written. */
   vacate(): void
   enqueue(request: DurableRequest, holder: MutationHolder): WorkerJob

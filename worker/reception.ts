@@ -72,11 +72,11 @@ export class Reception {
           locks: locks && roster && { worker: this.#lifeLock, tab: roster.lockOf(hello.tab) },
         }
       },
-      send: (commands) => {
+      send: (commands, sentAt) => {
         if (!guest) return false
         cancelExpiry()
-        if (session) session.receive(commands)
-        else session = guest.roster.admit(guest.id, channel, commands)
+        if (session) session.receive(commands, sentAt)
+        else session = guest.roster.admit(guest.id, channel, commands, sentAt)
         return true
       },
     }

@@ -1,4 +1,5 @@
 import type { Locks } from '../shared/wire/locks.js'
+import type { Reading } from '../shared/wire/protocol.js'
 import type { Hub } from './hub.js'
 import { RollCall } from './roll-call.js'
 import { Session, type Channel } from './session/session.js'
@@ -31,7 +32,7 @@ export class Roster {
   }
 
   /** Call it with a tab's first commands, by when the tab has taken its lock. */
-  admit(tabId: string, channel: Channel, commands: unknown): Session {
+  admit(tabId: string, channel: Channel, commands: unknown, sentAt: Reading): Session {
     this.#sessions.get(tabId)?.close()
     const closed = new AbortController()
     const session: Session = new Session(this.#hub, tabId, {
@@ -46,7 +47,7 @@ export class Roster {
     this.#locks?.whenFree(this.lockOf(tabId), closed.signal, () => {
       this.#hub.clock.after(LAST_WORDS_MS, () => session.close())
     })
-    session.receive(commands)
+    session.receive(commands, sentAt)
     this.#rollCall?.tick(tabId)
     return session
   }

@@ -62,11 +62,11 @@ export class SharedCache {
     const { clock } = this.#host
     if (lingers) {
       const gcTime = entry.settingFor(hold, 'gcTime') ?? DEFAULT_GC_TIME_MS
-      entry.keepUntil = Math.max(entry.keepUntil, clock.now() + gcTime)
+      entry.keepUntil = Math.max(entry.keepUntil, clock.steady() + gcTime)
     }
     hold.release()
     if (entry.holds.size > 0) return
-    const remainingMs = entry.keepUntil - clock.now()
+    const remainingMs = entry.keepUntil - clock.steady()
     entry.cancelCollection?.()
     if (remainingMs > 0) entry.cancelCollection = clock.after(remainingMs, () => this.#drop(entry))
     else this.#drop(entry)

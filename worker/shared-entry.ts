@@ -4,15 +4,16 @@ import type { Filterable } from '../shared/filters.js'
 import type { Intent, OnOutcome, Outcome, Presence } from '../shared/handles.js'
 import type { Key } from '../shared/keys.js'
 import { NO_POLICY, resolveSetting, type Policy, type Settings } from '../shared/policy.js'
-import { hasBeenFetched, isStaleAt } from '../shared/state.js'
+import { isStaleAt } from '../shared/state.js'
 import type { Action, FetchMeta, State } from '../shared/state.js'
 import type { Timeline } from '../shared/timeline.js'
-import type { Provenance, WirePolicy } from '../shared/wire/protocol.js'
+import type { Keepsake, Provenance, WirePolicy } from '../shared/wire/protocol.js'
 import { Entry } from './engine/entry.js'
 import type { Hold } from './engine/hold.js'
 import type { Host } from './engine/host.js'
 import { History } from './history.js'
 import type { Keeper } from './keeper.js'
+import { Fork, takeCopy } from './sharing/copies.js'
 import { Freshness } from './sharing/freshness.js'
 import { PendingEdits } from './sharing/pending-edits.js'
 import { RequestQueue } from './sharing/request-queue.js'
@@ -22,9 +23,17 @@ import type { Actor, SharedHold } from './sharing/shared-hold.js'
 import type { Stamps } from './stamps.js'
 import type { Writer } from './write-turns.js'
 
+/** An app that offers an undo keeps its edit fresh by dating it ahead, by up to this much. */
+const MAX_AHEAD_MS = 60_000
+const DATE_TOLERANCE_MS = 1000
+
 export interface SharedHost extends Host {
+  /** Differs for each worker. */
+  readonly id: string
+  readonly startedAt: number
   readonly stamps: Stamps
   readonly keeper: Keeper | undefined
+  readonly keepsake: Keepsake
   readonly timeline: Timeline
   readonly tabs: ReadonlySet<Actor>
 }
@@ -38,8 +47,13 @@ export function finishLoading(entries: SharedEntry[]): void {
 
 /** An entry of the shared cache. To a filter, it is active or stale if it is so in any tab. */
 export class SharedEntry extends Entry implements Filterable {
-  /** Tabs that closed have asked for the entry to be kept until then. */
+  /** By the steady clock: tabs that closed have asked for the entry to be kept until then. */
   keepUntil = 0
+  /** By the steady clock: the entry may hold something this old, so a later clear wipes it. */
+  since = Infinity
+  /** Whether this worker has replaced the data whole, which outdates every earlier copy. */
+  isReplacedHere = false
+  fork: Fork | undefined
   cancelCollection: CancelTimer | undefined
   readonly history = new History()
   /** Set while the stored copy is being read: those who wait for it. */
@@ -58,6 +72,8 @@ export class SharedEntry extends Entry implements Filterable {
   declare current: SharedFetch | undefined
   /** Whose doing the change under way is. */
   #actor: Actor | undefined
+  /** By the steady clock: when the data got its date. */
+  #datedAt = 0
   #requests: RequestQueue | undefined
   #nextExtent: Extent = 'whole'
 
@@ -123,6 +139,7 @@ export class SharedEntry extends Entry implements Filterable {
       !Object.is(data, before.data) ||
       dataUpdatedAt !== before.dataUpdatedAt ||
       (data !== undefined && isInvalidated !== before.isInvalidated)
+    if (dataUpdatedAt !== before.dataUpdatedAt) this.#noteDate(action)
     if (isChanged || action.type === 'success') this.#restamp()
   }
 
@@ -134,6 +151,7 @@ export class SharedEntry extends Entry implements Filterable {
   /** Joins the fetch under way or starts one, whatever other tabs are doing. */
   start(hold: SharedHold, intent: Intent, policy: Policy, extent: Extent, done?: OnOutcome): void {
     this.#nextExtent = extent
+    this.since = Math.min(this.since, hold.tab.since)
     super.fetch(hold, intent, policy, done)
   }
 
@@ -145,7 +163,7 @@ export class SharedEntry extends Entry implements Filterable {
 
   /** The state as it concerns one tab. */
   stateFor(tab: Actor): State {
-    const state = this.#requests?.stateFor(tab) ?? this.state
+    const state = this.#withTrueDate(this.#requests?.stateFor(tab) ?? this.state, tab)
     // Or the tab's next mount or focus would refetch, and undo its own pending edit.
     const isFresh = this.edits?.isPending(tab.id) && this.freshness.isInvalidatedOnlyByOthers(tab)
     return isFresh ? { ...state, isInvalidated: false } : state
@@ -162,9 +180,15 @@ export class SharedEntry extends Entry implements Filterable {
   }
 
   /** A write, or another change of the state that a tab or the worker makes by hand. */
-  change(tab: Actor, action: Action): void {
+  change(tab: Actor, action: Action, isUpdater = false): void {
     const { current: fetch, state: before } = this
+    this.since = Math.min(this.since, tab.since)
+    if (isUpdater) this.#noteUpdater()
     this.actAs(tab, () => this.dispatch(action))
+    // Data that only fills an empty query, as `initialData` does, outdates nothing.
+    const fills = action.type === 'setState' && before.data === undefined
+    const replaces = action.type === 'success' || before.data !== this.state.data
+    if (replaces && !isUpdater && !fills) this.replaced()
     const isWrite = action.type === 'success'
     const isEdit = isWrite && tab.isMutating === true
     if (isEdit) this.edits ??= new PendingEdits()
@@ -179,6 +203,26 @@ export class SharedEntry extends Entry implements Filterable {
     if (isWrite && isOutdated && !fetch.addsPage && !isChunk) this.requests.yieldTo(tab)
   }
 
+  /** Changes the data and nothing else, in a way that no fetch's cancellation undoes. */
+  amend(data: unknown): void {
+    this.#noteUpdater()
+    this.dispatch({ type: 'setState', state: { data } })
+    this.keepThroughCancel()
+    if (this.current) this.current.isRaced = true
+  }
+
+  /** The data no longer depends on any earlier version. */
+  replaced(): void {
+    this.history.replaced(this.host.stamps.next())
+    this.isReplacedHere = true
+    this.fork = undefined
+  }
+
+  restamp(): void {
+    this.#restamp()
+    this.announce()
+  }
+
   setEdit(tab: string, state: 'shared' | 'overruled'): void {
     ;(this.edits ??= new PendingEdits()).set(tab, { state })
   }
@@ -188,6 +232,7 @@ export class SharedEntry extends Entry implements Filterable {
     if (tab.id) this.edits?.delete(tab.id)
     this.edits?.overruleAllBut(new Set())
     this.history.forgetGuessers()
+    this.replaced()
     this.requests.interrupt((request) => request.tab !== tab, act)
     this.#tidy()
   }
@@ -255,16 +300,11 @@ export class SharedEntry extends Entry implements Filterable {
     this.reconsider()
   }
 
-  /** Takes a tab's copy, if that is later than what is here. */
-  restore(state: State, provenance: Provenance): void {
-    this.host.stamps.witness(provenance.stamp)
-    const isUntouched = this.history.stamp === 0 && !hasBeenFetched(this.state)
-    if (provenance.stamp <= this.history.stamp && !isUntouched) return
-    const { fetchStatus, fetchMeta } = this.state
-    this.dispatch({ type: 'setState', state: { ...state, fetchStatus, fetchMeta } })
-    this.keepThroughCancel()
-    this.history.adopt(provenance)
-    this.freshness.begunAt = provenance.stamp
+  /** Takes what a copy from an earlier worker adds. A clear after `since` voids that. */
+  restore(state: State, provenance: Provenance, since: number): void {
+    if (takeCopy(this, state, provenance)) this.since = Math.min(this.since, since)
+    const { stamp } = this.history
+    if (state.data !== undefined && stamp <= this.host.keepsake.clearedAt) this.restamp()
   }
 
   /** Tells the tabs of a change in the history alone. */
@@ -322,6 +362,30 @@ export class SharedEntry extends Entry implements Filterable {
     const keepsPages = this.isPaged && !meta?.fetchMore && this.isHeldBeyond(hold.tab)
     const paging = untilUnchanged || keepsPages ? { untilUnchanged, keepsPages: true } : meta
     return Object.assign(new SharedFetch(this, hold, policy, paging), { extent })
+  }
+
+  #noteUpdater(): void {
+    const { history, host } = this
+    if (!this.isReplacedHere)
+      (this.fork ??= new Fork(this.state.data, history.describe())).written()
+    history.updated(host.id, host.stamps.next())
+  }
+
+  #noteDate({ type }: Action): void {
+    const { clock } = this.host
+    const aheadMs = this.state.dataUpdatedAt - clock.now()
+    const isMeant = aheadMs < 0 || (type === 'success' && aheadMs < MAX_AHEAD_MS)
+    this.#datedAt = clock.steady() + (isMeant ? aheadMs : 0)
+  }
+
+  /** A date that a fast clock has given counts only for the tab that gave it. */
+  #withTrueDate(state: State, tab: Actor): State {
+    const { clock } = this.host
+    const trueDate = this.#datedAt - (clock.steady() - clock.now())
+    if (state.data === undefined || state.dataUpdatedAt < trueDate + DATE_TOLERANCE_MS) return state
+    const isOwn = (hold: SharedHold): boolean =>
+      hold.tab === tab && hold.ownDate === state.dataUpdatedAt
+    return [...this.holds].some(isOwn) ? state : { ...state, dataUpdatedAt: trueDate }
   }
 
   /** A write or an earlier fetch makes the data fresh, but must not for a tab that said otherwise. */

@@ -12,7 +12,7 @@ export class Stamps {
   }
 
   next(): number {
-    return (this.#last = Math.max(this.#last + STEP_MS, this.#clock.now()))
+    return (this.#last = Math.max(this.#last + STEP_MS, this.#clock.steady()))
   }
 
   /** Every later stamp comes after this one. */

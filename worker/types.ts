@@ -1,4 +1,5 @@
 import type { Key } from '../shared/keys.js'
+import type { OptimisticUpdate } from '../shared/optimistic.js'
 import type { PageDirection, PagingOptions } from '../shared/pages.js'
 import type { NetworkMode } from '../shared/policy.js'
 import type { DefaultError, Env, MutationMeta, QueryMeta } from '../shared/register.js'
@@ -66,6 +67,10 @@ export interface MutationDefinition extends WorkerMutationOptions {
   durable?: boolean
   /** For a durable mutation: the names in `env` that must have a value before it is sent. */
   waitForEnv?: readonly string[]
+  /** For a durable mutation: such an error is no failure. Its scope waits for a new `env`, or `retry`. */
+  pauseOn?: (error: DefaultError) => boolean
+  /** The edits that every tab shows on top of the fetched data, until the mutation has settled. */
+  optimistic?(variables: unknown): readonly OptimisticUpdate[]
 }
 
 export interface ServeOptions {

@@ -73,7 +73,7 @@ export class WorkerClient {
       isolate(() =>
         hold.write({
           compute: (previous) => (Object.is(previous, seen) ? data : compute(previous)),
-          isUpdater: true,
+          isUpdater: typeof updater === 'function',
           updatedAt: options?.updatedAt ?? clock.now(),
         }),
       )

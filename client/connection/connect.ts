@@ -62,7 +62,7 @@ export function connectOn(getPlatform: () => Platform, options: ConnectOptions):
       const platform = getPlatform()
       const supervise = (user: LineUser): Line =>
         new Supervisor({ ...options, partition }, platform, user)
-      const link = new PortLink(tab, serializer, onError, supervise)
+      const link = new PortLink(tab, serializer, platform.clock, onError, supervise)
       if (platform.isReload) link.ambient.raiseBarrier('reload')
       return link
     },

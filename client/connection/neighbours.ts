@@ -13,22 +13,27 @@ interface Build {
  */
 export function watchForNewerBuild(
   { name = '', version }: ConnectOptions,
-  { broadcast, loadedAt }: Platform,
+  { broadcast, clock, loadedAt: start }: Platform,
   signal: AbortSignal,
   onNewer: () => void,
 ): void {
   if (version === undefined || !broadcast) return
   const channel = broadcast(`tabquery:builds:${name}`)
-  const announce = (): void => channel.postMessage({ version, loadedAt } satisfies Build)
+  // By the date as it is set now, so that it can be compared with another tab's.
+  const loadedAt = (): number => clock.now() - (clock.elapsed() - start)
+  const announce = (): void =>
+    channel.postMessage({ version, loadedAt: loadedAt() } satisfies Build)
   listen<Build>(channel, signal, (theirs) => {
     if (theirs.version === version) return
-    if (theirs.loadedAt > loadedAt) onNewer()
-    else if (theirs.loadedAt < loadedAt) announce()
+    if (theirs.loadedAt > loadedAt()) onNewer()
+    else if (theirs.loadedAt < loadedAt() - 2) announce()
   })
   announce()
 }
 
 export interface Clear {
+  /** A tab with an earlier tabquery gives none. */
+  id?: string
   at: number
   /** The shared cache that it was made in, if any. */
   group: string | undefined

@@ -12,7 +12,7 @@ export interface Platform {
   locks: Locks | undefined
   /** Fires `pagehide` and `pageshow`. */
   page: EventTarget | undefined
-  /** When the page was loaded. */
+  /** When the page was loaded, by the clock's elapsed time. */
   loadedAt: number
   /** Whether the user reloaded the page, and so expects new data. */
   isReload?: boolean
@@ -28,7 +28,7 @@ export function browserPlatform(): Platform {
     clock: tabClock,
     locks: webLocks(),
     page: typeof addEventListener === 'function' ? globalThis : undefined,
-    loadedAt: performance.timeOrigin,
+    loadedAt: 0,
     isReload: navigation?.type === 'reload',
     broadcast: typeof BroadcastChannel === 'function' ? broadcastPort : undefined,
   }

@@ -60,19 +60,28 @@ export class Supervisor implements Line {
     page?.addEventListener('pagehide', ifCached(this.#putAway), { signal })
     page?.addEventListener('pageshow', ifCached(this.#bringBack), { signal })
     this.#watchBuilds()
-    this.#announceClear = watchForClears(this.#options, this.#platform, signal, ({ at, group }) => {
-      // A tab that has yet to connect has nothing to forget.
-      if (this.info.status === 'connecting') return
-      this.#user.clearedElsewhere(at, this.#group !== undefined && group === this.#group)
-    })
+    this.#announceClear = watchForClears(
+      this.#options,
+      this.#platform,
+      signal,
+      ({ id, at, group }) => {
+        // A tab that has yet to connect has nothing to forget.
+        if (this.info.status === 'connecting') return
+        this.#user.clearedElsewhere(
+          id ?? String(at),
+          at,
+          this.#group !== undefined && group === this.#group,
+        )
+      },
+    )
 
     if (!locks) this.#fallBack('no-locks', 'Web Locks need HTTPS or localhost.')
     else if (!hasSharedWorker) this.#fallBack('unsupported', 'There is no SharedWorker.')
     else this.#take(sharedWorkerRoute(this.#options))
   }
 
-  announceClear(): void {
-    this.#announceClear({ at: this.#platform.clock.now(), group: this.#group })
+  announceClear(id: string): void {
+    this.#announceClear({ id, at: this.#platform.clock.now(), group: this.#group })
   }
 
   /** Drops a connection that works, but whose messages make no sense. */

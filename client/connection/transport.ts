@@ -39,7 +39,7 @@ export function openTransport(
     if (signal.aborted) return
     unanswered++
     cancelBeat ??= clock.after(BEAT_MS, beat)
-    remote.send(commands).then(
+    remote.send(commands, [clock.now(), clock.steady()]).then(
       (isKnown) => {
         unanswered--
         missedBeats = 0

@@ -1,6 +1,7 @@
 import { shallowEqual } from '../../shared/objects.js'
+import { covering, knowsClear } from '../../shared/wire/clears.js'
 import type { Unshareable } from '../../shared/wire/codec.js'
-import type { Keepsake, OrderedCommand, UrgentCommand } from '../../shared/wire/protocol.js'
+import type { Batch, Keepsake, OrderedCommand, UrgentCommand } from '../../shared/wire/protocol.js'
 import type { Wire } from './wire.js'
 
 type BarrierCause = Extract<OrderedCommand, { type: 'barrier' }>['cause']
@@ -15,15 +16,18 @@ export class Ambient {
   #isMutating = false
   #hasOwnQueries = false
   readonly #barriers = new Set<BarrierCause>()
-  #keepsake: Keepsake | undefined
+  #keepsake: Keepsake = { clearedAt: 0 }
+  /** The last clear that the tab has acted on. A worker may not have it yet. */
+  #lastClear: Keepsake['clear']
+  #heardOf: { id: string; time: number } | undefined
   /** Until this command is applied, the tab's `env` is ahead of the worker's. */
   #lastEnvSeq = 0
-  #lastClearSeq = 0
   /** No clear from before the link existed concerns it. */
-  readonly #bornAt = Date.now() + 1
+  readonly #bornAt: number
 
   constructor(wire: Wire) {
     this.#wire = wire
+    this.#bornAt = wire.clock.steady()
   }
 
   /** Precedes a command that may start a request: an unmounted client forwards no events. */
@@ -68,41 +72,71 @@ export class Ambient {
     }
   }
 
-  clear(before?: number): void {
-    this.#lastEnvSeq = this.#lastClearSeq = this.#wire.commands.send({ type: 'clear', before })
+  /** The tab is wiping itself. */
+  clear(id: string, time = this.#wire.clock.steady()): void {
+    const { commands } = this.#wire
+    this.#lastEnvSeq = commands.send({ type: 'clear', id, time })
+    this.#lastClear = covering({ id, time, earlier: [] }, this.#lastClear)
+    commands.epoch = id
+  }
+
+  /**
+   * Another tab has told of its clear at `date`. Returns whether this one is to wipe itself now. If
+   * they share a worker, that has the say, and is told in case the other tab's command is lost.
+   */
+  clearedElsewhere(id: string, date: number, isSameCache: boolean): boolean {
+    const { commands, clock } = this.#wire
+    const last = this.#lastClear
+    const time = Math.max(this.#bornAt, clock.steady() - Math.max(0, clock.now() - date))
+    if (knowsClear(last, id) || (last && time < last.time)) return false
+    if (!isSameCache) return (this.clear(id, time), true)
+    this.#heardOf = { id, time }
+    commands.send({ type: 'clear', id, time })
+    return false
+  }
+
+  /** For when no worker is left to answer. Returns whether the tab is to wipe itself. */
+  actOnHeardClear(): boolean {
+    const heard = this.#heardOf
+    if (!heard || knowsClear(this.#lastClear, heard.id)) return false
+    this.clear(heard.id, heard.time)
+    return true
   }
 
   /** Returns whether it tells of a clear that this tab has yet to act on. */
-  receive(keepsake: Keepsake, applied: number): boolean {
-    const { id, commands } = this.#wire
-    const { clearedAt, clearedBy } = keepsake
-    const isOwn = clearedBy?.tab === id || applied < this.#lastClearSeq
-    const isNews = clearedAt > (commands.epoch ?? Infinity) && !isOwn
+  receive(keepsake: NonNullable<Batch['keepsake']>): boolean {
+    const { commands } = this.#wire
+    const { clear, concernsTab } = keepsake
+    const last = this.#lastClear
+    const isBehind = last && last.id !== this.#keepsake.clear?.id && !knowsClear(clear, last.id)
     this.#keepsake = keepsake
-    commands.epoch = Math.max(clearedAt, commands.epoch ?? this.#bornAt)
+    // The tab's own command will wipe whatever this one has let through.
+    if (isBehind) return false
+    const isNews = concernsTab && commands.epoch !== undefined && clear?.id !== commands.epoch
+    this.#lastClear = clear
+    commands.epoch = clear?.id ?? ''
     return isNews
   }
 
   adoptEnv(applied: number): void {
     if (applied < this.#lastEnvSeq) return
     const { tab, serializer } = this.#wire
-    const env = this.#keepsake?.env
+    const env = this.#keepsake.env
     tab.adoptEnv(env ? (serializer.unpackLoosely(env.values) as object) : {})
-  }
-
-  /** A tab of the same cache has said so directly, in case its worker is not the next one. */
-  clearedElsewhere(clearedAt: number): void {
-    if (!this.#keepsake || !(clearedAt > this.#keepsake.clearedAt)) return
-    this.#keepsake = { env: this.#keepsake.env, clearedAt }
-    this.#wire.commands.sendNow({ type: 'keepsake', keepsake: { clearedAt } })
   }
 
   /** What the next worker has to hear first. */
   recap(): { urgent: UrgentCommand[]; ordered: OrderedCommand[] } {
-    const keepsake = this.#keepsake
+    // The worker skips those that it knows. They come first, since they void the tab's copies.
+    const unapplied = [this.#lastClear, this.#heardOf].filter(
+      (clear) => clear && !knowsClear(this.#keepsake.clear, clear.id),
+    )
     return {
-      urgent: keepsake ? [{ type: 'keepsake', keepsake }] : [],
+      urgent: [{ type: 'keepsake', keepsake: this.#keepsake, bornAt: this.#bornAt }],
       ordered: [
+        ...unapplied.flatMap((clear) =>
+          clear ? ({ type: 'clear', id: clear.id, time: clear.time } as const) : [],
+        ),
         this.#readPresence(),
         { type: 'mutating', isMutating: this.#isMutating },
         ...[...this.#barriers].map((cause) => ({ type: 'barrier', cause }) as const),

@@ -29,8 +29,8 @@ export class CommandStream {
   applied = 0
   /** The commands after this one have never left the tab. */
   posted = 0
-  /** The last clear that the tab knows of. Absent until a worker has said. */
-  epoch: number | undefined
+  /** The id of the last clear that the tab knows of. Absent until a worker has said. */
+  epoch: string | undefined
   #transport: Transport | undefined
   /** In `seq` order. */
   #unacknowledged = new Map<number, Numbered>()

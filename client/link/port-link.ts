@@ -1,4 +1,6 @@
+import type { Clock } from '../../shared/clock.js'
 import { isolate, noop } from '../../shared/functions.js'
+import { OutcomeUnknownError } from '../../shared/errors.js'
 import type { MutationHandle, MutationHolder } from '../../shared/handles.js'
 import type { Key } from '../../shared/keys.js'
 import type { State } from '../../shared/state.js'
@@ -26,7 +28,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   isOpen = true
   readonly ready: Promise<void>
   readonly commands = new CommandStream()
-  readonly ambient: Ambient = new Ambient(this)
+  readonly ambient: Ambient
   readonly intern = createInterner()
   readonly errors: ErrorTable
   readonly #line: Line
@@ -41,14 +43,19 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   #lastRef = 0
   #lastQueuedAt = 0
   #lastBatch = 0
+  #lastFlush = 0
+  /** Why something was not stored or applied, until a flush has reported that. */
+  #loss: unknown
   #awaitsSnapshot = false
 
   constructor(
     readonly tab: OwnTab,
     readonly serializer: Serializer,
+    readonly clock: Clock,
     onUncaught: (error: unknown) => void,
     createLine: (user: LineUser) => Line,
   ) {
+    this.ambient = new Ambient(this)
     this.errors = new ErrorTable(serializer)
     this.#onUncaught = onUncaught
     this.ready = new Promise((resolve) => (this.#markReady = resolve))
@@ -102,8 +109,10 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   }
 
   clear(): void {
-    this.ambient.clear()
-    this.#line.announceClear()
+    const id = randomId()
+    this.#loss = undefined
+    this.ambient.clear(id)
+    this.#line.announceClear(id)
   }
 
   async ask(topic: Topic, argument?: unknown): Promise<unknown> {
@@ -111,7 +120,12 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   }
 
   async flush(): Promise<void> {
-    await Promise.all([this.commands.whenApplied(), this.ask('flush')])
+    const loss = this.#loss
+    const flushed = Promise.all([this.commands.whenApplied(), this.ask('flush')])
+    this.#loss = undefined
+    this.#lastFlush = this.commands.lastSeq
+    await flushed
+    if (loss) throw loss
   }
 
   close(): void {
@@ -120,17 +134,20 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   }
 
   nextQueuedAt(): number {
-    return (this.#lastQueuedAt = Math.max(Date.now(), this.#lastQueuedAt + 0.001))
+    return (this.#lastQueuedAt = Math.max(this.clock.steady(), this.#lastQueuedAt + 0.001))
   }
 
   isFirstInScope(mutation: RemoteMutation): boolean {
     const { scope } = mutation
     if (scope === undefined) return true
-    return [...this.#mutations.values()].find((other) => other.scope === scope) === mutation
+    for (const other of this.#mutations.values())
+      if (other.scope === scope) return other === mutation
+    return false
   }
 
   doubt(seq: number, error: unknown): void {
     this.#questions.failAfter(seq, 'flush', error)
+    if (seq > this.#lastFlush && !(error instanceof OutcomeUnknownError)) this.#loss = error
   }
 
   forget(mutation: RemoteMutation): void {
@@ -175,6 +192,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     })
     this.#replicas.clear()
     this.#unsettled.clear()
+    if (this.ambient.actOnHeardClear()) this.tab.cleared()
     this.#markReady()
   }
 
@@ -189,11 +207,8 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     return isBusy || [...this.#replicas.values()].some((replica) => replica.isFetching)
   }
 
-  clearedElsewhere(clearedAt: number, isSameCache: boolean): void {
-    if (isSameCache) return this.ambient.clearedElsewhere(clearedAt)
-    if (clearedAt <= (this.commands.epoch ?? 0)) return
-    this.ambient.clear(clearedAt)
-    this.tab.cleared()
+  clearedElsewhere(id: string, date: number, isSameCache: boolean): void {
+    if (this.ambient.clearedElsewhere(id, date, isSameCache)) this.tab.cleared()
   }
 
   infoChanged(): void {
@@ -239,7 +254,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     this.#lastBatch = batch.number
     const applied = Math.max(batch.applied, this.commands.applied)
     if (batch.keepsake) {
-      if (this.ambient.receive(batch.keepsake, applied)) isolate(() => this.tab.cleared())
+      if (this.ambient.receive(batch.keepsake)) isolate(() => this.tab.cleared())
       this.ambient.adoptEnv(applied)
     }
 
@@ -283,6 +298,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
         })
       case 'refused': {
         const error = new Error(event.reason)
+        this.doubt(event.seq, error)
         this.#sweeps.refuse(event.seq, error)
         this.#questions.settle(event.seq, { ok: false, error })
         return this.#ownerOf(event.ref)?.refuse(error)

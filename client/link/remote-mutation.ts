@@ -137,6 +137,7 @@ export class RemoteMutation implements MutationHandle {
         return this.#settle(outcome.ok && own?.ok ? own : outcome)
       }
       case 'removed':
+      case 'redo':
       case 'fetched':
         return
       default:

@@ -1,12 +1,20 @@
 import { messageOf } from '../../shared/errors.js'
 import type { Write } from '../../shared/handles.js'
 import { describeKey, type Key } from '../../shared/keys.js'
+import { isEqual } from '../../shared/patch/equal.js'
 import { reconcile } from '../../shared/patch/reconcile.js'
 import { plant, transition, type Action, type Seed, type State } from '../../shared/state.js'
 import type { Delta, OrderedCommand, Ref, Version } from '../../shared/wire/protocol.js'
 import { toWireState } from '../../shared/wire/state.js'
 import type { Head, Ledger } from './ledger.js'
 import { plainFetchMeta, type Wire } from './wire.js'
+
+const MAX_KEPT_UPDATERS = 100
+
+export interface DatedWrite extends Required<Write> {
+  /** The tab id and `seq` under which an earlier link of the client has sent it. */
+  sentAs?: [tab: string, seq: number]
+}
 
 /** One version of a command that carries data. */
 interface Sent {
@@ -26,6 +34,8 @@ export class ReplicaWriter {
   readonly #key: Key
   readonly #wire: Wire
   readonly #ledger: Ledger
+  /** By `seq`: the unconfirmed writes, and the updaters that a late copy may call for again. */
+  #recent: Map<number, DatedWrite> | undefined
 
   constructor(ref: Ref, key: Key, wire: Wire, ledger: Ledger) {
     this.#ref = ref
@@ -38,11 +48,8 @@ export class ReplicaWriter {
    * `data` is what `write` computes from the head. `keepEdit` is given for a pending mutation's
    * write, and is called with its `seq` if another tab has left it nothing to change.
    */
-  write(
-    { compute, isUpdater, updatedAt }: Required<Write>,
-    data: unknown,
-    keepEdit?: (seq: number) => void,
-  ): void {
+  write(write: DatedWrite, data: unknown, keepEdit?: (seq: number) => void): void {
+    const { compute, isUpdater, updatedAt, sentAs } = write
     const ref = this.#ref
     const send = (head: Head, data: unknown, seq?: number): Sent => {
       const isNoop = data === undefined
@@ -58,6 +65,8 @@ export class ReplicaWriter {
           delta,
           updatedAt,
           isNoop,
+          isUpdater,
+          sentAs,
           isEdit: keepEdit && true,
         }),
         seq,
@@ -65,6 +74,7 @@ export class ReplicaWriter {
     }
     this.#wire.ambient.syncMutating()
     let sent = send(this.#ledger.head, data)
+    ;(this.#recent ??= new Map()).set(sent.seq, write)
 
     this.#ledger.add(sent.seq, (head) => {
       if (sent.base !== undefined && sent.base !== head.version) {
@@ -82,6 +92,26 @@ export class ReplicaWriter {
       const action = { type: 'success', data: sent.data, manual: true } as const
       return { state: transition(head.state, action, updatedAt), version: sent.version }
     })
+  }
+
+  /** Forgets the confirmed writes, but for the last updaters if `keepsUpdaters`. */
+  acknowledge(applied: number, keepsUpdaters: boolean): void {
+    const recent = this.#recent
+    if (!recent) return
+    for (const [seq, { isUpdater }] of recent) {
+      if (seq > applied) break
+      if (!keepsUpdaters || !isUpdater || recent.size > MAX_KEPT_UPDATERS) recent.delete(seq)
+    }
+    if (recent.size === 0) this.#recent = undefined
+  }
+
+  /** The write that runs these updaters on `copy`, if the data is still `merged` by then. */
+  redo(seqs: number[], copy: unknown, merged: unknown): Write | undefined {
+    const writes = seqs.flatMap((seq) => this.#recent?.get(seq) ?? [])
+    if (writes.length < seqs.length) return undefined
+    const exact = writes.reduce((data, { compute }) => compute(data) ?? data, copy)
+    if (isEqual(exact, merged)) return undefined
+    return { isUpdater: true, compute: (data) => (isEqual(data, merged) ? exact : undefined) }
   }
 
   /** `isDue` is false once the worker that gave the lease is gone. */

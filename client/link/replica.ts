@@ -59,6 +59,7 @@ export class Replica implements SharedHandle, Lazy {
   #cause: Action['type'] = 'setState'
   #owesGreeting = false
   #workersLost = 0
+  #mayMerge: boolean | undefined
   readonly #passive: PassiveTerms | undefined
   #view: OwnView | undefined
   #leavesFor: Update['leavesFor']
@@ -281,6 +282,7 @@ export class Replica implements SharedHandle, Lazy {
       return this.refuse(problem)
     }
     this.#cause = cause
+    this.#mayMerge = update.mayMerge
     this.#owesGreeting ||= !!greeting && !this.greeting
     this.greeting ??= greeting
   }
@@ -289,6 +291,7 @@ export class Replica implements SharedHandle, Lazy {
   rebase(applied: number): void {
     this.#ledger.rebase(Math.max(applied, this.copy.ownMark))
     this.#view?.acknowledge(applied)
+    this.#writer.acknowledge(applied, this.#mayMerge === true)
   }
 
   /** The third step. */
@@ -332,6 +335,12 @@ export class Replica implements SharedHandle, Lazy {
         const { dataUpdateCount } = this.#ledger.head.state
         this.#lease = { isPlain: !untilUnchanged, addsPageTo: fetchMore && dataUpdateCount }
         return this.#lessee.handle(event)
+      }
+      case 'redo': {
+        const { serializer } = this.#wire
+        const [copy, merged] = [event.copy, event.merged].map((packed) => serializer.unpack(packed))
+        const write = this.#writer.redo(event.seqs, copy, merged)
+        return void (write && this.write(write))
       }
       case 'removed':
       case 'progress':

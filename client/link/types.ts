@@ -101,7 +101,7 @@ export interface Transport {
 export interface Line {
   readonly info: ConnectionInfo
   start(): void
-  announceClear(): void
+  announceClear(id: string): void
   distrust(detail: string): void
   close(): void
 }
@@ -119,7 +119,7 @@ export interface LineUser {
   /** There will be no more workers. */
   gaveUp(): void
   /** `isSameCache` is false if the tab that cleared has another worker, or none. */
-  clearedElsewhere(clearedAt: number, isSameCache: boolean): void
+  clearedElsewhere(id: string, date: number, isSameCache: boolean): void
   infoChanged(): void
 }
 

@@ -1,3 +1,4 @@
+import type { Clock } from '../../shared/clock.js'
 import { applyPatch } from '../../shared/patch/apply.js'
 import type { Outcome } from '../../shared/handles.js'
 import type { FetchMeta } from '../../shared/state.js'
@@ -14,6 +15,7 @@ export interface Wire {
   /** The tab's name among the worker's tabs. */
   readonly id: string
   readonly tab: OwnTab
+  readonly clock: Clock
   readonly commands: CommandStream
   readonly serializer: Serializer
   readonly errors: ErrorTable

@@ -49,7 +49,7 @@ export function planRestart(
   const { state, binding } = query
   const { running: attempt, wasSignalRead } = binding.runner
   const running = attempt?.attempt.isLive() ? attempt : undefined
-  const now = Date.now()
+  const now = tabClock.steady()
   const last: Restarts = restarts.get(query) ?? {
     failed: 0,
     row: 0,
@@ -64,7 +64,7 @@ export function planRestart(
   const isEcho = !isOwnClear && quietMs < FORGOTTEN_MS && state.dataUpdateCount === 0
   const cause = isEcho ? last.cause : {}
   const failure = cause.failure ?? lastFailure(state, attempt)
-  const ageMs = now - (failure?.at ?? now)
+  const ageMs = Math.abs(Date.now() - (failure?.at ?? Date.now()))
   const isSpent = failed >= MAX_FAILED_RESTARTS
   const isCause = state.status === 'error' && state.data === undefined && ageMs < CAUSE_MS
   // A sign-in's clear comes after a pause. So may a slow loop's, which has to outwait a longer one each time.
@@ -85,7 +85,7 @@ export function planRestart(
   const isSuspect = fetches && running && (isSpent || !wasSignalRead)
   const predecessor = isSuspect ? failureOf(running, isSpent ? LAST_ATTEMPT_MS : 0) : undefined
   void predecessor?.then((outcome) => {
-    if (outcome?.ok === false) cause.failure = { error: outcome.error, at: now }
+    if (outcome?.ok === false) cause.failure = { error: outcome.error, at: Date.now() }
   })
   if (isDevelopment && !keepsError && !fetches) {
     console.warn(

@@ -98,7 +98,7 @@ export class World {
       clock: process.clock,
       locks: this.locks.seenBy(process),
       page,
-      loadedAt: Date.now(),
+      loadedAt: process.clock.elapsed(),
       broadcast: (name) => this.#broadcast(name, process, latency),
       ...platform,
     })

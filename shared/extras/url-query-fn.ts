@@ -1,4 +1,5 @@
 import { evaluate } from '../functions.js'
+import { parseRetryAfter } from '../http-errors.js'
 import { describeKey, type Key } from '../keys.js'
 import { isPlainObject } from '../objects.js'
 import type { Env, QueryMeta } from '../register.js'
@@ -42,6 +43,8 @@ export interface HttpError extends Error {
   status: number
   /** Parsed if it is JSON, `null` if it is empty, and else its text. */
   body: unknown
+  /** The seconds that the response's `Retry-After` asks for. Retries wait that long. */
+  retryAfter?: number
 }
 
 /**
@@ -72,7 +75,7 @@ function checkHeaders(headers: HeaderValues = {}): HeaderValues {
 }
 
 async function readJson(response: Response, key: Key): Promise<unknown> {
-  const { ok, status } = response
+  const { ok, status, headers } = response
   const text = await response.text()
   let body: unknown = text
   try {
@@ -83,5 +86,7 @@ async function readJson(response: Response, key: Key): Promise<unknown> {
   }
   const problem = ok ? 'is not JSON' : `has status ${status}`
   const error = new Error(`The response for ${describeKey(key)} ${problem}.`)
-  throw Object.assign(error, { name: 'HttpError' as const, status, body }) satisfies HttpError
+  const retryAfter = parseRetryAfter(headers.get('retry-after'), headers.get('date'), Date.now())
+  const fields = { name: 'HttpError' as const, status, body }
+  throw Object.assign(error, fields, retryAfter !== undefined && { retryAfter }) satisfies HttpError
 }

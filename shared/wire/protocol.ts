@@ -10,14 +10,17 @@ import type { Action, FetchMeta, Seed, StaleTime, State } from '../state.js'
 import type { Packed, PackedPatch } from './codec.js'
 import type { Columns } from './columns.js'
 
-export const PROTOCOL_VERSION = 3
+export const PROTOCOL_VERSION = 4
 
 /** What the worker exposes on each port. */
 export interface WorkerApi {
   hello(hello: Hello): Promise<Welcome>
   /** False if this worker has not welcomed the port, as when a new one appears behind it. */
-  send(commands: Command[]): boolean
+  send(commands: Command[], sentAt: Reading): boolean
 }
+
+/** A tab's clocks at one moment. With it, the worker turns the tab's steady times into its own. */
+export type Reading = [date: number, steady: number]
 
 export interface TabApi {
   /** A part of a long list in the next batch. */
@@ -50,6 +53,12 @@ export interface Welcome {
 export interface Provenance {
   /** The later copy has the higher stamp. */
   stamp: number
+  /** The stamp at which the data was last replaced whole, as by a fetch. By default `stamp`. */
+  basis?: number
+  /** For each worker that has applied updaters since then: the stamp of its last. */
+  writes?: [worker: string, stamp: number][]
+  /** The mutations with layers that the data already includes. */
+  includes?: string[]
   /** For each tab that may not know it yet: its last command that this copy includes. */
   marks?: [tab: string, seq: number][]
   /** The tabs that wrote to this copy during a mutation that is still pending. */
@@ -58,13 +67,23 @@ export interface Provenance {
   streamedFrom?: number
 }
 
-/** What belongs to no query, and is left with every tab for the next worker. */
+/** A `clear()`. It has the same id in every tab and worker, whatever the date is set to. */
+export interface Clear {
+  id: string
+  time: number
+  /** The ids of the few before it. */
+  earlier: string[]
+}
+
+/**
+ * The partition's `env` and last clear. Tabs keep a copy, so that a new worker can restore them.
+ * Each `time` is by the steady clock of whoever holds it.
+ */
 export interface Keepsake {
-  /** No copy with a stamp up to this one may come back. */
+  /** No stored record with a stamp up to this one may come back. */
   clearedAt: number
-  /** The command that cleared. That tab's later ones were made in the knowledge of it. */
-  clearedBy?: { tab: string; seq: number }
-  env?: { values: Packed; stamp: number }
+  clear?: Clear
+  env?: { values: Packed; time: number }
 }
 
 /** A tab's confirmed copy of a query. */
@@ -186,6 +205,9 @@ export type QueryCommand = { ref: Ref } & (
       updatedAt: number
       /** It only checks the base. */
       isNoop: boolean
+      isUpdater?: boolean
+      /** The tab id and `seq` under which an earlier link of the client has sent it. */
+      sentAs?: [tab: string, seq: number]
       /** A pending mutation made it, and the tab shows it even if it is a no-op here. */
       isEdit?: boolean
     }
@@ -216,7 +238,7 @@ export type MutationCommand = { ref: Ref } & (
       policy: WirePolicy
       /** Absent if the mutation has its own function. A string says why they cannot cross. */
       variables?: Packed | string
-      /** Orders a scope that is put together again after a restart. 0 if it is already running. */
+      /** By the tab's steady clock. It orders a scope. 0 if the mutation is already running. */
       queuedAt: number
       /** The idempotency key. */
       id: string
@@ -262,8 +284,8 @@ export type OrderedCommand =
   | { type: 'env'; values: Packed }
   /** Whether the tab has a mutation pending. It is sent only ahead of a write, and to end that. */
   | { type: 'mutating'; isMutating: boolean; hasFailed?: boolean }
-  /** `before` is for a clear that a tab of another build or mode made at that time. */
-  | { type: 'clear'; before?: number }
+  /** The tab has made a clear, or heard of one directly. */
+  | { type: 'clear'; id: string; time: number }
   | AskCommand
 
 /** These take effect on arrival. They cannot wait behind an ordered command that has stalled. */
@@ -272,7 +294,10 @@ export type UrgentCommand =
   | { type: 'picks'; sweep: number; picks: Choice[] }
   /** Sets up again what the tab had in an earlier session. It comes before anything else. */
   | { type: 'rejoin'; commands: OrderedCommand[] }
-  | { type: 'keepsake'; keepsake: Keepsake }
+  /** `bornAt`: no clear from before then concerns the tab. */
+  | { type: 'keepsake'; keepsake: Keepsake; bornAt: number }
+  /** The page is about to be unloaded, which may end the worker. */
+  | { type: 'unloading' }
   | { type: 'bye' }
 
 /** Ordered commands take effect in `seq` order, once each. A repeat replaces one that still waits. */
@@ -280,8 +305,8 @@ export type Command = (OrderedCommand & Numbering) | UrgentCommand
 
 export interface Numbering {
   seq: number
-  /** The last clear that the tab knew of. What it wrote before hearing of a later one is void. */
-  epoch?: number
+  /** The id of the last clear that the tab knew of, or `''`. After a later one, a write is void. */
+  epoch?: string
 }
 
 export interface Candidate {
@@ -311,6 +336,8 @@ export interface Update {
   provenance: Provenance
   /** In a hold's first update only. */
   greeting?: Greeting
+  /** No fetch or whole value has outdated the copies of an earlier worker, so one may yet come. */
+  mayMerge?: boolean
   /** Another tab has replaced data that holds this tab's pending edit. */
   isOverruled?: boolean
   /** The tab is to go on with the state that it has, and share only requests, or nothing. */
@@ -334,7 +361,7 @@ export type WireOutcome =
 export type WireProgress =
   | { type: 'failed'; failureCount: number; error: WireError }
   /** `offlineAt`: it waits for the network, as the tab had reported it up to this `seq`. */
-  | { type: 'pause' | 'continue'; offlineAt?: number }
+  | { type: 'pause' | 'continue'; offlineAt?: number; isDurable?: boolean }
 
 export type LeaseEvent = { ref: Ref } & (
   | { type: 'run'; lease: number; failureCount: number; fetchMeta?: FetchMeta; callsWorker?: true }
@@ -353,6 +380,8 @@ export type RefEvent =
   | LeaseEvent
   /** The query was removed from the shared cache. */
   | { type: 'removed'; ref: Ref }
+  /** A late copy was merged into `merged`. The tab's updaters, run on that copy, would be exact. */
+  | { type: 'redo'; ref: Ref; seqs: number[]; copy: Packed; merged: Packed }
   | { type: 'progress'; ref: Ref; progress: WireProgress }
   | { type: 'settled'; ref: Ref; outcome: WireOutcome }
   | { type: 'fetched'; ref: Ref; seq: number; outcome: WireOutcome }
@@ -378,5 +407,5 @@ export interface Batch {
   /** The empty lists in `updates` whose slices went ahead. */
   gaps?: Columns[][]
   /** Present if it has changed. */
-  keepsake?: Keepsake
+  keepsake?: Keepsake & { concernsTab: boolean }
 }

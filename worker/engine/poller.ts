@@ -19,7 +19,7 @@ export class Poller {
   }
 
   add(poll: Poll, tab: Presence): void {
-    const now = this.#clock.now()
+    const now = this.#clock.steady()
     const dueAt = now + poll.intervalMs
     this.#schedules.set(poll, { tab, dueAt })
     if (dueAt < this.#armedFor) this.#arm(dueAt, now)
@@ -35,16 +35,16 @@ export class Poller {
    * Every interval starts again. Called when the query changes, so all tabs share one rhythm. For
    * a result that another tab fetched earlier, the intervals count from when that arrived.
    */
-  restart(from = Infinity): void {
+  restart(arrivedAt = Infinity): void {
     this.#restarts++
     if (this.#schedules.size === 0) return
-    const now = this.#clock.now()
-    this.#advance(now, Infinity, Math.min(from, now))
+    const now = this.#clock.steady()
+    this.#advance(now, Infinity, now - Math.max(0, this.#clock.now() - arrivedAt))
   }
 
   #fire(): void {
     // A timer can fire a little before the clock says so.
-    const now = Math.max(this.#clock.now(), this.#armedFor)
+    const now = Math.max(this.#clock.steady(), this.#armedFor)
     const entitled = [...this.#schedules].filter(
       ([poll, { tab, dueAt }]) => dueAt <= now && (poll.inBackground || tab.isFocused()),
     )

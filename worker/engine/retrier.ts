@@ -22,6 +22,12 @@ export function backoffMs(failureCount: number): number {
   return Math.min(1000 * 2 ** failureCount, 30_000)
 }
 
+/** Only `urlQueryFn`'s errors: any other is retried as in TanStack Query. */
+function askedWaitMs(error: unknown): number {
+  const { name, retryAfter } = Object(error) as { name?: unknown; retryAfter?: unknown }
+  return name === 'HttpError' ? Math.min(Number(retryAfter) * 1000 || 0, 60_000) : 0
+}
+
 /**
  * Tries a job until it succeeds or runs out of retries, and pauses it while it may not run.
  *
@@ -162,7 +168,8 @@ export class Retrier {
       if (verdict instanceof Promise) verdict = (await verdict) ?? defaultRetries
       if (typeof verdict === 'number') verdict = count < verdict
 
-      if (verdict && this.mayRetry) delayMs = delay ?? backoffMs(count)
+      if (verdict && this.mayRetry)
+        delayMs = delay ?? Math.max(backoffMs(count), askedWaitMs(error))
     } catch (optionError) {
       this.#lastError = optionError
     }

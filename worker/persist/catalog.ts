@@ -27,8 +27,8 @@ export class Catalog {
 
   /** Oldest first. */
   async list(): Promise<QueryLabel[]> {
-    const now = this.#clock.now()
-    if (Math.abs(now - this.#readAt) > TRUSTED_FOR_MS) {
+    const now = this.#clock.steady()
+    if (now - this.#readAt > TRUSTED_FOR_MS) {
       const labels = (await this.#storage.keys(QUERIES)).flatMap((key) => labelOf(key) ?? [])
       this.#labels = new Map(labels.map((label) => [label.hash, label]))
       this.#readAt = now

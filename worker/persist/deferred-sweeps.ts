@@ -12,7 +12,7 @@ interface DeferredSweep {
   stamp: number
   prefix: Key
   hash: string | undefined
-  /** Those that were in memory, where the whole filter has judged them. */
+  /** Those that were in memory, where the whole filter has judged them, or have changed since. */
   spared: Set<string>
 }
 
@@ -55,10 +55,14 @@ export class DeferredSweeps {
     return true
   }
 
+  /** This worker is storing a version of that query which has `stamp`. */
+  spare(hash: string, stamp: number): void {
+    for (const sweep of this.#sweeps) if (sweep.stamp < stamp) sweep.spared.add(hash)
+  }
+
   fateOf(label: QueryLabel): Fate | undefined {
     let key: Key | undefined
-    const matches = ({ stamp, prefix, hash, spared }: DeferredSweep): boolean =>
-      label.stamp < stamp &&
+    const matches = ({ prefix, hash, spared }: DeferredSweep): boolean =>
       !spared.has(label.hash) &&
       (hash === undefined
         ? partialMatchKey((key ??= parseKey(label)), prefix)

@@ -1,16 +1,16 @@
-import { missingFunction } from '../../shared/errors.js'
 import { evaluate } from '../../shared/functions.js'
 import type { Outcome } from '../../shared/handles.js'
+import { retryAfterMs } from '../../shared/http-errors.js'
 import type { Key } from '../../shared/keys.js'
 import { NO_POLICY, resolveSetting, type Policy, type Settings } from '../../shared/policy.js'
 import { backoffMs } from '../engine/retrier.js'
 import type { Hub } from '../hub.js'
+import { isRefusal, isUnreachable } from './failure.js'
 import { copyOf, type MutationValue } from './format.js'
 
-/** With the default delays, about three minutes of trying. */
+/** With the default delays, two to three minutes of trying. */
 const DEFAULT_RETRIES = 10
-/** The client errors that may go away by themselves. */
-const TRANSIENT_STATUSES = [408, 425, 429]
+const OFFLINE_RETRY_MS = 5000
 
 /** One stored mutation, joined to this build's definition of it. */
 export class Delivery {
@@ -43,6 +43,7 @@ export class Delivery {
     const { waitForEnv = [] } = definitions.mutation(this.key)
     const needsNetwork = this.#setting('networkMode') !== 'always'
     return (
+      this.isDefined &&
       [...tabs].some((tab) => !needsNetwork || tab.isOnline()) &&
       waitForEnv.every((name) => (env as Record<string, unknown>)[name] != null)
     )
@@ -50,8 +51,7 @@ export class Delivery {
 
   send(signal: AbortSignal): Promise<Outcome> {
     const { meta, failureCount } = this.#record
-    const run = this.isDefined && this.#setting('run')
-    if (!run) return Promise.resolve({ ok: false, error: missingFunction('mutationFn', this.key) })
+    const run = this.#setting('run')!
     return new Promise((settle) => {
       signal.addEventListener('abort', () => settle({ ok: false, error: signal.reason }))
       run({
@@ -67,19 +67,46 @@ export class Delivery {
     })
   }
 
-  /** Nothing if it has failed for good. */
-  retryDelayAfter(error: unknown): number | undefined {
-    const { failureCount } = this.#record
+  pausesOn(error: unknown): boolean {
     try {
-      const option = this.#setting('retry') ?? retryByDefault
-      const retry = typeof option === 'function' ? option(failureCount, error as never) : option
-      const tries = typeof retry === 'number' ? failureCount < retry : retry
-      if (!tries || !this.isDefined) return undefined
-      const delay = evaluate(this.#setting('retryDelay'), failureCount, error as never)
-      return typeof delay === 'number' ? delay : backoffMs(failureCount)
-    } catch {
-      return undefined
+      return Boolean(this.#hub.definitions.mutation(this.key).pauseOn?.(error as never))
+    } catch (thrown) {
+      this.#hub.report(thrown)
+      return false
     }
+  }
+
+  /** What the record becomes after `error`. A failure while `isOffline` says nothing of it. */
+  afterFailure(error: unknown, isOffline: boolean): Partial<MutationValue> {
+    const { failureCount, misses = 0 } = this.#record
+    const waiting = (delayMs: number): MutationValue['wait'] => {
+      const now = this.#hub.clock.now()
+      const askedMs = retryAfterMs(error, now) ?? 0
+      const ms = Math.max(delayMs, askedMs)
+      return { until: now + ms, ms, askedMs }
+    }
+    if (isOffline) return { wait: waiting(OFFLINE_RETRY_MS) }
+    try {
+      const option = this.#setting('retry')
+      if (option === undefined && isUnreachable(error)) {
+        return { misses: misses + 1, wait: waiting(this.#delayMs(misses, error)) }
+      }
+      const rule = option ?? retryByDefault
+      const retry = typeof rule === 'function' ? rule(failureCount, error as never) : rule
+      if (typeof retry === 'number' ? failureCount < retry : retry) {
+        return { failureCount: failureCount + 1, wait: waiting(this.#delayMs(failureCount, error)) }
+      }
+    } catch {
+      // An option that throws ends the retries.
+    }
+    return { failureCount: failureCount + 1, status: 'failed' }
+  }
+
+  /** The jitter keeps the clients of a server that comes back from all calling at once. */
+  #delayMs(count: number, error: unknown): number {
+    const delay = evaluate(this.#setting('retryDelay'), count, error as never)
+    if (typeof delay === 'number') return delay || 0
+    return Math.round(backoffMs(count) * (0.5 + Math.random() / 2))
   }
 
   #setting<TName extends keyof Settings>(name: TName): Settings[TName] {
@@ -88,7 +115,5 @@ export class Delivery {
 }
 
 function retryByDefault(failureCount: number, error: unknown): boolean {
-  const status = Number((error as { status?: unknown } | null | undefined)?.status)
-  const isRefusal = status >= 400 && status < 500 && !TRANSIENT_STATUSES.includes(status)
-  return !isRefusal && failureCount < DEFAULT_RETRIES
+  return !isRefusal(error) && failureCount < DEFAULT_RETRIES
 }

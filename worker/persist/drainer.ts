@@ -1,38 +1,49 @@
 import type { CancelTimer } from '../../shared/clock.js'
 import { coalesce, noop } from '../../shared/functions.js'
 import type { Outcome } from '../../shared/handles.js'
+import { isEqual } from '../../shared/patch/equal.js'
 import type { Hub } from '../hub.js'
 import { Delivery } from './delivery.js'
+import { leavesDoubt } from './failure.js'
 import type { MutationValue } from './format.js'
+import { laneOf } from './lanes.js'
 import type { OutboxStore } from './outbox-store.js'
 import type { Surroundings } from './surroundings.js'
 
-/** How long a mutation that this build does not know is left for a build that does. */
-const UNKNOWN_KEY_GRACE_MS = 30_000
-const OFFLINE_RETRY_MS = 5000
+const AFTER_DISK_FAILURE_MS = 5000
 
 interface DrainerOptions extends Pick<Surroundings, 'locks' | 'isDeviceOffline'> {
   lockPrefix: string
   /** Whether a mutation that comes before `record` in its scope has yet to be stored. */
   isOvertaking(record: MutationValue): boolean
-  /** Something that `isSending` or `isPaused` tells of may have changed. */
-  onActivity(): void
+  /** Something that `isSending`, `isWaiting` or `isPaused` tells of these may have changed. */
+  onActivity(ids: string[]): void
+}
+
+/** What a lane is doing about its first record. */
+interface Activity {
+  id: string
+  attempt?: AbortController
+  cancelTimer?: CancelTimer
 }
 
 /**
  * Sends the outbox: the first of each scope, one attempt at a time. An attempt holds the scope's Web
  * Lock and reads its record again, so two workers never send one scope at once, or a record twice.
  *
- *     lock ─▶ read: still pending, and first? ─▶ send ─▶ write the receipt or the failure ─▶ unlock
+ *     lock ─▶ read: still pending, first and due? ─▶ send ─▶ write the receipt or the failure ─▶ unlock
  */
 export class Drainer {
   readonly #hub: Hub
   readonly #store: OutboxStore
   readonly #options: DrainerOptions
-  /** By lane: a scope, or a mutation that has none. */
-  readonly #busy = new Map<string, { id: string; attempt: AbortController }>()
-  readonly #notBefore = new Map<string, number>()
-  #cancelTimer: CancelTimer | undefined
+  readonly #activities = new Map<string, Activity>()
+  readonly #changedLanes = new Set<string>()
+  /** A record's stored backoff, `until`, as an end by elapsed time, which no change of date moves. */
+  readonly #backoffs = new Map<string, { until?: number; dueAt: number; askedAt: number }>()
+  /** The `env` with which a record has met its `pauseOn`. */
+  readonly #pauses = new Map<string, object>()
+  readonly #schedule = coalesce(() => this.#dispatch())
 
   constructor(hub: Hub, store: OutboxStore, options: DrainerOptions) {
     this.#hub = hub
@@ -40,60 +51,102 @@ export class Drainer {
     this.#options = options
   }
 
-  readonly wake = coalesce(() => this.#dispatch())
+  /** By default, every lane. */
+  wake(lanes: Iterable<string> = this.#store.lanes.names): void {
+    for (const lane of lanes) this.#changedLanes.add(lane)
+    this.#schedule()
+  }
 
-  /** The network is back, so whoever is backing off may try now. */
+  /** The network is back. Only the rest that a server has asked for still holds. */
   hurry(): void {
-    this.#notBefore.clear()
+    for (const lane of this.#store.lanes.names) {
+      const first = this.#store.lanes.first(lane)
+      if (first) this.#dueAt(first)
+    }
+    for (const backoff of this.#backoffs.values()) backoff.dueAt = backoff.askedAt
     this.wake()
   }
 
+  unpause(lane: string): void {
+    for (const { id } of this.#store.lanes.recordsOf(lane)) this.#pauses.delete(id)
+    this.wake([lane])
+  }
+
   isSending(record: MutationValue): boolean {
-    return this.#busy.get(laneOf(record))?.id === record.id
+    const activity = this.#activities.get(laneOf(record))
+    return activity?.id === record.id && activity.attempt !== undefined
   }
 
-  isPaused(record: MutationValue): boolean {
-    return !this.isSending(record) && !this.#notBefore.has(record.id)
+  /** Whether it waits for anything but its own backoff. */
+  isWaiting(record: MutationValue): boolean {
+    return this.#activities.get(laneOf(record))?.id !== record.id
   }
 
-  /** The record has been sent, discarded or cleared. */
-  abort(id: string): void {
-    this.#notBefore.delete(id)
-    for (const busy of this.#busy.values()) if (busy.id === id) busy.attempt.abort()
+  isPaused({ id }: MutationValue): boolean {
+    return this.#pauses.has(id)
+  }
+
+  /** The record has left the outbox. With `aborts`, its request is stopped too. */
+  forget(record: MutationValue, aborts: boolean): void {
+    this.#backoffs.delete(record.id)
+    this.#pauses.delete(record.id)
+    if (aborts && this.isSending(record)) this.#activities.get(laneOf(record))!.attempt!.abort()
   }
 
   #dispatch(): void {
-    const { clock, isRecovering } = this.#hub
-    const now = clock.now()
-    const seen = new Set(this.#busy.keys())
-    let nextDueAt = Infinity
-    for (const record of isRecovering ? [] : this.#store.ordered) {
-      const lane = laneOf(record)
-      if (record.status !== 'pending' || seen.has(lane)) continue
-      seen.add(lane)
-      const delivery = new Delivery(this.#hub, record)
-      if (!delivery.mayGo || this.#options.isOvertaking(record)) {
-        this.#notBefore.delete(record.id)
-        continue
+    const { clock } = this.#hub
+    const ids: string[] = []
+    for (const lane of this.#changedLanes) {
+      const last = this.#activities.get(lane)
+      if (last?.attempt) continue
+      last?.cancelTimer?.()
+      this.#activities.delete(lane)
+      const record = this.#store.lanes.first(lane)
+      for (const one of [last, record]) if (one) ids.push(one.id)
+      if (!record || !this.#mayGo(record)) continue
+      const { id } = record
+      const waitMs = this.#dueAt(record) - clock.elapsed()
+      const whenDue = (): void => {
+        // A timer can fire a little before the clock says so.
+        const backoff = this.#backoffs.get(id)
+        if (backoff) backoff.dueAt = backoff.askedAt = 0
+        this.wake([lane])
       }
-      if (!delivery.isDefined && !this.#notBefore.has(record.id)) {
-        this.#notBefore.set(record.id, now + UNKNOWN_KEY_GRACE_MS)
-      }
-      const dueAt = this.#notBefore.get(record.id) ?? now
-      if (dueAt <= now) void this.#occupy(lane, record.id)
-      else nextDueAt = Math.min(nextDueAt, dueAt)
+      if (waitMs > 0) this.#activities.set(lane, { id, cancelTimer: clock.after(waitMs, whenDue) })
+      else void this.#occupy(lane, id)
     }
-    this.#cancelTimer?.()
-    this.#cancelTimer = clock.after(nextDueAt - now, this.wake)
-    this.#options.onActivity()
+    this.#changedLanes.clear()
+    this.#options.onActivity(ids)
+  }
+
+  #mayGo(record: MutationValue): boolean {
+    const hub = this.#hub
+    const refusedEnv = this.#pauses.get(record.id)
+    if (refusedEnv && isEqual(refusedEnv, hub.env)) return false
+    this.#pauses.delete(record.id)
+    return (
+      !hub.isRecovering && new Delivery(hub, record).mayGo && !this.#options.isOvertaking(record)
+    )
+  }
+
+  #dueAt({ id, wait }: MutationValue): number {
+    const { clock } = this.#hub
+    const known = this.#backoffs.get(id)
+    if (known && known.until === wait?.until) return known.dueAt
+    this.#backoffs.delete(id)
+    if (!wait) return 0
+    // If the date has been set back since, the wait is no longer than it was at first.
+    const dueAt = clock.elapsed() + Math.min(wait.until - clock.now(), wait.ms)
+    const askedAt = wait.askedMs > 0 ? dueAt - wait.ms + wait.askedMs : 0
+    this.#backoffs.set(id, { until: wait.until, dueAt, askedAt })
+    return dueAt
   }
 
   async #occupy(lane: string, id: string): Promise<void> {
     const { locks, lockPrefix } = this.#options
     const attempt = new AbortController()
     const lock = new AbortController()
-    this.#busy.set(lane, { id, attempt })
-    this.#notBefore.delete(id)
+    this.#activities.set(lane, { id, attempt })
     try {
       await locks?.hold(lockPrefix + lane, lock.signal)
       // If the disk cannot be read, sending once more is the smaller harm.
@@ -103,52 +156,65 @@ export class Drainer {
     } catch {
       // The storage has reported it. The record's state in memory is right, and only a later
       // worker may send it again.
-      if (!this.#notBefore.has(id))
-        this.#notBefore.set(id, this.#hub.clock.now() + OFFLINE_RETRY_MS)
+      const record = this.#store.lanes.first(lane)
+      const dueAt = this.#hub.clock.elapsed() + AFTER_DISK_FAILURE_MS
+      if (record?.id === id && !record.wait) this.#backoffs.set(id, { dueAt, askedAt: 0 })
     } finally {
       lock.abort()
-      this.#busy.delete(lane)
-      this.wake()
+      this.#activities.set(lane, { id })
+      this.wake([lane])
     }
   }
 
   async #attempt(lane: string, id: string, signal: AbortSignal): Promise<void> {
-    const record = this.#store.ordered.find(
-      (one) => one.status === 'pending' && laneOf(one) === lane,
-    )
-    if (record?.id !== id) return
-    const delivery = new Delivery(this.#hub, record)
-    if (!delivery.mayGo) return
-    const outcome = await delivery.send(signal)
-    if (!signal.aborted) await this.#store.update(id, this.#after(record, delivery, outcome))
-  }
-
-  #after(record: MutationValue, delivery: Delivery, outcome: Outcome): MutationValue {
-    const { clock, serializer } = this.#hub
-    if (outcome.ok) {
-      return {
-        ...receiptFor(record, 'sent', clock.now()),
-        result: serializer.packLoosely(outcome.data),
-      }
+    const hub = this.#hub
+    const store = this.#store
+    const record = store.lanes.first(lane)
+    if (record?.id !== id || !this.#mayGo(record) || this.#dueAt(record) > hub.clock.elapsed())
+      return
+    const delivery = new Delivery(hub, record)
+    // Whichever worker sees the next fetch has to know that its result may include this.
+    if (hub.layers.has(id) && !record.isInDoubt) {
+      await store.update(id, { ...record, isInDoubt: true }).catch(noop)
+      if (signal.aborted) return
     }
-    const error = serializer.packLoosely(outcome.error)
+    const { env } = hub
+    const wasOffline = this.#options.isDeviceOffline()
+    const outcome = await delivery.send(signal)
+    const current = store.records.get(id)
+    if (signal.aborted || !current) return
+    if (outcome.ok) return store.update(id, this.#receipt(current, outcome))
+
+    const { error } = outcome
+    const isInDoubt = record.isInDoubt || (hub.layers.has(id) && !wasOffline && leavesDoubt(error))
     // A page that starts offline believes that it is online. Such failures are not counted.
     const isOffline = this.#options.isDeviceOffline() || !delivery.mayGo
-    const delayMs = isOffline ? OFFLINE_RETRY_MS : delivery.retryDelayAfter(outcome.error)
-    if (delayMs !== undefined) this.#notBefore.set(record.id, clock.now() + delayMs)
-    const status = delayMs === undefined ? 'failed' : 'pending'
-    return { ...record, status, error, failureCount: record.failureCount + Number(!isOffline) }
+    const isPaused = delivery.pausesOn(error)
+    if (isPaused) this.#pauses.set(id, env)
+    await store.update(id, {
+      ...current,
+      isInDoubt,
+      wait: undefined,
+      error: hub.serializer.packLoosely(error),
+      ...(!isPaused && delivery.afterFailure(error, isOffline)),
+    })
+  }
+
+  /** It keeps the variables of a layer, which a stored query may not include yet. */
+  #receipt(record: MutationValue, { data }: Outcome & { ok: true }): MutationValue {
+    const { clock, serializer, layers } = this.#hub
+    return {
+      ...receiptFor(record, 'sent', clock.now()),
+      ...(layers.has(record.id) && { variables: record.variables }),
+      result: serializer.packLoosely(data),
+    }
   }
 }
 
 export function receiptFor(
-  { variables, meta, error, ...record }: MutationValue,
+  { variables, meta, error, wait, ...record }: MutationValue,
   status: 'sent' | 'discarded',
   endedAt: number,
 ): MutationValue {
   return { ...record, status, endedAt }
-}
-
-function laneOf({ id, scope }: MutationValue): string {
-  return scope === undefined ? `id:${id}` : `scope:${scope}`
 }

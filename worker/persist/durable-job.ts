@@ -9,15 +9,18 @@ export interface JobOwner {
   /** Stores the job's mutation, or finds that it is stored. */
   store(job: DurableJob): void
   /** Its tab wants to hear no more. */
-  release(job: DurableJob): void
+  release(job: DurableJob, isBeingStored: boolean): void
   dropReceipt(id: string): void
-  wake(): void
+  wake(job: DurableJob): void
 }
 
 /** A tab's interest in one durable mutation. The outbox sends it with or without this. */
 export class DurableJob implements WorkerJob {
   /** Until it is stored, it keeps its place in its scope. */
   phase: 'reserved' | 'storing' | 'stored' | 'settled' = 'reserved'
+  /** Its place in the outbox, once that is open. */
+  rank = 0
+  #misses = 0
   #isPaused: boolean | undefined
   #failureCount = 0
 
@@ -38,14 +41,15 @@ export class DurableJob implements WorkerJob {
   }
 
   resume(): void {
-    this.owner.wake()
+    this.owner.wake(this)
   }
 
   letOthersPass(): void {}
 
   stop(): void {
+    const isBeingStored = this.phase === 'storing'
     this.phase = 'settled'
-    this.owner.release(this)
+    this.owner.release(this, isBeingStored)
   }
 
   finish(): void {
@@ -76,12 +80,13 @@ export class DurableJob implements WorkerJob {
         data: record.result && serializer.unpackLoosely(copyOf(record.result)),
       })
     }
-    const { failureCount } = record
-    if (failureCount > this.#failureCount)
+    const { failureCount, misses = 0 } = record
+    if (failureCount > this.#failureCount || misses > this.#misses)
       this.holder.progressed({ type: 'failed', failureCount, error })
     if (isPaused !== this.#isPaused)
       this.holder.progressed({ type: isPaused ? 'pause' : 'continue' })
     this.#failureCount = failureCount
+    this.#misses = misses
     this.#isPaused = isPaused
   }
 }

@@ -1,4 +1,4 @@
-/** The stored format, which docs/persistence.md describes. A change here needs a new number. */
+/** The stored format, which docs/persistence.md describes. Any change but a new optional field needs a new number. */
 import { isPlainObject } from '../../shared/objects.js'
 import type { Packed } from '../../shared/wire/codec.js'
 import type { Provenance } from '../../shared/wire/protocol.js'
@@ -22,11 +22,10 @@ export interface QueryLabel {
   keyJson: string
 }
 
-export interface QueryValue {
+export interface QueryValue extends Omit<Provenance, 'stamp' | 'guessers' | 'streamedFrom'> {
   data: Packed
   dataUpdatedAt: number
   dataUpdateCount: number
-  marks?: Provenance['marks']
 }
 
 export interface MutationValue {
@@ -40,6 +39,16 @@ export interface MutationValue {
   /** `sent` and `discarded` are receipts, kept briefly for a tab that has yet to hear. */
   status: 'pending' | 'failed' | 'sent' | 'discarded'
   failureCount: number
+  /** Attempts that found no server. They lengthen the backoff, and use up no retries. */
+  misses?: number
+  /** The backoff: its end as a date, its length, and the part of that which the server asked for. */
+  wait?: { until: number; ms: number; askedMs: number }
+  /** A later mutation of its scope has succeeded. */
+  isOvertaken?: boolean
+  /** For one with layers: an attempt is under way, or has ended with no clear answer. */
+  isInDoubt?: boolean
+  /** The id of the last clear before it was called. */
+  epoch?: string
   variables?: Packed
   meta?: Packed
   error?: Packed

@@ -54,6 +54,8 @@ export function openIdbDisk(databaseName: string): Disk {
           store.transaction.abort()
           throw error
         }
+        // Left to commit by itself, it would wait for this worker, which may be about to end.
+        store.transaction.commit?.()
         return committed(store.transaction)
       }),
   }

@@ -2,12 +2,15 @@ import { noop } from '../../shared/functions.js'
 import type { Port } from '../../shared/wire/ports.js'
 import { backoffMs } from '../engine/retrier.js'
 import type { Hub } from '../hub.js'
-import type { DiskRecord } from './disk.js'
-import { isMutationValue, mutationKeyOf, MUTATIONS } from './format.js'
-import type { MutationValue } from './format.js'
+import type { DiskKey, DiskRecord } from './disk.js'
+import { isMutationValue, MUTATIONS, stampOf, type MutationValue } from './format.js'
+import { GroupCommit } from './group-commit.js'
+import { byOrder, Lanes } from './lanes.js'
 import type { Storage } from './storage.js'
 
 const REWRITES = 10
+/** With more records than this, the disk is searched for unannounced ones once a second at most. */
+const LONG_OUTBOX = 100
 
 type OnChange = (id: string, before: MutationValue | undefined) => void
 
@@ -17,16 +20,22 @@ type OnChange = (id: string, before: MutationValue | undefined) => void
  */
 export class OutboxStore {
   readonly records = new Map<string, MutationValue>()
+  readonly lanes = new Lanes()
   readonly #hub: Hub
   readonly #storage: Storage
+  readonly #commits: GroupCommit
   readonly #channel: Port | undefined
   readonly #onChange: OnChange
   /** The last write to each record that is not known to be on disk. A read is no match for it. */
   readonly #unsaved = new Map<string, object>()
+  /** By the steady clock: a clear after this time voids the record. */
+  readonly #since = new Map<string, { time: number; isOwn: boolean }>()
+  #discoveredAt = -Infinity
 
   constructor(hub: Hub, storage: Storage, channel: Port | undefined, onChange: OnChange) {
     this.#hub = hub
     this.#storage = storage
+    this.#commits = new GroupCommit(storage)
     this.#channel = channel
     this.#onChange = onChange
     channel?.addEventListener('message', (event) => {
@@ -34,20 +43,19 @@ export class OutboxStore {
     })
   }
 
-  /** In the order in which they were queued. */
-  get ordered(): MutationValue[] {
-    return [...this.records.values()].sort((a, b) => a.queuedAt - b.queuedAt || a.stamp - b.stamp)
-  }
-
   async loadAll(): Promise<void> {
     const [found = []] = await this.#storage.read([MUTATIONS])
-    for (const value of found.flatMap((record) => this.#validate(record) ?? [])) {
-      if (!this.records.has(value.id)) this.#set(value.id, value)
+    const values = found.flatMap((record) => this.#validate(record) ?? [])
+    for (const value of values.sort(byOrder)) {
+      if (!this.records.has(value.id)) this.#take(value.id, value)
     }
   }
 
   /** Reads the records that another worker has stored and not told of, as when it died first. */
   async discover(): Promise<void> {
+    const now = this.#hub.clock.elapsed()
+    if (this.records.size > LONG_OUTBOX && now - this.#discoveredAt < 1000) return
+    this.#discoveredAt = now
     const ids = (await this.#storage.keys(MUTATIONS)).map((key) => String((key as unknown[])[2]))
     await Promise.all(ids.filter((id) => !this.records.has(id)).map((id) => this.refresh(id)))
   }
@@ -57,14 +65,15 @@ export class OutboxStore {
     const before = this.records.get(id)
     const [[record] = []] = await this.#storage.read([[...MUTATIONS, id]])
     const isOvertaken = this.#unsaved.has(id) || this.records.get(id) !== before
-    if (!isOvertaken) this.#set(id, record && this.#validate(record))
+    if (!isOvertaken) this.#take(id, record && this.#validate(record))
     return this.records.get(id)
   }
 
-  /** Shows the record only once it is on disk. */
-  async add(value: MutationValue): Promise<void> {
+  /** Shows the record only once it is on disk. A clear after `since` voids it. */
+  async add(value: MutationValue, since: number): Promise<void> {
+    this.#since.set(value.id, { time: since, isOwn: true })
     await this.#write(value.id, value)
-    if (value.stamp > this.#hub.keepsake.clearedAt) this.#set(value.id, value)
+    this.#take(value.id, value)
   }
 
   /** Shows the change at once. If the disk fails, this rejects, and tries again for a while. */
@@ -74,26 +83,56 @@ export class OutboxStore {
     return written
   }
 
-  /** The keeper wipes them from the disk. */
-  dropCleared(): void {
-    for (const { id, stamp } of this.records.values()) {
-      if (stamp <= this.#hub.keepsake.clearedAt) this.#set(id, undefined)
+  /** Drops the records that the last clear has voided, and keeps the others above its stamp. */
+  applyClear(): void {
+    for (const record of [...this.records.values()]) this.#take(record.id, record, true)
+  }
+
+  /** Reads the mutations among `keys`: another worker may have stored one after the clear. */
+  async spareEpoch(keys: unknown[]): Promise<void> {
+    const ours = keys.filter((key) => stampOf(key) && (key as unknown[])[1] === MUTATIONS[1])
+    const found = ours.length > 0 ? (await this.#storage.read(ours as DiskKey[])).flat() : []
+    for (const { value } of found) {
+      if (isMutationValue(value) && !this.#isCleared(value)) this.#take(value.id, value)
     }
+    await this.settled()
+  }
+
+  /** Resolves when the writes so far have ended. */
+  settled(): Promise<void> {
+    return this.#commits.settled()
+  }
+
+  /** Whether this worker has, or is storing, a record that the last clear has spared. */
+  isLive(id: string): boolean {
+    return this.#since.has(id)
+  }
+
+  #take(id: string, value: MutationValue | undefined, isShown = false): void {
+    const { keepsake, stamps } = this.#hub
+    if (value && this.#isCleared(value)) void this.update(id, undefined).catch(noop)
+    else if (value && value.stamp <= keepsake.clearedAt) {
+      this.update(id, { ...value, stamp: stamps.next() }).catch(noop)
+    } else if (!isShown) this.#set(id, value)
+  }
+
+  #isCleared({ id, stamp, epoch }: MutationValue): boolean {
+    const { clear, clearedAt } = this.#hub.keepsake
+    if (clear && epoch === clear.id) return false
+    const since = this.#since.get(id)
+    if (since && clear && since.time < clear.time) return true
+    return !since?.isOwn && stamp <= clearedAt
   }
 
   async #write(id: string, value: MutationValue | undefined, rewrites = 0): Promise<void> {
-    const { clock, keepsake } = this.#hub
     const write = {}
     const isLatest = (): boolean => this.#unsaved.get(id) === write
-    const put =
-      value && value.stamp > keepsake.clearedAt ? [{ key: mutationKeyOf(value), value }] : []
     this.#unsaved.set(id, write)
     try {
-      // A mutation is worth more than all the queries.
-      await this.#storage.write({ remove: [[...MUTATIONS, id]], put }, Infinity)
+      await this.#commits.write(id, value)
     } catch (error) {
       const rewrite = (): unknown => isLatest() && this.#write(id, value, rewrites - 1).catch(noop)
-      if (rewrites > 0) clock.after(backoffMs(REWRITES - rewrites), rewrite)
+      if (rewrites > 0) this.#hub.clock.after(backoffMs(REWRITES - rewrites), rewrite)
       throw error
     }
     if (isLatest()) this.#unsaved.delete(id)
@@ -102,16 +141,31 @@ export class OutboxStore {
 
   #set(id: string, value: MutationValue | undefined): void {
     const before = this.records.get(id)
-    if (value) this.records.set(id, value)
-    else this.records.delete(id)
-    if (value) this.#hub.stamps.witness(value.stamp)
+    if (value) {
+      this.records.set(id, value)
+      this.#hub.stamps.witness(value.stamp)
+      if (!this.#since.has(id))
+        this.#since.set(id, { time: this.#hub.clock.steady(), isOwn: false })
+    } else {
+      this.records.delete(id)
+      this.#since.delete(id)
+    }
+    this.lanes.replace(before, value)
     this.#onChange(id, before)
   }
 
   #validate({ key, value }: DiskRecord): MutationValue | undefined {
-    if (isMutationValue(value))
-      return value.stamp > this.#hub.keepsake.clearedAt ? value : undefined
+    if (isMutationValue(value)) return revived(value)
     this.#storage.report('corrupt', `has a damaged outbox record, ${key[2]}, which was skipped.`)
     return undefined
   }
+}
+
+/** An earlier tabquery fails a record whose key its build lacks. That says nothing of the record. */
+function revived(record: MutationValue): MutationValue {
+  const { content } = Object(record.error?.value) as { content?: { message?: unknown } }
+  const wasUnknown = String(content?.message).startsWith('Missing mutationFn for ')
+  return record.status === 'failed' && wasUnknown
+    ? { ...record, status: 'pending', failureCount: 0, error: undefined }
+    : record
 }

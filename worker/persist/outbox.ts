@@ -1,254 +1,285 @@
 import { CancelledError, OutcomeUnknownError } from '../../shared/errors.js'
 import { noop } from '../../shared/functions.js'
 import type { MutationHolder } from '../../shared/handles.js'
-import type { OutboxEntry, OutboxListing } from '../../shared/outbox.js'
-import { randomId } from '../../shared/random-id.js'
+import type { OutboxListing } from '../../shared/outbox.js'
 import type { Hub } from '../hub.js'
 import type { DurableRequest } from '../keeper.js'
 import { Delivery } from './delivery.js'
 import { Drainer, receiptFor } from './drainer.js'
 import { DurableJob, type JobOwner } from './durable-job.js'
 import { copyOf, type MutationValue } from './format.js'
+import { byOrder, laneOf } from './lanes.js'
+import { Listing } from './outbox-listing.js'
 import { OutboxStore } from './outbox-store.js'
+import { Ranks } from './ranks.js'
+import { Reservations } from './reservations.js'
 import { StorageError, type Storage } from './storage.js'
 import type { Surroundings } from './surroundings.js'
 
 /** How long the outcome of a mutation is kept for a tab that is away, or has lost its worker. */
 const RECEIPT_LIFE_MS = 5 * 60_000
-/** How long a scope waits for a mutation whose tab is still in `onMutate`. */
-const RESERVATION_MS = 10_000
+/** A new worker leaves even an old receipt for this long, for the tabs that are reconnecting. */
+const RECEIPT_GRACE_MS = 3000
 
 interface OutboxOwner {
-  /** Resolves once the stored mutations have been read. */
+  /** Resolves once the stored mutations have been read, and the disk shows the last clear. */
   opened(): Promise<void>
   /** Resolves once the changes to queries so far are on disk. */
   saved(): Promise<void>
 }
 
-/** One partition's durable mutations: it takes them in, shows them, and acts on their outcomes. */
+/** One partition's durable mutations: it takes them in, and acts on their outcomes. */
 export class Outbox implements JobOwner {
+  readonly records: OutboxStore
   readonly #hub: Hub
-  readonly #store: OutboxStore
   readonly #drainer: Drainer
   readonly #owner: OutboxOwner
-  readonly #jobs = new Set<DurableJob>()
-  /** The jobs that are not on disk yet, each with how to end the wait for it. */
-  readonly #unstored = new Map<
-    DurableJob,
-    { isStored: Promise<void>; end(error?: unknown): void }
-  >()
-  readonly #receipts = new Set<string>()
-  #summary = ''
-  #revision = randomId()
-  #watchers: (() => void)[] = []
+  readonly #reservations: Reservations
+  readonly #ranks: Ranks
+  readonly #listing: Listing
+  readonly #jobs = new Map<string, Set<DurableJob>>()
+  /** Each with how to stop its expiry. */
+  readonly #receipts = new Map<string, () => void>()
+  readonly #unpublished = new Set<string>()
   #isLoaded = false
 
   constructor(hub: Hub, storage: Storage, name: string, around: Surroundings, owner: OutboxOwner) {
     this.#hub = hub
     this.#owner = owner
     const channel = around.broadcast(`${name}:outbox`)
-    this.#store = new OutboxStore(hub, storage, channel, (id, before) =>
+    this.records = new OutboxStore(hub, storage, channel, (id, before) =>
       this.#recordChanged(id, before),
     )
-    this.#drainer = new Drainer(hub, this.#store, {
+    this.#reservations = new Reservations(hub.clock, (lane) => this.#drainer.wake([lane]))
+    this.#ranks = new Ranks(hub.clock, this.records.records)
+    this.#drainer = new Drainer(hub, this.records, {
       ...around,
       lockPrefix: `${name}:outbox:`,
-      isOvertaking: ({ scope, queuedAt }) =>
-        !this.#isLoaded ||
-        (scope !== undefined &&
-          [...this.#unstored.keys()].some(
-            ({ request }) => request.scope === scope && request.queuedAt < queuedAt,
-          )),
-      onActivity: () => this.#publish(),
+      isOvertaking: (record) =>
+        !this.#isLoaded || (this.#rank(), this.#reservations.precede(record)),
+      onActivity: (ids) => this.#publish(ids),
     })
+    this.#listing = new Listing(this.records.records, this.#drainer, hub.serializer)
   }
 
   async load(): Promise<void> {
-    await this.#store.loadAll()
+    await this.records.loadAll()
     this.#isLoaded = true
-    this.wake()
+    this.#drainer.wake()
   }
 
   enqueue(request: DurableRequest, holder: MutationHolder): DurableJob {
     const job = new DurableJob(request, holder, this)
-    this.#jobs.add(job)
-    this.#reserve(job)
+    const { id, key, variables, queuedAt } = request
+    this.#jobs.set(id, (this.#jobs.get(id) ?? new Set()).add(job))
+    this.#ranks.add(job)
+    this.#reservations.add(job)
+    // One that an earlier worker may have sent shows only once the disk has said how it stands.
+    if (!request.mayHaveRun) this.#hub.layers.add(id, key, () => variables, queuedAt)
     return job
   }
 
   store(job: DurableJob): void {
     // Its reservation may have run out while its tab was frozen.
-    if (!this.#unstored.has(job)) this.#reserve(job)
-    const stored = (error?: unknown): void => this.#unstored.get(job)?.end(error)
+    this.#reservations.add(job)
+    const { id, mayHaveRun, key } = job.request
     this.#add(job).then(
       () => {
         if (job.phase === 'storing') job.phase = 'stored'
-        stored()
-        this.wake()
+        this.#unpublished.add(id)
+        this.#reservations.end(job)
       },
       (error: unknown) => {
-        const { mayHaveRun, key } = job.request
         const isUnknown = mayHaveRun && error instanceof StorageError
-        stored(error)
+        this.#dropLayerIfUnstored(id)
+        this.#reservations.end(job, error)
         job.settle({ ok: false, error: isUnknown ? new OutcomeUnknownError(key) : error })
       },
     )
   }
 
-  release(job: DurableJob): void {
-    if (this.#jobs.delete(job)) this.#unstored.get(job)?.end()
+  release(job: DurableJob, isBeingStored: boolean): void {
+    const { id } = job.request
+    const jobs = this.#jobs.get(id)
+    if (!jobs?.delete(job)) return
+    if (jobs.size === 0) this.#jobs.delete(id)
+    if (isBeingStored) return
+    if (jobs.size === 0) this.#dropLayerIfUnstored(id)
+    this.#reservations.end(job)
   }
 
-  /** Until what it invalidated is on disk, the next worker needs the receipt to do that again. */
+  /** Until what it changed is on disk, the next worker needs the receipt to do that again. */
   dropReceipt(id: string): void {
     if (!this.#receipts.has(id)) return
-    const drop = (): Promise<void> => this.#store.update(id, undefined)
+    const drop = (): Promise<void> => this.records.update(id, undefined)
     this.#owner.saved().then(drop, drop).catch(noop)
   }
 
-  wake(): void {
-    this.#drainer.wake()
+  wake(job?: DurableJob): void {
+    this.#drainer.wake(job && [laneOf(job.request)])
   }
 
   hurry(): void {
     this.#drainer.hurry()
   }
 
-  dropCleared(): void {
-    this.#store.dropCleared()
-  }
-
   /** Resolves when the mutations called so far are on disk. */
-  async flush(): Promise<void> {
-    await Promise.all([...this.#unstored.values()].map(({ isStored }) => isStored))
+  flush(): Promise<void> {
+    return this.#reservations.allStored()
   }
 
   /** With the revision that the tab has, this waits for the next. */
   async list(known: unknown): Promise<OutboxListing> {
-    const nextRevision = (): Promise<void> => new Promise((wake) => this.#watchers.push(wake))
+    const nextRevision = (): Promise<void> => this.#listing.nextRevision()
     // A subscriber waits for a disk that has failed to come back.
     await this.#owner.opened().catch(known === undefined ? undefined : nextRevision)
-    this.#publish()
-    if (known === this.#revision) await nextRevision()
-    return { revision: this.#revision, entries: this.#visible.map((one) => this.#describe(one)) }
+    this.#publish([])
+    if (known === this.#listing.revision) await nextRevision()
+    return this.#listing.describe()
   }
 
   async retry(id: unknown): Promise<void> {
     const record = await this.#find(id)
-    this.hurry()
-    if (record.status !== 'failed') return
-    await this.#store.update(record.id, { ...record, status: 'pending', failureCount: 0 })
+    const lane = laneOf(record)
+    this.#drainer.unpause(lane)
+    // What the entry waits for may be the backoff of one before it.
+    const first = record.status === 'failed' ? record : this.records.lanes.first(lane)!
+    if (first.status === 'pending' && (!first.wait || this.#drainer.isSending(first))) return
+    const fresh = first.status === 'failed' && ({ status: 'pending', failureCount: 0 } as const)
+    await this.records.update(first.id, { ...first, ...fresh, wait: undefined, misses: undefined })
   }
 
   async discard(id: unknown): Promise<void> {
     const record = await this.#find(id)
-    await this.#store.update(record.id, receiptFor(record, 'discarded', this.#hub.clock.now()))
-  }
-
-  get #visible(): MutationValue[] {
-    return this.#store.ordered.filter(({ endedAt }) => endedAt === undefined)
-  }
-
-  /** Has the job's scope, and any flush, wait until the job is stored. */
-  #reserve(job: DurableJob): void {
-    let end!: (error?: unknown) => void
-    const isStored = new Promise<void>((resolve, reject) => {
-      const cancelExpiry = this.#hub.clock.after(RESERVATION_MS, () => {
-        if (job.phase === 'reserved') end(new StorageError('slow', 'A mutation has yet to start.'))
-      })
-      end = (error) => {
-        cancelExpiry()
-        this.#unstored.delete(job)
-        this.wake()
-        if (error) reject(error)
-        else resolve()
-      }
-    })
-    isStored.catch(noop)
-    this.#unstored.set(job, { isStored, end })
+    await this.records.update(record.id, receiptFor(record, 'discarded', this.#hub.clock.now()))
   }
 
   async #find(id: unknown): Promise<MutationValue> {
     await this.#owner.opened()
-    const record = this.#visible.find((one) => one.id === id)
-    if (!record) throw new Error(`The outbox has no entry with the id ${JSON.stringify(id)}.`)
-    return record
+    const record = this.records.records.get(id as string)
+    if (record && record.endedAt === undefined) return record
+    throw new Error(`The outbox has no entry with the id ${JSON.stringify(id)}.`)
   }
 
-  async #add({ request }: DurableJob): Promise<void> {
-    const { clock, serializer } = this.#hub
-    const { id, key, scope, queuedAt, mayHaveRun } = request
+  #rank(): void {
+    for (const { request, rank } of this.#ranks.assign()) this.#hub.layers.move(request.id, rank)
+  }
+
+  async #add(job: DurableJob): Promise<void> {
+    const { clock, serializer, stamps } = this.#hub
+    const { request } = job
+    const { id, key, scope, mayHaveRun } = request
     const variables = serializer.pack(request.variables)
     const meta = request.meta && serializer.packLoosely(request.meta)
     await this.#owner.opened()
-    if (mayHaveRun && (await this.#store.refresh(id))) return
+    this.#rank()
+    if (this.records.records.has(id) || (mayHaveRun && (await this.records.refresh(id)))) return
     // It may have been sent so long ago that its receipt is gone.
-    if (mayHaveRun && queuedAt + RECEIPT_LIFE_MS < clock.now()) throw new OutcomeUnknownError(key)
+    const isOld = request.queuedAt + RECEIPT_LIFE_MS < clock.steady()
+    if (mayHaveRun && isOld) throw new OutcomeUnknownError(key)
     if (request.isVoid()) throw new CancelledError()
-    const stamp = this.#hub.stamps.next()
 
-    const record = { id, stamp, queuedAt, scope, variables, meta, failureCount: 0 }
+    const epoch = this.#hub.keepsake.clear?.id
+    const record = { id, stamp: stamps.next(), queuedAt: job.rank, scope, variables, meta, epoch }
     try {
-      await this.#store.add({ ...record, key: serializer.packKey(key), status: 'pending' })
+      await this.records.add(
+        { ...record, key: serializer.packKey(key), status: 'pending', failureCount: 0 },
+        request.since,
+      )
     } catch (error) {
       // A write that merely hangs could still land, after the app was told that it failed.
-      this.#store.update(id, undefined).catch(noop)
+      this.records.update(id, undefined).catch(noop)
       throw error
     }
   }
 
+  #dropLayerIfUnstored(id: string): void {
+    if (!this.records.records.has(id)) this.#hub.layers.drop(id)
+  }
+
   #recordChanged(id: string, before: MutationValue | undefined): void {
     const hub = this.#hub
-    const record = this.#store.records.get(id)
-    this.wake()
-    if (!record || record.status === 'discarded') this.#drainer.abort(id)
-    if (!record) this.#receipts.delete(id)
+    const record = this.records.records.get(id)
+    const known = record ?? before
+    if (!known) return hub.layers.drop(id)
+    const isCleared = !record && known.stamp <= hub.keepsake.clearedAt
     // Another worker has sent it, and dropped the receipt before this one could read it.
-    if (!record && before?.status === 'pending' && before.stamp > hub.keepsake.clearedAt) {
-      hub.invalidateAfter(new Delivery(hub, before).key, before.queuedAt)
+    const hasVanished = !record && known.status === 'pending' && !isCleared
+    this.#unpublished.add(id)
+    this.#drainer.wake([laneOf(known)])
+    this.#ranks.witness(known.queuedAt)
+    if (!record || record.endedAt !== undefined)
+      this.#drainer.forget(known, record?.status !== 'sent')
+    this.#updateLayer(known, record, before)
+    if (hasVanished) hub.invalidateAfter(new Delivery(hub, known).key, known.queuedAt)
+    if (!record) {
+      this.#receipts.get(id)?.()
+      this.#receipts.delete(id)
+    } else if (record.endedAt !== undefined && !this.#receipts.has(id)) {
+      this.#ended(record, record.endedAt)
     }
-    if (record?.endedAt === undefined || this.#receipts.has(id)) return
-    this.#receipts.add(id)
-    hub.clock.after(record.endedAt + RECEIPT_LIFE_MS - hub.clock.now(), () => this.dropReceipt(id))
-    // Also for a receipt from another worker, which may have died before it could.
-    if (record.status === 'sent')
-      hub.invalidateAfter(new Delivery(hub, record).key, record.queuedAt)
   }
 
-  #publish(): void {
-    for (const job of this.#jobs) {
-      const record = this.#store.records.get(job.request.id)
-      job.follow(record, !!record && this.#drainer.isPaused(record), this.#hub.serializer)
-    }
-    const summary = this.#visible
-      .map((one) => [one.id, this.#statusOf(one), one.failureCount])
-      .join()
-    if (summary === this.#summary) return
-    this.#summary = summary
-    this.#revision = randomId()
-    for (const wake of this.#watchers.splice(0)) wake()
-  }
-
-  #statusOf(record: MutationValue): OutboxEntry['status'] {
-    if (record.status === 'failed') return 'failed'
-    return this.#drainer.isSending(record) ? 'sending' : 'waiting'
-  }
-
-  #describe(record: MutationValue): OutboxEntry {
-    const { id, scope, queuedAt, failureCount } = record
-    const [mutationKey, variables, error] = [record.key, record.variables, record.error].map(
-      (packed) => packed && this.#hub.serializer.unpackLoosely(copyOf(packed)),
-    )
-    const status = this.#statusOf(record)
-    return {
+  /** Also for a receipt from another worker, which may have died before it could do this. */
+  #ended(receipt: MutationValue, endedAt: number): void {
+    const hub = this.#hub
+    const { id } = receipt
+    const ageMs = Math.max(0, hub.clock.now() - endedAt)
+    const lifeMs = Math.max(RECEIPT_LIFE_MS - ageMs, RECEIPT_GRACE_MS)
+    this.#receipts.set(
       id,
-      mutationKey: mutationKey as [],
-      variables,
-      scope,
-      queuedAt,
-      status,
-      failureCount,
-      error,
+      hub.clock.after(lifeMs, () => this.dropReceipt(id)),
+    )
+    if (receipt.status !== 'sent') return
+    const calledAt = this.#jobs.has(id) ? Infinity : Math.min(receipt.queuedAt, hub.clock.steady())
+    hub.invalidateAfter(new Delivery(hub, receipt).key, this.#isLoaded ? calledAt : 0)
+
+    for (const earlier of [...this.records.lanes.recordsOf(laneOf(receipt))]) {
+      if (byOrder(earlier, receipt) >= 0) break
+      if (earlier.isOvertaken || (earlier.status === 'pending' && !earlier.error)) continue
+      // One that was retried while this was on its way goes back for the app to decide.
+      this.records
+        .update(earlier.id, { ...earlier, status: 'failed', isOvertaken: true })
+        .catch(noop)
     }
+    if (!receipt.variables) return
+    const forgetVariables = (): unknown => {
+      const record = this.records.records.get(id)
+      return record?.variables && this.records.update(id, { ...record, variables: undefined })
+    }
+    this.#owner.saved().then(forgetVariables).catch(noop)
+  }
+
+  #updateLayer(known: MutationValue, record?: MutationValue, before?: MutationValue): void {
+    const { layers, serializer, definitions } = this.#hub
+    if (!definitions.hasLayers) return
+    const { id, queuedAt } = known
+    const { variables, status } = record ?? {}
+    const wasInDoubt = before?.status === 'pending' && before.isInDoubt
+    if (status === 'pending' || (status === 'sent' && variables)) {
+      const read = (): unknown => variables && serializer.unpack(copyOf(variables))
+      if (!layers.has(id)) layers.add(id, new Delivery(this.#hub, known).key, read, queuedAt)
+      if (status === 'sent') layers.confirm(id)
+      else layers.setDoubt(id, known.isInDoubt === true, before?.status === 'failed')
+      return
+    }
+    const isCleared = known.stamp <= this.#hub.keepsake.clearedAt
+    if (status === 'sent' || (!record && wasInDoubt && !isCleared)) layers.confirm(id)
+    // Until the disk has this, the next worker may still add the layer to data that includes it.
+    if (status === 'sent' || known.status === 'sent')
+      void this.records.settled().then(() => layers.drop(id))
+    else layers.drop(id)
+  }
+
+  #publish(ids: string[]): void {
+    const changed = new Set([...ids, ...this.#unpublished])
+    this.#unpublished.clear()
+    for (const id of changed) {
+      const record = this.records.records.get(id)
+      for (const job of [...(this.#jobs.get(id) ?? [])]) {
+        job.follow(record, !!record && this.#drainer.isWaiting(record), this.#hub.serializer)
+      }
+    }
+    this.#listing.review(changed)
   }
 }

@@ -1,4 +1,4 @@
-import { coalesce } from '../../shared/functions.js'
+import { coalesce, noop } from '../../shared/functions.js'
 import { describeKey } from '../../shared/keys.js'
 import { EMPTY_STATE, withData } from '../../shared/state.js'
 import type { Hub } from '../hub.js'
@@ -11,11 +11,15 @@ import type { Storage } from './storage.js'
 
 /** Each part of a long read has a deadline of its own, so that it is not taken for a hang. */
 const READS_AT_ONCE = 100
+/** A record that is dated further ahead than this is of unknown age. */
+const AHEAD_MS = 1000
 
 interface LoaderOptions {
   timeoutMs: number
-  /** Resolves when the disk shows the last clear, or has failed to. */
-  whenWiped(): Promise<void>
+  maxAge: number
+  whenReady(): Promise<void>
+  /** Whether the disk shows the last clear. */
+  isWiped(): boolean
 }
 
 /** Reads each query when it enters memory, so that start-up does not grow with the store. */
@@ -72,11 +76,13 @@ export class QueryLoader {
     }
     let cancelDeadline = hub.clock.after(this.#options.timeoutMs, giveUp)
     try {
-      await this.#options.whenWiped()
+      const ready = this.#options.whenReady()
+      ready.catch(noop)
       await this.#saver.beforeReading(entries)
       for (let from = 0; from < entries.length; from += READS_AT_ONCE) {
         const part = entries.slice(from, from + READS_AT_ONCE)
         const found = await this.#storage.read(part.map(({ queryHash }) => prefixOf(queryHash)))
+        await ready
         part.forEach((entry, at) => this.#restore(entry, found[at]?.at(-1)))
         cancelDeadline()
         if (!isOverdue) cancelDeadline = hub.clock.after(this.#options.timeoutMs, giveUp)
@@ -92,8 +98,8 @@ export class QueryLoader {
   }
 
   #restore(entry: SharedEntry, record: DiskRecord | undefined): void {
-    const { cache, serializer } = this.#hub
-    if (!record || cache.get(entry.queryHash) !== entry) return
+    const { cache, serializer, clock, since } = this.#hub
+    if (!record || !this.#options.isWiped() || cache.get(entry.queryHash) !== entry) return
     try {
       const label = labelOf(record.key)
       const { value } = record
@@ -102,16 +108,28 @@ export class QueryLoader {
       if (fate === 'remove') return
       const data = serializer.unpack(value.data)
       if (data === undefined) throw new TypeError('It has no data.')
-      const { dataUpdatedAt, dataUpdateCount, marks } = value
+      const { dataUpdatedAt, dataUpdateCount, marks, basis, writes, includes } = value
+      const now = clock.now()
+      // After the clock has been set back, a stamp says little of a record's age.
+      if (label.stamp > now + AHEAD_MS && dataUpdatedAt + this.#options.maxAge < now) return
       // A read that comes late finds an entry that may have been invalidated meanwhile.
       const wasOvertaken = entry.state.isInvalidated
-      const isInvalidated = label.isInvalidated || fate === 'invalidate' || wasOvertaken
+      const isInvalidated =
+        label.isInvalidated ||
+        fate === 'invalidate' ||
+        wasOvertaken ||
+        dataUpdatedAt > now + AHEAD_MS
       const state = {
         ...withData(EMPTY_STATE, data, dataUpdatedAt),
         dataUpdateCount,
         isInvalidated,
       }
-      entry.restore(state, { stamp: label.stamp, marks })
+      const provenance = { stamp: label.stamp, marks, basis, writes, includes }
+      entry.restore(
+        state,
+        provenance,
+        Math.min(since, Math.max(label.stamp, this.#hub.keepsake.clear?.time ?? 0)),
+      )
       if (!wasOvertaken) this.#saver.isOnDisk(entry, label.stamp)
     } catch (cause) {
       const what = `has a damaged record for ${describeKey(entry.queryKey)}, which was skipped.`

@@ -16,6 +16,7 @@ const SAVE_DELAY_MS = 200
 const DELAY_AFTER_FAILURE_MS = 30_000
 /** Bounds the memory that invalidating a whole store takes. */
 const REWRITES_AT_ONCE = 200
+const HURRY_MS = 1000
 const TIDY_EVERY_MS = 3_600_000
 
 export interface Limits {
@@ -44,6 +45,7 @@ export class QuerySaver {
   /** Those that the disk would not take. Only a flush tries again, or they would fail each batch. */
   readonly #refused = new Map<string, { entry: SharedEntry; error: unknown }>()
   #tidyAt = Infinity
+  #hurriesUntil = 0
   #delayMs = SAVE_DELAY_MS
   #cancelTimer: CancelTimer | undefined
   #lastSave: Promise<void> = Promise.resolve()
@@ -80,7 +82,15 @@ export class QuerySaver {
   }
 
   schedule(): void {
-    this.#cancelTimer ??= this.#hub.clock.after(this.#delayMs, () => this.save().catch(noop))
+    const { clock } = this.#hub
+    const isUrgent = clock.elapsed() < this.#hurriesUntil
+    this.#cancelTimer ??= clock.after(isUrgent ? 0 : this.#delayMs, () => this.save().catch(noop))
+  }
+
+  /** Saves now, and for a moment saves each change as it comes. */
+  hurry(): void {
+    this.#hurriesUntil = this.#hub.clock.elapsed() + HURRY_MS
+    this.save().catch(noop)
   }
 
   /** What a stored record is due for, though the disk may not show it yet. */
@@ -133,7 +143,7 @@ export class QuerySaver {
       // Changes go first, since a sweep may concern one whose query has left memory.
       const sweepCount = this.sweeps.size
       await this.#writeChanges()
-      if (sweepCount > 0 || this.#tidyAt <= this.#hub.clock.now())
+      if (sweepCount > 0 || this.#tidyAt <= this.#hub.clock.steady())
         await this.#applyFates(sweepCount)
       this.#delayMs = SAVE_DELAY_MS
     } catch (error) {
@@ -188,7 +198,7 @@ export class QuerySaver {
     const { state, history, queryHash: hash } = entry
     const isCleared = history.stamp <= this.#hub.keepsake.clearedAt
     if (state.data === undefined || entry.isEphemeral || isCleared) return undefined
-    const { stamp, marks, guessers } = history.describe()
+    const { stamp, guessers, ...provenance } = history.describe()
     const { dataUpdatedAt, dataUpdateCount } = state
     let data
     try {
@@ -203,7 +213,8 @@ export class QuerySaver {
       this.#refused.set(hash, { entry, error: this.#storage.report('full', what) })
       return undefined
     }
-    const value: QueryValue = { data, dataUpdatedAt, dataUpdateCount, marks }
+    this.sweeps.spare(hash, stamp)
+    const value: QueryValue = { data, dataUpdatedAt, dataUpdateCount, ...provenance }
     // Nobody may be left to roll back a guess.
     const isInvalidated = state.isInvalidated || guessers !== undefined
     const keyJson = keyAsJson(entry.queryKey)
@@ -223,7 +234,7 @@ export class QuerySaver {
     await this.#write(removed, [])
     while (stale.length > 0) await this.#invalidate(stale.splice(0, REWRITES_AT_ONCE))
     this.sweeps.done(sweepCount)
-    this.#tidyAt = this.#hub.clock.now() + TIDY_EVERY_MS
+    this.#tidyAt = this.#hub.clock.steady() + TIDY_EVERY_MS
     await this.#enforceCap()
   }
 

@@ -20,6 +20,7 @@ export interface UpdateSource {
 }
 
 interface Recipient {
+  keepsake(): Batch['keepsake']
   /** Resolves when the tab has acknowledged the batch. */
   deliver(batch: Batch): Promise<unknown>
   /** There is something to send, whether or not it can leave yet. */
@@ -133,7 +134,8 @@ export class Outlet {
       events: [...events].flatMap((event) => event() ?? []),
     }
     const { keepsake } = this.#hub
-    if (keepsake !== this.#sentKeepsake) batch.keepsake = this.#sentKeepsake = keepsake
+    if (keepsake !== this.#sentKeepsake) batch.keepsake = this.#recipient.keepsake()
+    this.#sentKeepsake = keepsake
     this.#changed.clear()
     this.#events = new Set()
     this.#hasNews = this.#isSnapshot = false

@@ -1,7 +1,7 @@
 import { messageOf } from '../../shared/errors.js'
 import { isPlainObject, type PlainObject } from '../../shared/objects.js'
 import { isChange, type Batch, type Command, type Numbering } from '../../shared/wire/protocol.js'
-import type { OrderedCommand, Ref, SweepCommand } from '../../shared/wire/protocol.js'
+import type { OrderedCommand, Reading, Ref, SweepCommand } from '../../shared/wire/protocol.js'
 import { CommandQueue, type Stall } from '../command-queue.js'
 import type { Hub, Tab } from '../hub.js'
 import type { SharedEntry } from '../shared-entry.js'
@@ -12,6 +12,7 @@ import { Preloads } from './preloads.js'
 import { answerQuestion } from './questions.js'
 import { TabMutation } from './tab-mutation.js'
 import { TabQuery } from './tab-query.js'
+import { TabTime } from './tab-time.js'
 import { TabSweep } from './tab-sweep.js'
 import { assertCommand } from './validate.js'
 import { Watchdog, type Watched } from './watchdog.js'
@@ -24,7 +25,7 @@ export interface Channel {
 
 /** Breaking a scope's order is worse than a repeated fetch, so it takes a longer silence. */
 const SCOPE_PATIENCE_MS = 10_000
-const URGENT = new Set<unknown>(['resync', 'picks', 'rejoin', 'keepsake', 'bye'])
+const URGENT = new Set<unknown>(['resync', 'picks', 'rejoin', 'keepsake', 'unloading', 'bye'])
 
 function bringsData(command: Command): boolean {
   const isWriteByFilter = command.type === 'sweep' && command.action.type === 'write'
@@ -37,6 +38,7 @@ export class Session implements Tab, Watched {
   readonly queue: CommandQueue
   readonly footprints: Footprints
   readonly invalidations: Invalidations
+  readonly time: TabTime
   readonly barriers = { change: 0, reload: 0 }
   readonly unshareable = new Set<string>()
   isClosed = false
@@ -57,9 +59,11 @@ export class Session implements Tab, Watched {
     channel: Channel,
   ) {
     this.#channel = channel
+    this.time = new TabTime(hub)
     this.footprints = new Footprints(id)
     this.#watchdog = new Watchdog(hub.clock, this)
     this.outlet = new Outlet(hub, {
+      keepsake: () => this.time.keepsakeForTab(),
       expectAnswer: () => this.#watchdog.arm(),
       deliver: async (batch) => {
         this.footprints.acknowledge(await channel.deliver(batch))
@@ -70,6 +74,10 @@ export class Session implements Tab, Watched {
     this.queue = new CommandQueue(hub.turns, () => this.outlet.confirm(this.queue.applied))
     this.#preloads = new Preloads(hub)
     hub.add(this)
+  }
+
+  get since(): number {
+    return this.time.since
   }
 
   get isMutating(): boolean {
@@ -121,15 +129,10 @@ export class Session implements Tab, Watched {
     return this.isClosed ? this.hub.isOnline() : this.#offlineSince === undefined
   }
 
-  /** Whether the tab made a command before it knew of the last clear. */
-  predatesClear({ seq, epoch = Infinity }: Numbering): boolean {
-    const { clearedAt, clearedBy } = this.hub.keepsake
-    return clearedBy?.tab === this.id ? seq < clearedBy.seq : epoch < clearedAt
-  }
-
   /** Takes anything at all. A command that is malformed, or throws, is refused on its own. */
-  receive(commands: unknown): void {
+  receive(commands: unknown, sentAt?: Reading): void {
     if (this.isClosed || !Array.isArray(commands)) return
+    if (Array.isArray(sentAt)) this.time.sync(sentAt)
     this.#watchdog.heard()
     for (const command of commands.filter(isPlainObject)) {
       const { seq } = command
@@ -190,7 +193,7 @@ export class Session implements Tab, Watched {
 
   #execute(command: unknown): Stall | void {
     assertCommand(command)
-    if (bringsData(command) && this.predatesClear(command as Numbering)) {
+    if (bringsData(command) && this.time.predates((command as Numbering).epoch)) {
       const { seq } = command as Numbering
       return command.type === 'sweep' ? this.outlet.emit(() => ({ type: 'swept', seq })) : undefined
     }
@@ -209,19 +212,26 @@ export class Session implements Tab, Watched {
         this.barriers[command.cause] = this.hub.stamps.next()
         return
       case 'env':
-        return this.hub.setEnv(this.hub.serializer.unpack(command.values) as object)
+        return this.hub.setEnv(this.hub.serializer.unpack(command.values) as object, this)
       case 'mutating':
         return this.#setMutating(command.isMutating, command.hasFailed)
-      case 'keepsake':
-        return this.hub.inherit(command.keepsake)
+      case 'keepsake': {
+        const keepsake = this.time.introduce(command.keepsake, command.bornAt)
+        this.hub.inheritClear(keepsake)
+        return this.time.broughtCleared ? undefined : this.hub.inheritEnv(keepsake, this)
+      }
       case 'rejoin':
         for (const part of command.commands) this.#attempt(part as PlainObject)
         // A copy may have shown that a command which waits is a repeat.
         return this.hub.tabs.forEach(({ queue }) => queue.drain())
-      case 'clear':
-        return this.hub.clear({ tab: this.id, seq: command.seq }, command.before)
+      case 'clear': {
+        const { id, time, epoch } = command
+        return this.hub.clear({ id, time: this.time.fromTab(time), earlier: epoch ? [epoch] : [] })
+      }
       case 'question':
         return answerQuestion(this, command)
+      case 'unloading':
+        return this.hub.keeper?.saveAtOnce()
       case 'bye':
         return this.close()
       default:

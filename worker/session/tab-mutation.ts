@@ -17,7 +17,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
   readonly #session: Session
   readonly #key: Key | undefined
   readonly #job: WorkerJob
-  readonly #command: Numbering
+  readonly #isVoid: () => boolean
   readonly #networkMode: NetworkMode | undefined
   readonly #isDurable: boolean
   readonly #runsInWorker: boolean
@@ -54,17 +54,21 @@ export class TabMutation implements MutationHolder, HostedMutation {
     }
     const variables = packed && hub.serializer.unpack(packed)
 
-    const { id, scope, queuedAt, mayHaveRun = false, seq, epoch } = command
-    this.#command = { seq, epoch }
+    const { id, scope, mayHaveRun = false } = command
+    const queuedAt = command.queuedAt && session.time.calledAt(command.queuedAt)
+    const { since } = session
+    // A tab that has yet to hear from a worker names no epoch.
+    const isVoid = (this.#isVoid = () =>
+      command.epoch === undefined
+        ? since < (hub.keepsake.clear?.time ?? 0)
+        : session.time.predates(command.epoch))
     this.#queuedAt = queuedAt
     this.#networkMode = resolveSetting('networkMode', policy, registered)
     const isDurable = this.#runsInWorker && queuedAt > 0 && hub.definitions.mutation(key).durable
     const meta = resolveSetting('meta', policy, registered)
-    const isVoid = (): boolean => session.predatesClear(this.#command)
-    const durableJob =
-      isDurable &&
-      key &&
-      hub.keeper?.enqueue({ id, key, scope, variables, meta, queuedAt, mayHaveRun, isVoid }, this)
+    const tab = session.id
+    const call = { id, tab, since, scope, variables, meta, queuedAt, mayHaveRun, isVoid }
+    const durableJob = isDurable && key && hub.keeper?.enqueue({ ...call, key }, this)
     const request = { key, scope, queuedAt, policy, registered }
     this.#job = durableJob || new MutationJob(hub, hub.scopes, request, session, this)
     this.#isDurable = Boolean(durableJob)
@@ -107,9 +111,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
   }
 
   cleared(): void {
-    this.#command.epoch = 0
-    const isVoid = this.#session.predatesClear(this.#command)
-    if (this.#endsAtClear && !this.#hasSettled && isVoid) this.#end(new CancelledError())
+    if (this.#endsAtClear && !this.#hasSettled && this.#isVoid()) this.#end(new CancelledError())
   }
 
   /** Whether its scope cannot move on without its tab. */
@@ -138,7 +140,11 @@ export class TabMutation implements MutationHolder, HostedMutation {
     const wire: WireProgress =
       progress.type === 'failed'
         ? { ...progress, error: outlet.encodeError(progress.error) }
-        : { ...progress, offlineAt: isOffline ? queue.applied : undefined }
+        : {
+            ...progress,
+            offlineAt: isOffline ? queue.applied : undefined,
+            isDurable: this.#isDurable,
+          }
     outlet.emit(() => ({ type: 'progress', ref: this.#ref, progress: wire }))
   }
 

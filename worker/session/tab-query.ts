@@ -136,6 +136,8 @@ export class TabQuery implements SharedHolder, UpdateSource {
       case 'seed': {
         const data = this.#readWhole(command.delta)
         const action = plant(this.entry.state, { ...command, data })
+        hold.ownDate = command.updatedAt
+        this.#session.outlet.markChanged(this)
         if (!action) return
         // A server renders the first page, and must not cut short the list that a user is reading.
         const list = this.entry.state.data
@@ -212,6 +214,12 @@ export class TabQuery implements SharedHolder, UpdateSource {
     this.#emit(this.#removedEvent)
   }
 
+  redo(seqs: number[], copy: unknown, merged: unknown): void {
+    const { serializer } = this.#session.hub
+    const packed = { copy: serializer.pack(copy), merged: serializer.pack(merged) }
+    this.#emit(() => ({ type: 'redo', ref: this.#ref, seqs, ...packed }))
+  }
+
   takeUpdate(): Update {
     let state = this.entry.stateFor(this.#session)
     let delta: Delta | undefined
@@ -236,6 +244,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
       greeting,
     }
     if (this.entry.edits?.showsOwnData(this.#session.id)) update.isOverruled = true
+    if (this.entry.fork) update.mayMerge = true
     if (this.#leavesFor) update.leavesFor = this.#leavesFor
     return update
   }
@@ -299,11 +308,12 @@ export class TabQuery implements SharedHolder, UpdateSource {
   }
 
   #restore({ state, delta, provenance, data }: Replicated & { data: unknown }): void {
-    const { hub, outlet } = this.#session
+    const { outlet, time } = this.#session
     this.#mirror.adopt(delta.version, data)
-    if (data !== undefined && provenance.stamp <= hub.keepsake.clearedAt) return this.removed()
+    if (time.broughtCleared) return data === undefined ? undefined : this.removed()
+    this.#hold.ownDate = state.dataUpdatedAt
     const copy = { data, ...fromWireState(state, outlet.decodeError) }
-    this.entry.restore(withoutChunks(copy, provenance.streamedFrom), provenance)
+    this.entry.restore(withoutChunks(copy, provenance.streamedFrom), provenance, time.since)
   }
 
   #toPolicy(wire: WirePolicy): Policy {
@@ -311,8 +321,10 @@ export class TabQuery implements SharedHolder, UpdateSource {
     return this.delegate.toPolicy(wire, this.entry.registered)
   }
 
-  #write({ delta, updatedAt, isNoop, isEdit }: Command<'write'>, seq: number): Stall | void {
+  #write(command: Command<'write'>, seq: number): Stall | void {
+    const { delta, updatedAt, isNoop, isEdit, isUpdater = false, sentAs } = command
     const { hub, queue, isClosed } = this.#session
+    if (sentAs && this.entry.history.hasApplied(...sentAs)) return
     if (!isClosed && !hub.turns.mayWrite(this.entry, queue)) return {}
     const read = this.#mirror.read(delta, this.entry.state.data)
     if (!read) {
@@ -329,7 +341,8 @@ export class TabQuery implements SharedHolder, UpdateSource {
     const { before } = entry.edits?.get(this.#session.id)?.change ?? {}
     const isShared = entry.isHeldBeyond(this.#session)
     const data = isShared ? keepingLaterPages(read.data, before, entry.state.data) : read.data
-    this.#hold.write({ compute: () => data, isUpdater: false, updatedAt })
+    this.#hold.write({ compute: () => data, isUpdater, updatedAt })
+    entry.fork?.writtenBy(this.#session.id, seq)
     if (entry.isPaged) this.#outdatePages({ type: 'write' })
   }
 

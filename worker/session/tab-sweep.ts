@@ -116,7 +116,7 @@ export class TabSweep {
           dataUpdatedAt: pick.updatedAt,
           manual: true,
         } as const
-        entry.change(this.#session, write)
+        entry.change(this.#session, write, true)
         if (this.#isBeyondRecall(entry)) entry.invalidate(undefined)
       } else {
         this.#chosen.add(entry)

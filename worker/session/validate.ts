@@ -73,6 +73,9 @@ const state = someOf({
 const provenance = shape({
   stamp: Number.isFinite,
   marks: optional(listOf((mark) => Array.isArray(mark) && isString(mark[0]) && isNumber(mark[1]))),
+  basis: optional(Number.isFinite),
+  writes: optional(listOf((write) => Array.isArray(write) && isNumber(write[1]))),
+  includes: optional(listOf(isString)),
   guessers: optional(listOf(isString)),
   streamedFrom: optional(isNumber),
 })
@@ -133,17 +136,20 @@ const SHAPES: Record<Command['type'], Shape> = {
   presence: { isFocused: isBoolean, isOnline: isBoolean },
   barrier: { cause: oneOf('change', 'reload') },
   env: { values: packed },
-  clear: { before: optional(Number.isFinite) },
+  clear: { id: isString, time: Number.isFinite },
   question: { topic: isString },
   stop: { ref },
+  unloading: {},
   bye: {},
   mutating: { isMutating: isBoolean },
   rejoin: { commands: listOf(isPlainObject) },
   keepsake: {
     keepsake: shape({
       clearedAt: Number.isFinite,
-      env: optional(shape({ values: packed, stamp: Number.isFinite })),
+      clear: optional(shape({ id: isString, time: Number.isFinite, earlier: listOf(isString) })),
+      env: optional(shape({ values: packed, time: Number.isFinite })),
     }),
+    bornAt: Number.isFinite,
   },
   resync: { lastBatch: isNumber },
   picks: {

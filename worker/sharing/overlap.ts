@@ -36,7 +36,7 @@ export class Overlap {
   /** Call it while the fetch concerns a tab that it was not started for. */
   watch(fetch: SharedFetch): void {
     const { clock } = this.#entry.host
-    const ageMs = fetch.isRunning ? Math.max(0, clock.now() - fetch.attemptedAt) : 0
+    const ageMs = fetch.isRunning ? Math.max(0, clock.elapsed() - fetch.attemptedAt) : 0
     this.#cancelTimer ??= clock.after(Math.max(0, PATIENCE_MS * 2 ** this.#repeats - ageMs), () => {
       this.#cancelTimer = undefined
       this.#repeats++

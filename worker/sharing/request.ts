@@ -53,7 +53,8 @@ export function cachedOutcome({ hold, tab, intent, policy }: Call): Outcome | un
   // Polls that fail are shared too. `staleTime` is then the age of what the tab has.
   const { intervalMs } = intent
   const failedSince = Math.max(now - Number(policy.specific.staleTime), change, reload)
-  const hasJustFailed = state.status === 'error' && state.errorUpdatedAt > failedSince
+  const failedAt = state.errorUpdatedAt
+  const hasJustFailed = state.status === 'error' && failedAt > failedSince && failedAt <= now
   if (isPassive && intervalMs && hasJustFailed) return { ok: false, error: state.error }
 
   // With a cache of its own the tab would fetch now, and get data that is newer than these.
@@ -67,10 +68,11 @@ export function cachedOutcome({ hold, tab, intent, policy }: Call): Outcome | un
       begunAt > 0 &&
       begunAt < barrier &&
       resolveSetting('run', policy, entry.registered)
-  const isLate = now - Math.max(state.dataUpdatedAt, state.errorUpdatedAt) > RECONNECT_SPREAD_MS
+  const isLate = Math.abs(now - Math.max(state.dataUpdatedAt, failedAt)) > RECONNECT_SPREAD_MS
   const judged = isLate ? { ...intent, oncePerReconnect: false } : intent
-  if (isTooOld || entry.needsFetch(judged, policy, entry.stateFor(tab))) return undefined
-  return { ok: true, data: state.data, skipped: true, updatedAt: state.dataUpdatedAt, begunAt }
+  const seen = entry.stateFor(tab)
+  if (isTooOld || entry.needsFetch(judged, policy, seen)) return undefined
+  return { ok: true, data: state.data, skipped: true, updatedAt: seen.dataUpdatedAt, begunAt }
 }
 
 export function toRequest({ hold, tab, intent, policy, done }: Call): Request {

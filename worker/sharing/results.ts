@@ -43,5 +43,6 @@ export function showEarlier(
 function recordArrival(entry: SharedEntry, askers: Set<Actor>, begunAt: number | undefined): void {
   entry.edits?.fetched(idsOf(askers), begunAt)
   entry.history.forgetGuessers()
+  entry.replaced()
   if (begunAt !== undefined) entry.freshness.received(begunAt)
 }

@@ -13,7 +13,7 @@ export type Extent = 'whole' | PageDirection | 'changed'
 export class SharedFetch extends Fetch {
   /** The stamp before which none of its result was requested. `Infinity` until the first attempt. */
   begunAt = Infinity
-  /** By the clock, for the current attempt. */
+  /** By the clock's elapsed time, for the current attempt. */
   attemptedAt = 0
   /** It has run for so long that it may hang. */
   isOverdue = false
@@ -89,7 +89,7 @@ export class SharedFetch extends Fetch {
     const isHandedOver = this.#attempt?.failureCount === attempt.failureCount
     if (isHandedOver) this.undoStream()
     if (this.begunAt === Infinity || !this.#resumes) this.begunAt = host.stamps.next()
-    this.attemptedAt = host.clock.now()
+    this.attemptedAt = host.clock.elapsed()
     this.#attempt = attempt
     super.attempt(attempt)
     requests.attempted()

@@ -8,6 +8,8 @@ import type { SharedEntry } from '../shared-entry.js'
 export interface Actor extends Presence {
   readonly id?: string
   readonly isMutating?: boolean
+  /** By the steady clock: a clear after this time voids what it has put into the cache. */
+  readonly since: number
   /** Stamps of when the tab last changed something on the server, and of its reload. */
   readonly barriers?: { change: number; reload: number }
 }
@@ -20,6 +22,8 @@ export interface SharedHolder extends QueryHolder {
   /** How many the tab has on the query, if it has said. */
   readonly observers?: number
   removed?(): void
+  /** The tab is to run these updaters of its own on `copy`, if the data is still `merged`. */
+  redo?(seqs: number[], copy: unknown, merged: unknown): void
   /** The tab is to go on with the state that it has, and share only requests, or nothing. */
   dismiss?(level: 'requests' | 'tab'): void
 }
@@ -36,6 +40,8 @@ export class SharedHold extends Hold<SharedEntry> {
   hasRead = false
   /** For a passive hold: the tab's last observer has left since its last request. */
   hasLeft = false
+  /** The date that the tab itself has given to the data. */
+  ownDate = 0
   #isObservedInTab = false
 
   override watch(isObserved: boolean, isActive: boolean): void {
@@ -52,11 +58,12 @@ export class SharedHold extends Hold<SharedEntry> {
     else this.entry.requests.cancel(this.tab, options)
   }
 
-  override write({ compute, updatedAt }: Write): unknown {
+  override write({ compute, updatedAt, isUpdater }: Write): unknown {
     const data = compute(this.entry.state.data)
     if (data === undefined) return undefined
     const action = { type: 'success', data, dataUpdatedAt: updatedAt, manual: true } as const
-    this.entry.change(this.tab, action)
+    this.ownDate = updatedAt ?? 0
+    this.entry.change(this.tab, action, isUpdater)
     return data
   }
 

@@ -1,0 +1,14 @@
+import type { Clear } from './protocol.js'
+
+const REMEMBERED_CLEARS = 8
+
+export function knowsClear(last: Clear | undefined, id: string): boolean {
+  return last !== undefined && (last.id === id || last.earlier.includes(id))
+}
+
+/** `clear`, which also remembers the clears that `other` knows of. */
+export function covering(clear: Clear, other: Clear | undefined): Clear {
+  const ids = new Set([...(other ? [other.id, ...other.earlier] : []), ...clear.earlier])
+  ids.delete(clear.id)
+  return { ...clear, earlier: [...ids].slice(0, REMEMBERED_CLEARS) }
+}

@@ -1,0 +1,113 @@
+import { noop } from '../../shared/functions.js'
+import { isStored, SAME_CLEAR_MS, storedClear } from '../clears.js'
+import type { Hub } from '../hub.js'
+import { CLEARED, MUTATIONS, stampOf } from './format.js'
+import type { OutboxStore } from './outbox-store.js'
+import type { Storage } from './storage.js'
+
+const RETRY_MS = 30_000
+const TRIES = 10
+
+/** Keeps the disk and the hub agreed on the last clear. */
+export class Wiper {
+  readonly #hub: Hub
+  readonly #storage: Storage
+  readonly #outbox: OutboxStore
+  readonly #onWiped: () => void
+  /** The disk's stamp of the last clear, as last read or written. */
+  #marker: number | undefined
+  /** The id of the last clear that the disk is known to show. */
+  #wiped: string | undefined
+  #seen: { id?: string; stamp: number; markerBefore?: number } = { stamp: 0 }
+  #syncing: Promise<void> = Promise.resolve()
+
+  constructor(hub: Hub, storage: Storage, outbox: OutboxStore, onWiped: () => void) {
+    this.#hub = hub
+    this.#storage = storage
+    this.#outbox = outbox
+    this.#onWiped = onWiped
+  }
+
+  /** While false, any stored query may be the last user's. */
+  get isWiped(): boolean {
+    const { clear } = this.#hub.keepsake
+    return this.#marker !== undefined && (clear?.id === this.#wiped || isStored(clear))
+  }
+
+  /** Call it when the hub's last clear may have changed. */
+  reconsider(): void {
+    const { clear, clearedAt: stamp } = this.#hub.keepsake
+    const isNew = clear?.id !== this.#seen.id
+    if (!isNew && stamp === this.#seen.stamp) return
+    this.#seen = isNew
+      ? { id: clear?.id, stamp, markerBefore: this.#marker }
+      : { ...this.#seen, stamp }
+    this.#outbox.applyClear()
+    if (isNew) this.#insist(TRIES)
+  }
+
+  /** Learns of the disk's last clear, and removes every record from before the hub's. */
+  sync(): Promise<void> {
+    if (this.isWiped) return Promise.resolve()
+    const synced = this.#syncing.then(async () => {
+      while (!this.isWiped) await (this.#marker === undefined ? this.#read() : this.#wipe())
+    })
+    this.#syncing = synced.catch(noop)
+    return synced
+  }
+
+  #insist(tries: number): void {
+    this.sync().catch(
+      () => tries > 1 && this.#hub.clock.after(RETRY_MS, () => this.#insist(tries - 1)),
+    )
+  }
+
+  async #readMarker(): Promise<number> {
+    const [[marker] = []] = await this.#storage.read([CLEARED])
+    return Number(marker?.value) || 0
+  }
+
+  async #read(): Promise<void> {
+    const hub = this.#hub
+    const marker = await this.#readMarker()
+    // A clear that has been stamped below the disk's, since the clock was set back, is still owed.
+    if (this.#seen.id && Math.abs(marker - this.#seen.stamp) > SAME_CLEAR_MS)
+      this.#seen.markerBefore = marker
+    this.#marker = marker
+    hub.inheritClear({ clearedAt: marker, clear: storedClear(marker, hub.clock) })
+  }
+
+  async #wipe(): Promise<void> {
+    const hub = this.#hub
+    const { id, markerBefore } = this.#seen
+    await this.#outbox.settled()
+    await this.#storage.settled()
+    const keys = (await this.#storage.keys()).filter((key) => !this.#isLiveMutation(key))
+    // Read second: any record that another worker has stored since its wipe comes with its marker.
+    const marker = await this.#readMarker()
+    const { clear, clearedAt } = hub.keepsake
+    if (clear?.id !== id) return
+    const isLive = (clear?.time ?? 0) >= hub.startedAt - SAME_CLEAR_MS
+    const isFirst = marker === markerBefore && (isLive || marker < clearedAt)
+    if (!isLive && marker >= clearedAt && !isFirst) return void (this.#wiped = id)
+
+    // Before anybody has wiped, a stamp that is still ahead is from before the clock was set back.
+    const latest = Math.max(hub.clock.steady() + 1, hub.stamps.next())
+    const stamps = isFirst ? keys.map(stampOf).filter((stamp = 0) => stamp > latest) : []
+    hub.voidUpTo(stamps.reduce((highest: number, stamp = 0) => Math.max(highest, stamp), marker))
+    const value = hub.keepsake.clearedAt
+    const removeKeys = keys.filter((key) => (stampOf(key) ?? 0) <= value)
+    await this.#outbox.spareEpoch(removeKeys)
+    await this.#storage.write({
+      removeKeys: removeKeys.filter((key) => !this.#isLiveMutation(key)),
+      put: [{ key: CLEARED, value }],
+    })
+    this.#marker = value
+    this.#wiped = id
+    this.#onWiped()
+  }
+
+  #isLiveMutation(key: unknown): boolean {
+    return Array.isArray(key) && key[1] === MUTATIONS[1] && this.#outbox.isLive(String(key[2]))
+  }
+}

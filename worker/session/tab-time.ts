@@ -1,0 +1,70 @@
+import type { Keepsake, Reading } from '../../shared/wire/protocol.js'
+import { haveSameClear, shifted } from '../clears.js'
+import type { Hub } from '../hub.js'
+
+/** A message that seems to have taken longer may have seen the date change. */
+const MAX_LATENCY_MS = 1000
+
+/** One tab's past by the worker's steady clock: when it called a mutation, and what it predates. */
+export class TabTime {
+  readonly #hub: Hub
+  /** How far the worker's steady clock is ahead of the tab's. It is 0 unless the date was set. */
+  #skewMs = 0
+  #bornAt: number
+  #lastCalledAt = 0
+  /** What the tab knew when it connected. */
+  #brought: Keepsake = { clearedAt: 0 }
+
+  constructor(hub: Hub) {
+    this.#hub = hub
+    this.#bornAt = hub.clock.steady()
+  }
+
+  /** What the tab brings from now on may be as old as this, and no older. */
+  get since(): number {
+    return Math.max(this.#bornAt, this.#hub.keepsake.clear?.time ?? 0)
+  }
+
+  /** Whether the copies and the `env` that the tab has brought are from before the last clear. */
+  get broughtCleared(): boolean {
+    return this.predates(this.#brought.clear?.id ?? '')
+  }
+
+  sync([date, steady]: Reading): void {
+    const { clock } = this.#hub
+    const now = clock.steady()
+    const latencyMs = clock.now() - date
+    const skewMs = now - steady - (latencyMs >= 0 && latencyMs < MAX_LATENCY_MS ? latencyMs : 0)
+    // The two readings above can fall in different milliseconds.
+    if (Number.isFinite(skewMs)) this.#skewMs = Math.abs(skewMs) > 1 ? skewMs : 0
+  }
+
+  fromTab(time: number): number {
+    return Math.min(time + this.#skewMs, this.#hub.clock.steady() + 0.5)
+  }
+
+  /** As `fromTab`, but each is later than the last. */
+  calledAt(time: number): number {
+    return (this.#lastCalledAt = Math.max(this.fromTab(time), this.#lastCalledAt + 0.001))
+  }
+
+  /** Gives the keepsake by the worker's clock. */
+  introduce(keepsake: Keepsake, bornAt: number): Keepsake {
+    this.#bornAt = this.fromTab(bornAt) - 0.5
+    return (this.#brought = shifted(keepsake, this.#skewMs))
+  }
+
+  /** Whether the last clear came after something that the tab did in `epoch`. */
+  predates(epoch: string | undefined): boolean {
+    const { keepsake } = this.#hub
+    const { clear } = keepsake
+    if (!clear || epoch === undefined || epoch === clear.id || clear.time <= this.#bornAt) {
+      return false
+    }
+    return epoch !== (this.#brought.clear?.id ?? '') || !haveSameClear(this.#brought, keepsake)
+  }
+
+  keepsakeForTab(): Keepsake & { concernsTab: boolean } {
+    return { ...shifted(this.#hub.keepsake, -this.#skewMs), concernsTab: this.broughtCleared }
+  }
+}
