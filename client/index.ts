@@ -1,6 +1,7 @@
 export { CancelledError, OutcomeUnknownError, type CancelOptions } from '../shared/errors.js'
 export { noop, type Updater } from '../shared/functions.js'
 export { hashKey, partialMatchKey } from '../shared/keys.js'
+export type { OptimisticUpdate } from '../shared/optimistic.js'
 export type { OutboxEntry } from '../shared/outbox.js'
 export type { InfiniteData } from '../shared/pages.js'
 export type { NetworkMode } from '../shared/policy.js'

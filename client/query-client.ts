@@ -96,8 +96,9 @@ export class QueryClient {
     const forward = (wake: 'onFocus' | 'onOnline') => async (isBack: boolean) => {
       runtime.link?.presenceChanged({ always: true })
       if (!isBack) return
-      // Writes go out first, so that the refetches see them.
-      await this.resumePausedMutations()
+      // Writes go out first, so that the refetches see them. The outbox may take days.
+      const resumed = this.resumePausedMutations()
+      await (runtime.link ? Promise.race([resumed, runtime.link.outwaitDurable()]) : resumed)
       this.#queryCache[wake]()
     }
     this.#unsubscribes = [

@@ -125,6 +125,11 @@ export class Runtime implements Presence {
     for (const listener of this.partitionListeners) listener()
   }
 
+  report(error: unknown): void {
+    const { onError = console.error } = this.#options.connection ?? {}
+    isolate(() => onError(error))
+  }
+
   isFocused(): boolean {
     return this.focusManager.isFocused()
   }

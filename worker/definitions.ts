@@ -7,6 +7,7 @@ import { Pager, type PageRequest } from '../shared/pages.js'
 import { reconcile } from '../shared/patch/reconcile.js'
 import type { Attempt, Policy, Runner, Settings } from '../shared/policy.js'
 import type { Env } from '../shared/register.js'
+import type { Layers } from './layers/layers.js'
 import type { MutationDefinition, QueryDefinition, ServeOptions } from './types.js'
 import type { WorkerMutationOptions, WorkerQueryOptions } from './types.js'
 import type { WorkerClient } from './worker-client.js'
@@ -14,6 +15,7 @@ import type { WorkerClient } from './worker-client.js'
 interface Context {
   readonly client: WorkerClient
   readonly env: Env
+  readonly layers: Layers
 }
 
 /** The functions and options given to `serve`, turned into settings for the engine. */
@@ -89,6 +91,7 @@ export class Definitions {
       const { mutationFn } = options
       if (!mutationFn) return options
       const run: Runner = (attempt) => {
+        this.#context.layers.setDoubt(idempotencyKey, true)
         const context = this.#contextFor(attempt, { mutationKey: key, idempotencyKey })
         settle(() => mutationFn(variables(), context), attempt.resolve, attempt.reject)
       }

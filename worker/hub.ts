@@ -98,7 +98,7 @@ export class Hub implements SharedHost, Presence {
     this.turns = new WriteTurns(clock)
     this.definitions = new Definitions(options, this)
     this.cache = new SharedCache(this, this.definitions)
-    this.layers = new Layers()
+    this.layers = new Layers(this)
     this.client = new WorkerClient(this)
     this.keeper = options.persist?.keep(this)
   }
@@ -192,6 +192,7 @@ export class Hub implements SharedHost, Presence {
     for (const entry of this.cache.all()) if (entry.since < time) this.#wipe(entry)
     for (const tab of this.tabs) tab.unshareable.clear()
     this.timeline.events = []
+    this.layers.cleared()
     this.voidUpTo(stamp)
   }
 

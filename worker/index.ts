@@ -1,4 +1,5 @@
 export * from '../shared/extras/index.js'
+export type { OptimisticUpdate } from '../shared/optimistic.js'
 export type { Codec } from '../shared/wire/codec.js'
 export type { Persistence } from './keeper.js'
 export { indexedDb, type IndexedDbOptions } from './persist/indexed-db.js'

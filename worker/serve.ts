@@ -4,7 +4,7 @@ import { GATEWAY, type Gateway, type LeadOrder } from '../shared/wire/ports.js'
 import { openLobby } from './lobby.js'
 import { Partitions } from './partitions.js'
 import { Reception } from './reception.js'
-import type { ServeOptions } from './types.js'
+import type { InferredServeOptions, ServeOptions } from './types.js'
 import type { WorkerClient } from './worker-client.js'
 
 let isServing = false
@@ -14,6 +14,10 @@ let isServing = false
  * any top-level `await`: a tab that connects before the call is not heard. Make the result the
  * module's default export if tabs are to `load` it.
  */
+export function serve<TAll extends readonly unknown[], A, B, C, D, E, F, G, H, I, J, K, L>(
+  options: InferredServeOptions<TAll, [A, B, C, D, E, F, G, H, I, J, K, L]>,
+): WorkerClient
+export function serve(options?: ServeOptions): WorkerClient
 export function serve(options: ServeOptions = {}): WorkerClient {
   if (options.persist && typeof options.persist.keep !== 'function') {
     throw new TypeError('The persist option must be what indexedDb() returns.')

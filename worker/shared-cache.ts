@@ -90,6 +90,7 @@ export class SharedCache {
     const entry: SharedEntry = new SharedEntry(this.#host, hash, key, registered)
     this.#entries.set(hash, entry)
     ;(page ? this.#pages : this.#index).add(entry)
+    if (!page) this.#host.layers.created(entry)
     this.#host.keeper?.created(entry)
     return entry
   }

@@ -3,6 +3,7 @@ import type { CancelOptions } from '../shared/errors.js'
 import type { Filterable } from '../shared/filters.js'
 import type { Intent, OnOutcome, Outcome, Presence } from '../shared/handles.js'
 import type { Key } from '../shared/keys.js'
+import { queryHashOf } from '../shared/pages.js'
 import { NO_POLICY, resolveSetting, type Policy, type Settings } from '../shared/policy.js'
 import { isStaleAt } from '../shared/state.js'
 import type { Action, FetchMeta, State } from '../shared/state.js'
@@ -13,6 +14,8 @@ import type { Hold } from './engine/hold.js'
 import type { Host } from './engine/host.js'
 import { History } from './history.js'
 import type { Keeper } from './keeper.js'
+import type { Layers } from './layers/layers.js'
+import type { Stack } from './layers/stack.js'
 import { Fork, takeCopy } from './sharing/copies.js'
 import { Freshness } from './sharing/freshness.js'
 import { PendingEdits } from './sharing/pending-edits.js'
@@ -34,6 +37,7 @@ export interface SharedHost extends Host {
   readonly stamps: Stamps
   readonly keeper: Keeper | undefined
   readonly keepsake: Keepsake
+  readonly layers: Layers
   readonly timeline: Timeline
   readonly tabs: ReadonlySet<Actor>
 }
@@ -54,6 +58,7 @@ export class SharedEntry extends Entry implements Filterable {
   /** Whether this worker has replaced the data whole, which outdates every earlier copy. */
   isReplacedHere = false
   fork: Fork | undefined
+  layers: Stack | undefined
   cancelCollection: CancelTimer | undefined
   readonly history = new History()
   /** Set while the stored copy is being read: those who wait for it. */
@@ -189,6 +194,7 @@ export class SharedEntry extends Entry implements Filterable {
     const fills = action.type === 'setState' && before.data === undefined
     const replaces = action.type === 'success' || before.data !== this.state.data
     if (replaces && !isUpdater && !fills) this.replaced()
+    if (replaces) this.layers?.written(before.data)
     const isWrite = action.type === 'success'
     const isEdit = isWrite && tab.isMutating === true
     if (isEdit) this.edits ??= new PendingEdits()
@@ -302,7 +308,11 @@ export class SharedEntry extends Entry implements Filterable {
 
   /** Takes what a copy from an earlier worker adds. A clear after `since` voids that. */
   restore(state: State, provenance: Provenance, since: number): void {
-    if (takeCopy(this, state, provenance)) this.since = Math.min(this.since, since)
+    if (takeCopy(this, state, provenance)) {
+      this.since = Math.min(this.since, since)
+      const isPage = queryHashOf(this.queryHash) !== this.queryHash
+      if (!isPage) this.host.layers.restored(this, this.history.stamp)
+    }
     const { stamp } = this.history
     if (state.data !== undefined && stamp <= this.host.keepsake.clearedAt) this.restamp()
   }
@@ -398,6 +408,8 @@ export class SharedEntry extends Entry implements Filterable {
 
   #ended(): void {
     if (!this.current) this.#requests?.ended()
+    this.layers?.review()
+    for (const { holder } of this.layers ? this.holds : []) holder.layers?.own?.review()
     this.reconsider()
   }
 

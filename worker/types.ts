@@ -47,9 +47,9 @@ export interface WorkerQueryOptions<TData = unknown>
   meta?: QueryMeta
 }
 
-export interface WorkerMutationOptions extends RetryOptions {
+export interface WorkerMutationOptions<TVariables = unknown> extends RetryOptions {
   /** Declared as a method so that a definition may name the type of its variables. */
-  mutationFn?(variables: unknown, context: WorkerMutationContext): unknown
+  mutationFn?(variables: TVariables, context: WorkerMutationContext): unknown
   meta?: MutationMeta
 }
 
@@ -59,7 +59,9 @@ export interface QueryDefinition extends WorkerQueryOptions {
 }
 
 /** Serves every mutation whose key starts with `mutationKey`. */
-export interface MutationDefinition extends WorkerMutationOptions {
+export interface MutationDefinition<
+  TVariables = unknown,
+> extends WorkerMutationOptions<TVariables> {
   mutationKey: Key
   /** Key prefixes to invalidate on success, even if the calling tab has closed. */
   invalidates?: readonly Key[]
@@ -70,7 +72,25 @@ export interface MutationDefinition extends WorkerMutationOptions {
   /** For a durable mutation: such an error is no failure. Its scope waits for a new `env`, or `retry`. */
   pauseOn?: (error: DefaultError) => boolean
   /** The edits that every tab shows on top of the fetched data, until the mutation has settled. */
-  optimistic?(variables: unknown): readonly OptimisticUpdate[]
+  optimistic?(variables: TVariables): readonly OptimisticUpdate[]
+}
+
+type At<TList, TIndex> = TIndex extends keyof TList ? TList[TIndex] : unknown
+type Known<TType, TOtherwise> = unknown extends TType ? TOtherwise : TType
+
+/**
+ * `ServeOptions` in which each mutation has variables of its own. TypeScript infers `TAll` only from
+ * functions with no unannotated parameter, so the first entries also have a type parameter each.
+ */
+export interface InferredServeOptions<TAll extends readonly unknown[], TFirst> extends Omit<
+  ServeOptions,
+  'mutations'
+> {
+  mutations?: {
+    [TIndex in keyof TAll]: MutationDefinition<
+      number extends TIndex ? unknown : Known<At<TFirst, TIndex>, TAll[TIndex]>
+    >
+  }
 }
 
 export interface ServeOptions {

@@ -56,6 +56,7 @@ export function connectOn(getPlatform: () => Platform, options: ConnectOptions):
     isConnection: true,
     sharesAll,
     rules: RULES,
+    onError,
     partition: checkPartition(options.partition ?? ''),
     broadcast: (topic) => getPlatform().broadcast?.(`tabquery:${topic}:${options.name ?? ''}`),
     open(partition, tab) {

@@ -1,7 +1,10 @@
 import { markDefinition } from '../../shared/definition-mark.js'
 import { describeKey, type Key } from '../../shared/keys.js'
 import { defineOwn } from '../../shared/objects.js'
+import type { Optimistic } from '../../shared/optimistic.js'
 import type { DefaultError, Env, MutationKey, MutationMeta } from '../../shared/register.js'
+import { layerMakers } from '../optimistic/layer-maker.js'
+import { MutationLayer } from '../optimistic/mutation-layer.js'
 import type { QueryClient } from '../query-client.js'
 import type { MutationObserverOptions } from '../types/mutation.js'
 import { assertFunction, extendOptions } from './definition.js'
@@ -26,6 +29,15 @@ export interface MutationSettings<TData, TVariables, TOnMutateResult> extends Om
   durable?: boolean
   /** For a durable mutation: the names in `env` that must have a value before it is sent. */
   waitForEnv?: readonly string[]
+  /** For a durable mutation: such an error is no failure. Its scope waits for a new `env`, or `retry`. */
+  pauseOn?: (error: DefaultError) => boolean
+  /**
+   * The edits to show on top of the fetched data until the mutation has settled. They need no rollback.
+   *
+   * @example
+   * optimistic: (todo) => [{ queryKey: ['todos'], update: (todos) => [...todos, todo] }]
+   */
+  optimistic?: Optimistic<TVariables>
 }
 
 interface Source<TData, TVariables> {
@@ -50,11 +62,12 @@ interface Options {
   mutationKey: Key
   mutationFn(variables: unknown, context: DefinedMutationContext): unknown
   invalidates?: readonly Key[]
+  optimistic?: Optimistic<never>
 }
 
 type Context = DefinedMutationContext & { client?: QueryClient }
 
-const REGISTERED = ['mutationFn', 'invalidates', 'durable', 'waitForEnv']
+const REGISTERED = ['mutationFn', 'invalidates', 'durable', 'waitForEnv', 'pauseOn', 'optimistic']
 
 /**
  * Describes a mutation once. The result is its options. Give it to `serve` as well, and its
@@ -80,6 +93,16 @@ export function defineMutation(options: Options): unknown {
     return data
   }
   const definition = { ...options, mutationFn: markDefinition(mutationFn, mutationKey) }
+  const { optimistic } = options
+  if (optimistic !== undefined) {
+    assertFunction(optimistic, 'function as optimistic', mutationKey)
+    const source = { mutationKey, optimistic, invalidates }
+    definition.optimistic = (variables) => optimistic(variables)
+    layerMakers.set(
+      definition.optimistic,
+      (client, variables) => new MutationLayer(client, source, variables),
+    )
+  }
   const extend = (changes: Partial<Options>): unknown =>
     defineMutation(extendOptions(options, changes, 'mutationKey', REGISTERED))
   defineOwn(definition, 'extend', extend, false)

@@ -40,7 +40,9 @@ export function dehydrateQuery(
   serializeData: Transformer = (data) => data,
   shouldRedactErrors: (error: unknown) => boolean = () => true,
 ): DehydratedQuery {
-  const { queryKey, queryHash, state, meta, queryType } = query
+  const { queryKey, queryHash, meta, queryType } = query
+  // Layers come back from the outbox, and must not be taken for the server's data.
+  const state = (query.binding?.state ?? query.state) as typeof query.state
   const dehydrated: DehydratedQuery = {
     dehydratedAt: Date.now(),
     state: state.data === undefined ? { ...state } : { ...state, data: serializeData(state.data) },

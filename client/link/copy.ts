@@ -12,7 +12,7 @@ import type { Numbered } from './command-stream.js'
 import type { Ledger } from './ledger.js'
 import { plainFetchMeta, type Wire } from './wire.js'
 
-const ABOUT_A_LEASE = new Set(['result', 'failure', 'abortable', 'call', 'verdict'])
+const FOR_ONE_WORKER = new Set(['result', 'failure', 'abortable', 'call', 'verdict', 'layers'])
 
 /** The confirmed side of a ledger: it takes in a worker's updates, and gives them to the next. */
 export class Copy {
@@ -65,6 +65,6 @@ export class Copy {
   /** Whether a command that the last worker did not acknowledge should go to the next. */
   isStillDue(command: Numbered): boolean {
     if (command.type === 'hold') return !this.#provenance
-    return isChange(command) ? command.seq > this.ownMark : !ABOUT_A_LEASE.has(command.type)
+    return isChange(command) ? command.seq > this.ownMark : !FOR_ONE_WORKER.has(command.type)
   }
 }

@@ -22,6 +22,8 @@ import type { RequestsHandle } from './types.js'
 import type { SharedHandle, ReplicaHolder, SweepRequest, OwnTab, Transport } from './types.js'
 import { decodeOutcome, type Wire } from './wire.js'
 
+const DURABLE_PATIENCE_MS = 3000
+
 /** One tab's end of the protocol. It outlives workers: each new one is told all that it needs. */
 export class PortLink implements Link, LineUser, Wire, MutationPeers {
   readonly id = randomId()
@@ -117,6 +119,19 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
 
   async ask(topic: Topic, argument?: unknown): Promise<unknown> {
     return this.commands.isClosed ? undefined : this.#questions.ask(topic, argument)
+  }
+
+  applied(): Promise<void> {
+    return this.commands.whenApplied().catch(noop)
+  }
+
+  outwaitDurable(): Promise<void> {
+    const mutations = this.#mutations
+    return new Promise((resolve) => {
+      const isDurable = (): boolean =>
+        mutations.size > 0 && [...mutations.values()].every((one) => one.isDurable)
+      if (mutations.size > 0) this.clock.after(DURABLE_PATIENCE_MS, () => isDurable() && resolve())
+    })
   }
 
   async flush(): Promise<void> {
@@ -258,6 +273,9 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
       this.ambient.adoptEnv(applied)
     }
 
+    for (const event of batch.events) {
+      if (event.type === 'layered') this.#mutations.get(event.ref)?.layered()
+    }
     const removed = new Set(batch.events.map((event) => event.type === 'removed' && event.ref))
     for (const replica of changed) this.#rebase(replica, applied)
     notifyManager.batch(() => {

@@ -26,6 +26,8 @@ export interface MutationPeers {
 
 /** A mutation that the worker schedules. It runs there, or in this tab under a lease. */
 export class RemoteMutation implements MutationHandle {
+  /** Known once the worker has said how it stands. */
+  isDurable = false
   readonly #request: MutationRequest
   readonly #wire: Wire
   readonly #holder: MutationHolder
@@ -138,11 +140,16 @@ export class RemoteMutation implements MutationHandle {
       }
       case 'removed':
       case 'redo':
+      case 'layered':
       case 'fetched':
         return
       default:
         return this.#lessee.handle(event)
     }
+  }
+
+  layered(): void {
+    this.#request.onLayered?.()
   }
 
   refuse(error: Error): void {
@@ -205,6 +212,7 @@ export class RemoteMutation implements MutationHandle {
       const error = this.#wire.errors.decode(progress.error)
       return this.#holder.progressed({ ...progress, error })
     }
+    this.isDurable ||= progress.isDurable === true
     if (progress.type === 'continue' && !this.#isPaused) return
     this.#isPaused = progress.type === 'pause'
     this.#holder.progressed(progress)

@@ -30,6 +30,8 @@ interface Sent {
  * out of date. A method throws `Unshareable` before it has sent anything.
  */
 export class ReplicaWriter {
+  /** Whether any write was unconfirmed at the last `acknowledge`. */
+  isWriting = false
   readonly #ref: Ref
   readonly #key: Key
   readonly #wire: Wire
@@ -97,9 +99,10 @@ export class ReplicaWriter {
   /** Forgets the confirmed writes, but for the last updaters if `keepsUpdaters`. */
   acknowledge(applied: number, keepsUpdaters: boolean): void {
     const recent = this.#recent
+    this.isWriting = false
     if (!recent) return
     for (const [seq, { isUpdater }] of recent) {
-      if (seq > applied) break
+      if ((this.isWriting = seq > applied)) break
       if (!keepsUpdaters || !isUpdater || recent.size > MAX_KEPT_UPDATERS) recent.delete(seq)
     }
     if (recent.size === 0) this.#recent = undefined

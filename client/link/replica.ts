@@ -5,6 +5,7 @@ import type { Key } from '../../shared/keys.js'
 import { shallowEqual } from '../../shared/objects.js'
 import { PatchMismatch } from '../../shared/patch/apply.js'
 import { diff } from '../../shared/patch/diff.js'
+import { merge } from '../../shared/patch/merge.js'
 import type { PageRequest } from '../../shared/pages.js'
 import { NO_POLICY, resolveSetting, type Policy } from '../../shared/policy.js'
 import {
@@ -17,9 +18,11 @@ import {
 } from '../../shared/state.js'
 import type { Greeting, QueryCommand, Ref, RefEvent } from '../../shared/wire/protocol.js'
 import type { SweepAction, Update, WireOutcome } from '../../shared/wire/protocol.js'
+import { Overlay } from '../optimistic/overlay.js'
 import type { Lazy, Numbered } from './command-stream.js'
 import { Copy } from './copy.js'
 import { Demand } from './demand.js'
+import { nextView } from './layer-view.js'
 import { Ledger } from './ledger.js'
 import { Lessee } from './lessee.js'
 import { OwnView } from './own-view.js'
@@ -60,6 +63,8 @@ export class Replica implements SharedHandle, Lazy {
   #owesGreeting = false
   #workersLost = 0
   #mayMerge: boolean | undefined
+  /** The worker's last word on the layers, and the last view that it has sent. */
+  #layers: { news: Update['layers']; view: unknown; isHeard?: boolean } | undefined
   readonly #passive: PassiveTerms | undefined
   #view: OwnView | undefined
   #leavesFor: Update['leavesFor']
@@ -276,6 +281,10 @@ export class Replica implements SharedHandle, Lazy {
     if (this.#view) this.#view.isOverruled = update.isOverruled === true
     try {
       this.copy.takeIn(update)
+      const { layers: news } = update
+      const { data } = this.#ledger.confirmed.state
+      if (news || this.#layers)
+        this.#layers = { news, view: nextView(this.#wire, this.#layers?.view, data, news?.view) }
     } catch (problem) {
       if (problem instanceof PatchMismatch) throw problem
       // The data is of a class that this tab cannot make.
@@ -313,7 +322,9 @@ export class Replica implements SharedHandle, Lazy {
     const hasPaused = state.fetchStatus === 'paused' && this.#holder.state.fetchStatus !== 'paused'
     // The tab may have come online while this news was on its way, and found nothing to resume.
     if (hasPaused && !this.local && this.#wire.tab.isOnline()) this.resume()
+    this.#takeLayers()
     this.#show(describeChange(this.#cause, state))
+    this.#holder.overlay?.refresh()
     if (this.#owesGreeting && !this.local) {
       this.#owesGreeting = false
       if (this.greeting?.registered) this.touch()
@@ -343,6 +354,7 @@ export class Replica implements SharedHandle, Lazy {
         return void (write && this.write(write))
       }
       case 'removed':
+      case 'layered':
       case 'progress':
         return
       default:
@@ -352,6 +364,8 @@ export class Replica implements SharedHandle, Lazy {
 
   lost(): void {
     this.#workersLost++
+    if (this.#layers) this.#layers = { news: { isUnknown: true }, view: undefined }
+    if (this.#layers) this.#holder.onLayers?.(this.#layers.news)
     this.#lessee.abort()
   }
 
@@ -417,6 +431,23 @@ export class Replica implements SharedHandle, Lazy {
     }))
   }
 
+  #takeLayers(): void {
+    const holder = this.#holder
+    const layers = this.#layers
+    const { confirmed, head } = this.#ledger
+    if (this.local || layers?.news?.isUnknown || !(layers ?? holder.overlay)) return
+    if (this.#passive) {
+      if (layers && !layers.isHeard) holder.onLayers?.(layers.news, confirmed.state.data)
+      if (layers) layers.isHeard = true
+    } else if (!this.#writer.isWriting) {
+      Overlay.of(holder).setView(layers?.view)
+    } else if (layers?.view !== undefined && holder.overlay?.view === undefined) {
+      // The view lacks this tab's last writes. One that is already on show has them.
+      Overlay.of(holder).setView(merge(confirmed.state.data, layers.view, head.state.data))
+    }
+    if (!layers?.news) this.#layers = undefined
+  }
+
   #holdCommand(): Extract<QueryCommand, { type: 'hold' }> {
     const { serializer } = this.#wire
     const feed = this.#holder.feed()
@@ -453,6 +484,7 @@ export class Replica implements SharedHandle, Lazy {
     this.#ledger.add(seq, (head) => head)
     this.#onPending(this)
     const local = (this.local = this.#holder.goLocal(state, move))
+    this.#holder.onLayers?.('left')
     this.#view?.close()
     this.#lessee.abort()
     this.#demand.moveWatchTo(local, this.#holder.isActive())

@@ -8,7 +8,8 @@ import type { Attempt, Policy, Runner } from '../../shared/policy.js'
 import type { Seed, StaleTime, State } from '../../shared/state.js'
 import type { Port } from '../../shared/wire/ports.js'
 import type { Batch, Command, Greeting, Invalidation } from '../../shared/wire/protocol.js'
-import type { SweepAction, Topic } from '../../shared/wire/protocol.js'
+import type { SweepAction, Topic, Update } from '../../shared/wire/protocol.js'
+import type { Overlaid } from '../optimistic/overlay.js'
 import type { RULES } from '../sharing/rules.js'
 import type { OwnHold } from './in-thread.js'
 
@@ -44,6 +45,8 @@ export interface Connection {
   readonly sharesAll: boolean
   /** @internal */
   readonly rules: typeof RULES
+  /** @internal */
+  onError(error: unknown): void
   /** @internal To the app's other tabs, for a warning in development. */
   broadcast(topic: string): Port | undefined
   /** @internal */
@@ -89,6 +92,10 @@ export interface Link {
   clear(): void
   /** Gives `undefined` if the worker has no part that knows the topic. */
   ask(topic: Topic, argument?: unknown): Promise<unknown>
+  /** Resolves, whatever happens, once the worker has answered the commands so far. */
+  applied(): Promise<void>
+  /** Resolves after a moment, if mutations that may wait for long are all that is pending. */
+  outwaitDurable(): Promise<void>
   flush(): Promise<void>
   close(): void
 }
@@ -180,7 +187,11 @@ export interface Move {
   sharesRequests?: boolean
 }
 
-export interface ReplicaHolder extends QueryHolder {
+export interface ReplicaHolder extends QueryHolder, Overlaid {
+  /** For a passive hold. `shared` is the confirmed data, and `'left'` the end of the hold. */
+  onLayers?(news: Update['layers'] | 'left', shared?: unknown): void
+  /** Marks the query stale, and fetches it if it is observed. */
+  refetch?(): void
   /** Only for the inspector. */
   countObservers(): number
   readonly run: Runner
@@ -205,6 +216,8 @@ export interface MutationRequest {
   variables: unknown
   /** Another tab's clear does not stop it, unless it is durable. */
   outlivesClear: boolean
+  /** Called if the worker's views have the mutation's layer. */
+  onLayered?(): void
 }
 
 /** A query in the shared cache that this tab's own search did not find. */

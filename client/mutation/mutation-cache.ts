@@ -27,6 +27,8 @@ export class MutationCache extends Subscribable<(event: MutationCacheNotifyEvent
   filterDefaults: FilterDefaults | undefined
   /** @internal For a warning in development. */
   onRead: ((isDehydrating?: boolean) => void) | undefined
+  /** @internal Whether a mutation has ever been added that was already pending. */
+  mayHaveHydrated = false
   readonly #mutations = new Set<AnyMutation>()
   #lastId = 0
 
@@ -52,6 +54,7 @@ export class MutationCache extends Subscribable<(event: MutationCacheNotifyEvent
 
   add(mutation: AnyMutation): void {
     this.#mutations.add(mutation)
+    this.mayHaveHydrated ||= mutation.state.status === 'pending'
     this.notify({ type: 'added', mutation })
   }
 

@@ -4,6 +4,7 @@ import type { MutationHandle, Outcome } from '../../shared/handles.js'
 import { isClosure, type Runner } from '../../shared/policy.js'
 import { randomId } from '../../shared/random-id.js'
 import type { DefaultError, MutationMeta } from '../../shared/register.js'
+import { layerMakerOf, type PendingLayer } from '../optimistic/layer-maker.js'
 import { toPolicy } from '../layers.js'
 import { notifyManager } from '../managers/notify.js'
 import type { QueryClient } from '../query-client.js'
@@ -51,6 +52,7 @@ export class Mutation<
   readonly #cache: MutationCache
   readonly #observers = new Set<AnyObserver>()
   #job: Job | undefined
+  #layer: PendingLayer | undefined
   /** Whether the cache was cleared after its function had started. */
   #isOutdated = false
   /** A clear has taken it out of its cache, so nothing would resume it after a pause. */
@@ -105,6 +107,7 @@ export class Mutation<
     const self = this as AnyMutation
     const context = callbackContext(this.#client, this.options)
     const { handle, result } = this.#enqueue(variables)
+    this.#layer = layerMakerOf(this.options)?.(this.#client, variables)
     const endMutation = this.#client.runtime.beginMutation(this)
 
     try {
@@ -133,6 +136,7 @@ export class Mutation<
     } catch (thrown) {
       const error = thrown as Whatever
       const prepared = this.state.context
+      this.#endLayer(false)
       if (this.isAbandoned) {
         this.#dispatch({ type: 'error', error })
         throw error
@@ -154,6 +158,7 @@ export class Mutation<
       throw error
     } finally {
       this.#job = undefined
+      this.#endLayer(false)
       handle.finish()
       endMutation(this.state.status === 'error')
     }
@@ -183,6 +188,7 @@ export class Mutation<
   /** @internal */
   outdate(): void {
     this.#isOutdated = this.#wasCleared = true
+    this.#endLayer(false)
   }
 
   protected optionalRemove(): void {
@@ -196,7 +202,7 @@ export class Mutation<
     const { mutationKey: key, retry, retryDelay, networkMode, meta } = options
     const scope = options.scope?.id
     // Hydrated mutations came first, but have no place in the scope until they are executed.
-    for (const earlier of this.#cache.pendingInScope(scope)) {
+    for (const earlier of this.#cache.mayHaveHydrated ? this.#cache.pendingInScope(scope) : []) {
       if (earlier === this) break
       if (!earlier.#job) earlier.continue().catch(noop)
     }
@@ -204,12 +210,14 @@ export class Mutation<
     const run = options.mutationFn && this.#runner(variables)
     const policy = toPolicy(options, 'mutationFn', { run, retry, retryDelay, networkMode, meta })
     const { runtime } = this.#client
-    const request = { key, scope, policy, variables, outlivesClear: !runtime.sharesAll }
+    const onLayered = (): void => this.#layer?.inWorker()
+    const request = { key, scope, policy, variables, outlivesClear: !runtime.sharesAll, onLayered }
     let settled!: (outcome: Outcome) => void
     const result = new Promise((resolve, reject) => {
       settled = (outcome) => {
         if (this.#job) this.#job.hasSettled = true
         runtime.link?.mutationSettled()
+        this.#endLayer(outcome.ok)
         if (outcome.ok) resolve(outcome.data)
         else reject(outcome.error)
       }
@@ -235,10 +243,16 @@ export class Mutation<
     return (attempt) => {
       const { mutationFn, mutationKey } = this.options
       if (!mutationFn) return attempt.reject(missingFunction('mutationFn', mutationKey), true)
+      this.#layer?.sent()
       const getKey = (): string => (idempotencyKey ??= randomId())
       const context = functionContext(this.#client, options, attempt, getKey)
       settle(() => mutationFn(variables, context), attempt.resolve, attempt.reject)
     }
+  }
+
+  #endLayer(hasSucceeded: boolean): void {
+    this.#layer?.end(hasSucceeded)
+    this.#layer = undefined
   }
 
   #callBack<T>(callback: () => T): T {

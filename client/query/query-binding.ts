@@ -1,4 +1,4 @@
-import { evaluate } from '../../shared/functions.js'
+import { evaluate, noop } from '../../shared/functions.js'
 import type { Outcome, QueryHandle } from '../../shared/handles.js'
 import { DEFAULT_GC_TIME_MS, type Policy, type Runner, type Settings } from '../../shared/policy.js'
 import type { Action, Seed, StaleTime, State } from '../../shared/state.js'
@@ -6,6 +6,7 @@ import type { Greeting } from '../../shared/wire/protocol.js'
 import { inheritedOption, isOwn, toPolicy } from '../layers.js'
 import type { Feed, Move, ReplicaHolder, RequestsHandle, SharedHandle } from '../link/types.js'
 import { environmentManager } from '../managers/environment.js'
+import type { Overlay } from '../optimistic/overlay.js'
 import type { QueryClient } from '../query-client.js'
 import type { Runtime } from '../runtime.js'
 import type { QueryObserverOptions } from '../types/query-options.js'
@@ -23,6 +24,8 @@ export class QueryBinding implements ReplicaHolder {
   shared: SharedHandle | undefined
   /** Set while the query has its state in this thread, and its requests go through the worker. */
   requests: RequestsHandle | undefined
+  /** Set while the query has optimistic layers. */
+  overlay: Overlay | undefined
   /** The state before the worker first changed it. A server, having no worker, rendered this. */
   stateBeforeSync: State | undefined
   readonly #query: Query
@@ -168,8 +171,19 @@ export class QueryBinding implements ReplicaHolder {
     return this.runner.run
   }
 
+  /** Without the layers. */
   get state(): State {
-    return this.#query.state
+    return this.overlay?.base ?? this.#query.state
+  }
+
+  get isLinked(): boolean {
+    return this.shared !== undefined || this.requests?.isSharing === true
+  }
+
+  refetch(): void {
+    const query = this.#query
+    this.requests?.markStale()
+    if (query.isActive()) query.fetch(undefined, { cancelRefetch: false }).catch(noop)
   }
 
   initialSeed(): Seed | undefined {
@@ -200,7 +214,7 @@ export class QueryBinding implements ReplicaHolder {
     if (action.type === 'success' && action.manual && !this.shared) {
       this.#runtime.noteWrite(this.#query)
     }
-    this.#query.onChange(state, action)
+    this.#query.onChange(this.overlay?.show(state, action) ?? state, action)
   }
 
   settled(outcome: Outcome): void {

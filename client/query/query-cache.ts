@@ -37,6 +37,8 @@ export class QueryCache extends Subscribable<(event: QueryCacheNotifyEvent) => v
   hasCustomHashes = false
   /** @internal */
   isNotifying = false
+  /** @internal Unlike a subscriber, these cost nothing at other events. */
+  readonly additionListeners = new Set<(query: AnyQuery) => void>()
   readonly #queries = new Map<string, AnyQuery>()
   readonly #index = new KeyIndex<AnyQuery>()
 
@@ -76,6 +78,7 @@ export class QueryCache extends Subscribable<(event: QueryCacheNotifyEvent) => v
     this.#queries.set(query.queryHash, query)
     this.#index.add(query)
     query.attach()
+    for (const listener of this.additionListeners) listener(query)
     this.notify({ type: 'added', query })
   }
 

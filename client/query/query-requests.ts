@@ -58,7 +58,7 @@ export class QueryRequests {
         void Promise.resolve().then(this.#onAnswered)
       }
       const outcome = runner.asReturned(answer)
-      if (outcome.ok) resolve(outcome.data)
+      if (outcome.ok) resolve(binding.overlay?.data ?? outcome.data)
       else reject(outcome.error)
     })
     if (source && query.state.fetchStatus === 'fetching') runner.nextSource = source

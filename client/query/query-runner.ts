@@ -99,10 +99,10 @@ export class QueryRunner {
   }
 
   onFetch(): void {
-    const { queryType, meta, state, binding } = this.#query
+    const { queryType, meta, binding } = this.#query
     // A tab is not told of every fetch that it may have to run, so it goes by what it has by then.
     if (queryType === 'infinite' && !binding.shared)
-      this.#pagingFrom = { source: this.source(), meta, data: state.data }
+      this.#pagingFrom = { source: this.source(), meta, data: binding.state.data }
   }
 
   readonly run: Runner = (attempt) => {
@@ -154,7 +154,8 @@ export class QueryRunner {
   #fetch(running: Running, options: QueryOptions): unknown {
     const { attempt } = running
     const query = this.#query
-    const { queryKey, state, binding } = query
+    const { queryKey, binding } = query
+    const state = binding.state as Query['state']
     const { persister, behavior, queryFn } = options
 
     const call = (context: QueryFunctionContext, page?: PageRequest): unknown => {

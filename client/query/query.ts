@@ -1,6 +1,6 @@
 import type { CancelOptions } from '../../shared/errors.js'
 import { evaluate, isolate, noop } from '../../shared/functions.js'
-import type { Outcome } from '../../shared/handles.js'
+import type { Outcome, Write } from '../../shared/handles.js'
 import { reconcile } from '../../shared/patch/reconcile.js'
 import type { DefaultError, QueryKey, QueryMeta } from '../../shared/register.js'
 import { EMPTY_STATE, hasBeenFetched, isStaleAt } from '../../shared/state.js'
@@ -225,18 +225,22 @@ export class Query<
     isUpdater: boolean,
     options?: SetDataOptions,
   ): TData | undefined {
-    return this.#binding.handle.write({
+    const { handle, overlay } = this.#binding
+    const write: Write = {
       isUpdater,
       updatedAt: options?.updatedAt,
       compute: (previous) => {
         const data = compute(previous as TData | undefined)
         return data === undefined ? undefined : this.shareData(data, previous)
       },
-    }) as TData | undefined
+    }
+    const written = handle.write(overlay?.write(write) ?? write)
+    overlay?.refresh()
+    return written as TData | undefined
   }
 
   /** @internal Shared data also keeps the identity of rows that moved, which keeps patches small. */
-  shareData(data: unknown, previous: unknown = this.state.data): unknown {
+  shareData(data: unknown, previous: unknown = this.#binding.state.data): unknown {
     return shareData(this.options, previous, data, this.#binding.shared && reconcile)
   }
 

@@ -187,7 +187,50 @@ export interface HoldTerms {
   feed?: { start: Packed; maxPages?: number }
 }
 
+/** A query's data with its layers on top. */
+export interface ViewChange {
+  /** The patch is to the data, not to the last view. */
+  isFresh: boolean
+  patch?: PackedPatch
+}
+
+/** The data of a query at `'requests'`, for the worker to put layers on. */
+export interface OwnData {
+  round: number
+  /** Counts up from 1 in each round. */
+  version: number
+  /** To the last version, or at first to the shared data. */
+  patch?: PackedPatch
+  /** As in the answer from which this data derives. */
+  confirmedAt: number
+  includes: string[]
+  /** For a result that the tab has yet to take: when its request began, by the tab's steady clock. */
+  fetchedAt?: number
+}
+
+export interface OwnLayersNews {
+  /** With a new one, the tab sends its data again. */
+  round: number
+  answer?: {
+    version: number
+    /** From that version to what the tab's data is to be. */
+    patch?: PackedPatch
+    view?: ViewChange
+    /** The stamp of the last success that the data holds. */
+    confirmedAt: number
+    includes: string[]
+    refetches: boolean
+    isEmpty: boolean
+  }
+}
+
+/** With no `data`, the tab has taken the last answer, and has no use for more. */
+export type LayersCommand = { type: 'layers' } & (
+  { data: OwnData } | { data?: undefined; confirmedAt: number }
+)
+
 export type QueryCommand = { ref: Ref } & (
+  | LayersCommand
   | ({ type: 'hold'; hash: string; key: Packed; restore?: Replicated } & HoldTerms)
   | {
       type: 'watch'
@@ -336,6 +379,8 @@ export interface Update {
   provenance: Provenance
   /** In a hold's first update only. */
   greeting?: Greeting
+  /** Absent if it has none. `isUnknown`: the outbox is being read, so what the tab shows stays. */
+  layers?: { view?: ViewChange; own?: OwnLayersNews; isUnknown?: true }
   /** No fetch or whole value has outdated the copies of an earlier worker, so one may yet come. */
   mayMerge?: boolean
   /** Another tab has replaced data that holds this tab's pending edit. */
@@ -382,6 +427,8 @@ export type RefEvent =
   | { type: 'removed'; ref: Ref }
   /** A late copy was merged into `merged`. The tab's updaters, run on that copy, would be exact. */
   | { type: 'redo'; ref: Ref; seqs: number[]; copy: Packed; merged: Packed }
+  /** The views in this batch, and all later ones, have the mutation's layer. */
+  | { type: 'layered'; ref: Ref }
   | { type: 'progress'; ref: Ref; progress: WireProgress }
   | { type: 'settled'; ref: Ref; outcome: WireOutcome }
   | { type: 'fetched'; ref: Ref; seq: number; outcome: WireOutcome }

@@ -1,12 +1,145 @@
-import type { Key } from '../../shared/keys.js'
+import { partialMatchKey, type Key } from '../../shared/keys.js'
+import { matching, updatesOf } from '../../shared/optimistic.js'
+import type { Hub } from '../hub.js'
+import type { SharedEntry } from '../shared-entry.js'
+import type { Layer } from './layer.js'
+import { SharedStack } from './shared-stack.js'
+import type { Stack } from './stack.js'
+import type { TabLayers } from './tab-layers.js'
+
+/** How many successes are remembered for queries that are only on disk. */
+const MAX_PAST = 1000
+
+/** The layers of a partition's unsettled mutations. It puts each on the queries that it matches. */
 export class Layers {
-  has(_id: string): boolean {
-    return false
+  /** False until the outbox, from which layers are derived, has been read. */
+  isReady: boolean
+  readonly #hub: Hub
+  readonly #layers = new Map<string, Layer>()
+  #past: Layer[] = []
+
+  constructor(hub: Hub) {
+    this.#hub = hub
+    this.isReady = !hub.definitions.hasLayers || !hub.partitions.options.persist
   }
-  add(_id: string, _key: Key, _variables: () => unknown, _rank: number): void {}
-  move(_id: string, _rank: number): void {}
-  setDoubt(_id: string, _isInDoubt: boolean, _isRetried = false): void {}
-  confirm(_id: string): void {}
-  drop(_id: string): void {}
-  ready(): void {}
+
+  ready(): void {
+    if (this.isReady) return
+    this.isReady = true
+    for (const { holds, state } of this.#hub.cache.all()) {
+      for (const { holder } of holds) holder.changed(state, { type: 'setState', state: {} })
+    }
+  }
+
+  has(id: string): boolean {
+    return this.#layers.has(id)
+  }
+
+  /** Returns whether this has added one. */
+  add(id: string, mutationKey: Key, variables: () => unknown, rank: number): boolean {
+    const hub = this.#hub
+    const { optimistic } = hub.definitions.hasLayers ? hub.definitions.mutation(mutationKey) : {}
+    if (!optimistic || this.#layers.has(id)) return false
+    const report = (error: Error): void => hub.report(error)
+    const updates = updatesOf(() => optimistic(variables()), mutationKey, undefined, report)
+    const layer: Layer = { id, mutationKey, updates, rank, isInDoubt: false }
+    this.#layers.set(id, layer)
+    for (const stack of this.#stacksOf(layer)) stack.add(layer)
+    return true
+  }
+
+  move(id: string, rank: number): void {
+    const layer = this.#layers.get(id)
+    if (!layer || layer.rank === rank) return
+    layer.rank = rank
+    for (const stack of this.#stacksOf(layer)) stack.reorder()
+  }
+
+  /** `wasAway`: results have been taken while the mutation had no layer. */
+  setDoubt(id: string, isInDoubt: boolean, wasAway = false): void {
+    const layer = this.#layers.get(id)
+    if (!layer || layer.isInDoubt === isInDoubt) return
+    layer.isInDoubt = isInDoubt
+    for (const stack of this.#stacksOf(layer, (entry) => wasAway || this.#wasFetchedBlind(entry))) {
+      if (isInDoubt) stack.reexamine(layer)
+    }
+    for (const stack of this.#stacksOf(layer)) stack.review()
+  }
+
+  /** The mutation has succeeded. Drop the layer once no later worker could add it again. */
+  confirm(id: string): void {
+    const hub = this.#hub
+    const layer = this.#layers.get(id)
+    if (!layer || layer.confirmed) return
+    for (const stack of this.#stacksOf(layer, (entry) => this.#wasFetchedBlind(entry))) {
+      stack.reexamine(layer)
+    }
+    layer.confirmed = { stamp: hub.stamps.next(), time: hub.clock.steady() }
+    for (const stack of this.#stacksOf(layer)) stack.confirm(layer)
+    if (hub.keeper && this.#past.push(layer) > MAX_PAST) this.#past.shift()
+
+    // The edit was only a guess at what the server has done.
+    const { invalidates = [] } = hub.definitions.mutation(layer.mutationKey)
+    for (const { queryKey, exact } of layer.updates) {
+      if (invalidates.some((prefix) => partialMatchKey(queryKey, prefix))) continue
+      void hub.client.invalidateQueries({ queryKey, exact, refetchType: 'none' })
+    }
+  }
+
+  drop(id: string): void {
+    const layer = this.#layers.get(id)
+    if (!layer || !this.#layers.delete(id)) return
+    for (const stack of this.#stacksOf(layer)) stack.drop(layer)
+  }
+
+  cleared(): void {
+    this.#past = []
+  }
+
+  created(entry: SharedEntry): void {
+    for (const layer of this.#matches(entry, this.#layers.values())) this.#stackOf(entry).add(layer)
+  }
+
+  held(entry: SharedEntry, tab: TabLayers): void {
+    for (const layer of this.#matches(entry, this.#layers.values())) {
+      const stack = tab.openOwn()
+      stack?.add(layer)
+      // A new query's data is still to come, and will include it.
+      if (layer.confirmed && tab.isRestored) stack?.confirm(layer)
+    }
+  }
+
+  /** The entry has taken a copy with this stamp, from the disk or from a tab. */
+  restored(entry: SharedEntry, stamp: number): void {
+    const { history } = entry
+    for (const layer of this.#matches(entry, new Set([...this.#past, ...this.#layers.values()]))) {
+      const isOwed = layer.confirmed && (this.has(layer.id) || stamp < layer.confirmed.stamp)
+      if (isOwed) this.#stackOf(entry).fold(layer)
+    }
+    for (const id of this.isReady ? (history.includes ?? []) : []) {
+      if (!this.has(id)) history.includes?.delete(id)
+    }
+  }
+
+  #wasFetchedBlind(entry: SharedEntry): boolean {
+    return !this.isReady && entry.isReplacedHere
+  }
+
+  #matches({ queryKey }: SharedEntry, layers: Iterable<Layer>): Layer[] {
+    return [...layers].filter(({ updates }) => matching(updates, queryKey).length > 0)
+  }
+
+  #stackOf(entry: SharedEntry): Stack {
+    return (entry.layers ??= new SharedStack(this.#hub, entry))
+  }
+
+  #stacksOf({ updates }: Layer, picks = (_: SharedEntry): boolean => true): Stack[] {
+    const entries = updates.flatMap(({ queryKey }) => this.#hub.cache.findAll({ queryKey }))
+    return [...new Set(entries)]
+      .filter((entry) => picks(entry) && matching(updates, entry.queryKey).length > 0)
+      .flatMap((entry) => [
+        this.#stackOf(entry),
+        ...[...entry.holds].flatMap(({ holder }) => holder.layers?.openOwn() ?? []),
+      ])
+  }
 }

@@ -27,7 +27,7 @@ export class OutboxStore {
   readonly #channel: Port | undefined
   readonly #onChange: OnChange
   /** The last write to each record that is not known to be on disk. A read is no match for it. */
-  readonly #unsaved = new Map<string, object>()
+  readonly #unsaved = new Map<string, { waiters: (() => void)[] }>()
   /** By the steady clock: a clear after this time voids the record. */
   readonly #since = new Map<string, { time: number; isOwn: boolean }>()
   #discoveredAt = -Infinity
@@ -98,6 +98,11 @@ export class OutboxStore {
     await this.settled()
   }
 
+  /** Resolves once the disk shows the record as it is here. */
+  whenSaved(id: string): Promise<void> {
+    return new Promise((resolve) => this.#unsaved.get(id)?.waiters.push(resolve) ?? resolve())
+  }
+
   /** Resolves when the writes so far have ended. */
   settled(): Promise<void> {
     return this.#commits.settled()
@@ -125,7 +130,7 @@ export class OutboxStore {
   }
 
   async #write(id: string, value: MutationValue | undefined, rewrites = 0): Promise<void> {
-    const write = {}
+    const write = { waiters: this.#unsaved.get(id)?.waiters ?? [] }
     const isLatest = (): boolean => this.#unsaved.get(id) === write
     this.#unsaved.set(id, write)
     try {
@@ -135,7 +140,7 @@ export class OutboxStore {
       if (rewrites > 0) this.#hub.clock.after(backoffMs(REWRITES - rewrites), rewrite)
       throw error
     }
-    if (isLatest()) this.#unsaved.delete(id)
+    if (isLatest() && this.#unsaved.delete(id)) for (const wake of write.waiters) wake()
     this.#channel?.postMessage(id)
   }
 

@@ -65,17 +65,17 @@ export class Outbox implements JobOwner {
   async load(): Promise<void> {
     await this.records.loadAll()
     this.#isLoaded = true
+    for (const [job] of this.#jobs.values()) if (job) this.#addLayer(job)
     this.#drainer.wake()
   }
 
   enqueue(request: DurableRequest, holder: MutationHolder): DurableJob {
     const job = new DurableJob(request, holder, this)
-    const { id, key, variables, queuedAt } = request
+    const { id } = request
     this.#jobs.set(id, (this.#jobs.get(id) ?? new Set()).add(job))
     this.#ranks.add(job)
     this.#reservations.add(job)
-    // One that an earlier worker may have sent shows only once the disk has said how it stands.
-    if (!request.mayHaveRun) this.#hub.layers.add(id, key, () => variables, queuedAt)
+    this.#addLayer(job)
     return job
   }
 
@@ -193,6 +193,14 @@ export class Outbox implements JobOwner {
     }
   }
 
+  /** One that an earlier worker may have sent shows only once the disk has said how it stands. */
+  #addLayer({ request, phase }: DurableJob): void {
+    const { id, key, variables, queuedAt, mayHaveRun } = request
+    if (phase === 'settled' || this.records.records.has(id) || (mayHaveRun && !this.#isLoaded))
+      return
+    this.#hub.layers.add(id, key, () => variables, queuedAt)
+  }
+
   #dropLayerIfUnstored(id: string): void {
     if (!this.records.records.has(id)) this.#hub.layers.drop(id)
   }
@@ -201,7 +209,7 @@ export class Outbox implements JobOwner {
     const hub = this.#hub
     const record = this.records.records.get(id)
     const known = record ?? before
-    if (!known) return hub.layers.drop(id)
+    if (!known) return
     const isCleared = !record && known.stamp <= hub.keepsake.clearedAt
     // Another worker has sent it, and dropped the receipt before this one could read it.
     const hasVanished = !record && known.status === 'pending' && !isCleared
@@ -267,7 +275,7 @@ export class Outbox implements JobOwner {
     if (status === 'sent' || (!record && wasInDoubt && !isCleared)) layers.confirm(id)
     // Until the disk has this, the next worker may still add the layer to data that includes it.
     if (status === 'sent' || known.status === 'sent')
-      void this.records.settled().then(() => layers.drop(id))
+      void this.records.whenSaved(id).then(() => layers.drop(id))
     else layers.drop(id)
   }
 

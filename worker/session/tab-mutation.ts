@@ -25,6 +25,8 @@ export class TabMutation implements MutationHolder, HostedMutation {
   readonly #queuedAt: number
   readonly #endsAtClear: boolean
   readonly #onDone: () => void
+  /** The id of its layer, unless the outbox sees to that. */
+  readonly #layer: string | undefined
   #hasStarted = false
   #hasSettled = false
   #isFinished = false
@@ -74,6 +76,12 @@ export class TabMutation implements MutationHolder, HostedMutation {
     this.#isDurable = Boolean(durableJob)
     hub.mutations.add(this)
 
+    const isLayered =
+      key && this.#runsInWorker && queuedAt > 0 && hub.definitions.mutation(key).optimistic
+    if (isLayered) outlet.emit(() => ({ type: 'layered', ref: this.#ref }))
+    if (isLayered && !durableJob && hub.layers.add(id, key, () => variables, queuedAt))
+      this.#layer = id
+
     this.#endsAtClear = this.#runsInWorker && (this.#isDurable || !command.outlivesClear)
     if (this.#endsAtClear && isVoid()) this.#end(new CancelledError())
     else if (mayHaveRun && !durableJob && queuedAt > 0) this.#end(new OutcomeUnknownError(key))
@@ -107,6 +115,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
   stop(): void {
     this.#hasSettled = true
     this.#job.stop()
+    this.#endLayer(false)
     if (this.#session.isClosed) this.#finish()
   }
 
@@ -151,6 +160,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
   settled(outcome: Outcome): void {
     const { hub, outlet, isClosed } = this.#session
     this.#hasSettled = true
+    this.#endLayer(outcome.ok)
     // The outbox sees to this itself, since the mutation may outlive this worker.
     if (outcome.ok && !this.#isDurable)
       hub.invalidateAfter(this.#key, isClosed ? this.#queuedAt : Infinity)
@@ -158,6 +168,13 @@ export class TabMutation implements MutationHolder, HostedMutation {
     const wire = outlet.encodeOutcome(this.#key, outcome)
     outlet.emit(() => ({ type: 'settled', ref: this.#ref, outcome: wire }))
     if (isClosed || this.#isFinished) this.#finish()
+  }
+
+  #endLayer(hasSucceeded: boolean): void {
+    const { layers } = this.#session.hub
+    if (this.#layer === undefined) return
+    if (hasSucceeded) layers.confirm(this.#layer)
+    layers.drop(this.#layer)
   }
 
   #end(error: Error): void {
@@ -169,6 +186,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
     this.#isFinished = true
     this.#job.finish()
     if (this.#hasStarted && !this.#hasSettled) return
+    this.#endLayer(false)
     this.#session.hub.mutations.delete(this)
     this.#onDone()
   }

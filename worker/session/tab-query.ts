@@ -14,6 +14,7 @@ import type {
 import { isChange } from '../../shared/wire/protocol.js'
 import { fromWireState, toSparseState } from '../../shared/wire/state.js'
 import type { Stall } from '../command-queue.js'
+import { TabLayers } from '../layers/tab-layers.js'
 import type { SharedEntry } from '../shared-entry.js'
 import { cutsShort, keepingLaterPages, lacksPage, startsWithPages } from '../sharing/feeds.js'
 import { outdate } from '../sharing/outdate.js'
@@ -46,6 +47,7 @@ function withoutChunks(state: State, streamedFrom: number | undefined): State {
 /** One tab's hold on one query: commands from the port go in, and updates for the port come out. */
 export class TabQuery implements SharedHolder, UpdateSource {
   readonly delegate: Delegate
+  readonly layers: TabLayers | undefined
   observers: number | undefined
   readonly #ref: Ref
   readonly #session: Session
@@ -76,6 +78,11 @@ export class TabQuery implements SharedHolder, UpdateSource {
     const hold = (this.#hold = hub.cache.hold(hash, key, session, this, page))
     hold.isPassive = this.entry.isResult = isPassive
     hold.hasOwnData = hold.hasRead = copy !== undefined
+    if (hub.definitions.hasLayers && !page) {
+      const onChange = (): void => void (this.entry.holds.has(hold) && outlet.markChanged(this))
+      this.layers = new TabLayers(session, hold, copy !== undefined, onChange)
+      hub.layers.held(this.entry, this.layers)
+    }
     const whole = hub.cache.get(queryHashOf(hash))
     if (whole) whole.isPaged ||= Boolean(feed ?? page)
     if (copy) this.#restore(copy)
@@ -127,6 +134,8 @@ export class TabQuery implements SharedHolder, UpdateSource {
         return hold.invalidate()
       case 'outdate':
         return this.#outdate(command.drops)
+      case 'layers':
+        return this.layers?.handle(command)
       case 'resume':
         return hold.resume()
       case 'write':
@@ -188,6 +197,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
 
   resync(): void {
     this.#mirror.distrust()
+    this.layers?.resync()
     this.#isGreeted = false
     this.#session.outlet.markChanged(this)
   }
@@ -244,6 +254,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
       greeting,
     }
     if (this.entry.edits?.showsOwnData(this.#session.id)) update.isOverruled = true
+    if (this.layers) update.layers = this.layers.describe(this.#mirror.data)
     if (this.entry.fork) update.mayMerge = true
     if (this.#leavesFor) update.leavesFor = this.#leavesFor
     return update

@@ -104,6 +104,17 @@ const SHAPES: Record<Command['type'], Shape> = {
   reset: { ref, state, delta: optional(delta) },
   result: { ref, lease, delta, updatedAt: optional(isNumber) },
   outdate: { ref },
+  layers: {
+    ref,
+    data: optional(
+      shape({
+        round: isNumber,
+        version: isNumber,
+        patch: optional(packed),
+        includes: listOf(isString),
+      }),
+    ),
+  },
   invalidate: { ref },
   resume: { ref },
   release: { ref },

@@ -207,8 +207,11 @@ export class RequestQueue {
       return entry.settle({ ok: true, data })
     }
     this.#overlap?.stopUpTo(begunAt)
-    showEarlier(entry, data, begunAt, new Set(served.map(({ tab }) => tab)))
-    for (const request of served) this.#answer(request, { ok: true, data, begunAt })
+    const shown = entry.layers ? entry.layers.judge(data, begunAt) : data
+    if (shown !== undefined)
+      showEarlier(entry, shown, begunAt, new Set(served.map(({ tab }) => tab)))
+    for (const request of served)
+      this.#answer(request, { ok: true, data: entry.state.data, begunAt })
     this.attempted()
   }
 

@@ -18,9 +18,11 @@ export function acceptResult(entry: SharedEntry, fetch: SharedFetch, result: Suc
     }
     return { ...result, data }
   }
-  const isPartial = extent === 'changed' && keepsLastPage(before, result.data)
+  const data = entry.layers ? entry.layers.judge(result.data, begunAt) : result.data
+  if (data === undefined) return { ok: true, data: before, begunAt, updatedAt: dataUpdatedAt }
+  const isPartial = extent === 'changed' && keepsLastPage(before, data)
   recordArrival(entry, askers, isPartial ? undefined : begunAt)
-  return { ...result, begunAt, updatedAt: isPartial ? dataUpdatedAt : result.updatedAt }
+  return { ...result, data, begunAt, updatedAt: isPartial ? dataUpdatedAt : result.updatedAt }
 }
 
 /** Shows the result of a fetch that was replaced, while its successor goes on. */

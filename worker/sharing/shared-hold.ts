@@ -2,6 +2,7 @@ import type { CancelOptions } from '../../shared/errors.js'
 import type { Presence, QueryHolder, Write } from '../../shared/handles.js'
 import type { State } from '../../shared/state.js'
 import { Hold } from '../engine/hold.js'
+import type { TabLayers } from '../layers/tab-layers.js'
 import type { SharedEntry } from '../shared-entry.js'
 
 /** Whoever acts on the shared cache: a tab, or the worker itself, which has no id. */
@@ -21,6 +22,7 @@ export function idsOf(actors: Iterable<Actor>): Set<string | undefined> {
 export interface SharedHolder extends QueryHolder {
   /** How many the tab has on the query, if it has said. */
   readonly observers?: number
+  readonly layers?: TabLayers
   removed?(): void
   /** The tab is to run these updaters of its own on `copy`, if the data is still `merged`. */
   redo?(seqs: number[], copy: unknown, merged: unknown): void

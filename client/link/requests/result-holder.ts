@@ -20,6 +20,7 @@ export class ResultHolder implements ReplicaHolder {
   state = EMPTY_STATE
   /** Set while the tab waits for a result. Only then does it offer its function. */
   request: ResultRequest | undefined
+  onLayers: NonNullable<ReplicaHolder['onLayers']> = noop
   readonly settled = noop
   readonly removed = noop
   readonly #key: Key

@@ -9,12 +9,13 @@ import { resolveSetting, type Policy, type Settings } from '../../../shared/poli
 import { randomId } from '../../../shared/random-id.js'
 import { EMPTY_STATE, hasBeenFetched, isStaleAt, withData } from '../../../shared/state.js'
 import type { Seed, State } from '../../../shared/state.js'
-import type { Greeting } from '../../../shared/wire/protocol.js'
+import type { Greeting, Update } from '../../../shared/wire/protocol.js'
 import type { Lazy } from '../command-stream.js'
 import type { OwnHold } from '../in-thread.js'
 import type { PassiveTerms, Replica } from '../replica.js'
 import type { ReplicaHolder, RequestsHandle, SharedCall } from '../types.js'
 import type { Wire } from '../wire.js'
+import { NO_PROGRESS, OwnLayers } from './own-layers.js'
 import { ResultHolder } from './result-holder.js'
 import { ResultRequest } from './result-request.js'
 
@@ -54,6 +55,7 @@ export class SharedRequests implements RequestsHandle, Lazy {
   /** The data here was requested after this stamp. */
   #begunAt = 0
   #finalError: unknown
+  #layers: OwnLayers | undefined
   #unsent: { drops: boolean } | undefined
 
   constructor(
@@ -71,6 +73,7 @@ export class SharedRequests implements RequestsHandle, Lazy {
     this.#wire = wire
     this.#hold = hold
     this.#whole = this.#open(undefined, (state) => this.#greeted(state))
+    this.#whole.onLayers = (news, shared) => this.#hearOfLayers(news, shared)
   }
 
   get greeting(): Greeting | undefined {
@@ -98,7 +101,14 @@ export class SharedRequests implements RequestsHandle, Lazy {
   fetch(intent: Intent, policy: Policy, done?: OnOutcome): void {
     const { entry } = this.#own
     const joined = this.#current
+    const progress = this.#layers?.progress ?? NO_PROGRESS
     const run: Policy['specific']['run'] = (attempt) => {
+      const { resolve, fetchMeta } = attempt
+      const origin = fetchMeta?.fetchMore ? { progress } : { fetchedAt: this.#wire.clock.steady() }
+      attempt.resolve = (data, updatedAt) =>
+        this.#layers
+          ? this.#layers.admit({ data, ...origin, take: (data) => resolve(data, updatedAt) })
+          : resolve(data, updatedAt)
       this.#isNewAttempt = true
       this.updatedAt = undefined
       this.#holder.run(attempt)
@@ -276,6 +286,17 @@ export class SharedRequests implements RequestsHandle, Lazy {
     return result
   }
 
+  #hearOfLayers(news: Update['layers'] | 'left', shared: unknown): void {
+    const layers = this.#layers
+    if (news === 'left' || !news) {
+      this.#layers = undefined
+      return layers?.end(news === 'left')
+    }
+    if (!news.own) return layers?.suspend()
+    this.#layers ??= new OwnLayers(this.#whole.replica.ref, this.#wire, this.#own, this.#holder)
+    this.#layers.hear(news.own, shared)
+  }
+
   #greeted(state: State): void {
     const { registered, isStored } = this.greeting!
     const { entry } = this.#own
@@ -297,7 +318,14 @@ export class SharedRequests implements RequestsHandle, Lazy {
   }
 
   /** An app that stores its queries shows what is stored while it refetches, or is offline. */
-  #restore({ dataUpdatedAt: updatedAt, isInvalidated }: State, data: unknown): void {
+  #restore(state: State, data: unknown): void {
+    const take = (data: unknown): void => this.#takeStored(state, data)
+    const { entry } = this.#own
+    if (!this.#layers || data === undefined || entry.state.data !== undefined) take(data)
+    else if (!this.#layers.isAwaited) this.#layers.admit({ data, fetchedAt: 0, take })
+  }
+
+  #takeStored({ dataUpdatedAt: updatedAt, isInvalidated }: State, data: unknown): void {
     const { entry } = this.#own
     if (data === undefined || hasBeenFetched(entry.state) || !this.isSharing) return
     const wasEmpty = entry.state.data === undefined

@@ -1,0 +1,63 @@
+/** Judges from the data alone whether a result includes a mutation whose outcome is not known. */
+import { isList, isObject, isPlainObject } from '../../shared/objects.js'
+import { isEqual, MAX_DEPTH } from '../../shared/patch/equal.js'
+
+/** `harmless`: it makes no difference, since the edit gives the same if it is made twice. */
+export type Evidence = 'harmless' | 'present' | 'absent' | 'unknown'
+
+/** A server gives a new row an id and dates of its own. */
+const SERVER_FIELD = /^(_?id|uuid|key)$|(At|_at)$/
+
+/** `before` is known to lack the edit. */
+export function weigh(
+  edit: (data: unknown) => unknown,
+  before: unknown,
+  result: unknown,
+): Evidence {
+  const edited = edit(result)
+  const added = additions(result, edited)
+  if (added.length === 0) return isEqual(edit(edited), edited) ? 'harmless' : 'unknown'
+  const tests = added.map(likenessTo)
+  if (tests.includes(undefined)) return 'unknown'
+  const arrived = tests.filter((isLike) => count(result, isLike!) > count(before, isLike!))
+  if (arrived.length === 0) return 'absent'
+  return arrived.length === tests.length ? 'present' : 'unknown'
+}
+
+/** The list items and the records that `after` has gained. */
+function additions(before: unknown, after: unknown, depth = 0): unknown[] {
+  if (Object.is(before, after) || depth > MAX_DEPTH) return []
+  if (isList(before) && isList(after)) {
+    const [had, has] = [new Set(before), new Set(after)]
+    const [gone, come] = [
+      before.filter((one) => !has.has(one)),
+      after.filter((one) => !had.has(one)),
+    ]
+    if (after.length > before.length) return come.length > 0 ? come : after.slice(before.length)
+    if (gone.length !== come.length) return []
+    return come.flatMap((item, at) => additions(gone[at], item, depth + 1))
+  }
+  if (!isPlainObject(before) || !isPlainObject(after)) return []
+  return Object.entries(after).flatMap(([name, value]) =>
+    name in before ? additions(before[name], value, depth + 1) : isObject(value) ? [value] : [],
+  )
+}
+
+/** A row is like `item` if it has most of its strings. Nothing if there is nothing to go by. */
+function likenessTo(item: unknown): ((row: unknown) => boolean) | undefined {
+  if (!isObject(item)) return (row) => Object.is(row, item)
+  const strings = Object.entries(item).filter(
+    ([name, value]) => typeof value === 'string' && value && !SERVER_FIELD.test(name),
+  )
+  if (strings.length === 0) return undefined
+  return (row) =>
+    isPlainObject(row) &&
+    2 * strings.filter(([name, value]) => row[name] === value).length > strings.length
+}
+
+function count(data: unknown, isLike: (row: unknown) => boolean, depth = 0): number {
+  if (depth > MAX_DEPTH || !(isList(data) || isPlainObject(data))) return 0
+  let found = 0
+  for (const part of Object.values(data)) found += isLike(part) ? 1 : count(part, isLike, depth + 1)
+  return found
+}

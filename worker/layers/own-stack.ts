@@ -1,0 +1,126 @@
+import { applyPatch } from '../../shared/patch/apply.js'
+import { isEqual } from '../../shared/patch/equal.js'
+import type { OwnData, OwnLayersNews } from '../../shared/wire/protocol.js'
+import type { Session } from '../session/session.js'
+import type { SharedEntry } from '../shared-entry.js'
+import type { Layer } from './layer.js'
+import { Stack } from './stack.js'
+import { ViewMirror } from './view-mirror.js'
+
+/**
+ * The layers on data that a tab keeps to itself, at the level `'requests'`. Their functions are
+ * here, so the tab sends its data, and gets back the view and what its data is to become.
+ */
+export class OwnStack extends Stack {
+  protected data: unknown
+  protected includes: Set<string> | undefined
+  readonly #session: Session
+  readonly #entry: SharedEntry
+  readonly #onChange: () => void
+  /** Names the chain of patches in each direction. 0 until the tab has been told of it. */
+  #round = 0
+  #version = 0
+  #received: unknown
+  readonly #mirror = new ViewMirror()
+  #tellsToRefetch = false
+
+  constructor(session: Session, entry: SharedEntry, onChange: () => void) {
+    super(session.hub, entry.queryKey, entry.queryHash)
+    this.#session = session
+    this.#entry = entry
+    this.#onChange = onChange
+  }
+
+  protected get isFetching(): boolean {
+    return this.#entry.current !== undefined || this.#entry.layers?.isWithholding === true
+  }
+
+  /** The tab's next data may have been made before it heard of this, so all are kept. */
+  override confirm(layer: Layer): void {
+    super.confirm(layer)
+    if (this.confirmedAt === layer.confirmed?.stamp && this.missed.at(-1) !== layer)
+      this.missed.push(layer)
+    this.changed()
+  }
+
+  /** Whether the tab has all that there was to tell it. */
+  isOver(confirmedAt: number): boolean {
+    return this.isEmpty && confirmedAt === this.confirmedAt && !this.#tellsToRefetch
+  }
+
+  /** The tab may have missed a message. */
+  restart(): void {
+    this.#round = 0
+    this.changed()
+  }
+
+  receive({ round, version, patch, confirmedAt, includes, fetchedAt }: OwnData): void {
+    if (round !== this.#round) return
+    const { history, state, layers } = this.#entry
+    const data = applyPatch(this.#received, this.hub.serializer.unpackChange(patch))
+    const before = this.data
+    this.#received = data
+    this.#version = version
+    // The tab skips the answers to earlier versions.
+    this.#mirror.forget()
+    this.changed()
+    if (data !== undefined && fetchedAt !== undefined && isEqual(data, state.data)) {
+      this.accepted(new Set([...(history.includes ?? []), ...this.confirmedIds]))
+      this.owesRefetch = layers?.isWithholding === true
+      this.data = state.data
+    } else if (fetchedAt !== undefined) {
+      const time = this.#session.time.fromTab(fetchedAt)
+      const earlier = this.missed.filter(({ confirmed }) => confirmed!.time <= time)
+      this.data = this.judge(data, earlier.at(-1)?.confirmed!.stamp ?? 0) ?? before
+    } else {
+      this.data = data
+      this.includes = new Set(includes)
+      for (const layer of this.missed) if (layer.confirmed!.stamp > confirmedAt) this.fold(layer)
+      if (before !== undefined) this.written(before)
+    }
+  }
+
+  /** `shared` is the shared data as the tab has it, from which a new chain starts. */
+  takeNews(shared: unknown): OwnLayersNews {
+    const { courier, stamps } = this.hub
+    if (this.#round === 0) {
+      this.#round = stamps.next()
+      this.#version = 0
+      this.#received = shared
+      this.#mirror.forget()
+    }
+    const round = this.#round
+    if (this.#version === 0) return { round }
+    const { data, view } = this
+    const answer = {
+      version: this.#version,
+      patch: courier.packChange(this.#received, data),
+      view: this.#mirror.catchUp(courier, data, view),
+      confirmedAt: this.confirmedAt,
+      includes: [...(this.includes ?? [])],
+      refetches: this.#tellsToRefetch,
+      isEmpty: this.isEmpty,
+    }
+    this.#tellsToRefetch = false
+    return { round, answer }
+  }
+
+  protected amend(data: unknown): void {
+    this.data = data
+    this.changed()
+  }
+
+  protected admit(data: unknown): void {
+    this.amend(data)
+  }
+
+  protected refetch(): void {
+    this.owesRefetch = false
+    this.#tellsToRefetch = true
+    this.changed()
+  }
+
+  protected changed(): void {
+    this.#onChange()
+  }
+}

@@ -1,0 +1,246 @@
+import type { CancelTimer } from '../../shared/clock.js'
+import { coalesce } from '../../shared/functions.js'
+import type { Key } from '../../shared/keys.js'
+import { applyUpdates, matching } from '../../shared/optimistic.js'
+import { isEqual } from '../../shared/patch/equal.js'
+import type { Hub } from '../hub.js'
+import { weigh, type Evidence } from './evidence.js'
+import type { Layer } from './layer.js'
+
+/** After this long, a result that seems to lack the mutations in doubt is believed. */
+const PATIENCE_MS = 3000
+
+interface Withheld {
+  result: unknown
+  begunAt: number
+  /** The data that it would have replaced. */
+  before: unknown
+}
+
+/**
+ * The layers on one query's data. The data never holds a pending mutation unless `includes` says
+ * so, and always holds the confirmed ones: a success folds its layer in. A result that could break
+ * this is withheld, and fetched again once the doubt has ended.
+ *
+ *     data ─▶ layer ─▶ layer ─▶ view, which is what tabs show
+ */
+export abstract class Stack {
+  /** The stamp of the last success. A fetch that began earlier may lack it. */
+  protected confirmedAt = 0
+  /** The successes that data which is on its way may lack. */
+  protected missed: Layer[] = []
+  protected owesRefetch = false
+  protected readonly hub: Hub
+  readonly #key: Key
+  readonly #hash: string
+  #layers = new Set<Layer>()
+  #highestRank = -Infinity
+  #isSorted = true
+  #cache: { data: unknown; view: unknown; unapplied: Layer[] } | undefined
+  #withheld: Withheld | undefined
+  #cancelPatience: CancelTimer | undefined
+  /** In a microtask, by when an invalidation may have started the refetch. */
+  readonly review = coalesce(() => this.#review(false))
+
+  constructor(hub: Hub, key: Key, hash: string) {
+    this.hub = hub
+    this.#key = key
+    this.#hash = hash
+  }
+
+  protected abstract get data(): unknown
+  /** The ids of the layers that the data already holds. */
+  protected abstract includes: Set<string> | undefined
+  protected abstract get isFetching(): boolean
+  protected abstract amend(data: unknown): void
+  /** Takes a result that was withheld. */
+  protected abstract admit(data: unknown, begunAt: number): void
+  protected abstract refetch(): void
+  /** The view may have changed. */
+  protected abstract changed(): void
+
+  get isEmpty(): boolean {
+    return this.#layers.size === 0 && !this.isWithholding
+  }
+
+  get isWithholding(): boolean {
+    return this.#withheld !== undefined || this.owesRefetch
+  }
+
+  /** Nothing if no layer shows. */
+  get view(): unknown {
+    const { data } = this
+    if (data === undefined || this.#layers.size === 0) return (this.#cache = undefined)
+    if (!this.#isSorted) this.#layers = new Set([...this.#layers].sort((a, b) => a.rank - b.rank))
+    if (!this.#isSorted || this.#cache?.data !== data) {
+      this.#cache = { data, view: data, unapplied: [...this.#layers] }
+    }
+    this.#isSorted = true
+    const cache = this.#cache!
+    for (const layer of cache.unapplied.splice(0)) {
+      if (this.#shows(layer)) cache.view = this.apply(layer, cache.view)
+    }
+    return cache.view
+  }
+
+  add(layer: Layer): void {
+    if (this.#layers.has(layer)) return
+    this.#layers.add(layer)
+    this.#isSorted &&= layer.rank >= this.#highestRank
+    this.#highestRank = Math.max(this.#highestRank, layer.rank)
+    this.#cache?.unapplied.push(layer)
+    this.changed()
+  }
+
+  reorder(): void {
+    this.#isSorted = false
+    this.changed()
+  }
+
+  drop(layer: Layer): void {
+    if (!this.#layers.has(layer)) return
+    if (this.#shows(layer)) this.#cache = undefined
+    this.#layers.delete(layer)
+    this.includes?.delete(layer.id)
+    this.changed()
+    this.review()
+  }
+
+  confirm(layer: Layer): void {
+    if (!this.#layers.has(layer)) return
+    this.confirmedAt = layer.confirmed!.stamp
+    if (this.data === undefined && this.isFetching) this.missed.push(layer)
+    // The view already shows it, and is not made again for each success.
+    const cache = this.#cache?.data === this.data ? this.#cache : undefined
+    if (cache?.unapplied.includes(layer)) this.#cache = undefined
+    this.fold(layer)
+    if (cache) cache.data = this.data
+    this.review()
+  }
+
+  /** Makes a confirmed layer part of the data, unless it is. */
+  fold(layer: Layer): void {
+    if (this.data === undefined || this.includes?.has(layer.id)) return
+    if (this.#layers.has(layer)) this.#include(layer)
+    this.amend(this.apply(layer, this.data))
+  }
+
+  /** The data was got without regard to the layer, which may have reached the server by then. */
+  reexamine(layer: Layer): void {
+    if (this.data === undefined || !this.#layers.has(layer)) return
+    if (this.#weigh(layer, undefined, this.data) === 'present') this.#include(layer)
+    this.#cache = undefined
+    this.owesRefetch = true
+  }
+
+  /** Call it after a write by hand, which may bring a server's news of a mutation in doubt. */
+  written(before: unknown): void {
+    if (this.data === undefined) return
+    if (before === undefined) this.includes = undefined
+    for (const layer of this.#layers) {
+      const isNews = layer.confirmed
+        ? before === undefined
+        : layer.isInDoubt && this.#weigh(layer, before, this.data) === 'present'
+      if (isNews) this.#include(layer)
+    }
+  }
+
+  /** Gives what the caller must make the data, or nothing if the result is withheld. */
+  judge(result: unknown, begunAt: number, isPatient = false): unknown {
+    const before = this.data
+    const isFirst = before === undefined
+    const includes = new Set<string>()
+    const isSame = isEqual(result, before)
+    let isSure = isFirst || isSame || this.confirmedAt <= begunAt
+    let isGuess = false
+    for (const layer of isFirst ? this.missed : []) {
+      if (layer.confirmed!.stamp <= begunAt) continue
+      const evidence = this.#weigh(layer, before, result)
+      if (evidence === 'absent' || evidence === 'harmless') result = this.apply(layer, result)
+      isGuess ||= evidence !== 'harmless'
+    }
+    for (const layer of this.#layers) {
+      if (layer.confirmed || (!isFirst && this.includes?.has(layer.id))) includes.add(layer.id)
+      else if (layer.isInDoubt && isSure && !isSame) {
+        const evidence = this.#weigh(layer, before, result)
+        if (evidence === 'present') includes.add(layer.id)
+        const isOpen = evidence === 'unknown' || (evidence === 'absent' && !isPatient)
+        if (isFirst) isGuess ||= evidence !== 'harmless'
+        else isSure = !isOpen
+      }
+    }
+    if (!isSure) return this.#withhold({ result, begunAt, before })
+    this.accepted(includes)
+    this.owesRefetch = isGuess
+    if (isGuess) this.review()
+    return result
+  }
+
+  /** New data is taking the place of the old. */
+  protected accepted(includes: Set<string>): void {
+    this.#cancelPatience?.()
+    this.#withheld = this.#cancelPatience = undefined
+    this.owesRefetch = false
+    this.includes = includes
+    this.#cache = undefined
+  }
+
+  protected get confirmedIds(): string[] {
+    return [...this.#layers].flatMap(({ id, confirmed }) => (confirmed ? id : []))
+  }
+
+  /** An `update` that throws is reported once, and left out from then on. */
+  protected apply(layer: Layer, data: unknown): unknown {
+    if (layer.failedOn?.has(this.#hash)) return data
+    try {
+      return applyUpdates(matching(layer.updates, this.#key), data, this.#key, layer.mutationKey)
+    } catch (error) {
+      ;(layer.failedOn ??= new Set()).add(this.#hash)
+      this.hub.report(error)
+      return data
+    }
+  }
+
+  #shows(layer: Layer): boolean {
+    return !layer.confirmed && !this.includes?.has(layer.id)
+  }
+
+  #include({ id }: Layer): void {
+    ;(this.includes ??= new Set()).add(id)
+  }
+
+  #weigh(layer: Layer, before: unknown, result: unknown): Evidence {
+    const updates = matching(layer.updates, this.#key)
+    try {
+      return weigh((data) => applyUpdates(updates, data, this.#key, []), before, result)
+    } catch {
+      return 'unknown'
+    }
+  }
+
+  #withhold(withheld: Withheld): undefined {
+    const isNew = withheld.result !== this.#withheld?.result
+    this.#withheld = withheld
+    if (!isNew) return
+    this.#cancelPatience ??= this.hub.clock.after(PATIENCE_MS, () => {
+      this.#cancelPatience = undefined
+      this.#review(true)
+    })
+    this.review()
+  }
+
+  #review(isPatient: boolean): void {
+    const withheld = this.#withheld
+    if (withheld && (withheld.before !== this.data || withheld.begunAt < this.confirmedAt)) {
+      this.#withheld = undefined
+      this.owesRefetch = true
+    } else if (withheld) {
+      const data = this.judge(withheld.result, withheld.begunAt, isPatient)
+      if (data !== undefined) this.admit(data, withheld.begunAt)
+    }
+    if (!this.owesRefetch || this.isFetching) return
+    for (const { isInDoubt, confirmed } of this.#layers)
+      if (isInDoubt && !confirmed && !isPatient) return
+    this.refetch()
+  }
+}

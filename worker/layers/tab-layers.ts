@@ -1,0 +1,62 @@
+import type { LayersCommand, Update } from '../../shared/wire/protocol.js'
+import type { Session } from '../session/session.js'
+import { cannotLeaveWorker } from '../session/unshareable.js'
+import type { SharedHold } from '../sharing/shared-hold.js'
+import { OwnStack } from './own-stack.js'
+import { ViewMirror } from './view-mirror.js'
+
+/** What one tab is told of the layers on a query that it holds. */
+export class TabLayers {
+  /** For a passive hold, while there are layers. */
+  own: OwnStack | undefined
+  readonly #session: Session
+  readonly #hold: SharedHold
+  readonly #onChange: () => void
+  readonly #mirror = new ViewMirror()
+
+  /** `isRestored`: the tab has come from an earlier worker, and may be showing its view. */
+  constructor(
+    session: Session,
+    hold: SharedHold,
+    readonly isRestored: boolean,
+    onChange: () => void,
+  ) {
+    this.#session = session
+    this.#hold = hold
+    this.#onChange = onChange
+  }
+
+  /** Nothing if the tab shows the shared view. */
+  openOwn(): OwnStack | undefined {
+    const { isPassive, entry } = this.#hold
+    if (isPassive) this.own ??= new OwnStack(this.#session, entry, this.#onChange)
+    return this.own
+  }
+
+  handle(command: LayersCommand): void {
+    if (command.data) return this.own?.receive(command.data)
+    if (this.own?.isOver(command.confirmedAt)) this.own = undefined
+    this.#onChange()
+  }
+
+  resync(): void {
+    this.#mirror.forget()
+    this.own?.restart()
+  }
+
+  /** `data` is the shared data as the tab will have it. */
+  describe(data: unknown): Update['layers'] {
+    const { hub } = this.#session
+    const { entry, isPassive } = this.#hold
+    if (this.isRestored && !hub.layers.isReady) return { isUnknown: true }
+    try {
+      if (isPassive) return this.own && { own: this.own.takeNews(data) }
+      const view = this.#mirror.catchUp(hub.courier, data, entry.layers?.view)
+      return view && { view }
+    } catch (problem) {
+      this.own = undefined
+      hub.report(cannotLeaveWorker(entry.queryKey, problem))
+      return undefined
+    }
+  }
+}

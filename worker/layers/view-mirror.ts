@@ -1,0 +1,22 @@
+import type { ViewChange } from '../../shared/wire/protocol.js'
+import type { Courier } from '../session/courier.js'
+
+/** The view that one tab is known to have. Each crosses as a patch to the last, or to the data. */
+export class ViewMirror {
+  #sent: unknown
+
+  forget(): void {
+    this.#sent = undefined
+  }
+
+  /** Nothing if there is no view. Throws `Unshareable`. */
+  catchUp(courier: Courier, data: unknown, view: unknown): ViewChange | undefined {
+    const isFresh = this.#sent === undefined
+    const from = isFresh ? data : this.#sent
+    this.#sent = undefined
+    if (view === undefined) return undefined
+    const patch = courier.packChange(from, view)
+    this.#sent = view
+    return { isFresh, patch }
+  }
+}
