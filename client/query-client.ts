@@ -75,6 +75,7 @@ export class QueryClient {
       focusManager: config.focusManager ?? focusManager,
       onlineManager: config.onlineManager ?? onlineManager,
       connection,
+      queryCache: this.#queryCache,
       onCleared: () => forgetEverything(this, 'foreign clear'),
       onInvalidated: (invalidation) => connection?.rules.applyInvalidation(this, invalidation),
     })
@@ -146,9 +147,7 @@ export class QueryClient {
 
   /** Adds plain values, such as a token, to the `env` that functions get. Kept in memory only. */
   setEnv(values: Env): void {
-    const runtime = this.#runtime
-    runtime.link?.setEnv(values)
-    runtime.env = { ...runtime.env, ...values }
+    this.#runtime.setEnv(values)
   }
 
   /** Disconnects for good, after sending what is unsent. Other tabs keep their data. */

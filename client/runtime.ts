@@ -1,6 +1,7 @@
 import { isolate, noop } from '../shared/functions.js'
 import type { MutationHandle, MutationHolder, Presence } from '../shared/handles.js'
 import type { Env } from '../shared/register.js'
+import type { Fallback } from './fallback/fallback.js'
 import { ClearListeners } from './sharing/clear-listeners.js'
 import { InThreadEngine } from './link/in-thread.js'
 import type {
@@ -10,6 +11,7 @@ import type {
   Link,
   MutationRequest,
 } from './link/types.js'
+import type { QueryCache } from './query/query-cache.js'
 import type { FocusManager, OnlineManager } from './managers/presence.js'
 
 export interface PendingMutation {
@@ -24,6 +26,7 @@ interface RuntimeOptions {
   focusManager: FocusManager
   onlineManager: OnlineManager
   connection: Connection | undefined
+  queryCache: QueryCache
   /** Another tab has cleared the partition. */
   onCleared(): void
   onInvalidated(invalidation: ForeignInvalidation): void
@@ -52,6 +55,9 @@ export class Runtime implements Presence {
   #farewell: Promise<unknown> | undefined
   readonly #options: RuntimeOptions
   #link: Link | undefined
+  /** The link of the last fallback, which lives on until its mutations have ended. */
+  #retired: Link | undefined
+  #fallback: Fallback | undefined
   #finalInfo: ConnectionInfo | undefined
   readonly #stopWatching: (() => void)[] = []
 
@@ -68,7 +74,15 @@ export class Runtime implements Presence {
     this.#link = this.#open()
     // The worker schedules retries and polls, so it must know this even if the client is not mounted.
     for (const manager of this.link ? [this.focusManager, this.onlineManager] : []) {
-      this.#stopWatching.push(manager.watch(() => this.link?.presenceChanged()))
+      this.#stopWatching.push(
+        manager.watch(() => {
+          const isOnlineEvent = manager === this.onlineManager
+          if (isOnlineEvent ? this.isOnline() : this.isFocused())
+            this.#link?.line.nudge(isOnlineEvent)
+          this.link?.presenceChanged()
+          this.#retired?.presenceChanged()
+        }),
+      )
     }
   }
 
@@ -84,6 +98,17 @@ export class Runtime implements Presence {
   /** Nothing while everything runs in this thread. */
   get link(): Link | undefined {
     return this.#link?.isOpen && !this.isDisposed ? this.#link : undefined
+  }
+
+  /** Set while a client with a connection has its cache in its own page. */
+  get fallback(): Fallback | undefined {
+    const link = this.#link
+    if (link?.info.mode !== 'in-thread' || this.isDisposed) return undefined
+    return (this.#fallback ??= new this.rules!.Fallback(
+      link,
+      this.engine,
+      this.#options.queryCache,
+    ))
   }
 
   /** The same object until something in it changes. */
@@ -102,7 +127,23 @@ export class Runtime implements Presence {
   async flush(): Promise<void> {
     const farewell = this.#farewell
     this.#farewell = undefined
-    await Promise.all([farewell, this.#link?.flush()])
+    const link = this.#link
+    const unsent = this.link ? undefined : this.fallback?.flush()
+    await Promise.all([farewell, link?.flush(), unsent])
+    // The tab may have fallen back meanwhile, or rejoined.
+    if (!unsent && !this.link && link === this.#link) await this.fallback?.flush()
+    if (this.#retired === link && link) await this.flush()
+  }
+
+  setEnv(values: Env): void {
+    if (!this.isDisposed) this.#link?.setEnv(values)
+    this.#retired?.setEnv(values)
+    this.env = { ...this.env, ...values }
+  }
+
+  /** A mutation's function has ended, so the server's data may have changed. */
+  mutationSettled(): void {
+    this.#link?.mutationSettled()
   }
 
   /** Also a tab that has fallen back tells the others. */
@@ -110,6 +151,7 @@ export class Runtime implements Presence {
     if (this.clearListeners.isNotifying) return
     this.clearListeners.ownClear()
     this.#link?.clear()
+    this.fallback?.cleared()
   }
 
   /** The old link stays until what it has to send has gone. */
@@ -117,6 +159,7 @@ export class Runtime implements Presence {
     const old = this.#link
     this.partition = partition
     if (this.isDisposed) return
+    this.#endFallback()
     this.#link = this.#open()
     this.#farewell = Promise.all([this.#farewell, old?.flush()])
     this.#farewell.catch(noop)
@@ -166,7 +209,7 @@ export class Runtime implements Presence {
   }
 
   enqueueHere(request: MutationRequest, holder: MutationHolder): MutationHandle {
-    return this.engine.enqueue(request, holder)
+    return (this.fallback ?? this.engine).enqueue(request, holder)
   }
 
   dispose(): void {
@@ -176,25 +219,47 @@ export class Runtime implements Presence {
     this.connectionListeners.clear()
     this.clearListeners.clear()
     for (const stop of this.#stopWatching) stop()
+    this.#endFallback()
     this.#link?.close()
   }
 
-  #open(): Link | undefined {
+  #endFallback(): void {
+    this.#fallback?.end()
+    this.#fallback = this.#retired = undefined
+  }
+
+  #rejoin(): void {
+    this.fallback?.rejoin(() => {
+      const old = (this.#retired = this.#link!)
+      this.#fallback = undefined
+      const link = (this.#link = this.#open(old)!)
+      old.close()
+      void Promise.resolve().then(() => this.#connectionChanged())
+      return link
+    })
+  }
+
+  #open(previous?: Link): Link | undefined {
     let link: Link | undefined = undefined
     // A link to a partition that the client has left has nothing more to say to it.
     const isCurrent = (): boolean => link !== undefined && link === this.#link && !this.isDisposed
-    link = this.#options.connection?.open(this.partition, {
-      isFocused: () => this.isFocused(),
-      isOnline: () => this.isOnline(),
-      isMutating: () => this.pendingMutations.size > 0,
-      enqueueHere: (request, holder) => this.enqueueHere(request, holder),
-      adoptEnv: (env) => void (isCurrent() && (this.env = env as Env)),
-      holdHere: (key, state, holder) => this.engine.hold(key, state, holder),
-      cleared: () => void (isCurrent() && this.#cleared()),
-      invalidated: (invalidation) =>
-        void (isCurrent() && this.#options.onInvalidated(invalidation)),
-      connectionChanged: () => void (isCurrent() && this.#connectionChanged()),
-    })
+    link = this.#options.connection?.open(
+      this.partition,
+      {
+        isFocused: () => this.isFocused(),
+        isOnline: () => this.isOnline(),
+        isMutating: () => this.pendingMutations.size > 0,
+        enqueueHere: (request, holder) => this.enqueueHere(request, holder),
+        adoptEnv: (env) => void (isCurrent() && (this.env = env as Env)),
+        holdHere: (key, state, holder) => this.engine.hold(key, state, holder),
+        cleared: () => void (isCurrent() && this.#cleared()),
+        invalidated: (invalidation) =>
+          void (isCurrent() && this.#options.onInvalidated(invalidation)),
+        connectionChanged: () => void (isCurrent() && this.#connectionChanged()),
+        mayRejoin: () => void (isCurrent() && this.#rejoin()),
+      },
+      previous,
+    )
     return link
   }
 
@@ -204,6 +269,8 @@ export class Runtime implements Presence {
   }
 
   #connectionChanged(): void {
+    // It has to be there before the queries move to this thread.
+    void this.fallback
     for (const listener of this.connectionListeners) isolate(() => listener(this.info))
   }
 }

@@ -1,7 +1,7 @@
 import { expose, wrap } from 'comlink'
 import { noop } from '../shared/functions.js'
 import { randomId } from '../shared/random-id.js'
-import type { Locks } from '../shared/wire/locks.js'
+import { WORKER_LOCK, type Locks } from '../shared/wire/locks.js'
 import { tidyPort, type Port } from '../shared/wire/ports.js'
 import { PROTOCOL_VERSION } from '../shared/wire/protocol.js'
 import type { Hello, TabApi, WorkerApi } from '../shared/wire/protocol.js'
@@ -29,7 +29,7 @@ interface ReceptionOptions {
 export class Reception {
   readonly #partitions: Partitions
   readonly #options: ReceptionOptions
-  readonly #lifeLock = `tabquery:worker:${randomId()}`
+  readonly #lifeLock = WORKER_LOCK + randomId()
   readonly #isAlive: Promise<void> | undefined
   readonly #rosters = new Map<Hub, Roster>()
 
@@ -58,6 +58,11 @@ export class Reception {
     const cancelExpiry = this.#partitions.clock.after(UNUSED_PORT_MS, channel.close)
     let guest: { id: string; roster: Roster } | undefined
     let session: Session | undefined
+    let hasGap = false
+    port.addEventListener('messageerror', () => {
+      hasGap = true
+      void tab.unreadable()
+    })
 
     const api: WorkerApi = {
       hello: async (hello) => {
@@ -68,12 +73,15 @@ export class Reception {
           protocol: PROTOCOL_VERSION,
           version: this.#partitions.version,
           isAdmitted: roster !== undefined,
+          hasDisk: this.#partitions.options.persist !== undefined,
           group,
           locks: locks && roster && { worker: this.#lifeLock, tab: roster.lockOf(hello.tab) },
         }
       },
       send: (commands, sentAt) => {
         if (!guest) return false
+        hasGap &&= !session || commands?.[0]?.type !== 'resend'
+        if (hasGap) return true
         cancelExpiry()
         if (session) session.receive(commands, sentAt)
         else session = guest.roster.admit(guest.id, channel, commands, sentAt)

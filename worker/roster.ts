@@ -36,7 +36,9 @@ export class Roster {
     this.#sessions.get(tabId)?.close()
     const closed = new AbortController()
     const session: Session = new Session(this.#hub, tabId, {
-      deliver: channel.deliver,
+      // A tab that has this cache to itself gives its writes to the shared one later. The marks
+      // stay, since that may have read the same writes from the disk.
+      deliver: (batch) => channel.deliver(batch).then((applied) => (this.#locks ? applied : 0)),
       close: () => {
         closed.abort()
         channel.close()

@@ -59,12 +59,18 @@ export function connectOn(getPlatform: () => Platform, options: ConnectOptions):
     onError,
     partition: checkPartition(options.partition ?? ''),
     broadcast: (topic) => getPlatform().broadcast?.(`tabquery:${topic}:${options.name ?? ''}`),
-    open(partition, tab) {
+    open(partition, tab, previous) {
+      const last = previous as PortLink | undefined
       const platform = getPlatform()
       const supervise = (user: LineUser): Line =>
-        new Supervisor({ ...options, partition }, platform, user)
-      const link = new PortLink(tab, serializer, platform.clock, onError, supervise)
-      if (platform.isReload) link.ambient.raiseBarrier('reload')
+        new Supervisor(
+          { ...options, partition },
+          platform,
+          user,
+          last?.line as Supervisor | undefined,
+        )
+      const link = new PortLink(tab, serializer, platform.clock, onError, supervise, last)
+      if (platform.isReload && !last) link.ambient.raiseBarrier('reload')
       return link
     },
   }

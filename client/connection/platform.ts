@@ -17,6 +17,10 @@ export interface Platform {
   /** Whether the user reloaded the page, and so expects new data. */
   isReload?: boolean
   broadcast?(name: string): Port
+  /** Calls back when the page starts to leave, which is a round trip before `pagehide`. */
+  onNavigate?(listener: () => void, signal: AbortSignal): void
+  /** Blocks this thread. */
+  stall?(ms: number): void
 }
 
 export function browserPlatform(): Platform {
@@ -31,5 +35,15 @@ export function browserPlatform(): Platform {
     loadedAt: 0,
     isReload: navigation?.type === 'reload',
     broadcast: typeof BroadcastChannel === 'function' ? broadcastPort : undefined,
+    onNavigate(listener, signal) {
+      const { navigation } = globalThis as { navigation?: EventTarget }
+      const leaves = (event: Event): boolean =>
+        !(event as Event & { destination: { sameDocument: boolean } }).destination.sameDocument
+      navigation?.addEventListener('navigate', (event) => leaves(event) && listener(), { signal })
+    },
+    stall(ms) {
+      const end = performance.now() + ms
+      while (performance.now() < end);
+    },
   }
 }

@@ -1,6 +1,7 @@
 import { messageOf } from '../../shared/errors.js'
 import { noop } from '../../shared/functions.js'
-import { PROTOCOL_VERSION, type Welcome } from '../../shared/wire/protocol.js'
+import { WORKER_LOCK } from '../../shared/wire/locks.js'
+import { PROTOCOL_VERSION, type Hello, type Welcome } from '../../shared/wire/protocol.js'
 import type { ConnectionInfo, FallbackReason, Line, LineUser } from '../link/types.js'
 import { isDevelopment } from '../development.js'
 import type { ConnectOptions } from './connect.js'
@@ -8,6 +9,7 @@ import { ConnectionFailure, shakeHands } from './handshake.js'
 import { LeaderRoute } from './leader-route.js'
 import { watchForClears, watchForNewerBuild, type Clear } from './neighbours.js'
 import type { Platform } from './platform.js'
+import { Prober } from './prober.js'
 import { ownThreadRoute, sharedWorkerRoute, type Route } from './route.js'
 import { openTransport } from './transport.js'
 import { warnIfUnshared } from './warn-unshared.js'
@@ -17,17 +19,28 @@ const DEFAULT_TIMEOUT_MS = 4500
 const RESTART_DELAYS_MS = [0, 50, 150, 400, 800]
 /** A worker that has lived this long ends a row of restarts. */
 const STABLE_AFTER_MS = 10_000
+/** A connection that has lasted this long ends a row of fallbacks. */
+const HEALED_AFTER_MS = 60_000
+const PROBE_TIMEOUT_MS = 15_000
+/** A prerendered page gets no answer from the lock manager. */
+const LOCK_QUERY_MS = 200
+/** How long a page that is being unloaded gives its worker to store its last writes. */
+const UNLOAD_STALL_MS = 150
 /** These rule out the SharedWorker, but not a worker of this tab's own build. */
 const LEADER_REASONS: FallbackReason[] = ['unsupported', 'version-mismatch', 'protocol-mismatch']
 
 /**
  * Keeps a tab connected to the best cache that it can reach. It restarts a worker that dies, and
- * goes down the list when one cannot be had. It never goes back up.
+ * goes down the list when one cannot be had. From the last two it looks for the way back,
+ * which a new link then takes.
  *
  *     SharedWorker ─▶ a leading tab ─▶ the worker's module in this page ─▶ the bare engine
  */
 export class Supervisor implements Line {
   info: ConnectionInfo = { mode: 'shared-worker', status: 'connecting' }
+  /** Whether a worker that is still alive has stopped answering, as a function that loops makes it. */
+  hasHung = false
+  hasDisk: boolean
   readonly #options: ConnectOptions
   readonly #platform: Platform
   readonly #user: LineUser
@@ -35,6 +48,10 @@ export class Supervisor implements Line {
   #route: Route | undefined
   #hasRouteWorked = false
   #restarts = 0
+  /** The route that the tab has fallen back from. */
+  #lostRoute: Route | undefined
+  #prober: Prober | undefined
+  readonly #record: { failures: number }
   /** Aborts when the connection, or the try for one, ends. */
   #attempt = new AbortController()
   /** Aborts when the page is put away. */
@@ -45,7 +62,15 @@ export class Supervisor implements Line {
   #group: string | undefined
   #announceClear: (clear: Clear) => void = noop
 
-  constructor(options: ConnectOptions, platform: Platform, user: LineUser) {
+  constructor(options: ConnectOptions, platform: Platform, user: LineUser, previous?: Supervisor) {
+    this.#record = previous ? previous.#record : { failures: 0 }
+    this.hasDisk = previous?.hasDisk ?? false
+    if (previous)
+      this.info = {
+        ...this.info,
+        status: 'reconnecting',
+        ...(previous.info.isOutdated && { isOutdated: true }),
+      }
     this.#options = options
     this.#platform = platform
     this.#user = user
@@ -57,8 +82,11 @@ export class Supervisor implements Line {
     const { signal } = this.#lifetime
     const ifCached = (act: () => void) => (event: Event) =>
       (event as PageTransitionEvent).persisted && act()
+    page?.addEventListener('pagehide', this.#unload, { signal })
     page?.addEventListener('pagehide', ifCached(this.#putAway), { signal })
     page?.addEventListener('pageshow', ifCached(this.#bringBack), { signal })
+    page?.addEventListener('online', () => this.#prober?.nudge(true), { signal })
+    this.#platform.onNavigate?.(() => this.#user.unloading(), signal)
     this.#watchBuilds()
     this.#announceClear = watchForClears(
       this.#options,
@@ -84,6 +112,15 @@ export class Supervisor implements Line {
     this.#announceClear({ id, at: this.#platform.clock.now(), group: this.#group })
   }
 
+  nudge(isUrgent: boolean): void {
+    this.#prober?.nudge(isUrgent)
+  }
+
+  whenHopeless(callback: () => void): void {
+    if (this.#prober && !this.hasHung) this.#prober.whenHopeless(callback)
+    else void Promise.resolve().then(callback)
+  }
+
   /** Drops a connection that works, but whose messages make no sense. */
   distrust(detail: string): void {
     this.#failed(new ConnectionFailure('unreadable-message', detail))
@@ -96,8 +133,15 @@ export class Supervisor implements Line {
   }
 
   #take(route: Route | undefined, reason?: FallbackReason, detail?: string): void {
+    const isAlone = !route || route.mode === 'in-thread'
+    const lostRoute = isAlone && this.#route?.mode !== 'in-thread' ? this.#route : undefined
     this.#letGo()
     this.#route = route
+    if (lostRoute) {
+      this.#lostRoute = lostRoute
+      this.#user.fellBack()
+      this.#probe(reason === 'timeout')
+    }
     this.#group = undefined
     this.#hasRouteWorked = false
     this.#restarts = 0
@@ -113,18 +157,68 @@ export class Supervisor implements Line {
     const canElect = mode === 'shared-worker' && this.#platform.broadcast
     if (canElect && LEADER_REASONS.includes(reason)) {
       this.#take(new LeaderRoute(options), reason, detail)
-    } else {
-      const canLoad = mode !== 'in-thread' && options.load
-      this.#take(canLoad ? ownThreadRoute(options) : undefined, reason, detail)
+      return
     }
+    const goAlone = (loads: boolean): void =>
+      this.#take(loads ? ownThreadRoute(options) : undefined, reason, detail)
+    // The function that has hung a worker would freeze the page.
+    const canLoad = mode !== 'in-thread' && options.load !== undefined && !this.hasHung
+    if (!canLoad || reason !== 'timeout') return goAlone(canLoad)
+    const { signal } = (this.#attempt = new AbortController())
+    void this.#findsSilentWorker().then((isThere) => signal.aborted || goAlone(!isThere))
+  }
+
+  /** A worker that holds its lock has started, so its silence is no slow download. */
+  #findsSilentWorker(): Promise<boolean> {
+    const { clock, locks } = this.#platform
+    return new Promise((resolve) => {
+      clock.after(LOCK_QUERY_MS, () => resolve(false))
+      locks
+        ?.held()
+        .then((names) => resolve(names.some((name) => name.startsWith(WORKER_LOCK))), noop)
+    })
+  }
+
+  #probe(isSlow: boolean): void {
+    const route = this.#lostRoute
+    if (!route) return
+    const { clock } = this.#platform
+    const probe = async (signal: AbortSignal): Promise<void> => {
+      signal.addEventListener('abort', () => route.leave?.())
+      const terms = { clock, timeoutMs: PROBE_TIMEOUT_MS, followsDeath: false, signal }
+      try {
+        const { port } = await shakeHands(route, { ...terms, hello: this.#hello })
+        // The worker might end with its last port, before the new link has opened one.
+        signal.addEventListener('abort', () => clock.after(1000, () => port.close()))
+      } catch (failure) {
+        // The new link will go on to a leader of its own build.
+        const { reason } = failure as ConnectionFailure
+        if (route.mode !== 'shared-worker' || !LEADER_REASONS.includes(reason)) throw failure
+      }
+    }
+    const { signal } = this.#visit
+    const onAnswer = (): void => void (signal.aborted || this.#user.mayRejoin())
+    this.#prober = new Prober({ clock, probe, record: this.#record, isSlow, onAnswer }, signal)
+  }
+
+  /** Ends the search for the worker, since a new link takes over. */
+  retire(): void {
+    this.#lostRoute = undefined
+    this.#visit.abort()
+    this.#visit = new AbortController()
+  }
+
+  get #hello(): Hello {
+    const { version, partition } = this.#options
+    return { protocol: PROTOCOL_VERSION, version, partition, tab: this.#user.id }
   }
 
   #connect(route: Route): void {
     const { signal } = (this.#attempt = new AbortController())
     const { clock } = this.#platform
-    const { version, partition, timeoutMs: askedMs = DEFAULT_TIMEOUT_MS } = this.#options
+    const { timeoutMs: askedMs = DEFAULT_TIMEOUT_MS } = this.#options
     const timeoutMs = Math.max(askedMs, route.patienceMs ?? 0)
-    const hello = { protocol: PROTOCOL_VERSION, version, partition, tab: this.#user.id }
+    const hello = this.#hello
 
     const connect = async (): Promise<void> => {
       const followsDeath = this.#restarts > 0
@@ -134,11 +228,19 @@ export class Supervisor implements Line {
       await this.#join(greeted.welcome)
       if (signal.aborted) return
       this.#hasRouteWorked = true
+      this.hasHung = false
+      this.hasDisk = greeted.welcome.hasDisk === true
       if (isDevelopment && route.mode === 'shared-worker') {
         warnIfUnshared(greeted.welcome.group, this.#options, this.#platform, signal)
       }
       const cancelAmnesty = clock.after(STABLE_AFTER_MS, () => (this.#restarts = 0))
       signal.addEventListener('abort', cancelAmnesty)
+      if (route.mode !== 'in-thread' && this.#record.failures > 0) {
+        signal.addEventListener(
+          'abort',
+          clock.after(HEALED_AFTER_MS, () => (this.#record.failures = 0)),
+        )
+      }
       this.#user.connected(openTransport(greeted, this.#platform, this.#user, signal, this.#failed))
       this.#report({ status: 'connected' })
     }
@@ -163,6 +265,9 @@ export class Supervisor implements Line {
 
   readonly #failed = ({ reason, detail }: ConnectionFailure): void => {
     const route = this.#route!
+    this.hasHung =
+      reason === 'timeout' &&
+      (this.hasHung || (this.info.status === 'connected' && this.#hasRouteWorked))
     this.#disconnect({ isWorkerDead: reason === 'worker-lost' })
     const isUnseated = reason === 'timeout' && route.unseat?.()
     const delayMs = RESTART_DELAYS_MS[this.#restarts]
@@ -177,6 +282,11 @@ export class Supervisor implements Line {
     signal.addEventListener('abort', cancel)
   }
 
+  /** The worker ends with the last tab, which is there for as long as this handler runs. */
+  readonly #unload = (): void => {
+    if (this.#user.unloading()) this.#platform.stall?.(UNLOAD_STALL_MS)
+  }
+
   /** A lock keeps a page out of the back/forward cache, and a message throws it out. */
   readonly #putAway = (): void => {
     this.#visit.abort()
@@ -189,6 +299,8 @@ export class Supervisor implements Line {
   readonly #bringBack = (): void => {
     if (!this.#visit.signal.aborted) return
     this.#watchBuilds()
+    this.#probe(false)
+    this.#prober?.nudge(true)
     if (this.#route) this.#connect(this.#route)
   }
 

@@ -10,6 +10,8 @@ import type { Platform } from './platform.js'
 const BEAT_MS = 2000
 /** Long enough for a worker that is merely busy, and counted in beats so that sleep is no silence. */
 const HUNG_AFTER_BEATS = 5
+/** With this many in a row, the fault is not in any one value. */
+const MAX_UNREADABLE = 3
 
 /**
  * Carries messages to and from a worker that has welcomed this tab, until `signal` aborts. A dead
@@ -27,6 +29,8 @@ export function openTransport(
   }
   let unanswered = 0
   let missedBeats = 0
+  let unreadable = 0
+  let lastApplied = 0
   let cancelBeat: CancelTimer | undefined
 
   const beat = (): void => {
@@ -45,8 +49,16 @@ export function openTransport(
         missedBeats = 0
         if (!isKnown) fail('worker-lost', 'Another worker has taken the place of the first.')
       },
-      (error: unknown) => fail('unreadable-message', messageOf(error)),
+      (error: unknown) => {
+        user.refuseUnreadable()
+        fail('unreadable-message', messageOf(error))
+      },
     )
+  }
+
+  const mend = (retry: () => boolean): void => {
+    if (signal.aborted || (retry() && ++unreadable < MAX_UNREADABLE)) return
+    fail('unreadable-message', 'A message could not be read.')
   }
 
   // Each slice is turned into rows as it comes, in a task of its own.
@@ -55,12 +67,23 @@ export function openTransport(
     slice: (gap, slice) => void slices.push([gap, fromColumns(slice)]),
     deliver(batch) {
       for (const [gap, rows] of slices.splice(0)) batch.gaps?.[gap]?.push(rows)
-      return signal.aborted ? 0 : user.deliver(batch)
+      if (signal.aborted) return 0
+      if (batch.isSnapshot || batch.applied > lastApplied) unreadable = 0
+      lastApplied = batch.applied
+      return user.deliver(batch)
+    },
+    unreadable() {
+      unanswered = Math.max(0, unanswered - 1)
+      mend(() => user.resend())
     },
   }
   expose(api, port)
-  const unreadable = (): void => fail('unreadable-message', 'A message could not be read.')
-  port.addEventListener('messageerror', unreadable, { signal })
+  const resync = (): boolean => {
+    slices.length = 0
+    user.resync(true)
+    return true
+  }
+  port.addEventListener('messageerror', () => mend(resync), { signal })
   const lock = welcome.locks?.worker
   if (lock) locks?.whenFree(lock, signal, () => fail('worker-lost', 'The worker has ended.'))
   signal.addEventListener('abort', () => cancelBeat?.())

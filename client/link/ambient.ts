@@ -23,7 +23,11 @@ export class Ambient {
   /** Until this command is applied, the tab's `env` is ahead of the worker's. */
   #lastEnvSeq = 0
   /** No clear from before the link existed concerns it. */
-  readonly #bornAt: number
+  #bornAt: number
+  /** What `setEnv` was given that no shared worker is known to have. */
+  #unsharedEnv: object | undefined
+  /** Set after a fallback: the `env` as the shared worker last told it. */
+  #shared: Pick<Keepsake, 'env'> | undefined
 
   constructor(wire: Wire) {
     this.#wire = wire
@@ -66,6 +70,7 @@ export class Ambient {
     const { commands, serializer } = this.#wire
     try {
       this.#lastEnvSeq = commands.send({ type: 'env', values: serializer.pack(values) })
+      this.#unsharedEnv = { ...this.#unsharedEnv, ...values }
     } catch (cause) {
       const problem = (cause as Unshareable).describe('env')
       throw new TypeError(`setEnv() takes plain values, but ${problem}.`, { cause })
@@ -78,6 +83,8 @@ export class Ambient {
     this.#lastEnvSeq = commands.send({ type: 'clear', id, time })
     this.#lastClear = covering({ id, time, earlier: [] }, this.#lastClear)
     commands.epoch = id
+    this.#unsharedEnv = undefined
+    this.#shared &&= {}
   }
 
   /**
@@ -120,9 +127,24 @@ export class Ambient {
 
   adoptEnv(applied: number): void {
     if (applied < this.#lastEnvSeq) return
+    if (!this.#shared) this.#unsharedEnv = undefined
     const { tab, serializer } = this.#wire
     const env = this.#keepsake.env
     tab.adoptEnv(env ? (serializer.unpackLoosely(env.values) as object) : {})
+  }
+
+  fellBack(): void {
+    this.#shared = { env: this.#keepsake.env }
+  }
+
+  /** Takes over from the link that the client has used during a fallback. */
+  inherit(last: Ambient): void {
+    this.#bornAt = last.#bornAt
+    this.#keepsake = { ...last.#keepsake, env: last.#shared?.env }
+    this.#lastClear = last.#lastClear
+    this.#wire.commands.epoch = last.#wire.commands.epoch
+    for (const cause of last.#barriers) this.#barriers.add(cause)
+    if (last.#unsharedEnv) this.setEnv(last.#unsharedEnv)
   }
 
   /** What the next worker has to hear first. */

@@ -14,6 +14,8 @@ export interface Lazy {
   sendChanges(): void
 }
 
+const STORED = new Set<Command['type']>(['write', 'setState', 'reset', 'sweep', 'start', 'clear'])
+
 interface Waiter {
   seq: number
   resolve(): void
@@ -31,6 +33,9 @@ export class CommandStream {
   posted = 0
   /** The id of the last clear that the tab knows of. Absent until a worker has said. */
   epoch: string | undefined
+  /** The last command that a worker with persistence stores, and when it was made. */
+  lastChange = { seq: 0, at: 0 }
+  readonly #now: () => number
   #transport: Transport | undefined
   /** In `seq` order. */
   #unacknowledged = new Map<number, Numbered>()
@@ -39,6 +44,14 @@ export class CommandStream {
   readonly #waiters = new Set<Waiter>()
   #lastSeq = 0
   readonly #schedule = coalesce(() => this.post())
+
+  constructor(now: () => number) {
+    this.#now = now
+  }
+
+  get unacknowledged(): Iterable<Numbered> {
+    return this.#unacknowledged.values()
+  }
 
   get isClosed(): boolean {
     return this.applied === Infinity
@@ -60,6 +73,16 @@ export class CommandStream {
     this.post()
   }
 
+  /** The worker has dropped a message, and all since. */
+  resend(): void {
+    if (this.#transport) this.open(this.#transport, [{ type: 'resend' }])
+  }
+
+  /** Puts a command that does nothing in the place of this one. */
+  void(seq: number): void {
+    this.#unacknowledged.set(seq, { type: 'skip', seq })
+  }
+
   suspend(): void {
     this.#transport = undefined
     this.#unsent = []
@@ -78,6 +101,8 @@ export class CommandStream {
     const { epoch } = this.#unacknowledged.get(seq) ?? this
     const numbered = { ...command, seq, epoch }
     this.#unacknowledged.set(seq, numbered)
+    if (STORED.has(command.type) && seq > this.lastChange.seq)
+      this.lastChange = { seq, at: this.#now() }
     if (this.#transport) this.#unsent.push(numbered)
     this.#schedule()
     return seq

@@ -19,7 +19,7 @@ export class Copy {
   readonly #wire: Wire
   readonly #ledger: Ledger
   /** Absent until a worker has answered the hold. */
-  #provenance: Provenance | undefined
+  provenance: Provenance | undefined
 
   constructor(wire: Wire, ledger: Ledger) {
     this.#wire = wire
@@ -28,7 +28,7 @@ export class Copy {
 
   /** This tab's last command that the copy is known to include, acknowledged or not. */
   get ownMark(): number {
-    return this.#provenance?.marks?.find(([tab]) => tab === this.#wire.id)?.[1] ?? 0
+    return this.provenance?.marks?.find(([tab]) => tab === this.#wire.id)?.[1] ?? 0
   }
 
   /** Throws `PatchMismatch`, or whatever decoding the data throws. */
@@ -39,7 +39,7 @@ export class Copy {
       fields.fetchMeta = fetchMeta
     try {
       this.#ledger.confirm(fields, delta, this.#wire.serializer.unpackChange(delta?.patch))
-      this.#provenance = provenance
+      this.provenance = provenance
     } catch (problem) {
       // Even so, the writes that are under way need a new base.
       const version = delta && { version: delta.version }
@@ -49,7 +49,7 @@ export class Copy {
   }
 
   handOn(): Replicated | undefined {
-    const provenance = this.#provenance
+    const provenance = this.provenance
     if (!provenance) return undefined
     const { serializer, errors } = this.#wire
     const { state } = this.#ledger.confirmed
@@ -64,7 +64,7 @@ export class Copy {
 
   /** Whether a command that the last worker did not acknowledge should go to the next. */
   isStillDue(command: Numbered): boolean {
-    if (command.type === 'hold') return !this.#provenance
+    if (command.type === 'hold') return !this.provenance
     return isChange(command) ? command.seq > this.ownMark : !FOR_ONE_WORKER.has(command.type)
   }
 }

@@ -21,6 +21,7 @@ class SoleHold extends Hold {
 /** The worker's engine, run in this thread for one tab. Every call is synchronous. */
 export class InThreadEngine implements Host {
   readonly clock = tabClock
+  intercept: Host['intercept']
   readonly #tab: Presence
   readonly #scopes: Scopes = new Map()
 

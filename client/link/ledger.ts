@@ -63,6 +63,11 @@ export class Ledger {
     this.head = this.#pending.reduce((head, { replay }) => replay(head), this.confirmed)
   }
 
+  /** The commands will never take effect. */
+  dropPending(): void {
+    this.#pending = []
+  }
+
   /** Gives the confirmed data a name that the next worker cannot take for one of its own. */
   rename(): Version {
     this.confirmed = { ...this.confirmed, version: ++this.#lastVersion }

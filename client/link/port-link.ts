@@ -1,11 +1,12 @@
 import type { Clock } from '../../shared/clock.js'
 import { isolate, noop } from '../../shared/functions.js'
-import { OutcomeUnknownError } from '../../shared/errors.js'
+import { messageOf, OutcomeUnknownError } from '../../shared/errors.js'
 import type { MutationHandle, MutationHolder } from '../../shared/handles.js'
 import type { Key } from '../../shared/keys.js'
 import type { State } from '../../shared/state.js'
 import { randomId } from '../../shared/random-id.js'
 import { createInterner } from '../../shared/wire/interner.js'
+import { isChange } from '../../shared/wire/protocol.js'
 import type { Batch, Event, OrderedCommand, Ref, Topic } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
 import { notifyManager } from '../managers/notify.js'
@@ -23,17 +24,19 @@ import type { SharedHandle, ReplicaHolder, SweepRequest, OwnTab, Transport } fro
 import { decodeOutcome, type Wire } from './wire.js'
 
 const DURABLE_PATIENCE_MS = 3000
+/** By then the worker has stored a change without being asked. */
+const SAVED_WITHIN_MS = 1000
 
 /** One tab's end of the protocol. It outlives workers: each new one is told all that it needs. */
 export class PortLink implements Link, LineUser, Wire, MutationPeers {
   readonly id = randomId()
   isOpen = true
   readonly ready: Promise<void>
-  readonly commands = new CommandStream()
+  readonly commands = new CommandStream(() => this.clock.elapsed())
   readonly ambient: Ambient
   readonly intern = createInterner()
   readonly errors: ErrorTable
-  readonly #line: Line
+  readonly line: Line
   readonly #onUncaught: (error: unknown) => void
   readonly #replicas = new Map<Ref, Replica>()
   /** Those with commands that the worker has not acknowledged. */
@@ -46,6 +49,8 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   #lastQueuedAt = 0
   #lastBatch = 0
   #lastFlush = 0
+  /** The changes up to this command are known to be on disk. */
+  #flushed = 0
   /** Why something was not stored or applied, until a flush has reported that. */
   #loss: unknown
   #awaitsSnapshot = false
@@ -56,18 +61,28 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     readonly clock: Clock,
     onUncaught: (error: unknown) => void,
     createLine: (user: LineUser) => Line,
+    previous?: PortLink,
   ) {
     this.ambient = new Ambient(this)
     this.errors = new ErrorTable(serializer)
     this.#onUncaught = onUncaught
     this.ready = new Promise((resolve) => (this.#markReady = resolve))
+    if (previous) {
+      previous.line.retire()
+      this.ambient.inherit(previous.ambient)
+      this.#loss = previous.#loss
+    }
     this.ambient.syncPresence()
-    this.#line = createLine(this)
-    this.#line.start()
+    this.line = createLine(this)
+    this.line.start()
   }
 
   get info(): ConnectionInfo {
-    return this.#line.info
+    return this.line.info
+  }
+
+  get lastMark(): [string, number] {
+    return [this.id, this.commands.lastSeq]
   }
 
   hold(hash: string, key: Key, holder: ReplicaHolder): SharedHandle {
@@ -114,7 +129,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     const id = randomId()
     this.#loss = undefined
     this.ambient.clear(id)
-    this.#line.announceClear(id)
+    this.line.announceClear(id)
   }
 
   async ask(topic: Topic, argument?: unknown): Promise<unknown> {
@@ -196,12 +211,74 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     for (const mutation of this.#mutations.values()) mutation.lost(isWorkerDead)
   }
 
+  unloading(): boolean {
+    const { commands, clock } = this
+    const { seq, at } = commands.lastChange
+    const isSaved =
+      seq <= this.#flushed || (seq <= commands.applied && clock.elapsed() - at > SAVED_WITHIN_MS)
+    if (
+      isSaved ||
+      !this.line.hasDisk ||
+      this.info.status !== 'connected' ||
+      this.info.mode === 'in-thread'
+    )
+      return false
+    commands.sendNow({ type: 'unloading' })
+    this.ask('flush').then(() => (this.#flushed = seq), noop)
+    commands.post()
+    return true
+  }
+
+  refuseUnreadable(): void {
+    const { commands, serializer } = this
+    serializer.refuseSuspects()
+    for (const command of commands.unacknowledged) {
+      try {
+        serializer.pack(command)
+      } catch (problem) {
+        const error = new Error(`A value ${messageOf(problem)}.`)
+        const replica = 'ref' in command ? this.#replicas.get(command.ref) : undefined
+        for (const other of commands.unacknowledged) {
+          const isLost =
+            other === command || (isChange(other) && (other as { ref?: Ref }).ref === replica?.ref)
+          if (isLost) commands.void(other.seq)
+        }
+        if (replica) replica.refuseSent(problem, command.type === 'result')
+        else
+          this.#route({
+            type: 'refused',
+            seq: command.seq,
+            ref: (command as { ref?: Ref }).ref,
+            reason: error.message,
+          })
+      }
+    }
+  }
+
+  resend(): boolean {
+    this.refuseUnreadable()
+    // The first message and a sweep's answers are not numbered, and cannot be sent again.
+    if (this.#lastBatch === 0 || this.#sweeps.isConsulted) return false
+    this.commands.resend()
+    if (this.#awaitsSnapshot) this.resync()
+    return true
+  }
+
+  fellBack(): void {
+    this.ambient.fellBack()
+    for (const replica of this.#replicas.values()) replica.startJournal()
+  }
+
+  mayRejoin(): void {
+    this.tab.mayRejoin()
+  }
+
   gaveUp(): void {
     this.isOpen = false
     this.commands.close()
     notifyManager.batch(() => {
       for (const replica of this.#replicas.values()) isolate(() => replica.fallBack())
-      for (const mutation of this.#mutations.values()) mutation.fallBack()
+      for (const mutation of [...this.#mutations.values()]) mutation.fallBack()
       this.#sweeps.fallBack()
       this.#questions.close()
     })
@@ -233,7 +310,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   deliver(batch: Batch): number {
     const isNext = !this.#awaitsSnapshot && batch.number === this.#lastBatch + 1
     if (isNext || batch.isSnapshot) this.#apply(batch)
-    else if (!this.#awaitsSnapshot) this.#resync()
+    else if (!this.#awaitsSnapshot) this.resync()
     return this.commands.applied
   }
 
@@ -263,7 +340,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
         if (replica) changed.add(replica)
       }
     } catch {
-      return batch.isSnapshot ? this.#line.distrust('A snapshot did not apply.') : this.#resync()
+      return batch.isSnapshot ? this.line.distrust('A snapshot did not apply.') : this.resync()
     }
     this.#awaitsSnapshot = false
     this.#lastBatch = batch.number
@@ -293,9 +370,9 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   }
 
   /** It has to leave before this batch is acknowledged, or the worker forgets the batch's events. */
-  #resync(): void {
+  resync(wasUnreadable?: boolean): void {
     this.#awaitsSnapshot = true
-    this.commands.sendNow({ type: 'resync', lastBatch: this.#lastBatch })
+    this.commands.sendNow({ type: 'resync', lastBatch: this.#lastBatch, wasUnreadable })
   }
 
   #route(event: Event): void {
@@ -343,7 +420,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
       this.commands.close()
       this.#sweeps.finishAll()
       this.#questions.close()
-      this.#line.close()
+      this.line.close()
       this.#markReady()
     }
     // A flush that is under way gets its true answer first.

@@ -27,7 +27,7 @@ export interface MutationPeers {
 /** A mutation that the worker schedules. It runs there, or in this tab under a lease. */
 export class RemoteMutation implements MutationHandle {
   /** Known once the worker has said how it stands. */
-  isDurable = false
+  isDurable: boolean
   readonly #request: MutationRequest
   readonly #wire: Wire
   readonly #holder: MutationHolder
@@ -54,6 +54,7 @@ export class RemoteMutation implements MutationHandle {
     peers: MutationPeers,
   ) {
     this.#request = request
+    this.isDurable = request.storedAs !== undefined
     this.#wire = wire
     this.#holder = holder
     this.#peers = peers
@@ -76,7 +77,8 @@ export class RemoteMutation implements MutationHandle {
       policy: this.#lessee.encode(policy),
       variables: isClosure(policy) ? undefined : this.#packVariables(),
       queuedAt: peers.nextQueuedAt(),
-      id: randomId(),
+      id: request.storedAs ?? randomId(),
+      mayHaveRun: request.storedAs !== undefined,
       outlivesClear: request.outlivesClear,
     } as const
     this.#enqueue = { ...enqueue, seq: wire.commands.send(enqueue), epoch: wire.commands.epoch }
@@ -125,7 +127,7 @@ export class RemoteMutation implements MutationHandle {
     this.#local?.finish()
     this.#isFinished = true
     this.#wire.commands.send({ type: 'finish', ref: this.ref })
-    if (this.#hasSettled || !this.#hasStarted) this.#peers.forget(this)
+    if (this.#hasSettled || !this.#hasStarted || this.#local) this.#peers.forget(this)
   }
 
   handle(event: RefEvent): void {
@@ -174,7 +176,7 @@ export class RemoteMutation implements MutationHandle {
   /** One that has run keeps its scope waiting until its callbacks have run too. */
   recap(): MutationCommand[] {
     const hasRun = this.#isOrphan || this.#hasSettled
-    return [hasRun ? { ...this.#enqueue, queuedAt: 0 } : this.#enqueue]
+    return [hasRun ? { ...this.#enqueue, queuedAt: 0, variables: undefined } : this.#enqueue]
   }
 
   carryOn(): void {
@@ -183,9 +185,15 @@ export class RemoteMutation implements MutationHandle {
   }
 
   fallBack(): void {
-    const local = (this.#local = this.#wire.tab.enqueueHere(this.#request, this.#holder))
+    const { id, mayHaveRun } = this.#enqueue
+    // One that is in the outbox waits there for the next worker.
+    const storedAs = this.isDurable && !this.#hasSettled ? id : undefined
+    const local = (this.#local = this.#wire.tab.enqueueHere(
+      { ...this.#request, storedAs },
+      this.#holder,
+    ))
     if (this.#isFinished) local.finish()
-    if (this.#enqueue.mayHaveRun) this.refuse(new OutcomeUnknownError(this.#request.key))
+    if (mayHaveRun && !storedAs) this.refuse(new OutcomeUnknownError(this.#request.key))
     if (this.#isDue) this.#startHere(local)
   }
 

@@ -12,8 +12,8 @@ import { plainFetchMeta, type Wire } from './wire.js'
 const MAX_KEPT_UPDATERS = 100
 
 export interface DatedWrite extends Required<Write> {
-  /** The tab id and `seq` under which an earlier link of the client has sent it. */
-  sentAs?: [tab: string, seq: number]
+  /** The tab ids and `seq`s under which earlier links of the client have sent it. */
+  sentAs?: [tab: string, seq: number][]
 }
 
 /** One version of a command that carries data. */
@@ -38,6 +38,8 @@ export class ReplicaWriter {
   readonly #ledger: Ledger
   /** By `seq`: the unconfirmed writes, and the updaters that a late copy may call for again. */
   #recent: Map<number, DatedWrite> | undefined
+
+  #lastSeed: { seq: number; seed: Seed } | undefined
 
   constructor(ref: Ref, key: Key, wire: Wire, ledger: Ledger) {
     this.#ref = ref
@@ -100,12 +102,25 @@ export class ReplicaWriter {
   acknowledge(applied: number, keepsUpdaters: boolean): void {
     const recent = this.#recent
     this.isWriting = false
+    if (this.#lastSeed && this.#lastSeed.seq <= applied) this.#lastSeed = undefined
     if (!recent) return
     for (const [seq, { isUpdater }] of recent) {
       if ((this.isWriting = seq > applied)) break
       if (!keepsUpdaters || !isUpdater || recent.size > MAX_KEPT_UPDATERS) recent.delete(seq)
     }
     if (recent.size === 0) this.#recent = undefined
+  }
+
+  /** What no worker is known to have taken, in the order made. */
+  unconfirmed(applied: number): { seed?: Seed; writes: DatedWrite[] } {
+    const { seq: seededAt = 0, seed } = this.#lastSeed ?? {}
+    const writes = [...(this.#recent ?? [])]
+      .filter(([seq]) => seq > Math.max(applied, seededAt))
+      .map(([seq, write]): DatedWrite => ({
+        ...write,
+        sentAs: [...(write.sentAs ?? []), [this.#wire.id, seq]],
+      }))
+    return { seed, writes }
   }
 
   /** The write that runs these updaters on `copy`, if the data is still `merged` by then. */
@@ -132,6 +147,7 @@ export class ReplicaWriter {
       return this.#send(data, { base: head.version, patch }, command, seq)
     }
     let sent = send(this.#ledger.head, data)
+    if (isShown) this.#lastSeed = { seq: sent.seq, seed: { data, updatedAt, isDated: true } }
 
     this.#ledger.add(sent.seq, (head) => {
       if (!isDue()) return head
@@ -149,6 +165,7 @@ export class ReplicaWriter {
       delta,
       ...facts,
     }))
+    if (plant(this.#ledger.head.state, seed)) this.#lastSeed = { seq: sent.seq, seed }
     this.#ledger.add(sent.seq, (head) => advance(head, plant(head.state, seed), sent.version))
   }
 

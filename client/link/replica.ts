@@ -22,6 +22,7 @@ import { Overlay } from '../optimistic/overlay.js'
 import type { Lazy, Numbered } from './command-stream.js'
 import { Copy } from './copy.js'
 import { Demand } from './demand.js'
+import { Journal, journals } from './journal.js'
 import { nextView } from './layer-view.js'
 import { Ledger } from './ledger.js'
 import { Lessee } from './lessee.js'
@@ -63,6 +64,7 @@ export class Replica implements SharedHandle, Lazy {
   #owesGreeting = false
   #workersLost = 0
   #mayMerge: boolean | undefined
+  #keepsUpdaters = false
   /** The worker's last word on the layers, and the last view that it has sent. */
   #layers: { news: Update['layers']; view: unknown; isHeard?: boolean } | undefined
   readonly #passive: PassiveTerms | undefined
@@ -88,8 +90,12 @@ export class Replica implements SharedHandle, Lazy {
     this.#wire = wire
     this.#holder = holder
     this.#onPending = onPending
-    this.#ledger = new Ledger(holder.state.data === undefined ? holder.state : EMPTY_STATE)
+    const { state, provenance } = journals.get(holder)?.copy ?? {}
+    this.#ledger = new Ledger(
+      state ?? (holder.state.data === undefined ? holder.state : EMPTY_STATE),
+    )
     this.copy = new Copy(wire, this.#ledger)
+    this.copy.provenance = provenance
     this.#writer = new ReplicaWriter(ref, key, wire, this.#ledger)
     this.#lessee = new Lessee(ref, wire, holder.run, (lease, outcome) => {
       if (outcome.ok) this.#sendResult(lease, outcome.data)
@@ -110,9 +116,13 @@ export class Replica implements SharedHandle, Lazy {
     const { state } = this.#holder
     const { data, dataUpdatedAt: updatedAt, dataUpdateCount: updateCount, isInvalidated } = state
     const initial = this.#holder.initialSeed()
+    const journal = journals.get(this.#holder)
+    journals.delete(this.#holder)
     try {
-      this.#wire.commands.send(this.#holdCommand())
+      // A copy goes with the link's first message.
+      if (!journal?.copy) this.#wire.commands.send(this.#holdCommand())
       this.touch()
+      if (journal) return this.#replay(journal)
       if (data === undefined) return
       const hydrated = { data, updatedAt, isDated: true, updateCount, isInvalidated }
       this.#writer.seed(initial?.data === data ? initial : hydrated)
@@ -291,6 +301,8 @@ export class Replica implements SharedHandle, Lazy {
       return this.refuse(problem)
     }
     this.#cause = cause
+    // The update that ends the wait for late copies comes with the call for the updaters.
+    this.#keepsUpdaters = Boolean(this.#mayMerge || update.mayMerge)
     this.#mayMerge = update.mayMerge
     this.#owesGreeting ||= !!greeting && !this.greeting
     this.greeting ??= greeting
@@ -300,7 +312,7 @@ export class Replica implements SharedHandle, Lazy {
   rebase(applied: number): void {
     this.#ledger.rebase(Math.max(applied, this.copy.ownMark))
     this.#view?.acknowledge(applied)
-    this.#writer.acknowledge(applied, this.#mayMerge === true)
+    this.#writer.acknowledge(applied, this.#keepsUpdaters)
   }
 
   /** The third step. */
@@ -400,6 +412,32 @@ export class Replica implements SharedHandle, Lazy {
     this.#goOn(this.#state, { lingers: true, result })
   }
 
+  /** As `refuse`, for a value that has been sent. `isResult`: the tab's function returned it. */
+  refuseSent(problem: unknown, isResult: boolean): void {
+    const outcome = this.#lessee.lastOutcome
+    this.#ledger.dropPending()
+    if (!isResult || !outcome?.ok) return this.refuse(problem)
+    warnLocal(this.#key, problem)
+    this.#goOn(
+      { ...this.#state, fetchStatus: 'fetching' },
+      { lingers: true, result: Promise.resolve(outcome.data) },
+    )
+  }
+
+  /** The tab is leaving the shared cache. */
+  startJournal(): void {
+    if (this.local || this.#passive) return
+    const journal = Journal.of(this.#holder)
+    const { provenance, ownMark } = this.copy
+    const { seed, writes } = this.#writer.unconfirmed(
+      Math.max(this.#wire.commands.applied, ownMark),
+    )
+    const state = { ...this.#ledger.confirmed.state, fetchStatus: 'idle' } as const
+    journal.copy = provenance && { state, provenance }
+    journal.seed = seed
+    journal.add(...writes)
+  }
+
   fallBack(options?: { sharesRequests: boolean }): void {
     if (!this.local) this.#goOn(this.#state, { lingers: true, ...options })
   }
@@ -429,6 +467,13 @@ export class Replica implements SharedHandle, Lazy {
         this.write({ compute: () => outcome.data, isUpdater: false })
       },
     }))
+  }
+
+  #replay({ seed, writes }: Journal): void {
+    if (seed) this.#writer.seed(seed)
+    for (const write of writes)
+      this.#writer.write(write, write.compute(this.#ledger.head.state.data))
+    this.#onPending(this)
   }
 
   #takeLayers(): void {

@@ -23,6 +23,10 @@ export class Sweeps {
     this.#wire = wire
   }
 
+  get isConsulted(): boolean {
+    return [...this.#running.values()].some(({ command }) => command.consults)
+  }
+
   start(request: SweepRequest): Promise<void> {
     const { commands, serializer } = this.#wire
     const { action, filter, hash, matched, predicate, update, isPassive, ownHashes } = request

@@ -50,7 +50,7 @@ export interface Connection {
   /** @internal To the app's other tabs, for a warning in development. */
   broadcast(topic: string): Port | undefined
   /** @internal */
-  open(partition: string, tab: OwnTab): Link
+  open(partition: string, tab: OwnTab, previous?: Link): Link
 }
 
 /** What a link needs from its client. */
@@ -62,6 +62,8 @@ export interface OwnTab extends Presence {
   /** Another tab, or the worker, has invalidated queries. */
   invalidated(invalidation: ForeignInvalidation): void
   connectionChanged(): void
+  /** After a fallback, a worker has answered again. */
+  mayRejoin(): void
   /** Holds a query in this thread. */
   holdHere(key: Key, state: State, holder: QueryHolder): OwnHold
   /** Schedules a mutation in this thread, once the worker is out of reach. */
@@ -75,6 +77,11 @@ export interface Link {
   /** False once the link has fallen back or closed. It then takes no more queries. */
   readonly isOpen: boolean
   readonly ready: Promise<void>
+  readonly line: Pick<Line, 'hasHung' | 'hasDisk' | 'nudge' | 'whenHopeless'>
+  /** Names this link's last command, for a worker that may get its effect in another way too. */
+  readonly lastMark: [tab: string, seq: number]
+  /** The command may be neither stored nor applied, so the flush that covers it rejects. */
+  doubt(seq: number, error: unknown): void
   hold(hash: string, key: Key, holder: ReplicaHolder): SharedHandle
   /** For a query that has its state in this thread, and shares its requests. */
   holdRequests(hash: string, key: Key, state: State, holder: ReplicaHolder): RequestsHandle
@@ -107,7 +114,15 @@ export interface Transport {
 /** Finds a worker for a link, and another when that one is lost. */
 export interface Line {
   readonly info: ConnectionInfo
+  readonly hasHung: boolean
+  /** Whether the last worker had persistence. */
+  readonly hasDisk: boolean
   start(): void
+  /** After a fallback, tries for the worker now. Unless `isUrgent`, a try just before delays it. */
+  nudge(isUrgent: boolean): void
+  /** After a fallback, calls back once it is clear that no worker is about to answer. */
+  whenHopeless(callback: () => void): void
+  retire(): void
   announceClear(id: string): void
   distrust(detail: string): void
   close(): void
@@ -123,6 +138,16 @@ export interface LineUser {
   /** The last chance to send on this transport. */
   leaving(): void
   lost(cause: { isWorkerDead: boolean }): void
+  /** The page is going. Returns whether it has changes that may not be on disk yet. */
+  unloading(): boolean
+  /** A message to the worker could not be read. Takes out the values that may be why. */
+  refuseUnreadable(): void
+  /** As `refuseUnreadable`, and sends the rest again. Returns false if that takes a new connection. */
+  resend(): boolean
+  resync(wasUnreadable?: boolean): void
+  /** The tab is leaving the shared cache, for one in its own page or for none. */
+  fellBack(): void
+  mayRejoin(): void
   /** There will be no more workers. */
   gaveUp(): void
   /** `isSameCache` is false if the tab that cleared has another worker, or none. */
@@ -148,6 +173,7 @@ export interface RequestsHandle extends QueryHandle {
   readonly greeting: Greeting | undefined
   /** False once the query shares nothing any more. */
   readonly isSharing: boolean
+  readonly own: OwnHold
   /** For the fetch under way: when its oldest part arrived, if it was taken from the cache. */
   readonly updatedAt: number | undefined
   touch(): void
@@ -218,6 +244,10 @@ export interface MutationRequest {
   outlivesClear: boolean
   /** Called if the worker's views have the mutation's layer. */
   onLayered?(): void
+  /** As far as the tab's own options say. */
+  isDurable?: boolean
+  /** The idempotency key of a durable one that an earlier link's worker has stored. */
+  storedAs?: string
 }
 
 /** A query in the shared cache that this tab's own search did not find. */

@@ -210,13 +210,22 @@ export class Mutation<
     const run = options.mutationFn && this.#runner(variables)
     const policy = toPolicy(options, 'mutationFn', { run, retry, retryDelay, networkMode, meta })
     const { runtime } = this.#client
+    const isDurable = (options as { durable?: boolean }).durable
     const onLayered = (): void => this.#layer?.inWorker()
-    const request = { key, scope, policy, variables, outlivesClear: !runtime.sharesAll, onLayered }
+    const request = {
+      key,
+      scope,
+      policy,
+      variables,
+      outlivesClear: !runtime.sharesAll,
+      onLayered,
+      isDurable,
+    }
     let settled!: (outcome: Outcome) => void
     const result = new Promise((resolve, reject) => {
       settled = (outcome) => {
         if (this.#job) this.#job.hasSettled = true
-        runtime.link?.mutationSettled()
+        runtime.mutationSettled()
         this.#endLayer(outcome.ok)
         if (outcome.ok) resolve(outcome.data)
         else reject(outcome.error)

@@ -1,5 +1,5 @@
 import { evaluate, noop } from '../../shared/functions.js'
-import type { Outcome, QueryHandle } from '../../shared/handles.js'
+import type { Outcome, QueryHandle, Write } from '../../shared/handles.js'
 import { DEFAULT_GC_TIME_MS, type Policy, type Runner, type Settings } from '../../shared/policy.js'
 import type { Action, Seed, StaleTime, State } from '../../shared/state.js'
 import type { Greeting } from '../../shared/wire/protocol.js'
@@ -43,9 +43,9 @@ export class QueryBinding implements ReplicaHolder {
   share(): void {
     const { queryHash, queryKey, options } = this.#query
     const { link, sharesAll } = this.#runtime
-    if (!link || this.shared || this.#local) return
     const level = options.shared ?? (sharesAll || 'requests')
-    if (level === false) return link.watchInvalidations()
+    if (level === false) return link?.watchInvalidations()
+    if (!link || this.shared || this.#local) return
     if (level === 'requests') return void this.goLocal(this.state, { sharesRequests: true })
     const handle = link.hold(queryHash, queryKey, this)
     // It has gone local already if the data that it was built with cannot cross.
@@ -63,7 +63,7 @@ export class QueryBinding implements ReplicaHolder {
     const isUnused = query.getObserversCount() === 0 && query.state.fetchStatus === 'idle'
     if (shared === true && before !== true && this.requests?.isSharing && isUnused) {
       this.requests.stopSharing({ lingers: true })
-      this.requests = this.#local = undefined
+      this.detach()
       this.share()
     }
     this.touch()
@@ -111,6 +111,20 @@ export class QueryBinding implements ReplicaHolder {
 
   get handle(): SharedHandle | QueryHandle {
     return this.shared ?? this.#local ?? this.goLocal(this.state)
+  }
+
+  write(change: Write): unknown {
+    const { overlay } = this
+    const { fallback } = this.#runtime
+    const write = overlay?.write(change) ?? change
+    const data = fallback ? fallback.write(this.#query, write) : this.handle.write(write)
+    overlay?.refresh()
+    return data
+  }
+
+  /** Forgets the handle in this thread, so that the query can `share` again. */
+  detach(): void {
+    this.requests = this.#local = undefined
   }
 
   release({ lingers }: { lingers: boolean }): void {

@@ -225,7 +225,6 @@ export class Query<
     isUpdater: boolean,
     options?: SetDataOptions,
   ): TData | undefined {
-    const { handle, overlay } = this.#binding
     const write: Write = {
       isUpdater,
       updatedAt: options?.updatedAt,
@@ -234,9 +233,7 @@ export class Query<
         return data === undefined ? undefined : this.shareData(data, previous)
       },
     }
-    const written = handle.write(overlay?.write(write) ?? write)
-    overlay?.refresh()
-    return written as TData | undefined
+    return this.#binding.write(write) as TData | undefined
   }
 
   /** @internal Shared data also keeps the identity of rows that moved, which keeps patches small. */

@@ -1,5 +1,8 @@
 import { noop } from '../functions.js'
 
+/** Starts the name of the lock that a worker holds while it lives. */
+export const WORKER_LOCK = 'tabquery:worker:'
+
 /** Web Locks as signs of life: whoever holds one lives, and its end tells of a death. */
 export interface Locks {
   /** Resolves once the lock is held. It is held until `signal` aborts or its holder ends. */

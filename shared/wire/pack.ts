@@ -3,6 +3,7 @@ import type { PlainObject } from '../objects.js'
 import { isCollection } from '../patch/equal.js'
 import { BUILT_IN_CODEC, foreignErrorCodecs, Opaque, Unshareable } from './codec.js'
 import type { Box, Codec, Packed } from './codec.js'
+import type { HostTypes } from './host-types.js'
 import { LONG_LIST_LENGTH } from './long-lists.js'
 
 /** Browsers clone by recursion, and a worker's stack is small. */
@@ -29,6 +30,7 @@ export type Strictness = 'portable' | 'strict' | 'lenient'
  */
 export class Packer {
   readonly #codecs: ReadonlyMap<unknown, Codec>
+  readonly #hostTypes: HostTypes
   readonly #isLenient: boolean
   readonly #refusesBlobUrls: boolean
   readonly #copies = new Map<object, unknown>()
@@ -37,7 +39,12 @@ export class Packer {
   #hasRepeats = false
   #isDamaged = false
 
-  constructor(codecsByPrototype: ReadonlyMap<unknown, Codec>, strictness: Strictness) {
+  constructor(
+    codecsByPrototype: ReadonlyMap<unknown, Codec>,
+    hostTypes: HostTypes,
+    strictness: Strictness,
+  ) {
+    this.#hostTypes = hostTypes
     this.#codecs = codecsByPrototype
     this.#isLenient = strictness === 'lenient'
     this.#refusesBlobUrls = strictness === 'portable'
@@ -117,8 +124,13 @@ export class Packer {
     const codecName = foreignErrorCodecs.get(value) ?? codec?.name
     if (codecName) return this.#boxFields(value, codecName, depth)
 
+    const refusal = this.#hostTypes.refusalOf(value)
+    if (refusal) throw new Unshareable(refusal)
     const clone = cloneIntact(value)
-    if (clone) return this.#remember(value, clone)
+    if (clone) {
+      this.#hostTypes.sending(value)
+      return this.#remember(value, clone)
+    }
     if (this.#isLenient && value instanceof Error) return this.#boxFields(value, undefined, depth)
     throw new Unshareable(`is an instance of ${value.constructor?.name} and has no codec`)
   }

@@ -27,6 +27,8 @@ export interface TabApi {
   slice(gap: number, slice: Columns): void
   /** The reply acknowledges the batch. It is the last `applied` that the tab has taken in. */
   deliver(batch: Batch): number
+  /** A message from the tab could not be read. The worker takes no more until a `resend`. */
+  unreadable(): void
 }
 
 export interface Hello {
@@ -43,6 +45,7 @@ export interface Welcome {
   version?: string
   /** False if the protocols or the builds differ. */
   isAdmitted: boolean
+  hasDisk?: boolean
   /** Names the cache, across restarts of its worker. */
   group: string
   /** Web Locks, each held for as long as its side lives. The tab takes its own before it sends. */
@@ -249,8 +252,8 @@ export type QueryCommand = { ref: Ref } & (
       /** It only checks the base. */
       isNoop: boolean
       isUpdater?: boolean
-      /** The tab id and `seq` under which an earlier link of the client has sent it. */
-      sentAs?: [tab: string, seq: number]
+      /** The tab ids and `seq`s under which earlier links of the client have sent it. */
+      sentAs?: [tab: string, seq: number][]
       /** A pending mutation made it, and the tab shows it even if it is a no-op here. */
       isEdit?: boolean
     }
@@ -325,6 +328,8 @@ export type OrderedCommand =
   /** From now on the tab would get newer data by a request of its own than any begun so far. */
   | { type: 'barrier'; cause: 'change' | 'reload' }
   | { type: 'env'; values: Packed }
+  /** Takes the place of a command that could not cross. */
+  | { type: 'skip' }
   /** Whether the tab has a mutation pending. It is sent only ahead of a write, and to end that. */
   | { type: 'mutating'; isMutating: boolean; hasFailed?: boolean }
   /** The tab has made a clear, or heard of one directly. */
@@ -333,7 +338,9 @@ export type OrderedCommand =
 
 /** These take effect on arrival. They cannot wait behind an ordered command that has stalled. */
 export type UrgentCommand =
-  | { type: 'resync'; lastBatch: number }
+  | { type: 'resync'; lastBatch: number; wasUnreadable?: boolean }
+  /** Answers `unreadable`. All the unacknowledged commands follow. */
+  | { type: 'resend' }
   | { type: 'picks'; sweep: number; picks: Choice[] }
   /** Sets up again what the tab had in an earlier session. It comes before anything else. */
   | { type: 'rejoin'; commands: OrderedCommand[] }

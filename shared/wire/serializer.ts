@@ -3,6 +3,7 @@ import type { Key } from '../keys.js'
 import { diff } from '../patch/diff.js'
 import type { Patch } from '../patch/types.js'
 import { BUILT_IN_CODEC, Unshareable, type Codec, type Packed, type PackedPatch } from './codec.js'
+import { HostTypes } from './host-types.js'
 import { cutLongLists, restoreLongLists } from './long-lists.js'
 import { Packer, type Strictness } from './pack.js'
 import { unpack } from './unpack.js'
@@ -25,6 +26,7 @@ const BUILT_IN_ERRORS = {
 export class Serializer {
   readonly #byName = new Map<string, Codec>()
   readonly #byPrototype = new Map<unknown, Codec>()
+  readonly #hostTypes = new HostTypes()
   /** The worker passes on instances whose codec it lacks, and any `blob:` URL. */
   readonly #keepsUnknown: boolean
 
@@ -45,7 +47,7 @@ export class Serializer {
   /** Throws `Unshareable` if any part would not arrive as it is. */
   pack(value: unknown, strictness: Strictness = 'strict'): Packed {
     try {
-      return new Packer(this.#byPrototype, strictness).pack(value)
+      return new Packer(this.#byPrototype, this.#hostTypes, strictness).pack(value)
     } catch (error) {
       throw error instanceof Unshareable ? error : new Unshareable(`threw ${error}`)
     }
@@ -54,7 +56,7 @@ export class Serializer {
   /** For errors and `meta`. It never throws, and leaves out the fields that cannot cross. */
   packLoosely(value: unknown): Packed {
     try {
-      return new Packer(this.#byPrototype, 'lenient').pack(value)
+      return new Packer(this.#byPrototype, this.#hostTypes, 'lenient').pack(value)
     } catch {
       return { value: 'A value that could not be read.', isDamaged: true }
     }
@@ -81,6 +83,11 @@ export class Serializer {
       const { value, boxes } = this.pack(after, strictness)
       return { value: { set: value }, boxes }
     }
+  }
+
+  /** Call it when a message could not be read. The classes that may be why no longer cross. */
+  refuseSuspects(): void {
+    this.#hostTypes.refuseSent()
   }
 
   unpack(packed: Packed): unknown {

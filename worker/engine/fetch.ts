@@ -58,6 +58,7 @@ export class Fetch implements Job {
     const entry = this.#entry
     entry.attemptedAtReconnect = entry.host.reconnects
     const run = this.#chooseRunner()
+    if (entry.host.intercept?.(attempt, entry.queryKey, run)) return
     if (run) return run(attempt)
     const error = missingFunction('queryFn', entry.queryKey)
     void Promise.resolve().then(() => attempt.reject(error, true))

@@ -19,6 +19,10 @@ export class Hold<TEntry extends Entry = Entry> implements QueryHandle {
     entry.holds.add(this)
   }
 
+  get polls(): [id: number, poll: Poll][] {
+    return [...(this.#polls ?? [])]
+  }
+
   watch(isObserved: boolean, isActive: boolean): void {
     const hasLeft = this.isObserved && !isObserved
     this.isObserved = isObserved

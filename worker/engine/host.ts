@@ -1,4 +1,6 @@
 import type { Clock } from '../../shared/clock.js'
+import type { Key } from '../../shared/keys.js'
+import type { Attempt, Runner } from '../../shared/policy.js'
 
 /** All that the engine knows of its surroundings. It reads no global, so a test can drive it. */
 export interface Host {
@@ -7,4 +9,6 @@ export interface Host {
   isFocused(): boolean
   /** How many times the network has come back. Only a host of several tabs needs to count. */
   readonly reconnects?: number
+  /** May take over a fetch's attempt, and then returns true. `run` is what would have made it. */
+  intercept?(attempt: Attempt, key: Key, run: Runner | undefined): boolean
 }

@@ -5,6 +5,10 @@ import { partsOf, statusOf } from '../../shared/http-errors.js'
 /** The client errors that may go away by themselves. */
 const TRANSIENT_STATUSES = [408, 425, 429]
 const GATEWAY_STATUSES = [502, 503, 504]
+/** Firefox and WebKit give `AbortError` for a timeout that is joined to another signal. */
+const TIMEOUT_NAMES: unknown[] = ['TimeoutError', 'AbortError']
+/** Firefox's, for a response that breaks off. */
+const BROKEN_BODY = /^(Content-Length header of network response|Error in (body|input) stream)/
 /** What axios, which uses XMLHttpRequest, calls a network error and a timeout. */
 const NETWORK_CODES: unknown[] = ['ERR_NETWORK', 'ETIMEDOUT', 'ECONNABORTED']
 
@@ -14,7 +18,10 @@ export function isUnreachable(error: unknown): boolean {
   if (status !== undefined) return GATEWAY_STATUSES.includes(status)
   return partsOf(error).some(
     (part) =>
-      isNetworkError(part) || part.name === 'TimeoutError' || NETWORK_CODES.includes(part.code),
+      isNetworkError(part) ||
+      TIMEOUT_NAMES.includes(part.name) ||
+      BROKEN_BODY.test(String(part.message)) ||
+      NETWORK_CODES.includes(part.code),
   )
 }
 

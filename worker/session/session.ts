@@ -199,6 +199,7 @@ export class Session implements Tab, Watched {
     }
     switch (command.type) {
       case 'resync':
+        if (command.wasUnreadable) this.hub.serializer.refuseSuspects()
         this.outlet.restartAfter(command.lastBatch)
         return this.#queries.forEach((query) => query.resync())
       case 'picks':
@@ -232,6 +233,9 @@ export class Session implements Tab, Watched {
         return answerQuestion(this, command)
       case 'unloading':
         return this.hub.keeper?.saveAtOnce()
+      case 'resend':
+      case 'skip':
+        return
       case 'bye':
         return this.close()
       default:

@@ -156,6 +156,9 @@ export class TabQuery implements SharedHolder, UpdateSource {
         footprints.record(this.entry, seq)
         this.#mirror.adopt(command.delta.version, data)
         this.entry.change(this.#session, action)
+        if (command.isDated && list === undefined) {
+          this.entry.history.replaced(Math.min(command.updatedAt, this.entry.host.clock.now()))
+        }
         // The fetch may be another tab's, and so may its cancellation.
         return this.entry.holds.size > 1 ? this.entry.keepThroughCancel() : undefined
       }
@@ -335,7 +338,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
   #write(command: Command<'write'>, seq: number): Stall | void {
     const { delta, updatedAt, isNoop, isEdit, isUpdater = false, sentAs } = command
     const { hub, queue, isClosed } = this.#session
-    if (sentAs && this.entry.history.hasApplied(...sentAs)) return
+    if (sentAs?.some((mark) => this.entry.history.hasApplied(...mark))) return
     if (!isClosed && !hub.turns.mayWrite(this.entry, queue)) return {}
     const read = this.#mirror.read(delta, this.entry.state.data)
     if (!read) {
@@ -347,6 +350,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     if (isNoop && isEdit) this.#session.footprints.resume(this.entry, true)
     if (isNoop) return
     this.#session.footprints.recordWrite(this.entry, seq)
+    for (const mark of sentAs ?? []) this.entry.history.mark(...mark)
     this.#mirror.adopt(delta.version, read.data)
     const { entry } = this
     const { before } = entry.edits?.get(this.#session.id)?.change ?? {}

@@ -151,6 +151,8 @@ const SHAPES: Record<Command['type'], Shape> = {
   question: { topic: isString },
   stop: { ref },
   unloading: {},
+  resend: {},
+  skip: {},
   bye: {},
   mutating: { isMutating: isBoolean },
   rejoin: { commands: listOf(isPlainObject) },

@@ -80,6 +80,10 @@ export class SharedRequests implements RequestsHandle, Lazy {
     return this.#whole.replica.greeting
   }
 
+  get own(): OwnHold {
+    return this.#own
+  }
+
   get isSharing(): boolean {
     return !this.#whole.replica.local
   }

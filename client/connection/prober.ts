@@ -1,0 +1,95 @@
+import type { CancelTimer, Clock } from '../../shared/clock.js'
+import { ConnectionFailure } from './handshake.js'
+
+const FIRST_DELAY_MS = 2000
+const LONGEST_DELAY_MS = 5 * 60_000
+/** However often the user comes back to the tab, a broken script is not fetched more often. */
+const NUDGE_GAP_MS = 1000
+/** How long whatever needs a worker waits for one that is slow. */
+const PATIENCE_MS = 30_000
+
+export interface ProbeOptions {
+  clock: Clock
+  /** Resolves if a worker answers. Whatever it has opened stays open until `signal` aborts. */
+  probe(signal: AbortSignal): Promise<unknown>
+  /** The fallbacks and failed probes in a row. It outlives the prober. */
+  record: { failures: number }
+  /** The worker has given no answer, and no sign of being broken. */
+  isSlow: boolean
+  onAnswer(): void
+}
+
+/** Looks for the worker after a fallback, with backoff, until one answers or `signal` aborts. */
+export class Prober {
+  readonly #options: ProbeOptions
+  readonly #signal: AbortSignal
+  #isProbing = false
+  #isPatient = false
+  #endedAt = -Infinity
+  #cancelTimer: CancelTimer | undefined
+  #cancelPatience: CancelTimer | undefined
+  #waiters: (() => void)[] = []
+
+  constructor(options: ProbeOptions, signal: AbortSignal) {
+    this.#options = options
+    this.#signal = signal
+    signal.addEventListener('abort', () => {
+      this.#cancelTimer?.()
+      this.#cancelPatience?.()
+    })
+    if (options.isSlow) this.nudge(true)
+    else this.#backOff()
+  }
+
+  /** Something has happened that may have brought the worker within reach. */
+  nudge(isUrgent = false): void {
+    const { clock, probe, onAnswer } = this.#options
+    if (this.#signal.aborted || this.#isProbing) return
+    this.#cancelTimer?.()
+    const gapMs = isUrgent ? 0 : this.#endedAt + NUDGE_GAP_MS - clock.elapsed()
+    if (gapMs > 0) return void (this.#cancelTimer = clock.after(gapMs, () => this.nudge(true)))
+    this.#isProbing = true
+    // A worker that has used up the patience once is not waited for again.
+    if (!this.#cancelPatience || !this.#options.isSlow) this.renewPatience()
+    const attempt = new AbortController()
+    this.#signal.addEventListener('abort', () => attempt.abort(), { signal: attempt.signal })
+    probe(attempt.signal).then(onAnswer, (failure: unknown) => {
+      attempt.abort()
+      this.#isProbing = false
+      this.#endedAt = clock.elapsed()
+      this.#options.isSlow = failure instanceof ConnectionFailure && failure.reason === 'timeout'
+      // The answer of a slow worker is caught only while a port is open.
+      if (this.#options.isSlow) return this.nudge(true)
+      this.#giveUp()
+      this.#backOff()
+    })
+  }
+
+  renewPatience(): void {
+    this.#isPatient = true
+    this.#cancelPatience?.()
+    this.#cancelPatience = this.#options.clock.after(PATIENCE_MS, () => {
+      // Workers and locks wait until a prerendered page is shown.
+      if ((globalThis.document as { prerendering?: boolean } | undefined)?.prerendering)
+        this.renewPatience()
+      else this.#giveUp()
+    })
+  }
+
+  /** Calls back once it is clear that no worker is about to answer. If one does, it never calls. */
+  whenHopeless(callback: () => void): void {
+    if (this.#isPatient) this.#waiters.push(callback)
+    else void Promise.resolve().then(callback)
+  }
+
+  #giveUp(): void {
+    this.#isPatient = false
+    for (const wake of this.#waiters.splice(0)) wake()
+  }
+
+  #backOff(): void {
+    const { clock, record } = this.#options
+    const delayMs = Math.min(FIRST_DELAY_MS * 2 ** record.failures++, LONGEST_DELAY_MS)
+    if (!this.#signal.aborted) this.#cancelTimer = clock.after(delayMs, () => this.nudge(true))
+  }
+}

@@ -1,0 +1,103 @@
+import type { MutationHandle, MutationHolder } from '../../shared/handles.js'
+import { isClosure, NO_POLICY, resolveSetting, type Attempt } from '../../shared/policy.js'
+import type { InThreadEngine } from '../link/in-thread.js'
+import type { Link, MutationRequest } from '../link/types.js'
+
+export interface MutationOwner {
+  readonly engine: InThreadEngine
+  /** The tab has no function for the attempt. */
+  awaitWorker(attempt: Attempt, request: MutationRequest): void
+  forget(mutation: MovableMutation): void
+}
+
+/** A mutation of a tab that has fallen back. Until its function is called, it can move to a worker. */
+export class MovableMutation implements MutationHandle {
+  hasRun = false
+  readonly request: MutationRequest
+  readonly #holder: MutationHolder
+  readonly #owner: MutationOwner
+  readonly #hasFunction: boolean
+  #handle: MutationHandle
+  #hasStarted = false
+  #hasSettled = false
+
+  constructor(request: MutationRequest, holder: MutationHolder, owner: MutationOwner) {
+    const { policy, storedAs } = request
+    const own = storedAs === undefined ? resolveSetting('run', policy, NO_POLICY) : undefined
+    const run = (attempt: Attempt): void => {
+      this.hasRun = own !== undefined
+      if (own) own(attempt)
+      else if (storedAs === undefined) owner.awaitWorker(attempt, request)
+      else holder.progressed({ type: 'pause' })
+    }
+    this.request = request
+    this.#holder = holder
+    this.#owner = owner
+    this.#hasFunction = own !== undefined
+    this.#handle = owner.engine.enqueue(
+      // A stored one is ordered by the outbox, and must not hold up the tab's own.
+      {
+        ...request,
+        scope: storedAs ? undefined : request.scope,
+        policy: { ...policy, specific: { ...policy.specific, run } },
+      },
+      {
+        progressed: (progress) => holder.progressed(progress),
+        settled: (outcome) => {
+          this.#hasSettled = true
+          holder.settled(outcome)
+        },
+      },
+    )
+  }
+
+  /** Whether the app counts on a worker to send or to store it. */
+  get needsWorker(): boolean {
+    const { policy, isDurable, storedAs } = this.request
+    const isOwed = !this.#hasFunction || (isDurable === true && !isClosure(policy))
+    return isOwed && !this.#hasSettled && storedAs === undefined
+  }
+
+  canStart(): boolean {
+    return this.#handle.canStart()
+  }
+
+  start(): void {
+    this.#hasStarted = true
+    this.#handle.start()
+  }
+
+  resume(): void {
+    this.#handle.resume()
+  }
+
+  stop(): void {
+    this.#hasSettled = true
+    this.#handle.stop()
+  }
+
+  leave(): void {
+    if (this.#handle.leave) this.#handle.leave()
+    else this.#handle.finish()
+  }
+
+  finish(): void {
+    this.#handle.finish()
+    if (this.#hasSettled || !this.#hasStarted) this.#owner.forget(this)
+  }
+
+  /** Stops it here, so that the end of an earlier one cannot start it. Returns how to move it. */
+  withdraw(): ((link: Link) => void) | undefined {
+    const { request } = this
+    const isOwnAffair = isClosure(request.policy) && request.scope === undefined
+    if (this.hasRun || this.#hasSettled || isOwnAffair) return undefined
+    this.#handle.stop()
+    this.#handle.finish()
+    return (link) => {
+      this.#handle = link.enqueue(request, this.#holder)
+      if (!this.#hasStarted) return
+      this.#holder.progressed({ type: this.#handle.canStart() ? 'continue' : 'pause' })
+      this.#handle.start()
+    }
+  }
+}
