@@ -36,8 +36,8 @@ export function outboxOf(runtime: Runtime): Outbox {
           if (own === round) isolate(() => listener(listing?.entries ?? []))
         } while (listing && own === round)
       }
-      const startOver = (): void => {
-        isolate(() => listener([]))
+      const startOver = (isRejoin?: boolean): void => {
+        if (!isRejoin) isolate(() => listener([]))
         void follow()
       }
       void follow()

@@ -498,7 +498,7 @@ export class QueryClient {
     if (isTabOnly(queryKey)) Object.assign(merged, { shared: false, persister: undefined })
     if (merged.persister) merged.networkMode ??= 'offlineFirst'
     if (merged.queryFn === skipToken) merged.enabled = false
-    if (this.#runtime.link) rememberLayers(merged, options, inherited)
+    if (this.#runtime.hasConnection) rememberLayers(merged, options, inherited)
     return merged as Whatever
   }
 
@@ -509,7 +509,7 @@ export class QueryClient {
     const byKey = options?.mutationKey && this.getMutationDefaults(options.mutationKey)
     const inherited = { ...this.#defaultOptions.mutations, ...byKey }
     const merged = { ...inherited, ...options, _defaulted: true }
-    if (this.#runtime.link) rememberLayers(merged, options ?? {}, inherited)
+    if (this.#runtime.hasConnection) rememberLayers(merged, options ?? {}, inherited)
     return merged as T
   }
 

@@ -43,7 +43,8 @@ export class Runtime implements Presence {
   readonly clearListeners = new ClearListeners()
   /** False if by default a query shares only its requests. */
   readonly sharesAll: boolean
-  readonly partitionListeners = new Set<() => void>()
+  /** Called when the client has a new link: to another partition, or back to the shared cache. */
+  readonly partitionListeners = new Set<(isRejoin?: boolean) => void>()
   readonly pendingMutations = new Set<PendingMutation>()
   /** The queries written since a mutation became pending, and what is to follow when none is. */
   readonly edits = new Map<object, (() => void) | undefined>()
@@ -234,7 +235,10 @@ export class Runtime implements Presence {
       this.#fallback = undefined
       const link = (this.#link = this.#open(old)!)
       old.close()
-      void Promise.resolve().then(() => this.#connectionChanged())
+      void Promise.resolve().then(() => {
+        this.#connectionChanged()
+        for (const listener of this.partitionListeners) listener(true)
+      })
       return link
     })
   }
@@ -249,7 +253,8 @@ export class Runtime implements Presence {
         isFocused: () => this.isFocused(),
         isOnline: () => this.isOnline(),
         isMutating: () => this.pendingMutations.size > 0,
-        enqueueHere: (request, holder) => this.enqueueHere(request, holder),
+        enqueueHere: (request, holder) =>
+          isCurrent() ? this.enqueueHere(request, holder) : this.engine.enqueue(request, holder),
         adoptEnv: (env) => void (isCurrent() && (this.env = env as Env)),
         holdHere: (key, state, holder) => this.engine.hold(key, state, holder),
         cleared: () => void (isCurrent() && this.#cleared()),

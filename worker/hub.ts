@@ -292,7 +292,7 @@ export class Hub implements SharedHost, Presence {
         entry.since = Infinity
         entry.isReplacedHere = false
         entry.fork = undefined
-        entry.history.adopt({ stamp: 0 })
+        entry.history.replaced(0)
       },
     )
   }

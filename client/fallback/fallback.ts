@@ -69,7 +69,7 @@ export class Fallback implements MutationOwner {
   }
 
   enqueue(request: MutationRequest, holder: MutationHolder): MutationHandle {
-    const mutation = new MovableMutation(request, holder, this)
+    const mutation = new MovableMutation({ epoch: this.#link.epoch, ...request }, holder, this)
     this.#mutations.add(mutation)
     return mutation
   }
@@ -110,9 +110,8 @@ export class Fallback implements MutationOwner {
   rejoin(openLink: () => Link, waitedMs = 0): void {
     if (this.#isOver) return
     if (this.#isBusy(waitedMs)) {
-      return void tabClock.after(IDLE_CHECK_MS, () =>
-        this.rejoin(openLink, waitedMs + IDLE_CHECK_MS),
-      )
+      const delayMs = Math.min(IDLE_CHECK_MS + waitedMs / 10, 1000)
+      return void tabClock.after(delayMs, () => this.rejoin(openLink, waitedMs + delayMs))
     }
     notifyManager.batch(() => {
       const hasFailed = (query: Query): boolean => this.#errors.has(query.state.error as object)
@@ -135,6 +134,7 @@ export class Fallback implements MutationOwner {
   }
 
   #isBusy(waitedMs: number): boolean {
+    if (this.#link.isOpen && this.#link.hasVolatileMutations) return true
     const isRunning = ({ hasRun, request }: MovableMutation): boolean =>
       hasRun && request.scope !== undefined
     if (waitedMs < MUTATION_PATIENCE_MS && [...this.#mutations].some(isRunning)) return true

@@ -23,6 +23,7 @@ export function moveQuery(query: Query, needsRefetch: boolean): () => void {
   for (const [id] of polls) old.poll(id, undefined)
 
   return () => {
+    if (binding.overlay) binding.overlay.wasCutOff = true
     binding.detach()
     binding.share()
     journals.delete(binding)

@@ -82,7 +82,7 @@ export class Ambient {
     const { commands } = this.#wire
     this.#lastEnvSeq = commands.send({ type: 'clear', id, time })
     this.#lastClear = covering({ id, time, earlier: [] }, this.#lastClear)
-    commands.epoch = id
+    commands.beginEpoch(id)
     this.#unsharedEnv = undefined
     this.#shared &&= {}
   }
@@ -116,9 +116,11 @@ export class Ambient {
     const { clear, concernsTab } = keepsake
     const last = this.#lastClear
     const isBehind = last && last.id !== this.#keepsake.clear?.id && !knowsClear(clear, last.id)
-    this.#keepsake = keepsake
+    // A worker that has the same clear only from the disk knows it by another id.
+    const isAlias = !concernsTab && last && last.time > this.#bornAt && !isBehind
+    this.#keepsake = isAlias ? { ...keepsake, clear: last } : keepsake
     // The tab's own command will wipe whatever this one has let through.
-    if (isBehind) return false
+    if (isBehind || isAlias) return false
     const isNews = concernsTab && commands.epoch !== undefined && clear?.id !== commands.epoch
     this.#lastClear = clear
     commands.epoch = clear?.id ?? ''

@@ -31,7 +31,7 @@ export class CommandStream {
   applied = 0
   /** The commands after this one have never left the tab. */
   posted = 0
-  /** The id of the last clear that the tab knows of. Absent until a worker has said. */
+  /** The id of the last clear that the tab has acted on. Absent until a worker has said. */
   epoch: string | undefined
   /** The last command that a worker with persistence stores, and when it was made. */
   lastChange = { seq: 0, at: 0 }
@@ -81,6 +81,12 @@ export class CommandStream {
   /** Puts a command that does nothing in the place of this one. */
   void(seq: number): void {
     this.#unacknowledged.set(seq, { type: 'skip', seq })
+  }
+
+  /** The commands so far are from before this clear. */
+  beginEpoch(id: string): void {
+    for (const command of this.#unacknowledged.values()) command.epoch ??= ''
+    this.epoch = id
   }
 
   suspend(): void {

@@ -54,6 +54,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   /** Why something was not stored or applied, until a flush has reported that. */
   #loss: unknown
   #awaitsSnapshot = false
+  #isClosing = false
 
   constructor(
     readonly tab: OwnTab,
@@ -79,6 +80,14 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
 
   get info(): ConnectionInfo {
     return this.line.info
+  }
+
+  get epoch(): string {
+    return this.commands.epoch ?? ''
+  }
+
+  get hasVolatileMutations(): boolean {
+    return [...this.#mutations.values()].some(({ isVolatile }) => isVolatile)
   }
 
   get lastMark(): [string, number] {
@@ -160,6 +169,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
 
   close(): void {
     this.isOpen = false
+    this.#isClosing = true
     this.#closeWhenDone()
   }
 
@@ -182,7 +192,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
 
   forget(mutation: RemoteMutation): void {
     this.#mutations.delete(mutation.ref)
-    if (!this.isOpen) this.#closeWhenDone()
+    if (this.#isClosing) this.#closeWhenDone()
   }
 
   connected(transport: Transport): void {
@@ -260,7 +270,8 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     // The first message and a sweep's answers are not numbered, and cannot be sent again.
     if (this.#lastBatch === 0 || this.#sweeps.isConsulted) return false
     this.commands.resend()
-    if (this.#awaitsSnapshot) this.resync()
+    // The message may have been the acknowledgement of a batch.
+    this.resync()
     return true
   }
 
@@ -274,6 +285,11 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   }
 
   gaveUp(): void {
+    // A link that was closing has no client left to wait for a worker.
+    for (const { isVolatile, seq } of this.#isClosing ? this.#mutations.values() : []) {
+      if (isVolatile)
+        this.doubt(seq, new Error('The client was closed before a worker had its mutation.'))
+    }
     this.isOpen = false
     this.commands.close()
     notifyManager.batch(() => {
@@ -383,6 +399,8 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
         return this.#sweeps.finish(event.seq, event.error)
       case 'answered':
         return this.#questions.settle(event.seq, decodeOutcome(this, event.outcome))
+      case 'doomed':
+        return this.doubt(event.seq, this.errors.decode(event.error))
       case 'uncaught':
         return this.#onUncaught(this.errors.decode(event.error))
       case 'invalidated':

@@ -81,7 +81,20 @@ export class RemoteMutation implements MutationHandle {
       mayHaveRun: request.storedAs !== undefined,
       outlivesClear: request.outlivesClear,
     } as const
-    this.#enqueue = { ...enqueue, seq: wire.commands.send(enqueue), epoch: wire.commands.epoch }
+    this.#enqueue = {
+      ...enqueue,
+      seq: wire.commands.send(enqueue),
+      epoch: request.epoch ?? wire.commands.epoch ?? '',
+    }
+  }
+
+  /** Whether the app counts on a worker for it, and none is known to have stored it. */
+  get isVolatile(): boolean {
+    return !this.#hasSettled && !this.isDurable && !isClosure(this.#request.policy)
+  }
+
+  get seq(): number {
+    return this.#enqueue.seq
   }
 
   get scope(): string | undefined {
@@ -185,11 +198,11 @@ export class RemoteMutation implements MutationHandle {
   }
 
   fallBack(): void {
-    const { id, mayHaveRun } = this.#enqueue
+    const { id, mayHaveRun, epoch } = this.#enqueue
     // One that is in the outbox waits there for the next worker.
     const storedAs = this.isDurable && !this.#hasSettled ? id : undefined
     const local = (this.#local = this.#wire.tab.enqueueHere(
-      { ...this.#request, storedAs },
+      { ...this.#request, storedAs, epoch },
       this.#holder,
     ))
     if (this.#isFinished) local.finish()

@@ -65,6 +65,8 @@ export class Replica implements SharedHandle, Lazy {
   #workersLost = 0
   #mayMerge: boolean | undefined
   #keepsUpdaters = false
+  /** Whether the present worker has said how the query stands. */
+  #hasUpdate = false
   /** The worker's last word on the layers, and the last view that it has sent. */
   #layers: { news: Update['layers']; view: unknown; isHeard?: boolean } | undefined
   readonly #passive: PassiveTerms | undefined
@@ -292,6 +294,7 @@ export class Replica implements SharedHandle, Lazy {
     try {
       this.copy.takeIn(update)
       const { layers: news } = update
+      this.#hasUpdate = true
       const { data } = this.#ledger.confirmed.state
       if (news || this.#layers)
         this.#layers = { news, view: nextView(this.#wire, this.#layers?.view, data, news?.view) }
@@ -356,7 +359,10 @@ export class Replica implements SharedHandle, Lazy {
       case 'run': {
         const { fetchMore, untilUnchanged } = event.fetchMeta ?? {}
         const { dataUpdateCount } = this.#ledger.head.state
-        this.#lease = { isPlain: !untilUnchanged, addsPageTo: fetchMore && dataUpdateCount }
+        this.#lease = {
+          isPlain: !untilUnchanged && !event.hasLayers,
+          addsPageTo: fetchMore && dataUpdateCount,
+        }
         return this.#lessee.handle(event)
       }
       case 'redo': {
@@ -376,8 +382,9 @@ export class Replica implements SharedHandle, Lazy {
 
   lost(): void {
     this.#workersLost++
-    if (this.#layers) this.#layers = { news: { isUnknown: true }, view: undefined }
-    if (this.#layers) this.#holder.onLayers?.(this.#layers.news)
+    this.#hasUpdate = false
+    if (this.#holder.overlay) this.#holder.overlay.wasCutOff = true
+    if (this.#layers) this.#holder.onLayers?.({ isUnknown: true })
     this.#lessee.abort()
   }
 
@@ -385,9 +392,13 @@ export class Replica implements SharedHandle, Lazy {
   recap(): QueryCommand[] {
     const { ref } = this
     const restore = this.copy.handOn()
+    const hasLayers = this.#layers !== undefined || this.#holder.overlay !== undefined
     if (!restore) return []
     return [
-      { ...this.#holdCommand(), restore: { ...restore, isOverruled: this.#view?.isOverruled } },
+      {
+        ...this.#holdCommand(),
+        restore: { ...restore, isOverruled: this.#view?.isOverruled, hasLayers },
+      },
       ...(this.#lastWatch ? [this.#lastWatch] : []),
       ...this.#demand.pollCommands(ref),
     ]
@@ -480,12 +491,15 @@ export class Replica implements SharedHandle, Lazy {
     const holder = this.#holder
     const layers = this.#layers
     const { confirmed, head } = this.#ledger
-    if (this.local || layers?.news?.isUnknown || !(layers ?? holder.overlay)) return
+    if (this.local || !this.#hasUpdate || layers?.news?.isUnknown || !(layers ?? holder.overlay))
+      return
     if (this.#passive) {
       if (layers && !layers.isHeard) holder.onLayers?.(layers.news, confirmed.state.data)
       if (layers) layers.isHeard = true
+    } else if (confirmed.state.data === undefined) {
+      return
     } else if (!this.#writer.isWriting) {
-      Overlay.of(holder).setView(layers?.view)
+      Overlay.of(holder).setView(layers?.view, head.state.data)
     } else if (layers?.view !== undefined && holder.overlay?.view === undefined) {
       // The view lacks this tab's last writes. One that is already on show has them.
       Overlay.of(holder).setView(merge(confirmed.state.data, layers.view, head.state.data))

@@ -78,6 +78,10 @@ export interface Link {
   readonly isOpen: boolean
   readonly ready: Promise<void>
   readonly line: Pick<Line, 'hasHung' | 'hasDisk' | 'nudge' | 'whenHopeless'>
+  /** The id of the last clear that the tab has acted on. */
+  readonly epoch: string
+  /** Whether a mutation that this link schedules would be lost with it. */
+  readonly hasVolatileMutations: boolean
   /** Names this link's last command, for a worker that may get its effect in another way too. */
   readonly lastMark: [tab: string, seq: number]
   /** The command may be neither stored nor applied, so the flush that covers it rejects. */
@@ -216,8 +220,6 @@ export interface Move {
 export interface ReplicaHolder extends QueryHolder, Overlaid {
   /** For a passive hold. `shared` is the confirmed data, and `'left'` the end of the hold. */
   onLayers?(news: Update['layers'] | 'left', shared?: unknown): void
-  /** Marks the query stale, and fetches it if it is observed. */
-  refetch?(): void
   /** Only for the inspector. */
   countObservers(): number
   readonly run: Runner
@@ -248,6 +250,8 @@ export interface MutationRequest {
   isDurable?: boolean
   /** The idempotency key of a durable one that an earlier link's worker has stored. */
   storedAs?: string
+  /** The link's `epoch` when it was called, if that was on an earlier link. */
+  epoch?: string
 }
 
 /** A query in the shared cache that this tab's own search did not find. */

@@ -29,7 +29,9 @@ export class ObserverTimers {
     const isEnabled = enabled !== false
     const staleTime = isStale || !isEnabled ? undefined : query.binding.staleTimeOf(options)
     // A millisecond late, since a timer can fire a little before the clock says so.
-    this.#setStaleAt(isDelay(staleTime) ? query.state.dataUpdatedAt + staleTime + 1 : undefined)
+    this.#setStaleAt(
+      isDelay(staleTime) ? query.state.dataUpdatedAt + staleTime + 1 - query.setBackMs : undefined,
+    )
 
     const intervalMs = evaluate(options.refetchInterval, query)
     const polls = isDelay(intervalMs) && intervalMs > 0 && isEnabled

@@ -1,6 +1,12 @@
-import { merge } from '../../shared/patch/merge.js'
+import type { CancelTimer } from '../../shared/clock.js'
 import type { Write } from '../../shared/handles.js'
+import { isObject } from '../../shared/objects.js'
+import { isEqual } from '../../shared/patch/equal.js'
+import { merge, unmerge } from '../../shared/patch/merge.js'
 import type { Action, State } from '../../shared/state.js'
+import { tabClock } from '../managers/timeout.js'
+
+const LONGEST_RECHECK_MS = 10_000
 
 /** The query that an overlay is on. */
 export interface Overlaid {
@@ -9,6 +15,8 @@ export interface Overlaid {
   /** Whether a worker can put layers on it. */
   readonly isLinked?: boolean
   changed(state: State, action: Action): void
+  /** Marks the query stale, and fetches it if it is observed. Returns whether it does. */
+  refetch?(): boolean
 }
 
 /** A layer whose function this tab has. */
@@ -31,7 +39,11 @@ export class Overlay {
   frozen: unknown
   /** While set, the overlay stays, and tells of each change to `base`. */
   onChange: (() => void) | undefined
+  /** The tab has been without its worker, and may have missed a mutation's success. */
+  wasCutOff = false
   readonly #query: Overlaid
+  /** Set while the last view stays until a refetch has ended. It has the one that is to follow. */
+  #recheck: { view: unknown; cancel: CancelTimer; hasBegun?: boolean } | undefined
   readonly #layers = new Set<TabLayer>()
   #cache: { under: unknown; data: unknown } | undefined
   #shown: unknown
@@ -71,9 +83,13 @@ export class Overlay {
     if (this.#layers.delete(layer)) this.#cache = undefined
   }
 
-  setView(view: unknown): void {
-    this.view = view
-    for (const layer of this.#layers) if (layer.isInWorker) this.delete(layer)
+  /** `data` is what the view is of. */
+  setView(view: unknown, data: unknown = this.base.data): void {
+    const isSuspect = this.wasCutOff && this.view !== undefined && !isEqual(view ?? data, this.view)
+    this.wasCutOff = false
+    if (this.#recheck) this.#recheck.view = view
+    else if (isSuspect) this.#startRecheck(view)
+    else this.#adopt(view)
   }
 
   /** Takes the engine's state, and gives the query's. */
@@ -81,33 +97,61 @@ export class Overlay {
     const isFetched = action.type === 'success' && !action.manual
     // With no worker to make a new one, the last view lasts as long as the data under it.
     if (state.data === undefined || (isFetched && !this.#query.isLinked)) this.view = undefined
+    const isRechecked =
+      state.fetchStatus === 'paused' ||
+      (state.fetchStatus === 'idle' && (!state.isInvalidated || state.status === 'error'))
+    if (this.#recheck?.hasBegun && isRechecked) this.#adopt(this.#recheck.view)
     this.base = state
-    const data = (this.#shown = this.data)
+    // The data that ends a layer equals the view as a rule, and must not cause a render.
+    if (!isEqual(this.data, this.#shown)) this.#shown = this.data
+    const data = this.#shown
     this.onChange?.()
-    if (this.view === undefined && this.#layers.size === 0 && !this.onChange)
-      this.#query.overlay = undefined
+    const isIdle = this.view === undefined && this.#layers.size === 0 && !this.onChange
+    if (isIdle && data === state.data) this.#query.overlay = undefined
     return data === state.data ? state : { ...state, data }
   }
 
   /** Call it after changing the view or the layers. */
   refresh(): void {
-    if (this.#query.overlay !== this || Object.is(this.data, this.#shown)) return
+    if (this.#query.overlay !== this || isEqual(this.data, this.#shown)) return
     this.#query.changed(this.base, { type: 'setState', state: {} })
   }
 
-  /** Gives the write that goes under the layers, and shows its expected effect on top of them. */
+  /** Gives the write that goes under the layers, and shows its expected effect with them on top. */
   write(write: Write): Write {
-    const [shown, base] = [this.data, this.base.data]
+    const base = this.base.data
     if (base === undefined) return write
+    const { compute, isUpdater } = write
     // A value may have been made from what is shown, and must not take the layers with it.
-    const value = write.isUpdater ? undefined : merge(shown, write.compute(shown), base)
-    const over = (data: unknown): unknown => {
-      const after = write.isUpdater ? write.compute(data) : merge(base, data, value)
-      return after === undefined ? data : after
+    const value = isUpdater ? compute(base) : unmerge(base, this.data, compute(base))
+    const follow = (data: unknown): unknown =>
+      isUpdater && !isObject(data) ? compute(data) : merge(base, data, value)
+    if (value !== undefined && this.view !== undefined) this.view = follow(this.view)
+    if (value !== undefined && this.frozen !== undefined)
+      this.frozen = isUpdater ? follow(this.frozen) : value
+    return { ...write, compute: (data) => (isUpdater && data !== base ? compute(data) : value) }
+  }
+
+  #startRecheck(view: unknown): void {
+    const end = (): void => {
+      if (this.#recheck === recheck) this.#adopt(recheck.view)
+      this.refresh()
     }
-    if (!write.isUpdater && value === undefined) return write
-    if (this.view !== undefined) this.view = over(this.view)
-    if (this.frozen !== undefined) this.frozen = write.isUpdater ? over(this.frozen) : value
-    return write.isUpdater ? write : { ...write, compute: () => value }
+    const recheck = (this.#recheck = {
+      view,
+      cancel: tabClock.after(LONGEST_RECHECK_MS, end),
+      hasBegun: false as boolean,
+    })
+    void Promise.resolve().then(() => {
+      recheck.hasBegun = this.#query.refetch?.() === true && this.base.fetchStatus === 'fetching'
+      if (!recheck.hasBegun) end()
+    })
+  }
+
+  #adopt(view: unknown): void {
+    this.view = view
+    this.#recheck?.cancel()
+    this.#recheck = undefined
+    for (const layer of this.#layers) if (layer.isInWorker) this.delete(layer)
   }
 }

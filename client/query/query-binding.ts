@@ -194,10 +194,12 @@ export class QueryBinding implements ReplicaHolder {
     return this.shared !== undefined || this.requests?.isSharing === true
   }
 
-  refetch(): void {
+  refetch(): boolean {
     const query = this.#query
-    this.requests?.markStale()
+    if (this.requests) this.requests.markStale()
+    else query.invalidate()
     if (query.isActive()) query.fetch(undefined, { cancelRefetch: false }).catch(noop)
+    return query.isActive()
   }
 
   initialSeed(): Seed | undefined {

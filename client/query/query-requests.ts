@@ -19,7 +19,11 @@ export class QueryRequests {
 
   /** Whether, as far as this tab knows, the engine will act on `intent`. */
   expectsFetch(intent: Intent, options: Options): boolean {
-    return intendsFetch(intent, this.#query.state, this.#staleTimeFor(intent, options))
+    return intendsFetch(
+      this.#allowingForClock(intent),
+      this.#query.state,
+      this.#staleTimeFor(intent, options),
+    )
   }
 
   /** Asks for a fetch under the conditions of `intent`, and gives the data either way. */
@@ -49,18 +53,22 @@ export class QueryRequests {
     const promise = new Promise((...settlers) => ([resolve, reject] = settlers))
     const { nextResult } = runner
     if (isExpected) this.promise = promise
-    binding.handle.fetch(intent, policy, (answer) => {
-      // A request that needed no fetch says nothing of the one under way.
-      const isBystander = fetchStatus !== 'idle' && answer.ok && answer.skipped
-      if (runner.nextResult === nextResult && !isBystander) runner.nextResult = undefined
-      if (this.promise === promise) {
-        this.promise = runner.nextSource = undefined
-        void Promise.resolve().then(this.#onAnswered)
-      }
-      const outcome = runner.asReturned(answer)
-      if (outcome.ok) resolve(binding.overlay?.data ?? outcome.data)
-      else reject(outcome.error)
-    })
+    binding.handle.fetch(
+      binding.shared ? intent : this.#allowingForClock(intent),
+      policy,
+      (answer) => {
+        // A request that needed no fetch says nothing of the one under way.
+        const isBystander = fetchStatus !== 'idle' && answer.ok && answer.skipped
+        if (runner.nextResult === nextResult && !isBystander) runner.nextResult = undefined
+        if (this.promise === promise) {
+          this.promise = runner.nextSource = undefined
+          void Promise.resolve().then(this.#onAnswered)
+        }
+        const outcome = runner.asReturned(answer)
+        if (outcome.ok) resolve(binding.overlay ? (query.state.data ?? outcome.data) : outcome.data)
+        else reject(outcome.error)
+      },
+    )
     if (source && query.state.fetchStatus === 'fetching') runner.nextSource = source
     return promise
   }
@@ -73,6 +81,11 @@ export class QueryRequests {
     // This starts nothing anew. It gives back the retries that the last observer's leaving took.
     binding.shared.fetch({ ifEmpty, unlessFailed: true }, binding.policyFor(options))
     return this.promise
+  }
+
+  #allowingForClock(intent: Intent): Intent {
+    const setBackMs = intent.ifStaleAt && this.#query.setBackMs
+    return setBackMs ? { ...intent, ifStaleAt: intent.ifStaleAt! + setBackMs } : intent
   }
 
   #staleTimeFor(intent: Intent, options: Options): StaleTime | undefined {

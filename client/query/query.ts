@@ -6,6 +6,7 @@ import type { DefaultError, QueryKey, QueryMeta } from '../../shared/register.js
 import { EMPTY_STATE, hasBeenFetched, isStaleAt } from '../../shared/state.js'
 import type { Action, QueryState, Seed, StaleTime, State } from '../../shared/state.js'
 import { notifyManager } from '../managers/notify.js'
+import { tabClock } from '../managers/timeout.js'
 import type { AnyQueryObserver } from '../observers/query-observer.js'
 import type { QueryClient } from '../query-client.js'
 import { Removable } from '../removable.js'
@@ -32,6 +33,13 @@ interface QueryConfig<TQueryFnData, TError, TData, TQueryKey extends QueryKey> {
   state?: QueryState<TData, TError>
 }
 
+/** Less is left alone: an app's test that freezes the date must not see its data go stale. */
+const MIN_SET_BACK_MS = 10_000
+
+function leadMs(): number {
+  return tabClock.steady() - Date.now()
+}
+
 /** Tools write to a query's state in place. */
 function ownCopy(state: State): State {
   return state === EMPTY_STATE ? { ...state } : state
@@ -55,6 +63,8 @@ export class Query<
   readonly #requests = new QueryRequests(this as AnyQuery, () => this.#collectIfUnused())
   #initial: InitialState
   #queryType: 'infinite' | undefined
+  /** How far the steady clock was ahead of the date when the data got its date. */
+  #leadMs = leadMs()
 
   constructor(config: QueryConfig<TQueryFnData, TError, TData, TQueryKey>) {
     super()
@@ -98,6 +108,12 @@ export class Query<
   /** @internal */
   get requests(): QueryRequests {
     return this.#requests
+  }
+
+  /** @internal How far the date has been set back since the data got its own. */
+  get setBackMs(): number {
+    const setBackMs = this.state.data === undefined ? 0 : leadMs() - this.#leadMs
+    return setBackMs > MIN_SET_BACK_MS ? setBackMs : 0
   }
 
   setOptions(options?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>): void {
@@ -173,7 +189,7 @@ export class Query<
   }
 
   isStaleByTime(staleTime: StaleTime = 0): boolean {
-    return isStaleAt(this.state, staleTime, Date.now())
+    return isStaleAt(this.state, staleTime, Date.now() + this.setBackMs)
   }
 
   onFocus(): void {
@@ -253,6 +269,7 @@ export class Query<
     const { runner, shared } = this.#binding
     // The worker is told whether the query is static, which it is only with data.
     if ((this.state.data === undefined) !== (state.data === undefined)) shared?.touch()
+    if (state.dataUpdatedAt !== this.state.dataUpdatedAt) this.#leadMs = leadMs()
     this.state = ownCopy(state) as QueryState<TData, TError>
     if (state.fetchStatus !== 'idle') {
       runner.isInvolved ||= this.#observers.size > 0

@@ -32,6 +32,29 @@ export function merge(base: unknown, ours: unknown, theirs: unknown, depth = 0):
   return merged
 }
 
+/**
+ * Takes out of `value` the changes that lead from `base` to `edited`, as far as it has them. A value
+ * that has nothing of them is left as it is.
+ */
+export function unmerge(base: unknown, edited: unknown, value: unknown, depth = 0): unknown {
+  if (isEqual(base, edited) || depth > MAX_DEPTH) return value
+  if (isEqual(edited, value)) return base
+  if (isList(base) && isList(edited) && isList(value)) {
+    const [before, after] = [byName(base), byName(edited)]
+    return [...byName(value)].flatMap(([name, item]) => {
+      if (!after.has(name)) return [item]
+      return before.has(name) ? [unmerge(before.get(name), after.get(name), item, depth + 1)] : []
+    })
+  }
+  if (!isPlainObject(base) || !isPlainObject(edited) || !isPlainObject(value)) return value
+  const rest: PlainObject = {}
+  for (const [name, part] of Object.entries(value)) {
+    const kept = unmerge(base[name], edited[name], part, depth + 1)
+    if (kept !== undefined || part === undefined) setOwn(rest, name, kept)
+  }
+  return rest
+}
+
 function byName(list: unknown[]): Map<string, unknown> {
   const named = new Map<string, unknown>()
   const counts = new Map<string, number>()

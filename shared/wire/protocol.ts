@@ -96,6 +96,8 @@ export interface Replicated {
   provenance: Provenance
   /** The tab shows a pending edit that this copy lacks. */
   isOverruled?: boolean
+  /** The tab is showing layers on it. */
+  hasLayers?: boolean
 }
 
 /** The tab's own number for a query that it holds, or for a mutation. Never reused. */
@@ -214,6 +216,8 @@ export interface OwnData {
 export interface OwnLayersNews {
   /** With a new one, the tab sends its data again. */
   round: number
+  /** The tab's first load may or may not include a mutation, and is to be made again. */
+  retries?: boolean
   answer?: {
     version: number
     /** From that version to what the tab's data is to be. */
@@ -416,7 +420,14 @@ export type WireProgress =
   | { type: 'pause' | 'continue'; offlineAt?: number; isDurable?: boolean }
 
 export type LeaseEvent = { ref: Ref } & (
-  | { type: 'run'; lease: number; failureCount: number; fetchMeta?: FetchMeta; callsWorker?: true }
+  | {
+      type: 'run'
+      lease: number
+      failureCount: number
+      fetchMeta?: FetchMeta
+      callsWorker?: true
+      /** The result is not to be shown before the worker has put them on. */ hasLayers?: boolean
+    }
   | { type: 'abort'; lease: number }
   | { type: 'called'; lease: number; outcome: WireOutcome }
   | {
@@ -445,6 +456,8 @@ export type Event =
   | { type: 'consult'; sweep: number; candidates: Candidate[] }
   | { type: 'swept'; seq: number; error?: WireError }
   | { type: 'refused'; seq: number; ref?: Ref; reason: string }
+  /** The mutation is going to fail, since nobody has its function. */
+  | { type: 'doomed'; seq: number; error: WireError }
   | { type: 'answered'; seq: number; outcome: WireOutcome }
   | { type: 'uncaught'; error: WireError }
   | { type: 'invalidated'; invalidations: Invalidation[] }

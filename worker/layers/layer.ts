@@ -16,6 +16,6 @@ export interface Layer {
   isInDoubt: boolean
   /** When it succeeded, as a stamp and by the steady clock. */
   confirmed?: { stamp: number; time: number }
-  /** The queries on which its `update` has thrown. */
-  failedOn?: Set<string>
+  /** The queries on which its `update` has been reported to throw. */
+  reportedOn?: Set<string>
 }

@@ -14,13 +14,16 @@ const MAX_PAST = 1000
 export class Layers {
   /** False until the outbox, from which layers are derived, has been read. */
   isReady: boolean
+  /** Whether any mutation is defined with layers. */
+  readonly isInUse: boolean
   readonly #hub: Hub
   readonly #layers = new Map<string, Layer>()
   #past: Layer[] = []
 
   constructor(hub: Hub) {
     this.#hub = hub
-    this.isReady = !hub.definitions.hasLayers || !hub.partitions.options.persist
+    this.isInUse = hub.definitions.hasLayers
+    this.isReady = !this.isInUse || !hub.partitions.options.persist
   }
 
   ready(): void {
@@ -38,7 +41,7 @@ export class Layers {
   /** Returns whether this has added one. */
   add(id: string, mutationKey: Key, variables: () => unknown, rank: number): boolean {
     const hub = this.#hub
-    const { optimistic } = hub.definitions.hasLayers ? hub.definitions.mutation(mutationKey) : {}
+    const { optimistic } = this.isInUse ? hub.definitions.mutation(mutationKey) : {}
     if (!optimistic || this.#layers.has(id)) return false
     const report = (error: Error): void => hub.report(error)
     const updates = updatesOf(() => optimistic(variables()), mutationKey, undefined, report)

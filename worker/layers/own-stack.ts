@@ -23,6 +23,8 @@ export class OwnStack extends Stack {
   #received: unknown
   readonly #mirror = new ViewMirror()
   #tellsToRefetch = false
+  /** Set while the tab's first load is not taken. */
+  #verdict: 'wait' | 'retry' | undefined
 
   constructor(session: Session, entry: SharedEntry, onChange: () => void) {
     super(session.hub, entry.queryKey, entry.queryHash)
@@ -61,6 +63,7 @@ export class OwnStack extends Stack {
     const before = this.data
     this.#received = data
     this.#version = version
+    this.#verdict = undefined
     // The tab skips the answers to earlier versions.
     this.#mirror.forget()
     this.changed()
@@ -71,7 +74,19 @@ export class OwnStack extends Stack {
     } else if (fetchedAt !== undefined) {
       const time = this.#session.time.fromTab(fetchedAt)
       const earlier = this.missed.filter(({ confirmed }) => confirmed!.time <= time)
-      this.data = this.judge(data, earlier.at(-1)?.confirmed!.stamp ?? 0) ?? before
+      const begunAt = earlier.at(-1)?.confirmed!.stamp ?? 0
+      const ifCurrent = (act: () => void) => () =>
+        void (this.#version === version && this.#round === round && act())
+      const take = (): void => {
+        this.#verdict = undefined
+        this.amend(this.judge(data, begunAt) ?? before)
+      }
+      const retry = (): void => {
+        this.#verdict = 'retry'
+        this.changed()
+      }
+      this.#verdict = 'wait'
+      this.whenClear(data, begunAt, ifCurrent(take), ifCurrent(retry))
     } else {
       this.data = data
       this.includes = new Set(includes)
@@ -90,7 +105,9 @@ export class OwnStack extends Stack {
       this.#mirror.forget()
     }
     const round = this.#round
-    if (this.#version === 0) return { round }
+    const retries = this.#verdict === 'retry'
+    if (retries) this.#verdict = 'wait'
+    if (this.#version === 0 || this.#verdict) return { round, retries }
     const { data, view } = this
     const answer = {
       version: this.#version,

@@ -34,11 +34,14 @@ export abstract class Stack {
   readonly #key: Key
   readonly #hash: string
   #layers = new Set<Layer>()
+  #failed: WeakSet<Layer> | undefined
   #highestRank = -Infinity
   #isSorted = true
   #cache: { data: unknown; view: unknown; unapplied: Layer[] } | undefined
   #withheld: Withheld | undefined
   #cancelPatience: CancelTimer | undefined
+  /** Set once a first load has had to wait. */
+  #firstLoad: { lookAgain?: () => void; isOverdue?: boolean; cancelTimer: CancelTimer } | undefined
   /** In a microtask, by when an invalidation may have started the refetch. */
   readonly review = coalesce(() => this.#review(false))
 
@@ -133,16 +136,38 @@ export abstract class Stack {
     this.owesRefetch = true
   }
 
-  /** Call it after a write by hand, which may bring a server's news of a mutation in doubt. */
-  written(before: unknown): void {
-    if (this.data === undefined) return
+  /** Call it for a write by hand or an added page, which may bring a server's news of a mutation in doubt. */
+  written(before: unknown, after = this.data): void {
+    if (after === undefined) return
     if (before === undefined) this.includes = undefined
     for (const layer of this.#layers) {
       const isNews = layer.confirmed
         ? before === undefined
-        : layer.isInDoubt && this.#weigh(layer, before, this.data) === 'present'
+        : layer.isInDoubt && this.#weigh(layer, before, after) === 'present'
       if (isNews) this.#include(layer)
     }
+  }
+
+  /**
+   * A first load has no older data to show. So while nothing tells whether its result includes a
+   * mutation, `take` waits, for a bounded time. If that succeeds meanwhile, `retry` is called instead.
+   */
+  whenClear(result: unknown, begunAt: number, take: () => void, retry: () => void): void {
+    const isUnclear = (layer: Layer): boolean => this.#weigh(layer, undefined, result) === 'unknown'
+    if (this.data !== undefined || this.#firstLoad?.isOverdue) return take()
+    const isInDoubt = [...this.#layers].some(
+      (one) => one.isInDoubt && !one.confirmed && isUnclear(one),
+    )
+    const isRaced = this.missed.some((one) => one.confirmed!.stamp > begunAt && isUnclear(one))
+    if (!isInDoubt && !isRaced) return take()
+    const firstLoad = (this.#firstLoad ??= {
+      cancelTimer: this.hub.clock.after(PATIENCE_MS, () => {
+        firstLoad.isOverdue = true
+        this.review()
+      }),
+    })
+    if (isInDoubt) firstLoad.lookAgain = () => this.whenClear(result, begunAt, take, retry)
+    else retry()
   }
 
   /** Gives what the caller must make the data, or nothing if the result is withheld. */
@@ -179,7 +204,8 @@ export abstract class Stack {
   /** New data is taking the place of the old. */
   protected accepted(includes: Set<string>): void {
     this.#cancelPatience?.()
-    this.#withheld = this.#cancelPatience = undefined
+    this.#firstLoad?.cancelTimer()
+    this.#withheld = this.#cancelPatience = this.#firstLoad = undefined
     this.owesRefetch = false
     this.includes = includes
     this.#cache = undefined
@@ -191,12 +217,13 @@ export abstract class Stack {
 
   /** An `update` that throws is reported once, and left out from then on. */
   protected apply(layer: Layer, data: unknown): unknown {
-    if (layer.failedOn?.has(this.#hash)) return data
+    if (this.#failed?.has(layer)) return data
     try {
       return applyUpdates(matching(layer.updates, this.#key), data, this.#key, layer.mutationKey)
     } catch (error) {
-      ;(layer.failedOn ??= new Set()).add(this.#hash)
-      this.hub.report(error)
+      ;(this.#failed ??= new WeakSet()).add(layer)
+      if (!layer.reportedOn?.has(this.#hash)) this.hub.report(error)
+      ;(layer.reportedOn ??= new Set()).add(this.#hash)
       return data
     }
   }
@@ -230,6 +257,9 @@ export abstract class Stack {
   }
 
   #review(isPatient: boolean): void {
+    const { lookAgain } = this.#firstLoad ?? {}
+    if (lookAgain) this.#firstLoad!.lookAgain = undefined
+    lookAgain?.()
     const withheld = this.#withheld
     if (withheld && (withheld.before !== this.data || withheld.begunAt < this.confirmedAt)) {
       this.#withheld = undefined

@@ -1,4 +1,4 @@
-import type { LayersCommand, Update } from '../../shared/wire/protocol.js'
+import type { LayersCommand, Replicated, Update } from '../../shared/wire/protocol.js'
 import type { Session } from '../session/session.js'
 import { cannotLeaveWorker } from '../session/unshareable.js'
 import type { SharedHold } from '../sharing/shared-hold.js'
@@ -9,18 +9,22 @@ import { ViewMirror } from './view-mirror.js'
 export class TabLayers {
   /** For a passive hold, while there are layers. */
   own: OwnStack | undefined
+  readonly isRestored: boolean
+  readonly #showsOldView: boolean
   readonly #session: Session
   readonly #hold: SharedHold
   readonly #onChange: () => void
   readonly #mirror = new ViewMirror()
 
-  /** `isRestored`: the tab has come from an earlier worker, and may be showing its view. */
+  /** `copy` is given if the tab has come from an earlier worker or session. */
   constructor(
     session: Session,
     hold: SharedHold,
-    readonly isRestored: boolean,
+    copy: Replicated | undefined,
     onChange: () => void,
   ) {
+    this.isRestored = copy !== undefined
+    this.#showsOldView = copy?.hasLayers === true
     this.#session = session
     this.#hold = hold
     this.#onChange = onChange
@@ -48,7 +52,8 @@ export class TabLayers {
   describe(data: unknown): Update['layers'] {
     const { hub } = this.#session
     const { entry, isPassive } = this.#hold
-    if (this.isRestored && !hub.layers.isReady) return { isUnknown: true }
+    if (this.#showsOldView && entry.loading) entry.loading.add({ drain: this.#onChange })
+    if (this.#showsOldView && (!hub.layers.isReady || entry.loading)) return { isUnknown: true }
     try {
       if (isPassive) return this.own && { own: this.own.takeNews(data) }
       const view = this.#mirror.catchUp(hub.courier, data, entry.layers?.view)

@@ -43,6 +43,8 @@ export interface MutationValue {
   misses?: number
   /** The backoff: its end as a date, its length, and the part of that which the server asked for. */
   wait?: { until: number; ms: number; askedMs: number }
+  /** It has failed, and the app has had it sent again. */
+  wasRetried?: boolean
   /** A later mutation of its scope has succeeded. */
   isOvertaken?: boolean
   /** For one with layers: an attempt is under way, or has ended with no clear answer. */

@@ -108,6 +108,11 @@ export class OutboxStore {
     return this.#commits.settled()
   }
 
+  /** Whether this worker has added it. */
+  isOwn(id: string): boolean {
+    return this.#since.get(id)?.isOwn === true
+  }
+
   /** Whether this worker has, or is storing, a record that the last clear has spared. */
   isLive(id: string): boolean {
     return this.#since.has(id)

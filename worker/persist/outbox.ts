@@ -51,7 +51,7 @@ export class Outbox implements JobOwner {
       this.#recordChanged(id, before),
     )
     this.#reservations = new Reservations(hub.clock, (lane) => this.#drainer.wake([lane]))
-    this.#ranks = new Ranks(hub.clock, this.records.records)
+    this.#ranks = new Ranks(this.records.records)
     this.#drainer = new Drainer(hub, this.records, {
       ...around,
       lockPrefix: `${name}:outbox:`,
@@ -145,7 +145,9 @@ export class Outbox implements JobOwner {
     // What the entry waits for may be the backoff of one before it.
     const first = record.status === 'failed' ? record : this.records.lanes.first(lane)!
     if (first.status === 'pending' && (!first.wait || this.#drainer.isSending(first))) return
-    const fresh = first.status === 'failed' && ({ status: 'pending', failureCount: 0 } as const)
+    const fresh =
+      first.status === 'failed' &&
+      ({ status: 'pending', failureCount: 0, wasRetried: true } as const)
     await this.records.update(first.id, { ...first, ...fresh, wait: undefined, misses: undefined })
   }
 
@@ -215,7 +217,7 @@ export class Outbox implements JobOwner {
     const hasVanished = !record && known.status === 'pending' && !isCleared
     this.#unpublished.add(id)
     this.#drainer.wake([laneOf(known)])
-    this.#ranks.witness(known.queuedAt)
+    if (!before && !this.records.isOwn(id)) this.#ranks.witness(known.queuedAt)
     if (!record || record.endedAt !== undefined)
       this.#drainer.forget(known, record?.status !== 'sent')
     this.#updateLayer(known, record, before)
@@ -244,7 +246,7 @@ export class Outbox implements JobOwner {
 
     for (const earlier of [...this.records.lanes.recordsOf(laneOf(receipt))]) {
       if (byOrder(earlier, receipt) >= 0) break
-      if (earlier.isOvertaken || (earlier.status === 'pending' && !earlier.error)) continue
+      if (earlier.isOvertaken || (earlier.status === 'pending' && !earlier.wasRetried)) continue
       // One that was retried while this was on its way goes back for the app to decide.
       this.records
         .update(earlier.id, { ...earlier, status: 'failed', isOvertaken: true })
@@ -259,8 +261,8 @@ export class Outbox implements JobOwner {
   }
 
   #updateLayer(known: MutationValue, record?: MutationValue, before?: MutationValue): void {
-    const { layers, serializer, definitions } = this.#hub
-    if (!definitions.hasLayers) return
+    const { layers, serializer } = this.#hub
+    if (!layers.isInUse) return
     const { id, queuedAt } = known
     const { variables, status } = record ?? {}
     const wasInDoubt = before?.status === 'pending' && before.isInDoubt

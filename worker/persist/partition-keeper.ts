@@ -37,7 +37,7 @@ export class PartitionKeeper implements Keeper {
     this.#loader = new QueryLoader(hub, this.#storage, this.#saver, {
       ...limits,
       // The layers have to be there before the data that they go on.
-      whenReady: () => (hub.definitions.hasLayers ? this.#open() : this.#wiper.sync()),
+      whenReady: () => (hub.layers.isInUse ? this.#open() : this.#wiper.sync()),
       isWiped: () => this.#wiper.isWiped,
     })
     this.#outbox = new Outbox(hub, this.#storage, name, around, {
@@ -121,19 +121,18 @@ export class PartitionKeeper implements Keeper {
       this.reconsider()
     }
     this.#open().catch(() => this.#hub.clock.after(REOPEN_MS, reopen))
+    // By then the outbox has been read, or the tabs should stop waiting for its layers.
+    this.#hub.clock.after(2 * REOPEN_MS, () => this.#hub.layers.ready())
     this.#hub.clock.after(FIRST_TIDY_MS, () => this.#saver.tidy())
   }
 
   /** Sees to the last clear, and then reads the outbox. After a failure it can be tried again. */
   async #open(): Promise<void> {
-    try {
-      await this.#wiper.sync()
-      await (this.#loaded ??= this.#outbox.load().catch((error: unknown) => {
-        this.#loaded = undefined
-        throw error
-      }))
-    } finally {
-      this.#hub.layers.ready()
-    }
+    await this.#wiper.sync()
+    await (this.#loaded ??= this.#outbox.load().catch((error: unknown) => {
+      this.#loaded = undefined
+      throw error
+    }))
+    this.#hub.layers.ready()
   }
 }

@@ -14,6 +14,7 @@ import type { Outlet } from './outlet.js'
  * stand-in leases an attempt to the tab, or asks it a question.
  */
 export class Delegate {
+  hasLayers: (() => boolean) | undefined
   readonly #ref: Ref
   readonly #key: Key | undefined
   readonly #outlet: Outlet
@@ -109,7 +110,15 @@ export class Delegate {
     const callsWorker = call && true
     this.#outlet.emit(() =>
       attempt.isLive()
-        ? { type: 'run', ref: this.#ref, lease, failureCount, fetchMeta, callsWorker }
+        ? {
+            type: 'run',
+            ref: this.#ref,
+            lease,
+            failureCount,
+            fetchMeta,
+            callsWorker,
+            hasLayers: this.hasLayers?.(),
+          }
         : undefined,
     )
   }

@@ -1,4 +1,4 @@
-import { CancelledError, OutcomeUnknownError } from '../../shared/errors.js'
+import { CancelledError, missingFunction, OutcomeUnknownError } from '../../shared/errors.js'
 import type { MutationHolder, Outcome, Progress } from '../../shared/handles.js'
 import { assertArrayKey, describeKey, type Key } from '../../shared/keys.js'
 import { mayStart, resolveSetting, workerRunner, type NetworkMode } from '../../shared/policy.js'
@@ -59,11 +59,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
     const { id, scope, mayHaveRun = false } = command
     const queuedAt = command.queuedAt && session.time.calledAt(command.queuedAt)
     const { since } = session
-    // A tab that has yet to hear from a worker names no epoch.
-    const isVoid = (this.#isVoid = () =>
-      command.epoch === undefined
-        ? since < (hub.keepsake.clear?.time ?? 0)
-        : session.time.predates(command.epoch))
+    const isVoid = (this.#isVoid = () => session.time.predates(command.epoch))
     this.#queuedAt = queuedAt
     this.#networkMode = resolveSetting('networkMode', policy, registered)
     const isDurable = this.#runsInWorker && queuedAt > 0 && hub.definitions.mutation(key).durable
@@ -76,6 +72,10 @@ export class TabMutation implements MutationHolder, HostedMutation {
     this.#isDurable = Boolean(durableJob)
     hub.mutations.add(this)
 
+    if (!run) {
+      const error = outlet.encodeError(missingFunction('mutationFn', key))
+      outlet.emit(() => ({ type: 'doomed', seq: command.seq, error }))
+    }
     const isLayered =
       key && this.#runsInWorker && queuedAt > 0 && hub.definitions.mutation(key).optimistic
     if (isLayered) outlet.emit(() => ({ type: 'layered', ref: this.#ref }))

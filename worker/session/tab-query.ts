@@ -1,7 +1,7 @@
 import type { Intent, Outcome } from '../../shared/handles.js'
 import { assertArrayKey } from '../../shared/keys.js'
 import { queryHashOf, type PageRequest } from '../../shared/pages.js'
-import { NO_POLICY, resolveSetting, type Policy } from '../../shared/policy.js'
+import { NO_POLICY, resolveSetting, workerRunner, type Policy } from '../../shared/policy.js'
 import { EMPTY_STATE, isStaleAt, plant, type Action, type State } from '../../shared/state.js'
 import type { Delta, Greeting, QueryCommand, Ref } from '../../shared/wire/protocol.js'
 import type {
@@ -78,9 +78,10 @@ export class TabQuery implements SharedHolder, UpdateSource {
     const hold = (this.#hold = hub.cache.hold(hash, key, session, this, page))
     hold.isPassive = this.entry.isResult = isPassive
     hold.hasOwnData = hold.hasRead = copy !== undefined
-    if (hub.definitions.hasLayers && !page) {
+    if (hub.layers.isInUse && !page) {
       const onChange = (): void => void (this.entry.holds.has(hold) && outlet.markChanged(this))
-      this.layers = new TabLayers(session, hold, copy !== undefined, onChange)
+      this.layers = new TabLayers(session, hold, restore, onChange)
+      this.delegate.hasLayers = () => this.entry.layers?.isEmpty === false
       hub.layers.held(this.entry, this.layers)
     }
     const whole = hub.cache.get(queryHashOf(hash))
@@ -239,6 +240,9 @@ export class TabQuery implements SharedHolder, UpdateSource {
     try {
       delta = this.#mirror.catchUp(state.data)
     } catch (problem) {
+      // Its own function can give the tab what cannot reach it.
+      const run = this.entry.settingFor(this.#hold, 'run')
+      if (run && run !== workerRunner(this.entry.registered)) this.#leavesFor ??= 'tab'
       state = { ...state, status: 'error', error: cannotLeaveWorker(this.entry.queryKey, problem) }
       delta = this.#mirror.catchUp(this.#mirror.data)
     }

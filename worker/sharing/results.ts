@@ -13,6 +13,7 @@ export function acceptResult(entry: SharedEntry, fetch: SharedFetch, result: Suc
   const { begunAt, addsPage, extent } = fetch
   if (addsPage) {
     const data = fetch.isRaced ? addFetchedPage(fetch, result.data, before) : result.data
+    entry.layers?.written(before, data)
     for (const { tab, holder, isPassive } of hasSlid(before, data) ? entry.holds : []) {
       if (!askers.has(tab) && !isPassive) holder.dismiss?.('requests')
     }

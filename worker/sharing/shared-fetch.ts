@@ -91,6 +91,7 @@ export class SharedFetch extends Fetch {
     if (this.begunAt === Infinity || !this.#resumes) this.begunAt = host.stamps.next()
     this.attemptedAt = host.clock.elapsed()
     this.#attempt = attempt
+    if (host.layers.isInUse) this.#deferUntilClear(attempt)
     super.attempt(attempt)
     requests.attempted()
   }
@@ -104,6 +105,16 @@ export class SharedFetch extends Fetch {
     if (!this.#isReplaced) super.settled(outcome)
     else if (outcome.ok) this.#entry.requests.answeredLate(this, outcome.data)
     else this.#entry.requests.attempted()
+  }
+
+  #deferUntilClear(attempt: Attempt): void {
+    const { resolve } = attempt
+    attempt.resolve = (data, updatedAt) => {
+      const take = (): void => resolve(data, updatedAt)
+      const retry = (): void => void (attempt.isLive() && this.retrier.replaceAttempt())
+      if (this.#entry.layers) this.#entry.layers.whenClear(data, this.begunAt, take, retry)
+      else take()
+    }
   }
 
   /** A tab that has joined must not lose its retries to one that wants fewer. */

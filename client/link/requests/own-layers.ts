@@ -21,6 +21,8 @@ interface Arrival {
   fetchedAt?: number
   /** For an added page: that of the pages which it was added to. */
   progress?: Progress
+  /** False once its fetch has been cancelled. */
+  isLive?(): boolean
   take(data: unknown): void
 }
 
@@ -62,20 +64,29 @@ export class OwnLayers implements Lazy {
   }
 
   /** `shared` is the shared data that came with the news. */
-  hear({ round, answer }: OwnLayersNews, shared: unknown): void {
+  hear({ round, retries, answer }: OwnLayersNews, shared: unknown): void {
     const wire = this.#wire
     const { entry } = this.#own
     if (round !== this.#round) this.#begin(round, shared)
+    if (retries && this.#arrival?.isSent) {
+      this.#arrival = this.#known = undefined
+      entry.current?.retrier.replaceAttempt()
+      wire.commands.sendLater(this)
+    }
     if (!answer) return
     if (answer.refetches) void Promise.resolve().then(() => this.#holder.refetch?.())
     if (answer.version !== this.#version) return
     const data = applyPatch(this.#sent, wire.serializer.unpackChange(answer.patch))
     this.#view = nextView(wire, this.#view, data, answer.view)
+    if (this.#arrival?.isLive?.() === false) {
+      this.#arrival = this.#known = undefined
+      return this.sendChanges()
+    }
     const arrival = this.#arrival?.isSent ? this.#arrival : undefined
     if (!arrival && (this.#arrival || entry.state.data !== this.#known?.data)) return
 
     this.progress = { confirmedAt: answer.confirmedAt, includes: answer.includes }
-    this.#overlay.setView(this.#view)
+    this.#overlay.setView(this.#view, data)
     this.#arrival = undefined
     this.#known = { data: isEqual(data, entry.state.data) ? entry.state.data : data }
     if (arrival) arrival.take(this.#known.data)
@@ -121,6 +132,7 @@ export class OwnLayers implements Lazy {
   /** The worker is gone. The view stays until the next has made one. */
   suspend(): void {
     this.#round = 0
+    this.#overlay.wasCutOff = true
     this.progress = { ...this.progress, confirmedAt: 0 }
   }
 

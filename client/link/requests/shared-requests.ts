@@ -107,11 +107,16 @@ export class SharedRequests implements RequestsHandle, Lazy {
     const joined = this.#current
     const progress = this.#layers?.progress ?? NO_PROGRESS
     const run: Policy['specific']['run'] = (attempt) => {
-      const { resolve, fetchMeta } = attempt
+      const { resolve, isLive, fetchMeta } = attempt
       const origin = fetchMeta?.fetchMore ? { progress } : { fetchedAt: this.#wire.clock.steady() }
       attempt.resolve = (data, updatedAt) =>
         this.#layers
-          ? this.#layers.admit({ data, ...origin, take: (data) => resolve(data, updatedAt) })
+          ? this.#layers.admit({
+              data,
+              ...origin,
+              isLive,
+              take: (data) => resolve(data, updatedAt),
+            })
           : resolve(data, updatedAt)
       this.#isNewAttempt = true
       this.updatedAt = undefined
