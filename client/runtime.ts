@@ -59,6 +59,10 @@ export class Runtime implements Presence {
   /** The link of the last fallback, which lives on until its mutations have ended. */
   #retired: Link | undefined
   #fallback: Fallback | undefined
+  /** How to reject each flush that is under way. */
+  readonly #flushes = new Set<(error: unknown) => void>()
+  /** Why a mutation was lost during a fallback, until a flush has reported that. */
+  #loss: unknown
   #finalInfo: ConnectionInfo | undefined
   readonly #stopWatching: (() => void)[] = []
 
@@ -109,6 +113,7 @@ export class Runtime implements Presence {
       link,
       this.engine,
       this.#options.queryCache,
+      this.#lose,
     ))
   }
 
@@ -125,15 +130,15 @@ export class Runtime implements Presence {
     await this.#link?.ready
   }
 
-  async flush(): Promise<void> {
-    const farewell = this.#farewell
-    this.#farewell = undefined
-    const link = this.#link
-    const unsent = this.link ? undefined : this.fallback?.flush()
-    await Promise.all([farewell, link?.flush(), unsent])
-    // The tab may have fallen back meanwhile, or rejoined.
-    if (!unsent && !this.link && link === this.#link) await this.fallback?.flush()
-    if (this.#retired === link && link) await this.flush()
+  flush(): Promise<void> {
+    const loss = this.#loss
+    this.#loss = undefined
+    return new Promise((resolve, reject) => {
+      this.#flushes.add(reject)
+      this.#flushLinks()
+        .then(() => (loss ? reject(loss) : resolve()), reject)
+        .finally(() => this.#flushes.delete(reject))
+    })
   }
 
   setEnv(values: Env): void {
@@ -153,6 +158,7 @@ export class Runtime implements Presence {
     this.clearListeners.ownClear()
     this.#link?.clear()
     this.fallback?.cleared()
+    this.#loss = undefined
   }
 
   /** The old link stays until what it has to send has gone. */
@@ -222,6 +228,22 @@ export class Runtime implements Presence {
     for (const stop of this.#stopWatching) stop()
     this.#endFallback()
     this.#link?.close()
+  }
+
+  async #flushLinks(): Promise<void> {
+    const farewell = this.#farewell
+    const link = this.#link
+    const unsent = this.link ? undefined : this.fallback?.flush()
+    this.#farewell = undefined
+    await Promise.all([farewell, link?.flush(), unsent])
+    // The tab may have fallen back meanwhile, or rejoined.
+    if (!unsent && !this.link && link === this.#link) await this.fallback?.flush()
+    if (link && link === this.#retired) await this.#flushLinks()
+  }
+
+  readonly #lose = (error: unknown): void => {
+    if (this.#flushes.size === 0) this.#loss = error
+    for (const reject of this.#flushes) reject(error)
   }
 
   #endFallback(): void {

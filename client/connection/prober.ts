@@ -7,6 +7,8 @@ const LONGEST_DELAY_MS = 5 * 60_000
 const NUDGE_GAP_MS = 1000
 /** How long whatever needs a worker waits for one that is slow. */
 const PATIENCE_MS = 30_000
+/** And for a probe after an error. A script that has thrown stays on as a worker that is silent. */
+const BRIEF_PATIENCE_MS = 4500
 
 export interface ProbeOptions {
   clock: Clock
@@ -25,6 +27,8 @@ export class Prober {
   readonly #signal: AbortSignal
   #isProbing = false
   #isPatient = false
+  /** Until the patience has run out, one probe follows another. */
+  #isSlow: boolean
   #endedAt = -Infinity
   #cancelTimer: CancelTimer | undefined
   #cancelPatience: CancelTimer | undefined
@@ -37,8 +41,13 @@ export class Prober {
       this.#cancelTimer?.()
       this.#cancelPatience?.()
     })
-    if (options.isSlow) this.nudge(true)
-    else this.#backOff()
+    this.#isSlow = options.isSlow
+    if (this.#isSlow) {
+      this.#bePatient(PATIENCE_MS)
+      this.nudge(true)
+    } else {
+      this.#backOff()
+    }
   }
 
   /** Something has happened that may have brought the worker within reach. */
@@ -49,30 +58,18 @@ export class Prober {
     const gapMs = isUrgent ? 0 : this.#endedAt + NUDGE_GAP_MS - clock.elapsed()
     if (gapMs > 0) return void (this.#cancelTimer = clock.after(gapMs, () => this.nudge(true)))
     this.#isProbing = true
-    // A worker that has used up the patience once is not waited for again.
-    if (!this.#cancelPatience || !this.#options.isSlow) this.renewPatience()
+    if (!this.#isSlow) this.#bePatient(BRIEF_PATIENCE_MS)
     const attempt = new AbortController()
     this.#signal.addEventListener('abort', () => attempt.abort(), { signal: attempt.signal })
     probe(attempt.signal).then(onAnswer, (failure: unknown) => {
       attempt.abort()
       this.#isProbing = false
       this.#endedAt = clock.elapsed()
-      this.#options.isSlow = failure instanceof ConnectionFailure && failure.reason === 'timeout'
+      const isSilent = failure instanceof ConnectionFailure && failure.reason === 'timeout'
       // The answer of a slow worker is caught only while a port is open.
-      if (this.#options.isSlow) return this.nudge(true)
+      if (isSilent && this.#isSlow) return this.nudge(true)
       this.#giveUp()
       this.#backOff()
-    })
-  }
-
-  renewPatience(): void {
-    this.#isPatient = true
-    this.#cancelPatience?.()
-    this.#cancelPatience = this.#options.clock.after(PATIENCE_MS, () => {
-      // Workers and locks wait until a prerendered page is shown.
-      if ((globalThis.document as { prerendering?: boolean } | undefined)?.prerendering)
-        this.renewPatience()
-      else this.#giveUp()
     })
   }
 
@@ -82,8 +79,19 @@ export class Prober {
     else void Promise.resolve().then(callback)
   }
 
+  #bePatient(ms: number): void {
+    this.#isPatient = true
+    this.#cancelPatience?.()
+    this.#cancelPatience = this.#options.clock.after(ms, () => {
+      // Workers and locks wait until a prerendered page is shown.
+      const { document } = globalThis as { document?: { prerendering?: boolean } }
+      if (document?.prerendering) this.#bePatient(ms)
+      else this.#giveUp()
+    })
+  }
+
   #giveUp(): void {
-    this.#isPatient = false
+    this.#isPatient = this.#isSlow = false
     for (const wake of this.#waiters.splice(0)) wake()
   }
 

@@ -38,6 +38,7 @@ export class Fallback implements MutationOwner {
     link: Link,
     readonly engine: InThreadEngine,
     cache: QueryCache,
+    readonly onLoss: (error: unknown) => void,
   ) {
     this.#link = link
     this.#cache = cache
@@ -75,12 +76,7 @@ export class Fallback implements MutationOwner {
   }
 
   awaitWorker(attempt: Attempt, { key }: MutationRequest): void {
-    const [, seq] = this.#link.lastMark
-    this.#await(attempt, () => {
-      const error = this.#errorFor('mutationFn', key)
-      this.#link.doubt(seq + 1, error)
-      return error
-    })
+    this.#await(attempt, () => this.#errorFor('mutationFn', key))
   }
 
   forget(mutation: MovableMutation): void {
@@ -97,10 +93,9 @@ export class Fallback implements MutationOwner {
       this.#flushes.push(resolve)
       line.whenHopeless(resolve)
     })
-    if (this.#isOver) return
-    if (unsent[0])
-      throw unreachable(`${describeKey(unsent[0].request.key)} is neither stored nor sent`)
-    if (!line.hasDisk) return
+    const lost = unsent.find(({ needsWorker }) => needsWorker)
+    if (lost) throw unreachable(`${describeKey(lost.request.key)} is neither stored nor sent`)
+    if (this.#isOver || !line.hasDisk || !(written ?? this.#hasCleared)) return
     throw unreachable(
       written ? `${describeKey(written.queryKey)} is not stored` : 'the disk is not wiped',
     )

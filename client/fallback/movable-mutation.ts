@@ -7,6 +7,8 @@ export interface MutationOwner {
   readonly engine: InThreadEngine
   /** The tab has no function for the attempt. */
   awaitWorker(attempt: Attempt, request: MutationRequest): void
+  /** A mutation that should have been stored has failed in this thread. */
+  onLoss(error: unknown): void
   forget(mutation: MovableMutation): void
 }
 
@@ -20,6 +22,7 @@ export class MovableMutation implements MutationHandle {
   #handle: MutationHandle
   #hasStarted = false
   #hasSettled = false
+  #hasMoved = false
 
   constructor(request: MutationRequest, holder: MutationHolder, owner: MutationOwner) {
     const { policy, storedAs } = request
@@ -44,6 +47,7 @@ export class MovableMutation implements MutationHandle {
       {
         progressed: (progress) => holder.progressed(progress),
         settled: (outcome) => {
+          if (!outcome.ok && this.needsWorker) owner.onLoss(outcome.error)
           this.#hasSettled = true
           holder.settled(outcome)
         },
@@ -55,7 +59,7 @@ export class MovableMutation implements MutationHandle {
   get needsWorker(): boolean {
     const { policy, isDurable, storedAs } = this.request
     const isOwed = !this.#hasFunction || (isDurable === true && !isClosure(policy))
-    return isOwed && !this.#hasSettled && storedAs === undefined
+    return isOwed && !this.#hasSettled && !this.#hasMoved && storedAs === undefined
   }
 
   canStart(): boolean {
@@ -91,6 +95,7 @@ export class MovableMutation implements MutationHandle {
     const { request } = this
     const isOwnAffair = isClosure(request.policy) && request.scope === undefined
     if (this.hasRun || this.#hasSettled || isOwnAffair) return undefined
+    this.#hasMoved = true
     this.#handle.stop()
     this.#handle.finish()
     return (link) => {

@@ -28,7 +28,11 @@ export class Copy {
 
   /** This tab's last command that the copy is known to include, acknowledged or not. */
   get ownMark(): number {
-    return this.provenance?.marks?.find(([tab]) => tab === this.#wire.id)?.[1] ?? 0
+    return this.markOf(this.#wire.id)
+  }
+
+  markOf(id: string): number {
+    return this.provenance?.marks?.find(([tab]) => tab === id)?.[1] ?? 0
   }
 
   /** Throws `PatchMismatch`, or whatever decoding the data throws. */

@@ -292,6 +292,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     }
     this.isOpen = false
     this.commands.close()
+    if (this.ambient.actOnHeardClear()) this.tab.cleared()
     notifyManager.batch(() => {
       for (const replica of this.#replicas.values()) isolate(() => replica.fallBack())
       for (const mutation of [...this.#mutations.values()]) mutation.fallBack()
@@ -300,7 +301,6 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     })
     this.#replicas.clear()
     this.#unsettled.clear()
-    if (this.ambient.actOnHeardClear()) this.tab.cleared()
     this.#markReady()
   }
 

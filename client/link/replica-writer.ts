@@ -6,6 +6,7 @@ import { reconcile } from '../../shared/patch/reconcile.js'
 import { plant, transition, type Action, type Seed, type State } from '../../shared/state.js'
 import type { Delta, OrderedCommand, Ref, Version } from '../../shared/wire/protocol.js'
 import { toWireState } from '../../shared/wire/state.js'
+import type { Copy } from './copy.js'
 import type { Head, Ledger } from './ledger.js'
 import { plainFetchMeta, type Wire } from './wire.js'
 
@@ -36,12 +37,14 @@ export class ReplicaWriter {
   readonly #key: Key
   readonly #wire: Wire
   readonly #ledger: Ledger
+  readonly #copy: Copy
   /** By `seq`: the unconfirmed writes, and the updaters that a late copy may call for again. */
   #recent: Map<number, DatedWrite> | undefined
 
   #lastSeed: { seq: number; seed: Seed } | undefined
 
-  constructor(ref: Ref, key: Key, wire: Wire, ledger: Ledger) {
+  constructor(ref: Ref, key: Key, wire: Wire, ledger: Ledger, copy: Copy) {
+    this.#copy = copy
     this.#ref = ref
     this.#key = key
     this.#wire = wire
@@ -81,6 +84,7 @@ export class ReplicaWriter {
     ;(this.#recent ??= new Map()).set(sent.seq, write)
 
     this.#ledger.add(sent.seq, (head) => {
+      if (sentAs?.some(([tab, seq]) => seq <= this.#copy.markOf(tab))) return head
       if (sent.base !== undefined && sent.base !== head.version) {
         try {
           sent = send(head, compute(head.state.data), sent.seq)

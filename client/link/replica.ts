@@ -98,7 +98,7 @@ export class Replica implements SharedHandle, Lazy {
     )
     this.copy = new Copy(wire, this.#ledger)
     this.copy.provenance = provenance
-    this.#writer = new ReplicaWriter(ref, key, wire, this.#ledger)
+    this.#writer = new ReplicaWriter(ref, key, wire, this.#ledger, this.copy)
     this.#lessee = new Lessee(ref, wire, holder.run, (lease, outcome) => {
       if (outcome.ok) this.#sendResult(lease, outcome.data)
       else wire.errors.warnIfDamaged(key, outcome.error, true)

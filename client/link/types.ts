@@ -84,8 +84,6 @@ export interface Link {
   readonly hasVolatileMutations: boolean
   /** Names this link's last command, for a worker that may get its effect in another way too. */
   readonly lastMark: [tab: string, seq: number]
-  /** The command may be neither stored nor applied, so the flush that covers it rejects. */
-  doubt(seq: number, error: unknown): void
   hold(hash: string, key: Key, holder: ReplicaHolder): SharedHandle
   /** For a query that has its state in this thread, and shares its requests. */
   holdRequests(hash: string, key: Key, state: State, holder: ReplicaHolder): RequestsHandle

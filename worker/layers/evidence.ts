@@ -5,6 +5,8 @@ import { isEqual, MAX_DEPTH } from '../../shared/patch/equal.js'
 /** `harmless`: it makes no difference, since the edit gives the same if it is made twice. */
 export type Evidence = 'harmless' | 'present' | 'absent' | 'unknown'
 
+type Likeness = (row: unknown) => boolean
+
 /** A server gives a new row an id and dates of its own. */
 const SERVER_FIELD = /^(_?id|uuid|key)$|(At|_at)$/
 
@@ -17,11 +19,20 @@ export function weigh(
   const edited = edit(result)
   const added = additions(result, edited)
   if (added.length === 0) return isEqual(edit(edited), edited) ? 'harmless' : 'unknown'
-  const tests = added.map(likenessTo)
-  if (tests.includes(undefined)) return 'unknown'
-  const arrived = tests.filter((isLike) => count(result, isLike!) > count(before, isLike!))
-  if (arrived.length === 0) return 'absent'
-  return arrived.length === tests.length ? 'present' : 'unknown'
+  const verdicts = new Set(
+    added.map((item): Evidence => {
+      const hasArrived = (isLike: Likeness): boolean =>
+        count(result, isLike) > count(before, isLike)
+      const isLike = likenessTo(item)
+      // An id that the tab has made is proof if the server has kept it, and says nothing if not.
+      const { id } = Object(item) as { id?: unknown }
+      const hasId: Likeness = (row) => isPlainObject(row) && row.id === id
+      if ((typeof id === 'string' && hasArrived(hasId)) || (isLike && hasArrived(isLike)))
+        return 'present'
+      return isLike ? 'absent' : 'unknown'
+    }),
+  )
+  return verdicts.size === 1 ? [...verdicts][0]! : 'unknown'
 }
 
 /** The list items and the records that `after` has gained. */
@@ -44,7 +55,7 @@ function additions(before: unknown, after: unknown, depth = 0): unknown[] {
 }
 
 /** A row is like `item` if it has most of its strings. Nothing if there is nothing to go by. */
-function likenessTo(item: unknown): ((row: unknown) => boolean) | undefined {
+function likenessTo(item: unknown): Likeness | undefined {
   if (!isObject(item)) return (row) => Object.is(row, item)
   const strings = Object.entries(item).filter(
     ([name, value]) => typeof value === 'string' && value && !SERVER_FIELD.test(name),
@@ -55,7 +66,7 @@ function likenessTo(item: unknown): ((row: unknown) => boolean) | undefined {
     2 * strings.filter(([name, value]) => row[name] === value).length > strings.length
 }
 
-function count(data: unknown, isLike: (row: unknown) => boolean, depth = 0): number {
+function count(data: unknown, isLike: Likeness, depth = 0): number {
   if (depth > MAX_DEPTH || !(isList(data) || isPlainObject(data))) return 0
   let found = 0
   for (const part of Object.values(data)) found += isLike(part) ? 1 : count(part, isLike, depth + 1)

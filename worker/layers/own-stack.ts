@@ -7,6 +7,14 @@ import type { Layer } from './layer.js'
 import { Stack } from './stack.js'
 import { ViewMirror } from './view-mirror.js'
 
+const KEPT_VERSIONS = 8
+
+interface Snapshot {
+  data: unknown
+  includes: string[]
+  confirmedAt: number
+}
+
 /**
  * The layers on data that a tab keeps to itself, at the level `'requests'`. Their functions are
  * here, so the tab sends its data, and gets back the view and what its data is to become.
@@ -21,6 +29,8 @@ export class OwnStack extends Stack {
   #round = 0
   #version = 0
   #received: unknown
+  /** The last versions of the shared data that the tab was sent, the latest first. */
+  #shared: Snapshot[] = []
   readonly #mirror = new ViewMirror()
   #tellsToRefetch = false
   /** Set while the tab's first load is not taken. */
@@ -58,7 +68,7 @@ export class OwnStack extends Stack {
 
   receive({ round, version, patch, confirmedAt, includes, fetchedAt }: OwnData): void {
     if (round !== this.#round) return
-    const { history, state, layers } = this.#entry
+    const { state, layers } = this.#entry
     const data = applyPatch(this.#received, this.hub.serializer.unpackChange(patch))
     const before = this.data
     this.#received = data
@@ -67,14 +77,21 @@ export class OwnStack extends Stack {
     // The tab skips the answers to earlier versions.
     this.#mirror.forget()
     this.changed()
-    if (data !== undefined && fetchedAt !== undefined && isEqual(data, state.data)) {
-      this.accepted(new Set([...(history.includes ?? []), ...this.confirmedIds]))
+    const time = this.#session.time.fromTab(fetchedAt ?? 0)
+    const begunAt =
+      this.missed.filter(({ confirmed }) => confirmed!.time <= time).at(-1)?.confirmed!.stamp ?? 0
+    const candidates =
+      fetchedAt === undefined || data === undefined
+        ? []
+        : [this.#snapshot(state.data), ...this.#shared]
+    const shared = candidates.find((one) => isEqual(one.data, data))
+    if (shared) {
+      // It is a result of the shared cache, which knows exactly what it holds.
+      this.accepted(new Set(shared.includes))
       this.owesRefetch = layers?.isWithholding === true
-      this.data = state.data
+      this.data = shared.data
+      this.#foldSince(Math.max(shared.confirmedAt, begunAt))
     } else if (fetchedAt !== undefined) {
-      const time = this.#session.time.fromTab(fetchedAt)
-      const earlier = this.missed.filter(({ confirmed }) => confirmed!.time <= time)
-      const begunAt = earlier.at(-1)?.confirmed!.stamp ?? 0
       const ifCurrent = (act: () => void) => () =>
         void (this.#version === version && this.#round === round && act())
       const take = (): void => {
@@ -90,7 +107,7 @@ export class OwnStack extends Stack {
     } else {
       this.data = data
       this.includes = new Set(includes)
-      for (const layer of this.missed) if (layer.confirmed!.stamp > confirmedAt) this.fold(layer)
+      this.#foldSince(confirmedAt)
       if (before !== undefined) this.written(before)
     }
   }
@@ -104,6 +121,8 @@ export class OwnStack extends Stack {
       this.#received = shared
       this.#mirror.forget()
     }
+    if (shared !== this.#shared[0]?.data)
+      this.#shared = [this.#snapshot(shared), ...this.#shared.slice(0, KEPT_VERSIONS)]
     const round = this.#round
     const retries = this.#verdict === 'retry'
     if (retries) this.#verdict = 'wait'
@@ -120,6 +139,15 @@ export class OwnStack extends Stack {
     }
     this.#tellsToRefetch = false
     return { round, answer }
+  }
+
+  #snapshot(data: unknown): Snapshot {
+    const includes = [...(this.#entry.history.includes ?? []), ...this.confirmedIds]
+    return { data, includes, confirmedAt: this.confirmedAt }
+  }
+
+  #foldSince(stamp: number): void {
+    for (const layer of this.missed) if (layer.confirmed!.stamp > stamp) this.fold(layer)
   }
 
   protected amend(data: unknown): void {

@@ -86,6 +86,7 @@ export class Outbox implements JobOwner {
     this.#add(job).then(
       () => {
         if (job.phase === 'storing') job.phase = 'stored'
+        this.#dropLayerIfUnstored(id)
         this.#unpublished.add(id)
         this.#reservations.end(job)
       },

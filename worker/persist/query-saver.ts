@@ -84,7 +84,8 @@ export class QuerySaver {
   schedule(): void {
     const { clock } = this.#hub
     const isUrgent = clock.elapsed() < this.#hurriesUntil
-    this.#cancelTimer ??= clock.after(isUrgent ? 0 : this.#delayMs, () => this.save().catch(noop))
+    if (isUrgent) this.#stopTimer()
+    this.#startTimer(isUrgent ? 0 : this.#delayMs)
   }
 
   /** Saves now, and for a moment saves each change as it comes. */
@@ -136,9 +137,17 @@ export class QuerySaver {
     this.#refused.clear()
   }
 
-  async #saveNow(): Promise<void> {
+  #startTimer(delayMs: number): void {
+    this.#cancelTimer ??= this.#hub.clock.after(delayMs, () => this.save().catch(noop))
+  }
+
+  #stopTimer(): void {
     this.#cancelTimer?.()
     this.#cancelTimer = undefined
+  }
+
+  async #saveNow(): Promise<void> {
+    this.#stopTimer()
     try {
       // Changes go first, since a sweep may concern one whose query has left memory.
       const sweepCount = this.sweeps.size
@@ -157,8 +166,9 @@ export class QuerySaver {
     this.#changed = new Map()
     // The record that is being read may be newer than a copy that a tab has brought.
     for (const [hash, entry] of changes) {
-      if (entry?.loading && changes.delete(hash)) this.markChanged(hash, entry)
+      if (entry?.loading && changes.delete(hash)) this.#changed.set(hash, entry)
     }
+    if (this.#changed.size > 0) this.#startTimer(this.#delayMs)
     const due = [...changes].filter(([, entry]) => this.#isDue(entry))
     for (const [, entry] of due) {
       if (entry) this.#written.add(entry)

@@ -1,12 +1,13 @@
 import { noop } from '../../shared/functions.js'
 import { isStored, SAME_CLEAR_MS, storedClear } from '../clears.js'
 import type { Hub } from '../hub.js'
-import { CLEARED, MUTATIONS, stampOf } from './format.js'
+import { CLEARED, MUTATIONS, QUERIES, stampOf } from './format.js'
 import type { OutboxStore } from './outbox-store.js'
 import type { Storage } from './storage.js'
 
 const RETRY_MS = 30_000
 const TRIES = 10
+const RECENT_MS = 10_000
 
 /** Keeps the disk and the hub agreed on the last clear. */
 export class Wiper {
@@ -18,7 +19,8 @@ export class Wiper {
   #marker: number | undefined
   /** The id of the last clear that the disk is known to show. */
   #wiped: string | undefined
-  #seen: { id?: string; stamp: number; markerBefore?: number } = { stamp: 0 }
+  /** The hub's last clear, with the stamp and the marker that were known before it. */
+  #seen: { id?: string; stamp: number; stampBefore?: number; markerBefore?: number } = { stamp: 0 }
   #syncing: Promise<void> = Promise.resolve()
 
   constructor(hub: Hub, storage: Storage, outbox: OutboxStore, onWiped: () => void) {
@@ -40,7 +42,7 @@ export class Wiper {
     const isNew = clear?.id !== this.#seen.id
     if (!isNew && stamp === this.#seen.stamp) return
     this.#seen = isNew
-      ? { id: clear?.id, stamp, markerBefore: this.#marker }
+      ? { id: clear?.id, stamp, stampBefore: this.#seen.stamp, markerBefore: this.#marker }
       : { ...this.#seen, stamp }
     this.#outbox.applyClear()
     if (isNew) this.#insist(TRIES)
@@ -71,8 +73,9 @@ export class Wiper {
     const hub = this.#hub
     const marker = await this.#readMarker()
     // A clear that has been stamped below the disk's, since the clock was set back, is still owed.
-    if (this.#seen.id && Math.abs(marker - this.#seen.stamp) > SAME_CLEAR_MS)
-      this.#seen.markerBefore = marker
+    const { id, stamp, stampBefore = 0 } = this.#seen
+    const isOlder = marker <= stampBefore || Math.abs(marker - stamp) > SAME_CLEAR_MS
+    if (id && isOlder) this.#seen.markerBefore = marker
     this.#marker = marker
     hub.inheritClear({ clearedAt: marker, clear: storedClear(marker, hub.clock) })
   }
@@ -87,13 +90,17 @@ export class Wiper {
     const marker = await this.#readMarker()
     const { clear, clearedAt } = hub.keepsake
     if (clear?.id !== id) return
-    const isLive = (clear?.time ?? 0) >= hub.startedAt - SAME_CLEAR_MS
+    const now = hub.clock.steady()
+    const isRecent = now - (clear?.time ?? 0) < RECENT_MS
+    const isLive = isRecent || (clear?.time ?? 0) >= hub.startedAt
     const isFirst = marker === markerBefore && (isLive || marker < clearedAt)
     if (!isLive && marker >= clearedAt && !isFirst) return void (this.#wiped = id)
 
     // Before anybody has wiped, a stamp that is still ahead is from before the clock was set back.
-    const latest = Math.max(hub.clock.steady() + 1, hub.stamps.next())
-    const stamps = isFirst ? keys.map(stampOf).filter((stamp = 0) => stamp > latest) : []
+    // So may any query's be, and those that are in memory are stored again.
+    const predates = (key: unknown): boolean =>
+      (stampOf(key) ?? 0) > now + 1 || (isRecent && (key as unknown[])[1] === QUERIES[1])
+    const stamps = isFirst ? keys.filter(predates).map(stampOf) : []
     hub.voidUpTo(stamps.reduce((highest: number, stamp = 0) => Math.max(highest, stamp), marker))
     const value = hub.keepsake.clearedAt
     const removeKeys = keys.filter((key) => (stampOf(key) ?? 0) <= value)

@@ -310,6 +310,10 @@ export class SharedRequests implements RequestsHandle, Lazy {
     const { registered, isStored } = this.greeting!
     const { entry } = this.#own
     if (registered) entry.registered = registered
+    // A view may be left from before a fallback.
+    const { overlay } = this.#holder
+    if (!this.#layers && overlay?.view !== undefined) overlay.setView(undefined)
+    overlay?.refresh()
     if (isStored) this.#restore(state, state.data)
     const feed = isStored && entry.state.data === undefined && this.#holder.feed()
     if (feed) {
