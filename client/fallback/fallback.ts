@@ -3,7 +3,7 @@ import { missingFunction } from '../../shared/errors.js'
 import { isolate } from '../../shared/functions.js'
 import type { MutationHandle, MutationHolder, Write } from '../../shared/handles.js'
 import { describeKey, type Key } from '../../shared/keys.js'
-import type { Attempt } from '../../shared/policy.js'
+import type { Attempt, Runner } from '../../shared/policy.js'
 import type { InThreadEngine } from '../link/in-thread.js'
 import { Journal, journals } from '../link/journal.js'
 import type { Link, MutationRequest } from '../link/types.js'
@@ -48,7 +48,7 @@ export class Fallback implements MutationOwner {
     }
     engine.intercept = (attempt, key, run) => {
       if (run && !this.#suspects.has(key)) return false
-      this.#await(attempt, () => this.#errorFor('queryFn', key))
+      this.#await(attempt, () => attempt.reject(this.#errorFor('queryFn', key), true))
       return true
     }
   }
@@ -70,13 +70,17 @@ export class Fallback implements MutationOwner {
   }
 
   enqueue(request: MutationRequest, holder: MutationHolder): MutationHandle {
-    const mutation = new MovableMutation({ epoch: this.#link.epoch, ...request }, holder, this)
+    const mutation = new MovableMutation({ epoch: this.epoch, ...request }, holder, this)
     this.#mutations.add(mutation)
     return mutation
   }
 
-  awaitWorker(attempt: Attempt, { key }: MutationRequest): void {
-    this.#await(attempt, () => this.#errorFor('mutationFn', key))
+  get epoch(): string {
+    return this.#link.epoch
+  }
+
+  awaitWorker(attempt: Attempt, { key }: MutationRequest, runHere?: Runner): void {
+    this.#await(attempt, runHere ?? (() => attempt.reject(this.#errorFor('mutationFn', key), true)))
   }
 
   forget(mutation: MovableMutation): void {
@@ -138,11 +142,11 @@ export class Fallback implements MutationOwner {
     return this.#cache.getAll().some(({ state }) => state.fetchStatus === 'fetching')
   }
 
-  #await(attempt: Attempt, error: () => Error): void {
+  #await(attempt: Attempt, otherwise: Runner): void {
     this.#waiting.add(attempt)
     this.#link.line.whenHopeless(() => {
       this.#waiting.delete(attempt)
-      if (attempt.isLive()) attempt.reject(error(), true)
+      if (attempt.isLive()) otherwise(attempt)
     })
   }
 

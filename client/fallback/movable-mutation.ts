@@ -1,12 +1,21 @@
+import { CancelledError } from '../../shared/errors.js'
 import type { MutationHandle, MutationHolder } from '../../shared/handles.js'
-import { isClosure, NO_POLICY, resolveSetting, type Attempt } from '../../shared/policy.js'
+import {
+  isClosure,
+  NO_POLICY,
+  resolveSetting,
+  type Attempt,
+  type Runner,
+} from '../../shared/policy.js'
 import type { InThreadEngine } from '../link/in-thread.js'
 import type { Link, MutationRequest } from '../link/types.js'
 
 export interface MutationOwner {
   readonly engine: InThreadEngine
-  /** The tab has no function for the attempt. */
-  awaitWorker(attempt: Attempt, request: MutationRequest): void
+  /** The id of the last clear. */
+  readonly epoch: string
+  /** If no worker comes, the attempt is made by `runHere`, or fails. */
+  awaitWorker(attempt: Attempt, request: MutationRequest, runHere?: Runner): void
   /** A mutation that should have been stored has failed in this thread. */
   onLoss(error: unknown): void
   forget(mutation: MovableMutation): void
@@ -27,21 +36,25 @@ export class MovableMutation implements MutationHandle {
   constructor(request: MutationRequest, holder: MutationHolder, owner: MutationOwner) {
     const { policy, storedAs } = request
     const own = storedAs === undefined ? resolveSetting('run', policy, NO_POLICY) : undefined
+    const runHere = (attempt: Attempt): void => {
+      this.hasRun = true
+      own?.(attempt)
+    }
     const run = (attempt: Attempt): void => {
-      this.hasRun = own !== undefined
-      if (own) own(attempt)
-      else if (storedAs === undefined) owner.awaitWorker(attempt, request)
-      else holder.progressed({ type: 'pause' })
+      if (storedAs !== undefined) holder.progressed({ type: 'pause' })
+      else if (!own) owner.awaitWorker(attempt, request)
+      // It must not overtake the outbox, if that is about to be in reach.
+      else if (this.needsWorker && !this.hasRun) owner.awaitWorker(attempt, request, runHere)
+      else runHere(attempt)
     }
     this.request = request
     this.#holder = holder
     this.#owner = owner
     this.#hasFunction = own !== undefined
     this.#handle = owner.engine.enqueue(
-      // A stored one is ordered by the outbox, and must not hold up the tab's own.
       {
         ...request,
-        scope: storedAs ? undefined : request.scope,
+
         policy: { ...policy, specific: { ...policy.specific, run } },
       },
       {
@@ -76,6 +89,8 @@ export class MovableMutation implements MutationHandle {
   }
 
   stop(): void {
+    const owner = this.#owner
+    if (this.needsWorker && owner.epoch === this.request.epoch) owner.onLoss(new CancelledError())
     this.#hasSettled = true
     this.#handle.stop()
   }

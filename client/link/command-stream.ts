@@ -53,6 +53,10 @@ export class CommandStream {
     return this.#unacknowledged.values()
   }
 
+  get isConnected(): boolean {
+    return this.#transport !== undefined
+  }
+
   get isClosed(): boolean {
     return this.applied === Infinity
   }

@@ -295,7 +295,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     if (this.ambient.actOnHeardClear()) this.tab.cleared()
     notifyManager.batch(() => {
       for (const replica of this.#replicas.values()) isolate(() => replica.fallBack())
-      for (const mutation of [...this.#mutations.values()]) mutation.fallBack()
+      for (const mutation of [...this.#mutations.values()]) mutation.fallBack(this.#isClosing)
       this.#sweeps.fallBack()
       this.#questions.close()
     })

@@ -1,4 +1,4 @@
-import { OutcomeUnknownError, STORAGE_ERROR } from '../../shared/errors.js'
+import { CancelledError, OutcomeUnknownError, STORAGE_ERROR } from '../../shared/errors.js'
 import type { MutationHandle, MutationHolder, Outcome } from '../../shared/handles.js'
 import { isClosure, mayStart, NO_POLICY, resolveSetting } from '../../shared/policy.js'
 import { randomId } from '../../shared/random-id.js'
@@ -124,6 +124,11 @@ export class RemoteMutation implements MutationHandle {
   }
 
   stop(): void {
+    const { commands } = this.#wire
+    const isCleared = (commands.epoch ?? '') !== this.#enqueue.epoch
+    if (this.isVolatile && !commands.isConnected && !this.#local && !isCleared) {
+      this.#peers.doubt(this.seq, new CancelledError())
+    }
     this.#hasSettled = true
     this.#lessee.abort()
     this.#local?.stop()
@@ -197,16 +202,18 @@ export class RemoteMutation implements MutationHandle {
     if (this.#isFinished && this.#hasStarted) this.finish()
   }
 
-  fallBack(): void {
+  /** `isClosing`: the client has left this link, and will bring it no other worker. */
+  fallBack(isClosing: boolean): void {
     const { id, mayHaveRun, epoch } = this.#enqueue
     // One that is in the outbox waits there for the next worker.
-    const storedAs = this.isDurable && !this.#hasSettled ? id : undefined
+    const storedAs = this.isDurable && !this.#hasSettled && !isClosing ? id : undefined
     const local = (this.#local = this.#wire.tab.enqueueHere(
       { ...this.#request, storedAs, epoch },
       this.#holder,
     ))
     if (this.#isFinished) local.finish()
-    if (mayHaveRun && !storedAs) this.refuse(new OutcomeUnknownError(this.#request.key))
+    if ((mayHaveRun || this.isDurable) && !storedAs)
+      this.refuse(new OutcomeUnknownError(this.#request.key))
     if (this.#isDue) this.#startHere(local)
   }
 

@@ -8,6 +8,14 @@ import { tabClock } from '../managers/timeout.js'
 
 const LONGEST_RECHECK_MS = 10_000
 
+interface Recheck {
+  view: unknown
+  /** That view, or the data if there is none. */
+  last: unknown
+  hasBegun: boolean
+  cancel: CancelTimer
+}
+
 /** The query that an overlay is on. */
 export interface Overlaid {
   overlay?: Overlay
@@ -43,7 +51,7 @@ export class Overlay {
   wasCutOff = false
   readonly #query: Overlaid
   /** Set while the last view stays until a refetch has ended. It has the one that is to follow. */
-  #recheck: { view: unknown; cancel: CancelTimer; hasBegun?: boolean } | undefined
+  #recheck: Recheck | undefined
   readonly #layers = new Set<TabLayer>()
   #cache: { under: unknown; data: unknown } | undefined
   #shown: unknown
@@ -85,10 +93,13 @@ export class Overlay {
 
   /** `data` is what the view is of. */
   setView(view: unknown, data: unknown = this.base.data): void {
-    const isSuspect = this.wasCutOff && this.view !== undefined && !isEqual(view ?? data, this.view)
+    const shown = this.view
+    const next = view ?? data
+    const lacksEdit = (): boolean => !isEqual(merge(this.base.data, shown, next), next)
+    const isSuspect = this.wasCutOff && shown !== undefined && lacksEdit()
     this.wasCutOff = false
-    if (this.#recheck) this.#recheck.view = view
-    else if (isSuspect) this.#startRecheck(view)
+    if (this.#recheck) this.#followDuringRecheck(this.#recheck, view, next)
+    else if (isSuspect) this.#startRecheck(view, next)
     else this.#adopt(view)
   }
 
@@ -132,15 +143,25 @@ export class Overlay {
     return { ...write, compute: (data) => (isUpdater && data !== base ? compute(data) : value) }
   }
 
-  #startRecheck(view: unknown): void {
+  #followDuringRecheck(recheck: Recheck, view: unknown, next: unknown): void {
+    this.view = merge(recheck.last, this.view, next)
+    Object.assign(recheck, { view, last: next })
+    this.#dropCovered()
+  }
+
+  /** What the new view has gained shows at once. */
+  #startRecheck(view: unknown, last: unknown): void {
+    this.view = merge(this.base.data, this.view, last)
+    this.#dropCovered()
     const end = (): void => {
       if (this.#recheck === recheck) this.#adopt(recheck.view)
       this.refresh()
     }
-    const recheck = (this.#recheck = {
+    const recheck: Recheck = (this.#recheck = {
       view,
+      last,
       cancel: tabClock.after(LONGEST_RECHECK_MS, end),
-      hasBegun: false as boolean,
+      hasBegun: false,
     })
     void Promise.resolve().then(() => {
       recheck.hasBegun = this.#query.refetch?.() === true && this.base.fetchStatus === 'fetching'
@@ -152,6 +173,10 @@ export class Overlay {
     this.view = view
     this.#recheck?.cancel()
     this.#recheck = undefined
+    this.#dropCovered()
+  }
+
+  #dropCovered(): void {
     for (const layer of this.#layers) if (layer.isInWorker) this.delete(layer)
   }
 }

@@ -211,6 +211,7 @@ export interface OwnData {
   includes: string[]
   /** For a result that the tab has yet to take: when its request began, by the tab's steady clock. */
   fetchedAt?: number
+  addsPage?: boolean
 }
 
 export interface OwnLayersNews {

@@ -18,7 +18,11 @@ export function weigh(
 ): Evidence {
   const edited = edit(result)
   const added = additions(result, edited)
-  if (added.length === 0) return isEqual(edit(edited), edited) ? 'harmless' : 'unknown'
+  if (added.length === 0) {
+    // An edit such as a removal by place changes nothing twice only once it has emptied the list.
+    const samples = before === undefined ? [edited] : [edited, edit(before)]
+    return samples.every((once) => isEqual(edit(once), once)) ? 'harmless' : 'unknown'
+  }
   const verdicts = new Set(
     added.map((item): Evidence => {
       const hasArrived = (isLike: Likeness): boolean =>
@@ -36,7 +40,7 @@ export function weigh(
 }
 
 /** The list items and the records that `after` has gained. */
-function additions(before: unknown, after: unknown, depth = 0): unknown[] {
+export function additions(before: unknown, after: unknown, depth = 0): unknown[] {
   if (Object.is(before, after) || depth > MAX_DEPTH) return []
   if (isList(before) && isList(after)) {
     const [had, has] = [new Set(before), new Set(after)]
@@ -52,6 +56,22 @@ function additions(before: unknown, after: unknown, depth = 0): unknown[] {
   return Object.entries(after).flatMap(([name, value]) =>
     name in before ? additions(before[name], value, depth + 1) : isObject(value) ? [value] : [],
   )
+}
+
+/** Takes out of `after` an `item` that an edit has added, if the server's row for it has arrived. */
+export function withoutTwin(item: unknown, before: unknown, after: unknown): unknown {
+  const isLike = likenessTo(item)
+  if (!isLike || count(after, isLike) <= count(before, isLike)) return after
+  let isFound = false
+  const remove = (data: unknown, depth: number): unknown => {
+    if (isFound || depth > MAX_DEPTH || !(isList(data) || isPlainObject(data))) return data
+    const at = isList(data) ? data.findIndex((row) => isEqual(row, item)) : -1
+    if ((isFound = at >= 0)) return (data as unknown[]).filter((_, index) => index !== at)
+    const parts = Object.entries(data).map(([name, part]) => [name, remove(part, depth + 1)])
+    if (!isFound) return data
+    return isList(data) ? parts.map(([, part]) => part) : Object.fromEntries(parts)
+  }
+  return remove(after, 0)
 }
 
 /** A row is like `item` if it has most of its strings. Nothing if there is nothing to go by. */

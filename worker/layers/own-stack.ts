@@ -66,7 +66,7 @@ export class OwnStack extends Stack {
     this.changed()
   }
 
-  receive({ round, version, patch, confirmedAt, includes, fetchedAt }: OwnData): void {
+  receive({ round, version, patch, confirmedAt, includes, fetchedAt, addsPage }: OwnData): void {
     if (round !== this.#round) return
     const { state, layers } = this.#entry
     const data = applyPatch(this.#received, this.hub.serializer.unpackChange(patch))
@@ -108,7 +108,8 @@ export class OwnStack extends Stack {
       this.data = data
       this.includes = new Set(includes)
       this.#foldSince(confirmedAt)
-      if (before !== undefined) this.written(before)
+      if (addsPage) this.data = this.withPage(before, this.data)
+      else if (before !== undefined) this.written(before)
     }
   }
 

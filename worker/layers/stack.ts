@@ -2,13 +2,16 @@ import type { CancelTimer } from '../../shared/clock.js'
 import { coalesce } from '../../shared/functions.js'
 import type { Key } from '../../shared/keys.js'
 import { applyUpdates, matching } from '../../shared/optimistic.js'
+import { pageCount } from '../../shared/pages.js'
 import { isEqual } from '../../shared/patch/equal.js'
 import type { Hub } from '../hub.js'
-import { weigh, type Evidence } from './evidence.js'
+import { additions, weigh, withoutTwin, type Evidence } from './evidence.js'
 import type { Layer } from './layer.js'
 
 /** After this long, a result that seems to lack the mutations in doubt is believed. */
 const PATIENCE_MS = 3000
+
+const QUICK_REPLAY_MS = 20
 
 interface Withheld {
   result: unknown
@@ -35,6 +38,11 @@ export abstract class Stack {
   readonly #hash: string
   #layers = new Set<Layer>()
   #failed: WeakSet<Layer> | undefined
+  /** For pages with layers folded in since their last refetch: the items that those have added. */
+  #addedToPages: unknown[] | undefined
+  /** How long the last replay of all layers took. */
+  #replayMs = 0
+  #isReplayDue = false
   #highestRank = -Infinity
   #isSorted = true
   #cache: { data: unknown; view: unknown; unapplied: Layer[] } | undefined
@@ -80,9 +88,11 @@ export abstract class Stack {
     }
     this.#isSorted = true
     const cache = this.#cache!
+    const startedAt = cache.view === data ? this.hub.clock.elapsed() : undefined
     for (const layer of cache.unapplied.splice(0)) {
-      if (this.#shows(layer)) cache.view = this.apply(layer, cache.view)
+      if (this.#layers.has(layer) && this.#shows(layer)) cache.view = this.apply(layer, cache.view)
     }
+    if (startedAt !== undefined) this.#replayMs = this.hub.clock.elapsed() - startedAt
     return cache.view
   }
 
@@ -102,7 +112,7 @@ export abstract class Stack {
 
   drop(layer: Layer): void {
     if (!this.#layers.has(layer)) return
-    if (this.#shows(layer)) this.#cache = undefined
+    if (this.#shows(layer)) this.#replaySoon()
     this.#layers.delete(layer)
     this.includes?.delete(layer.id)
     this.changed()
@@ -125,7 +135,19 @@ export abstract class Stack {
   fold(layer: Layer): void {
     if (this.data === undefined || this.includes?.has(layer.id)) return
     if (this.#layers.has(layer)) this.#include(layer)
-    this.amend(this.apply(layer, this.data))
+    const folded = this.apply(layer, this.data)
+    if (pageCount(folded) > 0) (this.#addedToPages ??= []).push(...additions(this.data, folded))
+    this.amend(folded)
+  }
+
+  /** Gives what to make of `data`, which is `before` with one more page. That may hold a mutation. */
+  withPage(before: unknown, data: unknown): unknown {
+    this.written(before, data)
+    if (!this.#addedToPages) return data
+    // Loading the page may have cancelled the refetch that was to check the folded layers.
+    this.owesRefetch = true
+    this.review()
+    return this.#addedToPages.reduce((rest, item) => withoutTwin(item, before, rest), data)
   }
 
   /** The data was got without regard to the layer, which may have reached the server by then. */
@@ -205,7 +227,7 @@ export abstract class Stack {
   protected accepted(includes: Set<string>): void {
     this.#cancelPatience?.()
     this.#firstLoad?.cancelTimer()
-    this.#withheld = this.#cancelPatience = this.#firstLoad = undefined
+    this.#withheld = this.#cancelPatience = this.#firstLoad = this.#addedToPages = undefined
     this.owesRefetch = false
     this.includes = includes
     this.#cache = undefined
@@ -225,6 +247,19 @@ export abstract class Stack {
       if (!layer.reportedOn?.has(this.#hash)) this.hub.report(error)
       ;(layer.reportedOn ??= new Set()).add(this.#hash)
       return data
+    }
+  }
+
+  /** When many layers fail in a row, they share the replays of the rest. */
+  #replaySoon(): void {
+    if (this.#replayMs < QUICK_REPLAY_MS) this.#cache = undefined
+    else if (!this.#isReplayDue) {
+      this.#isReplayDue = true
+      this.hub.clock.after(4 * this.#replayMs, () => {
+        this.#isReplayDue = false
+        this.#cache = undefined
+        this.changed()
+      })
     }
   }
 

@@ -24,8 +24,8 @@ const RECEIPT_GRACE_MS = 3000
 interface OutboxOwner {
   /** Resolves once the stored mutations have been read, and the disk shows the last clear. */
   opened(): Promise<void>
-  /** Resolves once the changes to queries so far are on disk. */
-  saved(): Promise<void>
+  /** Resolves once the changes to queries so far are on disk. Only `isUrgent` hastens that. */
+  saved(isUrgent?: boolean): Promise<void>
 }
 
 /** One partition's durable mutations: it takes them in, and acts on their outcomes. */
@@ -113,7 +113,8 @@ export class Outbox implements JobOwner {
   dropReceipt(id: string): void {
     if (!this.#receipts.has(id)) return
     const drop = (): Promise<void> => this.records.update(id, undefined)
-    this.#owner.saved().then(drop, drop).catch(noop)
+    // A layer has changed data, which may be large and about to change again.
+    this.#owner.saved(!this.#hub.layers.has(id)).then(drop, drop).catch(noop)
   }
 
   wake(job?: DurableJob): void {

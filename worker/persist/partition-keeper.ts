@@ -42,7 +42,8 @@ export class PartitionKeeper implements Keeper {
     })
     this.#outbox = new Outbox(hub, this.#storage, name, around, {
       opened: () => this.#open(),
-      saved: () => this.#loader.settled().then(() => this.#saver.save()),
+      saved: (isUrgent) =>
+        this.#loader.settled().then(() => (isUrgent ? this.#saver.save() : this.#saver.saved())),
     })
     this.#wiper = new Wiper(hub, this.#storage, this.#outbox.records, () =>
       this.#saver.catalog.forget(),

@@ -16,6 +16,7 @@ const SAVE_DELAY_MS = 200
 const DELAY_AFTER_FAILURE_MS = 30_000
 /** Bounds the memory that invalidating a whole store takes. */
 const REWRITES_AT_ONCE = 200
+const LONGEST_SAVE_DELAY_MS = 800
 const HURRY_MS = 1000
 const TIDY_EVERY_MS = 3_600_000
 
@@ -50,6 +51,7 @@ export class QuerySaver {
   #cancelTimer: CancelTimer | undefined
   #lastSave: Promise<void> = Promise.resolve()
   #nextSave: Promise<void> | undefined
+  readonly #waiters: ((saved: Promise<void>) => void)[] = []
 
   constructor(hub: Hub, storage: Storage, limits: Limits) {
     this.#hub = hub
@@ -126,10 +128,18 @@ export class QuerySaver {
   save(): Promise<void> {
     this.#nextSave ??= this.#lastSave.then(() => {
       this.#nextSave = undefined
-      return this.#saveNow()
+      const saved = this.#saveNow()
+      for (const resolve of this.#waiters.splice(0)) resolve(saved)
+      return saved
     })
     this.#lastSave = this.#nextSave.catch(noop)
     return this.#nextSave
+  }
+
+  /** As `save`, but it leaves the changes to the next scheduled save. */
+  saved(): Promise<void> {
+    if (!this.#cancelTimer) return this.save()
+    return new Promise((resolve) => this.#waiters.push(resolve))
   }
 
   dropChanges(): void {
@@ -151,10 +161,14 @@ export class QuerySaver {
     try {
       // Changes go first, since a sweep may concern one whose query has left memory.
       const sweepCount = this.sweeps.size
-      await this.#writeChanges()
+      const startedAt = this.#hub.clock.elapsed()
+      const written = this.#writeChanges()
+      const packingMs = this.#hub.clock.elapsed() - startedAt
+      await written
       if (sweepCount > 0 || this.#tidyAt <= this.#hub.clock.steady())
         await this.#applyFates(sweepCount)
-      this.#delayMs = SAVE_DELAY_MS
+      // Data that is large and keeps changing must not take all of the worker's time.
+      this.#delayMs = Math.min(Math.max(SAVE_DELAY_MS, 10 * packingMs), LONGEST_SAVE_DELAY_MS)
     } catch (error) {
       this.#delayMs = DELAY_AFTER_FAILURE_MS
       throw error

@@ -12,8 +12,8 @@ export function acceptResult(entry: SharedEntry, fetch: SharedFetch, result: Suc
   const { askers } = entry.requests
   const { begunAt, addsPage, extent } = fetch
   if (addsPage) {
-    const data = fetch.isRaced ? addFetchedPage(fetch, result.data, before) : result.data
-    entry.layers?.written(before, data)
+    const paged = fetch.isRaced ? addFetchedPage(fetch, result.data, before) : result.data
+    const data = entry.layers ? entry.layers.withPage(before, paged) : paged
     for (const { tab, holder, isPassive } of hasSlid(before, data) ? entry.holds : []) {
       if (!askers.has(tab) && !isPassive) holder.dismiss?.('requests')
     }

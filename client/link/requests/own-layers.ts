@@ -1,5 +1,6 @@
 import { applyPatch } from '../../../shared/patch/apply.js'
 import { isEqual } from '../../../shared/patch/equal.js'
+import { merge } from '../../../shared/patch/merge.js'
 import type { OwnLayersNews, Ref } from '../../../shared/wire/protocol.js'
 import { Overlay } from '../../optimistic/overlay.js'
 import type { Lazy } from '../command-stream.js'
@@ -115,6 +116,7 @@ export class OwnLayers implements Lazy {
         version: ++this.#version,
         patch,
         fetchedAt: arrival?.fetchedAt,
+        addsPage: arrival?.progress !== undefined,
         ...progress,
       }
       commands.send({ type: 'layers', ref: this.#ref, data: own })
@@ -136,13 +138,26 @@ export class OwnLayers implements Lazy {
     this.progress = { ...this.progress, confirmedAt: 0 }
   }
 
-  /** With `keepsView`, no worker is left to say that the layers are gone. */
-  end(keepsView: boolean): void {
+  /** No worker is left to say that the layers are gone, so the view stays. */
+  abandon(): void {
     this.#round = 0
     this.#overlay.onChange = undefined
-    if (!keepsView) this.#overlay.setView(undefined)
     this.#takeAsItIs()
     this.#overlay.refresh()
+  }
+
+  /** The layers are gone. `shared` is the shared data. */
+  end(shared: unknown): void {
+    const { entry } = this.#own
+    const { view, wasCutOff } = this.#overlay
+    // The tab has missed how they ended. If the shared data has their edits, they have succeeded.
+    if (wasCutOff && view !== undefined && isEqual(merge(entry.state.data, view, shared), shared)) {
+      entry.dispatch({ type: 'setState', state: { data: view, isInvalidated: true } })
+      entry.keepThroughCancel()
+      void Promise.resolve().then(() => this.#holder.refetch?.())
+    }
+    this.#overlay.setView(undefined)
+    this.abandon()
   }
 
   #begin(round: number, shared: unknown): void {

@@ -299,7 +299,7 @@ export class SharedRequests implements RequestsHandle, Lazy {
     const layers = this.#layers
     if (news === 'left' || !news) {
       this.#layers = undefined
-      return layers?.end(news === 'left')
+      return news ? layers?.abandon() : layers?.end(shared)
     }
     if (!news.own) return layers?.suspend()
     this.#layers ??= new OwnLayers(this.#whole.replica.ref, this.#wire, this.#own, this.#holder)
