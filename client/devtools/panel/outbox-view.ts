@@ -5,7 +5,24 @@ import { Table } from './table.js'
 import type { Panel, View } from './view.js'
 
 const MAX_ROWS = 200
-const TONES = { waiting: 'quiet', sending: 'busy', failed: 'bad' } as const
+const TONES = {
+  waiting: 'quiet',
+  sending: 'busy',
+  paused: 'bad',
+  failed: 'bad',
+  overtaken: 'bad',
+} as const
+
+function stateOf({ status, isPaused, isOvertaken }: OutboxEntry): keyof typeof TONES {
+  if (isPaused) return 'paused'
+  return status === 'failed' && isOvertaken ? 'overtaken' : status
+}
+
+/** A retry also ends a pause or a backoff. That of an overtaken entry may undo a later write. */
+function retryLabel({ status, error, isOvertaken }: OutboxEntry): string {
+  if (status === 'sending' || (status === 'waiting' && !error)) return ''
+  return isOvertaken ? 'Retry anyway' : 'Retry'
+}
 
 export function outboxView({ client, act }: Panel): View {
   const outbox = client.getOutbox()
@@ -14,16 +31,16 @@ export function outboxView({ client, act }: Panel): View {
       name: 'Mutation',
       kind: 'key',
       text: ({ mutationKey, variables }) => `${describeKey(mutationKey)} ${summarize(variables)}`,
-      problem: ({ failureCount, error }) => (failureCount ? summarize(error) : ''),
+      problem: ({ error }) => summarize(error ?? undefined),
     },
-    { name: 'State', text: ({ status }) => status, tone: ({ status }) => TONES[status] },
+    { name: 'State', text: stateOf, tone: (entry) => TONES[stateOf(entry)] },
     { name: 'Age', kind: 'extra', text: ({ queuedAt }) => formatAge(queuedAt) },
     { name: 'Scope', kind: 'extra', text: ({ scope = '' }) => scope },
     { name: 'Failures', kind: 'extra', text: ({ failureCount }) => String(failureCount) },
     {
       name: 'Retry',
       kind: 'action',
-      text: ({ status }) => (status === 'failed' ? 'Retry' : ''),
+      text: retryLabel,
       onClick: ({ id }) => act(() => outbox.retry(id)),
     },
     {
