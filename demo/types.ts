@@ -6,8 +6,6 @@ export interface Issue {
   description: string
   label: 'bug' | 'feature' | 'docs' | 'new'
   isClosed: boolean
-  /** The idempotency key of the request that added it. */
-  addedWith?: string
 }
 
 export interface IssuePage {
@@ -41,7 +39,7 @@ export interface Change {
 
 export interface Settings {
   latencyMs: number
-  failing: 'nothing' | 'writes' | 'everything'
+  failing: 'nothing' | 'writes' | 'token' | 'everything'
 }
 
 export interface LoggedRequest {

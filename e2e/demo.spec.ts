@@ -25,6 +25,12 @@ async function submit(tab: Page, field: string, text: string): Promise<void> {
   await tab.getByLabel(field).press('Enter')
 }
 
+async function inspectOutbox(tab: Page): Promise<Locator> {
+  await press(tab, 'Inspector')
+  await tab.getByRole('tab', { name: 'Outbox' }).press('Enter')
+  return tab.getByRole('table', { name: 'Outbox' }).locator('tbody tr')
+}
+
 async function expectNoOverflow(tab: Page): Promise<void> {
   const overflowing = await tab
     .locator('html, .card')
@@ -120,8 +126,8 @@ test('the tracker shares its data, writes and event stream between tabs', async 
     await expect
       .poll(() => titles.jsonValue())
       .toEqual(['Refused', 'Export to CSV from the calendar'])
-    // The issue, the write, and the list: what other tabs hold is refetched after a rollback.
-    await expectNewRequests(3)
+    // The issue and the write. The layer never touched the data, so nothing is refetched.
+    await expectNewRequests(2)
     await expect(state(a)).toHaveText('35 issues')
     await expectNoOverflow(b)
     await choose('None')
@@ -217,7 +223,7 @@ test('the tracker shares its data, writes and event stream between tabs', async 
   })
 
   await test.step('retries show in both tabs, which keep their data and recover', async () => {
-    await choose('Everything')
+    await choose('All')
     await press(b, 'Refresh')
     await inBoth((tab) => expect(state(tab)).toHaveText(/failed, retrying/))
     await expect(issues(a)).toHaveCount(8)
@@ -264,6 +270,87 @@ test('the tracker shares its data, writes and event stream between tabs', async 
     await b.goto(`${demo.url}?again#user=grace&search=moth`)
     await expect(b.getByLabel('Connection')).toHaveText('Leader tab')
     await expect(state(b)).toHaveText('3 issues')
+  })
+})
+
+test.describe('in two tabs of one user', () => {
+  let a: Page
+  let b: Page
+  const choose = async (name: string) => {
+    await a.getByRole('radio', { name }).press('Space')
+    await expect(b.getByRole('radio', { name })).toBeChecked()
+  }
+
+  test.beforeEach(async ({ context, page, request }) => {
+    await request.patch(`${demo.url}api/settings`, { data: { latencyMs: 0, failing: 'nothing' } })
+    a = page
+    b = await context.newPage()
+    await b.setViewportSize({ width: 320, height: 640 })
+    for (const tab of [a, b]) {
+      await tab.goto(`${demo.url}#user=grace`)
+      await expect(issues(tab)).toHaveCount(8)
+    }
+  })
+
+  test('an offline edit shows in the other tab, survives a reload, and never flickers', async () => {
+    const wasClosed = await closed(a, 11).isChecked()
+    await choose('0.5 s')
+    await choose('Offline')
+    await submit(a, 'New issue', 'From the train')
+    await closed(a, 11).press('Space')
+    const expectEdits = async (tab: Page) => {
+      await expect(issues(tab).first()).toHaveText(/^From the trainQueued/)
+      await expect(closed(tab, 11)).toBeChecked({ checked: !wasClosed })
+    }
+    await expectEdits(b)
+    for (const tab of [a, b]) {
+      await tab.reload()
+      await expectEdits(tab)
+    }
+
+    // Recorded in the page, at each change of the list.
+    const shown = await b.getByRole('list', { name: 'Issues' }).evaluateHandle((list) => {
+      const shown = new Set<string>()
+      new MutationObserver(() => {
+        const copies = list.textContent.split('From the train').length - 1
+        const { checked } = list.querySelector<HTMLInputElement>('[aria-label="#11 closed"]')!
+        shown.add(`${copies} ${checked}`)
+      }).observe(list, { subtree: true, characterData: true, childList: true, attributes: true })
+      return shown
+    })
+    await choose('Online')
+    await expect(outbox(b)).toHaveCount(0)
+    await expect(issues(b).first()).toHaveText(/^From the train#13/)
+    await expect(state(b)).toHaveText('13 issues')
+    expect(await shown.evaluate((shown) => [...shown])).toEqual([`1 ${!wasClosed}`])
+  })
+
+  test('an expired token pauses the outbox, and the edits stay until it goes on', async () => {
+    const wasClosed = await closed(a, 10).isChecked()
+    await choose('Token')
+    await closed(a, 10).press('Space')
+    await submit(a, 'New issue', 'Behind the pause')
+    await expect(outbox(b)).toHaveText([/#10Paused. The token has expired./, /pause”Queued/])
+    await expect(closed(b, 10)).toBeChecked({ checked: !wasClosed })
+    await expectNoOverflow(b)
+    await expect(await inspectOutbox(a)).toHaveText([/expired.paused.*Retry/, /waiting(?!.*Retry)/])
+
+    await choose('Nothing')
+    await press(b, 'Retry')
+    await expect(outbox(b)).toHaveCount(0)
+    await expect(issues(b).first()).toHaveText(/^Behind the pause#/)
+    await expect(closed(b, 10)).toBeChecked({ checked: !wasClosed })
+  })
+
+  test('a refused write warns before a retry, once a later one has been saved', async () => {
+    await choose('Writes')
+    await closed(a, 9).press('Space')
+    await expect(outbox(b)).toHaveText([/refuse writes.RetryDiscard/])
+    await choose('Nothing')
+    await closed(a, 9).press('Space')
+    await expect(outbox(b)).toHaveText([/A later write has been saved since.Retry anyway/])
+    await expectNoOverflow(b)
+    await expect(await inspectOutbox(a)).toHaveText([/overtaken.*Retry anyway/])
   })
 })
 

@@ -25,8 +25,14 @@ export async function request<T>(path: string, options: RequestOptions = {}): Pr
   return answer
 }
 
+/** Signing out wipes `env`, so what the other tabs then ask for never leaves the worker. */
+export function userOf({ env }: { env: { user?: unknown } }): unknown {
+  if (!env.user) throw refusal(401, 'Sign in first.')
+  return env.user
+}
+
 /** An error's own fields cross from the worker to every tab. */
-export function refusal(status: number, message: string): Error {
+function refusal(status: number, message: string): Error {
   return Object.assign(new Error(message), { status })
 }
 

@@ -1,40 +1,11 @@
-import { indexedDb, serve } from 'tabquery/worker'
-import type { WorkerMutationContext, WorkerQueryContext } from 'tabquery/worker'
+import { indexedDb, serve, type WorkerQueryContext } from 'tabquery/worker'
 import type { Change, FeedPage, Issue, ServerState } from '../types.js'
-import { refusal, request, statusOf, USERS } from './api.js'
-
-/** Signing out wipes `env`, so what the other tabs then ask for never leaves the worker. */
-function userOf({ env }: WorkerQueryContext | WorkerMutationContext): unknown {
-  if (!env.user) throw refusal(401, 'Sign in first.')
-  return env.user
-}
+import { request, statusOf, userOf, USERS } from './api.js'
+import { addIssue, closeIssue, ownWrites, renameIssue } from './mutations.js'
 
 function read(path: string, context: WorkerQueryContext) {
   return request(path, { user: userOf(context), signal: context.signal })
 }
-
-const ownWrites = new Set<string | undefined>()
-
-/** It ends when the cache shows the change, so an optimistic row never flickers back. */
-async function write(method: string, path: string, body: object, context: WorkerMutationContext) {
-  const { client, idempotencyKey, signal } = context
-  ownWrites.add(idempotencyKey)
-  const issue = await request<Issue>(path, {
-    method,
-    body,
-    user: userOf(context),
-    idempotencyKey,
-    signal,
-  })
-  client.setQueryData(['issue', issue.id], issue)
-  await client.invalidateQueries({ queryKey: ['issues'] })
-  return issue
-}
-
-const add = (fields: object, context: WorkerMutationContext) =>
-  write('POST', 'issues', fields, context)
-const edit = ({ id, ...fields }: { id: number }, context: WorkerMutationContext) =>
-  write('PATCH', `issues/${id}`, fields, context)
 
 const client = serve({
   // The server forgets its data when it stops, so what was stored during an earlier run is wrong.
@@ -64,11 +35,7 @@ const client = serve({
     { queryKey: ['session'], queryFn: userOf, networkMode: 'always', persist: false },
     { queryKey: ['server'], queryFn: () => serverState, networkMode: 'always', persist: false },
   ],
-  mutations: [
-    { mutationKey: ['add'], mutationFn: add, durable: true, waitForEnv: ['user'] },
-    { mutationKey: ['close'], mutationFn: edit, durable: true, waitForEnv: ['user'] },
-    { mutationKey: ['rename'], mutationFn: edit },
-  ],
+  mutations: [addIssue, closeIssue, renameIssue],
 })
 
 // One event stream, however many tabs are open and whoever is signed in to them.

@@ -25,6 +25,7 @@ export function createApi(monitor) {
     if (failing === 'writes' && method !== 'GET') {
       throw new Refusal(409, 'The server is set to refuse writes.')
     }
+    if (failing === 'token' && method !== 'GET') throw new Refusal(401, 'The token has expired.')
   }
 
   return async (request, { pathname, search, searchParams }, response) => {

@@ -38,8 +38,13 @@ export class Monitor {
     if (typeof latencyMs !== 'number' || latencyMs < 0 || latencyMs > MAX_LATENCY_MS) {
       throw new Refusal(400, `latencyMs must be a number from 0 to ${MAX_LATENCY_MS}.`)
     }
-    if (failing !== 'nothing' && failing !== 'writes' && failing !== 'everything') {
-      throw new Refusal(400, 'failing must be "nothing", "writes" or "everything".')
+    if (
+      failing !== 'nothing' &&
+      failing !== 'writes' &&
+      failing !== 'token' &&
+      failing !== 'everything'
+    ) {
+      throw new Refusal(400, 'failing must be "nothing", "writes", "token" or "everything".')
     }
     this.settings = { latencyMs, failing }
     this.#publish()

@@ -82,7 +82,6 @@ export class Tracker {
         description: '',
         label: 'new',
         isClosed: false,
-        addedWith: key,
       }
       this.#issues.unshift(issue)
       return this.#announce(issue, 'opened', 'You', key)

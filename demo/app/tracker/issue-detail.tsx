@@ -1,12 +1,12 @@
-import { useQuery } from 'tabquery/react'
+import { useMutation, useQuery } from 'tabquery/react'
 import type { Issue } from '../../types.js'
+import { closeIssue, renameIssue } from '../mutations.js'
 import { FetchState } from './fetch-state.js'
 import { BackLink } from './issue-links.js'
 import { Label } from './issue-row.js'
 import { NoData } from './no-data.js'
 import { TitleForm } from './title-form.js'
-import { progressOf, useClosing } from './use-outbox.js'
-import { useRename } from './use-rename.js'
+import { progressOf, useWriteOf } from './use-outbox.js'
 
 export function IssueDetail({ id }: { id: number }) {
   const query = useQuery<Issue>({ queryKey: ['issue', id] })
@@ -25,8 +25,10 @@ export function IssueDetail({ id }: { id: number }) {
 }
 
 function IssueBody({ issue }: { issue: Issue }) {
-  const { isClosed, write, toggle } = useClosing(issue)
-  const rename = useRename(issue)
+  const { id, isClosed } = issue
+  const close = useMutation(closeIssue)
+  const rename = useMutation(renameIssue)
+  const write = useWriteOf(issue)
 
   return (
     <>
@@ -34,7 +36,7 @@ function IssueBody({ issue }: { issue: Issue }) {
       <p className="facts">
         <Label label={issue.label} />
         <span className="muted">
-          #{issue.id} · {isClosed ? 'Closed' : 'Open'}
+          #{id} · {isClosed ? 'Closed' : 'Open'}
           {write && ` · ${progressOf(write)}`}
           {rename.isPending && ' · Renaming…'}
         </span>
@@ -44,11 +46,9 @@ function IssueBody({ issue }: { issue: Issue }) {
         <TitleForm
           label="New title"
           action="Rename"
-          // One at a time, so that a rollback never returns to a title that was itself a guess.
-          isBusy={rename.isPending}
-          onSubmit={(title) => rename.mutate({ id: issue.id, title })}
+          onSubmit={(title) => rename.mutate({ id, title })}
         />
-        <button className="button" onClick={toggle}>
+        <button className="button" onClick={() => close.mutate({ id, isClosed: !isClosed })}>
           {isClosed ? 'Reopen issue' : 'Close issue'}
         </button>
       </div>

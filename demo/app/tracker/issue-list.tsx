@@ -1,12 +1,12 @@
-import { keepPreviousData, useQuery } from 'tabquery/react'
+import { keepPreviousData, useMutation, useQuery } from 'tabquery/react'
 import type { IssuePage } from '../../types.js'
+import { addIssue, draftId } from '../mutations.js'
 import { FetchState } from './fetch-state.js'
 import { DraftRow, IssueRow } from './issue-row.js'
 import { NoData } from './no-data.js'
 import { goTo, useRoute } from './route.js'
 import { SearchBox } from './search-box.js'
 import { TitleForm } from './title-form.js'
-import { useDurableWrite, usePendingAdds } from './use-outbox.js'
 
 export function IssueList() {
   const { page, search } = useRoute()
@@ -16,12 +16,9 @@ export function IssueList() {
     placeholderData: keepPreviousData,
   })
   const { issues = [], total, pageCount = 1 } = list.data ?? {}
-  const drafts = usePendingAdds().filter(
-    ({ id }) => page === 1 && !search && !issues.some(({ addedWith }) => addedWith === id),
-  )
-  const add = useDurableWrite('add')
+  const add = useMutation(addIssue)
   const addAndShow = (title: string): void => {
-    add({ title })
+    add.mutate({ id: draftId(), title })
     goTo({ page: 1, search: '' })
   }
   // Not `disabled`, which would take the keyboard's focus away.
@@ -37,15 +34,16 @@ export function IssueList() {
         <TitleForm label="New issue" action="Add" onSubmit={addAndShow} />
       </div>
       <ul className="rows" aria-label="Issues" aria-busy={list.isPlaceholderData}>
-        {drafts.toReversed().map((write) => (
-          <DraftRow key={write.id} write={write} />
-        ))}
-        {issues.map((issue) => (
-          <IssueRow key={issue.id} issue={issue} />
-        ))}
+        {issues.map((issue) =>
+          issue.id < 0 ? (
+            <DraftRow key={issue.id} issue={issue} />
+          ) : (
+            <IssueRow key={issue.id} issue={issue} />
+          ),
+        )}
       </ul>
       <NoData query={list} rows={8} />
-      {list.data && issues.length + drafts.length === 0 && (
+      {list.data && issues.length === 0 && (
         <p className="empty">{total ? 'There is no such page.' : 'No issues match.'}</p>
       )}
       <div className="card-foot">

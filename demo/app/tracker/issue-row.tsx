@@ -1,36 +1,41 @@
+import { useMutation } from 'tabquery/react'
 import type { Issue } from '../../types.js'
+import { closeIssue } from '../mutations.js'
 import { IssueLink } from './issue-links.js'
-import { progressOf, useClosing, type Write } from './use-outbox.js'
+import { progressOf, useWriteOf } from './use-outbox.js'
 
 export function IssueRow({ issue }: { issue: Issue }) {
-  const { isClosed, write, toggle } = useClosing(issue)
+  const { id, isClosed } = issue
+  const close = useMutation(closeIssue)
+  const write = useWriteOf(issue)
   return (
     <li>
       <input
         type="checkbox"
-        aria-label={`#${issue.id} closed`}
+        aria-label={`#${id} closed`}
         checked={isClosed}
-        onChange={toggle}
+        onChange={() => close.mutate({ id, isClosed: !isClosed })}
       />
       <span className="title">
-        <IssueLink id={issue.id} title={issue.title} />
+        <IssueLink id={id} title={issue.title} />
       </span>
       <span className={write ? 'unsaved' : 'muted'} data-status={write?.status}>
-        {write ? progressOf(write) : `#${issue.id}`}
+        {write ? progressOf(write) : `#${id}`}
       </span>
       <Label label={issue.label} />
     </li>
   )
 }
 
-/** An issue that the server has yet to hear of. */
-export function DraftRow({ write }: { write: Write }) {
+/** An issue that the server has yet to number. */
+export function DraftRow({ issue }: { issue: Issue }) {
+  const write = useWriteOf(issue)
   return (
     <li>
       <input type="checkbox" aria-label="Not saved yet" disabled />
-      <span className="title">{write.variables.title}</span>
-      <span className="unsaved">{progressOf(write)}</span>
-      <Label label="new" />
+      <span className="title">{issue.title}</span>
+      <span className="unsaved">{write && progressOf(write)}</span>
+      <Label label={issue.label} />
     </li>
   )
 }

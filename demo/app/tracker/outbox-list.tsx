@@ -20,7 +20,7 @@ export function OutboxList() {
 
 function OutboxRow({ write }: { write: Write }) {
   const outbox = useQueryClient().getOutbox()
-  const hasFailed = write.status === 'failed'
+  const isStuck = write.status === 'failed' || write.isPaused
   // These reject only if another tab has dealt with the entry first.
   const retry = () => void outbox.retry(write.id).catch(noop)
   const discard = () => void outbox.discard(write.id).catch(noop)
@@ -28,17 +28,18 @@ function OutboxRow({ write }: { write: Write }) {
     <li>
       <p className="title">
         {describe(write)}
-        {hasFailed ? (
+        {isStuck ? (
           <span className="failure" role="alert">
             {progressOf(write)}. {(write.error as Error).message}
+            {write.isOvertaken && ' A later write has been saved since.'}
           </span>
         ) : (
           <span className="unsaved">{progressOf(write)}</span>
         )}
       </p>
-      {hasFailed && (
+      {isStuck && (
         <button className="button" onClick={retry}>
-          Retry
+          {write.isOvertaken ? 'Retry anyway' : 'Retry'}
         </button>
       )}
       <button className="button" onClick={discard}>
@@ -48,6 +49,6 @@ function OutboxRow({ write }: { write: Write }) {
   )
 }
 
-function describe({ variables: { id, title, isClosed } }: Write): string {
-  return id ? `${isClosed ? 'Close' : 'Reopen'} #${id}` : `Add “${title}”`
+function describe({ mutationKey, variables: { id, title, isClosed } }: Write): string {
+  return mutationKey[0] === 'add' ? `Add “${title}”` : `${isClosed ? 'Close' : 'Reopen'} #${id}`
 }

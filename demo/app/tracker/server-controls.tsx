@@ -40,7 +40,8 @@ export function ServerControls() {
         options={[
           ['nothing', 'Nothing'],
           ['writes', 'Writes'],
-          ['everything', 'Everything'],
+          ['token', 'Token'],
+          ['everything', 'All'],
         ]}
         value={settings?.failing}
         isWarning={settings?.failing !== 'nothing'}

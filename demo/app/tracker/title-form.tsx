@@ -1,15 +1,13 @@
 interface TitleFormProps {
   label: string
   action: string
-  /** Ignores what is submitted meanwhile. */
-  isBusy?: boolean
   onSubmit(title: string): void
 }
 
-export function TitleForm({ label, action, isBusy, onSubmit }: TitleFormProps) {
+export function TitleForm({ label, action, onSubmit }: TitleFormProps) {
   function submit(fields: FormData): void {
     const title = String(fields.get('title')).trim()
-    if (title && !isBusy) onSubmit(title)
+    if (title) onSubmit(title)
   }
 
   return (
@@ -21,9 +19,7 @@ export function TitleForm({ label, action, isBusy, onSubmit }: TitleFormProps) {
         maxLength={120}
         autoComplete="off"
       />
-      <button className="button" aria-disabled={isBusy}>
-        {action}
-      </button>
+      <button className="button">{action}</button>
     </form>
   )
 }

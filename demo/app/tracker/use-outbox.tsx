@@ -1,11 +1,8 @@
 import { createContext, use, useEffect, useState, type ReactNode } from 'react'
-import { useMutation, useQueryClient, type OutboxEntry } from 'tabquery/react'
+import { useQueryClient, type OutboxEntry } from 'tabquery/react'
 import type { Issue } from '../../types.js'
 
-/**
- * Adding and closing are durable mutations. The screen shows the cache with the outbox laid over
- * it, so a queued write shows in every tab, outlives a reload, and is rolled back if it fails.
- */
+/** Adding and closing are durable mutations. Their layers show the edit, and this its progress. */
 export type Write = OutboxEntry & { variables: Partial<Issue> }
 
 const OutboxContext = createContext<Write[]>([])
@@ -22,28 +19,16 @@ export function useOutbox(): Write[] {
   return use(OutboxContext)
 }
 
-export function usePendingAdds(): Write[] {
-  return useOutbox().filter(
-    ({ mutationKey, status }) => mutationKey[0] === 'add' && status !== 'failed',
+/** The write to tell of: the issue's last that is pending, or else one that was rolled back. */
+export function useWriteOf({ id, isClosed }: Issue): Write | undefined {
+  const writes = useOutbox().filter(({ variables }) => variables.id === id)
+  return (
+    writes.findLast(({ status }) => status !== 'failed') ??
+    writes.findLast(({ variables }) => variables.isClosed !== isClosed)
   )
 }
 
-/** One scope, so that the writes of all tabs reach the server in order. */
-export function useDurableWrite(kind: 'add' | 'close') {
-  return useMutation<Issue, Error, Partial<Issue>>({ mutationKey: [kind], scope: { id: 'issues' } })
-    .mutate
-}
-
-/** `write` is the one to tell of: the last that is pending, or else one that was rolled back. */
-export function useClosing({ id, isClosed: isClosedOnServer }: Issue) {
-  const close = useDurableWrite('close')
-  const writes = useOutbox().filter(({ variables }) => variables.id === id)
-  const pending = writes.findLast(({ status }) => status !== 'failed')
-  const isClosed = pending?.variables.isClosed ?? isClosedOnServer
-  const write = pending ?? writes.findLast(({ variables }) => variables.isClosed !== isClosed)
-  return { isClosed, write, toggle: () => close({ id, isClosed: !isClosed }) }
-}
-
-export function progressOf({ status }: Write): string {
+export function progressOf({ status, isPaused }: Write): string {
+  if (isPaused) return 'Paused'
   return { waiting: 'Queued', sending: 'Saving…', failed: 'Rolled back' }[status]
 }
