@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict'
 import type { Browser } from './browser.js'
-import type { Report } from './report.js'
+import type { Growth, Report } from './report.js'
 import { sum } from './samples.js'
 import type { Server } from './server.js'
 import type { Contender } from './site/library.js'
@@ -78,4 +78,16 @@ export async function heapsOf(
   await Promise.all(workers.map((worker) => worker.detach()))
   const inTabs = sum(await Promise.all(tabs.map((tab) => tab.heapBytes())))
   return { tabs: inTabs, worker: inWorkers, all: inTabs + inWorkers }
+}
+
+/** Measures at a size and at ten times it, and gives a way to pick one figure's samples from both. */
+export async function atBothSizes<TResult>(
+  { browser }: Bench,
+  usualSize: number,
+  measure: (size: number) => Promise<TResult>,
+): Promise<(pick: (result: TResult) => number[]) => Growth['ours']> {
+  const usual = await measure(usualSize)
+  await browser.closeTabs()
+  const large = await measure(usualSize * 10)
+  return (pick) => [pick(usual), pick(large)]
 }

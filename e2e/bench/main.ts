@@ -5,6 +5,7 @@ import { firstLoad, largeLoad, refetch } from './cases/fetching.js'
 import { keyGrowth, parallelGrowth, rowGrowth, storeGrowth, tabGrowth } from './cases/growth.js'
 import { inspector } from './cases/inspector.js'
 import { inThread, invalidation } from './cases/keys.js'
+import { layers } from './cases/layers.js'
 import { memory } from './cases/memory.js'
 import { polling } from './cases/polling.js'
 import { size } from './cases/size.js'
@@ -29,6 +30,7 @@ const CASES: Record<string, (bench: Bench) => Promise<void>> = {
   'growth-rows': rowGrowth,
   'growth-tabs': tabGrowth,
   'growth-stored': storeGrowth,
+  layers,
   memory,
 }
 

@@ -33,8 +33,10 @@ export function makeRows(count: number, version: number): Row[] {
   )
 }
 
+export const editedRow = (row: Row, at: number): Row => ({ ...row, title: `Edit ${at}` })
+
 export const EDITS = {
-  edited: (rows: Row[], at: number) => rows.with(at, { ...rows[at]!, title: `Edit ${at}` }),
+  edited: (rows: Row[], at: number) => rows.with(at, editedRow(rows[at]!, at)),
   inserted: (rows: Row[], at: number) => [makeRow(-at), ...rows],
   removed: (rows: Row[], at: number) => rows.toSpliced(at, 1),
   moved: (rows: Row[], at: number) => [rows[at]!, ...rows.toSpliced(at, 1)],

@@ -1,21 +1,9 @@
 /** Each case does the same work at a usual size and at ten times it. */
-import { checkRows, heapsOf, loadRows, openGroup, openGroups, type Bench } from '../bench.js'
-import type { Growth } from '../report.js'
+import { atBothSizes, checkRows, heapsOf, loadRows, openGroup, openGroups } from '../bench.js'
+import type { Bench } from '../bench.js'
 import { digest, EDITS, makeRows, ROW_COUNT } from '../rows.js'
 import { interleave } from '../samples.js'
 import type { Published } from '../server.js'
-
-/** Measures at both sizes, and gives a way to pick one figure's samples from both. */
-async function atBothSizes<TResult>(
-  { browser }: Bench,
-  usualSize: number,
-  measure: (size: number) => Promise<TResult>,
-): Promise<(pick: (result: TResult) => number[]) => Growth['ours']> {
-  const usual = await measure(usualSize)
-  await browser.closeTabs()
-  const large = await measure(usualSize * 10)
-  return (pick) => [pick(usual), pick(large)]
-}
 
 export async function keyGrowth(bench: Bench): Promise<void> {
   const both = await atBothSizes(bench, 5000, async (count) => {

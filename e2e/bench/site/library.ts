@@ -13,6 +13,8 @@ export interface Setup {
   contender: Contender
   /** Tabs of one group share a worker or a channel. A group named `stored…` has persistence. */
   group: string
+  /** Mutations wait, while queries are still fetched. */
+  isOffline?: boolean
 }
 
 /** One API for all contenders, so that each runs the very same actions. */
@@ -24,9 +26,9 @@ export interface Library extends Pick<typeof Tabquery, 'QueryObserver' | 'Querie
   flush(): Promise<void>
 }
 
-export async function loadLibrary({ contender, group }: Setup): Promise<Library> {
+export async function loadLibrary({ contender, group, isOffline }: Setup): Promise<Library> {
   const isOurs = contender !== 'tanstack' && contender !== 'plugin'
-  const { QueryClient, QueryObserver, QueriesObserver, connect } = isOurs
+  const { QueryClient, QueryObserver, QueriesObserver, connect, onlineManager } = isOurs
     ? await import('tabquery')
     : ((await import('@tanstack/query-core')) as unknown as typeof Tabquery)
   const runsInWorker = contender === 'worker' || contender === 'requests'
@@ -39,9 +41,11 @@ export async function loadLibrary({ contender, group }: Setup): Promise<Library>
         name: group,
       }),
     )
+  if (isOffline) onlineManager.setOnline(false)
+  const networkMode = isOffline ? 'always' : undefined
   const client = new QueryClient({
     connection: isConnected ? connect({ sharedWorker, share, timeoutMs: 60_000 }) : undefined,
-    defaultOptions: { queries: { staleTime: Infinity, retry: false } },
+    defaultOptions: { queries: { staleTime: Infinity, retry: false, networkMode } },
   })
   client.mount()
 

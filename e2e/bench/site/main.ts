@@ -1,5 +1,6 @@
 import { inspectorActions } from './inspector-actions.js'
 import { keyActions } from './key-actions.js'
+import { layerActions } from './layer-actions.js'
 import { loadLibrary, type Library, type Setup } from './library.js'
 import { pingActions } from './ping-actions.js'
 import { rowActions } from './row-actions.js'
@@ -13,6 +14,7 @@ function actionsOn(library: Library) {
   return {
     ...rowActions(library),
     ...keyActions(library),
+    ...layerActions(library),
     ...pingActions(library),
     ...inspectorActions(library),
     ...trafficActions,

@@ -1,5 +1,5 @@
 import type { QueryObserver } from 'tabquery'
-import { digest, EDITS, type Edit, type Row } from '../rows.js'
+import { digest, editedRow, EDITS, type Edit, type Row } from '../rows.js'
 import { now } from './clock.js'
 import { fetchRows } from './functions.js'
 import type { Library } from './library.js'
@@ -12,17 +12,28 @@ export function rowActions({ client, QueryObserver, runs, flush }: Library) {
   let change: Promise<number>
   let onChange: ((time: number) => void) | undefined
 
-  const expectChange = (): void => void (change = new Promise((resolve) => (onChange = resolve)))
-  const elapsedUntilChange = async (cause: () => unknown): Promise<number> => {
-    expectChange()
+  /** With `editCount`, the change is the one after which that many of the first rows are edited. */
+  const expectChange = (editCount = 0): void => {
+    change = new Promise((resolve) => (onChange = (time) => hasEdits(editCount) && resolve(time)))
+  }
+  const hasEdits = (count: number): boolean => {
+    // From the end, where a missing edit is found at once.
+    for (let at = count - 1; at >= 0; at--) {
+      const row = rows?.[at]
+      if (!row || row.title !== editedRow(row, at).title) return false
+    }
+    return true
+  }
+  const elapsedUntilChange = async (cause: () => unknown, editCount = 0): Promise<number> => {
+    expectChange(editCount)
     const start = now()
     cause()
     return (await change) - start
   }
 
   return {
-    /** Mounts an observer, and gives the time until it has the rows. */
-    load: (count: number): Promise<number> =>
+    /** Mounts an observer, and gives the time until it has the rows, with so many edits. */
+    load: (count: number, editCount = 0): Promise<number> =>
       elapsedUntilChange(() => {
         const options = { queryKey: ['rows', count], ...runs(fetchRows) }
         observer = new QueryObserver<Row[]>(client, options)
@@ -34,7 +45,7 @@ export function rowActions({ client, QueryObserver, runs, flush }: Library) {
         }
         observer.subscribe(take)
         take(observer.getCurrentResult())
-      }),
+      }, editCount),
 
     async unload(): Promise<void> {
       observer.destroy()
