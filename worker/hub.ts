@@ -30,6 +30,7 @@ import { WriteTurns, type Writer } from './write-turns.js'
 
 /** A clear that took longer to arrive must spare what other workers have stored since. */
 const PROMPT_CLEAR_MS = 5000
+const IN_FLIGHT_MS = 1000
 
 export interface Tab extends Actor {
   readonly id: string
@@ -184,7 +185,11 @@ export class Hub implements SharedHost, Presence {
     const time = Math.max(news.time, (last?.time ?? 0) + 0.001)
     const ageMs = this.clock.steady() - time
     const isPrompt = time >= this.startedAt && ageMs < PROMPT_CLEAR_MS
-    stamp ??= isPrompt ? this.stamps.next() : Math.max(this.clock.now() - ageMs, clearedAt + 0.001)
+    // An earlier worker may have stored what was on its way to it at the time.
+    const graceMs = Math.max(0, Math.min(IN_FLIGHT_MS, this.startedAt - time))
+    stamp ??= isPrompt
+      ? this.stamps.next()
+      : Math.max(this.clock.now() - ageMs + graceMs, clearedAt + 0.001)
 
     if (this.#envSince < time) this.#forgetEnv()
     this.keepsake = { ...this.keepsake, clear: covering({ ...news, time }, last) }
@@ -209,9 +214,13 @@ export class Hub implements SharedHost, Presence {
   /** Forgets what is in memory, and leaves the disk to whoever hosts the cache next. */
   vacate(): void {
     this.#forgetEnv()
-    this.cache.dropAll()
+    this.dropQueries()
     this.timeline.events = []
     this.isOfflineSimulated = false
+  }
+
+  dropQueries(): void {
+    this.cache.dropAll()
     this.keeper?.vacate()
   }
 

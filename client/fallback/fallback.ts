@@ -143,6 +143,7 @@ export class Fallback implements MutationOwner {
   }
 
   #await(attempt: Attempt, otherwise: Runner): void {
+    if (this.#isOver) return attempt.reject(unreachable('the client has moved on'), true)
     this.#waiting.add(attempt)
     this.#link.line.whenHopeless(() => {
       this.#waiting.delete(attempt)

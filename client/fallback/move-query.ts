@@ -1,6 +1,8 @@
 import { noop } from '../../shared/functions.js'
 import type { OwnHold } from '../link/in-thread.js'
-import { journals } from '../link/journal.js'
+import { Journal, journals } from '../link/journal.js'
+import type { Replica } from '../link/replica.js'
+import { Overlay } from '../optimistic/overlay.js'
 import type { Query } from '../query/query.js'
 
 /**
@@ -10,8 +12,15 @@ import type { Query } from '../query/query.js'
 export function moveQuery(query: Query, needsRefetch: boolean): () => void {
   const { binding } = query
   if (query.options.shared === false) return () => binding.share()
-  journals.get(binding)?.catchUp()
-  const hasWritten = Boolean(journals.get(binding)?.writes.length)
+  const pageCopy = (binding.shared as Replica | undefined)?.copy.handOn()
+  const journal = pageCopy ? Journal.of(binding) : journals.get(binding)
+  journal?.catchUp()
+  if (journal && pageCopy && query.state.data !== undefined) {
+    journal.pageCopy = pageCopy
+    // The journal alone may lead to less, until the worker has taken in that copy.
+    Overlay.of(binding).view ??= binding.state.data
+  }
+  const hasWritten = Boolean(journal?.writes.length)
   binding.shared?.fallBack()
   binding.requests?.stopSharing({ lingers: false })
   const old = binding.requests?.own ?? (binding.handle as OwnHold)

@@ -1,5 +1,5 @@
 import type { Seed, State } from '../../shared/state.js'
-import type { Provenance } from '../../shared/wire/protocol.js'
+import type { Provenance, Replicated } from '../../shared/wire/protocol.js'
 import type { DatedWrite } from './replica-writer.js'
 import type { ReplicaHolder } from './types.js'
 
@@ -18,6 +18,8 @@ export class Journal {
   copy: { state: State; provenance: Provenance } | undefined
   seed: Seed | undefined
   writes: DatedWrite[] = []
+  /** What the cache in the tab's own page has made of it, such as with data from the disk. */
+  pageCopy: Replicated | undefined
   readonly #holder: ReplicaHolder
   /** The date of the data that all this leads to. */
   #date: number | undefined

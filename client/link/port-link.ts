@@ -31,6 +31,7 @@ const SAVED_WITHIN_MS = 1000
 export class PortLink implements Link, LineUser, Wire, MutationPeers {
   readonly id = randomId()
   isOpen = true
+  hasFailedLayers = false
   readonly ready: Promise<void>
   readonly commands = new CommandStream(() => this.clock.elapsed())
   readonly ambient: Ambient
@@ -70,6 +71,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     this.ready = new Promise((resolve) => (this.#markReady = resolve))
     if (previous) {
       previous.line.retire()
+      previous.commands.send({ type: 'retire' })
       this.ambient.inherit(previous.ambient)
       this.#loss = previous.#loss
     }
@@ -360,6 +362,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     }
     this.#awaitsSnapshot = false
     this.#lastBatch = batch.number
+    this.hasFailedLayers = batch.hasFailedLayers === true
     const applied = Math.max(batch.applied, this.commands.applied)
     if (batch.keepsake) {
       if (this.ambient.receive(batch.keepsake)) isolate(() => this.tab.cleared())

@@ -4,7 +4,7 @@ import { describeKey, type Key } from '../../shared/keys.js'
 import { isEqual } from '../../shared/patch/equal.js'
 import { reconcile } from '../../shared/patch/reconcile.js'
 import { plant, transition, type Action, type Seed, type State } from '../../shared/state.js'
-import type { Delta, OrderedCommand, Ref, Version } from '../../shared/wire/protocol.js'
+import type { Delta, OrderedCommand, Ref, RefEvent, Version } from '../../shared/wire/protocol.js'
 import { toWireState } from '../../shared/wire/state.js'
 import type { Copy } from './copy.js'
 import type { Head, Ledger } from './ledger.js'
@@ -127,11 +127,19 @@ export class ReplicaWriter {
     return { seed, writes }
   }
 
-  /** The write that runs these updaters on `copy`, if the data is still `merged` by then. */
-  redo(seqs: number[], copy: unknown, merged: unknown): Write | undefined {
-    const writes = seqs.flatMap((seq) => this.#recent?.get(seq) ?? [])
-    if (writes.length < seqs.length) return undefined
-    const exact = writes.reduce((data, { compute }) => compute(data) ?? data, copy)
+  /** The write that runs this tab's updaters on a late copy, if the data is still as merged by then. */
+  redo(event: Extract<RefEvent, { type: 'redo' }>): Write | undefined {
+    const { id, serializer } = this.#wire
+    const [copy, merged] = [event.copy, event.merged].map((packed) => serializer.unpack(packed))
+    const marks = new Map(event.marks)
+    let exact = copy
+    for (const seq of event.seqs) {
+      const write = this.#recent?.get(seq)
+      if (!write) return undefined
+      const names = [[id, seq] as const, ...(write.sentAs ?? [])]
+      if (names.every(([tab, seq]) => seq > (marks.get(tab) ?? 0)))
+        exact = write.compute(exact) ?? exact
+    }
     if (isEqual(exact, merged)) return undefined
     return { isUpdater: true, compute: (data) => (isEqual(data, merged) ? exact : undefined) }
   }

@@ -67,6 +67,8 @@ export class Replica implements SharedHandle, Lazy {
   #keepsUpdaters = false
   /** Whether the present worker has said how the query stands. */
   #hasUpdate = false
+  /** Until it is applied, the worker may have less than the tab shows. */
+  #copySeq = 0
   /** The worker's last word on the layers, and the last view that it has sent. */
   #layers: { news: Update['layers']; view: unknown; isHeard?: boolean } | undefined
   readonly #passive: PassiveTerms | undefined
@@ -315,6 +317,7 @@ export class Replica implements SharedHandle, Lazy {
   rebase(applied: number): void {
     this.#ledger.rebase(Math.max(applied, this.copy.ownMark))
     this.#view?.acknowledge(applied)
+    if (applied >= this.#copySeq) this.#copySeq = 0
     this.#writer.acknowledge(applied, this.#keepsUpdaters)
   }
 
@@ -366,9 +369,7 @@ export class Replica implements SharedHandle, Lazy {
         return this.#lessee.handle(event)
       }
       case 'redo': {
-        const { serializer } = this.#wire
-        const [copy, merged] = [event.copy, event.merged].map((packed) => serializer.unpack(packed))
-        const write = this.#writer.redo(event.seqs, copy, merged)
+        const write = this.#writer.redo(event)
         return void (write && this.write(write))
       }
       case 'removed':
@@ -480,10 +481,13 @@ export class Replica implements SharedHandle, Lazy {
     }))
   }
 
-  #replay({ seed, writes }: Journal): void {
+  #replay({ seed, writes, pageCopy }: Journal): void {
     if (seed) this.#writer.seed(seed)
     for (const write of writes)
       this.#writer.write(write, write.compute(this.#ledger.head.state.data))
+    if (pageCopy)
+      this.#copySeq = this.#wire.commands.send({ type: 'copy', ref: this.ref, copy: pageCopy })
+    this.#ledger.add(this.#copySeq, (head) => head)
     this.#onPending(this)
   }
 
@@ -496,10 +500,10 @@ export class Replica implements SharedHandle, Lazy {
     if (this.#passive) {
       if (layers && !layers.isHeard) holder.onLayers?.(layers.news, confirmed.state.data)
       if (layers) layers.isHeard = true
-    } else if (confirmed.state.data === undefined) {
+    } else if (confirmed.state.data === undefined || this.#copySeq) {
       return
     } else if (!this.#writer.isWriting) {
-      Overlay.of(holder).setView(layers?.view, head.state.data)
+      Overlay.of(holder).setView(layers?.view, head.state.data, this.#wire.hasFailedLayers)
     } else if (layers?.view !== undefined && holder.overlay?.view === undefined) {
       // The view lacks this tab's last writes. One that is already on show has them.
       Overlay.of(holder).setView(merge(confirmed.state.data, layers.view, head.state.data))

@@ -21,6 +21,7 @@ export interface Wire {
   readonly errors: ErrorTable
   readonly ambient: Ambient
   readonly intern: Intern
+  readonly hasFailedLayers: boolean
 }
 
 /** `base` is the value that the outcome's patch was made from. */

@@ -7,12 +7,15 @@ import type { Action, State } from '../../shared/state.js'
 import { tabClock } from '../managers/timeout.js'
 
 const LONGEST_RECHECK_MS = 10_000
+const UNLINKED_VIEW_MS = 60_000
 
 interface Recheck {
   view: unknown
   /** That view, or the data if there is none. */
   last: unknown
-  hasBegun: boolean
+  /** If not, the edits stay however long the refetch takes to come. */
+  mayHaveFailed: boolean
+  hasBegun?: boolean
   cancel: CancelTimer
 }
 
@@ -55,6 +58,7 @@ export class Overlay {
   readonly #layers = new Set<TabLayer>()
   #cache: { under: unknown; data: unknown } | undefined
   #shown: unknown
+  #cancelExpiry: CancelTimer | undefined
 
   private constructor(query: Overlaid) {
     this.#query = query
@@ -91,27 +95,33 @@ export class Overlay {
     if (this.#layers.delete(layer)) this.#cache = undefined
   }
 
-  /** `data` is what the view is of. */
-  setView(view: unknown, data: unknown = this.base.data): void {
-    const shown = this.view
+  /** `data` is what the view is of. `mayHaveFailed`: an edit that is gone may not have succeeded. */
+  setView(view: unknown, data: unknown = this.base.data, mayHaveFailed = true): void {
+    const { wasCutOff } = this
     const next = view ?? data
+    const isHandedOver = wasCutOff && [...this.#layers].every(({ isInWorker }) => isInWorker)
+    const shown = isHandedOver ? this.data : this.view
     const lacksEdit = (): boolean => !isEqual(merge(this.base.data, shown, next), next)
-    const isSuspect = this.wasCutOff && shown !== undefined && lacksEdit()
     this.wasCutOff = false
-    if (this.#recheck) this.#followDuringRecheck(this.#recheck, view, next)
-    else if (isSuspect) this.#startRecheck(view, next)
-    else this.#adopt(view)
+    this.#cancelExpiry?.()
+    this.#cancelExpiry = undefined
+    if (this.#recheck) this.#keepEdits(this.#recheck, shown, view, next)
+    else if (wasCutOff && shown !== undefined && lacksEdit()) {
+      this.#keepEdits(this.#startRecheck(mayHaveFailed), shown, view, next)
+    } else this.#adopt(view)
   }
 
   /** Takes the engine's state, and gives the query's. */
   show(state: State, action: Action): State {
+    const { fetchStatus, isInvalidated, status } = state
     const isFetched = action.type === 'success' && !action.manual
-    // With no worker to make a new one, the last view lasts as long as the data under it.
-    if (state.data === undefined || (isFetched && !this.#query.isLinked)) this.view = undefined
-    const isRechecked =
-      state.fetchStatus === 'paused' ||
-      (state.fetchStatus === 'idle' && (!state.isInvalidated || state.status === 'error'))
-    if (this.#recheck?.hasBegun && isRechecked) this.#adopt(this.#recheck.view)
+    if (state.data === undefined) this.view = undefined
+    if (isFetched && this.view !== undefined && !this.#query.isLinked) this.#expireView()
+    const recheck = this.#recheck
+    const isRefetched = fetchStatus === 'idle' && !isInvalidated
+    const isStuck = fetchStatus === 'paused' || (fetchStatus === 'idle' && status === 'error')
+    if (recheck?.hasBegun && (isRefetched || (isStuck && recheck.mayHaveFailed)))
+      this.#adopt(recheck.view)
     this.base = state
     // The data that ends a layer equals the view as a rule, and must not cause a render.
     if (!isEqual(this.data, this.#shown)) this.#shown = this.data
@@ -143,29 +153,33 @@ export class Overlay {
     return { ...write, compute: (data) => (isUpdater && data !== base ? compute(data) : value) }
   }
 
-  #followDuringRecheck(recheck: Recheck, view: unknown, next: unknown): void {
-    this.view = merge(recheck.last, this.view, next)
+  /** What the worker's view has gained shows at once, and what it has lost stays. */
+  #keepEdits(recheck: Recheck, shown: unknown, view: unknown, next: unknown): void {
+    this.view = merge(recheck.last, shown, next)
     Object.assign(recheck, { view, last: next })
     this.#dropCovered()
   }
 
-  /** What the new view has gained shows at once. */
-  #startRecheck(view: unknown, last: unknown): void {
-    this.view = merge(this.base.data, this.view, last)
-    this.#dropCovered()
+  #startRecheck(mayHaveFailed: boolean): Recheck {
     const end = (): void => {
       if (this.#recheck === recheck) this.#adopt(recheck.view)
       this.refresh()
     }
-    const recheck: Recheck = (this.#recheck = {
-      view,
-      last,
-      cancel: tabClock.after(LONGEST_RECHECK_MS, end),
-      hasBegun: false,
-    })
+    const cancel = tabClock.after(mayHaveFailed ? LONGEST_RECHECK_MS : Infinity, end)
+    const recheck: Recheck = { view: undefined, last: this.base.data, mayHaveFailed, cancel }
     void Promise.resolve().then(() => {
-      recheck.hasBegun = this.#query.refetch?.() === true && this.base.fetchStatus === 'fetching'
-      if (!recheck.hasBegun) end()
+      const isFetching = this.#query.refetch?.() === true && this.base.fetchStatus === 'fetching'
+      recheck.hasBegun = true
+      if (!isFetching && mayHaveFailed) end()
+    })
+    return (this.#recheck = recheck)
+  }
+
+  /** With no worker to make a new view, newer data waits a while for one, and then shows bare. */
+  #expireView(): void {
+    this.#cancelExpiry ??= tabClock.after(UNLINKED_VIEW_MS, () => {
+      this.#adopt(undefined)
+      this.refresh()
     })
   }
 

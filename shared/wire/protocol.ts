@@ -239,6 +239,8 @@ export type LayersCommand = { type: 'layers' } & (
 
 export type QueryCommand = { ref: Ref } & (
   | LayersCommand
+  /** From the cache in the tab's own page, which it has left. The disk may have that version. */
+  | { type: 'copy'; copy: Replicated }
   | ({ type: 'hold'; hash: string; key: Packed; restore?: Replicated } & HoldTerms)
   | {
       type: 'watch'
@@ -335,6 +337,8 @@ export type OrderedCommand =
   | { type: 'env'; values: Packed }
   /** Takes the place of a command that could not cross. */
   | { type: 'skip' }
+  /** The tab has gone back to the shared cache, whose records this one must not overwrite. */
+  | { type: 'retire' }
   /** Whether the tab has a mutation pending. It is sent only ahead of a write, and to end that. */
   | { type: 'mutating'; isMutating: boolean; hasFailed?: boolean }
   /** The tab has made a clear, or heard of one directly. */
@@ -445,7 +449,14 @@ export type RefEvent =
   /** The query was removed from the shared cache. */
   | { type: 'removed'; ref: Ref }
   /** A late copy was merged into `merged`. The tab's updaters, run on that copy, would be exact. */
-  | { type: 'redo'; ref: Ref; seqs: number[]; copy: Packed; merged: Packed }
+  | {
+      type: 'redo'
+      ref: Ref
+      seqs: number[]
+      marks: Provenance['marks']
+      copy: Packed
+      merged: Packed
+    }
   /** The views in this batch, and all later ones, have the mutation's layer. */
   | { type: 'layered'; ref: Ref }
   | { type: 'progress'; ref: Ref; progress: WireProgress }
@@ -474,6 +485,8 @@ export interface Batch {
   events: Event[]
   /** The empty lists in `updates` whose slices went ahead. */
   gaps?: Columns[][]
+  /** Some mutation with layers has failed. */
+  hasFailedLayers?: true
   /** Present if it has changed. */
   keepsake?: Keepsake & { concernsTab: boolean }
 }

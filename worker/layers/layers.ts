@@ -16,17 +16,22 @@ export class Layers {
   isReady: boolean
   /** Whether any mutation is defined with layers. */
   readonly isInUse: boolean
+  /** Whether any mutation is known to have failed. If none is, a layer that is gone has succeeded. */
+  hasFailures = false
   readonly #hub: Hub
   readonly #layers = new Map<string, Layer>()
-  #past: Layer[] = []
+  readonly #past = new Map<string, Layer>()
+  #isLoaded: boolean
 
   constructor(hub: Hub) {
     this.#hub = hub
     this.isInUse = hub.definitions.hasLayers
-    this.isReady = !this.isInUse || !hub.partitions.options.persist
+    this.isReady = this.#isLoaded = !this.isInUse || !hub.partitions.options.persist
   }
 
-  ready(): void {
+  /** Unless `isLoaded`, the disk has failed for too long to wait for it. */
+  ready(isLoaded: boolean): void {
+    this.#isLoaded ||= isLoaded
     if (this.isReady) return
     this.isReady = true
     for (const { holds, state } of this.#hub.cache.all()) {
@@ -42,7 +47,7 @@ export class Layers {
   add(id: string, mutationKey: Key, variables: () => unknown, rank: number): boolean {
     const hub = this.#hub
     const { optimistic } = this.isInUse ? hub.definitions.mutation(mutationKey) : {}
-    if (!optimistic || this.#layers.has(id)) return false
+    if (!optimistic || this.#layers.has(id) || this.#past.has(id)) return false
     const report = (error: Error): void => hub.report(error)
     const updates = updatesOf(() => optimistic(variables()), mutationKey, undefined, report)
     const layer: Layer = { id, mutationKey, updates, rank, isInDoubt: false }
@@ -74,12 +79,18 @@ export class Layers {
     const hub = this.#hub
     const layer = this.#layers.get(id)
     if (!layer || layer.confirmed) return
-    for (const stack of this.#stacksOf(layer, (entry) => this.#wasFetchedBlind(entry))) {
+    const wasUnseen = this.#isLoaded && !layer.isInDoubt
+    for (const stack of this.#stacksOf(
+      layer,
+      (entry) => wasUnseen || this.#wasFetchedBlind(entry),
+    )) {
       stack.reexamine(layer)
     }
     layer.confirmed = { stamp: hub.stamps.next(), time: hub.clock.steady() }
     for (const stack of this.#stacksOf(layer)) stack.confirm(layer)
-    if (hub.keeper && this.#past.push(layer) > MAX_PAST) this.#past.shift()
+    if (hub.keeper && this.#past.set(id, layer).size > MAX_PAST) {
+      this.#past.delete(this.#past.keys().next().value!)
+    }
 
     // The edit was only a guess at what the server has done.
     const { invalidates = [] } = hub.definitions.mutation(layer.mutationKey)
@@ -96,7 +107,7 @@ export class Layers {
   }
 
   cleared(): void {
-    this.#past = []
+    this.#past.clear()
   }
 
   created(entry: SharedEntry): void {
@@ -115,17 +126,20 @@ export class Layers {
   /** The entry has taken a copy with this stamp, from the disk or from a tab. */
   restored(entry: SharedEntry, stamp: number): void {
     const { history } = entry
-    for (const layer of this.#matches(entry, new Set([...this.#past, ...this.#layers.values()]))) {
+    for (const layer of this.#matches(
+      entry,
+      new Set([...this.#past.values(), ...this.#layers.values()]),
+    )) {
       const isOwed = layer.confirmed && (this.has(layer.id) || stamp < layer.confirmed.stamp)
       if (isOwed) this.#stackOf(entry).fold(layer)
     }
-    for (const id of this.isReady ? (history.includes ?? []) : []) {
+    for (const id of this.#isLoaded ? (history.includes ?? []) : []) {
       if (!this.has(id)) history.includes?.delete(id)
     }
   }
 
   #wasFetchedBlind(entry: SharedEntry): boolean {
-    return !this.isReady && entry.isReplacedHere
+    return !this.#isLoaded && entry.isReplacedHere
   }
 
   #matches({ queryKey }: SharedEntry, layers: Iterable<Layer>): Layer[] {

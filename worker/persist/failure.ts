@@ -7,8 +7,9 @@ const TRANSIENT_STATUSES = [408, 425, 429]
 const GATEWAY_STATUSES = [502, 503, 504]
 /** Firefox and WebKit give `AbortError` for a timeout that is joined to another signal. */
 const TIMEOUT_NAMES: unknown[] = ['TimeoutError', 'AbortError']
-/** Firefox's, for a response that breaks off. */
-const BROKEN_BODY = /^(Content-Length header of network response|Error in (body|input) stream)/
+/** Firefox's and WebKit's, for a response that breaks off. */
+const BROKEN_BODY =
+  /^(Load failed|Content-Length header of network response|Error in (body|input) stream)/
 /** What axios, which uses XMLHttpRequest, calls a network error and a timeout. */
 const NETWORK_CODES: unknown[] = ['ERR_NETWORK', 'ETIMEDOUT', 'ECONNABORTED']
 

@@ -93,7 +93,7 @@ export class OutboxStore {
     const ours = keys.filter((key) => stampOf(key) && (key as unknown[])[1] === MUTATIONS[1])
     const found = ours.length > 0 ? (await this.#storage.read(ours as DiskKey[])).flat() : []
     for (const { value } of found) {
-      if (isMutationValue(value) && !this.#isCleared(value)) this.#take(value.id, value)
+      if (isMutationValue(value) && !this.isCleared(value)) this.#take(value.id, value)
     }
     await this.settled()
   }
@@ -120,13 +120,13 @@ export class OutboxStore {
 
   #take(id: string, value: MutationValue | undefined, isShown = false): void {
     const { keepsake, stamps } = this.#hub
-    if (value && this.#isCleared(value)) void this.update(id, undefined).catch(noop)
+    if (value && this.isCleared(value)) void this.update(id, undefined).catch(noop)
     else if (value && value.stamp <= keepsake.clearedAt) {
       this.update(id, { ...value, stamp: stamps.next() }).catch(noop)
     } else if (!isShown) this.#set(id, value)
   }
 
-  #isCleared({ id, stamp, epoch }: MutationValue): boolean {
+  isCleared({ id, stamp, epoch }: MutationValue): boolean {
     const { clear, clearedAt } = this.#hub.keepsake
     if (clear && epoch === clear.id) return false
     const since = this.#since.get(id)
@@ -158,10 +158,10 @@ export class OutboxStore {
         this.#since.set(id, { time: this.#hub.clock.steady(), isOwn: false })
     } else {
       this.records.delete(id)
-      this.#since.delete(id)
     }
     this.lanes.replace(before, value)
     this.#onChange(id, before)
+    if (!value) this.#since.delete(id)
   }
 
   #validate({ key, value }: DiskRecord): MutationValue | undefined {

@@ -92,6 +92,7 @@ export class Outbox implements JobOwner {
       },
       (error: unknown) => {
         const isUnknown = mayHaveRun && error instanceof StorageError
+        this.#hub.layers.hasFailures = true
         this.#dropLayerIfUnstored(id)
         this.#reservations.end(job, error)
         job.settle({ ok: false, error: isUnknown ? new OutcomeUnknownError(key) : error })
@@ -214,7 +215,7 @@ export class Outbox implements JobOwner {
     const record = this.records.records.get(id)
     const known = record ?? before
     if (!known) return
-    const isCleared = !record && known.stamp <= hub.keepsake.clearedAt
+    const isCleared = !record && this.records.isCleared(known)
     // Another worker has sent it, and dropped the receipt before this one could read it.
     const hasVanished = !record && known.status === 'pending' && !isCleared
     this.#unpublished.add(id)
@@ -243,7 +244,7 @@ export class Outbox implements JobOwner {
       hub.clock.after(lifeMs, () => this.dropReceipt(id)),
     )
     if (receipt.status !== 'sent') return
-    const calledAt = this.#jobs.has(id) ? Infinity : Math.min(receipt.queuedAt, hub.clock.steady())
+    const calledAt = Math.min(receipt.queuedAt, hub.clock.steady())
     hub.invalidateAfter(new Delivery(hub, receipt).key, this.#isLoaded ? calledAt : 0)
 
     for (const earlier of [...this.records.lanes.recordsOf(laneOf(receipt))]) {
@@ -267,16 +268,20 @@ export class Outbox implements JobOwner {
     if (!layers.isInUse) return
     const { id, queuedAt } = known
     const { variables, status } = record ?? {}
-    const wasInDoubt = before?.status === 'pending' && before.isInDoubt
+    if (status === 'failed' || status === 'discarded') layers.hasFailures = true
     if (status === 'pending' || (status === 'sent' && variables)) {
       const read = (): unknown => variables && serializer.unpack(copyOf(variables))
       if (!layers.has(id)) layers.add(id, new Delivery(this.#hub, known).key, read, queuedAt)
+      // News of another worker's attempt can come after a result that includes it.
+      const isLate =
+        before?.status === 'failed' || (this.#isLoaded && !this.#drainer.isSending(known))
       if (status === 'sent') layers.confirm(id)
-      else layers.setDoubt(id, known.isInDoubt === true, before?.status === 'failed')
+      else layers.setDoubt(id, known.isInDoubt === true, isLate)
       return
     }
-    const isCleared = known.stamp <= this.#hub.keepsake.clearedAt
-    if (status === 'sent' || (!record && wasInDoubt && !isCleared)) layers.confirm(id)
+    const isCleared = this.records.isCleared(known)
+    if (status === 'sent' || (!record && known.status === 'pending' && !isCleared))
+      layers.confirm(id)
     // Until the disk has this, the next worker may still add the layer to data that includes it.
     if (status === 'sent' || known.status === 'sent')
       void this.records.whenSaved(id).then(() => layers.drop(id))

@@ -123,7 +123,7 @@ export class PartitionKeeper implements Keeper {
     }
     this.#open().catch(() => this.#hub.clock.after(REOPEN_MS, reopen))
     // By then the outbox has been read, or the tabs should stop waiting for its layers.
-    this.#hub.clock.after(2 * REOPEN_MS, () => this.#hub.layers.ready())
+    this.#hub.clock.after(2 * REOPEN_MS, () => this.#hub.layers.ready(false))
     this.#hub.clock.after(FIRST_TIDY_MS, () => this.#saver.tidy())
   }
 
@@ -134,6 +134,6 @@ export class PartitionKeeper implements Keeper {
       this.#loaded = undefined
       throw error
     }))
-    this.#hub.layers.ready()
+    this.#hub.layers.ready(true)
   }
 }

@@ -133,7 +133,8 @@ export class Outlet {
       updates: [...this.#changed].map((source) => source.takeUpdate()),
       events: [...events].flatMap((event) => event() ?? []),
     }
-    const { keepsake } = this.#hub
+    const { keepsake, layers } = this.#hub
+    if (layers.hasFailures) batch.hasFailedLayers = true
     if (keepsake !== this.#sentKeepsake) batch.keepsake = this.#recipient.keepsake()
     this.#sentKeepsake = keepsake
     this.#changed.clear()

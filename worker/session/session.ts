@@ -29,7 +29,7 @@ const URGENT = new Set<unknown>(['resync', 'picks', 'rejoin', 'keepsake', 'unloa
 
 function bringsData(command: Command): boolean {
   const isWriteByFilter = command.type === 'sweep' && command.action.type === 'write'
-  return isChange(command) || isWriteByFilter || command.type === 'env'
+  return isChange(command) || isWriteByFilter || command.type === 'env' || command.type === 'copy'
 }
 
 /** One connected tab: it routes the tab's commands, and gives up all the tab had when it closes. */
@@ -236,6 +236,8 @@ export class Session implements Tab, Watched {
       case 'resend':
       case 'skip':
         return
+      case 'retire':
+        return this.hub.tabs.size === 1 ? this.hub.dropQueries() : undefined
       case 'bye':
         return this.close()
       default:

@@ -174,6 +174,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
     const { layers } = this.#session.hub
     if (this.#layer === undefined) return
     if (hasSucceeded) layers.confirm(this.#layer)
+    else layers.hasFailures ||= layers.has(this.#layer)
     layers.drop(this.#layer)
   }
 

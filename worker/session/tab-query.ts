@@ -3,7 +3,7 @@ import { assertArrayKey } from '../../shared/keys.js'
 import { queryHashOf, type PageRequest } from '../../shared/pages.js'
 import { NO_POLICY, resolveSetting, workerRunner, type Policy } from '../../shared/policy.js'
 import { EMPTY_STATE, isStaleAt, plant, type Action, type State } from '../../shared/state.js'
-import type { Delta, Greeting, QueryCommand, Ref } from '../../shared/wire/protocol.js'
+import type { Delta, Greeting, Provenance, QueryCommand, Ref } from '../../shared/wire/protocol.js'
 import type {
   Replicated,
   SweepAction,
@@ -135,6 +135,15 @@ export class TabQuery implements SharedHolder, UpdateSource {
         return hold.invalidate()
       case 'outdate':
         return this.#outdate(command.drops)
+      case 'copy': {
+        const { state, delta, provenance } = command.copy
+        const copy = {
+          data: this.#readWhole(delta),
+          ...fromWireState(state, this.#session.outlet.decodeError),
+        }
+        this.entry.restore(copy, provenance, this.#session.since)
+        return this.entry.state.data === undefined ? undefined : this.entry.restamp()
+      }
       case 'layers':
         return this.layers?.handle(command)
       case 'resume':
@@ -228,10 +237,10 @@ export class TabQuery implements SharedHolder, UpdateSource {
     this.#emit(this.#removedEvent)
   }
 
-  redo(seqs: number[], copy: unknown, merged: unknown): void {
+  redo(seqs: number[], marks: Provenance['marks'], copy: unknown, merged: unknown): void {
     const { serializer } = this.#session.hub
     const packed = { copy: serializer.pack(copy), merged: serializer.pack(merged) }
-    this.#emit(() => ({ type: 'redo', ref: this.#ref, seqs, ...packed }))
+    this.#emit(() => ({ type: 'redo', ref: this.#ref, seqs, marks, ...packed }))
   }
 
   takeUpdate(): Update {

@@ -153,6 +153,8 @@ const SHAPES: Record<Command['type'], Shape> = {
   unloading: {},
   resend: {},
   skip: {},
+  retire: {},
+  copy: { ref, copy: replicated },
   bye: {},
   mutating: { isMutating: isBoolean },
   rejoin: { commands: listOf(isPlainObject) },

@@ -53,10 +53,8 @@ export function takeCopy(entry: SharedEntry, state: State, theirs: Provenance): 
     entry.amend(data)
     entry.fork = undefined
     if (!writer) return true
-    const mark = new Map(theirs.marks).get(writer.tab) ?? 0
-    const seqs = writer.seqs.filter((seq) => seq > mark)
     for (const { tab, holder } of entry.holds) {
-      if (tab.id === writer.tab) holder.redo?.(seqs, state.data, data)
+      if (tab.id === writer.tab) holder.redo?.(writer.seqs, theirs.marks, state.data, data)
     }
     return true
   }

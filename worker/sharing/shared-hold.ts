@@ -1,6 +1,7 @@
 import type { CancelOptions } from '../../shared/errors.js'
 import type { Presence, QueryHolder, Write } from '../../shared/handles.js'
 import type { State } from '../../shared/state.js'
+import type { Provenance } from '../../shared/wire/protocol.js'
 import { Hold } from '../engine/hold.js'
 import type { TabLayers } from '../layers/tab-layers.js'
 import type { SharedEntry } from '../shared-entry.js'
@@ -24,8 +25,8 @@ export interface SharedHolder extends QueryHolder {
   readonly observers?: number
   readonly layers?: TabLayers
   removed?(): void
-  /** The tab is to run these updaters of its own on `copy`, if the data is still `merged`. */
-  redo?(seqs: number[], copy: unknown, merged: unknown): void
+  /** The tab is to run these updaters of its own on `copy`, which has `marks`. */
+  redo?(seqs: number[], marks: Provenance['marks'], copy: unknown, merged: unknown): void
   /** The tab is to go on with the state that it has, and share only requests, or nothing. */
   dismiss?(level: 'requests' | 'tab'): void
 }

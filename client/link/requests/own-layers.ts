@@ -1,6 +1,5 @@
 import { applyPatch } from '../../../shared/patch/apply.js'
 import { isEqual } from '../../../shared/patch/equal.js'
-import { merge } from '../../../shared/patch/merge.js'
 import type { OwnLayersNews, Ref } from '../../../shared/wire/protocol.js'
 import { Overlay } from '../../optimistic/overlay.js'
 import type { Lazy } from '../command-stream.js'
@@ -87,7 +86,7 @@ export class OwnLayers implements Lazy {
     if (!arrival && (this.#arrival || entry.state.data !== this.#known?.data)) return
 
     this.progress = { confirmedAt: answer.confirmedAt, includes: answer.includes }
-    this.#overlay.setView(this.#view, data)
+    this.#overlay.setView(this.#view, data, wire.hasFailedLayers)
     this.#arrival = undefined
     this.#known = { data: isEqual(data, entry.state.data) ? entry.state.data : data }
     if (arrival) arrival.take(this.#known.data)
@@ -146,17 +145,10 @@ export class OwnLayers implements Lazy {
     this.#overlay.refresh()
   }
 
-  /** The layers are gone. `shared` is the shared data. */
-  end(shared: unknown): void {
+  /** The layers are gone. */
+  end(): void {
     const { entry } = this.#own
-    const { view, wasCutOff } = this.#overlay
-    // The tab has missed how they ended. If the shared data has their edits, they have succeeded.
-    if (wasCutOff && view !== undefined && isEqual(merge(entry.state.data, view, shared), shared)) {
-      entry.dispatch({ type: 'setState', state: { data: view, isInvalidated: true } })
-      entry.keepThroughCancel()
-      void Promise.resolve().then(() => this.#holder.refetch?.())
-    }
-    this.#overlay.setView(undefined)
+    this.#overlay.setView(undefined, entry.state.data, this.#wire.hasFailedLayers)
     this.abandon()
   }
 

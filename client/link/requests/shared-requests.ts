@@ -299,7 +299,7 @@ export class SharedRequests implements RequestsHandle, Lazy {
     const layers = this.#layers
     if (news === 'left' || !news) {
       this.#layers = undefined
-      return news ? layers?.abandon() : layers?.end(shared)
+      return news ? layers?.abandon() : layers?.end()
     }
     if (!news.own) return layers?.suspend()
     this.#layers ??= new OwnLayers(this.#whole.replica.ref, this.#wire, this.#own, this.#holder)
@@ -312,7 +312,8 @@ export class SharedRequests implements RequestsHandle, Lazy {
     if (registered) entry.registered = registered
     // A view may be left from before a fallback.
     const { overlay } = this.#holder
-    if (!this.#layers && overlay?.view !== undefined) overlay.setView(undefined)
+    if (!this.#layers && overlay?.view !== undefined)
+      overlay.setView(undefined, entry.state.data, this.#wire.hasFailedLayers)
     overlay?.refresh()
     if (isStored) this.#restore(state, state.data)
     const feed = isStored && entry.state.data === undefined && this.#holder.feed()
