@@ -44,3 +44,9 @@ function header(headers: unknown, name: string): unknown {
   if ('get' in headers && typeof headers.get === 'function') return headers.get(name)
   return Object.entries(headers).find(([key]) => key.toLowerCase() === name)?.[1]
 }
+
+/** The server may have applied the request all the same. */
+export function leavesDoubt(error: unknown): boolean {
+  const status = statusOf(error)
+  return status === undefined || status < 400 || status === 502 || status === 504
+}

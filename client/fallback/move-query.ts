@@ -12,6 +12,7 @@ import type { Query } from '../query/query.js'
 export function moveQuery(query: Query, needsRefetch: boolean): () => void {
   const { binding } = query
   if (query.options.shared === false) return () => binding.share()
+  const wasLayered = binding.overlay !== undefined
   const pageCopy = (binding.shared as Replica | undefined)?.copy.handOn()
   const journal = pageCopy ? Journal.of(binding) : journals.get(binding)
   journal?.catchUp()
@@ -32,7 +33,7 @@ export function moveQuery(query: Query, needsRefetch: boolean): () => void {
   for (const [id] of polls) old.poll(id, undefined)
 
   return () => {
-    if (binding.overlay) binding.overlay.wasCutOff = true
+    if (binding.overlay) binding.overlay.wasCutOff = wasLayered
     binding.detach()
     binding.share()
     journals.delete(binding)

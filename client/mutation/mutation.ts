@@ -136,7 +136,7 @@ export class Mutation<
     } catch (thrown) {
       const error = thrown as Whatever
       const prepared = this.state.context
-      this.#endLayer(false)
+      this.#endLayer()
       if (this.isAbandoned) {
         this.#dispatch({ type: 'error', error })
         throw error
@@ -158,7 +158,7 @@ export class Mutation<
       throw error
     } finally {
       this.#job = undefined
-      this.#endLayer(false)
+      this.#endLayer()
       handle.finish()
       endMutation(this.state.status === 'error')
     }
@@ -188,7 +188,7 @@ export class Mutation<
   /** @internal */
   outdate(): void {
     this.#isOutdated = this.#wasCleared = true
-    this.#endLayer(false)
+    this.#endLayer()
   }
 
   protected optionalRemove(): void {
@@ -226,7 +226,7 @@ export class Mutation<
       settled = (outcome) => {
         if (this.#job) this.#job.hasSettled = true
         runtime.mutationSettled()
-        this.#endLayer(outcome.ok)
+        this.#endLayer(outcome)
         if (outcome.ok) resolve(outcome.data)
         else reject(outcome.error)
       }
@@ -259,8 +259,8 @@ export class Mutation<
     }
   }
 
-  #endLayer(hasSucceeded: boolean): void {
-    this.#layer?.end(hasSucceeded)
+  #endLayer(outcome?: Outcome): void {
+    this.#layer?.end(outcome)
     this.#layer = undefined
   }
 

@@ -1,4 +1,6 @@
 import { isolate, noop } from '../../shared/functions.js'
+import type { Outcome } from '../../shared/handles.js'
+import { leavesDoubt } from '../../shared/http-errors.js'
 import { partialMatchKey, type Key } from '../../shared/keys.js'
 import { applyUpdates, matching, updatesOf } from '../../shared/optimistic.js'
 import type { Optimistic, OptimisticUpdate } from '../../shared/optimistic.js'
@@ -28,6 +30,7 @@ export class MutationLayer {
   readonly #stopWatching: () => void
   #isInWorker = false
   #isSent = false
+  #isInDoubt = false
 
   constructor(client: QueryClient, source: LayerSource, variables: unknown) {
     const cache = client.getQueryCache()
@@ -62,7 +65,9 @@ export class MutationLayer {
     }
   }
 
-  end(hasSucceeded: boolean): void {
+  end(outcome?: Outcome): void {
+    const hasSucceeded = outcome?.ok === true
+    this.#isInDoubt = outcome?.ok === false && leavesDoubt(outcome.error)
     this.#stopWatching()
     notifyManager.batch(() => {
       for (const [query, layer] of this.#layers) {
@@ -113,10 +118,11 @@ export class MutationLayer {
     if (![...overlay.layers].some((other) => (other as QueryLayer).isSent))
       overlay.frozen = undefined
     overlay.refresh()
-    if (!hasSucceeded || !isCached) return
+    if (!isCached || !(hasSucceeded || (layer.isSent && this.#isInDoubt))) return
     query.invalidate()
-    const isRefetched = this.#source.invalidates.some((key) => partialMatchKey(query.queryKey, key))
-    const isOwed = hasMissedResult || query.state.fetchStatus !== 'idle'
+    const isRefetched =
+      hasSucceeded && this.#source.invalidates.some((key) => partialMatchKey(query.queryKey, key))
+    const isOwed = !hasSucceeded || hasMissedResult || query.state.fetchStatus !== 'idle'
     if (isOwed && !isRefetched) void refetch(query, {})?.catch(noop)
   }
 

@@ -101,7 +101,10 @@ export class Overlay {
     const next = view ?? data
     const isHandedOver = wasCutOff && [...this.#layers].every(({ isInWorker }) => isInWorker)
     const shown = isHandedOver ? this.data : this.view
-    const lacksEdit = (): boolean => !isEqual(merge(this.base.data, shown, next), next)
+    const base = this.base.data
+    // Merged either way round, so that neither a changed value nor a new order counts.
+    const lacksEdit = (): boolean =>
+      ![merge(base, shown, next), merge(base, next, shown)].some((one) => isEqual(one, next))
     this.wasCutOff = false
     this.#cancelExpiry?.()
     this.#cancelExpiry = undefined

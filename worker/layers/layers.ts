@@ -63,13 +63,16 @@ export class Layers {
     for (const stack of this.#stacksOf(layer)) stack.reorder()
   }
 
-  /** `wasAway`: results have been taken while the mutation had no layer. */
-  setDoubt(id: string, isInDoubt: boolean, wasAway = false): void {
+  /** With `lateness`, results may have been taken since the attempt: it has failed, or was another worker's. */
+  setDoubt(id: string, isInDoubt: boolean, lateness?: 'retried' | 'foreign'): void {
     const layer = this.#layers.get(id)
     if (!layer || layer.isInDoubt === isInDoubt) return
     layer.isInDoubt = isInDoubt
-    for (const stack of this.#stacksOf(layer, (entry) => wasAway || this.#wasFetchedBlind(entry))) {
-      if (isInDoubt) stack.reexamine(layer)
+    for (const stack of this.#stacksOf(
+      layer,
+      (entry) => !!lateness || this.#wasFetchedBlind(entry),
+    )) {
+      if (isInDoubt) stack.reexamine(layer, lateness === 'retried')
     }
     for (const stack of this.#stacksOf(layer)) stack.review()
   }

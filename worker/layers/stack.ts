@@ -113,6 +113,8 @@ export abstract class Stack {
   drop(layer: Layer): void {
     if (!this.#layers.has(layer)) return
     if (this.#shows(layer)) this.#replaySoon()
+    // The server may have applied it all the same.
+    this.owesRefetch ||= layer.isInDoubt && !layer.confirmed
     this.#layers.delete(layer)
     this.includes?.delete(layer.id)
     this.changed()
@@ -151,9 +153,10 @@ export abstract class Stack {
   }
 
   /** The data was got without regard to the layer, which may have reached the server by then. */
-  reexamine(layer: Layer): void {
+  reexamine(layer: Layer, isLikely = false): void {
     if (this.data === undefined || !this.#layers.has(layer)) return
-    if (this.#weigh(layer, undefined, this.data) === 'present') this.#include(layer)
+    const evidence = this.#weigh(layer, undefined, this.data)
+    if (evidence === 'present' || (evidence === 'unknown' && isLikely)) this.#include(layer)
     this.#cache = undefined
     this.owesRefetch = true
   }

@@ -31,9 +31,3 @@ export function isRefusal(error: unknown): boolean {
   const status = Number((error as { status?: unknown } | null | undefined)?.status)
   return status >= 400 && status < 500 && !TRANSIENT_STATUSES.includes(status)
 }
-
-/** The server may have applied the request all the same. */
-export function leavesDoubt(error: unknown): boolean {
-  const status = statusOf(error)
-  return status === undefined || status < 400 || status === 502 || status === 504
-}

@@ -269,14 +269,15 @@ export class Outbox implements JobOwner {
     const { id, queuedAt } = known
     const { variables, status } = record ?? {}
     if (status === 'failed' || status === 'discarded') layers.hasFailures = true
+    if (status === 'failed' && !known.isInDoubt) layers.setDoubt(id, false)
     if (status === 'pending' || (status === 'sent' && variables)) {
       const read = (): unknown => variables && serializer.unpack(copyOf(variables))
       if (!layers.has(id)) layers.add(id, new Delivery(this.#hub, known).key, read, queuedAt)
       // News of another worker's attempt can come after a result that includes it.
-      const isLate =
-        before?.status === 'failed' || (this.#isLoaded && !this.#drainer.isSending(known))
+      const isForeign = this.#isLoaded && !this.#drainer.isSending(known)
+      const lateness = before?.status === 'failed' ? 'retried' : isForeign ? 'foreign' : undefined
       if (status === 'sent') layers.confirm(id)
-      else layers.setDoubt(id, known.isInDoubt === true, isLate)
+      else layers.setDoubt(id, known.isInDoubt === true, lateness)
       return
     }
     const isCleared = this.records.isCleared(known)

@@ -1,5 +1,6 @@
 import { CancelledError, missingFunction, OutcomeUnknownError } from '../../shared/errors.js'
 import type { MutationHolder, Outcome, Progress } from '../../shared/handles.js'
+import { leavesDoubt } from '../../shared/http-errors.js'
 import { assertArrayKey, describeKey, type Key } from '../../shared/keys.js'
 import { mayStart, resolveSetting, workerRunner, type NetworkMode } from '../../shared/policy.js'
 import type { MutationCommand, Numbering, Ref } from '../../shared/wire/protocol.js'
@@ -27,6 +28,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
   readonly #onDone: () => void
   /** The id of its layer, unless the outbox sees to that. */
   readonly #layer: string | undefined
+  #mayBeApplied = false
   #hasStarted = false
   #hasSettled = false
   #isFinished = false
@@ -144,6 +146,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
 
   progressed(progress: Progress): void {
     const { outlet, queue } = this.#session
+    if (progress.type === 'failed') this.#attemptFailed(progress.error)
     // A durable one is stored meanwhile, which the next worker has to know.
     const isOffline = !this.#isDurable && !mayStart(this.#networkMode, this.#session.isOnline())
     const wire: WireProgress =
@@ -160,6 +163,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
   settled(outcome: Outcome): void {
     const { hub, outlet, isClosed } = this.#session
     this.#hasSettled = true
+    if (!outcome.ok) this.#attemptFailed(outcome.error)
     this.#endLayer(outcome.ok)
     // The outbox sees to this itself, since the mutation may outlive this worker.
     if (outcome.ok && !this.#isDurable)
@@ -168,6 +172,11 @@ export class TabMutation implements MutationHolder, HostedMutation {
     const wire = outlet.encodeOutcome(this.#key, outcome)
     outlet.emit(() => ({ type: 'settled', ref: this.#ref, outcome: wire }))
     if (isClosed || this.#isFinished) this.#finish()
+  }
+
+  #attemptFailed(error: unknown): void {
+    if (this.#layer === undefined || (this.#mayBeApplied ||= leavesDoubt(error))) return
+    this.#session.hub.layers.setDoubt(this.#layer, false)
   }
 
   #endLayer(hasSucceeded: boolean): void {
