@@ -74,6 +74,7 @@ export class Reception {
           version: this.#partitions.version,
           isAdmitted: roster !== undefined,
           hasDisk: this.#partitions.options.persist !== undefined,
+          hasLayers: this.#partitions.options.mutations?.some(({ optimistic }) => optimistic),
           group,
           locks: locks && roster && { worker: this.#lifeLock, tab: roster.lockOf(hello.tab) },
         }

@@ -1,6 +1,7 @@
 import type { Clock } from '../../shared/clock.js'
 import { webLocks, type Locks } from '../../shared/wire/locks.js'
 import { broadcastPort, type Port } from '../../shared/wire/ports.js'
+import type { LayerCode } from '../link/types.js'
 import { environmentManager } from '../managers/environment.js'
 import { tabClock } from '../managers/timeout.js'
 
@@ -19,6 +20,7 @@ export interface Platform {
   broadcast?(name: string): Port
   /** Calls back when the page starts to leave, which is a round trip before `pagehide`. */
   onNavigate?(listener: () => void, signal: AbortSignal): void
+  loadLayerCode(): Promise<LayerCode>
   /** Blocks this thread. */
   stall?(ms: number): void
 }
@@ -41,6 +43,8 @@ export function browserPlatform(): Platform {
         !(event as Event & { destination: { sameDocument: boolean } }).destination.sameDocument
       navigation?.addEventListener('navigate', (event) => leaves(event) && listener(), { signal })
     },
+    // eslint-disable-next-line no-restricted-syntax -- only apps with layers fetch this code
+    loadLayerCode: () => import('../optimistic/index.js'),
     stall(ms) {
       const end = performance.now() + ms
       while (performance.now() < end);

@@ -2,7 +2,7 @@ import { messageOf } from '../../shared/errors.js'
 import { noop } from '../../shared/functions.js'
 import { WORKER_LOCK } from '../../shared/wire/locks.js'
 import { PROTOCOL_VERSION, type Hello, type Welcome } from '../../shared/wire/protocol.js'
-import type { ConnectionInfo, FallbackReason, Line, LineUser } from '../link/types.js'
+import type { ConnectionInfo, FallbackReason, LayerCode, Line, LineUser } from '../link/types.js'
 import { isDevelopment } from '../development.js'
 import type { ConnectOptions } from './connect.js'
 import { ConnectionFailure, shakeHands } from './handshake.js'
@@ -225,7 +225,10 @@ export class Supervisor implements Line {
       const greeted = await shakeHands(route, { hello, clock, timeoutMs, followsDeath, signal })
       if (signal.aborted) return greeted.port.close()
       signal.addEventListener('abort', () => greeted.port.close())
-      await this.#join(greeted.welcome)
+      await Promise.all([
+        this.#join(greeted.welcome),
+        greeted.welcome.hasLayers && this.#loadLayerCode(),
+      ])
       if (signal.aborted) return
       this.#hasRouteWorked = true
       this.hasHung = false
@@ -261,6 +264,18 @@ export class Supervisor implements Line {
       this.#membership = { lock: locks.tab, isHeld, end }
     }
     await this.#membership.isHeld
+  }
+
+  /** Without it the tab still works, and shows a mutation's edits once they have succeeded. */
+  async #loadLayerCode(): Promise<void> {
+    const { clock, loadLayerCode } = this.#platform
+    const { timeoutMs = DEFAULT_TIMEOUT_MS, onError = console.error } = this.#options
+    this.#user.layerCode ??= await new Promise<LayerCode | undefined>((resolve) => {
+      const cancel = clock.after(timeoutMs, () => resolve(undefined))
+      void loadLayerCode()
+        .then(resolve, (error) => (resolve(undefined), onError(error)))
+        .finally(cancel)
+    })
   }
 
   readonly #failed = ({ reason, detail }: ConnectionFailure): void => {

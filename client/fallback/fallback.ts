@@ -114,7 +114,9 @@ export class Fallback implements MutationOwner {
     }
     notifyManager.batch(() => {
       const hasFailed = (query: Query): boolean => this.#errors.has(query.state.error as object)
-      const queries = this.#cache.getAll().map((query) => moveQuery(query, hasFailed(query)))
+      const queries = this.#cache
+        .getAll()
+        .map((query) => moveQuery(query, hasFailed(query), this.#link.layerCode))
       const mutations = [...this.#mutations].reverse().map((mutation) => mutation.withdraw())
       this.end()
       const link = openLink()
@@ -129,6 +131,7 @@ export class Fallback implements MutationOwner {
     this.engine.intercept = undefined
     for (const attempt of this.#waiting)
       attempt.reject(unreachable('the client has moved on'), true)
+    for (const mutation of this.#mutations) mutation.giveUp(unreachable('the client has moved on'))
     for (const resolve of this.#flushes.splice(0)) resolve()
   }
 

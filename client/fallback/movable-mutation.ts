@@ -1,5 +1,5 @@
-import { CancelledError } from '../../shared/errors.js'
-import type { MutationHandle, MutationHolder } from '../../shared/handles.js'
+import { CancelledError, OutcomeUnknownError } from '../../shared/errors.js'
+import type { MutationHandle, MutationHolder, Outcome } from '../../shared/handles.js'
 import {
   isClosure,
   NO_POLICY,
@@ -59,11 +59,7 @@ export class MovableMutation implements MutationHandle {
       },
       {
         progressed: (progress) => holder.progressed(progress),
-        settled: (outcome) => {
-          if (!outcome.ok && this.needsWorker) owner.onLoss(outcome.error)
-          this.#hasSettled = true
-          holder.settled(outcome)
-        },
+        settled: (outcome) => this.#settle(outcome),
       },
     )
   }
@@ -105,6 +101,14 @@ export class MovableMutation implements MutationHandle {
     if (this.#hasSettled || !this.#hasStarted) this.#owner.forget(this)
   }
 
+  /** No worker will come. One that cannot do without fails. */
+  giveUp(error: Error): void {
+    if (this.#hasFunction || this.#hasSettled || this.#hasMoved) return
+    const { storedAs, key } = this.request
+    this.#handle.stop()
+    this.#settle({ ok: false, error: storedAs ? new OutcomeUnknownError(key) : error })
+  }
+
   /** Stops it here, so that the end of an earlier one cannot start it. Returns how to move it. */
   withdraw(): ((link: Link) => void) | undefined {
     const { request } = this
@@ -119,5 +123,11 @@ export class MovableMutation implements MutationHandle {
       this.#holder.progressed({ type: this.#handle.canStart() ? 'continue' : 'pause' })
       this.#handle.start()
     }
+  }
+
+  #settle(outcome: Outcome): void {
+    if (!outcome.ok && this.needsWorker) this.#owner.onLoss(outcome.error)
+    this.#hasSettled = true
+    this.#holder.settled(outcome)
   }
 }

@@ -2,14 +2,14 @@ import { noop } from '../../shared/functions.js'
 import type { OwnHold } from '../link/in-thread.js'
 import { Journal, journals } from '../link/journal.js'
 import type { Replica } from '../link/replica.js'
-import { Overlay } from '../optimistic/overlay.js'
+import type { LayerCode } from '../link/types.js'
 import type { Query } from '../query/query.js'
 
 /**
  * Takes a query off the engine or the link that it has used during a fallback. The result puts it on
  * the client's new link, with its observers, its polls and its fetch.
  */
-export function moveQuery(query: Query, needsRefetch: boolean): () => void {
+export function moveQuery(query: Query, needsRefetch: boolean, layerCode?: LayerCode): () => void {
   const { binding } = query
   if (query.options.shared === false) return () => binding.share()
   const wasLayered = binding.overlay !== undefined
@@ -18,8 +18,8 @@ export function moveQuery(query: Query, needsRefetch: boolean): () => void {
   journal?.catchUp()
   if (journal && pageCopy && query.state.data !== undefined) {
     journal.pageCopy = pageCopy
-    // The journal alone may lead to less, until the worker has taken in that copy.
-    Overlay.of(binding).view ??= binding.state.data
+    // The journal lacks the layers that were folded in, until the worker has taken in that copy.
+    if (layerCode) layerCode.Overlay.of(binding).view ??= binding.state.data
   }
   const hasWritten = Boolean(journal?.writes.length)
   binding.shared?.fallBack()

@@ -19,7 +19,7 @@ export class Ambient {
   #keepsake: Keepsake = { clearedAt: 0 }
   /** The last clear that the tab has acted on. A worker may not have it yet. */
   #lastClear: Keepsake['clear']
-  #heardOf: { id: string; time: number } | undefined
+  #heardOf: Keepsake['clear']
   /** Until this command is applied, the tab's `env` is ahead of the worker's. */
   #lastEnvSeq = 0
   /** No clear from before the link existed concerns it. */
@@ -80,8 +80,8 @@ export class Ambient {
   /** The tab is wiping itself. */
   clear(id: string, time = this.#wire.clock.steady()): void {
     const { commands } = this.#wire
-    this.#lastEnvSeq = commands.send({ type: 'clear', id, time })
     this.#lastClear = covering({ id, time, earlier: [] }, this.#lastClear)
+    this.#lastEnvSeq = commands.send({ type: 'clear', ...this.#lastClear })
     commands.beginEpoch(id)
     this.#unsharedEnv = undefined
     this.#shared &&= {}
@@ -97,15 +97,16 @@ export class Ambient {
     const time = Math.max(this.#bornAt, clock.steady() - Math.max(0, clock.now() - date))
     if (knowsClear(last, id) || (last && time < last.time)) return false
     if (!isSameCache) return (this.clear(id, time), true)
-    this.#heardOf = { id, time }
-    commands.send({ type: 'clear', id, time })
+    this.#heardOf = covering({ id, time, earlier: [] }, last)
+    commands.send({ type: 'clear', ...this.#heardOf })
     return false
   }
 
   /** For when no worker is left to answer. Returns whether the tab is to wipe itself. */
   actOnHeardClear(): boolean {
     const heard = this.#heardOf
-    if (!heard || knowsClear(this.#lastClear, heard.id)) return false
+    const last = this.#lastClear
+    if (!heard || knowsClear(last, heard.id) || (last && heard.time < last.time)) return false
     this.clear(heard.id, heard.time)
     return true
   }
@@ -158,9 +159,7 @@ export class Ambient {
     return {
       urgent: [{ type: 'keepsake', keepsake: this.#keepsake, bornAt: this.#bornAt }],
       ordered: [
-        ...unapplied.flatMap((clear) =>
-          clear ? ({ type: 'clear', id: clear.id, time: clear.time } as const) : [],
-        ),
+        ...unapplied.flatMap((clear) => (clear ? ({ type: 'clear', ...clear } as const) : [])),
         this.#readPresence(),
         { type: 'mutating', isMutating: this.#isMutating },
         ...[...this.#barriers].map((cause) => ({ type: 'barrier', cause }) as const),

@@ -19,7 +19,7 @@ import { Replica } from './replica.js'
 import { SharedRequests, type HoldResult } from './requests/shared-requests.js'
 import { Sweeps } from './sweeps.js'
 import type { ConnectionInfo, Line, LineUser, Link, MutationRequest } from './types.js'
-import type { RequestsHandle } from './types.js'
+import type { LayerCode, RequestsHandle } from './types.js'
 import type { SharedHandle, ReplicaHolder, SweepRequest, OwnTab, Transport } from './types.js'
 import { decodeOutcome, type Wire } from './wire.js'
 
@@ -32,6 +32,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   readonly id = randomId()
   isOpen = true
   hasFailedLayers = false
+  layerCode: LayerCode | undefined
   readonly ready: Promise<void>
   readonly commands = new CommandStream(() => this.clock.elapsed())
   readonly ambient: Ambient
@@ -74,6 +75,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
       previous.commands.send({ type: 'retire' })
       this.ambient.inherit(previous.ambient)
       this.#loss = previous.#loss
+      this.layerCode = previous.layerCode
     }
     this.ambient.syncPresence()
     this.line = createLine(this)
@@ -294,11 +296,11 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     }
     this.isOpen = false
     this.commands.close()
-    if (this.ambient.actOnHeardClear()) this.tab.cleared()
     notifyManager.batch(() => {
       for (const replica of this.#replicas.values()) isolate(() => replica.fallBack())
-      for (const mutation of [...this.#mutations.values()]) mutation.fallBack(this.#isClosing)
       this.#sweeps.fallBack()
+      if (this.ambient.actOnHeardClear()) this.tab.cleared()
+      for (const mutation of [...this.#mutations.values()]) mutation.fallBack(this.#isClosing)
       this.#questions.close()
     })
     this.#replicas.clear()

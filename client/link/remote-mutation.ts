@@ -169,7 +169,7 @@ export class RemoteMutation implements MutationHandle {
   }
 
   layered(): void {
-    this.#request.onLayered?.()
+    if (this.#wire.layerCode) this.#request.onLayered?.()
   }
 
   refuse(error: Error): void {

@@ -5,7 +5,6 @@ import type { Key } from '../../shared/keys.js'
 import { shallowEqual } from '../../shared/objects.js'
 import { PatchMismatch } from '../../shared/patch/apply.js'
 import { diff } from '../../shared/patch/diff.js'
-import { merge } from '../../shared/patch/merge.js'
 import type { PageRequest } from '../../shared/pages.js'
 import { NO_POLICY, resolveSetting, type Policy } from '../../shared/policy.js'
 import {
@@ -18,12 +17,11 @@ import {
 } from '../../shared/state.js'
 import type { Greeting, QueryCommand, Ref, RefEvent } from '../../shared/wire/protocol.js'
 import type { SweepAction, Update, WireOutcome } from '../../shared/wire/protocol.js'
-import { Overlay } from '../optimistic/overlay.js'
+import type { SharedLayers } from '../optimistic/shared-layers.js'
 import type { Lazy, Numbered } from './command-stream.js'
 import { Copy } from './copy.js'
 import { Demand } from './demand.js'
 import { Journal, journals } from './journal.js'
-import { nextView } from './layer-view.js'
 import { Ledger } from './ledger.js'
 import { Lessee } from './lessee.js'
 import { OwnView } from './own-view.js'
@@ -65,12 +63,9 @@ export class Replica implements SharedHandle, Lazy {
   #workersLost = 0
   #mayMerge: boolean | undefined
   #keepsUpdaters = false
-  /** Whether the present worker has said how the query stands. */
-  #hasUpdate = false
   /** Until it is applied, the worker may have less than the tab shows. */
   #copySeq = 0
-  /** The worker's last word on the layers, and the last view that it has sent. */
-  #layers: { news: Update['layers']; view: unknown; isHeard?: boolean } | undefined
+  #layers: SharedLayers | undefined
   readonly #passive: PassiveTerms | undefined
   #view: OwnView | undefined
   #leavesFor: Update['leavesFor']
@@ -295,11 +290,11 @@ export class Replica implements SharedHandle, Lazy {
     if (this.#view) this.#view.isOverruled = update.isOverruled === true
     try {
       this.copy.takeIn(update)
-      const { layers: news } = update
-      this.#hasUpdate = true
-      const { data } = this.#ledger.confirmed.state
-      if (news || this.#layers)
-        this.#layers = { news, view: nextView(this.#wire, this.#layers?.view, data, news?.view) }
+      const { layerCode } = this.#wire
+      if (layerCode && (update.layers ?? this.#holder.overlay)) {
+        this.#layers ??= new layerCode.SharedLayers(this.#wire, this.#ledger, this.#holder)
+      }
+      this.#layers?.takeIn(update.layers)
     } catch (problem) {
       if (problem instanceof PatchMismatch) throw problem
       // The data is of a class that this tab cannot make.
@@ -340,7 +335,8 @@ export class Replica implements SharedHandle, Lazy {
     const hasPaused = state.fetchStatus === 'paused' && this.#holder.state.fetchStatus !== 'paused'
     // The tab may have come online while this news was on its way, and found nothing to resume.
     if (hasPaused && !this.local && this.#wire.tab.isOnline()) this.resume()
-    this.#takeLayers()
+    if (!this.local && !this.#copySeq) this.#layers?.publish(this.#writer.isWriting)
+    if (this.#layers?.isOver) this.#layers = undefined
     this.#show(describeChange(this.#cause, state))
     this.#holder.overlay?.refresh()
     if (this.#owesGreeting && !this.local) {
@@ -383,9 +379,8 @@ export class Replica implements SharedHandle, Lazy {
 
   lost(): void {
     this.#workersLost++
-    this.#hasUpdate = false
     if (this.#holder.overlay) this.#holder.overlay.wasCutOff = true
-    if (this.#layers) this.#holder.onLayers?.({ isUnknown: true })
+    this.#layers?.lost()
     this.#lessee.abort()
   }
 
@@ -489,26 +484,6 @@ export class Replica implements SharedHandle, Lazy {
       this.#copySeq = this.#wire.commands.send({ type: 'copy', ref: this.ref, copy: pageCopy })
     this.#ledger.add(this.#copySeq, (head) => head)
     this.#onPending(this)
-  }
-
-  #takeLayers(): void {
-    const holder = this.#holder
-    const layers = this.#layers
-    const { confirmed, head } = this.#ledger
-    if (this.local || !this.#hasUpdate || layers?.news?.isUnknown || !(layers ?? holder.overlay))
-      return
-    if (this.#passive) {
-      if (layers && !layers.isHeard) holder.onLayers?.(layers.news, confirmed.state.data)
-      if (layers) layers.isHeard = true
-    } else if (confirmed.state.data === undefined || this.#copySeq) {
-      return
-    } else if (!this.#writer.isWriting) {
-      Overlay.of(holder).setView(layers?.view, head.state.data, this.#wire.hasFailedLayers)
-    } else if (layers?.view !== undefined && holder.overlay?.view === undefined) {
-      // The view lacks this tab's last writes. One that is already on show has them.
-      Overlay.of(holder).setView(merge(confirmed.state.data, layers.view, head.state.data))
-    }
-    if (!layers?.news) this.#layers = undefined
   }
 
   #holdCommand(): Extract<QueryCommand, { type: 'hold' }> {

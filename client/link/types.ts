@@ -9,9 +9,12 @@ import type { Seed, StaleTime, State } from '../../shared/state.js'
 import type { Port } from '../../shared/wire/ports.js'
 import type { Batch, Command, Greeting, Invalidation } from '../../shared/wire/protocol.js'
 import type { SweepAction, Topic, Update } from '../../shared/wire/protocol.js'
+import type * as layerCode from '../optimistic/index.js'
 import type { Overlaid } from '../optimistic/overlay.js'
 import type { RULES } from '../sharing/rules.js'
 import type { OwnHold } from './in-thread.js'
+
+export type LayerCode = typeof layerCode
 
 export type FallbackReason =
   | 'unsupported'
@@ -78,6 +81,7 @@ export interface Link {
   readonly isOpen: boolean
   readonly ready: Promise<void>
   readonly line: Pick<Line, 'hasHung' | 'hasDisk' | 'nudge' | 'whenHopeless'>
+  readonly layerCode: LayerCode | undefined
   /** The id of the last clear that the tab has acted on. */
   readonly epoch: string
   /** Whether a mutation that this link schedules would be lost with it. */
@@ -132,6 +136,7 @@ export interface Line {
 
 export interface LineUser {
   readonly id: string
+  layerCode: LayerCode | undefined
   connected(transport: Transport): void
   /** Returns the last command that the tab knows to be applied. */
   deliver(batch: Batch): number

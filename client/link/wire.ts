@@ -8,7 +8,7 @@ import type { Serializer } from '../../shared/wire/serializer.js'
 import type { Ambient } from './ambient.js'
 import type { CommandStream } from './command-stream.js'
 import type { ErrorTable } from './error-table.js'
-import type { OwnTab } from './types.js'
+import type { LayerCode, OwnTab } from './types.js'
 
 /** What the parts of one link share. */
 export interface Wire {
@@ -22,6 +22,8 @@ export interface Wire {
   readonly ambient: Ambient
   readonly intern: Intern
   readonly hasFailedLayers: boolean
+  /** Present once a worker with layers has been met. */
+  readonly layerCode: LayerCode | undefined
 }
 
 /** `base` is the value that the outcome's patch was made from. */

@@ -49,7 +49,11 @@ export class MutationLayer {
   /** The worker's views have this layer from now on. */
   inWorker(): void {
     this.#isInWorker = true
-    for (const [{ binding }, layer] of this.#layers) layer.isInWorker = binding.isLinked
+    for (const [{ binding }, layer] of this.#layers) {
+      layer.isInWorker = binding.isLinked
+      // The first data comes with its view.
+      if (layer.isInWorker && binding.state.data === undefined) binding.overlay?.delete(layer)
+    }
     this.sent()
   }
 

@@ -9,6 +9,7 @@ import type { Platform } from '../connection/platform.js'
 import { environmentManager, FocusManager, OnlineManager } from '../index.js'
 import { QueryClient, QueryObserver } from '../index.js'
 import type { ConnectOptions, QueryClientConfig, QueryObserverOptions } from '../index.js'
+import * as layerCode from '../optimistic/index.js'
 import { FakeDisks } from './fake-disk.js'
 import { FakeLocks } from './fake-locks.js'
 import { FakePort } from './fake-port.js'
@@ -98,6 +99,7 @@ export class World {
       clock: process.clock,
       locks: this.locks.seenBy(process),
       page,
+      loadLayerCode: async () => layerCode,
       loadedAt: process.clock.elapsed(),
       broadcast: (name) => this.#broadcast(name, process, latency),
       ...platform,

@@ -46,6 +46,7 @@ export interface Welcome {
   /** False if the protocols or the builds differ. */
   isAdmitted: boolean
   hasDisk?: boolean
+  hasLayers?: boolean
   /** Names the cache, across restarts of its worker. */
   group: string
   /** Web Locks, each held for as long as its side lives. The tab takes its own before it sends. */
@@ -342,7 +343,7 @@ export type OrderedCommand =
   /** Whether the tab has a mutation pending. It is sent only ahead of a write, and to end that. */
   | { type: 'mutating'; isMutating: boolean; hasFailed?: boolean }
   /** The tab has made a clear, or heard of one directly. */
-  | { type: 'clear'; id: string; time: number }
+  | ({ type: 'clear' } & Clear)
   | AskCommand
 
 /** These take effect on arrival. They cannot wait behind an ordered command that has stalled. */

@@ -68,7 +68,7 @@ export class OwnStack extends Stack {
 
   receive({ round, version, patch, confirmedAt, includes, fetchedAt, addsPage }: OwnData): void {
     if (round !== this.#round) return
-    const { state, layers } = this.#entry
+    const { state, history, layers } = this.#entry
     const data = applyPatch(this.#received, this.hub.serializer.unpackChange(patch))
     const before = this.data
     this.#received = data
@@ -107,6 +107,7 @@ export class OwnStack extends Stack {
     } else {
       this.data = data
       this.includes = new Set(includes)
+      if (before === undefined) this.compareWith(state.data, history.includes)
       this.#foldSince(confirmedAt)
       if (addsPage) this.data = this.withPage(before, this.data)
       else if (before !== undefined) this.written(before)

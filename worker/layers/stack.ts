@@ -210,7 +210,10 @@ export abstract class Stack {
       isGuess ||= evidence !== 'harmless'
     }
     for (const layer of this.#layers) {
-      if (layer.confirmed || (!isFirst && this.includes?.has(layer.id))) includes.add(layer.id)
+      const wasIncluded = !isFirst && this.includes?.has(layer.id)
+      if (layer.confirmed) includes.add(layer.id)
+      else if (wasIncluded && this.#weigh(layer, undefined, result) !== 'absent')
+        includes.add(layer.id)
       else if (layer.isInDoubt && isSure && !isSame) {
         const evidence = this.#weigh(layer, before, result)
         if (evidence === 'present') includes.add(layer.id)
@@ -224,6 +227,17 @@ export abstract class Stack {
     this.owesRefetch = isGuess
     if (isGuess) this.review()
     return result
+  }
+
+  /** For data that may have come without regard to the layers: judges it by `other`, which has not. */
+  protected compareWith(other: unknown, includes: ReadonlySet<string> | undefined): void {
+    const { data } = this
+    for (const layer of data === undefined || other === undefined ? [] : this.#layers) {
+      const isIncluded = includes?.has(layer.id)
+        ? isEqual(data, other) || this.#weigh(layer, data, other) === 'absent'
+        : layer.isInDoubt && this.#weigh(layer, other, data) === 'present'
+      if (isIncluded) this.#include(layer)
+    }
   }
 
   /** New data is taking the place of the old. */

@@ -176,13 +176,13 @@ export class Drainer {
     // Whichever worker sees the next fetch has to know that its result may include this.
     if (hub.layers.has(id) && !record.isInDoubt) {
       await store.update(id, { ...record, isInDoubt: true }).catch(noop)
-      if (signal.aborted) return
+      if (signal.aborted || store.lanes.first(lane)?.id !== id) return
     }
     const { env } = hub
     const wasOffline = this.#options.isDeviceOffline()
     const outcome = await delivery.send(signal)
     const current = store.records.get(id)
-    if (signal.aborted || !current) return
+    if (signal.aborted || !current || current.endedAt !== undefined) return
     if (outcome.ok) return store.update(id, this.#receipt(current, outcome))
 
     const { error } = outcome

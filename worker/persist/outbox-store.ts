@@ -134,18 +134,34 @@ export class OutboxStore {
     return !since?.isOwn && stamp <= clearedAt
   }
 
-  async #write(id: string, value: MutationValue | undefined, rewrites = 0): Promise<void> {
+  async #write(
+    id: string,
+    value: MutationValue | undefined,
+    rewrites = 0,
+    isRewrite = false,
+  ): Promise<void> {
     const write = { waiters: this.#unsaved.get(id)?.waiters ?? [] }
     const isLatest = (): boolean => this.#unsaved.get(id) === write
+    const saved = (): void => {
+      if (isLatest() && this.#unsaved.delete(id)) for (const wake of write.waiters) wake()
+    }
     this.#unsaved.set(id, write)
     try {
+      // Another worker may have sent it while this one's disk was failing.
+      if (isRewrite && value && value.endedAt === undefined) {
+        const [[stored] = []] = await this.#storage.read([[...MUTATIONS, id]])
+        const record = stored && this.#validate(stored)
+        if (!isLatest()) return
+        if (!record || record.endedAt !== undefined) return void (saved(), this.#take(id, record))
+      }
       await this.#commits.write(id, value)
     } catch (error) {
-      const rewrite = (): unknown => isLatest() && this.#write(id, value, rewrites - 1).catch(noop)
+      const rewrite = (): unknown =>
+        isLatest() && this.#write(id, value, rewrites - 1, true).catch(noop)
       if (rewrites > 0) this.#hub.clock.after(backoffMs(REWRITES - rewrites), rewrite)
       throw error
     }
-    if (isLatest() && this.#unsaved.delete(id)) for (const wake of write.waiters) wake()
+    saved()
     this.#channel?.postMessage(id)
   }
 

@@ -226,8 +226,8 @@ export class Session implements Tab, Watched {
         // A copy may have shown that a command which waits is a repeat.
         return this.hub.tabs.forEach(({ queue }) => queue.drain())
       case 'clear': {
-        const { id, time, epoch } = command
-        return this.hub.clear({ id, time: this.time.fromTab(time), earlier: epoch ? [epoch] : [] })
+        const { id, time, earlier } = command
+        return this.hub.clear({ id, time: this.time.fromTab(time), earlier })
       }
       case 'question':
         return answerQuestion(this, command)

@@ -147,7 +147,7 @@ const SHAPES: Record<Command['type'], Shape> = {
   presence: { isFocused: isBoolean, isOnline: isBoolean },
   barrier: { cause: oneOf('change', 'reload') },
   env: { values: packed },
-  clear: { id: isString, time: Number.isFinite },
+  clear: { id: isString, time: Number.isFinite, earlier: listOf(isString) },
   question: { topic: isString },
   stop: { ref },
   unloading: {},

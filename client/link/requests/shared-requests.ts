@@ -10,12 +10,12 @@ import { randomId } from '../../../shared/random-id.js'
 import { EMPTY_STATE, hasBeenFetched, isStaleAt, withData } from '../../../shared/state.js'
 import type { Seed, State } from '../../../shared/state.js'
 import type { Greeting, Update } from '../../../shared/wire/protocol.js'
+import type { OwnLayers } from '../../optimistic/own-layers.js'
 import type { Lazy } from '../command-stream.js'
 import type { OwnHold } from '../in-thread.js'
 import type { PassiveTerms, Replica } from '../replica.js'
 import type { ReplicaHolder, RequestsHandle, SharedCall } from '../types.js'
 import type { Wire } from '../wire.js'
-import { NO_PROGRESS, OwnLayers } from './own-layers.js'
 import { ResultHolder } from './result-holder.js'
 import { ResultRequest } from './result-request.js'
 
@@ -105,10 +105,12 @@ export class SharedRequests implements RequestsHandle, Lazy {
   fetch(intent: Intent, policy: Policy, done?: OnOutcome): void {
     const { entry } = this.#own
     const joined = this.#current
-    const progress = this.#layers?.progress ?? NO_PROGRESS
+    const progress = this.#layers?.progress
     const run: Policy['specific']['run'] = (attempt) => {
       const { resolve, isLive, fetchMeta } = attempt
-      const origin = fetchMeta?.fetchMore ? { progress } : { fetchedAt: this.#wire.clock.steady() }
+      const origin = fetchMeta?.fetchMore
+        ? { progress, addsPage: true }
+        : { fetchedAt: this.#wire.clock.steady() }
       attempt.resolve = (data, updatedAt) =>
         this.#layers
           ? this.#layers.admit({
@@ -302,7 +304,12 @@ export class SharedRequests implements RequestsHandle, Lazy {
       return news ? layers?.abandon() : layers?.end()
     }
     if (!news.own) return layers?.suspend()
-    this.#layers ??= new OwnLayers(this.#whole.replica.ref, this.#wire, this.#own, this.#holder)
+    this.#layers ??= new this.#wire.layerCode!.OwnLayers(
+      this.#whole.replica.ref,
+      this.#wire,
+      this.#own,
+      this.#holder,
+    )
     this.#layers.hear(news.own, shared)
   }
 

@@ -1,12 +1,12 @@
-import { applyPatch } from '../../../shared/patch/apply.js'
-import { isEqual } from '../../../shared/patch/equal.js'
-import type { OwnLayersNews, Ref } from '../../../shared/wire/protocol.js'
-import { Overlay } from '../../optimistic/overlay.js'
-import type { Lazy } from '../command-stream.js'
-import type { OwnHold } from '../in-thread.js'
-import { nextView } from '../layer-view.js'
-import type { ReplicaHolder } from '../types.js'
-import type { Wire } from '../wire.js'
+import { applyPatch } from '../../shared/patch/apply.js'
+import { isEqual } from '../../shared/patch/equal.js'
+import type { OwnLayersNews, Ref } from '../../shared/wire/protocol.js'
+import { Overlay } from './overlay.js'
+import type { Lazy } from '../link/command-stream.js'
+import type { OwnHold } from '../link/in-thread.js'
+import type { ReplicaHolder } from '../link/types.js'
+import type { Wire } from '../link/wire.js'
+import { nextView } from './shared-layers.js'
 
 /** Which of the worker's mutations some data holds. */
 export interface Progress {
@@ -21,12 +21,13 @@ interface Arrival {
   fetchedAt?: number
   /** For an added page: that of the pages which it was added to. */
   progress?: Progress
+  addsPage?: boolean
   /** False once its fetch has been cancelled. */
   isLive?(): boolean
   take(data: unknown): void
 }
 
-export const NO_PROGRESS: Progress = { confirmedAt: 0, includes: [] }
+const NO_PROGRESS: Progress = { confirmedAt: 0, includes: [] }
 
 /** Has the worker put its layers on a query at `'requests'`, whose data only this tab has. */
 export class OwnLayers implements Lazy {
@@ -109,13 +110,13 @@ export class OwnLayers implements Lazy {
     const { commands, serializer } = this.#wire
     try {
       const patch = serializer.packChange(this.#sent, data)
-      const progress = arrival?.progress ?? this.progress
+      const progress = arrival?.addsPage ? (arrival.progress ?? NO_PROGRESS) : this.progress
       const own = {
         round: this.#round,
         version: ++this.#version,
         patch,
         fetchedAt: arrival?.fetchedAt,
-        addsPage: arrival?.progress !== undefined,
+        addsPage: arrival?.addsPage,
         ...progress,
       }
       commands.send({ type: 'layers', ref: this.#ref, data: own })
