@@ -41,6 +41,7 @@ export class Outbox implements JobOwner {
   /** Each with how to stop its expiry. */
   readonly #receipts = new Map<string, () => void>()
   readonly #unpublished = new Set<string>()
+  #lookUps: Promise<void> | undefined
   #isLoaded = false
 
   constructor(hub: Hub, storage: Storage, name: string, around: Surroundings, owner: OutboxOwner) {
@@ -178,7 +179,12 @@ export class Outbox implements JobOwner {
     const meta = request.meta && serializer.packLoosely(request.meta)
     await this.#owner.opened()
     this.#rank()
-    if (this.records.records.has(id) || (mayHaveRun && (await this.records.refresh(id)))) return
+    const lookUp = mayHaveRun ? this.records.refresh(id) : undefined
+    if (lookUp) this.#lookUps = Promise.allSettled([this.#lookUps, lookUp]).then(noop)
+    // Another worker sends what it finds, so none is stored before one that was called earlier.
+    await this.#lookUps
+    await lookUp
+    if (this.records.records.has(id)) return
     // It may have been sent so long ago that its receipt is gone.
     const isOld = request.queuedAt + RECEIPT_LIFE_MS < clock.steady()
     if (mayHaveRun && isOld) throw new OutcomeUnknownError(key)

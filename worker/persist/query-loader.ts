@@ -128,7 +128,10 @@ export class QueryLoader {
       entry.restore(
         state,
         provenance,
-        Math.min(since, Math.max(label.stamp, this.#hub.keepsake.clear?.time ?? 0)),
+        Math.min(
+          since,
+          Math.max(label.stamp > now ? 0 : label.stamp, this.#hub.keepsake.clear?.time ?? 0),
+        ),
       )
       if (!wasOvertaken) this.#saver.isOnDisk(entry, label.stamp)
     } catch (cause) {
