@@ -1,0 +1,91 @@
+import { describe, expect, it } from 'vitest'
+import { defineMutation } from '../index.js'
+import { byKind } from './testing/cases.js'
+import { TODOS } from './testing/mutations.js'
+import { openPair } from './testing/pair.js'
+
+const OPEN = ['todos', 'open']
+
+const messagesOf = ({ errors }) => errors.map(({ message }) => message)
+
+describe.each(byKind())('%s', (_, options) => {
+  it('loses its layer for the query whose update throws, is reported, and is sent', async () => {
+    const optimistic = (title) => [
+      {
+        queryKey: TODOS,
+        update(todos, queryKey) {
+          if (title === 'bad' && queryKey.length > 1) throw new Error('No such row')
+          return [...todos, title]
+        },
+      },
+    ]
+    const app = await openPair({ ...options, mutation: { optimistic } }, OPEN)
+    const { server, run, a, screens, setOnline } = app
+    const spared = a.show(TODOS)
+    await run()
+    setOnline(false)
+    for (const title of ['first', 'bad', 'last']) {
+      a.add(title)
+      await run()
+    }
+    expect(screens.map(({ shown }) => shown)).toEqual(
+      Array(2).fill([[], ['first'], ['first', 'last']]),
+    )
+    expect(spared.data).toEqual(['first', 'bad', 'last'])
+    expect(messagesOf(a)).toEqual([expect.stringContaining('["add"]')])
+    expect(a.errors[0]).toMatchObject({
+      message: expect.stringContaining('["todos","open"]'),
+      cause: { message: 'No such row' },
+    })
+
+    setOnline(true)
+    await run(2000)
+    expect([server.todos, screens[0].data]).toEqual(Array(2).fill(['first', 'bad', 'last']))
+  })
+
+  it.each([
+    ['throws', () => JSON.parse('broken')],
+    ['returns one edit and no list', () => ({ queryKey: TODOS, update: () => ['edited'] })],
+    ['returns an edit with no key', () => [{ update: () => ['edited'] }]],
+    ['returns an edit with no update', () => [{ queryKey: TODOS }]],
+  ])('is reported and sent if optimistic %s', async (_, optimistic) => {
+    const { run, a, screens } = await openPair({ ...options, mutation: { optimistic } })
+    const call = a.add('a')
+    await run(1000)
+    expect([call.outcome, screens[0].shown]).toEqual(['saved', [[], ['a']]])
+    expect(messagesOf(a)).toEqual([expect.stringContaining('["add"]')])
+  })
+
+  it('loses its layer when new data makes the update throw', async () => {
+    const optimistic = () => [{ queryKey: TODOS, update: ([first]) => [first.toUpperCase()] }]
+    const { run, a, screens, setOnline } = await openPair({ ...options, mutation: { optimistic } })
+    a.client.setQueryData(TODOS, ['a'])
+    setOnline(false)
+    a.add('a')
+    await run()
+    a.client.setQueryData(TODOS, [])
+    await run()
+    expect([screens[0].shown, a.errors.length]).toEqual([[[], ['a'], ['A'], []], 1])
+  })
+
+  it('is sent, and leaves the query shared, if its update makes what cannot cross', async () => {
+    const optimistic = () => [{ queryKey: TODOS, update: () => [() => {}] }]
+    const { run, a, b, screens } = await openPair({ ...options, mutation: { optimistic } })
+    const call = a.add('a')
+    await run(1000)
+    b.refocus()
+    await run(1000)
+    expect([call.outcome, screens.map(({ data }) => data)]).toEqual(['saved', [['a'], ['a']]])
+  })
+})
+
+it('refuses an optimistic that is no function where it is written', () => {
+  expect(() => defineMutation({ mutationKey: ['add'], mutationFn() {}, optimistic: [] })).toThrow(
+    /\["add"\].*optimistic|optimistic.*\["add"\]/,
+  )
+})
+
+it.each(['optimistic', 'pauseOn'])('wants a new key for an extension that changes %s', (name) => {
+  const add = defineMutation({ mutationKey: ['add'], mutationFn() {} })
+  expect(() => add.extend({ [name]: () => [] })).toThrow(`changes ${name} needs its own`)
+})
