@@ -8,6 +8,8 @@ export class Script {
   state: 'served' | 'missing' | 'held' = 'served'
   /** When each tab asked for it. */
   readonly dials: number[] = []
+  /** Gets each channel, before its first message. */
+  onChannel: (tabEnd: FakePort, workerEnd: FakePort) => void = () => {}
   readonly #world: World
   readonly #held: (() => void)[] = []
 
@@ -30,6 +32,7 @@ export class Script {
       const far = Object.assign(new FakePort(process, () => 1), { peers: [port] })
       port.peers = [far]
       onPorts([port, far])
+      this.onChannel(port, far)
       reception.accept(far)
       // A port keeps what was posted before its worker ran.
       const early = new FakePort(process, () => 1)
