@@ -7,7 +7,7 @@ const withFields = (fields) => Object.assign(new Error('Request failed'), fields
 const UNREACHABLE = {
   "Chromium's network error": networkError,
   "Firefox's network error": () => new TypeError('NetworkError when attempting to fetch resource.'),
-  "Safari's network error": () => new TypeError('Load failed'),
+  "Safari's network error": () => Object.assign(new TypeError('Load failed'), { stack: undefined }),
   "axios's network error": () => withFields({ code: 'ERR_NETWORK' }),
   'a timeout': () => new DOMException('The operation timed out.', 'TimeoutError'),
   'a wrapped network error': () => new Error('Could not save', { cause: networkError() }),
