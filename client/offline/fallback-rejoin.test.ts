@@ -109,13 +109,13 @@ describe.each(SETUPS)('a tab that rejoins, %s,', (_, setup) => {
 
   it('takes what the others have fetched since', async () => {
     const { server, run, joined, alone, rejoin } = await split(setup)
-    const screens = [alone.show(LIKES)]
+    const screen = alone.show(LIKES)
     await run()
     server.likes = 5
-    screens.push(joined.show(LIKES))
+    joined.show(LIKES)
     await run()
     await rejoin()
-    expect(screens.map(({ shown }) => shown)).toEqual([[0, 5], [5]])
+    expect(screen.shown).toEqual([0, 5])
   })
 
   it('runs its updaters again on the shared data, once each', async () => {

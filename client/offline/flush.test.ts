@@ -126,7 +126,7 @@ describe('rejects', () => {
     const flush = follow(tab.client.flush())
     await run()
     tab.client.dispose()
-    await run()
+    await run(MINUTE)
     expect(flush.outcome).toBeInstanceOf(Error)
   })
 })
@@ -150,19 +150,30 @@ describe.each(BY_LEVEL)('%s', (_, options) => {
   })
 })
 
-it('has stored the last of a run of writes when the only tab reloads 20 ms later', async () => {
+it.each([0, 1, 20, 199, 205])('keeps a write if the only tab reloads %i ms later', async (ms) => {
   const { open, run, closeBrowser } = createApp()
-  let tab = open()
+  const tab = open()
   await run()
-  const found = []
-  for (const round of range(8)) {
-    tab.client.setQueryData(DRAFT, round)
-    await run(20)
-    closeBrowser()
-    tab = open()
-    const screen = tab.watch(DRAFT)
+  tab.client.setQueryData(DRAFT, 'text')
+  if (ms > 0) await run(ms)
+  await tab.unload()
+  closeBrowser()
+  const screen = open().watch(DRAFT)
+  await run()
+  expect(screen.shown).toEqual(['text'])
+})
+
+describe.each(byKind({ isDurable: true }))('with no flush, %s', (_, options) => {
+  it('is sent if the only tab reloads as soon as the call has returned', async () => {
+    const { server, open, run, closeBrowser } = createApp(options)
+    const tab = open({ isOnline: false })
     await run()
-    found.push(screen.data)
-  }
-  expect(found).toEqual(range(8))
+    tab.add('a')
+    await run(0)
+    await tab.unload()
+    closeBrowser()
+    open()
+    await run()
+    expect(server.todos).toEqual(['a'])
+  })
 })

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest'
 import { defineMutation } from '../index.js'
+import { createApp } from './testing/app.js'
 import { byKind } from './testing/cases.js'
 import { TODOS } from './testing/mutations.js'
 import { openPair } from './testing/pair.js'
@@ -58,14 +59,16 @@ describe.each(byKind())('%s', (_, options) => {
 
   it('loses its layer when new data makes the update throw', async () => {
     const optimistic = () => [{ queryKey: TODOS, update: ([first]) => [first.toUpperCase()] }]
-    const { run, a, screens, setOnline } = await openPair({ ...options, mutation: { optimistic } })
-    a.client.setQueryData(TODOS, ['a'])
-    setOnline(false)
-    a.add('a')
+    const { server, open, run } = createApp({ ...options, mutation: { optimistic } })
+    Object.assign(server, { todos: ['a'], writeMs: 5000 })
+    const tab = open()
+    const screen = tab.show()
     await run()
-    a.client.setQueryData(TODOS, [])
+    tab.add('a')
     await run()
-    expect([screens[0].shown, a.errors.length]).toEqual([[[], ['a'], ['A'], []], 1])
+    tab.client.setQueryData(TODOS, () => [])
+    await run()
+    expect([screen.shown, tab.errors.length]).toEqual([[['a'], ['A'], []], 1])
   })
 
   it('is sent, and leaves the query shared, if its update makes what cannot cross', async () => {

@@ -223,15 +223,4 @@ describe.each(BY_LEVEL)('%s', (_, level) => {
       expect([app.shown(), app.server.likes]).toEqual([inBoth(0, 1), 1])
     },
   )
-
-  it('the layer of a definition in the tab goes with its tab', async () => {
-    const options = { ...level, kind: 'a definition in the tab', isStored: false }
-    const { run, a, screens, setOnline } = await openPair(options, TODOS)
-    setOnline(false)
-    a.add('a')
-    await run()
-    a.close()
-    await run()
-    expect(screens[1].shown).toEqual([[], ['a'], []])
-  })
 })

@@ -117,17 +117,19 @@ describe.each(BY_SETUP)('%s', (_, options) => {
   })
 
   it('shows news during an attempt if the update is harmless to repeat', async () => {
-    const optimistic = (title) => [
-      { queryKey: TODOS, update: (todos) => [...todos.filter((todo) => todo !== title), title] },
-    ]
-    const { server, run, a, screens } = await openPair({ ...options, mutation: { optimistic } })
-    server.writeMs = 1000
-    a.add('mine')
+    const tick = (todos) => todos.map((todo) => (todo === 'open' ? 'done' : todo))
+    const optimistic = () => [{ queryKey: TODOS, update: tick }]
+    const { server, open, run } = createApp({ ...options, mutation: { optimistic } })
+    Object.assign(server, { todos: ['open'], writeMs: 1000 })
+    const tab = open()
+    const screen = tab.show()
+    await run()
+    tab.add('a')
     await run(50)
     server.todos.push('theirs')
-    screens[0].refetch()
+    screen.refetch()
     await run()
-    expect(screens[0].shown).toEqual([[], ['mine'], ['theirs', 'mine']])
+    expect(screen.shown).toEqual([['open'], ['done'], ['done', 'theirs']])
   })
 
   it('does not hold back a query that the mutation has no edit for', async () => {

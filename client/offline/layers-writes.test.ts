@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest'
 import { dehydrate, hydrate, QueryClient } from '../index.js'
+import { createApp } from './testing/app.js'
 import { byKind } from './testing/cases.js'
 import { LIKES, TODOS } from './testing/mutations.js'
 import { openPair } from './testing/pair.js'
@@ -18,7 +19,8 @@ describe.each(byKind())('under %s', (_, options) => {
   }
 
   it('a write goes beneath, in the same tick, and outlasts the layer', async () => {
-    const { client, screen, fail } = await lay()
+    const { server, client, screen, fail } = await lay()
+    server.todos = ['written']
     client.setQueryData(TODOS, ['written'])
     expect(client.getQueryData(TODOS)).toEqual(['written', 'layer'])
     await fail()
@@ -28,7 +30,8 @@ describe.each(byKind())('under %s', (_, options) => {
   it.each(['setQueryData', 'setQueriesData'])(
     "the updater of another tab's %s gets the data without it",
     async (method) => {
-      const { b, screens, fail } = await lay()
+      const { server, b, screens, fail } = await lay()
+      server.todos = ['written']
       const given = new Set()
       b.client[method](method === 'setQueryData' ? TODOS : { queryKey: TODOS }, (todos) => {
         given.add(todos.join())
@@ -39,6 +42,21 @@ describe.each(byKind())('under %s', (_, options) => {
       expect(screens[1].shown).toEqual([[], ['layer'], ['written', 'layer'], ['written']])
     },
   )
+
+  it('a plain value replaces the rows that a layer has edited', async () => {
+    const shout = (todos) => todos.map((todo) => todo.toUpperCase())
+    const optimistic = () => [{ queryKey: TODOS, update: shout }]
+    const { server, open, run } = createApp({ ...options, mutation: { optimistic } })
+    Object.assign(server, { todos: ['old'], writeMs: 5000 })
+    const tab = open()
+    const screen = tab.show()
+    await run()
+    tab.add('a')
+    await run()
+    tab.client.setQueryData(TODOS, ['new'])
+    await run()
+    expect(screen.shown.at(-1)).toEqual(['NEW'])
+  })
 
   it('a snapshot that is put back does not make it count twice, or stay', async () => {
     const { run, client, screen, fail } = await lay()

@@ -41,7 +41,7 @@ describe.each(byKind())('%s', (_, options) => {
     expect(shown()).toEqual(inBoth([], ['a'], ['a', 'b'], ['a', 'b', 'c'], ['a', 'c']))
   })
 
-  it('keeps its place when a later one, of no scope, succeeds first', async () => {
+  it('lies over a later one, of no scope, that succeeds first, as on the server', async () => {
     const { server, run, a, shown } = await openPair({ ...options, mutation: { invalidates: [] } })
     server.writeMs = 500
     a.add('slow', { scope: undefined })
@@ -49,7 +49,7 @@ describe.each(byKind())('%s', (_, options) => {
     server.writeMs = 10
     a.add('quick', { scope: undefined })
     await run(2000)
-    expect(shown()).toEqual(inBoth([], ['slow'], ['slow', 'quick']))
+    expect(shown()).toEqual(inBoth([], ['slow'], ['slow', 'quick'], server.todos))
   })
 
   it('is gone by the time that onError runs', async () => {
@@ -86,19 +86,6 @@ describe.each(byKind())('%s', (_, options) => {
     expect(screens[0].shown).toEqual([[], ['a?'], ['a']])
   })
 
-  it('shows from the first value on in a tab that opens while it waits', async () => {
-    const { server, open, run, a } = await openPair(options)
-    server.writeMs = 1000
-    a.like()
-    a.add('a')
-    await run()
-    const screen = open().show()
-    await run()
-    expect(screen.shown).toEqual([['a']])
-    await run(5000)
-    expect(screen.shown).toEqual([['a']])
-  })
-
   it('leaves a query without data alone, and lies over its first load', async () => {
     const { server, open, run } = createApp(options)
     Object.assign(server, { todos: ['old'], writeMs: 1000, readMs: 200 })
@@ -122,6 +109,21 @@ describe.each(byKind())('%s', (_, options) => {
     a.add('a')
     await run()
     expect(screen.shown).toEqual([[]])
+  })
+})
+
+describe.each(byKind({ isServed: true }))('%s', (_, options) => {
+  it('shows from the first value on in a tab that opens while it waits', async () => {
+    const { server, open, run, a } = await openPair(options)
+    server.writeMs = 1000
+    a.like()
+    a.add('a')
+    await run()
+    const screen = open().show()
+    await run()
+    expect(screen.shown).toEqual([['a']])
+    await run(5000)
+    expect(screen.shown).toEqual([['a']])
   })
 })
 

@@ -71,6 +71,10 @@ export function createApp(initial: AppOptions = {}) {
     // The client dials before `openTab` has returned its process.
     const owner = { isDead: false, run: (task) => tab.process.run(task) } as Process
     const ports: [FakePort, FakePort][] = []
+    const page = new EventTarget()
+    const navigate = (type: string, persisted: boolean) =>
+      page.dispatchEvent(Object.assign(new Event(type), { persisted }))
+    let stalledMs = 0
     const load = async () => {
       loadCount++
       await Promise.resolve()
@@ -78,6 +82,7 @@ export function createApp(initial: AppOptions = {}) {
     }
     const tab = world.openTab({
       ...options,
+      platform: { page, stall: (ms) => (stalledMs += ms), ...options.platform },
       connect: {
         share: build.share,
         version: build.serve?.['version'],
@@ -107,8 +112,22 @@ export function createApp(initial: AppOptions = {}) {
       ports,
       query,
       mutate,
-      goAway: tab.goAway,
-      comeBack: tab.comeBack,
+      /** Into the back/forward cache. */
+      goAway() {
+        navigate('pagehide', true)
+        process.pause()
+      },
+      comeBack() {
+        process.resume()
+        navigate('pageshow', true)
+      },
+      /** The page lasts for as long as its `pagehide` handlers block it. */
+      async unload() {
+        navigate('pagehide', false)
+        process.pause()
+        await run(stalledMs)
+        appTab.close()
+      },
       outbox: client.getOutbox(),
       add: (title: string, more?) => mutate('add', title, more),
       like: (more?) => mutate('like', 1, more),

@@ -1,10 +1,14 @@
 import { createApp, type AppOptions } from './app.js'
 import { TODOS } from './mutations.js'
 
-/** Two tabs that have loaded one query. `shown` gives every value that each has shown. */
+/**
+ * Two tabs that have loaded one query. `shown` gives every value that each has shown. For a
+ * definition that the worker lacks, both screens are in one tab: `layers-unserved` has the others.
+ */
 export async function openPair(options: AppOptions = {}, queryKey = TODOS, more = {}) {
   const app = createApp(options)
-  const [a, b] = [app.open(), app.open()]
+  const a = app.open()
+  const b = options.kind === 'a definition in the tab' ? a : app.open()
   const screens = [a, b].map((tab) => tab.show(queryKey, more))
   await app.run()
   return {
