@@ -118,6 +118,16 @@ describe('rejects', () => {
     expect(await settle(tab.client.flush(), MINUTE)).toBeInstanceOf(Error)
   })
 
+  it('if the client moves to another partition and the worker never comes', async () => {
+    const { script, open, run, settle } = createApp()
+    script.state = 'held'
+    const tab = open()
+    tab.add('a')
+    await run()
+    tab.client.setPartition('other')
+    expect(await settle(tab.client.flush(), MINUTE)).toBeInstanceOf(Error)
+  })
+
   it('if the client is disposed before the worker has the mutation', async () => {
     const { script, open, run } = createApp()
     script.state = 'held'

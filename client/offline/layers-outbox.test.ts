@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest'
 import { OutcomeUnknownError } from '../index.js'
 import { createApp, HOUR } from './testing/app.js'
 import { BY_LEVEL, BY_SETUP, byKind, range } from './testing/cases.js'
-import { LIKES, TODOS } from './testing/mutations.js'
+import { LIKES } from './testing/mutations.js'
 import { inBoth, openPair } from './testing/pair.js'
 import { httpError, networkError } from './testing/server.js'
 

@@ -1,4 +1,4 @@
-import { describe, expect, it } from 'vitest'
+import { describe, expect, it, vi } from 'vitest'
 import { createApp, follow, MINUTE } from './testing/app.js'
 import { BY_LEVEL } from './testing/cases.js'
 import { LIKES, TODOS } from './testing/mutations.js'
@@ -77,6 +77,21 @@ describe.each(BY_LEVEL)('%s', (_, level) => {
     script.arrive()
     await run(MINUTE)
     expect([tab.mode(), server.sent]).toEqual(['shared-worker', []])
+  })
+
+  it('a prerendered page fails nothing, however long it waits to be shown', async () => {
+    const { script, open, run } = createApp(level)
+    const document = Object.assign(new EventTarget(), { prerendering: true })
+    vi.stubGlobal('document', document)
+    script.state = 'held'
+    const tab = open()
+    const screen = tab.show(LIKES)
+    await run(2 * MINUTE)
+    expect(screen.result.status).toBe('pending')
+    document.prerendering = false
+    script.arrive()
+    await run()
+    expect([tab.mode(), screen.shown]).toEqual(['shared-worker', [0]])
   })
 
   it('a query that waits for a slow script can be cancelled', async () => {

@@ -24,6 +24,8 @@ export class Server {
   writeMs = 10
   /** While it is down, every request ends in a network error. */
   isDown = false
+  /** What `add` does to the list. */
+  change = (title: string): unknown => this.todos.push(title)
   /** Return an error to answer with it and change nothing. */
   refuse: (post: Post) => unknown = () => undefined
   /** Return an error to answer with it after the change is made. */
@@ -58,7 +60,7 @@ export class Server {
     })
   }
 
-  readonly add = (title, context) => this.#post(title, context, () => this.todos.push(title))
+  readonly add = (title, context) => this.#post(title, context, () => this.change(title))
 
   readonly like = (count, context) => this.#post(count, context, () => (this.likes += count))
 
