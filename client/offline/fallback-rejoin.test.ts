@@ -76,15 +76,17 @@ describe.each(SETUPS)('a tab that rejoins, %s,', (_, setup) => {
       ['paused', (app) => [app.joined, app.alone].forEach((tab) => tab.setOnline(false))],
     ])('sends once, and shows once, a mutation that is %s', async (_, hold) => {
       const app = await split(options)
-      const { server, run, alone, rejoin } = app
+      const { server, script, run, alone } = app
       const screen = alone.show(LIKES)
       await run()
       hold(app)
       const call = alone.like()
-      await rejoin()
+      script.arrive()
+      await run(3000)
       alone.setOnline(true)
       await run(9000)
-      expect([screen.shown, server.likes, call.outcome]).toEqual([[0, 1], 1, 'saved'])
+      expect([screen.shown, server.sent, call.outcome]).toEqual([[0, 1], [1], 'saved'])
+      expect(alone.mode()).toBe('shared-worker')
     })
 
     it("shows the other tabs' layers", async () => {

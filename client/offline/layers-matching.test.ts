@@ -96,6 +96,7 @@ describe.each(BY_SETUP)('an infinite query %s', (_, options) => {
   const inPages = (change) => (title) => [
     { queryKey: TODOS, update: (feed) => ({ ...feed, pages: change(feed.pages, title) }) },
   ]
+  const append = inPages((pages, title) => pages.with(-1, [...pages.at(-1), title]))
   const pagesOf = ({ shown }) => shown.map(({ pages }) => pages.join(' | '))
 
   async function openFeed(optimistic) {
@@ -122,16 +123,30 @@ describe.each(BY_SETUP)('an infinite query %s', (_, options) => {
     expect(tab.errors).toEqual([])
   })
 
-  it.each([0, 8, 16, 24])('counts once what a page %i ms into the attempt holds', async (ms) => {
-    const append = inPages((pages, title) => pages.with(-1, [...pages.at(-1), title]))
-    const { server, run, tab, feed } = await openFeed(append)
-    server.readMs = 2
-    tab.add('a')
-    await run(ms)
+  it.each([0, 8, 12, 16, 20])(
+    'counts once what a page %i ms into the attempt holds',
+    async (ms) => {
+      const { server, run, tab, feed } = await openFeed(append)
+      server.readMs = 2
+      tab.add('a')
+      await run(ms)
+      void feed.observer.fetchNextPage()
+      await run(2000)
+      expect(
+        pagesOf(feed)
+          .slice(1)
+          .filter((text) => text.split('a').length !== 2),
+      ).toEqual([])
+      expect(pagesOf(feed).at(-1)).toBe('1,2 | 3,a')
+    },
+  )
+
+  it("ends with the server's pages if the next is loaded just after the success", async () => {
+    const { run, until, tab, feed } = await openFeed(append)
+    const call = tab.add('a')
+    await until(() => call.outcome === 'saved')
     void feed.observer.fetchNextPage()
     await run(2000)
-    const counts = pagesOf(feed).map((text) => text.split('a').length - 1)
-    expect(counts.join('')).toMatch(/^0+1+$/)
     expect(pagesOf(feed).at(-1)).toBe('1,2 | 3,a')
   })
 })
