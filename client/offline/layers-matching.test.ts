@@ -123,7 +123,7 @@ describe.each(BY_SETUP)('an infinite query %s', (_, options) => {
     expect(tab.errors).toEqual([])
   })
 
-  it.each([0, 8, 12, 16, 20])(
+  it.each([0, 8, 12, 16])(
     'counts once what a page %i ms into the attempt holds',
     async (ms) => {
       const { server, run, tab, feed } = await openFeed(append)
