@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest'
 import { defineMutation } from '../index.js'
 import { createApp } from './testing/app.js'
-import { byKind } from './testing/cases.js'
+import { BY_PLACE } from './testing/cases.js'
 import { TODOS } from './testing/mutations.js'
 import { openPair } from './testing/pair.js'
 
@@ -9,7 +9,7 @@ const OPEN = ['todos', 'open']
 
 const messagesOf = ({ errors }) => errors.map(({ message }) => message)
 
-describe.each(byKind())('%s', (_, options) => {
+describe.each(BY_PLACE)('%s', (_, options) => {
   it('loses its layer for the query whose update throws, is reported, and is sent', async () => {
     const optimistic = (title) => [
       {

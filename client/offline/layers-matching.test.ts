@@ -123,23 +123,20 @@ describe.each(BY_SETUP)('an infinite query %s', (_, options) => {
     expect(tab.errors).toEqual([])
   })
 
-  it.each([0, 8, 12, 16])(
-    'counts once what a page %i ms into the attempt holds',
-    async (ms) => {
-      const { server, run, tab, feed } = await openFeed(append)
-      server.readMs = 2
-      tab.add('a')
-      await run(ms)
-      void feed.observer.fetchNextPage()
-      await run(2000)
-      expect(
-        pagesOf(feed)
-          .slice(1)
-          .filter((text) => text.split('a').length !== 2),
-      ).toEqual([])
-      expect(pagesOf(feed).at(-1)).toBe('1,2 | 3,a')
-    },
-  )
+  it.each([0, 8, 12, 16])('counts once what a page %i ms into the attempt holds', async (ms) => {
+    const { server, run, tab, feed } = await openFeed(append)
+    server.readMs = 2
+    tab.add('a')
+    await run(ms)
+    void feed.observer.fetchNextPage()
+    await run(2000)
+    expect(
+      pagesOf(feed)
+        .slice(1)
+        .filter((text) => text.split('a').length !== 2),
+    ).toEqual([])
+    expect(pagesOf(feed).at(-1)).toBe('1,2 | 3,a')
+  })
 
   it("ends with the server's pages if the next is loaded just after the success", async () => {
     const { run, until, tab, feed } = await openFeed(append)

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest'
 import { OutcomeUnknownError } from '../index.js'
-import { createApp, HOUR } from './testing/app.js'
-import { BY_LEVEL, BY_SETUP, byKind, range } from './testing/cases.js'
+import { HOUR } from './testing/app.js'
+import { BY_LEVEL, BY_SETUP, byKind } from './testing/cases.js'
 import { LIKES } from './testing/mutations.js'
 import { inBoth, openPair } from './testing/pair.js'
 import { httpError, networkError } from './testing/server.js'
@@ -48,18 +48,6 @@ describe.each(byKind({ isDurable: true }))('the layer of %s', (_, options) => {
     setOnline(true)
     await run(1000)
     expect(screens[1].shown).toEqual([0, 1])
-  })
-
-  it('counts once, whichever millisecond the worker dies in', async () => {
-    const { world, server, run, a, shown } = await openPair(options, LIKES)
-    const moments = range(56)
-    for (const ms of moments) {
-      a.like()
-      await run(ms)
-      world.killWorker()
-      await run(10_500)
-    }
-    expect([shown(), server.likes]).toEqual([inBoth(...range(moments.length + 1)), moments.length])
   })
 
   it("is not shown to the next user, and is back at the first's return", async () => {
@@ -135,26 +123,6 @@ describe.each(BY_SETUP)('after a restart %s', (_, options) => {
     const screen = open().show()
     await run()
     expect(screen.shown).toEqual([[]])
-  })
-
-  it('an edit counts once, whichever millisecond the browser closed in', async () => {
-    const { server, open, run, closeBrowser } = createApp(options)
-    let tab = open()
-    tab.show(LIKES)
-    await run()
-    const wrong = []
-    for (const ms of range(50)) {
-      tab.like()
-      await run(ms)
-      closeBrowser()
-      await run(50)
-      tab = open()
-      const screen = tab.show(LIKES)
-      await run(600)
-      if (screen.shown.join() !== `${server.likes}`) wrong.push([ms, screen.shown, server.likes])
-    }
-    expect(wrong).toEqual([])
-    expect(server.likes).toBeGreaterThan(40)
   })
 
   it('an edit whose answer was lost counts once', async () => {

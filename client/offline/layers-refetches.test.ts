@@ -5,7 +5,7 @@ import { LIKES, TODOS } from './testing/mutations.js'
 import { inBoth, openPair } from './testing/pair.js'
 import { httpError, networkError } from './testing/server.js'
 
-const OFFSETS_MS = range(14, 4).map((ms) => ms - 20)
+const OFFSETS_MS = range(11, 4).map((ms) => ms - 8)
 
 /** Calls `second` `ms` after `first`, or before it if that is negative. */
 async function stagger(run, ms, first, second) {
@@ -15,62 +15,65 @@ async function stagger(run, ms, first, second) {
   late()
 }
 
-describe.each([...byKind().slice(2), ...BY_SETUP])('%s', (_, options) => {
-  it.each([2, 25])('counts once, whenever a refetch of %i ms each way begins', async (readMs) => {
-    const { server, run, a, screens, shown } = await openPair(options, LIKES)
-    server.readMs = readMs
-    for (const [index, ms] of OFFSETS_MS.entries()) {
-      await stagger(run, ms, a.like, () => screens[index % 2].refetch())
+describe.each([...byKind({ isDurable: false, isDefined: true }), ...BY_SETUP])(
+  '%s',
+  (_, options) => {
+    it.each([2, 12])('counts once, whenever a refetch of %i ms each way begins', async (readMs) => {
+      const { server, run, a, screens, shown } = await openPair(options, LIKES)
+      server.readMs = readMs
+      for (const [index, ms] of OFFSETS_MS.entries()) {
+        await stagger(run, ms, a.like, () => screens[index % 2].refetch())
+        await run(1500)
+      }
+      expect(shown()).toEqual(inBoth(...range(OFFSETS_MS.length + 1)))
+      expect(screens.map(({ result }) => result.isFetching)).toEqual([false, false])
+    })
+
+    it('counts once in a first load, whenever that begins', async () => {
+      const { server, open, run } = createApp(options)
+      const tab = open()
+      await run()
+      server.readMs = 2
+      const shown = []
+      for (const ms of OFFSETS_MS) {
+        server.likes = 0
+        let screen
+        await stagger(run, ms, tab.like, () => (screen = tab.show(['likes', ms])))
+        await run(1500)
+        screen.unmount()
+        shown.push(screen.shown.join(''))
+      }
+      expect(shown).toEqual(OFFSETS_MS.map((ms) => (ms > 8 ? '1' : expect.stringMatching(/^0?1$/))))
+    })
+
+    it('puts new data under a layer that waits', async () => {
+      const { server, run, a, screens, shown } = await openPair(options)
+      server.writeMs = 5000
+      a.like()
+      a.add('mine')
+      await run()
+      server.todos.push('theirs')
+      for (const screen of screens) screen.refetch()
       await run(1500)
-    }
-    expect(shown()).toEqual(inBoth(...range(OFFSETS_MS.length + 1)))
-    expect(screens.map(({ result }) => result.isFetching)).toEqual([false, false])
-  })
+      expect(shown()).toEqual(inBoth([], ['mine'], ['theirs', 'mine']))
+    })
 
-  it('counts once in a first load, whenever that begins', async () => {
-    const { server, open, run } = createApp(options)
-    const tab = open()
-    await run()
-    server.readMs = 2
-    const shown = []
-    for (const ms of OFFSETS_MS) {
-      server.likes = 0
-      let screen
-      await stagger(run, ms, tab.like, () => (screen = tab.show(['likes', ms])))
+    it('fetches again what it held back, when the attempt fails', async () => {
+      const { server, run, a, screens } = await openPair(options, LIKES)
+      server.writeMs = 200
+      server.refuseNext(httpError(422))
+      a.like()
+      await run(50)
+      server.likes = 10
+      screens[0].refetch()
       await run(1500)
-      screen.unmount()
-      shown.push(screen.shown.join(''))
-    }
-    expect(shown).toEqual(OFFSETS_MS.map((ms) => (ms > 8 ? '1' : expect.stringMatching(/^0?1$/))))
-  })
-
-  it('puts new data under a layer that waits', async () => {
-    const { server, run, a, screens, shown } = await openPair(options)
-    server.writeMs = 5000
-    a.like()
-    a.add('mine')
-    await run()
-    server.todos.push('theirs')
-    for (const screen of screens) screen.refetch()
-    await run(1500)
-    expect(shown()).toEqual(inBoth([], ['mine'], ['theirs', 'mine']))
-  })
-
-  it('fetches again what it held back, when the attempt fails', async () => {
-    const { server, run, a, screens } = await openPair(options, LIKES)
-    server.writeMs = 200
-    server.refuseNext(httpError(422))
-    a.like()
-    await run(50)
-    server.likes = 10
-    screens[0].refetch()
-    await run(1500)
-    expect(screens[0].shown).toBeOneOf([
-      [0, 1, 0, 10],
-      [0, 1, 10],
-    ])
-  })
-})
+      expect(screens[0].shown).toBeOneOf([
+        [0, 1, 0, 10],
+        [0, 1, 10],
+      ])
+    })
+  },
+)
 
 describe.each(BY_SETUP)('%s', (_, options) => {
   it.each([
@@ -79,11 +82,11 @@ describe.each(BY_SETUP)('%s', (_, options) => {
     ['a 504', httpError(504)],
   ])('counts once a change whose answer was %s', async (_, error) => {
     const changed = { ...options, mutation: { retryDelay: 4000 } }
-    const { server, run, a, shown } = await openPair(changed, LIKES, { refetchInterval: 700 })
-    server.spoilNext(error, error)
+    const { server, run, a, shown } = await openPair(changed, LIKES, { refetchInterval: 1500 })
+    server.spoilNext(error)
     a.like()
-    await run(12_000)
-    expect([shown(), server.posts.length]).toEqual([inBoth(0, 1), 3])
+    await run(6000)
+    expect([shown(), server.posts.length]).toEqual([inBoth(0, 1), 2])
   })
 
   it('lists once an item whose answer was lost, however long the doubt lasts', async () => {

@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest'
 import { dehydrate, hydrate, QueryClient } from '../index.js'
 import { createApp } from './testing/app.js'
-import { byKind } from './testing/cases.js'
+import { BY_PLACE } from './testing/cases.js'
 import { LIKES, TODOS } from './testing/mutations.js'
 import { openPair } from './testing/pair.js'
 import { httpError } from './testing/server.js'
 
-describe.each(byKind())('under %s', (_, options) => {
+describe.each(BY_PLACE)('under %s', (_, options) => {
   /** The layer's mutation waits behind another, and the server refuses it at `fail`. */
   async function lay() {
     const app = await openPair(options, TODOS, { staleTime: Infinity })

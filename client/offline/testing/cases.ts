@@ -25,6 +25,12 @@ export function byKind(fixed: Partial<(typeof KINDS)[Kind]> = {}): Case[] {
     )
 }
 
+/** One kind for each place that an update can be: the worker, the tab, and both. */
+export const BY_PLACE: Case[] = [
+  ...byKind({ isDurable: true, isDefined: false }),
+  ...byKind({ isDurable: false, isDefined: true }),
+]
+
 export const JUMPS_BACK: [title: string, ms: number][] = [
   ['back two seconds', -2000],
   ['back a minute', -MINUTE],
