@@ -74,6 +74,12 @@ describe('Retry-After', () => {
     ['retryAfter in seconds', () => ({ retryAfter: 8 })],
     ['retryAfter as text', () => ({ retryAfter: '8' })],
     ['retryAfter as a date', () => ({ retryAfter: new Date(Date.now() + 8999).toUTCString() })],
+    [
+      "a date, by the server's own clock",
+      () => ({
+        headers: { date: new Date(0).toUTCString(), 'retry-after': new Date(8000).toUTCString() },
+      }),
+    ],
     ['a Headers', () => ({ headers: headers() })],
     ['plain headers', () => ({ headers: { 'retry-after': '8' } })],
     ['plain headers in title case', () => ({ headers: { 'Retry-After': '8' } })],

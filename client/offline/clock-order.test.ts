@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest'
-import { createApp, setClockBy } from './testing/app.js'
+import { createApp, HOUR, setClockBy } from './testing/app.js'
 import { byKind, JUMPS, JUMPS_BACK } from './testing/cases.js'
 
 const DRAFT = ['draft']
@@ -107,4 +107,32 @@ describe.each(JUMPS_BACK)('after the clock went %s', (_, ms) => {
     await run()
     expect(screen.shown).toEqual([])
   })
+})
+
+it.each(JUMPS)(
+  'tells the older build of a newer, though the clock went %s in between',
+  async (_, ms) => {
+    const { open, run, deploy } = createApp({ serve: { version: '1' } })
+    const old = open()
+    await run()
+    setClockBy(ms)
+    deploy()
+    const tabs = [old, open()]
+    await run()
+    expect(tabs.map(({ client }) => client.getConnection().isOutdated)).toEqual([true, undefined])
+  },
+)
+
+it('keeps the order called through a clock that runs fast and is then put right', async () => {
+  const { server, open, run, closeBrowser } = createApp()
+  const jumpsMs = [0, HOUR, -HOUR, -HOUR, HOUR]
+  for (const [index, ms] of jumpsMs.entries()) {
+    setClockBy(ms)
+    open({ isOnline: false }).add(`${index}`)
+    await run()
+    if (index % 2) closeBrowser()
+  }
+  open()
+  await run()
+  expect(server.todos).toEqual(['0', '1', '2', '3', '4'])
 })

@@ -252,3 +252,43 @@ describe.each([false, true])('after a rejoin, with load: %s', (hasLoad) => {
     expect(screen.shown).toEqual([['written alone']])
   })
 })
+
+describe.each([false, true])('with load: %s', (hasLoad) => {
+  it('a durable call in a fallback does not overtake a stored one of its scope', async () => {
+    const app = createApp({ hasLoad, kind: 'a durable definition' })
+    const { world, server, script, open, run } = app
+    server.refuseNext({ status: 503, retryAfter: 5 })
+    const tab = open()
+    tab.add('older')
+    await run()
+    script.state = 'missing'
+    world.killWorker()
+    await run(3000)
+    tab.add('newer')
+    await run()
+    script.arrive()
+    await run(20_000)
+    expect(server.todos).toEqual(['older', 'newer'])
+  })
+
+  it('a long run of updaters is applied whole at the rejoin', async () => {
+    const { run, joined, alone, rejoin } = await split({ hasLoad })
+    const screens = [joined, alone].map((tab) => tab.watch(LIKES, { initialData: 0 }))
+    await run()
+    for (let count = 0; count < 300; count++) alone.client.setQueryData(LIKES, (likes) => likes + 1)
+    joined.client.setQueryData(LIKES, (likes) => likes + 1000)
+    await rejoin()
+    expect(screens.map(({ data }) => data)).toEqual([1300, 1300])
+  })
+
+  it('what a tab has refetched alone reaches the others at the rejoin', async () => {
+    const { server, run, joined, alone, rejoin } = await split({ hasLoad })
+    const screens = [joined, alone].map((tab) => tab.show(TODOS, { staleTime: Infinity }))
+    await run()
+    server.todos = ['a']
+    void alone.client.invalidateQueries()
+    await run()
+    await rejoin()
+    expect(screens.map(({ data }) => data)).toEqual([['a'], ['a']])
+  })
+})

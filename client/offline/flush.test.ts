@@ -84,6 +84,17 @@ describe('rejects', () => {
     expect(await settle(tab.client.flush())).toMatchObject({ name: 'StorageError' })
   })
 
+  it('in each of two calls that follow a refused mutation in its tick', async () => {
+    const { open, run } = createApp()
+    const tab = open()
+    await run()
+    tab.mutate('add', { callback() {} })
+    await run(0)
+    const flushes = [follow(tab.client.flush()), follow(tab.client.flush())]
+    await run()
+    expect(flushes).toEqual(Array(2).fill({ outcome: expect.any(Error) }))
+  })
+
   it('after a mutation that the disk refused a moment before the call', async () => {
     const { world, open, run, settle } = createApp()
     const tab = open()

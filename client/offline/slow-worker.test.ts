@@ -49,6 +49,19 @@ describe.each(BY_LEVEL)('%s', (_, level) => {
       expect(needy.result.error.message).toContain('stopped answering')
     })
 
+    it('a tab that opens beside a hung worker keeps its code out of the page too', async () => {
+      const { world, open, run, loadCount } = createApp({ ...level, hasLoad })
+      open()
+      await run()
+      world.worker.process.pause()
+      const screen = open().show(LIKES)
+      await run(MINUTE)
+      expect([loadCount(), screen.result.error.message]).toEqual([
+        0,
+        expect.stringContaining('["likes"]'),
+      ])
+    })
+
     it('a worker that was only busy is joined again, and runs a mutation once', async () => {
       const { world, server, open, run } = createApp({ ...level, hasLoad })
       const tab = open()
