@@ -77,7 +77,10 @@ describe('Retry-After', () => {
     [
       "a date, by the server's own clock",
       () => ({
-        headers: { date: new Date(0).toUTCString(), 'retry-after': new Date(8000).toUTCString() },
+        headers: {
+          date: new Date(1e12).toUTCString(),
+          'retry-after': new Date(1e12 + 8000).toUTCString(),
+        },
       }),
     ],
     ['a Headers', () => ({ headers: headers() })],

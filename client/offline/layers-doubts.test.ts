@@ -62,13 +62,13 @@ describe.each(BY_LEVEL)('%s', (_, options) => {
     expect(screen.shown).toEqual([1])
   })
 
-  it('a first load counts once a change whose answer was lost', async () => {
-    const app = await openPair({ ...options, mutation: { retryDelay: 20_000 } })
+  it('a first load waits for the retry of a change whose answer was lost', async () => {
+    const app = await openPair({ ...options, mutation: { retryDelay: 2000 } })
     app.server.spoilNext(networkError())
     app.a.like()
     await app.run()
     const screen = app.a.show(LIKES)
-    await app.run(25_000)
+    await app.run(5000)
     expect(screen.shown).toEqual([1])
   })
 })
