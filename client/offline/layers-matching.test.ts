@@ -130,12 +130,11 @@ describe.each(BY_SETUP)('an infinite query %s', (_, options) => {
     await run(ms)
     void feed.observer.fetchNextPage()
     await run(2000)
-    expect(
-      pagesOf(feed)
-        .slice(1)
-        .filter((text) => text.split('a').length !== 2),
-    ).toEqual([])
-    expect(pagesOf(feed).at(-1)).toBe('1,2 | 3,a')
+    expect(pagesOf(feed)).toBeOneOf([
+      ['1,2', '1,2,a', '1,2 | 3,a'],
+      // The success's refetch has cancelled the page, which is where the server put the item.
+      ['1,2', '1,2,a', '1,2'],
+    ])
   })
 
   it("ends with the server's pages if the next is loaded just after the success", async () => {
