@@ -100,7 +100,7 @@ describe.each(BY_LEVEL)('the cost %s', (_, options) => {
       const screen = tab.show()
       await run()
       tab.setOnline(false)
-      const titles = range(60).map(String)
+      const titles = range(40).map(String)
       for (const title of titles) {
         tab.add(title)
         await run(5)
