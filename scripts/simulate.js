@@ -6,8 +6,7 @@ import { availableParallelism } from 'node:os'
 import { pathToFileURL } from 'node:url'
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads'
 
-/** Comlink keeps the ports of simulated processes that were killed, so a thread is used only so long. */
-const SEEDS_PER_THREAD = 1000
+const SEEDS_PER_SHARE = 1000
 const SEEDS_LISTED = 8
 
 /**
@@ -15,20 +14,31 @@ const SEEDS_LISTED = 8
  * `{ report, broken, requests }`, with the broken properties and each library's count of requests.
  */
 const RIGS = {
-  simulation: { entry: 'client/simulation/testing/play-seed.ts', seeds: 50_000, levels: [''] },
+  simulation: { entry: 'client/simulation/testing/play-quickly.ts', seeds: 200_000, levels: [''] },
   tabs: {
     entry: 'client/compat/tabs/testing/play-seed.ts',
     seeds: 20_000,
     levels: ['everything', 'requests'],
+    // Comlink keeps the ports of the processes that this rig kills, so a thread plays one share.
+    leaks: true,
   },
 }
 
+/** Comlink's random ids are slow to make, and in one thread a count is as unique. */
+const countedMessageIds = {
+  name: 'counted-message-ids',
+  transform: (code, id) =>
+    id.includes('/comlink/')
+      ? `let lastId = 0;${code.replace('id = generateUUID()', 'id = `m${++lastId}`')}`
+      : undefined,
+}
+
 if (isMainThread) await main(process.argv.slice(2))
-else await playShare(workerData)
+else await playShares(workerData)
 
 async function main(args) {
   const name = args[0] === '--tabs' ? args.shift().slice(2) : 'simulation'
-  const { entry, seeds, levels } = RIGS[name]
+  const { entry, seeds, levels, leaks } = RIGS[name]
   const [count = seeds, first = 1] = args.slice(0, 2).map(Number)
   const chosen = args[2] === undefined ? levels : levels.filter((level) => level === args[2])
   if (!(count > 0) || !Number.isInteger(count + first) || chosen.length === 0) {
@@ -40,7 +50,7 @@ async function main(args) {
   const bundle = await build(entry, `node_modules/.cache/${name}`)
   const summaries = []
   for (const level of chosen) {
-    const outcomes = await playAll({ bundle, level }, first, count)
+    const outcomes = await playAll({ bundle, level, leaks }, first, count)
     summaries.push(...summarize(outcomes, level))
     if (outcomes.some(({ hasFailed }) => hasFailed)) process.exitCode = 1
   }
@@ -49,7 +59,17 @@ async function main(args) {
 
 async function build(entry, outDir) {
   const vite = await import('vite')
-  await vite.build({ configFile: false, logLevel: 'error', build: { ssr: entry, outDir } })
+  await vite.build({
+    configFile: false,
+    logLevel: 'error',
+    plugins: [countedMessageIds],
+    ssr: { noExternal: ['comlink'] },
+    build: {
+      ssr: entry,
+      outDir,
+      rolldownOptions: { treeshake: false, output: { entryFileNames: 'play-seed.js' } },
+    },
+  })
   return pathToFileURL(`${outDir}/play-seed.js`).href
 }
 
@@ -57,34 +77,56 @@ async function playAll(task, first, count) {
   const outcomes = []
   let next = first
   const threads = availableParallelism()
-  const share = Math.min(SEEDS_PER_THREAD, Math.ceil(count / threads))
+  const share = Math.min(SEEDS_PER_SHARE, Math.ceil(count / threads))
   const work = async () => {
+    let worker
     while (next < first + count) {
       const from = next
       const to = (next = Math.min(from + share, first + count))
-      const worker = new Worker(new URL(import.meta.url), { workerData: { ...task, from, to } })
-      worker.on('message', ({ report, ...outcome }) => {
+      // A thread gets about twice as quick over its first few thousand seeds.
+      worker ??= startThread(task)
+      worker.postMessage({ from, to })
+      const [played] = await once(worker, 'message')
+      for (const { report, ...outcome } of played) {
         if (report) console.log(report)
         outcomes.push({ ...outcome, hasFailed: Boolean(report) })
-      })
-      await once(worker, 'exit')
+      }
       console.log(`Played seeds ${from} to ${to - 1}.`)
+      if (task.leaks) worker = await stopThread(worker)
     }
+    if (worker) await stopThread(worker)
   }
   await Promise.all(Array.from({ length: threads }, work))
-  if (outcomes.length < count) throw new Error(`Only ${outcomes.length} seeds came to an end.`)
   return outcomes.sort((a, b) => a.seed - b.seed)
 }
 
-async function playShare({ bundle, level, from, to }) {
+function startThread(workerData) {
+  const resourceLimits = { maxYoungGenerationSizeMb: 192 }
+  const worker = new Worker(new URL(import.meta.url), { workerData, resourceLimits })
+  return worker.on('exit', onEarlyExit)
+}
+
+function onEarlyExit() {
+  throw new Error('A seed did not come to an end.')
+}
+
+async function stopThread(worker) {
+  await worker.off('exit', onEarlyExit).terminate()
+}
+
+async function playShares({ bundle, level }) {
   const { playSeed } = await import(bundle)
-  for (let seed = from; seed < to; seed++) {
-    const outcome = await playSeed(seed, level)
-    parentPort.postMessage({
-      seed,
-      ...(typeof outcome === 'string' ? { report: outcome } : outcome),
-    })
-  }
+  parentPort.on('message', async ({ from, to }) => {
+    // So that the thread ends, and says so, if a seed never does.
+    parentPort.unref()
+    const played = []
+    for (let seed = from; seed < to; seed++) {
+      const outcome = await playSeed(seed, level)
+      played.push({ seed, ...(typeof outcome === 'string' ? { report: outcome } : outcome) })
+    }
+    parentPort.ref()
+    parentPort.postMessage(played)
+  })
 }
 
 function summarize(outcomes, level) {

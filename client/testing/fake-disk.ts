@@ -1,4 +1,5 @@
 import type { Disk, DiskChange, DiskKey, DiskRecord } from '../../worker/persist/disk.js'
+import { clone } from './clone.js'
 import type { Process } from './process.js'
 
 type Operation = 'read' | 'keys' | 'write'
@@ -40,7 +41,7 @@ export class FakeDisks {
           try {
             this.fault(operation, change)
             this.databases.set(name, records())
-            const result = structuredClone(task())
+            const result = clone(task())
             this.log.push({ operation, change })
             // A worker can die after a commit, without hearing of it.
             owner.clock.after(0, () => resolve(result))
@@ -55,7 +56,7 @@ export class FakeDisks {
       read: (prefixes) => run('read', () => prefixes.map(matching)),
       keys: (prefix = []) => run('keys', () => matching(prefix).map(({ key }) => key)),
       write: (change) => {
-        const { remove = [], removeKeys = [], put = [] } = structuredClone(change)
+        const { remove = [], removeKeys = [], put = [] } = clone(change)
         const exact = new Set([...removeKeys, ...put.map(({ key }) => key)].map(String))
         const stays = ({ key }: DiskRecord) =>
           !exact.has(String(key)) && !remove.some((prefix) => startsWith(key, prefix))

@@ -1,3 +1,4 @@
+import { clone } from './clone.js'
 import type { Process } from './process.js'
 
 /** One end of a channel that clones its messages and delivers them in order, on the fake clock. */
@@ -25,7 +26,7 @@ export class FakePort extends EventTarget {
   }
 
   postMessage(message: unknown): void {
-    const data = structuredClone(message)
+    const data = clone(message)
     if (this.isClosed || this.owner.isDead || !this.filter(data)) return
     this.sent.push(data)
     for (const peer of this.peers) {

@@ -3,9 +3,26 @@ interface Timer {
   callback(): void
 }
 
+/** Node runs out the microtasks between immediates, and turns its event loop once for all of them. */
+const TASKS_PER_TURN = 64
+const tasks: (() => void)[] = []
+let immediates = 0
+
+function inNextTask(task: () => void): void {
+  tasks.push(task)
+  if (immediates >= tasks.length) return
+  for (let count = 0; count < TASKS_PER_TURN; count++) setImmediate(runTask)
+  immediates += TASKS_PER_TURN
+}
+
+function runTask(): void {
+  immediates--
+  tasks.shift()?.()
+}
+
 /**
  * Replaces the clock and the timers. Microtasks run out after each timer, as in a browser. It is
- * several times quicker at that than Vitest's fake timers, which 50,000 seeds need.
+ * several times quicker at that than Vitest's fake timers, which a long run needs.
  */
 export class Timeline {
   now = 1_700_000_000_000
@@ -28,17 +45,26 @@ export class Timeline {
     return this.#timers.length
   }
 
-  async advance(ms: number): Promise<void> {
+  advance(ms: number): Promise<void> {
     const end = this.now + ms
-    for (;;) {
-      await new Promise(setImmediate)
-      const timer = this.#timers.at(-1)
-      if (!timer || timer.at > end) break
-      this.#timers.pop()
-      this.now = timer.at
-      timer.callback()
-    }
-    this.now = end
+    return new Promise((resolve, reject) => {
+      const step = (): void => {
+        const timer = this.#timers.at(-1)
+        if (!timer || timer.at > end) {
+          this.now = end
+          return resolve()
+        }
+        this.#timers.pop()
+        this.now = timer.at
+        try {
+          timer.callback()
+          inNextTask(step)
+        } catch (error) {
+          reject(error)
+        }
+      }
+      inNextTask(step)
+    })
   }
 
   restore(): void {
