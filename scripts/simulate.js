@@ -1,17 +1,32 @@
-// Usage: node scripts/simulate.js [--tabs] [how many seeds] [first seed] [level]
 // Plays the simulation or, with --tabs, the multi-tab differential test. The rig is bundled first,
 // which makes it quicker than under Vitest, and runs on every core.
 import { once } from 'node:events'
 import { availableParallelism } from 'node:os'
 import { pathToFileURL } from 'node:url'
+import { parseArgs } from 'node:util'
 import { isMainThread, parentPort, Worker, workerData } from 'node:worker_threads'
 
+const USAGE = `Usage: node scripts/simulate.js [how many seeds] [first seed] [options]
+  --shrink          leave out the steps that a failure does not need
+  --kind <kind>     the kind of problem to keep while shrinking, if not the first
+  --trace           also tell every message, and what each tab shows
+  --without <a,b>   leave out these features
+  --threads <n>     by default, one for each core
+or: node scripts/simulate.js --tabs [how many seeds] [first seed] [everything | requests]`
+const FLAGS = {
+  tabs: { type: 'boolean' },
+  shrink: { type: 'boolean' },
+  kind: { type: 'string' },
+  trace: { type: 'boolean' },
+  without: { type: 'string' },
+  threads: { type: 'string', default: String(availableParallelism()) },
+}
 const SEEDS_PER_SHARE = 1000
 const SEEDS_LISTED = 8
 
 /**
- * An entry exports `playSeed(seed, level)`. That gives a failure's report or nothing, or else
- * `{ report, broken, requests }`, with the broken properties and each library's count of requests.
+ * An entry exports `playSeed(seed, level, options)`. That gives `{ report, broken, requests }`: a
+ * failure's report, the kinds of problem, and perhaps each library's count of requests.
  */
 const RIGS = {
   simulation: { entry: 'client/simulation/testing/play-quickly.ts', seeds: 200_000, levels: [''] },
@@ -36,21 +51,32 @@ const countedMessageIds = {
 if (isMainThread) await main(process.argv.slice(2))
 else await playShares(workerData)
 
-async function main(args) {
-  const name = args[0] === '--tabs' ? args.shift().slice(2) : 'simulation'
+async function main(argv) {
+  const { values, positionals: args } = parseArgs({
+    args: argv,
+    options: FLAGS,
+    allowPositionals: true,
+  })
+  const name = values.tabs ? 'tabs' : 'simulation'
   const { entry, seeds, levels, leaks } = RIGS[name]
   const [count = seeds, first = 1] = args.slice(0, 2).map(Number)
+  const threads = Number(values.threads)
   const chosen = args[2] === undefined ? levels : levels.filter((level) => level === args[2])
-  if (!(count > 0) || !Number.isInteger(count + first) || chosen.length === 0) {
-    const choices = levels.length > 1 ? ` [${levels.join(' | ')}]` : ''
-    console.error(`The arguments are: [how many seeds] [first seed]${choices}`)
+  if (
+    !(count > 0 && threads > 0) ||
+    !Number.isInteger(count + first + threads) ||
+    chosen.length === 0
+  ) {
+    console.error(USAGE)
     process.exitCode = 2
     return
   }
+  const { shrink: shrinks, kind, trace: isTraced, without } = values
+  const options = { shrinks, kind, isTraced, without: without?.split(',') }
   const bundle = await build(entry, `node_modules/.cache/${name}`)
   const summaries = []
   for (const level of chosen) {
-    const outcomes = await playAll({ bundle, level, leaks }, first, count)
+    const outcomes = await playAll({ bundle, level, leaks, options }, first, count, threads)
     summaries.push(...summarize(outcomes, level))
     if (outcomes.some(({ hasFailed }) => hasFailed)) process.exitCode = 1
   }
@@ -73,10 +99,10 @@ async function build(entry, outDir) {
   return pathToFileURL(`${outDir}/play-seed.js`).href
 }
 
-async function playAll(task, first, count) {
+async function playAll(task, first, count, threads) {
   const outcomes = []
   let next = first
-  const threads = availableParallelism()
+  const told = new Set()
   const share = Math.min(SEEDS_PER_SHARE, Math.ceil(count / threads))
   const work = async () => {
     let worker
@@ -88,8 +114,11 @@ async function playAll(task, first, count) {
       worker.postMessage({ from, to })
       const [played] = await once(worker, 'message')
       for (const { report, ...outcome } of played) {
-        if (report) console.log(report)
-        outcomes.push({ ...outcome, hasFailed: Boolean(report) })
+        // One story for each kind of problem is enough. The summary has further seeds.
+        const isNews = outcome.broken.some((kind) => !told.has(kind))
+        if (report && (isNews || task.options.isTraced)) console.log(report)
+        for (const kind of outcome.broken) told.add(kind)
+        outcomes.push({ ...outcome, hasFailed: outcome.broken.length > 0 })
       }
       console.log(`Played seeds ${from} to ${to - 1}.`)
       if (task.leaks) worker = await stopThread(worker)
@@ -114,15 +143,14 @@ async function stopThread(worker) {
   await worker.off('exit', onEarlyExit).terminate()
 }
 
-async function playShares({ bundle, level }) {
+async function playShares({ bundle, level, options }) {
   const { playSeed } = await import(bundle)
   parentPort.on('message', async ({ from, to }) => {
     // So that the thread ends, and says so, if a seed never does.
     parentPort.unref()
     const played = []
     for (let seed = from; seed < to; seed++) {
-      const outcome = await playSeed(seed, level)
-      played.push({ seed, ...(typeof outcome === 'string' ? { report: outcome } : outcome) })
+      played.push({ seed, ...(await playSeed(seed, level, options)) })
     }
     parentPort.ref()
     parentPort.postMessage(played)
@@ -136,10 +164,10 @@ function summarize(outcomes, level) {
     const total = outcomes.reduce((sum, { requests }) => sum + requests[library], 0)
     lines.push(`  ${library} made ${total} requests.`)
   }
-  for (const property of new Set(outcomes.flatMap(({ broken = [] }) => broken))) {
+  for (const property of new Set(outcomes.flatMap(({ broken }) => broken))) {
     const seeds = outcomes.filter(({ broken }) => broken.includes(property)).map(({ seed }) => seed)
     const listed = seeds.slice(0, SEEDS_LISTED).join(', ')
-    lines.push(`  ${property} broke in ${seeds.length} seeds, first in ${listed}.`)
+    lines.push(`  ${property}: ${seeds.length} seeds, first ${listed}.`)
   }
   return lines
 }

@@ -8,7 +8,7 @@ it.each([1, 101, 201, 301, 401])(
   { timeout: 120_000 },
   async (start) => {
     for (let seed = start; seed < start + SEEDS_PER_TEST; seed++) {
-      expect(await playSeed(seed)).toBeUndefined()
+      expect((await playSeed(seed)).report).toBeUndefined()
     }
   },
 )

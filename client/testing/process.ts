@@ -2,6 +2,8 @@ import { createClock, systemClock, type Clock } from '../../shared/clock.js'
 
 /** A tab or a worker, as something that can be paused and killed. All its tasks pass through it. */
 export class Process {
+  /** For traces. */
+  name = ''
   isDead = false
   isPaused = false
   readonly #held: (() => void)[] = []

@@ -20,9 +20,12 @@ export interface TabOptions extends QueryClientConfig {
   codecs?: ConnectOptions['codecs']
   connect?: Partial<ConnectOptions>
   platform?: Partial<Platform>
+  /** Of the tab's worker. By default, that of the last deploy at each dial. */
+  address?: string
 }
 
-type Serve = ServeOptions | ((worker: Process, world: World) => ServeOptions)
+type Serve = ServeOptions | ((worker: Process, world: World, address: string) => ServeOptions)
+type Script = 'served' | 'slow' | 'missing'
 export type Tab = ReturnType<World['openTab']>
 
 /** A worker and its tabs in one thread: the real code on both sides, on fake ports and timers. */
@@ -34,7 +37,10 @@ export class World {
   readonly #serve: Serve
   readonly #broadcasts = new Map<string, FakePort[]>()
   #address = 'worker.js'
-  #worker: { process: Process; hub: Hub; reception: Reception } | undefined
+  readonly #workers = new Map<string, { process: Process; hub: Hub; reception: Reception }>()
+  #script: Script = 'served'
+  /** The workers whose script has yet to arrive, each with the dials that wait for it. */
+  readonly #downloads = new Map<string, { process: Process; dials: Map<FakePort, () => void> }>()
 
   /** The caller has installed fake timers. `createWorld` does that, and cleans up. */
   constructor(serve: Serve = {}, noticeMs = () => 5) {
@@ -44,17 +50,16 @@ export class World {
 
   /** Starts one if none is running, as a browser does. */
   get worker() {
-    if (this.#worker && !this.#worker.process.isDead) return this.#worker
-    this.workersStarted++
-    const process = new Process()
-    const options = typeof this.#serve === 'function' ? this.#serve(process, this) : this.#serve
-    const partitions = new Partitions(process.clock, options)
-    const hub = partitions.get('')
-    const reception = new Reception(partitions, {
-      group: this.#address,
-      locks: this.locks.seenBy(process),
-    })
-    return (this.#worker = { process, hub, reception })
+    return this.workerAt(this.#address)
+  }
+
+  workerAt(address: string) {
+    return this.runningAt(address) ?? this.#start(address, new Process())
+  }
+
+  runningAt(address: string) {
+    const worker = this.#workers.get(address)
+    return worker?.process.isDead ? undefined : worker
   }
 
   get hub(): Hub {
@@ -73,24 +78,40 @@ export class World {
 
   /** As another build would: the tabs that are opened from now on get a worker of their own. */
   deploy(address = `${this.#address}+`): void {
-    this.#worker = undefined
+    this.#workers.delete(address)
     this.#address = address
   }
 
-  killWorker(): void {
-    this.#worker?.process.kill()
+  killWorker(address = this.#address): void {
+    this.#workers.get(address)?.process.kill()
   }
 
-  openTab({ latencyMs = 1, codecs, connect, platform, ...config }: TabOptions = {}) {
+  /** What a worker that has to be started meets from now on. A slow script waits for the next call. */
+  setScript(script: Script): void {
+    this.#script = script
+    for (const [address, { process, dials }] of script === 'slow' ? [] : this.#downloads) {
+      this.#downloads.delete(address)
+      const reception = script === 'served' && this.#start(address, process).reception
+      for (const [port, fail] of dials) {
+        if (reception) reception.accept(port)
+        else fail()
+      }
+      process.resume()
+    }
+  }
+
+  openTab({ latencyMs = 1, codecs, connect, platform, address, ...config }: TabOptions = {}) {
     const process = new Process()
     const page = new EventTarget()
     const latency = typeof latencyMs === 'function' ? latencyMs : () => latencyMs
     const ports: [tab: FakePort, worker: FakePort][] = []
     const sharedWorker = () => {
-      const pair = FakePort.pair(process, this.worker.process, latency)
+      const worker = new EventTarget()
+      const pair = this.#dial(address ?? this.#address, process, latency, () =>
+        process.clock.after(latency(), () => worker.dispatchEvent(new Event('error'))),
+      )
       ports.push(pair)
-      this.worker.reception.accept(pair[1])
-      return Object.assign(new EventTarget(), { port: pair[0] }) as unknown as SharedWorker
+      return Object.assign(worker, { port: pair[0] }) as unknown as SharedWorker
     }
     const surroundings = (): Platform => ({
       isServer: false,
@@ -142,6 +163,34 @@ export class World {
   /** By default, long enough for any exchange over quick ports and too short for a retry. */
   async run(ms = 50): Promise<void> {
     await vi.advanceTimersByTimeAsync(ms)
+  }
+
+  #start(address: string, process: Process) {
+    this.workersStarted++
+    const serve = this.#serve
+    const options = typeof serve === 'function' ? serve(process, this, address) : serve
+    const partitions = new Partitions(process.clock, options)
+    const hub = partitions.get('')
+    const locks = this.locks.seenBy(process)
+    const worker = { process, hub, reception: new Reception(partitions, { group: address, locks }) }
+    this.#workers.set(address, worker)
+    return worker
+  }
+
+  #dial(address: string, tab: Process, latencyMs: () => number, fail: () => void) {
+    if (this.#script === 'served' || this.runningAt(address)) {
+      const { process, reception } = this.workerAt(address)
+      const pair = FakePort.pair(tab, process, latencyMs)
+      reception.accept(pair[1])
+      return pair
+    }
+    const download = this.#downloads.get(address) ?? { process: new Process(), dials: new Map() }
+    this.#downloads.set(address, download)
+    download.process.pause()
+    const pair = FakePort.pair(tab, download.process, latencyMs)
+    download.dials.set(pair[1], fail)
+    this.setScript(this.#script)
+    return pair
   }
 
   #broadcast(name: string, owner: Process, latencyMs: () => number): FakePort {

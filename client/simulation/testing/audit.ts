@@ -1,13 +1,13 @@
-import { ROLL_CALL_DEADLINE_MS } from '../../../worker/roll-call.js'
-
-/** How long a tab that has come back may take to exchange its copies with the worker. */
-const CATCH_UP_MS = 3000
+import type { SimulatedTab } from './browser.js'
+import type { Clears, MayBeCleared } from './clears.js'
+import type { Complain } from './story.js'
 
 interface Token {
   key: string
-  writtenAt: number
+  writer: SimulatedTab
   /** The tabs that have confirmed it, or will send it again. */
-  holders: Set<{ isAlive: boolean }>
+  holders: Set<SimulatedTab>
+  mayBeCleared: MayBeCleared
   isAcknowledged: boolean
   isCleared: boolean
 }
@@ -15,61 +15,60 @@ interface Token {
 /** Follows each token that is appended to a log, to find those lost, repeated or brought back. */
 export class Audit {
   readonly #tokens = new Map<string, Token>()
-  readonly #restarts: number[] = []
-  readonly #absences: { from: number; to: number }[] = []
-  #hasCleared = false
+  readonly #clears: Clears
+  readonly #complain: Complain
 
-  write(key: string): string {
+  constructor(clears: Clears, complain: Complain) {
+    this.#clears = clears
+    this.#complain = complain
+  }
+
+  write(writer: SimulatedTab, key = ''): string {
     const name = `t${this.#tokens.size}`
     const flags = { isAcknowledged: false, isCleared: false }
-    this.#tokens.set(name, { key, writtenAt: Date.now(), holders: new Set(), ...flags })
+    const mayBeCleared = this.#clears.write(writer)
+    this.#tokens.set(name, { key, writer, holders: new Set(), mayBeCleared, ...flags })
     return name
   }
 
-  heldBy(name: string, tab: { isAlive: boolean }): void {
-    this.#tokens.get(name)?.holders.add(tab)
+  heldBy(name: string, tab: SimulatedTab): void {
+    this.#tokens.get(name)!.holders.add(tab)
+  }
+
+  /** What a tab shows of its own may be only a guess. */
+  shown(tab: SimulatedTab, log: string[]): void {
+    if (new Set(log).size < log.length) this.#complain('shown twice', `${tab.name} showed ${log}.`)
+    for (const name of log) {
+      const token = this.#tokens.get(name)
+      if (token && token.writer !== tab) token.holders.add(tab)
+    }
   }
 
   acknowledged(name: string): void {
     this.#tokens.get(name)!.isAcknowledged = true
   }
 
-  workerRestarted(): void {
-    this.#restarts.push(Date.now())
-  }
-
-  /** A tab is away, or paused for longer than a new worker waits. */
-  absence(durationMs: number): void {
-    this.#absences.push({ from: Date.now(), to: Date.now() + durationMs })
-  }
-
   /** Call the result once the clear is acknowledged. */
   clearing(): () => void {
     const doomed = [...this.#tokens.values()].filter(({ isAcknowledged }) => isAcknowledged)
-    this.#hasCleared = true
     return () => {
       for (const token of doomed) token.isCleared = true
     }
   }
 
-  problemsWith(key: string, log: string[] = []): string[] {
-    const excusedUntil = this.#hasCleared ? Infinity : this.#lastLateReturn()
-    const lost = [...this.#tokens].filter(([name, token]) => {
-      const isHeld = [...token.holders].some(({ isAlive }) => isAlive)
-      return token.key === key && !log.includes(name) && isHeld && token.writtenAt > excusedUntil
-    })
-    return [...this.clearedIn(log), ...lost.map(([name]) => `${name} was lost from ${key}.`)]
+  checkLog(build: string, key: string, log: string[] = []): void {
+    this.checkCleared(log, `the worker of ${build}`)
+    for (const [name, token] of this.#tokens) {
+      if (token.key !== key || token.writer.build !== build || log.includes(name)) continue
+      const holder = [...token.holders].find(({ isAlive }) => isAlive)
+      if (holder && !token.mayBeCleared()) {
+        this.#complain('write lost', `${name}, which ${holder.name} had, is not in ${key}: ${log}.`)
+      }
+    }
   }
 
-  clearedIn(log: string[]): string[] {
-    const cleared = log.filter((name) => this.#tokens.get(name)?.isCleared)
-    return cleared.map((name) => `${name} came back after a clear.`)
-  }
-
-  /** The documented limit: a tab that misses the roll call may hold a copy that has to lose. */
-  #lastLateReturn(): number {
-    const isLate = ({ from, to }) =>
-      this.#restarts.some((at) => from < at + ROLL_CALL_DEADLINE_MS && at < to + CATCH_UP_MS)
-    return Math.max(0, ...this.#absences.filter(isLate).map(({ to }) => to + CATCH_UP_MS))
+  checkCleared(log: string[], place: string): void {
+    const name = log.find((one) => this.#tokens.get(one)?.isCleared)
+    if (name) this.#complain('clear undone', `${name} is in ${place} after a clear.`)
   }
 }

@@ -1,5 +1,6 @@
 import type { Random } from '../../../shared/testing/random.js'
 import type { Process } from '../../testing/process.js'
+import type { Complain } from './story.js'
 
 /** An abort takes a few messages to arrive, and a death takes a while to be noticed. */
 const HANDOVER_MS = 500
@@ -16,7 +17,7 @@ interface Run {
 /** Answers the query and mutation functions, and watches how they are called. */
 export class Backend {
   readonly #random: Random
-  readonly #complain: (problem: string) => void
+  readonly #complain: Complain
   readonly #runs = new Set<Run>()
   readonly #lastRuns = new Map<string, Run>()
   readonly #mutations = new Set<string>()
@@ -26,20 +27,22 @@ export class Backend {
   readonly pausedKeys = new Set<string>()
   #version = 0
 
-  constructor(random: Random, complain: (problem: string) => void) {
+  constructor(random: Random, complain: Complain) {
     this.#random = random
     this.#complain = complain
   }
 
-  queryFn(process: Process) {
+  /** `cacheName` tells apart the caches that know nothing of each other's fetches. */
+  queryFn(process: Process, cacheName: () => string) {
     return ({ queryKey, signal, client }) => {
-      const last = this.#lastRuns.get(queryKey.join())
-      const wasPaused = this.pausedKeys.delete(queryKey.join())
+      const key = `${queryKey} in ${cacheName()}`
+      const last = this.#lastRuns.get(key)
+      const wasPaused = this.pausedKeys.delete(key)
       const isRepeat =
         wasPaused || (last && (last.signal.aborted || (last.mayOverlap && this.#runs.has(last))))
       const mayOverlap =
         isRepeat || queryKey[2] === 'requests' || client.getQueryData(queryKey) === undefined
-      const run = { key: queryKey.join(), process, signal, startedAt: Date.now(), mayOverlap }
+      const run = { key, process, signal, startedAt: performance.now(), mayOverlap }
       this.#runs.add(run)
       this.#lastRuns.set(run.key, run)
       return this.#answer(process, () => {
@@ -52,7 +55,8 @@ export class Backend {
 
   mutationFn(process: Process) {
     return (id: string) => {
-      if (this.#mutations.has(id)) this.#complain(`The mutation ${id} ran twice.`)
+      if (this.#mutations.has(id))
+        this.#complain('mutation ran twice', `The mutation ${id} ran twice.`)
       if (!process.isDead) this.#mutations.add(id)
       return this.#answer(process, () => id)
     }
@@ -70,7 +74,7 @@ export class Backend {
   }
 
   #checkAlone(run: Run): void {
-    const longAgo = Date.now() - HANDOVER_MS
+    const longAgo = performance.now() - HANDOVER_MS
     const isLive = ({ process, signal, startedAt }: Run) =>
       !process.isDead &&
       !signal.aborted &&
@@ -78,7 +82,7 @@ export class Backend {
       (this.pausedUntil.get(process) ?? 0) < longAgo
     const clashes = (other: Run) => other.key === run.key && isLive(other) && !other.mayOverlap
     if (isLive(run) && !run.mayOverlap && [...this.#runs].some(clashes)) {
-      this.#complain(`Two fetches of ${run.key} were live at once.`)
+      this.#complain('two fetches', `Two fetches of ${run.key} were live at once.`)
     }
   }
 }

@@ -1,10 +1,11 @@
 import './quick-globals.js'
-import { playSeed as play } from './play-seed.js'
+import { playSeed as play, type PlayOptions } from './play-seed.js'
 
-/** Stack traces are slow to take, so a seed that fails is played again for them. */
-export async function playSeed(seed: number) {
+/** Stack traces are slow to take, so a seed in which an error is reported is played again for them. */
+export async function playSeed(seed: number, _level: string, options: PlayOptions) {
   Error.stackTraceLimit = 0
-  const report = await play(seed)
+  const outcome = await play(seed, options)
   Error.stackTraceLimit = 10
-  return report && ((await play(seed)) ?? report)
+  if (!outcome.broken.includes('reported')) return outcome
+  return { ...outcome, report: (await play(seed, options)).report ?? outcome.report }
 }

@@ -1,23 +1,64 @@
+import { createClock, systemClock } from '../../../shared/clock.js'
 import { environmentManager } from '../../index.js'
 import { seedChance } from './seed-chance.js'
-import { Simulation } from './simulation.js'
+import { Simulation, type RunOptions } from './simulation.js'
+import { traceMessages } from './trace.js'
 
-/** Gives nothing if every invariant held. Else the story, the problems and how to replay them. */
-export async function playSeed(seed: number): Promise<string | undefined> {
+export interface PlayOptions extends RunOptions {
+  /** Leaves out every step without which the first kind of problem still shows. */
+  shrinks?: boolean
+  /** The kind to keep while shrinking, if not the first. */
+  kind?: string
+}
+
+export interface Outcome {
+  /** The story and how to replay it. Absent if every invariant held. */
+  report: string | undefined
+  /** The kinds of problem. */
+  broken: string[]
+}
+
+export async function playSeed(seed: number, options: PlayOptions = {}): Promise<Outcome> {
+  const skips = options.shrinks ? await shrink(seed, options) : []
+  const { story } = await play(seed, { ...options, skips })
+  const broken = [...story.problems.keys()]
+  if (broken.length === 0 && !options.isTraced) return { report: undefined, broken }
+  const without = options.without?.length ? ` --without ${options.without}` : ''
+  const replay = `Replay it with: npm run test:simulation -- 1 ${seed}${without} --shrink --trace`
+  return { report: [`Seed ${seed}`, ...story.lines, replay, ''].join('\n'), broken }
+}
+
+async function play(seed: number, options: RunOptions): Promise<Simulation> {
   environmentManager.setIsServer(() => false)
+  // It remembers how far the last run has set the date back.
+  Object.assign(systemClock, createClock(globalThis))
   const restoreChance = seedChance(seed)
-  const simulation = new Simulation(seed)
-  const complain = (problem) =>
-    void simulation.problems.add(`Reported: ${problem?.stack ?? problem}`)
+  const simulation = new Simulation(seed, options)
+  const stopTracing = options.isTraced ? traceMessages(simulation) : undefined
+  const { reported } = simulation
   const { warn, error } = console
-  Object.assign(console, { warn: complain, error: complain })
-  process.on('unhandledRejection', complain)
-  await simulation.run().catch(complain)
-  process.off('unhandledRejection', complain)
+  Object.assign(console, { warn: reported, error: reported })
+  process.on('unhandledRejection', reported)
+  await simulation.run().catch(reported)
+  process.off('unhandledRejection', reported)
   Object.assign(console, { warn, error })
+  stopTracing?.()
+  simulation.timeline.restore()
   restoreChance()
+  return simulation
+}
 
-  if (simulation.problems.size === 0) return undefined
-  const replay = `Seed ${seed} failed. Replay it with: npm run test:simulation -- 1 ${seed}`
-  return [...simulation.story, ...simulation.problems, replay].join('\n')
+async function shrink(seed: number, { without, kind }: PlayOptions): Promise<number[]> {
+  const { story, stepCount } = await play(seed, { without })
+  const [wanted] = kind ? [kind] : story.problems.keys()
+  let skips: number[] = []
+  for (let before = -1; wanted && skips.length > before;) {
+    before = skips.length
+    for (let step = stepCount - 1; step >= 0; step--) {
+      if (skips.includes(step)) continue
+      const shorter = await play(seed, { without, skips: [...skips, step] })
+      if (shorter.story.problems.has(wanted)) skips = [...skips, step]
+    }
+  }
+  return skips
 }

@@ -1,84 +1,200 @@
 import type { Random } from '../../../shared/testing/random.js'
+import { defineMutation } from '../../index.js'
 import type { Process } from '../../testing/process.js'
+import type { SimulatedTab } from './browser.js'
+import type { MayBeCleared } from './clears.js'
+import type { Feature } from './features.js'
+import { LIST_KEYS } from './keys.js'
+import type { Complain, Story } from './story.js'
 
-interface Letter {
-  /** Letters of one line were called in order, from one tab and in one scope. */
-  line: string | undefined
+const REST_SECONDS = 2
+
+export type Outage = 'no network' | 'gateway' | 'rest'
+
+export interface Letter {
+  name: string
+  /** Only the new build knows parcels. They have no layer, and are not listed. */
+  kind: 'letter' | 'parcel'
+  sender: SimulatedTab
+  scope: string | undefined
+  /** The server refuses it for good. */
+  isBad: boolean
+  mayBeCleared: MayBeCleared
+  /** The letters of its scope that were known to be stored when it was called. */
+  follows?: Letter[]
   idempotencyKey?: string
   isApplied?: boolean
   /** Its tab was told that it is stored or sent. */
   isPromised?: boolean
-  /** Its tab was told that it failed, or somebody has cleared since. */
-  isExcused?: boolean
+  isDelivered?: boolean
+  /** Its tab was told that it failed. */
   isRefused?: boolean
+  isDiscarded?: boolean
 }
+
+/** Whether nobody may count on it. */
+export function isVoid(letter: Letter): boolean {
+  return letter.isBad || letter.isDiscarded || letter.mayBeCleared()
+}
+
+const httpError = (status: number, fields?: object) =>
+  Object.assign(new Error(`Status ${status}`), { status }, fields)
 
 /** A server that honours idempotency keys, and checks what the outbox brings it. */
 export class PostOffice {
+  readonly letters = new Map<string, Letter>()
+  /** The letters that it has applied, in order. */
+  readonly list: string[] = []
+  /** The only one that it takes, in the runs that have tokens. */
+  token = 1
+  /** How often tabs have set `env`, each of which may rightly end a pause. */
+  envChanges = 0
+  outage: Outage | undefined
+  losesMessages = true
+  /** With the default, no failure that this server causes may be counted. */
+  readonly retry: { retry?: true; retryDelay?: number }
   readonly #random: Random
-  readonly #complain: (problem: string) => void
-  readonly #letters: Letter[] = []
-  #clearedAt = -Infinity
+  readonly #features: Set<Feature>
+  readonly #story: Story
+  readonly #complain: Complain
 
-  constructor(random: Random, complain: (problem: string) => void) {
+  constructor(random: Random, features: Set<Feature>, story: Story) {
     this.#random = random
-    this.#complain = complain
+    this.#features = features
+    this.#story = story
+    this.#complain = story.complain
+    const byDefault = random.pick([{}, { retryDelay: 300 }])
+    const isDefault = features.has('outages') || features.has('tokens')
+    this.retry = isDefault ? byDefault : { retry: true, retryDelay: 50 }
   }
 
-  write(line: string | undefined): number {
-    // One that is called while the news of a clear travels counts as called before it.
-    return this.#letters.push({ line, isExcused: Date.now() < this.#clearedAt + 15_000 }) - 1
+  write(draft: Omit<Letter, 'name'>): Letter {
+    const follows = [...this.letters.values()].filter(
+      ({ scope, isPromised }) => scope === draft.scope && isPromised,
+    )
+    const letter = { ...draft, name: `${draft.kind}-${this.letters.size}`, follows }
+    this.letters.set(letter.name, letter)
+    return letter
   }
 
-  promised(number: number): void {
-    this.#letters[number].isPromised = true
-  }
-
-  refused(number: number, error: Error): void {
-    const letter = this.#letters[number]
+  refused(letter: Letter, error: Error): void {
     letter.isRefused = true
+    this.#story.trace(() => `${letter.name} is rejected: ${error}`)
     // A new worker that cannot read the disk cannot say. It still sends the letter when it can.
-    const isKnown = error.name !== 'OutcomeUnknownError'
-    if (letter.isPromised && !letter.isExcused && isKnown)
-      this.#complain(`A stored letter failed: ${error}`)
+    if (letter.isPromised && !isVoid(letter) && error.name !== 'OutcomeUnknownError') {
+      this.#complain('stored letter failed', `${letter.name}: ${error}`)
+    }
   }
 
-  isRefused({ variables }): boolean {
-    return this.#letters[variables?.value]?.isRefused === true
+  /** As `process` has it, be that a worker or a tab. */
+  definition(kind: Letter['kind'], process: Process) {
+    const optimistic = (name: string) => [
+      { queryKey: LIST_KEYS[0], update: (list: string[]) => [...list, name] },
+    ]
+    const hasLayer = kind === 'letter' && this.#features.has('layers')
+    return defineMutation({
+      mutationKey: [kind],
+      mutationFn: this.#mutationFn(process),
+      durable: true,
+      ...this.retry,
+      ...(this.#features.has('tokens') && { pauseOn: (error) => error.status === 401 }),
+      ...(hasLayer && { optimistic, invalidates: [LIST_KEYS[0]] }),
+    })
   }
 
-  clearing(): void {
-    this.#clearedAt = Date.now()
-    for (const letter of this.#letters) letter.isExcused = true
-  }
-
-  definition(worker: Process) {
-    const mutationFn = (number: number, { idempotencyKey }) =>
-      new Promise((resolve, reject) => {
-        const fate = this.#random.pick(['ok', 'ok', 'ok', 'ok', 'request lost', 'response lost'])
-        if (fate !== 'request lost' && !worker.isDead) this.#receive(number, idempotencyKey)
-        const answer = () => (fate === 'ok' ? resolve(number) : reject(new TypeError(fate)))
-        worker.clock.after(this.#random.pick([1, 30, 400]), answer)
+  listDefinition(process: Process) {
+    const queryFn = () =>
+      this.#request(process, () => {
+        if (this.outage) throw new TypeError('Failed to fetch')
+        this.#story.trace(() => `server lists ${this.list}`)
+        return [...this.list]
       })
-    return { mutationKey: ['post'], durable: true, retry: true, retryDelay: 50, mutationFn }
+    return { queryKey: LIST_KEYS[0], queryFn, retry: true, retryDelay: 1000 }
   }
 
   checkAllDelivered(): void {
-    for (const [number, { isPromised, isExcused, isApplied }] of this.#letters.entries()) {
-      if (isPromised && !isExcused && !isApplied) this.#complain(`Letter ${number} was lost.`)
+    for (const letter of this.letters.values()) {
+      if (letter.isPromised && !letter.isApplied && !isVoid(letter)) {
+        this.#complain('letter lost', `${letter.name} was never applied.`)
+      }
     }
   }
 
-  #receive(number: number, idempotencyKey: string): void {
-    const letter = this.#letters[number]
-    if ((letter.idempotencyKey ??= idempotencyKey) !== idempotencyKey) {
-      this.#complain(`Letter ${number} came under two keys.`)
+  /** By the end, only those that have failed for good may be left. */
+  checkEntry({ variables: name, status, isOvertaken }): void {
+    const letter = this.letters.get(name)!
+    if (status !== 'failed' || !letter.isBad) {
+      return this.#complain('letter stuck', `${name} is still ${status}.`)
     }
-    if (letter.isApplied) return
+    const later = [...this.letters.values()].find(
+      (other) => other.isDelivered && letter.scope && other.follows!.includes(letter),
+    )
+    if (later && !isOvertaken && !letter.mayBeCleared()) {
+      this.#complain('not overtaken', `${name} is not marked, though ${later.name} has succeeded.`)
+    }
+  }
+
+  #mutationFn(process: Process) {
+    const restsUntil = new Map<string, number>()
+    const denials = new Map<string, number>()
+    return async (name: string, { idempotencyKey, env, signal }) => {
+      const letter = this.letters.get(name)!
+      this.#story.trace(() => `${process.name} sends ${name}`)
+      if ((letter.idempotencyKey ??= idempotencyKey) !== idempotencyKey && !process.isDead) {
+        this.#complain('two keys', `${name} came under two keys.`)
+      }
+      if (performance.now() < (restsUntil.get(name) ?? 0)) {
+        this.#complain('no rest', `${name} came again before its Retry-After.`)
+      }
+      try {
+        return await this.#request(process, () => signal.aborted || this.#receive(letter, env))
+      } catch (error) {
+        const { retryAfter, status } = error
+        this.#story.trace(() => `${process.name} hears for ${name}: ${error}`)
+        if (retryAfter) restsUntil.set(name, performance.now() + retryAfter * 1000)
+        if (status === 401) denials.set(name, (denials.get(name) ?? 0) + 1)
+        if (denials.get(name)! > this.envChanges + 1) {
+          this.#complain('no pause', `${name} keeps coming with an expired token.`)
+        }
+        throw error
+      }
+    }
+  }
+
+  /** The server acts as the request leaves, or just before the response arrives. */
+  #request(process: Process, serve: () => unknown): Promise<unknown> {
+    const act = () => new Promise((resolve) => process.isDead || resolve(serve()))
+    const early = this.#random.chance(0.6) ? act() : undefined
+    early?.catch(() => {})
+    return new Promise((resolve) => {
+      process.clock.after(this.#random.pick([1, 30, 400]), () => resolve(early ?? act()))
+    })
+  }
+
+  #receive(letter: Letter, env: { token?: number }): string {
+    const isLost = () => this.losesMessages && this.#random.chance(0.17)
+    if (this.outage === 'no network' || isLost()) throw new TypeError('Failed to fetch')
+    if (this.outage === 'rest') throw httpError(503, { retryAfter: REST_SECONDS })
+    if (this.outage && this.#random.chance(0.7)) throw httpError(this.#random.pick([502, 503, 504]))
+    if (this.#features.has('tokens') && env.token !== this.token) throw httpError(401)
+    if (letter.isBad) throw httpError(422)
+    if (!letter.isApplied) this.#apply(letter)
+    if (this.outage) throw httpError(this.#random.pick([502, 504]))
+    if (isLost()) throw new TypeError('Failed to fetch')
+    return letter.name
+  }
+
+  #apply(letter: Letter): void {
+    this.#story.trace(() => `server applies ${letter.name}`)
     letter.isApplied = true
-    const isOvertaken = (later: Letter) => later.line === letter.line && later.isApplied
-    if (letter.line && !letter.isRefused && this.#letters.slice(number + 1).some(isOvertaken)) {
-      this.#complain(`Letter ${number} came out of order.`)
-    }
+    if (letter.kind === 'letter') this.list.push(letter.name)
+    if (!letter.scope || letter.isRefused) return
+    const all = [...this.letters.values()]
+    const isBound = (later: Letter) =>
+      later.sender === letter.sender || (later.follows!.includes(letter) && !isVoid(letter))
+    const later = all
+      .slice(all.indexOf(letter) + 1)
+      .find((other) => other.isApplied && other.scope === letter.scope && isBound(other))
+    if (later) this.#complain('out of order', `${letter.name} came after ${later.name}.`)
   }
 }

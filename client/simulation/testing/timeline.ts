@@ -25,13 +25,17 @@ function runTask(): void {
  * several times quicker at that than Vitest's fake timers, which a long run needs.
  */
 export class Timeline {
+  /** What `performance.now` gives, and timers go by. */
   now = 1_700_000_000_000
+  /** How far `Date.now` is ahead of that. */
+  dateLeadMs = 0
   /** Latest first. */
   readonly #timers: Timer[] = []
   readonly #real = { setTimeout, clearTimeout, now: Date.now }
 
   constructor() {
-    Date.now = performance.now = () => this.now
+    performance.now = () => this.now
+    Date.now = () => this.now + this.dateLeadMs
     Object.assign(globalThis, {
       setTimeout: (callback: () => void, delayMs = 0) => this.#add(callback, delayMs),
       clearTimeout: (timer: Timer) => {

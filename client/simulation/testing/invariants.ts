@@ -1,0 +1,63 @@
+import { isDeepStrictEqual } from 'node:util'
+import { NEW_BUILD, OLD_BUILD } from './browser.js'
+import { LOG_KEYS } from './keys.js'
+import type { Simulation } from './simulation.js'
+
+const SHARED_FIELDS = ['data', 'dataUpdatedAt', 'status', 'isInvalidated', 'fetchStatus']
+
+/** After the calm, each tab is at rest and agrees with its worker, which has lost nothing. */
+export function checkTabs({ browser, audit, story: { complain } }: Simulation): void {
+  for (const { name, client, build, isSharing } of browser.living) {
+    const { hub } = browser.world.workerAt(build)
+    const { mode, status } = client.getConnection()
+    if (!isSharing()) complain('not back', `${name} is ${status} in mode ${mode}.`)
+    for (const { queryKey, state } of client.getQueryCache().getAll()) {
+      if (state.fetchStatus !== 'idle') complain('still fetching', `${queryKey} in ${name}.`)
+      if (queryKey.includes('requests')) continue
+      const truth = hub.client.getQueryState(queryKey)
+      const field = SHARED_FIELDS.find((one) => !isDeepStrictEqual(state[one], truth?.[one]))
+      if (!field) continue
+      const detail = `${queryKey} has ${state[field]} in ${name}, and ${truth?.[field]} in the worker.`
+      complain(`${field} differs`, detail)
+    }
+  }
+  for (const build of browser.builds) {
+    const { client } = browser.world.workerAt(build).hub
+    for (const key of LOG_KEYS) audit.checkLog(build, key.join(), client.getQueryData(key))
+  }
+}
+
+export function checkDisk({ browser, audit, story: { complain } }: Simulation): void {
+  for (const { key, value } of browser.world.disks.all('query')) {
+    const [queryKey, build, stored] = [JSON.parse(key[2]), key[6] || OLD_BUILD, value.data.value]
+    const worker = browser.builds.includes(build) ? browser.world.workerAt(build) : undefined
+    const inMemory = worker?.hub.client.getQueryState(queryKey)?.data
+    if (inMemory && !isDeepStrictEqual(inMemory, stored)) {
+      complain('disk differs', `${queryKey} is ${stored} on disk, and ${inMemory} in the worker.`)
+    }
+    audit.checkCleared(stored, 'the disk')
+  }
+}
+
+/** Long after every tab has closed. */
+export function checkLeaks({ browser, post, story: { complain } }: Simulation): void {
+  const { world, tabs } = browser
+  const hubs = [OLD_BUILD, NEW_BUILD].flatMap((build) => world.runningAt(build)?.hub ?? [])
+  const total = (count) => hubs.reduce((sum, hub) => sum + count(hub), 0)
+  const survivors = tabs.filter(({ process }) => !process.isDead)
+  const hasFailed = ({ status, variables }) =>
+    status === 'failed' && post!.letters.get(variables.value)!.isBad
+  const leftovers = {
+    sessions: total((hub) => hub.tabs.size),
+    queries: total((hub) => hub.cache.all().length),
+    mutations: total((hub) => hub.mutations.size),
+    scopes: total((hub) => hub.scopes.size),
+    'outbox records': world.disks.all('mutation').filter(({ value }) => !hasFailed(value)).length,
+    locks: world.locks.names.length - hubs.length,
+    'lock requests': world.locks.waiterCount,
+    ports: survivors.flatMap(({ ports }) => ports).filter(([port]) => !port.isClosed).length,
+  }
+  for (const [what, count] of Object.entries(leftovers)) {
+    if (count !== 0) complain(`${what} leaked`, `${count} are left.`)
+  }
+}
