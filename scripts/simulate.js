@@ -131,7 +131,9 @@ async function playAll(task, first, count, threads) {
 
 function startThread(workerData) {
   const resourceLimits = { maxYoungGenerationSizeMb: 192 }
-  const worker = new Worker(new URL(import.meta.url), { workerData, resourceLimits })
+  // As under Vitest, so that a seed goes the same way. Vite has set it to production.
+  const env = { ...process.env, NODE_ENV: 'test' }
+  const worker = new Worker(new URL(import.meta.url), { workerData, resourceLimits, env })
   return worker.on('exit', onEarlyExit)
 }
 

@@ -58,7 +58,7 @@ const post: Action = (simulation, tab, random) => {
   const flushed = tab.client.flush().then(() => {
     story.trace(() => `${letter.name} is flushed`)
     letter.isPromised = true
-    checkShown('after its flush')
+    for (const list of tab.lists.values()) list.checkFlushed(letter)
   })
   simulation.track(tab, 'flush', flushed)
   const traits = [scope && `in ${scope}`, isBad && 'bad', isDefined && 'by definition']

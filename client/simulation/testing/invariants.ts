@@ -6,7 +6,11 @@ import type { Simulation } from './simulation.js'
 const SHARED_FIELDS = ['data', 'dataUpdatedAt', 'status', 'isInvalidated', 'fetchStatus']
 
 /** After the calm, each tab is at rest and agrees with its worker, which has lost nothing. */
-export function checkTabs({ browser, audit, story: { complain } }: Simulation): void {
+export function checkTabs({ browser, audit, features, story: { complain } }: Simulation): void {
+  // Once the clock has been set back, tabs are given an earlier date than the data was.
+  const agrees = (field: string, ours, theirs) =>
+    isDeepStrictEqual(ours, theirs) ||
+    (field === 'dataUpdatedAt' && features.has('clockJumps') && ours > 0 && ours < theirs)
   for (const { name, client, build, isSharing } of browser.living) {
     const { hub } = browser.world.workerAt(build)
     const { mode, status } = client.getConnection()
@@ -15,7 +19,7 @@ export function checkTabs({ browser, audit, story: { complain } }: Simulation): 
       if (state.fetchStatus !== 'idle') complain('still fetching', `${queryKey} in ${name}.`)
       if (queryKey.includes('requests')) continue
       const truth = hub.client.getQueryState(queryKey)
-      const field = SHARED_FIELDS.find((one) => !isDeepStrictEqual(state[one], truth?.[one]))
+      const field = SHARED_FIELDS.find((one) => !agrees(one, state[one], truth?.[one]))
       if (!field) continue
       const detail = `${queryKey} has ${state[field]} in ${name}, and ${truth?.[field]} in the worker.`
       complain(`${field} differs`, detail)

@@ -33,6 +33,11 @@ export class ListWatch {
     this.#complain('layer missing', `lacks ${letter.name} ${when}`)
   }
 
+  /** At 'requests', the layer comes a round trip later. */
+  checkFlushed(letter: Letter): void {
+    if (!this.#isOwn) this.checkShows(letter, 'after its flush')
+  }
+
   checkDrops(): void {
     for (const name of this.#dropped) {
       const letter = this.#simulation.post!.letters.get(name)!
