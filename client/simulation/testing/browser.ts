@@ -3,6 +3,7 @@ import type { Process } from '../../testing/process.js'
 import { World, type Tab } from '../../testing/world.js'
 import { FETCHED_KEYS, LIST_KEYS } from './keys.js'
 import type { ListWatch } from './list-watch.js'
+import { loaderOf } from './own-page.js'
 import type { Simulation } from './simulation.js'
 
 const MAX_TABS = 4
@@ -34,7 +35,10 @@ export class Browser {
   constructor(simulation: Simulation, random: Random) {
     this.#simulation = simulation
     this.#random = random
-    const serve = (process, _, build) => this.#serve(process, build)
+    const serve = (process, { workersStarted }, build) => {
+      process.name = `worker ${workersStarted} (${build})`
+      return this.#serve(process, build, build)
+    }
     this.world = new World(serve, () => random.pick([0, 10, 70]))
     this.world.disks.latencyMs = () => random.pick([0, 2, 30])
     this.world.deploy(this.build)
@@ -62,11 +66,16 @@ export class Browser {
     const { features, story, clears } = this.#simulation
     // A worker ends with its last tab. One that lingered would miss the other build's clears.
     if (features.has('builds') && !this.builds.includes(build)) this.killWorker(build)
+    const load = loaderOf(
+      () => process,
+      () => this.#serve(process, build, tab.name),
+    )
     const opened = world.openTab({
       address: build,
       latencyMs: () => this.#random.pick([0, 1, slowestMs]),
       connect: {
         version: this.#versionOf(build),
+        load: features.has('load') ? load : undefined,
         onError: (error) => error.name === 'StorageError' || this.#simulation.reported(error),
       },
     })
@@ -147,14 +156,13 @@ export class Browser {
     return this.#simulation.features.has('builds') ? build : undefined
   }
 
-  #serve(process: Process, build: string) {
+  #serve(process: Process, build: string, cacheName: string) {
     const { backend, post, features } = this.#simulation
-    process.name = `worker ${this.world.workersStarted} (${build})`
     const kinds = build === NEW_BUILD ? (['letter', 'parcel'] as const) : (['letter'] as const)
     return {
       version: this.#versionOf(build),
       queries: [
-        { queryKey: FETCHED_KEYS[0], queryFn: backend.queryFn(process, () => build) },
+        { queryKey: FETCHED_KEYS[0], queryFn: backend.queryFn(process, () => cacheName) },
         ...(features.has('layers') ? [post!.listDefinition(process)] : []),
       ],
       mutations: [

@@ -14,6 +14,8 @@ const ODDS = {
   clockJumps: 0.25,
   builds: 0.2,
   fallbacks: 0.25,
+  /** A tab that falls back runs the worker's module in its page. */
+  load: 0.4,
   diskFaults: 0.45,
   outages: 0.35,
   tokens: 0.3,
@@ -23,7 +25,13 @@ const ODDS = {
 export type Feature = keyof typeof ODDS
 const FEATURES = Object.keys(ODDS) as Feature[]
 
-const NEED_DISK: Feature[] = ['diskFaults', 'outages', 'tokens', 'layers']
+const NEEDS: Partial<Record<Feature, Feature>> = {
+  load: 'fallbacks',
+  diskFaults: 'disk',
+  outages: 'disk',
+  tokens: 'disk',
+  layers: 'disk',
+}
 
 export function drawFeatures(random: Random, without: string[]): Set<Feature> {
   const unknown = without.find((name) => !(name in ODDS))
@@ -31,5 +39,5 @@ export function drawFeatures(random: Random, without: string[]): Set<Feature> {
   const drawn = FEATURES.filter((name) => random.chance(ODDS[name]))
   if (!drawn.includes('queries') && !drawn.includes('disk')) drawn.unshift('logs')
   const allowed = drawn.filter((name) => !without.includes(name))
-  return new Set(allowed.filter((name) => allowed.includes('disk') || !NEED_DISK.includes(name)))
+  return new Set(allowed.filter((name) => allowed.includes(NEEDS[name] ?? name)))
 }

@@ -1,5 +1,6 @@
 import { createClock, systemClock } from '../../../shared/clock.js'
 import { environmentManager } from '../../index.js'
+import { fakeMessageChannels } from './own-page.js'
 import { seedChance } from './seed-chance.js'
 import { Simulation, type RunOptions } from './simulation.js'
 import { traceMessages } from './trace.js'
@@ -33,6 +34,7 @@ async function play(seed: number, options: RunOptions): Promise<Simulation> {
   // It remembers how far the last run has set the date back.
   Object.assign(systemClock, createClock(globalThis))
   const restoreChance = seedChance(seed)
+  const restoreChannels = fakeMessageChannels()
   const simulation = new Simulation(seed, options)
   const stopTracing = options.isTraced ? traceMessages(simulation) : undefined
   const { reported } = simulation
@@ -44,6 +46,7 @@ async function play(seed: number, options: RunOptions): Promise<Simulation> {
   Object.assign(console, { warn, error })
   stopTracing?.()
   simulation.timeline.restore()
+  restoreChannels()
   restoreChance()
   return simulation
 }
