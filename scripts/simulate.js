@@ -23,6 +23,7 @@ const FLAGS = {
 }
 const SEEDS_PER_SHARE = 1000
 const SEEDS_LISTED = 8
+const STUCK_AFTER_MS = 60_000
 
 /**
  * An entry exports `playSeed(seed, level, options)`. That gives `{ report, broken, requests }`: a
@@ -121,40 +122,37 @@ async function playAll(task, first, count, threads) {
         outcomes.push({ ...outcome, hasFailed: outcome.broken.length > 0 })
       }
       console.log(`Played seeds ${from} to ${to - 1}.`)
-      if (task.leaks) worker = await stopThread(worker)
+      if (task.leaks) worker = void (await worker.terminate())
     }
-    if (worker) await stopThread(worker)
+    await worker?.terminate()
   }
   await Promise.all(Array.from({ length: threads }, work))
   return outcomes.sort((a, b) => a.seed - b.seed)
 }
 
-function startThread(workerData) {
+function startThread(task) {
   const resourceLimits = { maxYoungGenerationSizeMb: 192 }
   // As under Vitest, so that a seed goes the same way. Vite has set it to production.
   const env = { ...process.env, NODE_ENV: 'test' }
+  const current = new Float64Array(new SharedArrayBuffer(8))
+  const workerData = { ...task, current }
   const worker = new Worker(new URL(import.meta.url), { workerData, resourceLimits, env })
-  return worker.on('exit', onEarlyExit)
+  let last
+  const watch = setInterval(() => {
+    if (last === current[0]) throw new Error(`Seed ${last} does not come to an end.`)
+    last = current[0]
+  }, STUCK_AFTER_MS)
+  return worker.on('exit', () => clearInterval(watch))
 }
 
-function onEarlyExit() {
-  throw new Error('A seed did not come to an end.')
-}
-
-async function stopThread(worker) {
-  await worker.off('exit', onEarlyExit).terminate()
-}
-
-async function playShares({ bundle, level, options }) {
+async function playShares({ bundle, level, options, current }) {
   const { playSeed } = await import(bundle)
   parentPort.on('message', async ({ from, to }) => {
-    // So that the thread ends, and says so, if a seed never does.
-    parentPort.unref()
     const played = []
     for (let seed = from; seed < to; seed++) {
+      current[0] = seed
       played.push({ seed, ...(await playSeed(seed, level, options)) })
     }
-    parentPort.ref()
     parentPort.postMessage(played)
   })
 }

@@ -17,6 +17,7 @@ const STEP_COUNTS = [10, 20, 30, 50]
 const GAPS_MS = [0, 0, 1, 1, 3, 10, 40, 150, 600]
 /** A run has to end before tabs collect the queries that they hold. */
 const GC_TIME_MS = 5 * 60_000
+const MAX_TIMERS = 50_000
 const POLL_ON_MS = 5000
 const MAX_IDLE_MS = 45_000
 /** A tab that has fallen back tries at doubling intervals, so it takes about as long as the trouble. */
@@ -52,6 +53,7 @@ export class Simulation {
   constructor(seed: number, { without = [], skips = [], isTraced = false }: RunOptions) {
     this.#random = new Random(seed)
     this.#skips = skips
+    this.timeline.timersLeft = MAX_TIMERS
     this.story = new Story(isTraced)
     this.features = drawFeatures(this.#random, without)
     this.stepCount = this.#random.pick(STEP_COUNTS)

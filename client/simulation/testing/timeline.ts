@@ -29,6 +29,8 @@ export class Timeline {
   now = 1_700_000_000_000
   /** How far `Date.now` is ahead of that. */
   dateLeadMs = 0
+  /** Past this many timers, `advance` rejects. */
+  timersLeft = Infinity
   /** Latest first. */
   readonly #timers: Timer[] = []
   readonly #real = { setTimeout, clearTimeout, now: Date.now }
@@ -58,6 +60,7 @@ export class Timeline {
           this.now = end
           return resolve()
         }
+        if (--this.timersLeft < 0) return reject(new Error('The run never comes to rest.'))
         this.#timers.pop()
         this.now = timer.at
         try {
