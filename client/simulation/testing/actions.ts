@@ -47,7 +47,10 @@ const post: Action = (simulation, tab, random) => {
       letter.isPromised = letter.isDelivered = true
       checkShown('at its success')
     },
-    (error) => post.refused(letter, error),
+    (error) => {
+      simulation.failures.add(error)
+      post.refused(letter, error)
+    },
   )
   if (isDefined) checkShown('in the tick of the call')
   const stop = observer.subscribe(({ isPending, failureCount, failureReason }) => {
@@ -151,7 +154,8 @@ export const ACTIONS: Actions = {
         scope: isScoped ? { id: 'scope' } : undefined,
         onMutate: () => void tab.client.setQueryData(FETCHED_KEYS[0], append(token)),
       })
-      simulation.track(tab, 'mutate', observer.mutate(token))
+      const settled = observer.mutate(token).catch((error) => simulation.failures.add(error))
+      simulation.track(tab, 'mutate', settled)
       observer.reset()
       return `${token} in the ${isClosure ? 'tab' : 'worker'}${isScoped ? ', scoped' : ''}`
     },

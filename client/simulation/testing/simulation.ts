@@ -43,6 +43,8 @@ export class Simulation {
   /** Present in the runs that have persistence. */
   readonly post: PostOffice | undefined
   readonly browser: Browser
+  /** What mutations have failed with. The tab's next flush may rightly reject with the same. */
+  readonly failures = new Set<unknown>()
   readonly #random: Random
   readonly #skips: number[]
   readonly #unsettled = new Set<{ tab: SimulatedTab; what: string }>()
@@ -198,7 +200,11 @@ export class Simulation {
     for (const build of browser.builds) {
       const tab = browser.living.find((one) => one.build === build)!
       const complain = (error) => story.complain('last flush failed', `${tab.name}: ${error}`)
-      this.track(tab, 'the last flush', tab.client.flush().catch(complain))
+      const flushed = tab.client.flush().catch((error) => {
+        if (!this.failures.has(error)) throw error
+        return tab.client.flush()
+      })
+      this.track(tab, 'the last flush', flushed.catch(complain))
       const listed = post && tab.client.getOutbox().list()
       const checked = listed?.then((entries) => entries.forEach((one) => post!.checkEntry(one)))
       this.track(tab, 'the last listing', checked?.catch(complain))
