@@ -3,11 +3,14 @@ import { MutationObserver } from '../../index.js'
 import { NEW_BUILD, type SimulatedTab } from './browser.js'
 import type { Feature } from './features.js'
 import { FETCHED_KEYS, LIST_KEYS, LOG_KEYS } from './keys.js'
+import type { Letter } from './post-office.js'
 import type { Simulation } from './simulation.js'
 
 /** It may give some words for the story. */
 type Action = (simulation: Simulation, tab: SimulatedTab, random: Random) => unknown
 export type Actions = Record<string, [weight: number, needs: Feature | undefined, action: Action]>
+
+const SHOWN_WITHIN_MS = 1000
 
 const append = (token: string) => (log) => [...(log ?? []), token]
 
@@ -31,6 +34,20 @@ const byFilter =
     return `${queryKey}${predicate ? ' with a predicate' : ''}`
   }
 
+/** A while after the call, if nothing has come between. */
+function checkShownEverywhere({ browser, calm, features }: Simulation, letter: Letter): void {
+  if (!features.has('layers')) return
+  const tabs = browser.living.filter((tab) => tab.build === letter.sender.build && tab.isSharing())
+  setTimeout(() => {
+    if (!letter.isPromised || !letter.sender.isSharing() || !calm.hasLasted(SHOWN_WITHIN_MS + 1))
+      return
+    // A tab learns of a lost batch only from the next.
+    for (const { lists } of tabs.filter(({ workerPort }) => !workerPort.hasLostBatch)) {
+      for (const list of lists.values()) list.checkShows(letter, 'a second after its call')
+    }
+  }, SHOWN_WITHIN_MS)
+}
+
 const post: Action = (simulation, tab, random) => {
   const { post, clears, story } = simulation
   const scope = random.pick([undefined, 'a', 'b'])
@@ -40,7 +57,8 @@ const post: Action = (simulation, tab, random) => {
   const isDefined = random.chance(0.4)
   const options = isDefined ? post.definition(kind, tab.process) : { mutationKey: [kind] }
   const observer = new MutationObserver(tab.client, { ...options, scope: scope && { id: scope } })
-  const checkShown = (when: string) => tab.lists.forEach((list) => list.checkShows(letter, when))
+  const checkShown = (when: string) =>
+    tab.lists.forEach((list) => list.checkShowsIfShared(letter, when))
 
   const delivered = observer.mutate(letter.name).then(
     () => {
@@ -52,7 +70,8 @@ const post: Action = (simulation, tab, random) => {
       post.refused(letter, error)
     },
   )
-  if (isDefined) checkShown('in the tick of the call')
+  if (isDefined) tab.lists.forEach((list) => list.checkShows(letter, 'in the tick of the call'))
+  checkShownEverywhere(simulation, letter)
   const stop = observer.subscribe(({ isPending, failureCount, failureReason }) => {
     if (!isPending || failureCount === 0 || post.retry.retry || isBad) return
     story.complain('retry used up', `${letter.name} has counted ${failureReason}.`)
@@ -61,7 +80,7 @@ const post: Action = (simulation, tab, random) => {
   const flushed = tab.client.flush().then(() => {
     story.trace(() => `${letter.name} is flushed`)
     letter.isPromised = true
-    for (const list of tab.lists.values()) list.checkFlushed(letter)
+    checkShown('after its flush')
   })
   simulation.track(tab, 'flush', flushed)
   const traits = [scope && `in ${scope}`, isBad && 'bad', isDefined && 'by definition']

@@ -174,7 +174,7 @@ export class Browser {
   }
 
   #follow(tab: SimulatedTab): void {
-    const { audit, backend, clears, features, story } = this.#simulation
+    const { audit, backend, calm, features, story } = this.#simulation
     tab.client.getQueryCache().subscribe(({ type, query: { queryKey, state } }) => {
       if (type !== 'updated' || queryKey[0] === LIST_KEYS[0][0]) return
       story.trace(() => `${queryKey} in ${tab.name} is ${state.data} (${state.fetchStatus})`)
@@ -184,7 +184,7 @@ export class Browser {
     })
     tab.client.subscribeToConnection(({ mode, status, reason }) => {
       story.trace(() => `${tab.name} is ${status} in mode ${mode}`)
-      clears.disturbedFor(0)
+      calm.disturbFor(0)
       if (mode === 'shared-worker' || features.has('fallbacks')) return
       story.complain('needless fallback', `${tab.name} fell back for ${reason}.`)
     })

@@ -1,4 +1,5 @@
 import type { SimulatedTab } from './browser.js'
+import type { Calm } from './calm.js'
 
 /** Once every tab has been awake and connected for this long, each has heard of a clear. */
 const SPREAD_MS = 1500
@@ -12,7 +13,11 @@ export class Clears {
   /** How many of them some tab may not have heard of. */
   #spreading = 0
   readonly #unheard = new Map<SimulatedTab, number>()
-  #calmSince = 0
+  readonly #calm: Calm
+
+  constructor(calm: Calm) {
+    this.#calm = calm
+  }
 
   opened(tab: SimulatedTab): void {
     this.#unheard.set(tab, this.#spreading)
@@ -22,13 +27,8 @@ export class Clears {
   called(caller: SimulatedTab): void {
     this.count++
     this.#spreading++
-    this.disturbedFor(0)
+    this.#calm.disturbFor(0)
     for (const tab of this.#unheard.keys()) if (tab !== caller) this.#add(tab, 1)
-  }
-
-  /** News may be held up for that long. */
-  disturbedFor(ms: number): void {
-    this.#calmSince = Math.max(this.#calmSince, performance.now() + ms)
   }
 
   /** A write may go if it was made before a clear, or by a tab that had not heard of one. */
@@ -43,7 +43,7 @@ export class Clears {
   }
 
   #hasSpread(): boolean {
-    if (this.#spreading === 0 || performance.now() < this.#calmSince + SPREAD_MS) return false
+    if (this.#spreading === 0 || !this.#calm.hasLasted(SPREAD_MS)) return false
     return [...this.#unheard.keys()].every((tab) => !tab.isAlive || tab.isSharing())
   }
 

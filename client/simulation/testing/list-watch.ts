@@ -34,8 +34,8 @@ export class ListWatch {
   }
 
   /** At 'requests', the layer comes a round trip later. */
-  checkFlushed(letter: Letter): void {
-    if (!this.#isOwn) this.checkShows(letter, 'after its flush')
+  checkShowsIfShared(letter: Letter, when: string): void {
+    if (!this.#isOwn) this.checkShows(letter, when)
   }
 
   checkDrops(): void {

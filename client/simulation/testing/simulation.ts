@@ -3,6 +3,7 @@ import { ACTIONS } from './actions.js'
 import { Audit } from './audit.js'
 import { Backend } from './backend.js'
 import { Browser, type SimulatedTab } from './browser.js'
+import { Calm } from './calm.js'
 import { Clears } from './clears.js'
 import { FAULTS } from './faults.js'
 import { drawFeatures, type Feature } from './features.js'
@@ -37,7 +38,8 @@ export class Simulation {
   readonly story: Story
   readonly features: Set<Feature>
   readonly stepCount: number
-  readonly clears = new Clears()
+  readonly calm = new Calm()
+  readonly clears = new Clears(this.calm)
   readonly audit: Audit
   readonly backend: Backend
   /** Present in the runs that have persistence. */
@@ -122,7 +124,7 @@ export class Simulation {
 
   /** The same, for a fault that keeps news from a tab or a worker. */
   holdUp(ms: number, end: () => void): void {
-    this.clears.disturbedFor(ms)
+    this.calm.disturbFor(ms)
     this.endAfter(ms, end)
   }
 
