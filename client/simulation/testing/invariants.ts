@@ -31,12 +31,14 @@ export function checkTabs({ browser, audit, features, story: { complain } }: Sim
   }
 }
 
-export function checkDisk({ browser, audit, story: { complain } }: Simulation): void {
+export function checkDisk({ browser, audit, features, story: { complain } }: Simulation): void {
   for (const { key, value } of browser.world.disks.all('query')) {
     const [queryKey, build, stored] = [JSON.parse(key[2]), key[6] || OLD_BUILD, value.data.value]
     const worker = browser.builds.includes(build) ? browser.world.workerAt(build) : undefined
     const inMemory = worker?.hub.client.getQueryState(queryKey)?.data
-    if (inMemory && !isDeepStrictEqual(inMemory, stored)) {
+    // At 'requests' nobody brings the worker the later result that a cache in a page has stored.
+    const mayBeLater = features.has('load') && queryKey.includes('requests')
+    if (inMemory && !mayBeLater && !isDeepStrictEqual(inMemory, stored)) {
       complain('disk differs', `${queryKey} is ${stored} on disk, and ${inMemory} in the worker.`)
     }
     audit.checkCleared(stored, 'the disk')

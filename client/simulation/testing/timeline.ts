@@ -37,7 +37,7 @@ export class Timeline {
 
   constructor() {
     performance.now = () => this.now
-    Date.now = () => this.now + this.dateLeadMs
+    Date.now = () => Math.floor(this.now) + this.dateLeadMs
     Object.assign(globalThis, {
       setTimeout: (callback: () => void, delayMs = 0) => this.#add(callback, delayMs),
       clearTimeout: (timer: Timer) => {
