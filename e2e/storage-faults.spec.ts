@@ -9,7 +9,7 @@ for (const [title, fault] of [
 ] as const) {
   test(`queries work, with one report, if IndexedDB ${title}`, async ({ server, loadTab }) => {
     const tab = await loadTab()
-    await tab.page.evaluate(() => new window.storageTools.Database().upgrade())
+    await tab.run(() => new window.storageTools.Database().upgrade())
     await tab.start({ fault })
     await tab.shows('first', 1)
     await tab.shows('second', 1)
@@ -27,37 +27,47 @@ test('queries go on while an open hangs, and its late end overwrites nothing', a
 }) => {
   const tab = await startTab()
   for (const name of ['fetched', 'waiting']) await tab.write(name, 'stored')
-  await tab.page.reload()
-  const unblock = await tab.page.evaluateHandle(() =>
-    new window.storageTools.Database().blockOpening(),
-  )
+  await tab.unload()
+  await tab.run(async () => {
+    addEventListener('unblock', await new window.storageTools.Database().blockOpening())
+  })
   await tab.start({ timeoutMs: 500 })
   await tab.shows('fetched', 1)
   await tab.observe('waiting', { enabled: false })
   await tab.shows('new', 1)
 
-  await unblock.evaluate((unblock) => unblock())
+  await tab.run(() => dispatchEvent(new Event('unblock')))
   await tab.settlesOn('waiting', 'stored')
   await tab.flush()
   expect([await tab.shown('fetched'), await tab.reports()]).toEqual([[1], ['slow']])
   expect(JSON.stringify((await tab.stored('query'))[0])).not.toContain('stored')
 })
 
-test('a connection that the browser closes is opened again', async ({ server, startTab }) => {
+test('a connection that the browser closes is opened again', async ({
+  server,
+  startTab,
+  engineName,
+}) => {
+  test.skip(engineName !== 'chromium', "Only Chromium's driver can wipe an origin's storage.")
   const tab = await startTab()
   await tab.write('before', 1)
-  const session = await tab.page.context().newCDPSession(tab.page)
-  await session.send('Storage.clearDataForOrigin', {
+  await tab.devtools('Storage.clearDataForOrigin', {
     origin: server.origin,
     storageTypes: 'indexeddb',
   })
   expect(await tab.write('after', 2)).toBeUndefined()
   expect(await tab.storedHashes()).toEqual(['["after"]'])
+  expect(await tab.reports()).toEqual([])
+})
 
-  // The worker does not block another connection's upgrade, and carries on after it.
-  await tab.page.evaluate(() => new window.storageTools.Database().upgrade())
-  expect(await tab.write('last', 3)).toBeUndefined()
-  expect([await tab.storedHashes(), await tab.reports()]).toEqual([['["after"]', '["last"]'], []])
+test("the worker does not block another connection's upgrade, and carries on after it", async ({
+  startTab,
+}) => {
+  const tab = await startTab()
+  await tab.write('before', 1)
+  await tab.run(() => new window.storageTools.Database().upgrade())
+  expect(await tab.write('after', 2)).toBeUndefined()
+  expect([await tab.storedHashes(), await tab.reports()]).toEqual([['["after"]', '["before"]'], []])
 })
 
 test('a write that fails with null is tried once more, then gives a real error', async ({
@@ -81,11 +91,15 @@ test('a write that fails with null is tried once more, then gives a real error',
   expect([savesAt(server), await tab.reports()]).toEqual([['stored'], ['unavailable']])
 })
 
-test('a full disk evicts the oldest queries, and never the outbox', async ({ server, loadTab }) => {
+test('a full disk evicts the oldest queries, and never the outbox', async ({
+  server,
+  loadTab,
+  engineName,
+}) => {
+  test.skip(engineName !== 'chromium', "Only Chromium's driver can set an origin's quota.")
   const kilobytes = (count: number) => randomBytes(count * 750).toString('base64')
   const tab = await loadTab()
-  const session = await tab.page.context().newCDPSession(tab.page)
-  await session.send('Storage.overrideQuotaForOrigin', { origin: server.origin, quotaSize: 1e6 })
+  await tab.devtools('Storage.overrideQuotaForOrigin', { origin: server.origin, quotaSize: 1e6 })
   await tab.start({ isOffline: true })
   await tab.save('queued')
 

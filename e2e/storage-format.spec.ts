@@ -6,8 +6,8 @@ import { eventually, expect, headersAt, savesAt, test, type StorageTab } from '.
 const FIXTURE = readFileSync(new URL('storage/format-1.json', import.meta.url), 'utf8')
 
 async function plant(tab: StorageTab, more: StoredRecord[] = []): Promise<void> {
-  await tab.page.evaluate(
-    ({ json, more }) => {
+  await tab.run(
+    (_, { json, more }) => {
       const { Database, revive } = window.storageTools
       return new Database().write([...(revive(JSON.parse(json)) as StoredRecord[]), ...more])
     },

@@ -40,7 +40,7 @@ test('one scope goes one at a time, though three tabs wake together', async ({
     dispatchEvent(new Event('online'))
   }
   for (const [at, tab] of tabs.entries()) {
-    await Promise.all(tabs.map(({ page }) => page.evaluate(wake)))
+    await Promise.all(tabs.map((tab) => tab.run(wake)))
     await eventually(() => tab.saves()).toMatchObject([{ status: 'pending', isPaused: false }])
     await eventually(() => savesAt(server)).toEqual(texts.slice(0, at + 1))
     const statuses = (await tab.outbox()).map(({ status }) => status)
@@ -100,13 +100,13 @@ test('another tab sees a refused mutation, and retries or discards it', async ({
   const save = server.endpoint('save')
   save.replyWith(({ body }) => ({ status: body === 'fine' ? 200 : 422, json: null }))
   const [a, b] = [await startTab(), await startTab()]
-  const watched = await b.page.evaluateHandle(() => ({ statuses: [] as string[] }))
-  await b.run(({ client }, watched) => {
-    client.getOutbox().subscribe((all) => (watched.statuses = all.map(({ status }) => status)))
-  }, watched)
+  await b.run((app) => {
+    app.client.getOutbox().subscribe((all) => (app.kept = all.map(({ status }) => status)))
+  })
+  const statuses = () => b.run((app) => app.kept)
   for (const text of ['retried', 'discarded', 'fine']) await a.save(text)
-  await a.page.close()
-  await eventually(() => watched.jsonValue()).toEqual({ statuses: ['failed', 'failed'] })
+  await a.close()
+  await eventually(statuses).toEqual(['failed', 'failed'])
 
   save.returns('saved')
   await b.run(async ({ client }) => {
@@ -115,7 +115,7 @@ test('another tab sees a refused mutation, and retries or discards it', async ({
     await outbox.discard(second!.id)
     await outbox.retry(first!.id)
   })
-  await eventually(() => watched.jsonValue()).toEqual({ statuses: [] })
+  await eventually(statuses).toEqual([])
   expect(savesAt(server)).toEqual(['retried', 'discarded', 'fine', 'retried'])
   const keys = headersAt(server, 'save', 'idempotency-key')
   expect(keys[3]).toBe(keys[0])
@@ -150,9 +150,7 @@ for (const [other, sender] of [
     await b.save('last')
     const awaitedLocks = async () =>
       (await navigator.locks.query()).pending!.map(({ name }) => name)
-    await eventually(() => b.page.evaluate(awaitedLocks)).toContainEqual(
-      expect.stringContaining('outbox'),
-    )
+    await eventually(() => b.run(awaitedLocks)).toContainEqual(expect.stringContaining('outbox'))
     expect(save.count).toBe(11)
     await a.crash()
     save.release()

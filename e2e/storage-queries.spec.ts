@@ -1,6 +1,4 @@
-import { chromium } from '@playwright/test'
-import { chromiumLaunchOptions } from '../scripts/chromium.js'
-import { eventually, expect, headersAt, savesAt, StorageTab, test } from './storage/index.js'
+import { eventually, expect, headersAt, savesAt, test } from './storage/index.js'
 
 test('of 5,000 stored queries, only the 500 that change are written', async ({
   server,
@@ -8,7 +6,7 @@ test('of 5,000 stored queries, only the 500 that change are written', async ({
 }) => {
   const tab = await loadTab()
   // With no IndexedDB in the page, storage cannot give it a long task.
-  await tab.page.evaluate(() => void Object.defineProperty(window, 'indexedDB', { value: null }))
+  await tab.run(() => void Object.defineProperty(window, 'indexedDB', { value: null }))
   await tab.start()
   const counts = () => tab.run(({ client, probe }) => client.flush().then(() => probe.takeCounts()))
   await tab.run(({ probe }) =>
@@ -39,6 +37,7 @@ test('of 5,000 stored queries, only the 500 that change are written', async ({
 
 test('a query saved during a refetch comes back idle, with its timestamp', async ({
   server,
+  loadTab,
   startTab,
 }) => {
   const todos = server.endpoint('todos').hold()
@@ -52,7 +51,8 @@ test('a query saved during a refetch comes back idle, with its timestamp', async
   expect(await tab.state('todos')).toMatchObject({ fetchStatus: 'fetching' })
 
   await tab.crash()
-  const next = await startTab()
+  const next = await loadTab()
+  await next.startAlone()
   await next.shows('todos', 'stored')
   expect(await next.state('todos')).toMatchObject({ dataUpdatedAt: 1234, isInvalidated: false })
   expect(todos.count).toBe(1)
@@ -83,7 +83,7 @@ test('a query that is invalidated before it is read comes back stale', async ({
   expect([...names, 'spared'].map((name) => server.endpoint(name).count)).toEqual([1, 1, 0])
 })
 
-test('a query that opts out never reaches the disk', async ({ startTab, worker }) => {
+test('a query that opts out never reaches the disk', async ({ startTab, killWorker }) => {
   const tab = await startTab()
   await tab.run(({ client }) => client.setQueryDefaults(['byDefault'], { persist: false }))
   await tab.observe('byOption', { persist: false })
@@ -91,23 +91,15 @@ test('a query that opts out never reaches the disk', async ({ startTab, worker }
   for (const name of ['secret', 'byDefault', 'plain']) await tab.write(name, 'written')
   expect(await tab.storedHashes()).toEqual(['["plain"]'])
 
-  await tab.outlives(() => worker.kill())
+  await tab.outlives(() => killWorker(tab))
   await tab.flush()
   expect(await tab.storedHashes()).toEqual(['["plain"]'])
 })
 
 test('after a browser restart, fresh data needs no request and queued writes go out', async ({
   server,
-}, testInfo) => {
-  const visit = async (act: (tab: StorageTab) => Promise<void>) => {
-    const profile = testInfo.outputPath('profile')
-    const context = await chromium.launchPersistentContext(profile, chromiumLaunchOptions())
-    try {
-      await act(await (await StorageTab.load(context.pages()[0]!, server.origin)).start())
-    } finally {
-      await context.close()
-    }
-  }
+  visit,
+}) => {
   await visit(async (tab) => {
     await tab.run(({ client }) => client.setEnv({ user: 'old token' }))
     await tab.shows('todos', 1)

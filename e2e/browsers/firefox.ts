@@ -1,9 +1,9 @@
 import { launch } from 'puppeteer-core'
 import { findProgram, type Engine } from './engine.js'
 
-export async function launchFirefox(): Promise<Engine> {
+export async function launchFirefox(userDataDir?: string): Promise<Engine> {
   const executablePath = findProgram('FIREFOX_PATH', ['firefox', 'firefox-esr'], 'firefox-esr')
-  const browser = await launch({ browser: 'firefox', executablePath })
+  const browser = await launch({ browser: 'firefox', executablePath, userDataDir })
   return {
     version: await browser.version(),
     async open(url) {

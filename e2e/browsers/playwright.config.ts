@@ -1,9 +1,12 @@
 import { defineConfig } from '@playwright/test'
-import type { Options } from './fixtures.js'
+import type { Options } from './launch.js'
 
 // Playwright is only the test runner here. It cannot drive the browsers that a system ships.
 export default defineConfig<object, Options>({
-  testMatch: '*.scenarios.ts',
+  testDir: '..',
+  testMatch: ['browsers/*.scenarios.ts', 'storage-*.spec.ts'],
+  // It needs no browser.
+  testIgnore: 'storage-bundle.spec.ts',
   outputDir: '../../test-results/browsers',
   workers: 1,
   reporter: 'list',

@@ -1,25 +1,17 @@
-import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { createServer, type AddressInfo } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { eventually, type Driver } from '../faults/tab.js'
 import { findProgram, type Engine } from './engine.js'
+import { startProgram, withDisplay } from './program.js'
 
 type Call = <T>(method: string, path: string, body?: object) => Promise<T>
 
-/** WebKitGTK, over plain WebDriver. It has no headless mode, so without a display it gets Xvfb's. */
+/** WebKitGTK, over plain WebDriver. What its pages store stays in memory. */
 export async function launchWebKit(): Promise<Engine> {
   const port = await freePort()
-  const [command, ...args] = [
-    ...(process.env.DISPLAY
-      ? []
-      : [findProgram('XVFB_RUN_PATH', ['xvfb-run'], 'xvfb xauth'), '-a']),
-    findProgram('WEBKIT_DRIVER_PATH', ['WebKitWebDriver'], 'webkit2gtk-driver'),
-    `--port=${port}`,
-  ]
-  // A process group of its own, so that the display and the browser end with it.
-  const server = spawn(command!, args, { detached: true, stdio: 'ignore' })
-  const stop = (): void => void process.kill(-server.pid!)
+  const driver = findProgram('WEBKIT_DRIVER_PATH', ['WebKitWebDriver'], 'webkit2gtk-driver')
+  const stop = startProgram(withDisplay([driver, `--port=${port}`]))
   try {
     const root = callsTo(`http://127.0.0.1:${port}`)
     await eventually(() => root('GET', '/status').catch(String)).toMatchObject({ ready: true })
@@ -35,7 +27,7 @@ export async function launchWebKit(): Promise<Engine> {
       quit: () => call<void>('DELETE', '').finally(stop),
     }
   } catch (error) {
-    stop()
+    await stop()
     throw error
   }
 }
@@ -71,13 +63,15 @@ class Windows {
       this.#in<Outcome>(handle, 'POST', '/execute/sync', { script, args: [] })
     const slot = `window.job${++this.#lastJob}`
     await execute(
-      `${expression}.then((value) => ({ value }), (error) => ({ error: String(error) }))
+      `${slot} = {};
+      ${expression}.then((value) => ({ value }), (error) => ({ error: String(error) }))
         .then((outcome) => (${slot} = outcome))`,
     )
     for (; ; await sleep(10)) {
       const outcome = await execute(`return ${slot}`)
-      if (outcome?.error) throw new Error(outcome.error)
-      if (outcome) return outcome.value!
+      if (!outcome) throw new Error('The page has gone.')
+      if (outcome.error) throw new Error(outcome.error)
+      if (outcome.value) return outcome.value
     }
   }
 

@@ -21,12 +21,8 @@ export class ChromiumTab extends Tab {
     return new ChromiumTab(page, await page.context().newCDPSession(page))
   }
 
-  /** Ends the tab's process, with no event in the page. */
-  async crash(): Promise<void> {
-    const crashed = this.#page.waitForEvent('crash')
-    // The call is never answered.
-    this.#session.send('Page.crash').catch(() => {})
-    await crashed
+  crash(): Promise<void> {
+    return crashPage(this.#page, this.#session)
   }
 
   /** The tab keeps its locks and ports, and runs nothing. */
@@ -71,4 +67,12 @@ export class ChromiumTab extends Tab {
     const whereabouts = () => this.run(() => [location.pathname, document.readyState]).catch(String)
     await eventually(whereabouts).toEqual([path, 'complete'])
   }
+}
+
+/** Ends the tab's process, with no event in the page. */
+export async function crashPage(page: Page, session: CDPSession): Promise<void> {
+  const crashed = page.waitForEvent('crash')
+  // The call is never answered.
+  session.send('Page.crash').catch(() => {})
+  await crashed
 }

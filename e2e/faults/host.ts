@@ -2,7 +2,7 @@ import { test as base } from '@playwright/test'
 import { buildSite } from '../harness/build-site.js'
 import { TestServer, type Site } from '../harness/server.js'
 
-type Files = Map<string, string | Uint8Array>
+export type Files = Map<string, string | Uint8Array>
 
 interface Fixtures {
   /** What the server has now. A test may change it. */
@@ -38,6 +38,12 @@ export function deploy(files: Files, urls: 'same' | 'hashed'): void {
       rename(Buffer.from(content).toString()).replaceAll('build-1', 'build-2'),
     )
   }
+}
+
+/** The path of the script that the site's workers run. `load` imports another file. */
+export function workerScriptIn(files: Files): string {
+  const scripts = [...files.values()].join()
+  return /new SharedWorker\([^"]*"(\/assets\/query\.worker[^"]*)"/.exec(scripts)![1]!
 }
 
 /** One header of each request so far. The site sends `x-owner`, `x-build` and `x-scope`. */

@@ -5,7 +5,7 @@ import { test as base } from './host.js'
 import { SharedWorkerTarget } from './shared-worker.js'
 import type { AppConfig } from './site/app.js'
 
-export { deploy, headersAt } from './host.js'
+export { deploy, headersAt, workerScriptIn } from './host.js'
 export { eventually } from './tab.js'
 export { expect, type AppConfig, type ChromiumTab }
 

@@ -1,5 +1,6 @@
 import { expect } from '@playwright/test'
 import type { ConnectionInfo } from 'tabquery'
+import type { Send } from './inspector.js'
 import type { App, AppConfig, ObserveOptions } from './site/app.js'
 
 /** All that a tab needs of a browser's driver. */
@@ -7,6 +8,8 @@ export interface Driver {
   /** Awaits the expression's value, which is a string. */
   evaluate(expression: string): Promise<string>
   close(): Promise<void>
+  /** Only in Chromium. */
+  faults?: { crash(): Promise<void>; send: Send }
 }
 
 export function eventually<T>(read: () => T) {

@@ -9,13 +9,16 @@ export interface SeenRequest {
 
 export interface Reply {
   status?: number
-  json: unknown
+  headers?: Record<string, string>
+  json?: unknown
+  /** Ends the connection at this point, which the browser reports as a network error. */
+  cutOff?: 'before the response' | 'within the body'
 }
 
 /** One path of the test server. Unless told otherwise, it answers its nth request with n. */
 export class Endpoint {
   readonly requests: SeenRequest[] = []
-  #reply = (_: SeenRequest): Reply => ({ json: this.count })
+  #reply = (_: SeenRequest): Reply | Promise<Reply> => ({ json: this.count })
   #held: (() => void)[] | undefined
   #hangsNext = false
 
@@ -30,7 +33,7 @@ export class Endpoint {
   }
 
   /** `reply` runs when a request arrives, even if the response is then held. */
-  replyWith(reply: (request: SeenRequest) => Reply): this {
+  replyWith(reply: (request: SeenRequest) => Reply | Promise<Reply>): this {
     this.#reply = reply
     return this
   }

@@ -3,20 +3,25 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { AddressInfo } from 'node:net'
 import { extname } from 'node:path'
 import { text } from 'node:stream/consumers'
-import { Endpoint } from './endpoint.js'
+import { Endpoint, type Reply } from './endpoint.js'
 
 /** File contents by URL path. */
 export type Site = ReadonlyMap<string, string | Uint8Array>
 
 const CONTENT_TYPES: Record<string, string> = { '.html': 'text/html', '.js': 'text/javascript' }
 
+/** A browser may outlive a test, and must not have what that test stored under a later one's origin. */
+const usedPorts = new Set<number>()
+
 /**
  * Serves a site on loopback, and an `Endpoint` for every path with `/api/` in it. Requests are
  * counted and failed here because Playwright's routing does not see those of a SharedWorker.
+ * The endpoint at a file's path counts, holds or fails its downloads.
  */
 export class TestServer {
   readonly #site: Site
   readonly #endpoints = new Map<string, Endpoint>()
+  #port = 0
   readonly #http = createServer((request, response) => {
     this.#handle(request, response).catch((error: unknown) => {
       // A tab may close while it is still sending.
@@ -30,12 +35,14 @@ export class TestServer {
 
   static async start(site: Site = new Map()): Promise<TestServer> {
     const server = new TestServer(site)
-    await once(server.#http.listen(0, '127.0.0.1'), 'listening')
+    await server.listen()
+    if (usedPorts.has(server.#port)) return server.close().then(() => TestServer.start(site))
+    usedPorts.add(server.#port)
     return server
   }
 
   get origin(): string {
-    return `http://127.0.0.1:${(this.#http.address() as AddressInfo).port}`
+    return `http://127.0.0.1:${this.#port}`
   }
 
   /** A name such as `todos` stands for `/api/todos`. */
@@ -46,6 +53,12 @@ export class TestServer {
     return endpoint
   }
 
+  /** After `close`, it comes back at the same origin. */
+  async listen(): Promise<void> {
+    await once(this.#http.listen(this.#port, '127.0.0.1'), 'listening')
+    this.#port = (this.#http.address() as AddressInfo).port
+  }
+
   async close(): Promise<void> {
     this.#http.close().closeAllConnections()
     await once(this.#http, 'close')
@@ -53,21 +66,13 @@ export class TestServer {
 
   async #handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     const { pathname } = new URL(request.url!, 'http://127.0.0.1')
-    if (pathname.includes('/api/')) {
-      const body = await text(request)
-      const { status = 200, json } = await this.endpoint(pathname).answer({
-        headers: request.headers,
-        body: body ? JSON.parse(body) : undefined,
-        arrivedAtMs: performance.now(),
-      })
-      // Without `no-store`, the browser's own cache would queue equal requests and hide them.
-      response.writeHead(status, {
-        'content-type': 'application/json',
-        'cache-control': 'no-store',
-      })
-      response.end(JSON.stringify(json))
-      return
-    }
+    const body = await text(request)
+    const reply = await this.endpoint(pathname).answer({
+      headers: request.headers,
+      body: body ? JSON.parse(body) : undefined,
+      arrivedAtMs: performance.now(),
+    })
+    if (pathname.includes('/api/') || reply.status || reply.cutOff) return send(reply, response)
     const path = pathname.replace(/\/$/, '/index.html')
     const file = this.#site.get(path)
     response.writeHead(file ? 200 : 404, {
@@ -75,4 +80,16 @@ export class TestServer {
     })
     response.end(file)
   }
+}
+
+function send({ status = 200, headers, json, cutOff }: Reply, response: ServerResponse): void {
+  if (cutOff === 'before the response') return void response.destroy()
+  // Without `no-store`, the browser's own cache would queue equal requests and hide them.
+  response.writeHead(status, {
+    'content-type': 'application/json',
+    'cache-control': 'no-store',
+    ...headers,
+  })
+  if (cutOff) response.write('[', () => response.destroy())
+  else response.end(JSON.stringify(json))
 }

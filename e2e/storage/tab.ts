@@ -1,48 +1,72 @@
-import type { JSHandle, Page } from '@playwright/test'
-import { ChromiumTab } from '../faults/chromium-tab.js'
-import { eventually } from '../faults/tab.js'
+import { eventually, type Driver } from '../faults/tab.js'
 import type { App, AppConfig, SaveOptions } from './site/app.js'
+import { revive, spell } from './site/revive.js'
 
-/** One tab of the storage site. A query is named by the only part of its key. */
+/** One tab of the storage site, in any browser. A query is named by the only part of its key. */
 export class StorageTab {
-  /** Runs a function in the page, with the site's `App` as its first argument. */
-  run!: JSHandle<App>['evaluate']
-  readonly page: Page
-  readonly #chromium: ChromiumTab
-
-  private constructor(page: Page, chromium: ChromiumTab) {
-    this.page = page
-    this.#chromium = chromium
-  }
+  readonly #driver: Driver
 
   /** The page has no client, and so no worker, until `start`. */
-  static async load(page: Page, origin: string): Promise<StorageTab> {
-    return new StorageTab(page, await ChromiumTab.open(page, origin))
+  constructor(driver: Driver) {
+    this.#driver = driver
+  }
+
+  /** Runs a function in the page, with the site's `App` as its first argument. */
+  async run<T, TArg>(act: (app: App, arg: TArg) => T, arg?: TArg): Promise<Awaited<T>> {
+    const json = await this.#driver.evaluate(
+      `Promise.resolve(${callOf(act, arg)}).then((value) => JSON.stringify(storageTools.spell(value)))`,
+    )
+    return revive(JSON.parse(json)) as Awaited<T>
   }
 
   /** Resolves once the tab is connected. */
   async start(config: AppConfig = {}): Promise<this> {
-    const app = await this.page.evaluateHandle((config) => window.startStorageApp(config), config)
-    this.run = app.evaluate.bind(app)
+    await this.run((_, config) => window.startStorageApp(config), config)
     await this.run(({ client }) => client.ready())
     return this
   }
 
+  /** Reloads, in the same tick as `lastAct`. The new page has not started. */
+  async unload<TArg>(
+    lastAct: (app: App, arg: TArg) => unknown = () => {},
+    arg?: TArg,
+  ): Promise<void> {
+    const leave = `setTimeout(() => (${callOf(lastAct, arg)}, location.reload()))`
+    // A call fails if the page changes under it.
+    await this.#driver.evaluate(`Promise.resolve(String(${leave}))`).catch(() => {})
+    const page = () => this.run((app) => [typeof app, document.readyState]).catch(String)
+    await eventually(page).toEqual(['undefined', 'complete'])
+  }
+
   async reload(config?: AppConfig): Promise<void> {
-    await this.page.reload()
+    await this.unload()
     await this.start(config)
   }
 
-  /** Reloads the only tab, and waits out its worker, which the browser might keep for the new page. */
+  /** Reloads the only tab, and gives it a new worker. */
   async restart(config?: AppConfig): Promise<void> {
-    await this.page.reload()
-    const heldLocks = async () => (await navigator.locks.query()).held
-    await eventually(() => this.page.evaluate(heldLocks)).toEqual([])
+    await this.unload()
+    await this.startAlone(config)
+  }
+
+  /** Waits out the last worker, which the browser might keep for this page. */
+  async startAlone(config?: AppConfig): Promise<void> {
+    await eventually(() => this.run(async () => (await navigator.locks.query()).held)).toEqual([])
     await this.start(config)
   }
 
+  /** Only Chromium can be made to crash a tab. The others close it. */
   crash(): Promise<void> {
-    return this.#chromium.crash()
+    return this.#driver.faults?.crash() ?? this.close()
+  }
+
+  close(): Promise<void> {
+    return this.#driver.close()
+  }
+
+  /** Calls the DevTools protocol, which only Chromium has. */
+  get devtools() {
+    return this.#driver.faults!.send
   }
 
   flush(): Promise<void> {
@@ -89,6 +113,11 @@ export class StorageTab {
     )
   }
 
+  /** Gives the error of the flush that follows, if it has one. */
+  addNote(id: string): Promise<object | void> {
+    return this.run((app, id) => (app.addNote(id), app.flushError()), id)
+  }
+
   /** The result of each mutation of this page. */
   saves() {
     return this.run((app) =>
@@ -107,19 +136,23 @@ export class StorageTab {
     await eventually(() => this.outbox()).toEqual([])
   }
 
+  connection() {
+    return this.run(({ client }) => client.getConnection())
+  }
+
   reports(): Promise<string[]> {
     return this.run((app) => app.reports)
   }
 
   /** Tells the page so, and leaves the network as it is. */
   async report(event: 'online' | 'offline'): Promise<void> {
-    await this.page.evaluate((type) => dispatchEvent(new Event(type)), event)
+    await this.run((_, type) => dispatchEvent(new Event(type)), event)
   }
 
   /** What is on disk, or only the records of one kind. */
   async stored(kind?: 'query' | 'mutation', partition = '') {
-    const records = await this.page.evaluate(
-      (partition) => new window.storageTools.Database(partition).read(),
+    const records = await this.run(
+      (_, partition) => new window.storageTools.Database(partition).read(),
       partition,
     )
     return records.filter(({ key }) => !kind || key[1] === kind)
@@ -136,4 +169,8 @@ export class StorageTab {
     await harm()
     await eventually(connections).toBeGreaterThan(before)
   }
+}
+
+function callOf(act: unknown, arg: unknown): string {
+  return `(${act})(window.storageApp, storageTools.revive(${JSON.stringify(spell(arg))}))`
 }

@@ -1,45 +1,68 @@
 import { wrap } from 'comlink'
 import { connect, MutationObserver, onlineManager, QueryClient, QueryObserver } from 'tabquery'
-import type { QueryObserverOptions } from 'tabquery'
+import type { MutationObserverOptions, QueryObserverOptions } from 'tabquery'
 import { Watch } from '../../fixture/app/watch.js'
 import { codecs, Money } from '../../fixture/classes.js'
+import { addNote, BUILD } from './api.js'
 import { Database } from './database.js'
 import type { Probe } from './probe.js'
 import type { WorkerConfig } from './query.worker.js'
-import { revive } from './revive.js'
+import { revive, spell } from './revive.js'
 
 export interface AppConfig extends WorkerConfig {
   isOffline?: boolean
   partition?: string
   hidesSharedWorker?: boolean
+  share?: 'everything' | 'requests'
+  givesLoad?: boolean
+  /** Without, the tab knows `addNote` only by its key. */
+  hasDefinition?: boolean
 }
 
 export interface SaveOptions {
   scope?: string
   /** Waits for `env.user`. */
   isSigned?: boolean
+  /** Waits for another `env` after a 401. */
+  pausesOn401?: boolean
 }
 
-const tools = { Database, Money, revive }
+const tools = { Database, Money, revive, spell }
 
 declare global {
+  /** How far `Date.now` is ahead, once a test has set the clock. */
+  var clockShiftMs: number
   interface Window {
     storageTools: typeof tools
-    startStorageApp(config: AppConfig): App
+    storageApp?: App
+    startStorageApp(config: AppConfig): void
   }
 }
 
 /** What a test can reach inside a tab. */
 export class App {
   readonly client: QueryClient
-  readonly probe = wrap<Probe>(new BroadcastChannel('probe'))
+  readonly probe = wrap<Probe>(new BroadcastChannel(`probe ${BUILD}`))
   readonly watches = new Map<string, Watch>()
   readonly saves: MutationObserver[] = []
   /** What `onError` has heard: the `problem` of a storage error, or else the error as text. */
   readonly reports: string[] = []
   connections = 0
+  /** For what a test wants to find in its next call. */
+  kept: unknown
+  readonly #hasDefinition: boolean | undefined
 
-  constructor({ isOffline, partition, hidesSharedWorker, ...forWorker }: AppConfig) {
+  constructor(config: AppConfig) {
+    const {
+      isOffline,
+      partition,
+      hidesSharedWorker,
+      share,
+      givesLoad,
+      hasDefinition,
+      ...forWorker
+    } = config
+    this.#hasDefinition = hasDefinition
     if (hidesSharedWorker) Reflect.deleteProperty(window, 'SharedWorker')
     onlineManager.setOnline(!isOffline)
     const name = JSON.stringify(forWorker)
@@ -49,7 +72,9 @@ export class App {
           new SharedWorker(new URL('./query.worker.ts', import.meta.url), { type: 'module', name }),
         worker: () =>
           new Worker(new URL('./query.worker.ts', import.meta.url), { type: 'module', name }),
-        version: 'build-1',
+        load: givesLoad ? () => import('./query.worker.js') : undefined,
+        version: BUILD,
+        share,
         partition,
         codecs,
         timeoutMs: 20_000,
@@ -67,16 +92,15 @@ export class App {
   }
 
   /** Posts `variables` to `/api/save`, through the outbox. */
-  save(variables: unknown, { scope = 'notes', isSigned }: SaveOptions = {}): void {
-    const mutationKey = isSigned ? ['save', 'signed'] : ['save']
-    const observer = new MutationObserver<unknown, Error, unknown>(this.client, {
-      mutationKey,
-      scope: { id: scope },
-    })
-    this.saves.push(observer as MutationObserver)
-    observer.subscribe(() => {})
-    // The observer's result has the error.
-    observer.mutate(variables).catch(() => {})
+  save(variables: unknown, { scope = 'notes', isSigned, pausesOn401 }: SaveOptions = {}): void {
+    const kind = isSigned ? ['signed'] : pausesOn401 ? ['pausing'] : []
+    this.#mutate({ mutationKey: ['save', ...kind], scope: { id: scope } }, variables)
+  }
+
+  /** Posts a note to `/api/addNote`, through the outbox and with a layer over the query `notes`. */
+  addNote(id: string, scope = 'notes'): void {
+    const options = this.#hasDefinition ? addNote : { mutationKey: addNote.mutationKey }
+    this.#mutate({ ...options, scope: { id: scope } }, { id })
   }
 
   /** Nothing if the flush resolves. */
@@ -86,7 +110,21 @@ export class App {
       return { isError: error instanceof Error, name, problem }
     })
   }
+
+  #mutate<T>(options: MutationObserverOptions<unknown, Error, T>, variables: T): void {
+    const observer = new MutationObserver(this.client, options)
+    this.saves.push(observer as unknown as MutationObserver)
+    observer.subscribe(() => {})
+    // The observer's result has the error.
+    observer.mutate(variables).catch(() => {})
+  }
 }
 
+// Not every browser's driver hears of these.
+const tellServer = (error: unknown) =>
+  navigator.sendBeacon('/api/uncaught', JSON.stringify(`${error}`))
+addEventListener('error', ({ error, message }) => tellServer(error ?? message))
+addEventListener('unhandledrejection', ({ reason }) => tellServer(reason))
+
 window.storageTools = tools
-window.startStorageApp = (config) => new App(config)
+window.startStorageApp = (config) => void (window.storageApp = new App(config))

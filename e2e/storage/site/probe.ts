@@ -5,7 +5,7 @@ export type StartFault = 'no-indexeddb' | 'old-version' | 'no-network'
 /** A side door into the worker. It watches the real IndexedDB there, and makes it fail. */
 export class Probe {
   readonly #client: WorkerClient
-  #counts = { puts: 0, reads: 0, opens: 0 }
+  #counts = { puts: 0, reads: 0, opens: 0, fetches: 0 }
   #abortsLeft = 0
   #hasNetwork: boolean
 
@@ -14,9 +14,10 @@ export class Probe {
     this.#hasNetwork = fault !== 'no-network'
     if (fault === 'no-indexeddb') Object.defineProperty(self, 'indexedDB', { value: undefined })
     Object.defineProperty(navigator, 'onLine', { get: () => this.#hasNetwork })
-    intercept(self, 'fetch', (call) =>
-      this.#hasNetwork ? call() : Promise.reject(new TypeError('Failed to fetch')),
-    )
+    intercept(self, 'fetch', (call) => {
+      this.#counts.fetches++
+      return this.#hasNetwork ? call() : Promise.reject(new TypeError('Failed to fetch'))
+    })
     intercept(IDBFactory.prototype, 'open', (call) => {
       this.#counts.opens++
       return fault === 'old-version' ? call(1) : call()
@@ -33,7 +34,7 @@ export class Probe {
   /** Since the last call. */
   takeCounts() {
     const counts = this.#counts
-    this.#counts = { puts: 0, reads: 0, opens: 0 }
+    this.#counts = { puts: 0, reads: 0, opens: 0, fetches: 0 }
     return counts
   }
 
@@ -44,6 +45,15 @@ export class Probe {
 
   restoreNetwork(): void {
     this.#hasNetwork = true
+  }
+
+  /** A death that can be staged in any browser. */
+  endWorker(): void {
+    close()
+  }
+
+  shiftClock(byMs: number): void {
+    globalThis.clockShiftMs = byMs
   }
 
   writeRows(count: number): void {

@@ -1,33 +1,23 @@
 import { expose } from 'comlink'
 import { indexedDb, serve, type WorkerMutationContext } from 'tabquery/worker'
-import { codecs, Money } from '../../fixture/classes.js'
+import { codecs } from '../../fixture/classes.js'
+import { addNote, BUILD, post, request } from './api.js'
 import { Probe, type StartFault } from './probe.js'
 
 export interface WorkerConfig {
   fault?: StartFault
   timeoutMs?: number
+  /** The time limit of each request to `/api/save`. */
+  attemptMs?: number
 }
 
-/** A deploy replaces this text in every file. */
-const BUILD = 'build-1'
 // Long by default here, so that a busy machine is not taken for a hung disk.
-const { fault, timeoutMs = 60_000 } = JSON.parse(self.name) as WorkerConfig
+const { fault, timeoutMs = 60_000, attemptMs } = JSON.parse(self.name || '{}') as WorkerConfig
 
-async function request(name: unknown, env: object, init: RequestInit = {}): Promise<unknown> {
-  const user = String((env as { user?: string }).user)
-  const sender = `${BUILD} ${globalThis.constructor.name}`
-  const headers = { ...init.headers, 'x-user': user, 'x-sender': sender }
-  const response = await fetch(`/api/${name}`, { ...init, headers })
-  if (!response.ok) throw Object.assign(new Error('Refused'), { status: response.status })
-  return response.json()
-}
-
-function save(variables: unknown, { env, idempotencyKey, signal }: WorkerMutationContext) {
-  const body = JSON.stringify(variables, (_, part) =>
-    part instanceof Money ? `${part.cents} cents` : part,
-  )
-  const headers = { 'idempotency-key': idempotencyKey }
-  return request('save', env, { method: 'POST', body, headers, signal })
+function save(variables: unknown, context: WorkerMutationContext) {
+  const limits = attemptMs ? [AbortSignal.timeout(attemptMs)] : []
+  const signal = AbortSignal.any([context.signal, ...limits])
+  return post('save', variables, { ...context, signal })
 }
 
 const client = serve({
@@ -37,6 +27,11 @@ const client = serve({
   mutations: [
     { mutationKey: ['save'], mutationFn: save, durable: true, invalidates: [['list']] },
     { mutationKey: ['save', 'signed'], waitForEnv: ['user'] },
+    {
+      mutationKey: ['save', 'pausing'],
+      pauseOn: (error) => 'status' in error && error.status === 401,
+    },
+    addNote,
   ],
   defaultOptions: {
     queries: { queryFn: ({ queryKey, env }) => request(queryKey[0], env), staleTime: Infinity },
@@ -45,4 +40,7 @@ const client = serve({
   persist: indexedDb({ name: 'notes', maxAge: Infinity, buster: 'shape-1', timeoutMs }),
 })
 
-expose(new Probe(client, fault), new BroadcastChannel('probe'))
+export default client
+
+if (!('document' in globalThis))
+  expose(new Probe(client, fault), new BroadcastChannel(`probe ${BUILD}`))

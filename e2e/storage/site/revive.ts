@@ -19,3 +19,15 @@ export function revive(root: unknown): unknown {
   }
   return visit(root)
 }
+
+/** The reverse, for a tree. An error is spelled as a plain object of its fields. */
+export function spell(part: unknown): unknown {
+  if (part === undefined) return { $undefined: true }
+  if (typeof part === 'bigint') return { $bigint: String(part) }
+  if (typeof part !== 'object' || part === null) return part
+  if (Array.isArray(part)) return part.map(spell)
+  if (part instanceof Date) return { $date: part.toISOString() }
+  if (part instanceof Map) return { $map: spell([...part]) }
+  const fields = part instanceof Error ? { ...part, name: part.name, message: part.message } : part
+  return Object.fromEntries(Object.entries(fields).map(([name, value]) => [name, spell(value)]))
+}

@@ -1,0 +1,23 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { findProgram } from './engine.js'
+
+/** Starts a process group, so that its display and helpers end with it. Returns how to end it. */
+export function startProgram([command, ...args]: string[], env?: object): () => Promise<void> {
+  const child = spawn(command!, args, {
+    detached: true,
+    stdio: 'ignore',
+    env: { ...process.env, ...env },
+  })
+  const exited = once(child, 'exit')
+  return async () => {
+    process.kill(-child.pid!)
+    await exited
+  }
+}
+
+/** WebKitGTK has no headless mode, so without a display it gets Xvfb's. */
+export function withDisplay(command: string[]): string[] {
+  if (process.env.DISPLAY) return command
+  return [findProgram('XVFB_RUN_PATH', ['xvfb-run'], 'xvfb xauth'), '-a', ...command]
+}
