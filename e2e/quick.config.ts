@@ -6,8 +6,13 @@ const SLOW = [
   'adapters-devtools',
   'faults-deploy',
   'faults-fallback',
+  'faults-hang',
   'faults-navigation',
+  'faults-prerender',
+  'faults-rejoin',
   'storage-chaos',
+  'storage-clock',
+  'storage-delivery',
 ]
 
 // What `npm test` runs, so that it stays within ten minutes on two cores.

@@ -1,83 +1,116 @@
 import { Random } from '../shared/testing/random.js'
-import { eventually, expect, test, type StorageTab } from './storage/index.js'
+import { FlakyNetwork } from './storage/flaky-network.js'
+import { eventually, expect, test, type AppConfig, type StorageTab } from './storage/index.js'
+import { NotesBackend } from './storage/notes-backend.js'
+import { Screen } from './storage/screen.js'
 
 const SEED = Number(process.env.FIRST_SEED ?? 1)
-const TABS = 5
-/** Each tab calls two mutations in each round, and one of these comes in between. */
-const ROUNDS = [
-  ...Array<'worker'>(4).fill('worker'),
-  ...Array<'crash'>(2).fill('crash'),
-  ...Array<'close'>(2).fill('close'),
-  ...Array<undefined>(12).fill(undefined),
+const TABS: AppConfig[] = [
+  { share: 'everything', hasDefinition: true },
+  { share: 'everything' },
+  { share: 'everything', hasDefinition: true },
+  { share: 'requests', hasDefinition: true },
+  { share: 'requests' },
 ]
+/** Each tab calls two mutations in each round, and one of these comes in between. */
+const HARMS = { kill: 8, reload: 8, 'reload all': 2, crash: 3, outage: 6, refetch: 10, none: 13 }
 
-interface Note {
-  scope: string
-  at: number
-}
-
-test(`200 mutations arrive once and in order, whatever is killed (seed ${SEED})`, async ({
+test(`500 mutations with layers apply and show once each, whatever fails (seed ${SEED})`, async ({
   server,
   startTab,
-  worker,
+  killWorker,
 }) => {
-  test.slow()
+  test.setTimeout(600_000)
   const random = new Random(SEED)
-  const rounds = ROUNDS.map((harm) => ({
-    harm,
-    rank: random.fraction(),
-    victim: random.below(TABS),
-  }))
-  rounds.sort((a, b) => a.rank - b.rank)
+  const rounds = Object.entries(HARMS)
+    .flatMap(([harm, count]) => Array<string>(count).fill(harm))
+    .map((harm) => ({ harm, rank: random.fraction(), victim: random.below(TABS.length) }))
+    .sort((a, b) => a.rank - b.rank)
+  const backend = new NotesBackend(server)
+  const network = new FlakyNetwork(server, backend, new Random(SEED + 1))
+  const addNote = server.endpoint('addNote')
 
-  const applied = new Map<unknown, Note>()
-  const save = server.endpoint('save').replyWith(({ headers, body }) => {
-    const key = headers['idempotency-key']
-    if (applied.has(key)) return { json: 'known' }
-    applied.set(key, body as Note)
-    // As from a gateway that loses the answer.
-    return { status: applied.size % 17 === 0 ? 502 : 200, json: 'applied' }
-  })
-
-  const tabs = await Promise.all(Array.from({ length: TABS }, () => startTab()))
-  let youngest = tabs[0]!
-  const scopes = tabs.map((_, at) => `scope ${at}`)
-  const call = (tab: StorageTab, note: Note) =>
-    tab.run((app, note) => app.save(note, { scope: note.scope }), note)
-
-  for (const [round, { harm, victim }] of rounds.entries()) {
-    // Every scope passes through every tab.
-    const callInEach = (at: number) =>
-      Promise.all(tabs.map((tab, n) => call(tab, { scope: scopes[(n + round) % TABS]!, at })))
-    const requests = save.count
-    if (harm) save.hold()
-    await callInEach(2 * round)
-    if (harm) await eventually(() => save.count).toBeGreaterThan(requests)
-
-    const calls = callInEach(2 * round + 1)
-    // The worker dies with requests out, and with calls on their way to the disk.
-    if (harm === 'worker') await youngest.outlives(() => expect(() => worker.kill()).toPass())
-    await calls
-    if (harm === 'crash' || harm === 'close') {
-      // A call is safe from its own tab's death once it is stored.
-      await tabs[victim]!.flush()
-      await (harm === 'crash' ? tabs[victim]!.crash() : tabs[victim]!.page.close())
-      youngest = tabs[victim] = await startTab()
-    }
-    save.release()
-    await Promise.all(tabs.map((tab) => tab.flush()))
+  /** The notes for which a flush has resolved. */
+  const stored: string[] = []
+  const screens: Screen[] = []
+  const configs = TABS.map((config) => ({ ...config, givesLoad: true }))
+  const watch = async (at: number, tab: StorageTab) =>
+    (screens[at] = await Screen.watch(tab, stored))
+  for (const [at, config] of configs.entries())
+    await (await watch(at, await startTab(config))).comesToShow([])
+  const inEachTab = (act: (tab: StorageTab, at: number) => Promise<unknown>) =>
+    Promise.all(screens.map(({ tab }, at) => act(tab, at)))
+  const reload = async (at: number) => {
+    const screen = screens[at]!
+    // A call is safe from its own tab's end once it is stored.
+    await screen.tab.flush()
+    await screen.end()
+    await screen.tab.reload(configs[at])
+    await watch(at, screen.tab)
   }
 
-  await expect.poll(() => youngest.outbox(), { timeout: 120_000 }).toEqual([])
-  const inOrder = Array.from({ length: 40 }, (_, at) => at)
-  const arrivals = scopes.map((scope) =>
-    [...applied.values()].filter((note) => note.scope === scope).map(({ at }) => at),
-  )
-  expect(arrivals).toEqual(scopes.map(() => inOrder))
-  // More repeats than the 502s explain: the kills did cut requests off.
-  expect(save.count).toBeGreaterThan(200 + Math.floor(200 / 17))
-  for (const tab of tabs) {
-    const statuses = async () => (await tab.saves()).filter(({ status }) => status !== 'success')
-    await eventually(statuses).toEqual([])
+  for (const [round, { harm, victim }] of rounds.entries()) {
+    await test.step(`round ${round}: ${harm}`, async () => {
+      const called: string[] = []
+      // Every scope passes through every tab.
+      const callInEach = (count: number) =>
+        inEachTab((tab, at) => {
+          const scope = `scope ${(at + round) % TABS.length}`
+          const id = `${scope} note ${count}`
+          called.push(id)
+          return tab.run((app, { id, scope }) => app.addNote(id, scope), { id, scope })
+        })
+      const { tab } = screens[victim]!
+
+      if (harm === 'outage') network.failFor(500 + random.below(4000))
+      if (harm === 'kill') addNote.hold()
+      await callInEach(2 * round)
+      const calls = callInEach(2 * round + 1)
+      // The worker dies with requests out, and with calls on their way to the disk.
+      if (harm === 'kill') await tab.outlives(() => killWorker(tab))
+      addNote.release()
+      await calls
+      if (harm === 'refetch')
+        await inEachTab((tab) => tab.run(({ client }) => void client.refetchQueries()))
+      if (harm === 'reload') await reload(victim)
+      if (harm === 'reload all') await inEachTab((_, at) => reload(at))
+      if (harm === 'crash') {
+        await tab.flush()
+        await screens[victim]!.end()
+        await tab.crash()
+        await watch(victim, await startTab(configs[victim]))
+      }
+      await inEachTab((tab) => tab.flush())
+      stored.push(...called)
+      // No tab may lag for good, though the server has yet to hear of these.
+      for (const screen of screens) await screen.comesToShow(stored)
+      await inEachTab((tab) =>
+        eventually(() => tab.connection()).toMatchObject({
+          mode: 'shared-worker',
+          status: 'connected',
+        }),
+      )
+    })
+  }
+
+  await expect.poll(() => screens[0]!.tab.outbox(), { timeout: 120_000 }).toEqual([])
+  const applied = backend.notes.map(({ id }) => id)
+  expect(applied).toHaveLength(500)
+  for (const at of TABS.keys()) {
+    expect(applied.filter((id) => id.startsWith(`scope ${at} `))).toEqual(
+      Array.from({ length: 100 }, (_, count) => `scope ${at} note ${count}`),
+    )
+  }
+  expect(network.lostResponses).toBeGreaterThan(10)
+
+  network.calm()
+  for (const screen of screens) {
+    const { tab } = screen
+    await eventually(async () =>
+      (await tab.saves()).filter(({ status }) => status !== 'success'),
+    ).toEqual([])
+    await tab.run(({ client }) => client.refetchQueries())
+    await tab.settlesOn('notes', backend.notes)
+    await screen.end()
   }
 })

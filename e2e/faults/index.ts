@@ -18,6 +18,8 @@ interface Fixtures {
    * it, so the first tab takes the worker with it if it crashes.
    */
   openTab(config?: AppConfig, hostname?: string): Promise<ChromiumTab>
+  /** A page whose app has not started. */
+  loadTab(hostname?: string): Promise<ChromiumTab>
   worker: SharedWorkerTarget
   /** The messages of the pages' uncaught errors. A test fails unless it ends with none. */
   uncaught: string[]
@@ -34,16 +36,20 @@ export const test = base.extend<Fixtures>({
     },
     { scope: 'worker' },
   ],
-  async openTab({ context, server }, use) {
-    await use(async (config = {}, hostname = '127.0.0.1') => {
+  async loadTab({ context, server }, use) {
+    await use(async (hostname = '127.0.0.1') => {
       const url = Object.assign(new URL(server.origin), { hostname })
-      const tab = await ChromiumTab.open(await context.newPage(), url.href)
-      await tab.start(config)
-      await tab.connection()
-      return tab
+      return ChromiumTab.open(await context.newPage(), url.href)
     })
     for (const page of context.pages()) await page.close()
   },
+  openTab: ({ loadTab }, use) =>
+    use(async (config = {}, hostname) => {
+      const tab = await loadTab(hostname)
+      await tab.start(config)
+      await tab.connection()
+      return tab
+    }),
   async worker({ browser, server }, use) {
     const session = await browser.newBrowserCDPSession()
     await use(new SharedWorkerTarget(session, server.origin))

@@ -70,6 +70,21 @@ export class Tab {
     await this.flush()
   }
 
+  /** Adds an item to a list, by an updater. */
+  async append(name: string, item: string): Promise<void> {
+    await this.run(
+      ({ client }, { name, item }) =>
+        client.setQueryData<string[]>([name], (list = []) => [...list, item]),
+      { name, item },
+    )
+    await this.flush()
+  }
+
+  /** The items of a list, sorted. */
+  items(name: string): Promise<string[] | undefined> {
+    return this.run(({ client }, name) => client.getQueryData<string[]>([name])?.toSorted(), name)
+  }
+
   invalidate(name: string): Promise<void> {
     return this.run(({ client }, name) => client.invalidateQueries({ queryKey: [name] }), name)
   }
@@ -82,6 +97,12 @@ export class Tab {
   /** Waits for the first connection. */
   connection(): Promise<ConnectionInfo> {
     return this.run(({ client }) => client.ready().then(() => client.getConnection()))
+  }
+
+  /** Waits until the tab has the SharedWorker, with no reason for a fallback left. */
+  async joins(): Promise<void> {
+    const connection = () => this.run(({ client }) => client.getConnection())
+    await eventually(connection).toEqual({ mode: 'shared-worker', status: 'connected' })
   }
 
   statuses(): Promise<string[]> {

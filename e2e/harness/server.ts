@@ -60,6 +60,7 @@ export class TestServer {
   }
 
   async close(): Promise<void> {
+    if (!this.#http.listening) return
     this.#http.close().closeAllConnections()
     await once(this.#http, 'close')
   }

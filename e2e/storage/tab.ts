@@ -4,6 +4,8 @@ import { revive, spell } from './site/revive.js'
 
 /** One tab of the storage site, in any browser. A query is named by the only part of its key. */
 export class StorageTab {
+  /** Of the last start. */
+  config: AppConfig = {}
   readonly #driver: Driver
 
   /** The page has no client, and so no worker, until `start`. */
@@ -21,6 +23,7 @@ export class StorageTab {
 
   /** Resolves once the tab is connected. */
   async start(config: AppConfig = {}): Promise<this> {
+    this.config = config
     await this.run((_, config) => window.startStorageApp(config), config)
     await this.run(({ client }) => client.ready())
     return this
@@ -130,6 +133,13 @@ export class StorageTab {
 
   outbox() {
     return this.run(({ client }) => client.getOutbox().list())
+  }
+
+  /** Waits until the worker has made this many more requests. */
+  async attempts(count: number): Promise<void> {
+    let made = 0
+    const total = async () => (made += (await this.run(({ probe }) => probe.takeCounts())).fetches)
+    await eventually(total).toBeGreaterThanOrEqual(count)
   }
 
   async drains(): Promise<void> {

@@ -2,6 +2,7 @@ import { connect, MutationObserver, OutcomeUnknownError, QueryClient } from 'tab
 import { QueryObserver, type ConnectionInfo, type QueryObserverOptions } from 'tabquery'
 import { Watch } from '../../fixture/app/watch.js'
 import { BUILD, request } from './api.js'
+import { BOUND_VALUES } from './bound-values.js'
 import { Relay } from './relay.js'
 
 export type ObserveOptions = Partial<QueryObserverOptions>
@@ -37,6 +38,7 @@ export class App {
   readonly outcomes: unknown[] = []
   readonly watches = new Map<string, Watch>()
   readonly startedAtMs = Date.now()
+  readonly boundValues = BOUND_VALUES
   restores = 0
   /** For a test's own count. */
   writes = 0
