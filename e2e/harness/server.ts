@@ -89,6 +89,7 @@ function send({ status = 200, headers, json, cutOff }: Reply, response: ServerRe
   response.writeHead(status, {
     'content-type': 'application/json',
     'cache-control': 'no-store',
+    ...(cutOff && { 'content-length': 2 }),
     ...headers,
   })
   if (cutOff) response.write('[', () => response.destroy())
