@@ -13,7 +13,21 @@ const TABS: AppConfig[] = [
   { share: 'requests' },
 ]
 /** Each tab calls two mutations in each round, and one of these comes in between. */
-const HARMS = { kill: 8, reload: 8, 'reload all': 2, crash: 3, outage: 6, refetch: 10, none: 13 }
+const HARMS = {
+  kill: 8,
+  reload: 8,
+  'reload all': 2,
+  crash: 3,
+  outage: 6,
+  refetch: 10,
+  drain: 8,
+  none: 5,
+}
+
+function drained(tab: StorageTab): Promise<void> {
+  const unsent = () => tab.run(async ({ client }) => (await client.getOutbox().list()).length)
+  return expect.poll(unsent, { timeout: 120_000, intervals: [100] }).toBe(0)
+}
 
 test(`500 mutations with layers apply and show once each, whatever fails (seed ${SEED})`, async ({
   server,
@@ -57,11 +71,14 @@ test(`500 mutations with layers apply and show once each, whatever fails (seed $
         inEachTab((tab, at) => {
           const scope = `scope ${(at + round) % TABS.length}`
           const id = `${scope} note ${count}`
+          // A note with no text gives little to tell by whether a result has it.
+          const note = count % 4 === 3 ? { id } : { id, text: `Text of ${id}` }
           called.push(id)
-          return tab.run((app, { id, scope }) => app.addNote(id, scope), { id, scope })
+          return tab.run((app, { note, scope }) => app.addNote(note, scope), { note, scope })
         })
       const { tab } = screens[victim]!
 
+      if (harm === 'drain') await drained(tab)
       if (harm === 'outage') network.failFor(500 + random.below(4000))
       if (harm === 'kill') addNote.hold()
       await callInEach(2 * round)
@@ -93,7 +110,7 @@ test(`500 mutations with layers apply and show once each, whatever fails (seed $
     })
   }
 
-  await expect.poll(() => screens[0]!.tab.outbox(), { timeout: 120_000 }).toEqual([])
+  await drained(screens[0]!.tab)
   const applied = backend.notes.map(({ id }) => id)
   expect(applied).toHaveLength(500)
   for (const at of TABS.keys()) {

@@ -27,7 +27,7 @@ for (const share of ['everything', 'requests'] as const) {
       await tab.shows('notes', [])
       await tab.report('offline')
       expect(
-        await tab.run((app) => (app.addNote('milk'), app.client.getQueryData(['notes']))),
+        await tab.run((app) => (app.addNote({ id: 'milk' }), app.client.getQueryData(['notes']))),
       ).toEqual(MILK)
       await tab.flush()
 

@@ -118,7 +118,7 @@ export class StorageTab {
 
   /** Gives the error of the flush that follows, if it has one. */
   addNote(id: string): Promise<object | void> {
-    return this.run((app, id) => (app.addNote(id), app.flushError()), id)
+    return this.run((app, id) => (app.addNote({ id }), app.flushError()), id)
   }
 
   /** The result of each mutation of this page. */

@@ -6,6 +6,7 @@ export const BUILD = 'build-1'
 
 export interface Note {
   id: string
+  text?: string
 }
 
 type Context = Pick<DefinedMutationContext, 'env' | 'idempotencyKey' | 'signal'>

@@ -3,7 +3,7 @@ import { connect, MutationObserver, onlineManager, QueryClient, QueryObserver } 
 import type { MutationObserverOptions, QueryObserverOptions } from 'tabquery'
 import { Watch } from '../../fixture/app/watch.js'
 import { codecs, Money } from '../../fixture/classes.js'
-import { addNote, BUILD } from './api.js'
+import { addNote, BUILD, type Note } from './api.js'
 import { Database } from './database.js'
 import type { Probe } from './probe.js'
 import type { WorkerConfig } from './query.worker.js'
@@ -98,9 +98,9 @@ export class App {
   }
 
   /** Posts a note to `/api/addNote`, through the outbox and with a layer over the query `notes`. */
-  addNote(id: string, scope = 'notes'): void {
+  addNote(note: Note, scope = 'notes'): void {
     const options = this.#hasDefinition ? addNote : { mutationKey: addNote.mutationKey }
-    this.#mutate({ ...options, scope: { id: scope } }, { id })
+    this.#mutate({ ...options, scope: { id: scope } }, note)
   }
 
   /** Nothing if the flush resolves. */
