@@ -1,10 +1,9 @@
 import { expect, headersAt, test, type ChromiumTab } from './faults/index.js'
 
-async function failsByName(tab: ChromiumTab, name: string): Promise<void> {
-  const error = async () => (await tab.result(name)).error?.message
-  await expect
-    .poll(error, { timeout: 60_000 })
-    .toMatch(new RegExp(`^(?=.*${name}).*stopped answering`, 's'))
+async function spinFails(tab: ChromiumTab, why: string): Promise<void> {
+  await tab.run((app) => app.observe('spin'))
+  const error = async () => (await tab.result('spin')).error?.message
+  await expect.poll(error, { timeout: 60_000 }).toContain(`["spin"] needs the worker, which ${why}`)
 }
 
 test('a worker function that loops for ever is run by no page, and fails by name', async ({
@@ -16,13 +15,11 @@ test('a worker function that loops for ever is run by no page, and fails by name
   const a = await openTab({ gives: ['load'], timeoutMs: 'default' })
   await a.load('todos', 1)
 
-  await a.run((app) => app.observe('spin'))
-  await failsByName(a, 'spin')
+  await spinFails(a, 'has stopped answering')
 
   const later = await loadTab()
   await later.start({ gives: ['load'], timeoutMs: 'default' })
-  await later.run((app) => app.observe('spin'))
-  await failsByName(later, 'spin')
+  await spinFails(later, 'has given no answer')
 
   for (const tab of [a, later]) {
     const byClosure = await tab.run(({ client }) =>

@@ -70,14 +70,28 @@ for (const [setup, config] of Object.entries(SETUPS)) {
   })
 }
 
-test('a script that throws is fetched ever more rarely, and again at online', async ({
+// Browsers keep such a worker for as long as the page, and hand it out again with no download.
+test('a script that throws is not tried in a tight loop', async ({ server, files, openTab }) => {
+  const path = workerScriptIn(files)
+  files.set(path, 'throw new Error("At start")')
+  const a = await openTab({ closures: true, timeoutMs: 'default' })
+
+  await sleep(12_000)
+
+  expect(await a.run((app) => app.dials)).toBeLessThanOrEqual(5)
+  expect(server.endpoint(path).count).toBeLessThanOrEqual(4)
+  await a.load('todos', 1)
+  expect(await a.connection()).toMatchObject({ mode: 'in-thread', reason: 'worker-error' })
+})
+
+test('a script that does not parse is fetched ever more rarely, and again at online', async ({
   server,
   files,
   openTab,
 }) => {
   const path = workerScriptIn(files)
   const working = files.get(path)!
-  files.set(path, 'throw new Error("At start")')
+  files.set(path, 'export {')
   const script = server.endpoint(path)
   const a = await openTab({ closures: true, timeoutMs: 'default' })
   await a.load('todos', 1)

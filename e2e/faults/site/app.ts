@@ -40,6 +40,8 @@ export class App {
   readonly startedAtMs = Date.now()
   readonly boundValues = BOUND_VALUES
   restores = 0
+  /** How many times the page has made a `SharedWorker`. */
+  dials = 0
   /** For a test's own count. */
   writes = 0
   readonly #config: AppConfig
@@ -114,6 +116,7 @@ export class App {
   }
 
   #createSharedWorker(name: string): SharedWorker {
+    this.dials++
     const { workerUrl } = this.#config
     if (workerUrl) return new SharedWorker(workerUrl, { type: 'module' })
     return new SharedWorker(new URL('./query.worker.ts', import.meta.url), { type: 'module', name })
