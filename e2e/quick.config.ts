@@ -13,6 +13,7 @@ const SLOW = [
   'storage-chaos',
   'storage-clock',
   'storage-delivery',
+  'storage-unload',
 ]
 
 // What `npm test` runs, so that it stays within ten minutes on two cores.

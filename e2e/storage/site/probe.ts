@@ -23,10 +23,15 @@ export class Probe {
       return fault === 'old-version' ? call(1) : call()
     })
     intercept(IDBObjectStore.prototype, 'getAll', (call) => (this.#counts.reads++, call()))
+    const doomed = new WeakSet<IDBTransaction>()
+    intercept(IDBTransaction.prototype, 'commit', (call, self) => doomed.has(self) || call())
     intercept(IDBObjectStore.prototype, 'put', (call, store) => {
       this.#counts.puts++
       const request = call()
-      if (this.#abortsLeft-- > 0) queueMicrotask(() => store.transaction.abort())
+      if (this.#abortsLeft-- > 0) {
+        doomed.add(store.transaction)
+        queueMicrotask(() => store.transaction.abort())
+      }
       return request
     })
   }
