@@ -2,6 +2,7 @@ import { connect, MutationObserver, OutcomeUnknownError, QueryClient } from 'tab
 import { QueryObserver, type ConnectionInfo, type QueryObserverOptions } from 'tabquery'
 import { Watch } from '../../fixture/app/watch.js'
 import { BUILD, request } from './api.js'
+import { BOUND_VALUES } from './bound-values.js'
 import { Relay } from './relay.js'
 
 export type ObserveOptions = Partial<QueryObserverOptions>
@@ -37,7 +38,10 @@ export class App {
   readonly outcomes: unknown[] = []
   readonly watches = new Map<string, Watch>()
   readonly startedAtMs = Date.now()
+  readonly boundValues = BOUND_VALUES
   restores = 0
+  /** How many times the page has made a `SharedWorker`. */
+  dials = 0
   /** For a test's own count. */
   writes = 0
   readonly #config: AppConfig
@@ -112,6 +116,7 @@ export class App {
   }
 
   #createSharedWorker(name: string): SharedWorker {
+    this.dials++
     const { workerUrl } = this.#config
     if (workerUrl) return new SharedWorker(workerUrl, { type: 'module' })
     return new SharedWorker(new URL('./query.worker.ts', import.meta.url), { type: 'module', name })
