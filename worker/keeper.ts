@@ -31,6 +31,8 @@ export interface DurableRequest {
   mayHaveRun: boolean
   /** Whether it was called before a clear, as far as is known by now. */
   isVoid(): boolean
+  /** Called as its record appears, and with that its layer. */
+  onStored(): void
 }
 
 /** Keeps one partition on disk. */

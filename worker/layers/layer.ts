@@ -11,7 +11,7 @@ export interface Layer {
   readonly mutationKey: Key
   readonly updates: readonly OptimisticUpdate[]
   /** Layers are applied from the lowest up. */
-  rank: number
+  readonly rank: number
   /** The server may have applied it, so a fetch's result may include it. */
   isInDoubt: boolean
   /** When it succeeded, as a stamp and by the steady clock. */

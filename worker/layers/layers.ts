@@ -56,13 +56,6 @@ export class Layers {
     return true
   }
 
-  move(id: string, rank: number): void {
-    const layer = this.#layers.get(id)
-    if (!layer || layer.rank === rank) return
-    layer.rank = rank
-    for (const stack of this.#stacksOf(layer)) stack.reorder()
-  }
-
   /** With `lateness`, results may have been taken since the attempt: it has failed, or was another worker's. */
   setDoubt(id: string, isInDoubt: boolean, lateness?: 'retried' | 'foreign'): void {
     const layer = this.#layers.get(id)

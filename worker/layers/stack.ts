@@ -105,11 +105,6 @@ export abstract class Stack {
     this.changed()
   }
 
-  reorder(): void {
-    this.#isSorted = false
-    this.changed()
-  }
-
   drop(layer: Layer): void {
     if (!this.#layers.has(layer)) return
     if (this.#shows(layer)) this.#replaySoon()

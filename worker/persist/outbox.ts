@@ -57,7 +57,7 @@ export class Outbox implements JobOwner {
       ...around,
       lockPrefix: `${name}:outbox:`,
       isOvertaking: (record) =>
-        !this.#isLoaded || (this.#rank(), this.#reservations.precede(record)),
+        !this.#isLoaded || (this.#ranks.assign(), this.#reservations.precede(record)),
       onActivity: (ids) => this.#publish(ids),
     })
     this.#listing = new Listing(this.records.records, this.#drainer, hub.serializer)
@@ -66,7 +66,6 @@ export class Outbox implements JobOwner {
   async load(): Promise<void> {
     await this.records.loadAll()
     this.#isLoaded = true
-    for (const [job] of this.#jobs.values()) if (job) this.#addLayer(job)
     this.#drainer.wake()
   }
 
@@ -76,7 +75,7 @@ export class Outbox implements JobOwner {
     this.#jobs.set(id, (this.#jobs.get(id) ?? new Set()).add(job))
     this.#ranks.add(job)
     this.#reservations.add(job)
-    this.#addLayer(job)
+    if (this.records.records.has(id)) request.onStored()
     return job
   }
 
@@ -87,14 +86,11 @@ export class Outbox implements JobOwner {
     this.#add(job).then(
       () => {
         if (job.phase === 'storing') job.phase = 'stored'
-        this.#dropLayerIfUnstored(id)
         this.#unpublished.add(id)
         this.#reservations.end(job)
       },
       (error: unknown) => {
         const isUnknown = mayHaveRun && error instanceof StorageError
-        this.#hub.layers.hasFailures = true
-        this.#dropLayerIfUnstored(id)
         this.#reservations.end(job, error)
         job.settle({ ok: false, error: isUnknown ? new OutcomeUnknownError(key) : error })
       },
@@ -106,9 +102,7 @@ export class Outbox implements JobOwner {
     const jobs = this.#jobs.get(id)
     if (!jobs?.delete(job)) return
     if (jobs.size === 0) this.#jobs.delete(id)
-    if (isBeingStored) return
-    if (jobs.size === 0) this.#dropLayerIfUnstored(id)
-    this.#reservations.end(job)
+    if (!isBeingStored) this.#reservations.end(job)
   }
 
   /** Until what it changed is on disk, the next worker needs the receipt to do that again. */
@@ -167,10 +161,6 @@ export class Outbox implements JobOwner {
     throw new Error(`The outbox has no entry with the id ${JSON.stringify(id)}.`)
   }
 
-  #rank(): void {
-    for (const { request, rank } of this.#ranks.assign()) this.#hub.layers.move(request.id, rank)
-  }
-
   async #add(job: DurableJob): Promise<void> {
     const { clock, serializer, stamps } = this.#hub
     const { request } = job
@@ -178,7 +168,7 @@ export class Outbox implements JobOwner {
     const variables = serializer.pack(request.variables)
     const meta = request.meta && serializer.packLoosely(request.meta)
     await this.#owner.opened()
-    this.#rank()
+    this.#ranks.assign()
     const lookUp = mayHaveRun ? this.records.refresh(id) : undefined
     if (lookUp) this.#lookUps = Promise.allSettled([this.#lookUps, lookUp]).then(noop)
     // Another worker sends what it finds, so none is stored before one that was called earlier.
@@ -204,18 +194,6 @@ export class Outbox implements JobOwner {
     }
   }
 
-  /** One that an earlier worker may have sent shows only once the disk has said how it stands. */
-  #addLayer({ request, phase }: DurableJob): void {
-    const { id, key, variables, queuedAt, mayHaveRun } = request
-    if (phase === 'settled' || this.records.records.has(id) || (mayHaveRun && !this.#isLoaded))
-      return
-    this.#hub.layers.add(id, key, () => variables, queuedAt)
-  }
-
-  #dropLayerIfUnstored(id: string): void {
-    if (!this.records.records.has(id)) this.#hub.layers.drop(id)
-  }
-
   #recordChanged(id: string, before: MutationValue | undefined): void {
     const hub = this.#hub
     const record = this.records.records.get(id)
@@ -230,6 +208,7 @@ export class Outbox implements JobOwner {
     if (!record || record.endedAt !== undefined)
       this.#drainer.forget(known, record?.status !== 'sent')
     this.#updateLayer(known, record, before)
+    for (const job of before ? [] : (this.#jobs.get(id) ?? [])) job.request.onStored()
     if (hasVanished) hub.invalidateAfter(new Delivery(hub, known).key, known.queuedAt)
     if (!record) {
       this.#receipts.get(id)?.()

@@ -25,8 +25,9 @@ export class Ranks {
     this.#floor = Math.max(this.#floor, rank)
   }
 
-  /** Call it once the records are loaded. Gives the jobs that it has ranked. */
-  assign(): DurableJob[] {
+  /** Call it once the records are loaded. */
+  assign(): void {
+    if (this.#unranked.length === 0) return
     const jobs = this.#unranked.splice(0).sort((a, b) => a.request.queuedAt - b.request.queuedAt)
     // After a worker's death, some of a tab's mutations are stored. The others keep their place.
     const neighbours = new Map<string, number>()
@@ -45,6 +46,5 @@ export class Ranks {
       if (!this.#records.has(id)) job.rank = Math.min(job.rank, ceiling)
       neighbours.set(tab, job.rank)
     }
-    return jobs
   }
 }

@@ -66,8 +66,22 @@ export class TabMutation implements MutationHolder, HostedMutation {
     this.#networkMode = resolveSetting('networkMode', policy, registered)
     const isDurable = this.#runsInWorker && queuedAt > 0 && hub.definitions.mutation(key).durable
     const meta = resolveSetting('meta', policy, registered)
+    const isLayered = this.#runsInWorker && queuedAt > 0 && hub.definitions.mutation(key).optimistic
+    const tellOfLayer = (): void =>
+      isLayered ? outlet.emit(() => ({ type: 'layered', ref: this.#ref })) : undefined
     const tab = session.id
-    const call = { id, tab, since, scope, variables, meta, queuedAt, mayHaveRun, isVoid }
+    const call = {
+      id,
+      tab,
+      since,
+      scope,
+      variables,
+      meta,
+      queuedAt,
+      mayHaveRun,
+      isVoid,
+      onStored: tellOfLayer,
+    }
     const durableJob = isDurable && key && hub.keeper?.enqueue({ ...call, key }, this)
     const request = { key, scope, queuedAt, policy, registered }
     this.#job = durableJob || new MutationJob(hub, hub.scopes, request, session, this)
@@ -78,11 +92,10 @@ export class TabMutation implements MutationHolder, HostedMutation {
       const error = outlet.encodeError(missingFunction('mutationFn', key))
       outlet.emit(() => ({ type: 'doomed', seq: command.seq, error }))
     }
-    const isLayered =
-      key && this.#runsInWorker && queuedAt > 0 && hub.definitions.mutation(key).optimistic
-    if (isLayered) outlet.emit(() => ({ type: 'layered', ref: this.#ref }))
-    if (isLayered && !durableJob && hub.layers.add(id, key, () => variables, queuedAt))
-      this.#layer = id
+    if (key && isLayered && !durableJob) {
+      if (hub.layers.add(id, key, () => variables, queuedAt)) this.#layer = id
+      tellOfLayer()
+    }
 
     this.#endsAtClear = this.#runsInWorker && (this.#isDurable || !command.outlivesClear)
     if (this.#endsAtClear && isVoid()) this.#end(new CancelledError())

@@ -77,18 +77,9 @@ export class ListWatch {
     if (data && new Set(data).size < data.length) this.#complain('layer twice', `is ${data}`)
     const isCleared = !data && clears.count > 0
     for (const name of isCleared ? [] : (this.#shown ?? [])) {
-      if (!data?.includes(name) && !this.#isOutOfReach(name)) this.#dropped.add(name)
+      if (!data?.includes(name)) this.#dropped.add(name)
     }
     this.#shown = data
-  }
-
-  /** Until it is stored, a letter is known only to its tab and to the cache that its tab is on. */
-  #isOutOfReach(name: string): boolean {
-    const { browser, post } = this.#simulation
-    const { sender, idempotencyKey: hasBeenSent } = post!.letters.get(name)!
-    if (hasBeenSent || sender === this.#tab || (sender.isSharing() && this.#tab.isSharing()))
-      return false
-    return !browser.world.disks.all('mutation').some(({ value }) => value.variables?.value === name)
   }
 
   #complain(kind: string, what: string): void {

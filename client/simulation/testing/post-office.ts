@@ -24,6 +24,8 @@ export interface Letter {
   follows?: Letter[]
   idempotencyKey?: string
   isApplied?: boolean
+  /** A tab with no cache in reach has sent it itself, so it was never in the outbox. */
+  isUnstored?: boolean
   /** Its tab was told that it is stored or sent. */
   isPromised?: boolean
   isDelivered?: boolean
@@ -127,7 +129,8 @@ export class PostOffice {
       return this.#complain('letter stuck', `${name} is still ${status}.`)
     }
     const later = [...this.letters.values()].find(
-      (other) => other.isDelivered && letter.scope && other.follows!.includes(letter),
+      (other) =>
+        other.isDelivered && !other.isUnstored && letter.scope && other.follows!.includes(letter),
     )
     if (later && !isOvertaken && !letter.mayBeCleared()) {
       this.#complain('not overtaken', `${name} is not marked, though ${later.name} has succeeded.`)
@@ -137,9 +140,10 @@ export class PostOffice {
   #mutationFn(process: Process) {
     const restsUntil = new Map<string, number>()
     const denials = new Map<string, number>()
-    return async (name: string, { idempotencyKey, env, signal }) => {
+    return async (name: string, { idempotencyKey, env, signal, client }) => {
       const letter = this.letters.get(name)!
       this.#story.trace(() => `${process.name} sends ${name}`)
+      letter.isUnstored ||= 'getMutationCache' in client
       if ((letter.idempotencyKey ??= idempotencyKey) !== idempotencyKey && !process.isDead) {
         this.#complain('two keys', `${name} came under two keys.`)
       }
@@ -191,7 +195,8 @@ export class PostOffice {
     if (!letter.scope || letter.isRefused) return
     const all = [...this.letters.values()]
     const isBound = (later: Letter) =>
-      later.sender === letter.sender || (later.follows!.includes(letter) && !isVoid(letter))
+      later.sender === letter.sender ||
+      (later.follows!.includes(letter) && !isVoid(letter) && !later.isUnstored)
     const later = all
       .slice(all.indexOf(letter) + 1)
       .find((other) => other.isApplied && other.scope === letter.scope && isBound(other))
