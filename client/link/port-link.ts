@@ -372,7 +372,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     }
 
     for (const event of batch.events) {
-      if (event.type === 'layered') this.#mutations.get(event.ref)?.layered()
+      if (event.type === 'layered') this.#mutations.get(event.ref)?.layered(event.isGone)
     }
     const removed = new Set(batch.events.map((event) => event.type === 'removed' && event.ref))
     for (const replica of changed) this.#rebase(replica, applied)

@@ -168,8 +168,8 @@ export class RemoteMutation implements MutationHandle {
     }
   }
 
-  layered(): void {
-    if (this.#wire.layerCode) this.#request.onLayered?.()
+  layered(isGone: boolean): void {
+    if (this.#wire.layerCode) this.#request.onLayered?.(isGone)
   }
 
   refuse(error: Error): void {

@@ -248,7 +248,7 @@ export interface MutationRequest {
   /** Another tab's clear does not stop it, unless it is durable. */
   outlivesClear: boolean
   /** Called if the worker's views have the mutation's layer. */
-  onLayered?(): void
+  onLayered?(isGone: boolean): void
   /** As far as the tab's own options say. */
   isDurable?: boolean
   /** The idempotency key of a durable one that an earlier link's worker has stored. */

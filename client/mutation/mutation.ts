@@ -211,7 +211,7 @@ export class Mutation<
     const policy = toPolicy(options, 'mutationFn', { run, retry, retryDelay, networkMode, meta })
     const { runtime } = this.#client
     const isDurable = (options as { durable?: boolean }).durable
-    const onLayered = (): void => this.#layer?.inWorker()
+    const onLayered = (isGone: boolean): void => this.#layer?.inWorker(isGone)
     const request = {
       key,
       scope,

@@ -46,13 +46,14 @@ export class MutationLayer {
     })
   }
 
-  /** The worker's views have this layer from now on. */
-  inWorker(): void {
+  /** The worker's views have this layer from now on. `isGone`: it has ended while the tab was away. */
+  inWorker(isGone: boolean): void {
     this.#isInWorker = true
     for (const [{ binding }, layer] of this.#layers) {
       layer.isInWorker = binding.isLinked
       // The first data comes with its view.
       if (layer.isInWorker && binding.state.data === undefined) binding.overlay?.delete(layer)
+      else if (layer.isInWorker && isGone) binding.overlay?.missedEnd()
     }
     this.sent()
   }

@@ -114,6 +114,17 @@ export class Overlay {
     } else this.#adopt(view)
   }
 
+  /** No view is going to have the layers that the worker has taken over. */
+  missedEnd(): void {
+    const { view } = this
+    this.wasCutOff = true
+    // Unless the rest of the worker's batch brings one.
+    void Promise.resolve().then(() => {
+      if (this.wasCutOff) this.setView(view, this.base.data, false)
+      this.refresh()
+    })
+  }
+
   /** Takes the engine's state, and gives the query's. */
   show(state: State, action: Action): State {
     const { fetchStatus, isInvalidated, status } = state

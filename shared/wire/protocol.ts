@@ -458,8 +458,8 @@ export type RefEvent =
       copy: Packed
       merged: Packed
     }
-  /** The views in this batch, and all later ones, have the mutation's layer. */
-  | { type: 'layered'; ref: Ref }
+  /** The views in this batch, and all later ones, have the mutation's layer, unless it `isGone`. */
+  | { type: 'layered'; ref: Ref; isGone: boolean }
   | { type: 'progress'; ref: Ref; progress: WireProgress }
   | { type: 'settled'; ref: Ref; outcome: WireOutcome }
   | { type: 'fetched'; ref: Ref; seq: number; outcome: WireOutcome }

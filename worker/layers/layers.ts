@@ -127,7 +127,7 @@ export class Layers {
       new Set([...this.#past.values(), ...this.#layers.values()]),
     )) {
       const isOwed = layer.confirmed && (this.has(layer.id) || stamp < layer.confirmed.stamp)
-      if (isOwed) this.#stackOf(entry).fold(layer)
+      if (isOwed) this.#stackOf(entry).foldIfAbsent(layer)
     }
     for (const id of this.#isLoaded ? (history.includes ?? []) : []) {
       if (!this.has(id)) history.includes?.delete(id)

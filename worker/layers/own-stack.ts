@@ -20,6 +20,8 @@ interface Snapshot {
  * here, so the tab sends its data, and gets back the view and what its data is to become.
  */
 export class OwnStack extends Stack {
+  /** The tab has been given the old shared data in place of a result. Its own may be newer. */
+  awaitsSubstitute = false
   protected data: unknown
   protected includes: Set<string> | undefined
   readonly #session: Session
@@ -85,7 +87,12 @@ export class OwnStack extends Stack {
         ? []
         : [this.#snapshot(state.data), ...this.#shared]
     const shared = candidates.find((one) => isEqual(one.data, data))
-    if (shared) {
+    const isSubstitute = this.awaitsSubstitute && shared !== undefined && before !== undefined
+    this.awaitsSubstitute &&= fetchedAt === undefined
+    if (isSubstitute) {
+      this.owesRefetch = true
+      this.review()
+    } else if (shared) {
       // It is a result of the shared cache, which knows exactly what it holds.
       this.accepted(new Set(shared.includes))
       this.owesRefetch = layers?.isWithholding === true
@@ -108,7 +115,7 @@ export class OwnStack extends Stack {
       this.data = data
       this.includes = new Set(includes)
       if (before === undefined) this.compareWith(state.data, history.includes)
-      this.#foldSince(confirmedAt)
+      this.#foldSince(confirmedAt, before === undefined)
       if (addsPage) this.data = this.withPage(before, this.data)
       else if (before !== undefined) this.written(before)
     }
@@ -148,8 +155,11 @@ export class OwnStack extends Stack {
     return { data, includes, confirmedAt: this.confirmedAt }
   }
 
-  #foldSince(stamp: number): void {
-    for (const layer of this.missed) if (layer.confirmed!.stamp > stamp) this.fold(layer)
+  #foldSince(stamp: number, isForeign = false): void {
+    for (const layer of this.missed.filter(({ confirmed }) => confirmed!.stamp > stamp)) {
+      if (isForeign) this.foldIfAbsent(layer)
+      else this.fold(layer)
+    }
   }
 
   protected amend(data: unknown): void {

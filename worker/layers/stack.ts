@@ -137,6 +137,13 @@ export abstract class Stack {
     this.amend(folded)
   }
 
+  /** As `fold`, for data from elsewhere, whose worker may have heard of the success before this one. */
+  foldIfAbsent(layer: Layer): void {
+    if (this.data === undefined || this.includes?.has(layer.id)) return
+    if (this.#weigh(layer, undefined, this.data) !== 'present') this.fold(layer)
+    else if (this.#layers.has(layer)) this.#include(layer)
+  }
+
   /** Gives what to make of `data`, which is `before` with one more page. That may hold a mutation. */
   withPage(before: unknown, data: unknown): unknown {
     this.written(before, data)

@@ -175,6 +175,7 @@ export class Drainer {
     const delivery = new Delivery(hub, record)
     // Whichever worker sees the next fetch has to know that its result may include this.
     if (hub.layers.has(id) && !record.isInDoubt) {
+      store.announceAttempt(id)
       await store.update(id, { ...record, isInDoubt: true }).catch(noop)
       if (signal.aborted || store.lanes.first(lane)?.id !== id) return
     }

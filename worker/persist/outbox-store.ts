@@ -30,6 +30,8 @@ export class OutboxStore {
   readonly #unsaved = new Map<string, { waiters: (() => void)[] }>()
   /** By the steady clock: a clear after this time voids the record. */
   readonly #since = new Map<string, { time: number; isOwn: boolean }>()
+  /** The records that another worker is sending, though the disk may not show that. */
+  readonly #foreignAttempts = new Set<string>()
   #discoveredAt = -Infinity
 
   constructor(hub: Hub, storage: Storage, channel: Port | undefined, onChange: OnChange) {
@@ -39,7 +41,11 @@ export class OutboxStore {
     this.#channel = channel
     this.#onChange = onChange
     channel?.addEventListener('message', (event) => {
-      this.refresh(String((event as MessageEvent).data)).catch(noop)
+      const { data } = event as MessageEvent<string | { attempts?: string }>
+      if (typeof data === 'string') return void this.refresh(data).catch(noop)
+      const id = String(data?.attempts)
+      this.#foreignAttempts.add(id)
+      hub.layers.setDoubt(id, true, 'foreign')
     })
   }
 
@@ -106,6 +112,15 @@ export class OutboxStore {
   /** Resolves when the writes so far have ended. */
   settled(): Promise<void> {
     return this.#commits.settled()
+  }
+
+  /** Tells the other workers at once, since their next result may include it. */
+  announceAttempt(id: string): void {
+    this.#channel?.postMessage({ attempts: id })
+  }
+
+  isInDoubt({ id, isInDoubt }: MutationValue): boolean {
+    return isInDoubt === true || this.#foreignAttempts.has(id)
   }
 
   /** Whether this worker has added it. */
@@ -175,6 +190,9 @@ export class OutboxStore {
     } else {
       this.records.delete(id)
     }
+    // A record has `isInDoubt` from its first attempt on, so the next change says how it stands.
+    if (!value || (value.isInDoubt !== undefined && before?.wait?.until !== value.wait?.until))
+      this.#foreignAttempts.delete(id)
     this.lanes.replace(before, value)
     this.#onChange(id, before)
     if (!value) this.#since.delete(id)

@@ -262,7 +262,7 @@ export class Outbox implements JobOwner {
       const isForeign = this.#isLoaded && !this.#drainer.isSending(known)
       const lateness = before?.status === 'failed' ? 'retried' : isForeign ? 'foreign' : undefined
       if (status === 'sent') layers.confirm(id)
-      else layers.setDoubt(id, known.isInDoubt === true, lateness)
+      else layers.setDoubt(id, this.records.isInDoubt(known), lateness)
       return
     }
     const isCleared = this.records.isCleared(known)

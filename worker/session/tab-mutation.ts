@@ -68,7 +68,9 @@ export class TabMutation implements MutationHolder, HostedMutation {
     const meta = resolveSetting('meta', policy, registered)
     const isLayered = this.#runsInWorker && queuedAt > 0 && hub.definitions.mutation(key).optimistic
     const tellOfLayer = (): void =>
-      isLayered ? outlet.emit(() => ({ type: 'layered', ref: this.#ref })) : undefined
+      isLayered
+        ? outlet.emit(() => ({ type: 'layered', ref: this.#ref, isGone: !hub.layers.has(id) }))
+        : undefined
     const tab = session.id
     const call = {
       id,
