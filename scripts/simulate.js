@@ -40,12 +40,16 @@ const RIGS = {
   },
 }
 
-/** Comlink's random ids are slow to make, and in one thread a count is as unique. */
+/**
+ * Comlink's ids are slow to make. These draw as often as its own, so that the engine's jitter goes
+ * as it does under Vitest.
+ */
+const QUICK_ID = '++lastId * 4 + Math.random() + Math.random() + Math.random() + Math.random()'
 const countedMessageIds = {
   name: 'counted-message-ids',
   transform: (code, id) =>
     id.includes('/comlink/')
-      ? `let lastId = 0;${code.replace('id = generateUUID()', 'id = `m${++lastId}`')}`
+      ? `let lastId = 0;${code.replace('id = generateUUID()', `id = ${QUICK_ID}`)}`
       : undefined,
 }
 
