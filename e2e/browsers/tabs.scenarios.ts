@@ -82,7 +82,8 @@ test('a worker that ends is replaced and seeded', async ({ server, openTab }) =>
   await eventually(() => b.outcomes()).toEqual(['unknown'])
   for (const tab of [a, b]) await tab.recovers()
 
-  await b.load('todos', 1)
+  // Not B, which takes no result from before its own mutation.
+  await (await openTab()).load('todos', 1)
   expect(await b.outcomes()).toEqual(['unknown'])
   expect(await b.connection()).toEqual({ mode: 'shared-worker', status: 'connected' })
   expect([server.endpoint('todos').count, save.count]).toEqual([1, 1])
