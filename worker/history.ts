@@ -11,6 +11,8 @@ export class History {
   basis = 0
   /** The mutations with layers that the data already includes. */
   includes: Set<string> | undefined
+  /** It was fetched while the outbox could not be read, so it may include others too. */
+  isUnchecked = false
   #writes: Map<string, number> | undefined
   #marks: Map<string, number> | undefined
   #guessers: Set<string> | undefined
@@ -69,6 +71,7 @@ export class History {
     const provenance: Provenance = { stamp: this.stamp, basis: this.basis }
     if (this.#writes) provenance.writes = [...this.#writes]
     if (this.includes?.size) provenance.includes = [...this.includes]
+    if (this.isUnchecked) provenance.isUnchecked = true
     if (this.#marks?.size) provenance.marks = [...this.#marks]
     if (this.#guessers?.size) provenance.guessers = [...this.#guessers]
     return provenance
@@ -78,6 +81,7 @@ export class History {
     this.replaced(theirs.basis ?? theirs.stamp)
     this.stamp = theirs.stamp
     this.#guessers = this.includes = undefined
+    this.isUnchecked = false
     this.absorb(theirs)
   }
 
@@ -89,7 +93,9 @@ export class History {
     marks = [],
     guessers = [],
     includes,
+    isUnchecked = false,
   }: Provenance): void {
+    this.isUnchecked ||= isUnchecked
     this.basis = Math.max(this.basis, basis)
     if (includes) this.includes = new Set([...(this.includes ?? []), ...includes])
     for (const write of writes) this.updated(...write)

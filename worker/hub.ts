@@ -184,6 +184,8 @@ export class Hub implements SharedHost, Presence {
     }
     const time = Math.max(news.time, (last?.time ?? 0) + 0.001)
     const ageMs = this.clock.steady() - time
+    // What has been read from a disk that shows this clear is later than it.
+    const isOnDisk = stamp === clearedAt
     const isPrompt = time >= this.startedAt && ageMs < PROMPT_CLEAR_MS
     // An earlier worker may have stored what was on its way to it at the time.
     const graceMs = Math.max(0, Math.min(IN_FLIGHT_MS, this.startedAt - time))
@@ -194,7 +196,9 @@ export class Hub implements SharedHost, Presence {
     if (this.#envSince < time) this.#forgetEnv()
     this.keepsake = { ...this.keepsake, clear: covering({ ...news, time }, last) }
     for (const mutation of [...this.mutations]) mutation.cleared()
-    for (const entry of this.cache.all()) if (entry.since < time) this.#wipe(entry)
+    for (const entry of this.cache.all()) {
+      if (entry.since < time || (entry.isOfUnknownAge && !isOnDisk)) this.#wipe(entry)
+    }
     for (const tab of this.tabs) tab.unshareable.clear()
     this.timeline.events = []
     this.layers.cleared()
@@ -299,7 +303,7 @@ export class Hub implements SharedHost, Presence {
       () => {
         this.cache.remove(entry)
         entry.since = Infinity
-        entry.isReplacedHere = false
+        entry.isReplacedHere = entry.isOfUnknownAge = false
         entry.fork = undefined
         entry.history.replaced(0)
       },

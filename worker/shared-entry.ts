@@ -55,6 +55,8 @@ export class SharedEntry extends Entry implements Filterable {
   keepUntil = 0
   /** By the steady clock: the entry may hold something this old, so a later clear wipes it. */
   since = Infinity
+  /** It has data that was stored before the clock was set back, so `since` may be too late. */
+  isOfUnknownAge = false
   /** Whether this worker has replaced the data whole, which outdates every earlier copy. */
   isReplacedHere = false
   fork: Fork | undefined

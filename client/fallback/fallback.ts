@@ -57,7 +57,7 @@ export class Fallback implements MutationOwner {
   write({ binding }: Query, write: Write): unknown {
     const journal = Journal.of(binding)
     const updatedAt = write.updatedAt ?? Date.now()
-    journal.catchUp()
+    journal.catchUp(binding.shared)
     const data = binding.handle.write({ ...write, updatedAt })
     if (data !== undefined || write.isUpdater) {
       journal.add({ ...write, updatedAt, sentAs: binding.shared && [this.#link.lastMark] })
@@ -114,9 +114,7 @@ export class Fallback implements MutationOwner {
     }
     notifyManager.batch(() => {
       const hasFailed = (query: Query): boolean => this.#errors.has(query.state.error as object)
-      const queries = this.#cache
-        .getAll()
-        .map((query) => moveQuery(query, hasFailed(query), this.#link.layerCode))
+      const queries = this.#cache.getAll().map((query) => moveQuery(query, hasFailed(query)))
       const mutations = [...this.#mutations].reverse().map((mutation) => mutation.withdraw())
       this.end()
       const link = openLink()

@@ -1,26 +1,18 @@
 import { noop } from '../../shared/functions.js'
 import type { OwnHold } from '../link/in-thread.js'
 import { Journal, journals } from '../link/journal.js'
-import type { Replica } from '../link/replica.js'
-import type { LayerCode } from '../link/types.js'
 import type { Query } from '../query/query.js'
 
 /**
  * Takes a query off the engine or the link that it has used during a fallback. The result puts it on
  * the client's new link, with its observers, its polls and its fetch.
  */
-export function moveQuery(query: Query, needsRefetch: boolean, layerCode?: LayerCode): () => void {
+export function moveQuery(query: Query, needsRefetch: boolean): () => void {
   const { binding } = query
   if (query.options.shared === false) return () => binding.share()
   const wasLayered = binding.overlay !== undefined
-  const pageCopy = (binding.shared as Replica | undefined)?.copy.handOn()
-  const journal = pageCopy ? Journal.of(binding) : journals.get(binding)
-  journal?.catchUp()
-  if (journal && pageCopy && query.state.data !== undefined) {
-    journal.pageCopy = pageCopy
-    // The journal lacks the layers that were folded in, until the worker has taken in that copy.
-    if (layerCode) layerCode.Overlay.of(binding).view ??= binding.state.data
-  }
+  const journal = binding.shared ? Journal.of(binding) : journals.get(binding)
+  journal?.catchUp(binding.shared)
   const hasWritten = Boolean(journal?.writes.length)
   binding.shared?.fallBack()
   binding.requests?.stopSharing({ lingers: false })

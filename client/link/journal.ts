@@ -1,7 +1,7 @@
 import type { Seed, State } from '../../shared/state.js'
-import type { Provenance, Replicated } from '../../shared/wire/protocol.js'
+import type { Provenance } from '../../shared/wire/protocol.js'
 import type { DatedWrite } from './replica-writer.js'
-import type { ReplicaHolder } from './types.js'
+import type { ReplicaHolder, SharedHandle } from './types.js'
 
 /** With more than these, only their result is kept. */
 const MAX_WRITES = 1000
@@ -18,11 +18,9 @@ export class Journal {
   copy: { state: State; provenance: Provenance } | undefined
   seed: Seed | undefined
   writes: DatedWrite[] = []
-  /** What the cache in the tab's own page has made of it, such as with data from the disk. */
-  pageCopy: Replicated | undefined
   readonly #holder: ReplicaHolder
-  /** The date of the data that all this leads to. */
-  #date: number | undefined
+  /** The state that all this leads to. */
+  #last: State | undefined
 
   private constructor(holder: ReplicaHolder) {
     this.#holder = holder
@@ -34,25 +32,26 @@ export class Journal {
     return journal
   }
 
-  /** Takes note of data that has come in any other way than by a write. */
-  catchUp(): void {
+  /**
+   * Starts again from the present data, if that has come in any other way than by a write.
+   * `replica` is given if the query is in a cache that runs in the tab's own page.
+   */
+  catchUp(replica: SharedHandle | undefined): void {
     const { data, dataUpdatedAt: updatedAt } = this.#holder.state
-    if (updatedAt === this.#date && data !== undefined && this.writes.length < MAX_WRITES) return
-    const initial = this.#holder.initialSeed()
-    this.copy = undefined
+    const isSame = data === this.#last?.data && updatedAt === this.#last?.dataUpdatedAt
+    if (isSame && data !== undefined && this.writes.length < MAX_WRITES) return
+    this.copy = this.seed = undefined
     this.writes = []
-    this.seed =
-      data === undefined
-        ? undefined
-        : initial?.data === data
-          ? initial
-          : { data, updatedAt, isDated: true }
-    this.#date = updatedAt
+    this.#last = this.#holder.state
+    if (replica) return replica.startJournal(true)
+    const initial = this.#holder.initialSeed()
+    if (data !== undefined)
+      this.seed = initial?.data === data ? initial : { data, updatedAt, isDated: true }
   }
 
   /** Call it once these show in the query's state. */
   add(...writes: DatedWrite[]): void {
     this.writes.push(...writes)
-    this.#date = this.#holder.state.dataUpdatedAt
+    this.#last = this.#holder.state
   }
 }

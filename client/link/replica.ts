@@ -63,8 +63,6 @@ export class Replica implements SharedHandle, Lazy {
   #workersLost = 0
   #mayMerge: boolean | undefined
   #keepsUpdaters = false
-  /** Until it is applied, the worker may have less than the tab shows. */
-  #copySeq = 0
   #layers: SharedLayers | undefined
   readonly #passive: PassiveTerms | undefined
   #view: OwnView | undefined
@@ -312,7 +310,6 @@ export class Replica implements SharedHandle, Lazy {
   rebase(applied: number): void {
     this.#ledger.rebase(Math.max(applied, this.copy.ownMark))
     this.#view?.acknowledge(applied)
-    if (applied >= this.#copySeq) this.#copySeq = 0
     this.#writer.acknowledge(applied, this.#keepsUpdaters)
   }
 
@@ -335,7 +332,7 @@ export class Replica implements SharedHandle, Lazy {
     const hasPaused = state.fetchStatus === 'paused' && this.#holder.state.fetchStatus !== 'paused'
     // The tab may have come online while this news was on its way, and found nothing to resume.
     if (hasPaused && !this.local && this.#wire.tab.isOnline()) this.resume()
-    if (!this.local && !this.#copySeq) this.#layers?.publish(this.#writer.isWriting)
+    if (!this.local) this.#layers?.publish(this.#writer.isWriting)
     if (this.#layers?.isOver) this.#layers = undefined
     this.#show(describeChange(this.#cause, state))
     this.#holder.overlay?.refresh()
@@ -431,8 +428,7 @@ export class Replica implements SharedHandle, Lazy {
     )
   }
 
-  /** The tab is leaving the shared cache. */
-  startJournal(): void {
+  startJournal(isFromPage = false): void {
     if (this.local || this.#passive) return
     const journal = Journal.of(this.#holder)
     const { provenance, ownMark } = this.copy
@@ -440,7 +436,7 @@ export class Replica implements SharedHandle, Lazy {
       Math.max(this.#wire.commands.applied, ownMark),
     )
     const state = { ...this.#ledger.confirmed.state, fetchStatus: 'idle' } as const
-    journal.copy = provenance && { state, provenance }
+    journal.copy = provenance && { state, provenance: { ...provenance, isFromPage } }
     journal.seed = seed
     journal.add(...writes)
   }
@@ -476,13 +472,10 @@ export class Replica implements SharedHandle, Lazy {
     }))
   }
 
-  #replay({ seed, writes, pageCopy }: Journal): void {
+  #replay({ seed, writes }: Journal): void {
     if (seed) this.#writer.seed(seed)
     for (const write of writes)
       this.#writer.write(write, write.compute(this.#ledger.head.state.data))
-    if (pageCopy)
-      this.#copySeq = this.#wire.commands.send({ type: 'copy', ref: this.ref, copy: pageCopy })
-    this.#ledger.add(this.#copySeq, (head) => head)
     this.#onPending(this)
   }
 

@@ -170,6 +170,8 @@ export interface SharedHandle extends Omit<QueryHandle, 'release'> {
   touch(): void
   /** Shows this error, in this tab alone, for as long as the shared query is blank. */
   showError(state: State): void
+  /** Notes what a later link needs: the confirmed copy, and the writes since. */
+  startJournal(isFromPage?: boolean): void
   /** Ends the hold, and goes on in this thread. */
   fallBack(options?: { sharesRequests: boolean }): void
   /** Ends the hold, and moves the query to this thread without its fetch. */

@@ -52,6 +52,8 @@ export class Overlay {
   onChange: (() => void) | undefined
   /** The tab has been without its worker, and may have missed a mutation's success. */
   wasCutOff = false
+  /** The last fetch has ended with the old data, since the worker could not trust its result. */
+  awaitsResult = false
   readonly #query: Overlaid
   /** Set while the last view stays until a refetch has ended. It has the one that is to follow. */
   #recheck: Recheck | undefined
@@ -116,11 +118,14 @@ export class Overlay {
 
   /** No view is going to have the layers that the worker has taken over. */
   missedEnd(): void {
-    const { view } = this
+    const { view, wasCutOff } = this
     this.wasCutOff = true
     // Unless the rest of the worker's batch brings one.
     void Promise.resolve().then(() => {
-      if (this.wasCutOff) this.setView(view, this.base.data, false)
+      if (!this.wasCutOff) return
+      this.setView(view, this.base.data, false)
+      // That was the last worker's view. The first from this one is still to be checked.
+      this.wasCutOff = wasCutOff
       this.refresh()
     })
   }
@@ -132,7 +137,7 @@ export class Overlay {
     if (state.data === undefined) this.view = undefined
     if (isFetched && this.view !== undefined && !this.#query.isLinked) this.#expireView()
     const recheck = this.#recheck
-    const isRefetched = fetchStatus === 'idle' && !isInvalidated
+    const isRefetched = fetchStatus === 'idle' && !isInvalidated && !this.awaitsResult
     const isStuck = fetchStatus === 'paused' || (fetchStatus === 'idle' && status === 'error')
     if (recheck?.hasBegun && (isRefetched || (isStuck && recheck.mayHaveFailed)))
       this.#adopt(recheck.view)

@@ -87,6 +87,7 @@ export class OwnLayers implements Lazy {
     if (!arrival && (this.#arrival || entry.state.data !== this.#known?.data)) return
 
     this.progress = { confirmedAt: answer.confirmedAt, includes: answer.includes }
+    this.#overlay.awaitsResult = answer.isWithholding || answer.refetches
     this.#overlay.setView(this.#view, data, wire.hasFailedLayers)
     this.#arrival = undefined
     this.#known = { data: isEqual(data, entry.state.data) ? entry.state.data : data }
@@ -142,6 +143,7 @@ export class OwnLayers implements Lazy {
   abandon(): void {
     this.#round = 0
     this.#overlay.onChange = undefined
+    this.#overlay.awaitsResult = false
     this.#takeAsItIs()
     this.#overlay.refresh()
   }

@@ -63,6 +63,10 @@ export interface Provenance {
   writes?: [worker: string, stamp: number][]
   /** The mutations with layers that the data already includes. */
   includes?: string[]
+  /** It was fetched while the outbox could not be read, so it may include others too. */
+  isUnchecked?: boolean
+  /** It is from a cache in a tab's own page, which may have run beside this worker. */
+  isFromPage?: boolean
   /** For each tab that may not know it yet: its last command that this copy includes. */
   marks?: [tab: string, seq: number][]
   /** The tabs that wrote to this copy during a mutation that is still pending. */
@@ -228,6 +232,8 @@ export interface OwnLayersNews {
     /** The stamp of the last success that the data holds. */
     confirmedAt: number
     includes: string[]
+    /** Newer data is still to come, by itself or after a call to refetch. */
+    isWithholding: boolean
     refetches: boolean
     isEmpty: boolean
   }
@@ -241,7 +247,6 @@ export type LayersCommand = { type: 'layers' } & (
 export type QueryCommand = { ref: Ref } & (
   | LayersCommand
   /** From the cache in the tab's own page, which it has left. The disk may have that version. */
-  | { type: 'copy'; copy: Replicated }
   | ({ type: 'hold'; hash: string; key: Packed; restore?: Replicated } & HoldTerms)
   | {
       type: 'watch'

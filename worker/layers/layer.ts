@@ -12,6 +12,8 @@ export interface Layer {
   readonly updates: readonly OptimisticUpdate[]
   /** Layers are applied from the lowest up. */
   readonly rank: number
+  /** It was queued through another worker, so a copy of a query may have been fetched without it. */
+  readonly isInherited: boolean
   /** The server may have applied it, so a fetch's result may include it. */
   isInDoubt: boolean
   /** When it succeeded, as a stamp and by the steady clock. */

@@ -14,6 +14,8 @@ const MAX_PAST = 1000
 export class Layers {
   /** False until the outbox, from which layers are derived, has been read. */
   isReady: boolean
+  /** As `isReady`, but it stays false for as long as the disk fails. */
+  isLoaded: boolean
   /** Whether any mutation is defined with layers. */
   readonly isInUse: boolean
   /** Whether any mutation is known to have failed. If none is, a layer that is gone has succeeded. */
@@ -21,17 +23,16 @@ export class Layers {
   readonly #hub: Hub
   readonly #layers = new Map<string, Layer>()
   readonly #past = new Map<string, Layer>()
-  #isLoaded: boolean
 
   constructor(hub: Hub) {
     this.#hub = hub
     this.isInUse = hub.definitions.hasLayers
-    this.isReady = this.#isLoaded = !this.isInUse || !hub.partitions.options.persist
+    this.isReady = this.isLoaded = !this.isInUse || !hub.partitions.options.persist
   }
 
   /** Unless `isLoaded`, the disk has failed for too long to wait for it. */
   ready(isLoaded: boolean): void {
-    this.#isLoaded ||= isLoaded
+    this.isLoaded ||= isLoaded
     if (this.isReady) return
     this.isReady = true
     for (const { holds, state } of this.#hub.cache.all()) {
@@ -44,15 +45,25 @@ export class Layers {
   }
 
   /** Returns whether this has added one. */
-  add(id: string, mutationKey: Key, variables: () => unknown, rank: number): boolean {
+  add(
+    id: string,
+    mutationKey: Key,
+    variables: () => unknown,
+    rank: number,
+    isInherited = false,
+  ): boolean {
     const hub = this.#hub
     const { optimistic } = this.isInUse ? hub.definitions.mutation(mutationKey) : {}
     if (!optimistic || this.#layers.has(id) || this.#past.has(id)) return false
     const report = (error: Error): void => hub.report(error)
     const updates = updatesOf(() => optimistic(variables()), mutationKey, undefined, report)
-    const layer: Layer = { id, mutationKey, updates, rank, isInDoubt: false }
+    const layer: Layer = { id, mutationKey, updates, rank, isInherited, isInDoubt: false }
     this.#layers.set(id, layer)
     for (const stack of this.#stacksOf(layer)) stack.add(layer)
+    for (const stack of isInherited
+      ? this.#stacksOf(layer, ({ history }) => history.isUnchecked)
+      : [])
+      stack.reexamine(layer)
     return true
   }
 
@@ -61,13 +72,10 @@ export class Layers {
     const layer = this.#layers.get(id)
     if (!layer || layer.isInDoubt === isInDoubt) return
     layer.isInDoubt = isInDoubt
-    for (const stack of this.#stacksOf(
-      layer,
-      (entry) => !!lateness || this.#wasFetchedBlind(entry),
-    )) {
-      if (isInDoubt) stack.reexamine(layer, lateness === 'retried')
+    for (const stack of this.#stacksOf(layer)) {
+      if (isInDoubt && lateness) stack.reexamine(layer, lateness === 'retried')
+      stack.review()
     }
-    for (const stack of this.#stacksOf(layer)) stack.review()
   }
 
   /** The mutation has succeeded. Drop the layer once no later worker could add it again. */
@@ -75,13 +83,8 @@ export class Layers {
     const hub = this.#hub
     const layer = this.#layers.get(id)
     if (!layer || layer.confirmed) return
-    const wasUnseen = this.#isLoaded && !layer.isInDoubt
-    for (const stack of this.#stacksOf(
-      layer,
-      (entry) => wasUnseen || this.#wasFetchedBlind(entry),
-    )) {
-      stack.reexamine(layer)
-    }
+    const wasUnseen = this.isLoaded && !layer.isInDoubt
+    for (const stack of wasUnseen ? this.#stacksOf(layer) : []) stack.reexamine(layer)
     layer.confirmed = { stamp: hub.stamps.next(), time: hub.clock.steady() }
     for (const stack of this.#stacksOf(layer)) stack.confirm(layer)
     if (hub.keeper && this.#past.set(id, layer).size > MAX_PAST) {
@@ -128,14 +131,11 @@ export class Layers {
     )) {
       const isOwed = layer.confirmed && (this.has(layer.id) || stamp < layer.confirmed.stamp)
       if (isOwed) this.#stackOf(entry).foldIfAbsent(layer)
+      else if (layer.isInherited && history.isUnchecked) this.#stackOf(entry).reexamine(layer)
     }
-    for (const id of this.#isLoaded ? (history.includes ?? []) : []) {
+    for (const id of this.isLoaded ? (history.includes ?? []) : []) {
       if (!this.has(id)) history.includes?.delete(id)
     }
-  }
-
-  #wasFetchedBlind(entry: SharedEntry): boolean {
-    return !this.#isLoaded && entry.isReplacedHere
   }
 
   #matches({ queryKey }: SharedEntry, layers: Iterable<Layer>): Layer[] {

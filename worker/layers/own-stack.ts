@@ -143,6 +143,7 @@ export class OwnStack extends Stack {
       view: this.#mirror.catchUp(courier, data, view),
       confirmedAt: this.confirmedAt,
       includes: [...(this.includes ?? [])],
+      isWithholding: this.isWithholding,
       refetches: this.#tellsToRefetch,
       isEmpty: this.isEmpty,
     }

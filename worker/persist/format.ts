@@ -22,7 +22,10 @@ export interface QueryLabel {
   keyJson: string
 }
 
-export interface QueryValue extends Omit<Provenance, 'stamp' | 'guessers' | 'streamedFrom'> {
+export interface QueryValue extends Omit<
+  Provenance,
+  'stamp' | 'guessers' | 'streamedFrom' | 'isFromPage'
+> {
   data: Packed
   dataUpdatedAt: number
   dataUpdateCount: number

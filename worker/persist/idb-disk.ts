@@ -1,4 +1,5 @@
 import { createStore, promisifyRequest } from 'idb-keyval'
+import { noop } from '../../shared/functions.js'
 import type { Disk, DiskKey } from './disk.js'
 
 const STORE_NAME = 'records'
@@ -18,14 +19,21 @@ function committed(transaction: IDBTransaction): Promise<void> {
 
 export function openIdbDisk(databaseName: string): Disk {
   const useStore = createStore(databaseName, STORE_NAME)
-  // Async, so that a missing `indexedDB` rejects like any other failure.
-  const use = async <T>(mode: IDBTransactionMode, task: (store: IDBObjectStore) => Promise<T>) =>
-    useStore(mode, (store) => {
-      const { db } = store.transaction
-      // Otherwise this connection would block whoever deletes the database.
-      db.onversionchange = () => db.close()
-      return task(store)
-    })
+  let last: Promise<unknown> = Promise.resolve()
+  // One at a time, and never with `commit()`. Otherwise WebKit's database can hang until the tab is
+  // closed, if the worker ends during a transaction.
+  const use = <T>(mode: IDBTransactionMode, task: (store: IDBObjectStore) => Promise<T>) => {
+    const turn = last.then(() =>
+      useStore(mode, (store) => {
+        const { db } = store.transaction
+        // Otherwise this connection would block whoever deletes the database.
+        db.onversionchange = () => db.close()
+        return task(store)
+      }),
+    )
+    last = turn.catch(noop)
+    return turn
+  }
 
   return {
     read: (prefixes) =>
@@ -54,8 +62,6 @@ export function openIdbDisk(databaseName: string): Disk {
           store.transaction.abort()
           throw error
         }
-        // Left to commit by itself, it would wait for this worker, which may be about to end.
-        store.transaction.commit?.()
         return committed(store.transaction)
       }),
   }

@@ -257,7 +257,8 @@ export class Outbox implements JobOwner {
     if (status === 'failed' && !known.isInDoubt) layers.setDoubt(id, false)
     if (status === 'pending' || (status === 'sent' && variables)) {
       const read = (): unknown => variables && serializer.unpack(copyOf(variables))
-      if (!layers.has(id)) layers.add(id, new Delivery(this.#hub, known).key, read, queuedAt)
+      if (!layers.has(id))
+        layers.add(id, new Delivery(this.#hub, known).key, read, queuedAt, !this.records.isOwn(id))
       // News of another worker's attempt can come after a result that includes it.
       const isForeign = this.#isLoaded && !this.#drainer.isSending(known)
       const lateness = before?.status === 'failed' ? 'retried' : isForeign ? 'foreign' : undefined

@@ -98,7 +98,7 @@ export class QueryLoader {
   }
 
   #restore(entry: SharedEntry, record: DiskRecord | undefined): void {
-    const { cache, serializer, clock, since } = this.#hub
+    const { cache, serializer, clock, since, keepsake } = this.#hub
     if (!record || !this.#options.isWiped() || cache.get(entry.queryHash) !== entry) return
     try {
       const label = labelOf(record.key)
@@ -108,7 +108,7 @@ export class QueryLoader {
       if (fate === 'remove') return
       const data = serializer.unpack(value.data)
       if (data === undefined) throw new TypeError('It has no data.')
-      const { dataUpdatedAt, dataUpdateCount, marks, basis, writes, includes } = value
+      const { dataUpdatedAt, dataUpdateCount, marks, basis, writes, includes, isUnchecked } = value
       const now = clock.now()
       // After the clock has been set back, a stamp says little of a record's age.
       if (label.stamp > now + AHEAD_MS && dataUpdatedAt + this.#options.maxAge < now) return
@@ -124,15 +124,11 @@ export class QueryLoader {
         dataUpdateCount,
         isInvalidated,
       }
-      const provenance = { stamp: label.stamp, marks, basis, writes, includes }
-      entry.restore(
-        state,
-        provenance,
-        Math.min(
-          since,
-          Math.max(label.stamp > now ? 0 : label.stamp, this.#hub.keepsake.clear?.time ?? 0),
-        ),
-      )
+      const provenance = { stamp: label.stamp, marks, basis, writes, includes, isUnchecked }
+      const isAhead = label.stamp > now
+      const storedAt = Math.max(label.stamp, keepsake.clear?.time ?? 0)
+      entry.isOfUnknownAge ||= isAhead
+      entry.restore(state, provenance, isAhead ? since : Math.min(since, storedAt))
       if (!wasOvertaken) this.#saver.isOnDisk(entry, label.stamp)
     } catch (cause) {
       const what = `has a damaged record for ${describeKey(entry.queryKey)}, which was skipped.`

@@ -29,7 +29,7 @@ const URGENT = new Set<unknown>(['resync', 'picks', 'rejoin', 'keepsake', 'unloa
 
 function bringsData(command: Command): boolean {
   const isWriteByFilter = command.type === 'sweep' && command.action.type === 'write'
-  return isChange(command) || isWriteByFilter || command.type === 'env' || command.type === 'copy'
+  return isChange(command) || isWriteByFilter || command.type === 'env'
 }
 
 /** One connected tab: it routes the tab's commands, and gives up all the tab had when it closes. */

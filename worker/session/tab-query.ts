@@ -135,15 +135,6 @@ export class TabQuery implements SharedHolder, UpdateSource {
         return hold.invalidate()
       case 'outdate':
         return this.#outdate(command.drops)
-      case 'copy': {
-        const { state, delta, provenance } = command.copy
-        const copy = {
-          data: this.#readWhole(delta),
-          ...fromWireState(state, this.#session.outlet.decodeError),
-        }
-        this.entry.restore(copy, provenance, this.#session.since)
-        return this.entry.state.data === undefined ? undefined : this.entry.restamp()
-      }
       case 'layers':
         return this.layers?.handle(command)
       case 'resume':

@@ -154,7 +154,6 @@ const SHAPES: Record<Command['type'], Shape> = {
   resend: {},
   skip: {},
   retire: {},
-  copy: { ref, copy: replicated },
   bye: {},
   mutating: { isMutating: isBoolean },
   rejoin: { commands: listOf(isPlainObject) },

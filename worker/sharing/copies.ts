@@ -38,8 +38,8 @@ export function takeCopy(entry: SharedEntry, state: State, theirs: Provenance): 
   const { history, host, fork } = entry
   const ours = history.describe()
   host.stamps.witness(theirs.stamp)
-  // Whatever the stamps say, the copy is older than this worker.
-  if (entry.isReplacedHere) return false
+  // Whatever the stamps say, an earlier worker's copy is older than this worker.
+  if (entry.isReplacedHere && !theirs.isFromPage) return false
   const [weLead, theyLead] = [hasWritesBeyond(ours, theirs), hasWritesBeyond(theirs, ours)]
   const basisGap = (theirs.basis ?? theirs.stamp) - history.basis
   const canMerge = state.data !== undefined && entry.state.data !== undefined
