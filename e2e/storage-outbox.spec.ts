@@ -153,6 +153,7 @@ for (const [other, sender] of [
     await eventually(() => b.run(awaitedLocks)).toContainEqual(expect.stringContaining('outbox'))
     expect(save.count).toBe(11)
     await a.crash()
+    await eventually(() => save.count).toBe(12)
     save.release()
 
     await b.drains()
