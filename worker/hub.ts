@@ -81,6 +81,8 @@ export class Hub implements SharedHost, Presence {
   /** The worker's own fetches, which no tab would resume. */
   readonly #fetching = new Set<SharedHold>()
 
+  /** By the steady clock: since when it has had a tab. Another cache may have served them before. */
+  #attendedAt = 0
   /** As an entry's `since`. */
   #envSince = Infinity
   /** What happened while no tab was there to tell. */
@@ -188,7 +190,7 @@ export class Hub implements SharedHost, Presence {
     const isOnDisk = stamp === clearedAt
     const isPrompt = time >= this.startedAt && ageMs < PROMPT_CLEAR_MS
     // An earlier worker may have stored what was on its way to it at the time.
-    const graceMs = Math.max(0, Math.min(IN_FLIGHT_MS, this.startedAt - time))
+    const graceMs = Math.max(0, Math.min(IN_FLIGHT_MS, this.#attendedAt - time))
     stamp ??= isPrompt
       ? this.stamps.next()
       : Math.max(this.clock.now() - ageMs + graceMs, clearedAt + 0.001)
@@ -256,6 +258,7 @@ export class Hub implements SharedHost, Presence {
   }
 
   add(tab: Tab): void {
+    if (this.tabs.size === 0) this.#attendedAt = this.clock.steady()
     this.tabs.add(tab)
     for (const error of this.#unreported.splice(0)) tab.uncaught(error)
   }

@@ -12,6 +12,8 @@ export interface Persistence {
   /** Only a brand: the published type has no other member. */
   readonly isPersistence: true
   /** @internal */
+  busterFor(version: string | undefined): string
+  /** @internal */
   keep(hub: Hub): Keeper
 }
 

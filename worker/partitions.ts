@@ -1,4 +1,5 @@
 import type { Clock } from '../shared/clock.js'
+import type { DiskTerms } from '../shared/wire/protocol.js'
 import { Hub } from './hub.js'
 import type { ServeOptions } from './types.js'
 
@@ -14,6 +15,12 @@ export class Partitions {
     readonly options: ServeOptions,
   ) {
     this.version = options.version
+  }
+
+  get disk(): DiskTerms | undefined {
+    const { persist, queries = [], defaultOptions } = this.options
+    const storesAll = ![defaultOptions?.queries, ...queries].some((one) => one?.persist === false)
+    return persist && { buster: persist.busterFor(this.version), storesAll }
   }
 
   get(partition: string): Hub {

@@ -73,7 +73,7 @@ export class Reception {
           protocol: PROTOCOL_VERSION,
           version: this.#partitions.version,
           isAdmitted: roster !== undefined,
-          hasDisk: this.#partitions.options.persist !== undefined,
+          disk: this.#partitions.disk,
           hasLayers: this.#partitions.options.mutations?.some(({ optimistic }) => optimistic),
           group,
           locks: locks && roster && { worker: this.#lifeLock, tab: roster.lockOf(hello.tab) },

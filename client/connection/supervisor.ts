@@ -1,8 +1,14 @@
 import { messageOf } from '../../shared/errors.js'
 import { noop } from '../../shared/functions.js'
 import { WORKER_LOCK } from '../../shared/wire/locks.js'
-import { PROTOCOL_VERSION, type Hello, type Welcome } from '../../shared/wire/protocol.js'
+import {
+  PROTOCOL_VERSION,
+  type DiskTerms,
+  type Hello,
+  type Welcome,
+} from '../../shared/wire/protocol.js'
 import type { ConnectionInfo, FallbackReason, LayerCode, Line, LineUser } from '../link/types.js'
+import { UnsavedWrites } from '../link/unsaved.js'
 import { isDevelopment } from '../development.js'
 import type { ConnectOptions } from './connect.js'
 import { ConnectionFailure, shakeHands } from './handshake.js'
@@ -40,10 +46,11 @@ export class Supervisor implements Line {
   info: ConnectionInfo = { mode: 'shared-worker', status: 'connecting' }
   /** Whether a worker that is still alive has stopped answering, as a function that loops makes it. */
   hasHung = false
-  hasDisk: boolean
+  disk: DiskTerms | undefined
   readonly #options: ConnectOptions
   readonly #platform: Platform
   readonly #user: LineUser
+  readonly #unsaved: UnsavedWrites
   readonly #lifetime = new AbortController()
   #route: Route | undefined
   #hasRouteWorked = false
@@ -64,7 +71,11 @@ export class Supervisor implements Line {
 
   constructor(options: ConnectOptions, platform: Platform, user: LineUser, previous?: Supervisor) {
     this.#record = previous ? previous.#record : { failures: 0 }
-    this.hasDisk = previous?.hasDisk ?? false
+    this.disk = previous?.disk
+    this.#unsaved = new UnsavedWrites(
+      () => platform.sessionStorage?.(),
+      JSON.stringify([options.name, options.partition]),
+    )
     if (previous)
       this.info = {
         ...this.info,
@@ -80,6 +91,7 @@ export class Supervisor implements Line {
     const { isServer, hasSharedWorker, locks, page } = this.#platform
     if (isServer) return this.#take(undefined, 'unsupported', 'This is a server.')
     const { signal } = this.#lifetime
+    this.#user.bringUnsaved(this.#unsaved.take())
     const ifCached = (act: () => void) => (event: Event) =>
       (event as PageTransitionEvent).persisted && act()
     page?.addEventListener('pagehide', this.#unload, { signal })
@@ -232,7 +244,7 @@ export class Supervisor implements Line {
       if (signal.aborted) return
       this.#hasRouteWorked = true
       this.hasHung = false
-      this.hasDisk = greeted.welcome.hasDisk === true
+      this.disk = greeted.welcome.disk
       if (isDevelopment && route.mode === 'shared-worker') {
         warnIfUnshared(greeted.welcome.group, this.#options, this.#platform, signal)
       }
@@ -299,7 +311,9 @@ export class Supervisor implements Line {
 
   /** The worker ends with the last tab, which is there for as long as this handler runs. */
   readonly #unload = (): void => {
-    if (this.#user.unloading()) this.#platform.stall?.(UNLOAD_STALL_MS)
+    if (!this.#user.unloading()) return
+    this.#unsaved.leave(() => this.#user.unsaved())
+    this.#platform.stall?.(UNLOAD_STALL_MS)
   }
 
   /** A lock keeps a page out of the back/forward cache, and a message throws it out. */
@@ -313,6 +327,8 @@ export class Supervisor implements Line {
 
   readonly #bringBack = (): void => {
     if (!this.#visit.signal.aborted) return
+    // This page still has them.
+    this.#unsaved.take()
     this.#watchBuilds()
     this.#probe(false)
     this.#prober?.nudge(true)

@@ -99,7 +99,7 @@ export class Fallback implements MutationOwner {
     })
     const lost = unsent.find(({ needsWorker }) => needsWorker)
     if (lost) throw unreachable(`${describeKey(lost.request.key)} is neither stored nor sent`)
-    if (this.#isOver || !line.hasDisk || !(written ?? this.#hasCleared)) return
+    if (this.#isOver || !line.disk || !(written ?? this.#hasCleared)) return
     throw unreachable(
       written ? `${describeKey(written.queryKey)} is not stored` : 'the disk is not wiped',
     )

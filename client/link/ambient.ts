@@ -34,6 +34,10 @@ export class Ambient {
     this.#bornAt = wire.clock.steady()
   }
 
+  get clearedAt(): number {
+    return this.#keepsake.clearedAt
+  }
+
   /** Precedes a command that may start a request: an unmounted client forwards no events. */
   syncPresence({ always = false } = {}): void {
     const presence = this.#readPresence()

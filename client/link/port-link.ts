@@ -7,7 +7,14 @@ import type { State } from '../../shared/state.js'
 import { randomId } from '../../shared/random-id.js'
 import { createInterner } from '../../shared/wire/interner.js'
 import { isChange } from '../../shared/wire/protocol.js'
-import type { Batch, Event, OrderedCommand, Ref, Topic } from '../../shared/wire/protocol.js'
+import type {
+  Batch,
+  Event,
+  OrderedCommand,
+  Ref,
+  Topic,
+  Unsaved,
+} from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
 import { notifyManager } from '../managers/notify.js'
 import { Ambient } from './ambient.js'
@@ -172,6 +179,10 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   }
 
   close(): void {
+    // A cache in this page must not go on to write over the records of the shared one.
+    if (this.isOpen && this.info.mode === 'in-thread' && this.line.disk) {
+      this.ask('flush').then(() => this.commands.send({ type: 'retire' }), noop)
+    }
     this.isOpen = false
     this.#isClosing = true
     this.#closeWhenDone()
@@ -232,7 +243,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
       seq <= this.#flushed || (seq <= commands.applied && clock.elapsed() - at > SAVED_WITHIN_MS)
     if (
       isSaved ||
-      !this.line.hasDisk ||
+      !this.line.disk ||
       this.info.status !== 'connected' ||
       this.info.mode === 'in-thread'
     )
@@ -241,6 +252,25 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     this.ask('flush').then(() => (this.#flushed = seq), noop)
     commands.post()
     return true
+  }
+
+  unsaved(): Unsaved[] {
+    const { buster, storesAll } = this.line.disk!
+    const facts = {
+      buster,
+      leftAt: this.clock.now(),
+      clearedAt: this.ambient.clearedAt,
+      isInvalidated: this.tab.isMutating(),
+    }
+    return [...this.#replicas.values()].flatMap((replica) => {
+      const write =
+        (replica.greeting?.isStored ?? storesAll) && replica.lastWrite(2 * SAVED_WITHIN_MS)
+      return write ? { ...write, ...facts } : []
+    })
+  }
+
+  bringUnsaved(writes: Unsaved[]): void {
+    for (const write of writes) this.commands.send({ ...write, type: 'unsaved' })
   }
 
   refuseUnreadable(): void {

@@ -16,7 +16,7 @@ import {
   type State,
 } from '../../shared/state.js'
 import type { Greeting, QueryCommand, Ref, RefEvent } from '../../shared/wire/protocol.js'
-import type { SweepAction, Update, WireOutcome } from '../../shared/wire/protocol.js'
+import type { SweepAction, Unsaved, Update, WireOutcome } from '../../shared/wire/protocol.js'
 import type { SharedLayers } from '../optimistic/shared-layers.js'
 import type { Lazy, Numbered } from './command-stream.js'
 import { Copy } from './copy.js'
@@ -426,6 +426,21 @@ export class Replica implements SharedHandle, Lazy {
       { ...this.#state, fetchStatus: 'fetching' },
       { lingers: true, result: Promise.resolve(outcome.data) },
     )
+  }
+
+  /** The data, if this tab has written to it, it is recent or unconfirmed, and it may be stored. */
+  lastWrite(withinMs: number): Pick<Unsaved, 'hash' | 'key' | 'data' | 'updatedAt'> | undefined {
+    const { data, dataUpdatedAt: updatedAt } = this.#ledger.head.state
+    const isRecent = !this.isSettled || Date.now() - updatedAt < withinMs
+    if (this.local || this.writeCount === 0 || data === undefined || !isRecent) return undefined
+    if (resolveSetting('persist', this.#holder.policy(), NO_POLICY) === false) return undefined
+    const { serializer } = this.#wire
+    return {
+      hash: this.hash,
+      key: serializer.packKey(this.#key),
+      data: serializer.pack(data),
+      updatedAt,
+    }
   }
 
   startJournal(isFromPage = false): void {

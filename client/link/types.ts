@@ -7,8 +7,14 @@ import type { PageRequest } from '../../shared/pages.js'
 import type { Attempt, Policy, Runner } from '../../shared/policy.js'
 import type { Seed, StaleTime, State } from '../../shared/state.js'
 import type { Port } from '../../shared/wire/ports.js'
-import type { Batch, Command, Greeting, Invalidation } from '../../shared/wire/protocol.js'
-import type { SweepAction, Topic, Update } from '../../shared/wire/protocol.js'
+import type {
+  Batch,
+  Command,
+  DiskTerms,
+  Greeting,
+  Invalidation,
+} from '../../shared/wire/protocol.js'
+import type { SweepAction, Topic, Unsaved, Update } from '../../shared/wire/protocol.js'
 import type * as layerCode from '../optimistic/index.js'
 import type { Overlaid } from '../optimistic/overlay.js'
 import type { RULES } from '../sharing/rules.js'
@@ -80,7 +86,7 @@ export interface Link {
   /** False once the link has fallen back or closed. It then takes no more queries. */
   readonly isOpen: boolean
   readonly ready: Promise<void>
-  readonly line: Pick<Line, 'hasHung' | 'hasDisk' | 'nudge' | 'whenHopeless'>
+  readonly line: Pick<Line, 'hasHung' | 'disk' | 'nudge' | 'whenHopeless'>
   readonly layerCode: LayerCode | undefined
   /** The id of the last clear that the tab has acted on. */
   readonly epoch: string
@@ -121,8 +127,8 @@ export interface Transport {
 export interface Line {
   readonly info: ConnectionInfo
   readonly hasHung: boolean
-  /** Whether the last worker had persistence. */
-  readonly hasDisk: boolean
+  /** Set if the last worker had persistence. */
+  readonly disk: DiskTerms | undefined
   start(): void
   /** After a fallback, tries for the worker now. Unless `isUrgent`, a try just before delays it. */
   nudge(isUrgent: boolean): void
@@ -147,6 +153,9 @@ export interface LineUser {
   lost(cause: { isWorkerDead: boolean }): void
   /** The page is going. Returns whether it has changes that may not be on disk yet. */
   unloading(): boolean
+  /** The queries that those changes have written. */
+  unsaved(): Unsaved[]
+  bringUnsaved(writes: Unsaved[]): void
   /** A message to the worker could not be read. Takes out the values that may be why. */
   refuseUnreadable(): void
   /** As `refuseUnreadable`, and sends the rest again. Returns false if that takes a new connection. */

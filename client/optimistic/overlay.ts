@@ -15,7 +15,8 @@ interface Recheck {
   last: unknown
   /** If not, the edits stay however long the refetch takes to come. */
   mayHaveFailed: boolean
-  hasBegun?: boolean
+  /** The query's count of updates when the refetch began. */
+  begunAt?: number
   cancel: CancelTimer
 }
 
@@ -137,9 +138,10 @@ export class Overlay {
     if (state.data === undefined) this.view = undefined
     if (isFetched && this.view !== undefined && !this.#query.isLinked) this.#expireView()
     const recheck = this.#recheck
-    const isRefetched = fetchStatus === 'idle' && !isInvalidated && !this.awaitsResult
+    const hasResult = state.dataUpdateCount !== recheck?.begunAt && !this.awaitsResult
+    const isRefetched = fetchStatus === 'idle' && !isInvalidated && hasResult
     const isStuck = fetchStatus === 'paused' || (fetchStatus === 'idle' && status === 'error')
-    if (recheck?.hasBegun && (isRefetched || (isStuck && recheck.mayHaveFailed)))
+    if (recheck?.begunAt !== undefined && (isRefetched || (isStuck && recheck.mayHaveFailed)))
       this.#adopt(recheck.view)
     this.base = state
     // The data that ends a layer equals the view as a rule, and must not cause a render.
@@ -188,7 +190,7 @@ export class Overlay {
     const recheck: Recheck = { view: undefined, last: this.base.data, mayHaveFailed, cancel }
     void Promise.resolve().then(() => {
       const isFetching = this.#query.refetch?.() === true && this.base.fetchStatus === 'fetching'
-      recheck.hasBegun = true
+      recheck.begunAt = this.base.dataUpdateCount
       if (!isFetching && mayHaveFailed) end()
     })
     return (this.#recheck = recheck)

@@ -47,7 +47,12 @@ export class SharedLayers {
   publish(isWriting: boolean): void {
     const [holder, last, view] = [this.#holder, this.#last, this.#view]
     const { confirmed, head } = this.#ledger
-    if (!last || last.isHeard || last.news?.isUnknown) return
+    if (!last || last.isHeard) return
+    if (last.news?.isUnknown) {
+      // The data that comes meanwhile may include this tab's layers.
+      if (holder.overlay) holder.overlay.view ??= holder.overlay.base.data
+      return
+    }
     if (holder.onLayers) {
       holder.onLayers(last.news, confirmed.state.data)
     } else if (confirmed.state.data === undefined) {

@@ -40,12 +40,33 @@ export interface Hello {
   partition?: string
 }
 
+/** What a tab knows of a worker's persistence. */
+export interface DiskTerms {
+  buster: string
+  /** False if the worker's own options keep some queries off the disk. */
+  storesAll: boolean
+}
+
+/** A write of the tab's last page, which its worker may not have stored. */
+export interface Unsaved {
+  hash: string
+  key: Packed
+  data: Packed
+  updatedAt: number
+  isInvalidated: boolean
+  /** When the page went. */
+  leftAt: number
+  /** It is void if either has changed since. */
+  buster: string
+  clearedAt: number
+}
+
 export interface Welcome {
   protocol: number
   version?: string
   /** False if the protocols or the builds differ. */
   isAdmitted: boolean
-  hasDisk?: boolean
+  disk?: DiskTerms
   hasLayers?: boolean
   /** Names the cache, across restarts of its worker. */
   group: string
@@ -345,6 +366,7 @@ export type OrderedCommand =
   | { type: 'skip' }
   /** The tab has gone back to the shared cache, whose records this one must not overwrite. */
   | { type: 'retire' }
+  | ({ type: 'unsaved' } & Unsaved)
   /** Whether the tab has a mutation pending. It is sent only ahead of a write, and to end that. */
   | { type: 'mutating'; isMutating: boolean; hasFailed?: boolean }
   /** The tab has made a clear, or heard of one directly. */

@@ -33,10 +33,12 @@ export function persistIn(options: IndexedDbOptions, surroundings: Surroundings)
   for (const [option, value] of Object.entries({ maxAge, maxBytes, timeoutMs })) {
     if (!(value > 0)) throw new TypeError(`The ${option} of indexedDb() must be above 0.`)
   }
+  const busterFor = (version: string | undefined): string => String(options.buster ?? version ?? '')
   return {
     isPersistence: true,
+    busterFor,
     keep(hub) {
-      const buster = (): string => String(options.buster ?? hub.partitions.version ?? '')
+      const buster = (): string => busterFor(hub.partitions.version)
       const database = `tabquery:${encodeURIComponent(name)}:${hub.partition}`
       return new PartitionKeeper(
         hub,

@@ -14,6 +14,7 @@ import { TabMutation } from './tab-mutation.js'
 import { TabQuery } from './tab-query.js'
 import { TabTime } from './tab-time.js'
 import { TabSweep } from './tab-sweep.js'
+import { takeUnsaved } from './unsaved.js'
 import { assertCommand } from './validate.js'
 import { Watchdog, type Watched } from './watchdog.js'
 
@@ -233,6 +234,8 @@ export class Session implements Tab, Watched {
         return answerQuestion(this, command)
       case 'unloading':
         return this.hub.keeper?.saveAtOnce()
+      case 'unsaved':
+        return takeUnsaved(this, command)
       case 'resend':
       case 'skip':
         return

@@ -154,6 +154,7 @@ const SHAPES: Record<Command['type'], Shape> = {
   resend: {},
   skip: {},
   retire: {},
+  unsaved: { hash: isString, key: packed, data: packed, updatedAt: isNumber, leftAt: isNumber },
   bye: {},
   mutating: { isMutating: isBoolean },
   rejoin: { commands: listOf(isPlainObject) },
