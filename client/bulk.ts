@@ -145,6 +145,7 @@ function sweepShared(
   const own = matches.filter(({ binding }) => !binding.shared)
   const staysInTab = !sharesAll && own.length === matches.length
   const changes = action.type !== 'cancel' && action.type !== 'refetch'
+  if (action.type === 'invalidate') client.runtime.fallback?.invalidated(queryKey, exact)
   if (!link || (staysInTab && !changes)) return undefined
   const isByKey = !predicate && (type ?? 'all') === 'all' && stale === undefined && !fetchStatus
   const swept = link.sweep({

@@ -78,6 +78,7 @@ export class QueryClient {
       queryCache: this.#queryCache,
       onCleared: () => forgetEverything(this, 'foreign clear'),
       onInvalidated: (invalidation) => connection?.rules.applyInvalidation(this, invalidation),
+      invalidate: (filter) => void this.invalidateQueries(filter),
     })
     if (isDevelopment && this.#runtime.link && connection?.sharesAll) {
       const channel = connection.broadcast('persisters')

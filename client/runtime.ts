@@ -1,3 +1,4 @@
+import type { Filter } from '../shared/filters.js'
 import { isolate, noop } from '../shared/functions.js'
 import type { MutationHandle, MutationHolder, Presence } from '../shared/handles.js'
 import type { Env } from '../shared/register.js'
@@ -30,6 +31,7 @@ interface RuntimeOptions {
   /** Another tab has cleared the partition. */
   onCleared(): void
   onInvalidated(invalidation: ForeignInvalidation): void
+  invalidate: (filter: Filter) => void
 }
 
 const IN_THREAD: ConnectionInfo = { mode: 'in-thread', status: 'connected' }
@@ -262,7 +264,7 @@ export class Runtime implements Presence {
         for (const listener of this.partitionListeners) listener(true)
       })
       return link
-    })
+    }, this.#options.invalidate)
   }
 
   #open(previous?: Link): Link | undefined {

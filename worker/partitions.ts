@@ -1,4 +1,5 @@
 import type { Clock } from '../shared/clock.js'
+import { hashKey, type Key } from '../shared/keys.js'
 import type { DiskTerms } from '../shared/wire/protocol.js'
 import { Hub } from './hub.js'
 import type { ServeOptions } from './types.js'
@@ -19,8 +20,10 @@ export class Partitions {
 
   get disk(): DiskTerms | undefined {
     const { persist, queries = [], defaultOptions } = this.options
-    const storesAll = ![defaultOptions?.queries, ...queries].some((one) => one?.persist === false)
-    return persist && { buster: persist.busterFor(this.version), storesAll }
+    const unstored = [{ ...defaultOptions?.queries, queryKey: [] }, ...queries]
+      .filter((one) => one.persist === false)
+      .map(({ queryKey }): Key => JSON.parse(hashKey(queryKey)))
+    return persist && { buster: persist.busterFor(this.version), unstored }
   }
 
   get(partition: string): Hub {

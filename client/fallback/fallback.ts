@@ -1,8 +1,9 @@
 import { definitionOf } from '../../shared/definition-mark.js'
 import { missingFunction } from '../../shared/errors.js'
+import type { Filter } from '../../shared/filters.js'
 import { isolate } from '../../shared/functions.js'
 import type { MutationHandle, MutationHolder, Write } from '../../shared/handles.js'
-import { describeKey, type Key } from '../../shared/keys.js'
+import { describeKey, hashKey, type Key } from '../../shared/keys.js'
 import type { Attempt, Runner } from '../../shared/policy.js'
 import type { InThreadEngine } from '../link/in-thread.js'
 import { Journal, journals } from '../link/journal.js'
@@ -31,6 +32,8 @@ export class Fallback implements MutationOwner {
   readonly #errors = new WeakSet<object>()
   readonly #waiting = new Set<Attempt>()
   #flushes: (() => void)[] = []
+  /** By the hash of each: what the tab has invalidated, and the shared cache may count as fresh. */
+  readonly #invalidated = new Map<string, Filter>()
   #hasCleared = false
   #isOver = false
 
@@ -65,7 +68,12 @@ export class Fallback implements MutationOwner {
     return data
   }
 
+  invalidated(queryKey: Key | undefined, exact: boolean | undefined): void {
+    this.#invalidated.set(hashKey([queryKey, exact]), { queryKey, exact })
+  }
+
   cleared(): void {
+    this.#invalidated.clear()
     this.#hasCleared = true
   }
 
@@ -106,11 +114,13 @@ export class Fallback implements MutationOwner {
   }
 
   /** Calls `openLink` at a quiet moment, and moves the queries and mutations to what it gives. */
-  rejoin(openLink: () => Link, waitedMs = 0): void {
+  rejoin(openLink: () => Link, invalidate: (filter: Filter) => void, waitedMs = 0): void {
     if (this.#isOver) return
     if (this.#isBusy(waitedMs)) {
       const delayMs = Math.min(IDLE_CHECK_MS + waitedMs / 10, 1000)
-      return void tabClock.after(delayMs, () => this.rejoin(openLink, waitedMs + delayMs))
+      return void tabClock.after(delayMs, () =>
+        this.rejoin(openLink, invalidate, waitedMs + delayMs),
+      )
     }
     notifyManager.batch(() => {
       const hasFailed = (query: Query): boolean => this.#errors.has(query.state.error as object)
@@ -120,6 +130,7 @@ export class Fallback implements MutationOwner {
       const link = openLink()
       for (const move of mutations.reverse()) move?.(link)
       for (const move of queries) isolate(move)
+      for (const filter of this.#invalidated.values()) invalidate(filter)
     })
   }
 

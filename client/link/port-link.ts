@@ -64,6 +64,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   #loss: unknown
   #awaitsSnapshot = false
   #isClosing = false
+  #failedLayers: string[] = []
 
   constructor(
     readonly tab: OwnTab,
@@ -83,6 +84,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
       this.ambient.inherit(previous.ambient)
       this.#loss = previous.#loss
       this.layerCode = previous.layerCode
+      this.#failedLayers = previous.#failedLayers
     }
     this.ambient.syncPresence()
     this.line = createLine(this)
@@ -179,10 +181,6 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   }
 
   close(): void {
-    // A cache in this page must not go on to write over the records of the shared one.
-    if (this.isOpen && this.info.mode === 'in-thread' && this.line.disk) {
-      this.ask('flush').then(() => this.commands.send({ type: 'retire' }), noop)
-    }
     this.isOpen = false
     this.#isClosing = true
     this.#closeWhenDone()
@@ -232,6 +230,8 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   lost({ isWorkerDead }: { isWorkerDead: boolean }): void {
     this.commands.suspend()
     this.errors.forgetWorker()
+    // Unless the tab has yet to get a view from that worker, its views account for those.
+    this.hasFailedLayers &&= [...this.#replicas.values()].some(({ awaitsView }) => awaitsView)
     for (const replica of this.#replicas.values()) replica.lost()
     for (const mutation of this.#mutations.values()) mutation.lost(isWorkerDead)
   }
@@ -255,7 +255,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   }
 
   unsaved(): Unsaved[] {
-    const { buster, storesAll } = this.line.disk!
+    const { buster, unstored } = this.line.disk!
     const facts = {
       buster,
       leftAt: this.clock.now(),
@@ -263,8 +263,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
       isInvalidated: this.tab.isMutating(),
     }
     return [...this.#replicas.values()].flatMap((replica) => {
-      const write =
-        (replica.greeting?.isStored ?? storesAll) && replica.lastWrite(2 * SAVED_WITHIN_MS)
+      const write = replica.lastWrite(2 * SAVED_WITHIN_MS, unstored)
       return write ? { ...write, ...facts } : []
     })
   }
@@ -394,7 +393,10 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     }
     this.#awaitsSnapshot = false
     this.#lastBatch = batch.number
-    this.hasFailedLayers = batch.hasFailedLayers === true
+    if (batch.failedLayers) {
+      this.hasFailedLayers ||= batch.failedLayers.some((id) => !this.#failedLayers.includes(id))
+      this.#failedLayers = batch.failedLayers
+    }
     const applied = Math.max(batch.applied, this.commands.applied)
     if (batch.keepsake) {
       if (this.ambient.receive(batch.keepsake)) isolate(() => this.tab.cleared())
@@ -467,8 +469,11 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
 
   /** An updater may have to run again, and a mutation may need its function or its callbacks. */
   #closeWhenDone(): void {
+    const isInPage = (): boolean => this.info.mode === 'in-thread' && this.line.disk !== undefined
     const close = (): void => {
       if (this.#mutations.size > 0) return
+      // A cache in this page must not go on to write over the records of the shared one.
+      if (isInPage()) this.commands.send({ type: 'retire' })
       this.leaving()
       this.commands.close()
       this.#sweeps.finishAll()
@@ -477,7 +482,11 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
       this.#markReady()
     }
     // A flush that is under way gets its true answer first.
-    const done = this.#questions.has('flush') ? this.flush() : this.commands.whenApplied()
+    const done = this.#questions.has('flush')
+      ? this.flush()
+      : isInPage()
+        ? this.ask('flush').catch(noop)
+        : this.commands.whenApplied()
     done.then(close, () => this.#closeWhenDone())
   }
 }

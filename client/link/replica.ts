@@ -1,7 +1,7 @@
 import type { CancelOptions } from '../../shared/errors.js'
 import { intendsFetch } from '../../shared/handles.js'
 import type { Intent, OnOutcome, Outcome, Poll, QueryHandle, Write } from '../../shared/handles.js'
-import type { Key } from '../../shared/keys.js'
+import { partialMatchKey, type Key } from '../../shared/keys.js'
 import { shallowEqual } from '../../shared/objects.js'
 import { PatchMismatch } from '../../shared/patch/apply.js'
 import { diff } from '../../shared/patch/diff.js'
@@ -102,6 +102,10 @@ export class Replica implements SharedHandle, Lazy {
 
   get isSettled(): boolean {
     return this.#ledger.isSettled
+  }
+
+  get awaitsView(): boolean {
+    return this.#layers?.isAwaited === true
   }
 
   get isFetching(): boolean {
@@ -429,11 +433,17 @@ export class Replica implements SharedHandle, Lazy {
   }
 
   /** The data, if this tab has written to it, it is recent or unconfirmed, and it may be stored. */
-  lastWrite(withinMs: number): Pick<Unsaved, 'hash' | 'key' | 'data' | 'updatedAt'> | undefined {
+  lastWrite(
+    withinMs: number,
+    unstored: Key[],
+  ): Pick<Unsaved, 'hash' | 'key' | 'data' | 'updatedAt'> | undefined {
     const { data, dataUpdatedAt: updatedAt } = this.#ledger.head.state
     const isRecent = !this.isSettled || Date.now() - updatedAt < withinMs
     if (this.local || this.writeCount === 0 || data === undefined || !isRecent) return undefined
-    if (resolveSetting('persist', this.#holder.policy(), NO_POLICY) === false) return undefined
+    const isStored =
+      this.greeting?.isStored ?? !unstored.some((key) => partialMatchKey(this.#key, key))
+    if (!isStored || resolveSetting('persist', this.#holder.policy(), NO_POLICY) === false)
+      return undefined
     const { serializer } = this.#wire
     return {
       hash: this.hash,

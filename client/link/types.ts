@@ -232,6 +232,8 @@ export interface Move {
 }
 
 export interface ReplicaHolder extends QueryHolder, Overlaid {
+  /** Whether any worker has answered its hold. */
+  readonly wasGreeted?: boolean
   /** For a passive hold. `shared` is the confirmed data, and `'left'` the end of the hold. */
   onLayers?(news: Update['layers'] | 'left', shared?: unknown): void
   /** Only for the inspector. */

@@ -21,6 +21,7 @@ export interface Wire {
   readonly errors: ErrorTable
   readonly ambient: Ambient
   readonly intern: Intern
+  /** Whether a mutation with layers has failed that the last worker's views may still show. */
   readonly hasFailedLayers: boolean
   /** Present once a worker with layers has been met. */
   readonly layerCode: LayerCode | undefined

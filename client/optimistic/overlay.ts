@@ -78,20 +78,16 @@ export class Overlay {
   }
 
   get data(): unknown {
-    if (this.base.data === undefined) return undefined
-    const under = [this.view, this.frozen, this.base.data].find((data) => data !== undefined)
+    const under = this.#under([])
     if (!this.#cache || this.#cache.under !== under) {
-      this.#cache = {
-        under,
-        data: [...this.#layers].reduce((data, { apply }) => apply(data), under),
-      }
+      this.#cache = { under, data: this.#under([...this.#layers]) }
     }
     return this.#cache.data
   }
 
   add(layer: TabLayer): void {
     this.#layers.add(layer)
-    if (this.#cache) this.#cache.data = layer.apply(this.#cache.data)
+    if (this.#cache?.data !== undefined) this.#cache.data = layer.apply(this.#cache.data)
   }
 
   delete(layer: TabLayer): void {
@@ -102,9 +98,9 @@ export class Overlay {
   setView(view: unknown, data: unknown = this.base.data, mayHaveFailed = true): void {
     const { wasCutOff } = this
     const next = view ?? data
-    const isHandedOver = wasCutOff && [...this.#layers].every(({ isInWorker }) => isInWorker)
-    const shown = isHandedOver ? this.data : this.view
     const base = this.base.data
+    const handedOver = [...this.#layers].filter(({ isInWorker }) => isInWorker)
+    const shown = wasCutOff ? this.#under(handedOver) : this.view
     // Merged either way round, so that neither a changed value nor a new order counts.
     const lacksEdit = (): boolean =>
       ![merge(base, shown, next), merge(base, next, shown)].some((one) => isEqual(one, next))
@@ -119,14 +115,13 @@ export class Overlay {
 
   /** No view is going to have the layers that the worker has taken over. */
   missedEnd(): void {
-    const { view, wasCutOff } = this
+    // A view is on its way then.
+    if (this.wasCutOff) return
+    const { view } = this
     this.wasCutOff = true
     // Unless the rest of the worker's batch brings one.
     void Promise.resolve().then(() => {
-      if (!this.wasCutOff) return
-      this.setView(view, this.base.data, false)
-      // That was the last worker's view. The first from this one is still to be checked.
-      this.wasCutOff = wasCutOff
+      if (this.wasCutOff) this.setView(view, this.base.data, false)
       this.refresh()
     })
   }
@@ -172,6 +167,13 @@ export class Overlay {
     if (value !== undefined && this.frozen !== undefined)
       this.frozen = isUpdater ? follow(this.frozen) : value
     return { ...write, compute: (data) => (isUpdater && data !== base ? compute(data) : value) }
+  }
+
+  /** What is under this tab's layers, with some of them on top. */
+  #under(layers: TabLayer[]): unknown {
+    if (this.base.data === undefined) return undefined
+    const under = [this.view, this.frozen, this.base.data].find((data) => data !== undefined)
+    return layers.reduce((data, { apply }) => apply(data), under)
   }
 
   /** What the worker's view has gained shows at once, and what it has lost stays. */

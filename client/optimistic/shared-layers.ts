@@ -33,6 +33,10 @@ export class SharedLayers {
     return this.#last?.isHeard === true && !this.#last.news
   }
 
+  get isAwaited(): boolean {
+    return !this.#last?.isHeard
+  }
+
   takeIn(news: Update['layers']): void {
     this.#view = nextView(this.#wire, this.#view, this.#ledger.confirmed.state.data, news?.view)
     this.#last = { news }

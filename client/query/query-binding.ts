@@ -28,6 +28,8 @@ export class QueryBinding implements ReplicaHolder {
   overlay: Overlay | undefined
   /** The state before the worker first changed it. A server, having no worker, rendered this. */
   stateBeforeSync: State | undefined
+  /** Whether any worker has answered its hold. */
+  wasGreeted = false
   readonly #query: Query
   readonly #runtime: Runtime
   #local: QueryHandle | undefined
@@ -238,6 +240,7 @@ export class QueryBinding implements ReplicaHolder {
   }
 
   greeted(): void {
+    this.wasGreeted = true
     this.#query.onGreeting()
   }
 

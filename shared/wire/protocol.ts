@@ -2,6 +2,7 @@
  * Everything that crosses the port. docs/architecture.md explains the rules. Receivers ignore
  * fields that they do not know, so adding an optional one needs no new version.
  */
+import type { Key } from '../keys.js'
 import type { CancelOptions } from '../errors.js'
 import type { Filter } from '../filters.js'
 import type { Intent, Success } from '../handles.js'
@@ -43,8 +44,8 @@ export interface Hello {
 /** What a tab knows of a worker's persistence. */
 export interface DiskTerms {
   buster: string
-  /** False if the worker's own options keep some queries off the disk. */
-  storesAll: boolean
+  /** The prefixes of the keys that the worker's own options keep off the disk. */
+  unstored: Key[]
 }
 
 /** A write of the tab's last page, which its worker may not have stored. */
@@ -513,8 +514,8 @@ export interface Batch {
   events: Event[]
   /** The empty lists in `updates` whose slices went ahead. */
   gaps?: Columns[][]
-  /** Some mutation with layers has failed. */
-  hasFailedLayers?: true
+  /** The ids of the last mutations with layers that have failed, if the list has changed. */
+  failedLayers?: string[]
   /** Present if it has changed. */
   keepsake?: Keepsake & { concernsTab: boolean }
 }

@@ -9,6 +9,7 @@ import type { TabLayers } from './tab-layers.js'
 
 /** How many successes are remembered for queries that are only on disk. */
 const MAX_PAST = 1000
+const MAX_FAILED = 50
 
 /** The layers of a partition's unsettled mutations. It puts each on the queries that it matches. */
 export class Layers {
@@ -18,8 +19,8 @@ export class Layers {
   isLoaded: boolean
   /** Whether any mutation is defined with layers. */
   readonly isInUse: boolean
-  /** Whether any mutation is known to have failed. If none is, a layer that is gone has succeeded. */
-  hasFailures = false
+  /** The last mutations with layers that have failed. Any other layer that is gone has succeeded. */
+  failed: string[] = []
   readonly #hub: Hub
   readonly #layers = new Map<string, Layer>()
   readonly #past = new Map<string, Layer>()
@@ -97,6 +98,11 @@ export class Layers {
       if (invalidates.some((prefix) => partialMatchKey(queryKey, prefix))) continue
       void hub.client.invalidateQueries({ queryKey, exact, refetchType: 'none' })
     }
+  }
+
+  noteFailure(id: string, mutationKey: Key | undefined): void {
+    if (this.failed.includes(id) || !this.#hub.definitions.mutation(mutationKey).optimistic) return
+    this.failed = [...this.failed.slice(1 - MAX_FAILED), id]
   }
 
   drop(id: string): void {

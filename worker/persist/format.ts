@@ -10,6 +10,7 @@ const FORMAT = 1
 export const QUERIES: DiskKey = [FORMAT, 'query']
 export const MUTATIONS: DiskKey = [FORMAT, 'mutation']
 export const CLEARED: DiskKey = [FORMAT, 'cleared']
+export const LAST_CLEAR: DiskKey = [FORMAT, 'lastClear']
 
 /** All that is needed to filter, expire or evict a query. It is the record's key. */
 export interface QueryLabel {
@@ -29,6 +30,16 @@ export interface QueryValue extends Omit<
   data: Packed
   dataUpdatedAt: number
   dataUpdateCount: number
+}
+
+/** Which clear the stamp under `CLEARED` is of. That stamp may be later than the call. */
+export interface ClearValue {
+  id: string
+  /** The ids of the few before it. */
+  earlier: string[]
+  /** When it was called. */
+  date: number
+  stamp: number
 }
 
 export interface MutationValue {
@@ -93,6 +104,13 @@ export function stampOf(key: unknown): number | undefined {
 /** Unpacking works in place, and a record has to stay as it is to be written again. */
 export function copyOf(packed: Packed): Packed {
   return packed.boxes ? structuredClone(packed) : packed
+}
+
+export function isClearValue(value: unknown): value is ClearValue {
+  return (
+    hasFields(value, { id: 'string', date: 'number', stamp: 'number' }) &&
+    Array.isArray(value.earlier)
+  )
 }
 
 export function isQueryValue(value: unknown): value is QueryValue {

@@ -253,7 +253,8 @@ export class Outbox implements JobOwner {
     if (!layers.isInUse) return
     const { id, queuedAt } = known
     const { variables, status } = record ?? {}
-    if (status === 'failed' || status === 'discarded') layers.hasFailures = true
+    if (status === 'failed' || status === 'discarded')
+      layers.noteFailure(id, new Delivery(this.#hub, known).key)
     if (status === 'failed' && !known.isInDoubt) layers.setDoubt(id, false)
     if (status === 'pending' || (status === 'sent' && variables)) {
       const read = (): unknown => variables && serializer.unpack(copyOf(variables))

@@ -1,7 +1,16 @@
 import { noop } from '../../shared/functions.js'
-import { isStored, SAME_CLEAR_MS, storedClear } from '../clears.js'
+import { knowsClear } from '../../shared/wire/clears.js'
+import { isStored, nameOf, SAME_CLEAR_MS, storedClear } from '../clears.js'
 import type { Hub } from '../hub.js'
-import { CLEARED, MUTATIONS, QUERIES, stampOf } from './format.js'
+import {
+  CLEARED,
+  isClearValue,
+  LAST_CLEAR,
+  MUTATIONS,
+  QUERIES,
+  stampOf,
+  type ClearValue,
+} from './format.js'
 import type { OutboxStore } from './outbox-store.js'
 import type { Storage } from './storage.js'
 
@@ -20,7 +29,13 @@ export class Wiper {
   /** The id of the last clear that the disk is known to show. */
   #wiped: string | undefined
   /** The hub's last clear, with the stamp and the marker that were known before it. */
-  #seen: { id?: string; stamp: number; stampBefore?: number; markerBefore?: number } = { stamp: 0 }
+  #seen: {
+    id?: string
+    stamp: number
+    stampBefore?: number
+    markerBefore?: number
+    madeAt?: number
+  } = { stamp: 0 }
   #syncing: Promise<void> = Promise.resolve()
 
   constructor(hub: Hub, storage: Storage, outbox: OutboxStore, onWiped: () => void) {
@@ -41,8 +56,11 @@ export class Wiper {
     const { clear, clearedAt: stamp } = this.#hub.keepsake
     const isNew = clear?.id !== this.#seen.id
     if (!isNew && stamp === this.#seen.stamp) return
+    const { clock } = this.#hub
+    // By elapsed time, since the date may be set before the disk is wiped.
+    const madeAt = clear && clock.elapsed() - (clock.steady() - clear.time)
     this.#seen = isNew
-      ? { id: clear?.id, stamp, stampBefore: this.#seen.stamp, markerBefore: this.#marker }
+      ? { id: clear?.id, madeAt, stamp, stampBefore: this.#seen.stamp, markerBefore: this.#marker }
       : { ...this.#seen, stamp }
     this.#outbox.applyClear()
     if (isNew) this.#insist(TRIES)
@@ -64,34 +82,39 @@ export class Wiper {
     )
   }
 
-  async #readMarker(): Promise<number> {
-    const [[marker] = []] = await this.#storage.read([CLEARED])
-    return Number(marker?.value) || 0
+  /** A release that does not name its clears leaves the name of an earlier one, or none. */
+  async #readMarker(): Promise<{ marker: number; name?: ClearValue }> {
+    const [[stamp] = [], [named] = []] = await this.#storage.read([CLEARED, LAST_CLEAR])
+    const marker = Number(stamp?.value) || 0
+    const name = named?.value
+    return isClearValue(name) && name.stamp === marker ? { marker, name } : { marker }
   }
 
   async #read(): Promise<void> {
     const hub = this.#hub
-    const marker = await this.#readMarker()
+    const { marker, name } = await this.#readMarker()
     // A clear that has been stamped below the disk's, since the clock was set back, is still owed.
     const { id, stamp, stampBefore = 0 } = this.#seen
     const isOlder = marker <= stampBefore || Math.abs(marker - stamp) > SAME_CLEAR_MS
     if (id && isOlder) this.#seen.markerBefore = marker
     this.#marker = marker
-    hub.inheritClear({ clearedAt: marker, clear: storedClear(marker, hub.clock) })
+    hub.inheritClear({ clearedAt: marker, clear: storedClear(marker, hub.clock, name) })
+    if (name && name.id === hub.keepsake.clear?.id) this.#wiped = name.id
   }
 
   async #wipe(): Promise<void> {
     const hub = this.#hub
-    const { id, markerBefore } = this.#seen
+    const { id, markerBefore, madeAt = -Infinity } = this.#seen
     await this.#outbox.settled()
     await this.#storage.settled()
     const keys = (await this.#storage.keys()).filter((key) => !this.#isLiveMutation(key))
     // Read second: any record that another worker has stored since its wipe comes with its marker.
-    const marker = await this.#readMarker()
+    const { marker, name } = await this.#readMarker()
     const { clear, clearedAt } = hub.keepsake
     if (clear?.id !== id) return
     const now = hub.clock.steady()
-    const isRecent = now - (clear?.time ?? 0) < RECENT_MS
+    if (name && id && knowsClear({ ...name, time: 0 }, id)) return void (this.#wiped = id)
+    const isRecent = hub.clock.elapsed() - madeAt < RECENT_MS
     const isLive = isRecent || (clear?.time ?? 0) >= hub.startedAt
     const isFirst = marker === markerBefore && (isLive || marker < clearedAt)
     if (!isLive && marker >= clearedAt && !isFirst) return void (this.#wiped = id)
@@ -107,7 +130,10 @@ export class Wiper {
     await this.#outbox.spareEpoch(removeKeys)
     await this.#storage.write({
       removeKeys: removeKeys.filter((key) => !this.#isLiveMutation(key)),
-      put: [{ key: CLEARED, value }],
+      put: [
+        { key: CLEARED, value },
+        ...(clear ? [{ key: LAST_CLEAR, value: nameOf(clear, value, hub.clock) }] : []),
+      ],
     })
     this.#marker = value
     this.#wiped = id

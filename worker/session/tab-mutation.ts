@@ -198,7 +198,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
     const { layers } = this.#session.hub
     if (this.#layer === undefined) return
     if (hasSucceeded) layers.confirm(this.#layer)
-    else layers.hasFailures ||= layers.has(this.#layer)
+    else if (layers.has(this.#layer)) layers.noteFailure(this.#layer, this.#key)
     layers.drop(this.#layer)
   }
 

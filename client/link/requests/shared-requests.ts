@@ -319,10 +319,12 @@ export class SharedRequests implements RequestsHandle, Lazy {
     if (registered) entry.registered = registered
     // A view may be left from before a fallback.
     const { overlay } = this.#holder
-    if (!this.#layers && overlay?.view !== undefined)
+    if (!this.#layers && overlay && (overlay.wasCutOff || overlay.view !== undefined))
       overlay.setView(undefined, entry.state.data, this.#wire.hasFailedLayers)
     overlay?.refresh()
-    if (isStored) this.#restore(state, state.data)
+    // Back from a fallback, the tab has seen the disk before.
+    if (isStored && (!this.#holder.wasGreeted || entry.state.data === undefined))
+      this.#restore(state, state.data)
     const feed = isStored && entry.state.data === undefined && this.#holder.feed()
     if (feed) {
       const first = this.#open({ pageParam: feed.start, direction: 'forward' }, (page) => {

@@ -1,7 +1,7 @@
 import { FakePort } from '../../testing/fake-port.js'
 import type { Simulation } from './simulation.js'
 
-const LONGEST_LINE = 900
+const LONGEST_LINE = 2500
 
 const brief = (value: unknown) =>
   JSON.stringify(value)
