@@ -22,7 +22,7 @@ export function nameOf({ id, earlier, time }: Clear, stamp: number, clock: Clock
   return { id, earlier, date: clock.now() - (clock.steady() - time), stamp }
 }
 
-export function isStored(clear: Clear | undefined): boolean {
+export function isStored(clear: Pick<Clear, 'id'> | undefined): boolean {
   return clear?.id.startsWith(STORED) === true
 }
 

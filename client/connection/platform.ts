@@ -21,6 +21,7 @@ export interface Platform {
   /** Calls back when the page starts to leave, which is a round trip before `pagehide`. */
   onNavigate?(listener: () => void, signal: AbortSignal): void
   loadLayerCode(): Promise<LayerCode>
+  localStorage?(): Storage | undefined
   sessionStorage?(): Storage | undefined
   /** Blocks this thread. */
   stall?(ms: number): void
@@ -46,6 +47,7 @@ export function browserPlatform(): Platform {
     },
     // eslint-disable-next-line no-restricted-syntax -- only apps with layers fetch this code
     loadLayerCode: () => import('../optimistic/index.js'),
+    localStorage: () => localStorage,
     sessionStorage: () => sessionStorage,
     stall(ms) {
       const end = performance.now() + ms

@@ -8,9 +8,9 @@ import {
   type Welcome,
 } from '../../shared/wire/protocol.js'
 import type { ConnectionInfo, FallbackReason, LayerCode, Line, LineUser } from '../link/types.js'
-import { UnsavedWrites } from '../link/unsaved.js'
 import { isDevelopment } from '../development.js'
 import type { ConnectOptions } from './connect.js'
+import { Handover } from './handover.js'
 import { ConnectionFailure, shakeHands } from './handshake.js'
 import { LeaderRoute } from './leader-route.js'
 import { watchForClears, watchForNewerBuild, type Clear } from './neighbours.js'
@@ -50,7 +50,7 @@ export class Supervisor implements Line {
   readonly #options: ConnectOptions
   readonly #platform: Platform
   readonly #user: LineUser
-  readonly #unsaved: UnsavedWrites
+  readonly #handover: Handover
   readonly #lifetime = new AbortController()
   #route: Route | undefined
   #hasRouteWorked = false
@@ -72,10 +72,7 @@ export class Supervisor implements Line {
   constructor(options: ConnectOptions, platform: Platform, user: LineUser, previous?: Supervisor) {
     this.#record = previous ? previous.#record : { failures: 0 }
     this.disk = previous?.disk
-    this.#unsaved = new UnsavedWrites(
-      () => platform.sessionStorage?.(),
-      JSON.stringify([options.name, options.partition]),
-    )
+    this.#handover = new Handover(options, platform, user)
     if (previous)
       this.info = {
         ...this.info,
@@ -91,7 +88,7 @@ export class Supervisor implements Line {
     const { isServer, hasSharedWorker, locks, page } = this.#platform
     if (isServer) return this.#take(undefined, 'unsupported', 'This is a server.')
     const { signal } = this.#lifetime
-    this.#user.bringUnsaved(this.#unsaved.take())
+    this.#handover.deliver()
     const ifCached = (act: () => void) => (event: Event) =>
       (event as PageTransitionEvent).persisted && act()
     page?.addEventListener('pagehide', this.#unload, { signal })
@@ -121,6 +118,7 @@ export class Supervisor implements Line {
   }
 
   announceClear(id: string): void {
+    this.#handover.leaveClear(id)
     this.#announceClear({ id, at: this.#platform.clock.now(), group: this.#group })
   }
 
@@ -312,7 +310,7 @@ export class Supervisor implements Line {
   /** The worker ends with the last tab, which is there for as long as this handler runs. */
   readonly #unload = (): void => {
     if (!this.#user.unloading()) return
-    this.#unsaved.leave(() => this.#user.unsaved())
+    this.#handover.leaveWrites()
     this.#platform.stall?.(UNLOAD_STALL_MS)
   }
 
@@ -328,7 +326,7 @@ export class Supervisor implements Line {
   readonly #bringBack = (): void => {
     if (!this.#visit.signal.aborted) return
     // This page still has them.
-    this.#unsaved.take()
+    this.#handover.forgetWrites()
     this.#watchBuilds()
     this.#probe(false)
     this.#prober?.nudge(true)

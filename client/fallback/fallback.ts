@@ -34,7 +34,7 @@ export class Fallback implements MutationOwner {
   #flushes: (() => void)[] = []
   /** By the hash of each: what the tab has invalidated, and the shared cache may count as fresh. */
   readonly #invalidated = new Map<string, Filter>()
-  #hasCleared = false
+  #hasRejoined = false
   #isOver = false
 
   constructor(
@@ -74,7 +74,6 @@ export class Fallback implements MutationOwner {
 
   cleared(): void {
     this.#invalidated.clear()
-    this.#hasCleared = true
   }
 
   enqueue(request: MutationRequest, holder: MutationHolder): MutationHandle {
@@ -97,17 +96,17 @@ export class Fallback implements MutationOwner {
 
   /** With no worker at all. Resolves if nothing needs one, or once the tab has rejoined. */
   async flush(): Promise<void> {
-    const { line } = this.#link
+    const { line, owesWipe } = this.#link
     const unsent = [...this.#mutations].filter(({ needsWorker }) => needsWorker)
     const written = this.#cache.getAll().find(({ binding }) => journals.get(binding)?.writes.length)
-    if (this.#isOver || !(unsent[0] ?? written ?? this.#hasCleared)) return
+    if (this.#isOver || !(unsent[0] ?? written ?? owesWipe)) return
     await new Promise<void>((resolve) => {
       this.#flushes.push(resolve)
       line.whenHopeless(resolve)
     })
     const lost = unsent.find(({ needsWorker }) => needsWorker)
     if (lost) throw unreachable(`${describeKey(lost.request.key)} is neither stored nor sent`)
-    if (this.#isOver || !line.disk || !(written ?? this.#hasCleared)) return
+    if (this.#hasRejoined || !line.disk || !(written ?? owesWipe)) return
     throw unreachable(
       written ? `${describeKey(written.queryKey)} is not stored` : 'the disk is not wiped',
     )
@@ -126,6 +125,7 @@ export class Fallback implements MutationOwner {
       const hasFailed = (query: Query): boolean => this.#errors.has(query.state.error as object)
       const queries = this.#cache.getAll().map((query) => moveQuery(query, hasFailed(query)))
       const mutations = [...this.#mutations].reverse().map((mutation) => mutation.withdraw())
+      this.#hasRejoined = true
       this.end()
       const link = openLink()
       for (const move of mutations.reverse()) move?.(link)

@@ -106,6 +106,13 @@ export class Ambient {
     return false
   }
 
+  bringClear(id: string, date: number): void {
+    const { commands, clock } = this.#wire
+    const time = Math.min(this.#bornAt - 1, clock.steady() - (clock.now() - date))
+    if (time > 0 && !knowsClear(this.#lastClear, id))
+      commands.send({ type: 'clear', id, time, earlier: [] })
+  }
+
   /** For when no worker is left to answer. Returns whether the tab is to wipe itself. */
   actOnHeardClear(): boolean {
     const heard = this.#heardOf

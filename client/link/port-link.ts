@@ -9,6 +9,7 @@ import { createInterner } from '../../shared/wire/interner.js'
 import { isChange } from '../../shared/wire/protocol.js'
 import type {
   Batch,
+  EndedLayers,
   Event,
   OrderedCommand,
   Ref,
@@ -38,7 +39,6 @@ const SAVED_WITHIN_MS = 1000
 export class PortLink implements Link, LineUser, Wire, MutationPeers {
   readonly id = randomId()
   isOpen = true
-  hasFailedLayers = false
   layerCode: LayerCode | undefined
   readonly ready: Promise<void>
   readonly commands = new CommandStream(() => this.clock.elapsed())
@@ -58,13 +58,16 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   #lastQueuedAt = 0
   #lastBatch = 0
   #lastFlush = 0
+  #lastClearSeq = 0
   /** The changes up to this command are known to be on disk. */
   #flushed = 0
   /** Why something was not stored or applied, until a flush has reported that. */
   #loss: unknown
   #awaitsSnapshot = false
   #isClosing = false
-  #failedLayers: string[] = []
+  #ended: EndedLayers = {}
+  /** As of the last worker whose views the tab has had. */
+  #endedBefore: EndedLayers = {}
 
   constructor(
     readonly tab: OwnTab,
@@ -84,7 +87,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
       this.ambient.inherit(previous.ambient)
       this.#loss = previous.#loss
       this.layerCode = previous.layerCode
-      this.#failedLayers = previous.#failedLayers
+      this.#endedBefore = this.#ended = previous.#ended
     }
     this.ambient.syncPresence()
     this.line = createLine(this)
@@ -101,6 +104,16 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
 
   get hasVolatileMutations(): boolean {
     return [...this.#mutations.values()].some(({ isVolatile }) => isVolatile)
+  }
+
+  get hasMissedOnlyFailures(): boolean {
+    const [{ failed = [], succeeded }, before] = [this.#ended, this.#endedBefore]
+    const hasSuccess = succeeded !== undefined && succeeded !== before.succeeded
+    return !hasSuccess && failed.some((id) => !before.failed?.includes(id))
+  }
+
+  get owesWipe(): boolean {
+    return this.#lastClearSeq > this.#flushed
   }
 
   get lastMark(): [string, number] {
@@ -151,6 +164,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     const id = randomId()
     this.#loss = undefined
     this.ambient.clear(id)
+    this.#lastClearSeq = this.commands.lastSeq
     this.line.announceClear(id)
   }
 
@@ -175,14 +189,16 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     const loss = this.#loss
     const flushed = Promise.all([this.commands.whenApplied(), this.ask('flush')])
     this.#loss = undefined
-    this.#lastFlush = this.commands.lastSeq
+    const seq = (this.#lastFlush = this.commands.lastSeq)
     await flushed
+    if (!this.commands.isClosed) this.#flushed = Math.max(this.#flushed, seq)
     if (loss) throw loss
   }
 
   close(): void {
     this.isOpen = false
     this.#isClosing = true
+    this.#retirePageCache()
     this.#closeWhenDone()
   }
 
@@ -223,6 +239,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     for (const owner of [...replicas, ...mutations]) owner.carryOn()
     // Its acknowledgement also covers the commands that were left out.
     this.ambient.syncPresence({ always: true })
+    if (this.#isClosing) this.#retirePageCache()
     commands.open(transport, [...urgent, { type: 'rejoin', commands: [...ordered, ...holds] }])
     this.#markReady()
   }
@@ -230,8 +247,8 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   lost({ isWorkerDead }: { isWorkerDead: boolean }): void {
     this.commands.suspend()
     this.errors.forgetWorker()
-    // Unless the tab has yet to get a view from that worker, its views account for those.
-    this.hasFailedLayers &&= [...this.#replicas.values()].some(({ awaitsView }) => awaitsView)
+    if (![...this.#replicas.values()].some(({ awaitsView }) => awaitsView))
+      this.#endedBefore = this.#ended
     for (const replica of this.#replicas.values()) replica.lost()
     for (const mutation of this.#mutations.values()) mutation.lost(isWorkerDead)
   }
@@ -266,6 +283,15 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
       const write = replica.lastWrite(2 * SAVED_WITHIN_MS, unstored)
       return write ? { ...write, ...facts } : []
     })
+  }
+
+  bringClear(id: string, date: number): void {
+    this.ambient.bringClear(id, date)
+  }
+
+  async whenStored(): Promise<boolean> {
+    await this.ask('flush')
+    return !this.commands.isClosed
   }
 
   bringUnsaved(writes: Unsaved[]): void {
@@ -322,6 +348,10 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     for (const { isVolatile, seq } of this.#isClosing ? this.#mutations.values() : []) {
       if (isVolatile)
         this.doubt(seq, new Error('The client was closed before a worker had its mutation.'))
+    }
+    const { seq } = this.commands.lastChange
+    if (this.#isClosing && this.line.disk && seq > this.#flushed) {
+      this.doubt(seq, new Error('The client was closed before a worker had stored its changes.'))
     }
     this.isOpen = false
     this.commands.close()
@@ -393,10 +423,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     }
     this.#awaitsSnapshot = false
     this.#lastBatch = batch.number
-    if (batch.failedLayers) {
-      this.hasFailedLayers ||= batch.failedLayers.some((id) => !this.#failedLayers.includes(id))
-      this.#failedLayers = batch.failedLayers
-    }
+    this.#ended = batch.ended ?? this.#ended
     const applied = Math.max(batch.applied, this.commands.applied)
     if (batch.keepsake) {
       if (this.ambient.receive(batch.keepsake)) isolate(() => this.tab.cleared())
@@ -467,13 +494,16 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     return !('ref' in command) || this.#replicas.get(command.ref)?.copy.isStillDue(command) === true
   }
 
+  /** A cache in this page must not go on to write over the records of the shared one. */
+  #retirePageCache(): void {
+    if (this.info.mode !== 'in-thread' || !this.line.disk) return
+    this.ask('flush').then(() => this.commands.send({ type: 'retire' }), noop)
+  }
+
   /** An updater may have to run again, and a mutation may need its function or its callbacks. */
   #closeWhenDone(): void {
-    const isInPage = (): boolean => this.info.mode === 'in-thread' && this.line.disk !== undefined
     const close = (): void => {
       if (this.#mutations.size > 0) return
-      // A cache in this page must not go on to write over the records of the shared one.
-      if (isInPage()) this.commands.send({ type: 'retire' })
       this.leaving()
       this.commands.close()
       this.#sweeps.finishAll()
@@ -482,11 +512,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
       this.#markReady()
     }
     // A flush that is under way gets its true answer first.
-    const done = this.#questions.has('flush')
-      ? this.flush()
-      : isInPage()
-        ? this.ask('flush').catch(noop)
-        : this.commands.whenApplied()
+    const done = this.#questions.has('flush') ? this.flush() : this.commands.whenApplied()
     done.then(close, () => this.#closeWhenDone())
   }
 }

@@ -115,6 +115,8 @@ export interface Link {
   applied(): Promise<void>
   /** Resolves after a moment, if mutations that may wait for long are all that is pending. */
   outwaitDurable(): Promise<void>
+  /** Whether the disk may not show the tab's last clear. */
+  readonly owesWipe: boolean
   flush(): Promise<void>
   close(): void
 }
@@ -156,6 +158,10 @@ export interface LineUser {
   /** The queries that those changes have written. */
   unsaved(): Unsaved[]
   bringUnsaved(writes: Unsaved[]): void
+  /** Tells the worker of an earlier page's clear. */
+  bringClear(id: string, date: number): void
+  /** Resolves once a worker has stored the changes so far, or to false if none is going to. */
+  whenStored(): Promise<boolean>
   /** A message to the worker could not be read. Takes out the values that may be why. */
   refuseUnreadable(): void
   /** As `refuseUnreadable`, and sends the rest again. Returns false if that takes a new connection. */

@@ -21,8 +21,8 @@ export interface Wire {
   readonly errors: ErrorTable
   readonly ambient: Ambient
   readonly intern: Intern
-  /** Whether a mutation with layers has failed that the last worker's views may still show. */
-  readonly hasFailedLayers: boolean
+  /** Whether the layers that have ended since the last worker's views have all failed. */
+  readonly hasMissedOnlyFailures: boolean
   /** Present once a worker with layers has been met. */
   readonly layerCode: LayerCode | undefined
 }

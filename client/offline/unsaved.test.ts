@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest'
+import { fakeStorage } from '../testing/fake-storage.js'
 import { createApp } from './testing/app.js'
 
 const DRAFT = ['draft']
@@ -6,12 +7,8 @@ const DRAFT = ['draft']
 /** A browser tab whose worker ends with its page, at once. */
 async function reloadAfter(write, { between = async (_app) => {}, ...options } = {}) {
   const app = createApp(options)
-  const items = new Map()
-  const storage = {
-    getItem: (name) => items.get(name) ?? null,
-    setItem: (name, text) => items.set(name, text),
-    removeItem: (name) => items.delete(name),
-  }
+  const storage = fakeStorage()
+  const { items } = storage
   const platform = { stall() {}, sessionStorage: () => storage }
   const tab = app.open({ platform })
   await app.run()
@@ -19,7 +16,7 @@ async function reloadAfter(write, { between = async (_app) => {}, ...options } =
   app.world.worker.process.pause()
   await tab.unload()
   app.closeBrowser()
-  const left = [...items.values()].join()
+  const left = [...items.values()].flatMap((text) => JSON.parse(text))
   await app.run()
   await between(app)
   const screen = app.open({ platform }).watch(DRAFT)
@@ -59,7 +56,7 @@ describe('a write that the last worker had no time to store', () => {
 
   it('is not left if JSON would change it', async () => {
     const { left } = await reloadAfter((client) => client.setQueryData(DRAFT, [new Date()]))
-    expect(left).toBe('')
+    expect(left).toEqual([])
   })
 
   it('is not left if the tab keeps it off the disk', async () => {
@@ -67,13 +64,32 @@ describe('a write that the last worker had no time to store', () => {
       client.setQueryDefaults(DRAFT, { persist: false })
       writeDraft(client)
     })
-    expect(left).toBe('')
+    expect(left).toEqual([])
   })
 
   it.each([
     ['keeps it off the disk', { serve: { queries: [{ queryKey: DRAFT, persist: false }] } }],
     ['has no disk', { isStored: false, kind: 'a worker mutation' }],
   ])('is not left if the worker %s', async (_, options) => {
-    expect((await reloadAfter(writeDraft, options)).left).toBe('')
+    expect((await reloadAfter(writeDraft, options)).left).toEqual([])
+  })
+})
+
+describe('a clear that no worker has had', () => {
+  it('is delivered by the next tab, which never shows the old data', async () => {
+    const { world, script, open, run, closeBrowser } = createApp()
+    writeDraft(open().client)
+    await run(1000)
+    closeBrowser()
+    script.state = 'missing'
+    open().client.clear()
+    await run(1000)
+    closeBrowser()
+    script.arrive()
+    const screen = open().watch(DRAFT)
+    await run(1000)
+    expect(screen.shown).toEqual([])
+    expect(world.disks.all('query')).toEqual([])
+    expect(world.localStorage.items.size).toBe(0)
   })
 })

@@ -88,7 +88,7 @@ export class OwnLayers implements Lazy {
 
     this.progress = { confirmedAt: answer.confirmedAt, includes: answer.includes }
     this.#overlay.awaitsResult = answer.isWithholding || answer.refetches
-    this.#overlay.setView(this.#view, data, wire.hasFailedLayers)
+    this.#overlay.setView(this.#view, data, wire.hasMissedOnlyFailures)
     this.#arrival = undefined
     this.#known = { data: isEqual(data, entry.state.data) ? entry.state.data : data }
     if (arrival) arrival.take(this.#known.data)
@@ -151,7 +151,7 @@ export class OwnLayers implements Lazy {
   /** The layers are gone. */
   end(): void {
     const { entry } = this.#own
-    this.#overlay.setView(undefined, entry.state.data, this.#wire.hasFailedLayers)
+    this.#overlay.setView(undefined, entry.state.data, this.#wire.hasMissedOnlyFailures)
     this.abandon()
   }
 

@@ -62,7 +62,7 @@ export class SharedLayers {
     } else if (confirmed.state.data === undefined) {
       return
     } else if (!isWriting) {
-      Overlay.of(holder).setView(view, head.state.data, this.#wire.hasFailedLayers)
+      Overlay.of(holder).setView(view, head.state.data, this.#wire.hasMissedOnlyFailures)
     } else {
       // A view that is already on show has those writes.
       if (view === undefined || holder.overlay?.view !== undefined) return

@@ -200,7 +200,8 @@ export class QueryBinding implements ReplicaHolder {
     const query = this.#query
     if (this.requests) this.requests.markStale()
     else query.invalidate()
-    if (query.isActive()) query.fetch(undefined, { cancelRefetch: false }).catch(noop)
+    // A shared fetch that began before the invalidation would not satisfy it.
+    if (query.isActive()) query.fetch(undefined, { cancelRefetch: !this.requests }).catch(noop)
     return query.isActive()
   }
 

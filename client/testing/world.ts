@@ -12,6 +12,7 @@ import type { ConnectOptions, QueryClientConfig, QueryObserverOptions } from '..
 import * as layerCode from '../optimistic/index.js'
 import { FakeDisks } from './fake-disk.js'
 import { FakeLocks } from './fake-locks.js'
+import { fakeStorage } from './fake-storage.js'
 import { FakePort } from './fake-port.js'
 import { Process } from './process.js'
 
@@ -37,6 +38,7 @@ export class World {
   isDeviceOffline = false
   readonly #serve: Serve
   readonly #broadcasts = new Map<string, FakePort[]>()
+  readonly localStorage = fakeStorage()
   #address = 'worker.js'
   readonly #workers = new Map<string, { process: Process; hub: Hub; reception: Reception }>()
   #script: Script = 'served'
@@ -121,6 +123,7 @@ export class World {
       locks: this.locks.seenBy(process),
       page,
       loadLayerCode: async () => layerCode,
+      localStorage: () => this.localStorage,
       loadedAt: process.clock.elapsed(),
       broadcast: (name) => this.#broadcast(name, process, latency),
       ...platform,

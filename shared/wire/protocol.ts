@@ -87,6 +87,8 @@ export interface Provenance {
   includes?: string[]
   /** It was fetched while the outbox could not be read, so it may include others too. */
   isUnchecked?: boolean
+  /** By the tab's steady clock: it may hold something this old, which is older than the tab. */
+  since?: number
   /** It is from a cache in a tab's own page, which may have run beside this worker. */
   isFromPage?: boolean
   /** For each tab that may not know it yet: its last command that this copy includes. */
@@ -239,6 +241,12 @@ export interface OwnData {
   /** For a result that the tab has yet to take: when its request began, by the tab's steady clock. */
   fetchedAt?: number
   addsPage?: boolean
+}
+
+/** The ids of the last mutations with layers that have ended. They tell a tab what it has missed. */
+export interface EndedLayers {
+  failed?: string[]
+  succeeded?: string
 }
 
 export interface OwnLayersNews {
@@ -514,8 +522,7 @@ export interface Batch {
   events: Event[]
   /** The empty lists in `updates` whose slices went ahead. */
   gaps?: Columns[][]
-  /** The ids of the last mutations with layers that have failed, if the list has changed. */
-  failedLayers?: string[]
+  ended?: EndedLayers
   /** Present if it has changed. */
   keepsake?: Keepsake & { concernsTab: boolean }
 }

@@ -1,5 +1,6 @@
 import { partialMatchKey, type Key } from '../../shared/keys.js'
 import { matching, updatesOf } from '../../shared/optimistic.js'
+import type { EndedLayers } from '../../shared/wire/protocol.js'
 import type { Hub } from '../hub.js'
 import type { SharedEntry } from '../shared-entry.js'
 import type { Layer } from './layer.js'
@@ -9,7 +10,7 @@ import type { TabLayers } from './tab-layers.js'
 
 /** How many successes are remembered for queries that are only on disk. */
 const MAX_PAST = 1000
-const MAX_FAILED = 50
+const MAX_FAILED = 10
 
 /** The layers of a partition's unsettled mutations. It puts each on the queries that it matches. */
 export class Layers {
@@ -19,8 +20,8 @@ export class Layers {
   isLoaded: boolean
   /** Whether any mutation is defined with layers. */
   readonly isInUse: boolean
-  /** The last mutations with layers that have failed. Any other layer that is gone has succeeded. */
-  failed: string[] = []
+  /** Replaced whenever it changes. */
+  ended: EndedLayers | undefined
   readonly #hub: Hub
   readonly #layers = new Map<string, Layer>()
   readonly #past = new Map<string, Layer>()
@@ -83,6 +84,7 @@ export class Layers {
   confirm(id: string): void {
     const hub = this.#hub
     const layer = this.#layers.get(id)
+    if (!layer?.confirmed && !this.#past.has(id)) this.ended = { ...this.ended, succeeded: id }
     if (!layer || layer.confirmed) return
     const wasUnseen = this.isLoaded && !layer.isInDoubt
     for (const stack of wasUnseen ? this.#stacksOf(layer) : []) stack.reexamine(layer)
@@ -101,8 +103,9 @@ export class Layers {
   }
 
   noteFailure(id: string, mutationKey: Key | undefined): void {
-    if (this.failed.includes(id) || !this.#hub.definitions.mutation(mutationKey).optimistic) return
-    this.failed = [...this.failed.slice(1 - MAX_FAILED), id]
+    const { failed = [], succeeded } = this.ended ?? {}
+    if (failed.includes(id) || !this.#hub.definitions.mutation(mutationKey).optimistic) return
+    this.ended = { failed: [...failed.slice(1 - MAX_FAILED), id], succeeded }
   }
 
   drop(id: string): void {

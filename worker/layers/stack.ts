@@ -12,6 +12,8 @@ import type { Layer } from './layer.js'
 const PATIENCE_MS = 3000
 
 const QUICK_REPLAY_MS = 20
+/** How many layers that are not in doubt a result is searched for. */
+const MAX_UNRECORDED = 32
 
 interface Withheld {
   result: unknown
@@ -211,6 +213,7 @@ export abstract class Stack {
       if (evidence === 'absent' || evidence === 'harmless') result = this.apply(layer, result)
       isGuess ||= evidence !== 'harmless'
     }
+    let checksLeft = MAX_UNRECORDED
     for (const layer of this.#layers) {
       const wasIncluded = !isFirst && this.includes?.has(layer.id)
       if (layer.confirmed) includes.add(layer.id)
@@ -222,6 +225,9 @@ export abstract class Stack {
         const isOpen = evidence === 'unknown' || (evidence === 'absent' && !isPatient)
         if (isFirst) isGuess ||= evidence !== 'harmless'
         else isSure = !isOpen
+      } else if (layer.isInherited && !isSame && checksLeft-- > 0) {
+        // A worker whose disk was failing may have sent it, and left no word of that.
+        if (this.#weigh(layer, before, result) === 'present') includes.add(layer.id)
       }
     }
     if (!isSure) return this.#withhold({ result, begunAt, before })

@@ -25,11 +25,13 @@ export interface QueryLabel {
 
 export interface QueryValue extends Omit<
   Provenance,
-  'stamp' | 'guessers' | 'streamedFrom' | 'isFromPage'
+  'stamp' | 'guessers' | 'streamedFrom' | 'isFromPage' | 'since'
 > {
   data: Packed
   dataUpdatedAt: number
   dataUpdateCount: number
+  /** The date of the oldest thing that it may hold, so that a clear which is heard late voids it. */
+  oldest?: number
 }
 
 /** Which clear the stamp under `CLEARED` is of. That stamp may be later than the call. */

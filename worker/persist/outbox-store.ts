@@ -1,6 +1,8 @@
 import { noop } from '../../shared/functions.js'
+import { knowsClear } from '../../shared/wire/clears.js'
 import type { Port } from '../../shared/wire/ports.js'
 import { backoffMs } from '../engine/retrier.js'
+import { isStored } from '../clears.js'
 import type { Hub } from '../hub.js'
 import type { DiskKey, DiskRecord } from './disk.js'
 import { isMutationValue, MUTATIONS, stampOf, type MutationValue } from './format.js'
@@ -21,6 +23,8 @@ type OnChange = (id: string, before: MutationValue | undefined) => void
 export class OutboxStore {
   readonly records = new Map<string, MutationValue>()
   readonly lanes = new Lanes()
+  /** The ids of the clears that the disk showed when it was opened. */
+  pastClears: string[] = []
   readonly #hub: Hub
   readonly #storage: Storage
   readonly #commits: GroupCommit
@@ -141,9 +145,12 @@ export class OutboxStore {
     } else if (!isShown) this.#set(id, value)
   }
 
-  isCleared({ id, stamp, epoch }: MutationValue): boolean {
+  isCleared({ id, stamp, epoch, queuedAt }: MutationValue): boolean {
     const { clear, clearedAt } = this.#hub.keepsake
     if (clear && epoch === clear.id) return false
+    // Its worker has heard of a later clear.
+    const isUnknown = epoch && !knowsClear(clear, epoch) && !this.pastClears.includes(epoch)
+    if (clear && isUnknown && !isStored({ id: epoch }) && queuedAt > clear.time) return false
     const since = this.#since.get(id)
     if (since && clear && since.time < clear.time) return true
     return !since?.isOwn && stamp <= clearedAt

@@ -5,7 +5,8 @@ import type { Hub } from '../hub.js'
 import { finishLoading, type SharedEntry } from '../shared-entry.js'
 import { prefixOf } from './catalog.js'
 import type { DiskRecord } from './disk.js'
-import { isQueryValue, labelOf } from './format.js'
+import type { Fate } from './deferred-sweeps.js'
+import { isQueryValue, labelOf, type QueryLabel } from './format.js'
 import type { QuerySaver } from './query-saver.js'
 import type { Storage } from './storage.js'
 
@@ -13,6 +14,8 @@ import type { Storage } from './storage.js'
 const READS_AT_ONCE = 100
 /** A record that is dated further ahead than this is of unknown age. */
 const AHEAD_MS = 1000
+/** An earlier worker has stored any change that is older than this. */
+const SAVED_WITHIN_MS = 2000
 
 interface LoaderOptions {
   timeoutMs: number
@@ -97,14 +100,27 @@ export class QueryLoader {
     if (isOverdue) this.#overdue--
   }
 
+  /** A tab that was away may bring a copy that has been invalidated or removed since. */
+  #checkCopy(entry: SharedEntry, label: QueryLabel | undefined, fate: Fate | undefined): void {
+    const { history, state } = entry
+    if (state.data === undefined || state.isInvalidated || entry.isReplacedHere || !entry.isStored)
+      return
+    const isOutdated = label
+      ? (label.isInvalidated || fate === 'invalidate') && label.stamp >= history.basis
+      : history.basis > 0 && history.stamp < this.#hub.clock.now() - SAVED_WITHIN_MS
+    if (isOutdated) this.#hub.invalidate([entry])
+  }
+
   #restore(entry: SharedEntry, record: DiskRecord | undefined): void {
     const { cache, serializer, clock, since, keepsake } = this.#hub
-    if (!record || !this.#options.isWiped() || cache.get(entry.queryHash) !== entry) return
+    if (!this.#options.isWiped() || cache.get(entry.queryHash) !== entry) return
     try {
-      const label = labelOf(record.key)
+      const label = record && labelOf(record.key)
+      const fate = label ? this.#saver.fateOf(label) : 'remove'
+      this.#checkCopy(entry, fate === 'remove' ? undefined : label, fate)
+      if (!record) return
       const { value } = record
       if (!label || !isQueryValue(value)) throw new TypeError('It is not in the stored format.')
-      const fate = this.#saver.fateOf(label)
       if (fate === 'remove') return
       const data = serializer.unpack(value.data)
       if (data === undefined) throw new TypeError('It has no data.')
@@ -126,7 +142,7 @@ export class QueryLoader {
       }
       const provenance = { stamp: label.stamp, marks, basis, writes, includes, isUnchecked }
       const isAhead = label.stamp > now
-      const storedAt = Math.max(label.stamp, keepsake.clear?.time ?? 0)
+      const storedAt = Math.max(value.oldest ?? label.stamp, keepsake.clear?.time ?? 0)
       entry.isOfUnknownAge ||= isAhead
       entry.restore(state, provenance, isAhead ? since : Math.min(since, storedAt))
       if (!wasOvertaken) this.#saver.isOnDisk(entry, label.stamp)

@@ -238,7 +238,9 @@ export class QuerySaver {
       return undefined
     }
     this.sweeps.spare(hash, stamp)
-    const value: QueryValue = { data, dataUpdatedAt, dataUpdateCount, ...provenance }
+    const { clock } = this.#hub
+    const oldest = Math.min(stamp, clock.now() - (clock.steady() - entry.since))
+    const value: QueryValue = { data, dataUpdatedAt, dataUpdateCount, oldest, ...provenance }
     // Nobody may be left to roll back a guess.
     const isInvalidated = state.isInvalidated || guessers !== undefined
     const keyJson = keyAsJson(entry.queryKey)

@@ -98,6 +98,7 @@ export class Wiper {
     const isOlder = marker <= stampBefore || Math.abs(marker - stamp) > SAME_CLEAR_MS
     if (id && isOlder) this.#seen.markerBefore = marker
     this.#marker = marker
+    if (name) this.#outbox.pastClears = [name.id, ...name.earlier]
     hub.inheritClear({ clearedAt: marker, clear: storedClear(marker, hub.clock, name) })
     if (name && name.id === hub.keepsake.clear?.id) this.#wiped = name.id
   }
@@ -120,9 +121,9 @@ export class Wiper {
     if (!isLive && marker >= clearedAt && !isFirst) return void (this.#wiped = id)
 
     // Before anybody has wiped, a stamp that is still ahead is from before the clock was set back.
-    // So may any query's be, and those that are in memory are stored again.
+    // Any query may have been made from one that was. Those that are in memory are stored again.
     const predates = (key: unknown): boolean =>
-      (stampOf(key) ?? 0) > now + 1 || (isRecent && (key as unknown[])[1] === QUERIES[1])
+      (stampOf(key) ?? 0) > now + 1 || (key as unknown[])[1] === QUERIES[1]
     const stamps = isFirst ? keys.filter(predates).map(stampOf) : []
     hub.voidUpTo(stamps.reduce((highest: number, stamp = 0) => Math.max(highest, stamp), marker))
     const value = hub.keepsake.clearedAt

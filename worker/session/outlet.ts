@@ -38,7 +38,7 @@ export class Outlet {
   #events = new Set<PendingEvent>()
   readonly #unacknowledged = new Map<number, Set<PendingEvent>>()
   readonly #errorIds = new WeakMap<object, number>()
-  #sentFailures: string[] | undefined
+  #sentEnded: Batch['ended']
   #sentKeepsake: Keepsake | undefined
   #lastErrorId = 0
   #lastBatch = 0
@@ -135,9 +135,9 @@ export class Outlet {
       events: [...events].flatMap((event) => event() ?? []),
     }
     const { keepsake, layers } = this.#hub
-    if (layers.failed.length > 0 && (this.#isSnapshot || layers.failed !== this.#sentFailures))
-      batch.failedLayers = layers.failed
-    this.#sentFailures = layers.failed
+    if (layers.ended && (this.#isSnapshot || layers.ended !== this.#sentEnded))
+      batch.ended = layers.ended
+    this.#sentEnded = layers.ended
     if (keepsake !== this.#sentKeepsake) batch.keepsake = this.#recipient.keepsake()
     this.#sentKeepsake = keepsake
     this.#changed.clear()

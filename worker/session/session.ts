@@ -220,7 +220,7 @@ export class Session implements Tab, Watched {
       case 'keepsake': {
         const keepsake = this.time.introduce(command.keepsake, command.bornAt)
         this.hub.inheritClear(keepsake)
-        return this.time.broughtCleared ? undefined : this.hub.inheritEnv(keepsake, this)
+        return this.time.broughtCleared() ? undefined : this.hub.inheritEnv(keepsake, this)
       }
       case 'rejoin':
         for (const part of command.commands) this.#attempt(part as PlainObject)

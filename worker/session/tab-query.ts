@@ -252,6 +252,8 @@ export class TabQuery implements SharedHolder, UpdateSource {
     const provenance = this.entry.history.describe()
     const streamedFrom = this.entry.current?.streamedFrom
     if (streamedFrom !== undefined) provenance.streamedFrom = streamedFrom
+    const { time } = this.#session
+    if (this.entry.since < time.since) provenance.since = time.toTab(this.entry.since)
     const update: Update = {
       ref: this.#ref,
       state: wireState,
@@ -326,12 +328,20 @@ export class TabQuery implements SharedHolder, UpdateSource {
   }
 
   #restore({ state, delta, provenance, data }: Replicated & { data: unknown }): void {
-    const { outlet, time } = this.#session
+    const { hub, outlet, time } = this.#session
     this.#mirror.adopt(delta.version, data)
-    if (time.broughtCleared) return data === undefined ? undefined : this.removed()
+    const since = Math.min(time.since, time.fromTab(provenance.since ?? Infinity))
+    const isCleared = time.broughtCleared() || time.broughtCleared(since)
+    if (isCleared) return data === undefined ? undefined : this.removed()
     this.#hold.ownDate = state.dataUpdatedAt
     const copy = { data, ...fromWireState(state, outlet.decodeError) }
-    this.entry.restore(withoutChunks(copy, provenance.streamedFrom), provenance, time.since)
+    this.entry.restore(
+      withoutChunks(copy, provenance.streamedFrom),
+      provenance,
+      Math.max(since, hub.keepsake.clear?.time ?? 0),
+    )
+    // That cache may have written over this worker's record.
+    if (provenance.isFromPage && this.entry.state.data !== undefined) this.entry.restamp()
   }
 
   #toPolicy(wire: WirePolicy): Policy {

@@ -26,8 +26,8 @@ export class TabTime {
   }
 
   /** Whether the copies and the `env` that the tab has brought are from before the last clear. */
-  get broughtCleared(): boolean {
-    return this.predates(this.#brought.clear?.id ?? '')
+  broughtCleared(since?: number): boolean {
+    return this.predates(this.#brought.clear?.id ?? '', since)
   }
 
   sync([date, steady]: Reading): void {
@@ -54,17 +54,21 @@ export class TabTime {
     return (this.#brought = shifted(keepsake, this.#skewMs))
   }
 
-  /** Whether the last clear came after something that the tab did in `epoch`. */
-  predates(epoch: string | undefined): boolean {
+  toTab(time: number): number {
+    return time - this.#skewMs
+  }
+
+  /** Whether the last clear came after something that the tab did or got in `epoch`, `since` a time. */
+  predates(epoch: string | undefined, since = this.#bornAt): boolean {
     const { keepsake } = this.#hub
     const { clear } = keepsake
-    if (!clear || epoch === undefined || epoch === clear.id || clear.time <= this.#bornAt) {
+    if (!clear || epoch === undefined || epoch === clear.id || clear.time <= since) {
       return false
     }
     return epoch !== (this.#brought.clear?.id ?? '') || !haveSameClear(this.#brought, keepsake)
   }
 
   keepsakeForTab(): Keepsake & { concernsTab: boolean } {
-    return { ...shifted(this.#hub.keepsake, -this.#skewMs), concernsTab: this.broughtCleared }
+    return { ...shifted(this.#hub.keepsake, -this.#skewMs), concernsTab: this.broughtCleared() }
   }
 }

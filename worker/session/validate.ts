@@ -78,6 +78,7 @@ const provenance = shape({
   includes: optional(listOf(isString)),
   guessers: optional(listOf(isString)),
   streamedFrom: optional(isNumber),
+  since: optional(Number.isFinite),
 })
 const replicated = shape({ state, delta, provenance })
 

@@ -320,7 +320,7 @@ export class SharedRequests implements RequestsHandle, Lazy {
     // A view may be left from before a fallback.
     const { overlay } = this.#holder
     if (!this.#layers && overlay && (overlay.wasCutOff || overlay.view !== undefined))
-      overlay.setView(undefined, entry.state.data, this.#wire.hasFailedLayers)
+      overlay.setView(undefined, entry.state.data, this.#wire.hasMissedOnlyFailures)
     overlay?.refresh()
     // Back from a fallback, the tab has seen the disk before.
     if (isStored && (!this.#holder.wasGreeted || entry.state.data === undefined))
