@@ -91,6 +91,8 @@ export interface Provenance {
   since?: number
   /** It is from a cache in a tab's own page, which may have run beside this worker. */
   isFromPage?: boolean
+  /** A cache in a tab's own page has had it, and may have stored it over this worker's record. */
+  wasInPage?: boolean
   /** For each tab that may not know it yet: its last command that this copy includes. */
   marks?: [tab: string, seq: number][]
   /** The tabs that wrote to this copy during a mutation that is still pending. */

@@ -340,8 +340,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
       provenance,
       Math.max(since, hub.keepsake.clear?.time ?? 0),
     )
-    // That cache may have written over this worker's record.
-    if (provenance.isFromPage && this.entry.state.data !== undefined) this.entry.restamp()
+    if (provenance.wasInPage && this.entry.state.data !== undefined) this.entry.restamp()
   }
 
   #toPolicy(wire: WirePolicy): Policy {
