@@ -119,9 +119,10 @@ async function playAll(task, first, count, threads) {
       worker.postMessage({ from, to })
       const [played] = await once(worker, 'message')
       for (const { report, ...outcome } of played) {
-        // One story for each kind of problem is enough. The summary has further seeds.
+        // One story for each kind of problem is enough.
         const isNews = outcome.broken.some((kind) => !told.has(kind))
         if (report && (isNews || task.options.isTraced)) console.log(report)
+        else if (report) console.log(`Seed ${outcome.seed} failed too: ${outcome.broken}.`)
         for (const kind of outcome.broken) told.add(kind)
         outcomes.push({ ...outcome, hasFailed: outcome.broken.length > 0 })
       }
