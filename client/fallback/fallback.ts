@@ -63,7 +63,7 @@ export class Fallback implements MutationOwner {
     journal.catchUp(binding.shared)
     const data = binding.handle.write({ ...write, updatedAt })
     if (data !== undefined || write.isUpdater) {
-      journal.add({ ...write, updatedAt, sentAs: binding.shared && [this.#link.lastMark] })
+      journal.add([{ ...write, updatedAt, sentAs: binding.shared && [this.#link.lastMark] }])
     }
     return data
   }

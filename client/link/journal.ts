@@ -49,9 +49,9 @@ export class Journal {
       this.seed = initial?.data === data ? initial : { data, updatedAt, isDated: true }
   }
 
-  /** Call it once these show in the query's state. */
-  add(...writes: DatedWrite[]): void {
+  /** `state` is what they lead to. */
+  add(writes: DatedWrite[], state = this.#holder.state): void {
     this.writes.push(...writes)
-    this.#last = this.#holder.state
+    this.#last = state
   }
 }

@@ -497,13 +497,15 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   /** A cache in this page must not go on to write over the records of the shared one. */
   #retirePageCache(): void {
     if (this.info.mode !== 'in-thread' || !this.line.disk) return
-    this.ask('flush').then(() => this.commands.send({ type: 'retire' }), noop)
+    const retire = (): unknown => this.commands.send({ type: 'retire' })
+    this.ask('flush').then(retire, retire)
   }
 
   /** An updater may have to run again, and a mutation may need its function or its callbacks. */
   #closeWhenDone(): void {
     const close = (): void => {
       if (this.#mutations.size > 0) return
+      if (this.#questions.has('flush')) return this.#closeWhenDone()
       this.leaving()
       this.commands.close()
       this.#sweeps.finishAll()

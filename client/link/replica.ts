@@ -463,7 +463,7 @@ export class Replica implements SharedHandle, Lazy {
     const state = { ...this.#ledger.confirmed.state, fetchStatus: 'idle' } as const
     journal.copy = provenance && { state, provenance: { ...provenance, isFromPage } }
     journal.seed = seed
-    journal.add(...writes)
+    journal.add(writes, this.#state)
   }
 
   fallBack(options?: { sharesRequests: boolean }): void {

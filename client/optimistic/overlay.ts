@@ -61,6 +61,8 @@ export class Overlay {
   readonly #layers = new Set<TabLayer>()
   #cache: { under: unknown; data: unknown } | undefined
   #shown: unknown
+  /** The data that the view is of, while newer data waits for its own. */
+  #heldOn: unknown
   #cancelExpiry: CancelTimer | undefined
 
   private constructor(query: Overlaid) {
@@ -98,7 +100,8 @@ export class Overlay {
   setView(view: unknown, data: unknown = this.base.data, mayHaveFailed = true): void {
     const { wasCutOff } = this
     const next = view ?? data
-    const base = this.base.data
+    const base = this.#heldOn ?? this.base.data
+    this.#heldOn = undefined
     const handedOver = [...this.#layers].filter(({ isInWorker }) => isInWorker)
     const shown = wasCutOff ? this.#under(handedOver) : this.view
     // Merged either way round, so that neither a changed value nor a new order counts.
@@ -109,8 +112,14 @@ export class Overlay {
     this.#cancelExpiry = undefined
     if (this.#recheck) this.#keepEdits(this.#recheck, shown, view, next)
     else if (wasCutOff && shown !== undefined && lacksEdit()) {
-      this.#keepEdits(this.#startRecheck(mayHaveFailed), shown, view, next)
+      this.#keepEdits(this.#startRecheck(base, mayHaveFailed), shown, view, next)
     } else this.#adopt(view)
+  }
+
+  /** Keeps what is shown until the next view: the data that comes meanwhile may include its layers. */
+  holdView(): void {
+    this.view ??= this.base.data
+    this.#heldOn ??= this.base.data
   }
 
   /** No view is going to have the layers that the worker has taken over. */
@@ -130,7 +139,7 @@ export class Overlay {
   show(state: State, action: Action): State {
     const { fetchStatus, isInvalidated, status } = state
     const isFetched = action.type === 'success' && !action.manual
-    if (state.data === undefined) this.view = undefined
+    if (state.data === undefined) this.view = this.#heldOn = undefined
     if (isFetched && this.view !== undefined && !this.#query.isLinked) this.#expireView()
     const recheck = this.#recheck
     const hasResult = state.dataUpdateCount !== recheck?.begunAt && !this.awaitsResult
@@ -164,6 +173,7 @@ export class Overlay {
     const follow = (data: unknown): unknown =>
       isUpdater && !isObject(data) ? compute(data) : merge(base, data, value)
     if (value !== undefined && this.view !== undefined) this.view = follow(this.view)
+    if (value !== undefined && this.#heldOn !== undefined) this.#heldOn = follow(this.#heldOn)
     if (value !== undefined && this.frozen !== undefined)
       this.frozen = isUpdater ? follow(this.frozen) : value
     return { ...write, compute: (data) => (isUpdater && data !== base ? compute(data) : value) }
@@ -183,13 +193,13 @@ export class Overlay {
     this.#dropCovered()
   }
 
-  #startRecheck(mayHaveFailed: boolean): Recheck {
+  #startRecheck(last: unknown, mayHaveFailed: boolean): Recheck {
     const end = (): void => {
       if (this.#recheck === recheck) this.#adopt(recheck.view)
       this.refresh()
     }
     const cancel = tabClock.after(mayHaveFailed ? LONGEST_RECHECK_MS : Infinity, end)
-    const recheck: Recheck = { view: undefined, last: this.base.data, mayHaveFailed, cancel }
+    const recheck: Recheck = { view: undefined, last, mayHaveFailed, cancel }
     void Promise.resolve().then(() => {
       const isFetching = this.#query.refetch?.() === true && this.base.fetchStatus === 'fetching'
       recheck.begunAt = this.base.dataUpdateCount

@@ -53,9 +53,7 @@ export class SharedLayers {
     const { confirmed, head } = this.#ledger
     if (!last || last.isHeard) return
     if (last.news?.isUnknown) {
-      // The data that comes meanwhile may include this tab's layers.
-      if (holder.overlay) holder.overlay.view ??= holder.overlay.base.data
-      return
+      return holder.overlay?.holdView()
     }
     if (holder.onLayers) {
       holder.onLayers(last.news, confirmed.state.data)

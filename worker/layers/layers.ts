@@ -25,11 +25,17 @@ export class Layers {
   readonly #hub: Hub
   readonly #layers = new Map<string, Layer>()
   readonly #past = new Map<string, Layer>()
+  #unsavedDrops = 0
 
   constructor(hub: Hub) {
     this.#hub = hub
     this.isInUse = hub.definitions.hasLayers
     this.isReady = this.isLoaded = !this.isInUse || !hub.partitions.options.persist
+  }
+
+  /** Whether a result is checked against every layer that a later worker would find on disk. */
+  get knowsAll(): boolean {
+    return this.isLoaded && this.#unsavedDrops === 0
   }
 
   /** Unless `isLoaded`, the disk has failed for too long to wait for it. */
@@ -108,9 +114,15 @@ export class Layers {
     this.ended = { failed: [...failed.slice(1 - MAX_FAILED), id], succeeded }
   }
 
-  drop(id: string): void {
+  /** Until `isSaved`, the disk still has its mutation as pending. */
+  drop(id: string, isSaved?: Promise<void>): void {
     const layer = this.#layers.get(id)
     if (!layer || !this.#layers.delete(id)) return
+    if (isSaved && layer.isInDoubt) {
+      this.#unsavedDrops++
+      void isSaved.then(() => this.#unsavedDrops--)
+    }
+
     for (const stack of this.#stacksOf(layer)) stack.drop(layer)
   }
 

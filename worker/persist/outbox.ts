@@ -174,22 +174,32 @@ export class Outbox implements JobOwner {
     // Another worker sends what it finds, so none is stored before one that was called earlier.
     await this.#lookUps
     await lookUp
-    if (this.records.records.has(id)) return
+    const found = this.records.records.get(id)
+    if (found?.status === 'discarded' && found.error)
+      throw serializer.unpackLoosely(copyOf(found.error))
+    if (found) return
     // It may have been sent so long ago that its receipt is gone.
     const isOld = request.queuedAt + RECEIPT_LIFE_MS < clock.steady()
     if (mayHaveRun && isOld) throw new OutcomeUnknownError(key)
     if (request.isVoid()) throw new CancelledError()
 
     const epoch = this.#hub.keepsake.clear?.id
-    const record = { id, stamp: stamps.next(), queuedAt: job.rank, scope, variables, meta, epoch }
+    const place = { id, stamp: stamps.next(), queuedAt: job.rank, scope, epoch }
+    const record: MutationValue = {
+      ...place,
+      variables,
+      meta,
+      key: serializer.packKey(key),
+      status: 'pending',
+      failureCount: 0,
+    }
     try {
-      await this.records.add(
-        { ...record, key: serializer.packKey(key), status: 'pending', failureCount: 0 },
-        request.since,
-      )
+      await this.records.add(record, request.since)
     } catch (error) {
-      // A write that merely hangs could still land, after the app was told that it failed.
-      this.records.update(id, undefined).catch(noop)
+      // A write that merely hangs could still land. And a tab that has not heard of the failure
+      // would bring the mutation to the next worker, after the later ones of its scope.
+      const receipt = receiptFor(record, 'discarded', clock.now())
+      this.records.update(id, { ...receipt, error: serializer.packLoosely(error) }).catch(noop)
       throw error
     }
   }
@@ -208,7 +218,8 @@ export class Outbox implements JobOwner {
     if (!record || record.endedAt !== undefined)
       this.#drainer.forget(known, record?.status !== 'sent')
     this.#updateLayer(known, record, before)
-    for (const job of before ? [] : (this.#jobs.get(id) ?? [])) job.request.onStored()
+    const isNew = !before && !(known.status === 'discarded' && known.error)
+    for (const job of isNew ? (this.#jobs.get(id) ?? []) : []) job.request.onStored()
     if (hasVanished) hub.invalidateAfter(new Delivery(hub, known).key, known.queuedAt)
     if (!record) {
       this.#receipts.get(id)?.()
@@ -273,7 +284,7 @@ export class Outbox implements JobOwner {
     // Until the disk has this, the next worker may still add the layer to data that includes it.
     if (status === 'sent' || known.status === 'sent')
       void this.records.whenSaved(id).then(() => layers.drop(id))
-    else layers.drop(id)
+    else layers.drop(id, this.records.whenSaved(id))
   }
 
   #publish(ids: string[]): void {

@@ -135,6 +135,8 @@ export class Session implements Tab, Watched {
     if (this.isClosed || !Array.isArray(commands)) return
     if (Array.isArray(sentAt)) this.time.sync(sentAt)
     this.#watchdog.heard()
+    // The tab is waiting. If it has missed a batch, only the next can tell it so.
+    if (commands.length === 0 && this.owesAnswer()) this.ping()
     for (const command of commands.filter(isPlainObject)) {
       const { seq } = command
       if (Number.isSafeInteger(seq)) this.#enqueue(seq as number, command)

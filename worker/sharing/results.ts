@@ -51,6 +51,6 @@ function recordArrival(entry: SharedEntry, askers: Set<Actor>, begunAt: number |
   entry.edits?.fetched(idsOf(askers), begunAt)
   entry.history.forgetGuessers()
   entry.replaced()
-  entry.history.isUnchecked = !entry.host.layers.isLoaded
+  entry.history.isUnchecked = !entry.host.layers.knowsAll
   if (begunAt !== undefined) entry.freshness.received(begunAt)
 }

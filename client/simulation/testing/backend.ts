@@ -12,6 +12,7 @@ interface Run {
   startedAt: number
   /** A request that another replaces runs on if a tab has no data, or has lost an earlier one. */
   mayOverlap: boolean
+  failedAt?: number
 }
 
 /** Answers the query and mutation functions, and watches how they are called. */
@@ -40,12 +41,17 @@ export class Backend {
       const wasPaused = this.pausedKeys.delete(key)
       const isRepeat =
         wasPaused || (last && (last.signal.aborted || (last.mayOverlap && this.#runs.has(last))))
+      const isRetry = performance.now() - (last?.failedAt ?? -Infinity) < HANDOVER_MS
       const mayOverlap =
-        isRepeat || queryKey[2] === 'requests' || client.getQueryData(queryKey) === undefined
-      const run = { key, process, signal, startedAt: performance.now(), mayOverlap }
+        isRepeat ||
+        (isRetry && last!.mayOverlap) ||
+        queryKey[2] === 'requests' ||
+        client.getQueryData(queryKey) === undefined
+      const run: Run = { key, process, signal, startedAt: performance.now(), mayOverlap }
       this.#runs.add(run)
       this.#lastRuns.set(run.key, run)
-      return this.#answer(process, () => {
+      return this.#answer(process, (fails) => {
+        if (fails) run.failedAt = performance.now()
         this.#runs.delete(run)
         this.#checkAlone(run)
         return [`fetch ${++this.#version}`]
@@ -62,11 +68,11 @@ export class Backend {
     }
   }
 
-  #answer(process: Process, produce: () => unknown): Promise<unknown> {
+  #answer(process: Process, produce: (fails: boolean) => unknown): Promise<unknown> {
     const fails = this.#random.chance(0.15)
     return new Promise((resolve, reject) => {
       process.clock.after(this.#random.pick([1, 30, 200, 1200]), () => {
-        const value = produce()
+        const value = produce(fails)
         if (fails) reject(new Error('The server failed.'))
         else resolve(value)
       })
