@@ -102,13 +102,10 @@ export class Supervisor implements Line {
       this.#platform,
       signal,
       ({ id, at, group }) => {
-        // A tab that has yet to connect has nothing to forget.
-        if (this.info.status === 'connecting') return
-        this.#user.clearedElsewhere(
-          id ?? String(at),
-          at,
-          this.#group !== undefined && group === this.#group,
-        )
+        // A tab that has yet to connect only passes it on: its worker may have no other tab.
+        const isForWorker =
+          this.info.status === 'connecting' || (this.#group !== undefined && group === this.#group)
+        this.#user.clearedElsewhere(id ?? String(at), at, isForWorker)
       },
     )
 

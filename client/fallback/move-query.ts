@@ -13,7 +13,7 @@ export function moveQuery(query: Query, needsRefetch: boolean): () => void {
   const wasLayered = binding.overlay !== undefined
   const journal = binding.shared ? Journal.of(binding) : journals.get(binding)
   journal?.catchUp(binding.shared)
-  if (binding.shared && journal?.copy) journal.copy.provenance.wasInPage = true
+  if (binding.shared) journal!.wasInPage = true
   const hasWritten = Boolean(journal?.writes.length)
   binding.shared?.fallBack()
   binding.requests?.stopSharing({ lingers: false })

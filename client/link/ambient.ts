@@ -133,7 +133,7 @@ export class Ambient {
     this.#keepsake = isAlias ? { ...keepsake, clear: last } : keepsake
     // The tab's own command will wipe whatever this one has let through.
     if (isBehind || isAlias) return false
-    const isNews = concernsTab && commands.epoch !== undefined && clear?.id !== commands.epoch
+    const isNews = concernsTab && commands.epoch !== undefined && !knowsClear(last, clear!.id)
     this.#lastClear = clear
     commands.epoch = clear?.id ?? ''
     return isNews

@@ -18,6 +18,7 @@ export class Journal {
   copy: { state: State; provenance: Provenance } | undefined
   seed: Seed | undefined
   writes: DatedWrite[] = []
+  wasInPage = false
   readonly #holder: ReplicaHolder
   /** The state that all this leads to. */
   #last: State | undefined

@@ -65,6 +65,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   #loss: unknown
   #awaitsSnapshot = false
   #isClosing = false
+  #isAboutToClose = false
   #ended: EndedLayers = {}
   /** As of the last worker whose views the tab has had. */
   #endedBefore: EndedLayers = {}
@@ -503,9 +504,12 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
 
   /** An updater may have to run again, and a mutation may need its function or its callbacks. */
   #closeWhenDone(): void {
-    const close = (): void => {
+    if (this.#isAboutToClose) return
+    this.#isAboutToClose = true
+    const close = (isDone: boolean): void => {
+      this.#isAboutToClose = false
       if (this.#mutations.size > 0) return
-      if (this.#questions.has('flush')) return this.#closeWhenDone()
+      if (!isDone || this.#questions.has('flush')) return this.#closeWhenDone()
       this.leaving()
       this.commands.close()
       this.#sweeps.finishAll()
@@ -515,6 +519,9 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     }
     // A flush that is under way gets its true answer first.
     const done = this.#questions.has('flush') ? this.flush() : this.commands.whenApplied()
-    done.then(close, () => this.#closeWhenDone())
+    done.then(
+      () => close(true),
+      () => close(false),
+    )
   }
 }

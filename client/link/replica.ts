@@ -60,11 +60,13 @@ export class Replica implements SharedHandle, Lazy {
   #lastWatch: QueryCommand | undefined
   #cause: Action['type'] = 'setState'
   #owesGreeting = false
+  #hasLeft = false
   #workersLost = 0
   #mayMerge: boolean | undefined
   #keepsUpdaters = false
   #layers: SharedLayers | undefined
   readonly #passive: PassiveTerms | undefined
+  readonly #wasInPage: boolean | undefined
   #view: OwnView | undefined
   #leavesFor: Update['leavesFor']
   /** The last command that may end this tab's attempt, or change what it is made on. */
@@ -87,7 +89,9 @@ export class Replica implements SharedHandle, Lazy {
     this.#wire = wire
     this.#holder = holder
     this.#onPending = onPending
-    const { state, provenance } = journals.get(holder)?.copy ?? {}
+    const { copy, wasInPage } = journals.get(holder) ?? {}
+    const { state, provenance } = copy ?? {}
+    this.#wasInPage = wasInPage
     this.#ledger = new Ledger(
       state ?? (holder.state.data === undefined ? holder.state : EMPTY_STATE),
     )
@@ -264,6 +268,7 @@ export class Replica implements SharedHandle, Lazy {
 
   leave({ lingers }: { lingers: boolean }): void {
     if (this.local) return
+    this.#hasLeft = true
     this.#moveOut({ ...this.#state, fetchStatus: 'idle' }, { lingers })
     this.#demand.answerAll(undefined)
   }
@@ -472,7 +477,7 @@ export class Replica implements SharedHandle, Lazy {
 
   /** Does in this thread the refetch that a sweep had asked the worker for. */
   refetchHere(): Promise<Outcome> | undefined {
-    const { local } = this
+    const local = this.#hasLeft ? undefined : this.local
     return local && new Promise((resolve) => local.fetch({}, this.#holder.policy(), resolve))
   }
 
@@ -514,6 +519,7 @@ export class Replica implements SharedHandle, Lazy {
       hash: this.hash,
       key: serializer.packKey(this.#key),
       ...(this.#passive && { isPassive: true, page: page && serializer.packLoosely(page) }),
+      ...(this.#wasInPage && { wasInPage: true }),
       ...(feed && { feed: { ...feed, start: serializer.packLoosely(feed.start) } }),
     }
   }

@@ -1,9 +1,12 @@
+import { weigh } from '../../shared/evidence.js'
 import { isolate, noop } from '../../shared/functions.js'
 import type { Outcome } from '../../shared/handles.js'
 import { leavesDoubt } from '../../shared/http-errors.js'
 import { partialMatchKey, type Key } from '../../shared/keys.js'
 import { applyUpdates, matching, updatesOf } from '../../shared/optimistic.js'
 import type { Optimistic, OptimisticUpdate } from '../../shared/optimistic.js'
+import { isEqual } from '../../shared/patch/equal.js'
+import { merge } from '../../shared/patch/merge.js'
 import { refetch } from '../bulk.js'
 import { notifyManager } from '../managers/notify.js'
 import type { QueryClient } from '../query-client.js'
@@ -66,7 +69,6 @@ export class MutationLayer {
       const overlay = Overlay.of(query.binding)
       layer.isSent = true
       overlay.frozen ??= overlay.base.data
-      if (overlay.frozen === undefined) overlay.delete(layer)
     }
   }
 
@@ -99,7 +101,9 @@ export class MutationLayer {
         return data
       }
     }
-    const layer = { apply, isInWorker: false, isSent: false }
+    const isAbsentFrom = (data: unknown): boolean =>
+      ['absent', 'harmless'].includes(weigh(apply, undefined, data))
+    const layer = { apply, isAbsentFrom, isInWorker: false, isSent: false }
     const overlay = Overlay.of(binding)
     this.#layers.set(query, layer)
     overlay.add(layer)
@@ -116,12 +120,14 @@ export class MutationLayer {
     const hasMissedResult = frozen !== base.data
     overlay.delete(layer)
     if (folds) {
+      const under = frozen ?? base.data
+      const folded = layer.apply(under)
+      // It may be run again on the shared cache's newer data, which may include the mutation.
       const compute = (data: unknown): unknown =>
-        layer.apply(hasMissedResult && data === base.data ? (frozen ?? data) : data)
+        isEqual(data, base.data) ? folded : data === undefined ? data : merge(under, folded, data)
       query.write(compute, true, { updatedAt: base.dataUpdatedAt })
     }
-    if (![...overlay.layers].some((other) => (other as QueryLayer).isSent))
-      overlay.frozen = undefined
+    if (![...overlay.layers].some((other) => other.isSent)) overlay.frozen = undefined
     overlay.refresh()
     if (!isCached || !(hasSucceeded || (layer.isSent && this.#isInDoubt))) return
     query.invalidate()

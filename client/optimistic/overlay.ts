@@ -35,7 +35,10 @@ export interface Overlaid {
 export interface TabLayer {
   /** The worker has it too, so the next view takes its place. */
   readonly isInWorker: boolean
+  /** The tab itself has sent it, so the server's data may include it. */
+  readonly isSent: boolean
   apply(data: unknown): unknown
+  isAbsentFrom(data: unknown): boolean
 }
 
 /**
@@ -147,6 +150,7 @@ export class Overlay {
     const isStuck = fetchStatus === 'paused' || (fetchStatus === 'idle' && status === 'error')
     if (recheck?.begunAt !== undefined && (isRefetched || (isStuck && recheck.mayHaveFailed)))
       this.#adopt(recheck.view)
+    if (this.base.data === undefined && state.data !== undefined) this.#admitFirst(state.data)
     this.base = state
     // The data that ends a layer equals the view as a rule, and must not cause a render.
     if (!isEqual(this.data, this.#shown)) this.#shown = this.data
@@ -177,6 +181,15 @@ export class Overlay {
     if (value !== undefined && this.frozen !== undefined)
       this.frozen = isUpdater ? follow(this.frozen) : value
     return { ...write, compute: (data) => (isUpdater && data !== base ? compute(data) : value) }
+  }
+
+  /** With no older data to stay on, a layer that has been sent shows only if the first lacks it. */
+  #admitFirst(data: unknown): void {
+    for (const layer of this.#layers) {
+      if (!layer.isSent) continue
+      if (layer.isAbsentFrom(data)) this.frozen = data
+      else this.delete(layer)
+    }
   }
 
   /** What is under this tab's layers, with some of them on top. */

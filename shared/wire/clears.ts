@@ -1,6 +1,6 @@
 import type { Clear } from './protocol.js'
 
-const REMEMBERED_CLEARS = 8
+export const REMEMBERED_CLEARS = 8
 
 export function knowsClear(last: Clear | undefined, id: string): boolean {
   return last !== undefined && (last.id === id || last.earlier.includes(id))

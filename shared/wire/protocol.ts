@@ -91,8 +91,7 @@ export interface Provenance {
   since?: number
   /** It is from a cache in a tab's own page, which may have run beside this worker. */
   isFromPage?: boolean
-  /** A cache in a tab's own page has had it, and may have stored it over this worker's record. */
-  wasInPage?: boolean
+
   /** For each tab that may not know it yet: its last command that this copy includes. */
   marks?: [tab: string, seq: number][]
   /** The tabs that wrote to this copy during a mutation that is still pending. */
@@ -221,6 +220,8 @@ export interface HoldTerms {
   page?: Packed
   /** For an infinite query: where this tab starts reading, and how many pages it keeps. */
   feed?: { start: Packed; maxPages?: number }
+  /** A cache in the tab's own page has had it, and may have stored it over this worker's record. */
+  wasInPage?: boolean
 }
 
 /** A query's data with its layers on top. */

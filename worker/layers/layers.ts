@@ -135,12 +135,12 @@ export class Layers {
   }
 
   held(entry: SharedEntry, tab: TabLayers): void {
-    for (const layer of this.#matches(entry, this.#layers.values())) {
-      const stack = tab.openOwn()
-      stack?.add(layer)
-      // A new query's data is still to come, and will include it.
-      if (layer.confirmed && tab.isRestored) stack?.confirm(layer)
-    }
+    const layers = this.#matches(entry, this.#layers.values())
+    for (const layer of layers) tab.openOwn()?.add(layer)
+    // A new query's data is still to come, and will include them.
+    const confirmed = tab.isRestored ? layers.filter((layer) => layer.confirmed) : []
+    confirmed.sort((a, b) => a.confirmed!.stamp - b.confirmed!.stamp)
+    for (const layer of confirmed) tab.own?.confirm(layer)
   }
 
   /** The entry has taken a copy with this stamp, from the disk or from a tab. */

@@ -5,7 +5,7 @@ import { applyUpdates, matching } from '../../shared/optimistic.js'
 import { pageCount } from '../../shared/pages.js'
 import { isEqual } from '../../shared/patch/equal.js'
 import type { Hub } from '../hub.js'
-import { additions, weigh, withoutTwin, type Evidence } from './evidence.js'
+import { additions, weigh, withoutTwin, type Evidence } from '../../shared/evidence.js'
 import type { Layer } from './layer.js'
 
 /** After this long, a result that seems to lack the mutations in doubt is believed. */
@@ -113,7 +113,8 @@ export abstract class Stack {
     // The server may have applied it all the same.
     this.owesRefetch ||= layer.isInDoubt && !layer.confirmed
     this.#layers.delete(layer)
-    this.includes?.delete(layer.id)
+    // Otherwise the next worker may find it on disk still.
+    if (layer.confirmed) this.includes?.delete(layer.id)
     this.changed()
     this.review()
   }
@@ -240,7 +241,12 @@ export abstract class Stack {
   /** For data that may have come without regard to the layers: judges it by `other`, which has not. */
   protected compareWith(other: unknown, includes: ReadonlySet<string> | undefined): void {
     const { data } = this
-    for (const layer of data === undefined || other === undefined ? [] : this.#layers) {
+    for (const layer of data === undefined ? [] : this.#layers) {
+      if (other === undefined) {
+        if (layer.isInherited && layer.isInDoubt && this.#weigh(layer, other, data) === 'present')
+          this.#include(layer)
+        continue
+      }
       const isIncluded = includes?.has(layer.id)
         ? isEqual(data, other) || this.#weigh(layer, data, other) === 'absent'
         : layer.isInDoubt && this.#weigh(layer, other, data) === 'present'

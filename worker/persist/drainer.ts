@@ -184,7 +184,10 @@ export class Drainer {
     const outcome = await delivery.send(signal)
     const current = store.records.get(id)
     if (signal.aborted || !current || current.endedAt !== undefined) return
-    if (outcome.ok) return store.update(id, this.#receipt(current, outcome))
+    if (outcome.ok) {
+      store.announceSuccess(current)
+      return store.update(id, this.#receipt(current, outcome))
+    }
 
     const { error } = outcome
     const isInDoubt = record.isInDoubt || (hub.layers.has(id) && !wasOffline && leavesDoubt(error))
@@ -192,13 +195,16 @@ export class Drainer {
     const isOffline = this.#options.isDeviceOffline() || !delivery.mayGo
     const isPaused = delivery.pausesOn(error)
     if (isPaused) this.#pauses.set(id, env)
-    await store.update(id, {
+    const failed = {
       ...current,
       isInDoubt,
       wait: undefined,
       error: hub.serializer.packLoosely(error),
       ...(!isPaused && delivery.afterFailure(error, isOffline)),
-    })
+    }
+    // The date may be set while the disk is at work.
+    this.#dueAt(failed)
+    await store.update(id, failed)
   }
 
   /** It keeps the variables of a layer, which a stored query may not include yet. */

@@ -25,7 +25,7 @@ export interface QueryLabel {
 
 export interface QueryValue extends Omit<
   Provenance,
-  'stamp' | 'guessers' | 'streamedFrom' | 'isFromPage' | 'wasInPage' | 'since'
+  'stamp' | 'guessers' | 'streamedFrom' | 'isFromPage' | 'since'
 > {
   data: Packed
   dataUpdatedAt: number

@@ -1,4 +1,5 @@
 import { noop } from '../../shared/functions.js'
+import type { Key } from '../../shared/keys.js'
 import { knowsClear } from '../../shared/wire/clears.js'
 import type { Port } from '../../shared/wire/ports.js'
 import { backoffMs } from '../engine/retrier.js'
@@ -13,6 +14,12 @@ import type { Storage } from './storage.js'
 const REWRITES = 10
 /** With more records than this, the disk is searched for unannounced ones once a second at most. */
 const LONG_OUTBOX = 100
+
+/** What a worker tells the others, apart from the id of a record that it has changed. */
+interface News {
+  attempts?: string
+  sent?: Pick<MutationValue, 'id' | 'key' | 'queuedAt'>
+}
 
 type OnChange = (id: string, before: MutationValue | undefined) => void
 
@@ -45,11 +52,9 @@ export class OutboxStore {
     this.#channel = channel
     this.#onChange = onChange
     channel?.addEventListener('message', (event) => {
-      const { data } = event as MessageEvent<string | { attempts?: string }>
-      if (typeof data === 'string') return void this.refresh(data).catch(noop)
-      const id = String(data?.attempts)
-      this.#foreignAttempts.add(id)
-      hub.layers.setDoubt(id, true, 'foreign')
+      const { data } = event as MessageEvent<string | News>
+      if (typeof data === 'string') void this.refresh(data).catch(noop)
+      else this.#hear(Object(data) as News)
     })
   }
 
@@ -123,6 +128,11 @@ export class OutboxStore {
     this.#channel?.postMessage({ attempts: id })
   }
 
+  /** For a worker that is too busy to read the record before its receipt has gone. */
+  announceSuccess({ id, key, queuedAt }: MutationValue): void {
+    this.#channel?.postMessage({ sent: { id, key, queuedAt } })
+  }
+
   isInDoubt({ id, isInDoubt }: MutationValue): boolean {
     return isInDoubt === true || this.#foreignAttempts.has(id)
   }
@@ -135,6 +145,15 @@ export class OutboxStore {
   /** Whether this worker has, or is storing, a record that the last clear has spared. */
   isLive(id: string): boolean {
     return this.#since.has(id)
+  }
+
+  #hear({ attempts, sent }: News): void {
+    const hub = this.#hub
+    if (sent && !this.records.has(sent.id))
+      hub.invalidateAfter(hub.serializer.unpackLoosely(sent.key) as Key, sent.queuedAt)
+    if (!attempts) return
+    this.#foreignAttempts.add(attempts)
+    hub.layers.setDoubt(attempts, true, 'foreign')
   }
 
   #take(id: string, value: MutationValue | undefined, isShown = false): void {
@@ -175,6 +194,8 @@ export class OutboxStore {
         const record = stored && this.#validate(stored)
         if (!isLatest()) return
         if (!record || record.endedAt !== undefined) return void (saved(), this.#take(id, record))
+        if (record.isOvertaken && !value.isOvertaken && value.status === 'failed')
+          this.#set(id, (value = { ...value, isOvertaken: true }))
       }
       await this.#commits.write(id, value)
     } catch (error) {

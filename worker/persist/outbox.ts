@@ -41,6 +41,7 @@ export class Outbox implements JobOwner {
   /** Each with how to stop its expiry. */
   readonly #receipts = new Map<string, () => void>()
   readonly #unpublished = new Set<string>()
+  readonly #adds = new Map<string, Promise<void>>()
   #lookUps: Promise<void> | undefined
   #isLoaded = false
 
@@ -83,7 +84,13 @@ export class Outbox implements JobOwner {
     // Its reservation may have run out while its tab was frozen.
     this.#reservations.add(job)
     const { id, mayHaveRun, key } = job.request
-    this.#add(job).then(
+    // After a hang, a tab can bring one mutation in two sessions at once.
+    const add = (): Promise<void> => this.#add(job)
+    const added = this.#adds.get(id)?.then(add, add) ?? add()
+    const forget = (): unknown => this.#adds.get(id) === added && this.#adds.delete(id)
+    this.#adds.set(id, added)
+    added.then(forget, forget)
+    added.then(
       () => {
         if (job.phase === 'storing') job.phase = 'stored'
         this.#unpublished.add(id)

@@ -228,10 +228,8 @@ export class Session implements Tab, Watched {
         for (const part of command.commands) this.#attempt(part as PlainObject)
         // A copy may have shown that a command which waits is a repeat.
         return this.hub.tabs.forEach(({ queue }) => queue.drain())
-      case 'clear': {
-        const { id, time, earlier } = command
-        return this.hub.clear({ id, time: this.time.fromTab(time), earlier })
-      }
+      case 'clear':
+        return this.hub.clear(this.time.cleared(command))
       case 'question':
         return answerQuestion(this, command)
       case 'unloading':

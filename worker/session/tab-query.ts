@@ -89,6 +89,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     if (copy) this.#restore(copy)
     else if ([...hub.tabs].some((tab) => tab.unshareable.has(hash))) this.dismiss('tab')
     else if (feed && !isPassive && this.#hasMovedOn(feed)) this.dismiss('requests')
+    if (command.wasInPage && this.entry.state.data !== undefined) this.entry.restamp()
     for (const tab of copy ? hub.tabs : [session]) tab.footprints.resume(this.entry)
     if (restore?.isOverruled) session.footprints.resume(this.entry, true)
     this.#foundData = !copy && this.entry.state.data !== undefined
@@ -340,7 +341,6 @@ export class TabQuery implements SharedHolder, UpdateSource {
       provenance,
       Math.max(since, hub.keepsake.clear?.time ?? 0),
     )
-    if (provenance.wasInPage && this.entry.state.data !== undefined) this.entry.restamp()
   }
 
   #toPolicy(wire: WirePolicy): Policy {

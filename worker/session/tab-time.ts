@@ -1,4 +1,5 @@
-import type { Keepsake, Reading } from '../../shared/wire/protocol.js'
+import { REMEMBERED_CLEARS } from '../../shared/wire/clears.js'
+import type { Clear, Keepsake, Reading } from '../../shared/wire/protocol.js'
 import { haveSameClear, shifted } from '../clears.js'
 import type { Hub } from '../hub.js'
 
@@ -14,6 +15,9 @@ export class TabTime {
   #lastCalledAt = 0
   /** What the tab knew when it connected. */
   #brought: Keepsake = { clearedAt: 0 }
+
+  /** By each clear that the tab has told of: the ones that it had acted on before. */
+  readonly #earlier = new Map<string, string[]>()
 
   constructor(hub: Hub) {
     this.#hub = hub
@@ -54,6 +58,14 @@ export class TabTime {
     return (this.#brought = shifted(keepsake, this.#skewMs))
   }
 
+  /** Gives the clear by the worker's clock. */
+  cleared({ id, time, earlier }: Clear): Clear {
+    this.#earlier.set(id, earlier)
+    if (this.#earlier.size > REMEMBERED_CLEARS)
+      this.#earlier.delete(this.#earlier.keys().next().value!)
+    return { id, time: this.fromTab(time), earlier }
+  }
+
   toTab(time: number): number {
     return time - this.#skewMs
   }
@@ -65,6 +77,8 @@ export class TabTime {
     if (!clear || epoch === undefined || epoch === clear.id || clear.time <= since) {
       return false
     }
+    // Two tabs can hear of two clears in either order.
+    if (this.#earlier.get(epoch)?.includes(clear.id)) return false
     return epoch !== (this.#brought.clear?.id ?? '') || !haveSameClear(this.#brought, keepsake)
   }
 

@@ -60,10 +60,13 @@ const post: Action = (simulation, tab, random) => {
   const checkShown = (when: string) =>
     tab.lists.forEach((list) => list.checkShowsIfShared(letter, when))
 
+  const calledAt = performance.now()
   const delivered = observer.mutate(letter.name).then(
     () => {
       letter.isPromised = letter.isDelivered = true
-      checkShown('at its success')
+      // Without the definition, a tab that was away all the while has never had the layer.
+      if (isDefined || simulation.calm.hasLasted(performance.now() - calledAt))
+        checkShown('at its success')
     },
     (error) => {
       simulation.failures.add(error)

@@ -52,7 +52,10 @@ export class ListWatch {
     const extra = this.#data?.find((name) => !list.includes(name))
     if (extra) this.#complain('layer stuck', `still shows ${extra}`)
     for (const letter of list.map((name) => letters.get(name)!)) {
-      if (!this.#isOwn || letter.sender === this.#tab) this.checkShows(letter, 'at the end')
+      // Two builds share only the outbox.
+      const isApart = letter.isUnstored && letter.sender.build !== this.#tab.build
+      if (this.#isOwn ? letter.sender === this.#tab : !isApart)
+        this.checkShows(letter, 'at the end')
     }
   }
 

@@ -138,7 +138,7 @@ export class PostOffice {
   }
 
   #mutationFn(process: Process) {
-    const restsUntil = new Map<string, number>()
+    const rests = new Map<string, { at: number; date: number }>()
     const denials = new Map<string, number>()
     return async (name: string, { idempotencyKey, env, signal, client }) => {
       const letter = this.letters.get(name)!
@@ -147,7 +147,10 @@ export class PostOffice {
       if ((letter.idempotencyKey ??= idempotencyKey) !== idempotencyKey && !process.isDead) {
         this.#complain('two keys', `${name} came under two keys.`)
       }
-      if (performance.now() < (restsUntil.get(name) ?? 0)) {
+      const { at = 0, date = 0 } = rests.get(name) ?? {}
+      // Another build's worker has only the stored date to go by.
+      const isOverByDate = this.#features.has('builds') && Date.now() >= date
+      if (performance.now() < at && !isOverByDate) {
         this.#complain('no rest', `${name} came again before its Retry-After.`)
       }
       try {
@@ -155,7 +158,8 @@ export class PostOffice {
       } catch (error) {
         const { retryAfter, status } = error
         this.#story.trace(() => `${process.name} hears for ${name}: ${error}`)
-        if (retryAfter) restsUntil.set(name, performance.now() + retryAfter * 1000)
+        const ms = retryAfter * 1000
+        if (ms) rests.set(name, { at: performance.now() + ms, date: Date.now() + ms })
         if (status === 401) denials.set(name, (denials.get(name) ?? 0) + 1)
         if (denials.get(name)! > this.envChanges + 1) {
           this.#complain('no pause', `${name} keeps coming with an expired token.`)

@@ -1,6 +1,6 @@
 /** Judges from the data alone whether a result includes a mutation whose outcome is not known. */
-import { isList, isObject, isPlainObject } from '../../shared/objects.js'
-import { isEqual, MAX_DEPTH } from '../../shared/patch/equal.js'
+import { isList, isObject, isPlainObject } from './objects.js'
+import { isEqual, MAX_DEPTH } from './patch/equal.js'
 
 /** `harmless`: it makes no difference, since the edit gives the same if it is made twice. */
 export type Evidence = 'harmless' | 'present' | 'absent' | 'unknown'
