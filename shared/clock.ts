@@ -34,7 +34,7 @@ export function createClock<TId>(timers: Timers<TId>): Clock {
       const origin = now - performance.now()
       const setBackMs = (lastOrigin ?? origin) - origin
       lastOrigin = origin
-      if (Math.abs(setBackMs) > DRIFT_MS) lead = Math.max(0, lead + Math.round(setBackMs))
+      if (setBackMs > DRIFT_MS) lead += Math.round(setBackMs)
       return now + lead
     },
     elapsed: () => performance.now(),

@@ -87,7 +87,9 @@ export class OwnStack extends Stack {
         ? []
         : [this.#snapshot(state.data), ...this.#shared]
     const shared = candidates.find((one) => isEqual(one.data, data))
-    const isSubstitute = this.awaitsSubstitute && shared !== undefined && before !== undefined
+    const isStale =
+      this.awaitsSubstitute || (layers?.isWithholding === true && shared === candidates[0])
+    const isSubstitute = isStale && shared !== undefined && before !== undefined
     this.awaitsSubstitute &&= fetchedAt === undefined
     if (isSubstitute) {
       this.owesRefetch = true

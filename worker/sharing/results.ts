@@ -22,8 +22,7 @@ export function acceptResult(entry: SharedEntry, fetch: SharedFetch, result: Suc
   const data = entry.layers ? entry.layers.judge(result.data, begunAt) : result.data
   for (const hold of entry.layers ? entry.holds : []) {
     const { own } = hold.holder.layers ?? {}
-    if (own && (entry.waiters.has(hold) || askers.has(hold.tab)))
-      own.awaitsSubstitute = data === undefined
+    if (own && entry.waiters.has(hold)) own.awaitsSubstitute = data === undefined
   }
   if (data === undefined) return { ok: true, data: before, begunAt, updatedAt: dataUpdatedAt }
   const isPartial = extent === 'changed' && keepsLastPage(before, data)
