@@ -180,8 +180,11 @@ export class Hub implements SharedHost, Presence {
    */
   clear(news: Clear, stamp?: number): void {
     const { clear: last, clearedAt } = this.keepsake
-    if (knowsClear(last, news.id)) return
-    if (last && news.time < last.time && !knowsClear(news, last.id)) {
+    if ([news.id, ...news.earlier].every((id) => knowsClear(last, id))) return
+    if (
+      last &&
+      (knowsClear(last, news.id) || (news.time < last.time && !knowsClear(news, last.id)))
+    ) {
       return this.#leaveWithTabs({ ...this.keepsake, clear: covering(last, news) })
     }
     const time = Math.max(news.time, (last?.time ?? 0) + 0.001)

@@ -65,8 +65,7 @@ export class SharedCache {
       entry.keepUntil = Math.max(entry.keepUntil, clock.steady() + gcTime)
     }
     hold.release()
-    // Its fetch may have gone with it.
-    if (entry.edits) entry.reconsider()
+
     if (entry.holds.size > 0) return
     const remainingMs = entry.keepUntil - clock.steady()
     entry.cancelCollection?.()

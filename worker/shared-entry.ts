@@ -284,6 +284,8 @@ export class SharedEntry extends Entry implements Filterable {
   override cancel(options: CancelOptions): void {
     super.cancel(options)
     this.#ended()
+    // Its requests are answered a microtask later.
+    if (this.edits) void Promise.resolve().then(() => this.#tidy())
   }
 
   override discardFetch(): void {

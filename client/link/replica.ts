@@ -61,6 +61,7 @@ export class Replica implements SharedHandle, Lazy {
   #cause: Action['type'] = 'setState'
   #owesGreeting = false
   #hasLeft = false
+  #wasAway: boolean
   #workersLost = 0
   #mayMerge: boolean | undefined
   #keepsUpdaters = false
@@ -92,6 +93,7 @@ export class Replica implements SharedHandle, Lazy {
     const { copy, wasInPage } = journals.get(holder) ?? {}
     const { state, provenance } = copy ?? {}
     this.#wasInPage = wasInPage
+    this.#wasAway = copy !== undefined
     this.#ledger = new Ledger(
       state ?? (holder.state.data === undefined ? holder.state : EMPTY_STATE),
     )
@@ -341,10 +343,15 @@ export class Replica implements SharedHandle, Lazy {
     const hasPaused = state.fetchStatus === 'paused' && this.#holder.state.fetchStatus !== 'paused'
     // The tab may have come online while this news was on its way, and found nothing to resume.
     if (hasPaused && !this.local && this.#wire.tab.isOnline()) this.resume()
+    const isOutdated = this.#wasAway && state.isInvalidated && !this.#holder.state.isInvalidated
+    this.#wasAway = false
     if (!this.local) this.#layers?.publish(this.#writer.isWriting)
     if (this.#layers?.isOver) this.#layers = undefined
     this.#show(describeChange(this.#cause, state))
     this.#holder.overlay?.refresh()
+    // The invalidation found no observer here to refetch for.
+    if (isOutdated && !this.isFetching && !this.local && this.#holder.isActive())
+      this.fetch({}, this.#holder.policy())
     if (this.#owesGreeting && !this.local) {
       this.#owesGreeting = false
       if (this.greeting?.registered) this.touch()
@@ -385,6 +392,7 @@ export class Replica implements SharedHandle, Lazy {
 
   lost(): void {
     this.#workersLost++
+    this.#wasAway = true
     if (this.#holder.overlay) this.#holder.overlay.wasCutOff = true
     this.#layers?.lost()
     this.#lessee.abort()

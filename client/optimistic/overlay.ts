@@ -110,13 +110,19 @@ export class Overlay {
     // Merged either way round, so that neither a changed value nor a new order counts.
     const lacksEdit = (): boolean =>
       ![merge(base, shown, next), merge(base, next, shown)].some((one) => isEqual(one, next))
+    // What this tab's layers fall back on must not lack what the views have shown.
+    if (
+      this.frozen !== undefined &&
+      this.view !== undefined &&
+      [...this.#layers].every((layer) => !layer.isSent || layer.isAbsentFrom(data))
+    )
+      this.frozen = data
     this.wasCutOff = false
     this.#cancelExpiry?.()
     this.#cancelExpiry = undefined
+    if (wasCutOff && shown !== undefined && lacksEdit()) this.#startRecheck(base, mayHaveFailed)
     if (this.#recheck) this.#keepEdits(this.#recheck, shown, view, next)
-    else if (wasCutOff && shown !== undefined && lacksEdit()) {
-      this.#keepEdits(this.#startRecheck(base, mayHaveFailed), shown, view, next)
-    } else this.#adopt(view)
+    else this.#adopt(view)
   }
 
   /** Keeps what is shown until the next view: the data that comes meanwhile may include its layers. */
@@ -206,7 +212,8 @@ export class Overlay {
     this.#dropCovered()
   }
 
-  #startRecheck(last: unknown, mayHaveFailed: boolean): Recheck {
+  #startRecheck(last: unknown, mayHaveFailed: boolean): void {
+    this.#recheck?.cancel()
     const end = (): void => {
       if (this.#recheck === recheck) this.#adopt(recheck.view)
       this.refresh()
@@ -218,7 +225,7 @@ export class Overlay {
       recheck.begunAt = this.base.dataUpdateCount
       if (!isFetching && mayHaveFailed) end()
     })
-    return (this.#recheck = recheck)
+    this.#recheck = recheck
   }
 
   /** With no worker to make a new view, newer data waits a while for one, and then shows bare. */

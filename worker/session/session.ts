@@ -170,6 +170,7 @@ export class Session implements Tab, Watched {
     if ([...this.hub.tabs].some(({ id }) => id === this.id)) return
     for (const { edits } of this.footprints.edited) edits?.delete(this.id)
     this.hub.invalidate(this.footprints.takeGuesses())
+
     this.hub.forgetEnvIfUnused()
   }
 
@@ -229,7 +230,7 @@ export class Session implements Tab, Watched {
         // A copy may have shown that a command which waits is a repeat.
         return this.hub.tabs.forEach(({ queue }) => queue.drain())
       case 'clear':
-        return this.hub.clear(this.time.cleared(command))
+        return this.time.clear(command)
       case 'question':
         return answerQuestion(this, command)
       case 'unloading':

@@ -100,8 +100,11 @@ export class TabMutation implements MutationHolder, HostedMutation {
     }
 
     this.#endsAtClear = this.#runsInWorker && (this.#isDurable || !command.outlivesClear)
-    if (this.#endsAtClear && isVoid()) this.#end(new CancelledError())
-    else if (mayHaveRun && !durableJob && queuedAt > 0) this.#end(new OutcomeUnknownError(key))
+    if (this.#endsAtClear && isVoid()) {
+      // The data that comes with this news may include the mutation.
+      tellOfLayer()
+      this.#end(new CancelledError())
+    } else if (mayHaveRun && !durableJob && queuedAt > 0) this.#end(new OutcomeUnknownError(key))
   }
 
   handle(command: MutationCommand): void {

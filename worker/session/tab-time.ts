@@ -58,12 +58,17 @@ export class TabTime {
     return (this.#brought = shifted(keepsake, this.#skewMs))
   }
 
-  /** Gives the clear by the worker's clock. */
-  cleared({ id, time, earlier }: Clear): Clear {
+  /** Passes on a clear that the tab has made, or has heard of. */
+  clear({ id, time, earlier }: Clear): void {
     this.#earlier.set(id, earlier)
     if (this.#earlier.size > REMEMBERED_CLEARS)
       this.#earlier.delete(this.#earlier.keys().next().value!)
-    return { id, time: this.fromTab(time), earlier }
+    const news = { id, time: this.fromTab(time), earlier }
+    this.#hub.clear(news)
+    const { clear } = this.#hub.keepsake
+    // The tab was there for it, whatever the clocks say: a frozen one misses changes of the date.
+    if (clear?.id === id && news.time > this.#bornAt)
+      this.#bornAt = Math.min(this.#bornAt, clear.time - 0.5)
   }
 
   toTab(time: number): number {

@@ -182,10 +182,14 @@ export class Browser {
       if (state.fetchStatus === 'paused')
         backend.pausedKeys.add(`${queryKey} in ${tab.cacheName()}`)
     })
+    let hasConnected = false
     tab.client.subscribeToConnection(({ mode, status, reason }) => {
       story.trace(() => `${tab.name} is ${status} in mode ${mode}`)
       calm.disturbFor(0)
-      if (mode === 'shared-worker' || features.has('fallbacks')) return
+      hasConnected ||= tab.isSharing()
+      // Until a worker has answered, only the timeout tells of its death.
+      const isUnanswered = !hasConnected && reason === 'timeout' && this.#workerDeaths >= 3
+      if (mode === 'shared-worker' || features.has('fallbacks') || isUnanswered) return
       story.complain('needless fallback', `${tab.name} fell back for ${reason}.`)
     })
   }
