@@ -103,6 +103,13 @@ export class Definitions {
     }
   }
 
+  isInvalidatedByOutbox(key: Key): boolean {
+    return (this.#options.mutations ?? []).some(
+      ({ durable, invalidates }) =>
+        durable && invalidates?.some((prefix) => partialMatchKey(key, prefix)),
+    )
+  }
+
   get hasLayers(): boolean {
     return this.#mutations.some(({ optimistic }) => optimistic)
   }

@@ -24,6 +24,8 @@ export class Ambient {
   #lastEnvSeq = 0
   /** No clear from before the link existed concerns it. */
   #bornAt: number
+  /** By elapsed time: since when the tab has been without a cache. */
+  #lostAt: number | undefined
   /** What `setEnv` was given that no shared worker is known to have. */
   #unsharedEnv: object | undefined
   /** Set after a fallback: the `env` as the shared worker last told it. */
@@ -101,7 +103,7 @@ export class Ambient {
     const time = Math.max(this.#bornAt, clock.steady() - Math.max(0, clock.now() - date))
     if (knowsClear(last, id) || (last && time < last.time)) return false
     if (!isSameCache) return (this.clear(id, time), true)
-    this.#heardOf = covering({ id, time, earlier: [] }, last)
+    this.#heardOf = covering(covering({ id, time, earlier: [] }, this.#heardOf), last)
     commands.send({ type: 'clear', ...this.#heardOf })
     return false
   }
@@ -147,6 +149,10 @@ export class Ambient {
     tab.adoptEnv(env ? (serializer.unpackLoosely(env.values) as object) : {})
   }
 
+  lost(): void {
+    this.#lostAt = this.#wire.clock.elapsed()
+  }
+
   fellBack(): void {
     this.#shared = { env: this.#keepsake.env }
   }
@@ -154,6 +160,7 @@ export class Ambient {
   /** Takes over from the link that the client has used during a fallback. */
   inherit(last: Ambient): void {
     this.#bornAt = last.#bornAt
+    this.#lostAt = last.#lostAt
     this.#keepsake = { ...last.#keepsake, env: last.#shared?.env }
     this.#lastClear = last.#lastClear
     this.#wire.commands.epoch = last.#wire.commands.epoch
@@ -163,12 +170,15 @@ export class Ambient {
 
   /** What the next worker has to hear first. */
   recap(): { urgent: UrgentCommand[]; ordered: OrderedCommand[] } {
+    const now = this.#wire.clock.elapsed()
+    const awayMs = now - (this.#lostAt ?? now)
+    this.#lostAt = undefined
     // The worker skips those that it knows. They come first, since they void the tab's copies.
     const unapplied = [this.#lastClear, this.#heardOf].filter(
       (clear) => clear && !knowsClear(this.#keepsake.clear, clear.id),
     )
     return {
-      urgent: [{ type: 'keepsake', keepsake: this.#keepsake, bornAt: this.#bornAt }],
+      urgent: [{ type: 'keepsake', keepsake: this.#keepsake, bornAt: this.#bornAt, awayMs }],
       ordered: [
         ...unapplied.flatMap((clear) => (clear ? ({ type: 'clear', ...clear } as const) : [])),
         this.#readPresence(),

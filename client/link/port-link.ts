@@ -247,6 +247,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
 
   lost({ isWorkerDead }: { isWorkerDead: boolean }): void {
     this.commands.suspend()
+    this.ambient.lost()
     this.errors.forgetWorker()
     if (![...this.#replicas.values()].some(({ awaitsView }) => awaitsView))
       this.#endedBefore = this.#ended

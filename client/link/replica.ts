@@ -40,6 +40,8 @@ type Departure = Move & { lingers: boolean }
 /** For a hold that only asks for results. With `page`, it is on that one page. */
 export interface PassiveTerms {
   page?: PageRequest
+  /** The tab's own query shows layers from before a fallback. */
+  hasLayers?: boolean
 }
 
 /** This tab's hold on one shared query. Each call shows its expected effect at once. */
@@ -402,12 +404,12 @@ export class Replica implements SharedHandle, Lazy {
   recap(): QueryCommand[] {
     const { ref } = this
     const restore = this.copy.handOn()
-    const hasLayers = this.#layers !== undefined || this.#holder.overlay !== undefined
+
     if (!restore) return []
     return [
       {
         ...this.#holdCommand(),
-        restore: { ...restore, isOverruled: this.#view?.isOverruled, hasLayers },
+        restore: { ...restore, isOverruled: this.#view?.isOverruled },
       },
       ...(this.#lastWatch ? [this.#lastWatch] : []),
       ...this.#demand.pollCommands(ref),
@@ -527,6 +529,9 @@ export class Replica implements SharedHandle, Lazy {
       hash: this.hash,
       key: serializer.packKey(this.#key),
       ...(this.#passive && { isPassive: true, page: page && serializer.packLoosely(page) }),
+      ...((this.#layers ?? this.#holder.overlay ?? this.#passive?.hasLayers) && {
+        hasLayers: true,
+      }),
       ...(this.#wasInPage && { wasInPage: true }),
       ...(feed && { feed: { ...feed, start: serializer.packLoosely(feed.start) } }),
     }

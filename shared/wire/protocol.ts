@@ -126,8 +126,6 @@ export interface Replicated {
   provenance: Provenance
   /** The tab shows a pending edit that this copy lacks. */
   isOverruled?: boolean
-  /** The tab is showing layers on it. */
-  hasLayers?: boolean
 }
 
 /** The tab's own number for a query that it holds, or for a mutation. Never reused. */
@@ -222,6 +220,8 @@ export interface HoldTerms {
   feed?: { start: Packed; maxPages?: number }
   /** A cache in the tab's own page has had it, and may have stored it over this worker's record. */
   wasInPage?: boolean
+  /** The tab is showing layers on it. */
+  hasLayers?: boolean
 }
 
 /** A query's data with its layers on top. */
@@ -394,7 +394,7 @@ export type UrgentCommand =
   /** Sets up again what the tab had in an earlier session. It comes before anything else. */
   | { type: 'rejoin'; commands: OrderedCommand[] }
   /** `bornAt`: no clear from before then concerns the tab. */
-  | { type: 'keepsake'; keepsake: Keepsake; bornAt: number }
+  | { type: 'keepsake'; keepsake: Keepsake; bornAt: number; awayMs?: number }
   /** The page is about to be unloaded, which may end the worker. */
   | { type: 'unloading' }
   | { type: 'bye' }

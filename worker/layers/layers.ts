@@ -25,7 +25,7 @@ export class Layers {
   readonly #hub: Hub
   readonly #layers = new Map<string, Layer>()
   readonly #past = new Map<string, Layer>()
-  #unsavedDrops = 0
+  #gaps = 0
 
   constructor(hub: Hub) {
     this.#hub = hub
@@ -35,7 +35,7 @@ export class Layers {
 
   /** Whether a result is checked against every layer that a later worker would find on disk. */
   get knowsAll(): boolean {
-    return this.isLoaded && this.#unsavedDrops === 0
+    return this.isLoaded && this.#gaps === 0
   }
 
   /** Unless `isLoaded`, the disk has failed for too long to wait for it. */
@@ -46,6 +46,12 @@ export class Layers {
     for (const { holds, state } of this.#hub.cache.all()) {
       for (const { holder } of holds) holder.changed(state, { type: 'setState', state: {} })
     }
+  }
+
+  /** Until then, the disk may have a pending mutation that has no layer here. */
+  mayMissOneUntil(promise: Promise<void>): void {
+    this.#gaps++
+    void promise.then(() => this.#gaps--)
   }
 
   has(id: string): boolean {
@@ -90,7 +96,7 @@ export class Layers {
   confirm(id: string): void {
     const hub = this.#hub
     const layer = this.#layers.get(id)
-    if (!layer?.confirmed && !this.#past.has(id)) this.ended = { ...this.ended, succeeded: id }
+    if (!layer?.confirmed && !this.#past.has(id)) this.noteSuccess(id)
     if (!layer || layer.confirmed) return
     const wasUnseen = this.isLoaded && !layer.isInDoubt
     for (const stack of wasUnseen ? this.#stacksOf(layer) : []) stack.reexamine(layer)
@@ -108,20 +114,19 @@ export class Layers {
     }
   }
 
+  noteSuccess(id: string): void {
+    this.ended = { ...this.ended, succeeded: id }
+  }
+
   noteFailure(id: string, mutationKey: Key | undefined): void {
     const { failed = [], succeeded } = this.ended ?? {}
     if (failed.includes(id) || !this.#hub.definitions.mutation(mutationKey).optimistic) return
     this.ended = { failed: [...failed.slice(1 - MAX_FAILED), id], succeeded }
   }
 
-  /** Until `isSaved`, the disk still has its mutation as pending. */
-  drop(id: string, isSaved?: Promise<void>): void {
+  drop(id: string): void {
     const layer = this.#layers.get(id)
     if (!layer || !this.#layers.delete(id)) return
-    if (isSaved && layer.isInDoubt) {
-      this.#unsavedDrops++
-      void isSaved.then(() => this.#unsavedDrops--)
-    }
 
     for (const stack of this.#stacksOf(layer)) stack.drop(layer)
   }

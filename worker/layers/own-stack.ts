@@ -97,7 +97,7 @@ export class OwnStack extends Stack {
     } else if (shared) {
       // It is a result of the shared cache, which knows exactly what it holds.
       this.accepted(new Set(shared.includes))
-      this.owesRefetch = layers?.isWithholding === true
+      this.owesRefetch = isStale || layers?.isWithholding === true
       this.data = shared.data
       this.#foldSince(Math.max(shared.confirmedAt, begunAt))
     } else if (fetchedAt !== undefined) {

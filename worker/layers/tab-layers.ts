@@ -1,4 +1,4 @@
-import type { LayersCommand, Replicated, Update } from '../../shared/wire/protocol.js'
+import type { HoldTerms, LayersCommand, Replicated, Update } from '../../shared/wire/protocol.js'
 import type { Session } from '../session/session.js'
 import { cannotLeaveWorker } from '../session/unshareable.js'
 import type { SharedHold } from '../sharing/shared-hold.js'
@@ -16,15 +16,15 @@ export class TabLayers {
   readonly #onChange: () => void
   readonly #mirror = new ViewMirror()
 
-  /** `copy` is given if the tab has come from an earlier worker or session. */
+  /** `restore` is given if the tab has come from an earlier worker or session. */
   constructor(
     session: Session,
     hold: SharedHold,
-    copy: Replicated | undefined,
+    { restore, hasLayers }: HoldTerms & { restore?: Replicated },
     onChange: () => void,
   ) {
-    this.isRestored = copy !== undefined
-    this.#showsOldView = copy?.hasLayers === true
+    this.isRestored = restore !== undefined
+    this.#showsOldView = hasLayers === true
     this.#session = session
     this.#hold = hold
     this.#onChange = onChange

@@ -43,6 +43,7 @@ export class OutboxStore {
   readonly #since = new Map<string, { time: number; isOwn: boolean }>()
   /** The records that another worker is sending, though the disk may not show that. */
   readonly #foreignAttempts = new Set<string>()
+  readonly #foreignSuccesses = new Set<string>()
   #discoveredAt = -Infinity
 
   constructor(hub: Hub, storage: Storage, channel: Port | undefined, onChange: OnChange) {
@@ -53,7 +54,8 @@ export class OutboxStore {
     this.#onChange = onChange
     channel?.addEventListener('message', (event) => {
       const { data } = event as MessageEvent<string | News>
-      if (typeof data === 'string') void this.refresh(data).catch(noop)
+      if (typeof data === 'string')
+        this.refresh(data).catch(() => hub.layers.mayMissOneUntil(this.#reread(data)))
       else this.#hear(Object(data) as News)
     })
   }
@@ -137,6 +139,10 @@ export class OutboxStore {
     return isInDoubt === true || this.#foreignAttempts.has(id)
   }
 
+  wasSentElsewhere(id: string): boolean {
+    return this.#foreignSuccesses.has(id)
+  }
+
   /** Whether this worker has added it. */
   isOwn(id: string): boolean {
     return this.#since.get(id)?.isOwn === true
@@ -147,10 +153,17 @@ export class OutboxStore {
     return this.#since.has(id)
   }
 
+  async #reread(id: string): Promise<void> {
+    for (let tries = 0; tries < REWRITES; tries++) {
+      await new Promise<void>((resolve) => this.#hub.clock.after(backoffMs(tries), resolve))
+      if (await this.refresh(id).then(() => true, noop)) return
+    }
+  }
+
   #hear({ attempts, sent }: News): void {
     const hub = this.#hub
-    if (sent && !this.records.has(sent.id))
-      hub.invalidateAfter(hub.serializer.unpackLoosely(sent.key) as Key, sent.queuedAt)
+    if (sent && this.records.has(sent.id)) this.#foreignSuccesses.add(sent.id)
+    else if (sent) hub.invalidateAfter(hub.serializer.unpackLoosely(sent.key) as Key, sent.queuedAt)
     if (!attempts) return
     this.#foreignAttempts.add(attempts)
     hub.layers.setDoubt(attempts, true, 'foreign')
@@ -223,7 +236,9 @@ export class OutboxStore {
       this.#foreignAttempts.delete(id)
     this.lanes.replace(before, value)
     this.#onChange(id, before)
-    if (!value) this.#since.delete(id)
+    if (value) return
+    this.#since.delete(id)
+    this.#foreignSuccesses.delete(id)
   }
 
   #validate({ key, value }: DiskRecord): MutationValue | undefined {

@@ -129,7 +129,11 @@ export class Outbox implements JobOwner {
   }
 
   /** Resolves when the mutations called so far are on disk. */
-  flush(): Promise<void> {
+  flush(tab: unknown): Promise<void> {
+    // A reservation may have run out while this tab was frozen.
+    for (const jobs of this.#jobs.values())
+      for (const job of jobs)
+        if (job.phase === 'reserved' && job.request.tab === tab) this.#reservations.add(job)
     return this.#reservations.allStored()
   }
 
@@ -221,7 +225,7 @@ export class Outbox implements JobOwner {
     const hasVanished = !record && known.status === 'pending' && !isCleared
     this.#unpublished.add(id)
     this.#drainer.wake([laneOf(known)])
-    if (!before && !this.records.isOwn(id)) this.#ranks.witness(known.queuedAt)
+    if (!before) this.#ranks.witness(known.queuedAt)
     if (!record || record.endedAt !== undefined)
       this.#drainer.forget(known, record?.status !== 'sent')
     this.#updateLayer(known, record, before)
@@ -282,16 +286,20 @@ export class Outbox implements JobOwner {
       const isForeign = this.#isLoaded && !this.#drainer.isSending(known)
       const lateness = before?.status === 'failed' ? 'retried' : isForeign ? 'foreign' : undefined
       if (status === 'sent') layers.confirm(id)
-      else layers.setDoubt(id, this.records.isInDoubt(known), lateness)
+      else if (this.records.isInDoubt(known)) layers.setDoubt(id, true, lateness)
+      // Only an attempt's outcome ends the doubt, and not another worker's copy from before it.
+      else if (known.isInDoubt === false) layers.setDoubt(id, false)
       return
     }
-    const isCleared = this.records.isCleared(known)
-    if (status === 'sent' || (!record && known.status === 'pending' && !isCleared))
-      layers.confirm(id)
+    if (status === 'sent' || (!record && this.records.wasSentElsewhere(id))) layers.confirm(id)
     // Until the disk has this, the next worker may still add the layer to data that includes it.
     if (status === 'sent' || known.status === 'sent')
       void this.records.whenSaved(id).then(() => layers.drop(id))
-    else layers.drop(id, this.records.whenSaved(id))
+    else {
+      if (layers.has(id) && this.records.isInDoubt(known))
+        layers.mayMissOneUntil(this.records.whenSaved(id))
+      layers.drop(id)
+    }
   }
 
   #publish(ids: string[]): void {

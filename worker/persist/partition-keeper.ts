@@ -92,7 +92,7 @@ export class PartitionKeeper implements Keeper {
   answer(topic: Topic, argument: unknown): Promise<unknown> | undefined {
     switch (topic) {
       case 'flush':
-        return this.#flush()
+        return this.#flush(argument)
       case 'outbox.list':
         return this.#outbox.list(argument)
       case 'outbox.retry':
@@ -102,7 +102,7 @@ export class PartitionKeeper implements Keeper {
     }
   }
 
-  async #flush(): Promise<void> {
+  async #flush(tab: unknown): Promise<void> {
     this.#open().catch(noop)
     const { clear } = this.#hub.keepsake
     // Until the disk has said when it was last cleared, a record might get a stamp that is void.
@@ -110,7 +110,7 @@ export class PartitionKeeper implements Keeper {
       if (clear) throw error
     })
     const saved = synced.then(() => this.#loader.settled()).then(() => this.#saver.flush())
-    await Promise.all([saved, this.#outbox.flush()])
+    await Promise.all([saved, this.#outbox.flush(tab)])
   }
 
   /** A partition that nobody uses gets no database. */

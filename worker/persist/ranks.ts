@@ -5,7 +5,7 @@ const STEP_MS = 1 / 1024
 
 /**
  * Gives each durable mutation the `queuedAt` that orders it. That is when it was called, but above
- * every record that another worker has stored, whose clock may have been ahead.
+ * every record that is stored already, since clocks differ and can be set.
  */
 export class Ranks {
   readonly #records: ReadonlyMap<string, MutationValue>
@@ -20,7 +20,6 @@ export class Ranks {
     this.#unranked.push(job)
   }
 
-  /** For a record that this worker has not ranked. */
   witness(rank: number): void {
     this.#floor = Math.max(this.#floor, rank)
   }

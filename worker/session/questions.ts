@@ -6,7 +6,8 @@ import type { Session } from './session.js'
 /** A topic that no part of this worker knows is answered with `undefined`. */
 export function answerQuestion(session: Session, command: AskCommand & Numbering): void {
   const { hub, outlet } = session
-  const { seq, topic, argument } = command
+  const { seq, topic } = command
+  const argument = topic === 'flush' ? session.id : command.argument
   const reply = (outcome: WireOutcome): void =>
     outlet.emit(() => ({ type: 'answered', seq, outcome }))
   settle(

@@ -221,8 +221,11 @@ export class Session implements Tab, Watched {
       case 'mutating':
         return this.#setMutating(command.isMutating, command.hasFailed)
       case 'keepsake': {
-        const keepsake = this.time.introduce(command.keepsake, command.bornAt)
+        const keepsake = this.time.introduce(command.keepsake, command.bornAt, command.awayMs)
         this.hub.inheritClear(keepsake)
+        // For all this worker knows, there has been one.
+        if (this.time.hasGap && this.hub.layers.isInUse)
+          this.hub.layers.noteSuccess(this.hub.id + this.id)
         return this.time.broughtCleared() ? undefined : this.hub.inheritEnv(keepsake, this)
       }
       case 'rejoin':

@@ -80,7 +80,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     hold.hasOwnData = hold.hasRead = copy !== undefined
     if (hub.layers.isInUse && !page) {
       const onChange = (): void => void (this.entry.holds.has(hold) && outlet.markChanged(this))
-      this.layers = new TabLayers(session, hold, restore, onChange)
+      this.layers = new TabLayers(session, hold, command, onChange)
       this.delegate.hasLayers = () => this.entry.layers?.isEmpty === false
       hub.layers.held(this.entry, this.layers)
     }
@@ -105,7 +105,10 @@ export class TabQuery implements SharedHolder, UpdateSource {
     const hold = this.#hold
     const { footprints, queue, isClosed } = this.#session
     if (!isClosed && !this.entry.isReadyFor(queue) && !isSetUp(command)) return {}
-    if (this.#leavesFor || (isChange(command) && footprints.isRepeat(this.entry, seq))) return
+    if (this.#leavesFor) return
+    // The tab's last session may have made it an edit.
+    if (isChange(command) && footprints.isRepeat(this.entry, seq))
+      return footprints.resume(this.entry)
     hold.hasOwnData ||= isChange(command)
     switch (command.type) {
       case 'watch':
@@ -341,6 +344,12 @@ export class TabQuery implements SharedHolder, UpdateSource {
       provenance,
       Math.max(since, hub.keepsake.clear?.time ?? 0),
     )
+    if (
+      time.hasGap &&
+      data !== undefined &&
+      hub.definitions.isInvalidatedByOutbox(this.entry.queryKey)
+    )
+      this.entry.invalidate(undefined)
   }
 
   #toPolicy(wire: WirePolicy): Policy {

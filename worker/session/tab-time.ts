@@ -5,9 +5,13 @@ import type { Hub } from '../hub.js'
 
 /** A message that seems to have taken longer may have seen the date change. */
 const MAX_LATENCY_MS = 1000
+/** A worker that has started this soon finds the receipts of what was sent meanwhile. */
+const RESTART_MS = 200
 
 /** One tab's past by the worker's steady clock: when it called a mutation, and what it predates. */
 export class TabTime {
+  /** For a while, neither the tab nor this worker could hear what other workers were sending. */
+  hasGap = false
   readonly #hub: Hub
   /** How far the worker's steady clock is ahead of the tab's. It is 0 unless the date was set. */
   #skewMs = 0
@@ -53,7 +57,10 @@ export class TabTime {
   }
 
   /** Gives the keepsake by the worker's clock. */
-  introduce(keepsake: Keepsake, bornAt: number): Keepsake {
+  introduce(keepsake: Keepsake, bornAt: number, awayMs = 0): Keepsake {
+    const { clock, startedAt } = this.#hub
+    this.hasGap = startedAt - (clock.steady() - awayMs) > RESTART_MS
+    if (keepsake.clear) this.#earlier.set(keepsake.clear.id, keepsake.clear.earlier)
     this.#bornAt = this.fromTab(bornAt) - 0.5
     return (this.#brought = shifted(keepsake, this.#skewMs))
   }

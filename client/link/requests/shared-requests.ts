@@ -293,7 +293,10 @@ export class SharedRequests implements RequestsHandle, Lazy {
       onGreeting,
     )
     const hash = page ? pageHash(this.#hash, nameOf(page) ?? randomId()) : this.#hash
-    result.replica = this.#hold(hash, this.#key, result, { page })
+    result.replica = this.#hold(hash, this.#key, result, {
+      page,
+      hasLayers: !page && this.#holder.overlay !== undefined,
+    })
     return result
   }
 
@@ -301,7 +304,8 @@ export class SharedRequests implements RequestsHandle, Lazy {
     const layers = this.#layers
     if (news === 'left' || !news) {
       this.#layers = undefined
-      return news ? layers?.abandon() : layers?.end()
+      if (news) return layers?.abandon()
+      return layers ? layers.end() : this.#endOldView()
     }
     if (!news.own) return layers?.suspend()
     this.#layers ??= new this.#wire.layerCode!.OwnLayers(
@@ -313,15 +317,19 @@ export class SharedRequests implements RequestsHandle, Lazy {
     this.#layers.hear(news.own, shared)
   }
 
+  /** A view may be left from before a fallback. */
+  #endOldView(): void {
+    const { overlay } = this.#holder
+    if (overlay && (overlay.wasCutOff || overlay.view !== undefined))
+      overlay.setView(undefined, this.#own.entry.state.data, this.#wire.hasMissedOnlyFailures)
+    overlay?.refresh()
+  }
+
   #greeted(state: State): void {
     const { registered, isStored } = this.greeting!
     const { entry } = this.#own
     if (registered) entry.registered = registered
-    // A view may be left from before a fallback.
-    const { overlay } = this.#holder
-    if (!this.#layers && overlay && (overlay.wasCutOff || overlay.view !== undefined))
-      overlay.setView(undefined, entry.state.data, this.#wire.hasMissedOnlyFailures)
-    overlay?.refresh()
+    if (!this.#layers && !this.#whole.replica.awaitsView) this.#endOldView()
     // Back from a fallback, the tab has seen the disk before.
     if (isStored && (!this.#holder.wasGreeted || entry.state.data === undefined))
       this.#restore(state, state.data)

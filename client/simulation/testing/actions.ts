@@ -57,16 +57,18 @@ const post: Action = (simulation, tab, random) => {
   const isDefined = random.chance(0.4)
   const options = isDefined ? post.definition(kind, tab.process) : { mutationKey: [kind] }
   const observer = new MutationObserver(tab.client, { ...options, scope: scope && { id: scope } })
-  const checkShown = (when: string) =>
-    tab.lists.forEach((list) => list.checkShowsIfShared(letter, when))
-
   const calledAt = performance.now()
+  const checkShown = (when: string) => {
+    // Without the definition, a tab that was away until the letter had gone has never had its layer.
+    const isMissed =
+      !isDefined && letter.isApplied && !simulation.calm.hasLasted(performance.now() - calledAt)
+    if (!isMissed) tab.lists.forEach((list) => list.checkShowsIfShared(letter, when))
+  }
+
   const delivered = observer.mutate(letter.name).then(
     () => {
       letter.isPromised = letter.isDelivered = true
-      // Without the definition, a tab that was away all the while has never had the layer.
-      if (isDefined || simulation.calm.hasLasted(performance.now() - calledAt))
-        checkShown('at its success')
+      checkShown('at its success')
     },
     (error) => {
       simulation.failures.add(error)

@@ -4,6 +4,7 @@ import type { Complain } from './story.js'
 
 /** An abort takes a few messages to arrive, and a death takes a while to be noticed. */
 const HANDOVER_MS = 500
+const LATENCY_MS = 40
 
 interface Run {
   key: string
@@ -12,7 +13,8 @@ interface Run {
   startedAt: number
   /** A request that another replaces runs on if a tab has no data, or has lost an earlier one. */
   mayOverlap: boolean
-  failedAt?: number
+  endedAt?: number
+  hasFailed?: boolean
 }
 
 /** Answers the query and mutation functions, and watches how they are called. */
@@ -41,9 +43,13 @@ export class Backend {
       const wasPaused = this.pausedKeys.delete(key)
       const isRepeat =
         wasPaused || (last && (last.signal.aborted || (last.mayOverlap && this.#runs.has(last))))
-      const isRetry = performance.now() - (last?.failedAt ?? -Infinity) < HANDOVER_MS
+      const gapMs = performance.now() - (last?.endedAt ?? -Infinity)
+      const isRetry = last?.hasFailed && gapMs < HANDOVER_MS
+      // The last was replaced while its result was on its way.
+      const isReplacement = gapMs < LATENCY_MS && !last!.hasFailed
       const mayOverlap =
         isRepeat ||
+        isReplacement ||
         (isRetry && last!.mayOverlap) ||
         queryKey[2] === 'requests' ||
         client.getQueryData(queryKey) === undefined
@@ -51,7 +57,7 @@ export class Backend {
       this.#runs.add(run)
       this.#lastRuns.set(run.key, run)
       return this.#answer(process, (fails) => {
-        if (fails) run.failedAt = performance.now()
+        Object.assign(run, { endedAt: performance.now(), hasFailed: fails })
         this.#runs.delete(run)
         this.#checkAlone(run)
         return [`fetch ${++this.#version}`]

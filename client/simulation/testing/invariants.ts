@@ -10,6 +10,8 @@ export function checkTabs({ browser, audit, features, story: { complain } }: Sim
   // Once the clock has been set back, tabs are given an earlier date than the data was.
   const agrees = (field: string, ours, theirs) =>
     isDeepStrictEqual(ours, theirs) ||
+    // A tab keeps an error that may have caused the clear, so as not to fetch and clear for ever.
+    (field === 'status' && features.has('clears') && ours === 'error' && theirs === 'pending') ||
     (field === 'dataUpdatedAt' && features.has('clockJumps') && ours > 0 && ours < theirs)
   for (const { name, client, build, isSharing } of browser.living) {
     const { hub } = browser.world.workerAt(build)
