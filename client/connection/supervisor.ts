@@ -103,8 +103,10 @@ export class Supervisor implements Line {
       signal,
       ({ id, at, group }) => {
         // A tab that has yet to connect only passes it on: its worker may have no other tab.
-        const isForWorker =
-          this.info.status === 'connecting' || (this.#group !== undefined && group === this.#group)
+        const { status } = this.info
+        const isSameCache =
+          status === 'connected' && this.#group !== undefined && group === this.#group
+        const isForWorker = status === 'connecting' || isSameCache
         this.#user.clearedElsewhere(id ?? String(at), at, isForWorker)
       },
     )
