@@ -194,7 +194,18 @@ test('a logout leaves nothing of the user in a tab, the worker or the disk', asy
     client.setPartition('two')
     client.setEnv({ user: 'two' })
   })
-  const onlyMarker = [{ key: [1, 'cleared'], value: expect.any(Number) }]
+  const onlyMarker = [
+    { key: [1, 'cleared'], value: expect.any(Number) },
+    {
+      key: [1, 'lastClear'],
+      value: {
+        id: expect.stringMatching(/^[\da-f]+$/),
+        earlier: [],
+        date: expect.any(Number),
+        stamp: expect.any(Number),
+      },
+    },
+  ]
   expect(await a.stored(undefined, 'one')).toEqual(onlyMarker)
   slow.release()
   await Promise.all([a.report('online'), b.report('online')])

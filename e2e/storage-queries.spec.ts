@@ -25,8 +25,8 @@ test('of 5,000 stored queries, only the 500 that change are written', async ({
   // A new page has no replica to give the new worker, so all must come from the disk.
   await tab.restart()
   await tab.shows('other', 1)
-  // The marker of the last clear, the outbox, and the one query.
-  expect(await counts()).toMatchObject({ reads: 3, puts: 1 })
+  // The stamp and the name of the last clear, the outbox, and the one query.
+  expect(await counts()).toMatchObject({ reads: 4, puts: 1 })
   expect(await tab.run(({ probe }) => probe.fetchRows(5000))).toEqual(
     Array.from({ length: 5000 }, (_, at) => `${at < 500 ? 'second' : 'first'} ${at}`),
   )

@@ -1,6 +1,6 @@
 import { noop } from '../../shared/functions.js'
 import { knowsClear } from '../../shared/wire/clears.js'
-import { isStored, nameOf, SAME_CLEAR_MS, storedClear } from '../clears.js'
+import { isStored, SAME_CLEAR_MS } from '../clears.js'
 import type { Hub } from '../hub.js'
 import {
   CLEARED,
@@ -13,6 +13,7 @@ import {
 } from './format.js'
 import type { OutboxStore } from './outbox-store.js'
 import type { Storage } from './storage.js'
+import { nameOf, storedClear } from './stored-clear.js'
 
 const RETRY_MS = 30_000
 const TRIES = 10

@@ -67,10 +67,11 @@ export class TabMutation implements MutationHolder, HostedMutation {
     const isDurable = this.#runsInWorker && queuedAt > 0 && hub.definitions.mutation(key).durable
     const meta = resolveSetting('meta', policy, registered)
     const isLayered = this.#runsInWorker && queuedAt > 0 && hub.definitions.mutation(key).optimistic
-    const tellOfLayer = (): void =>
-      isLayered
-        ? outlet.emit(() => ({ type: 'layered', ref: this.#ref, isGone: !hub.layers.has(id) }))
-        : undefined
+    const tellOfLayer = (): void => {
+      // As of now: if it ends before the batch leaves, that batch has its outcome.
+      const isGone = !hub.layers.has(id)
+      if (isLayered) outlet.emit(() => ({ type: 'layered', ref: this.#ref, isGone }))
+    }
     const tab = session.id
     const call = {
       id,
