@@ -307,8 +307,9 @@ export class Hub implements SharedHost, Presence {
     entry.requests.interrupt(
       ({ hold }) => hold.isPassive,
       () => {
-        this.cache.remove(entry)
+        // First, since the removal restarts those requests.
         entry.since = Infinity
+        this.cache.remove(entry)
         entry.isReplacedHere = entry.isOfUnknownAge = false
         entry.fork = undefined
         entry.history.replaced(0)

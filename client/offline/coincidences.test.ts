@@ -81,3 +81,20 @@ it('does not let flush pass a mutation that has been in onMutate for long', asyn
   await run()
   expect([flushed.outcome, (await tab.entries()).length]).toEqual([undefined, 1])
 })
+
+it("wipes, at 'requests', the result of a request that the clear before had restarted", async () => {
+  const { server, open, run } = createApp({ share: 'requests' })
+  const [tab, other] = [open(), open()]
+  await run()
+  server.todos.push('of the last user')
+  tab.show()
+  await run(5)
+  other.client.clear()
+  await run()
+  server.todos.length = 0
+  other.client.clear()
+  await run()
+  const screen = other.show(undefined, { staleTime: Infinity })
+  await run()
+  expect(screen.data).toEqual([])
+})
