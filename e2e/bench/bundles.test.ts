@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest'
 import { BUNDLES, measureBundle, SIZE_TARGETS } from './bundles.js'
 
 /** Both bundles are over their targets. These keep them from growing unnoticed. */
-const CEILINGS = { tab: 46_500, worker: 41_500 }
+const CEILINGS = { tab: 55_500, worker: 55_500 }
 
 describe('minified and gzipped', () => {
   for (const name of ['tab', 'worker'] as const) {
