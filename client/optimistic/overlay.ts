@@ -3,6 +3,7 @@ import type { Write } from '../../shared/handles.js'
 import { isObject } from '../../shared/objects.js'
 import { isEqual } from '../../shared/patch/equal.js'
 import { merge, unmerge } from '../../shared/patch/merge.js'
+import { reconcile } from '../../shared/patch/reconcile.js'
 import type { Action, State } from '../../shared/state.js'
 import { tabClock } from '../managers/timeout.js'
 
@@ -237,7 +238,8 @@ export class Overlay {
   }
 
   #adopt(view: unknown): void {
-    this.view = view
+    // A view can be made afresh from the data, with new copies of the rows that layers edit.
+    this.view = view === undefined ? view : reconcile(this.#shown, view)
     this.#recheck?.cancel()
     this.#recheck = undefined
     this.#dropCovered()
