@@ -40,6 +40,7 @@ export default defineConfig({
           include: [
             'comlink',
             'idb-keyval',
+            'is-network-error',
             'react',
             'react/jsx-dev-runtime',
             'react-dom',
