@@ -13,21 +13,11 @@ const NO_TEST_CODE = {
 
 const INTO = {
   client: { regex: '\\.\\./client/', message: 'Only client/ may import from client/.' },
-  worker: {
-    regex: '\\.\\./worker/',
-    message: 'Outside worker/, only client/link/in-thread.ts may import from it.',
-  },
-  workerBeyondEngine: {
-    regex: '\\.\\./worker/(?!engine/)',
-    message: 'A tab loads only worker/engine/ up front.',
-  },
-  engineSurroundings: {
-    regex: '^\\.\\./(?!\\.\\./shared/)',
-    message: 'The engine also runs in tabs, so it may import only from shared/.',
-  },
+  worker: { regex: '\\.\\./worker/', message: 'Only worker/ may import from worker/.' },
   persistence: {
     regex: '/persist/',
-    message: 'Use the types in keeper.ts, so that persistence is bundled only if asked for.',
+    message:
+      'Use the types in partition-store.ts, so that persistence is bundled only if asked for.',
   },
   adapters: {
     regex: '\\./(react|svelte|devtools)/|^(react|svelte)(/|$)',
@@ -39,7 +29,7 @@ const INTO = {
   },
 }
 
-/** Imports run one way: client → worker/engine → shared. A later layer replaces an earlier one. */
+/** Client and worker meet only in shared/. A later layer replaces an earlier one. */
 function layer(files, ...forbidden) {
   const uncheckable = {
     selector: 'ImportExpression, TSImportType',
@@ -80,12 +70,10 @@ export default defineConfig(
   layer('shared/**', INTO.client, INTO.worker),
   layer('worker/**', INTO.client, INTO.persistence),
   layer('worker/index.ts', INTO.client),
-  layer('worker/engine/**', INTO.engineSurroundings),
   layer('client/**', INTO.worker, INTO.adapters),
   layer('client/{react,svelte,devtools}/**', INTO.worker, INTO.otherAdapters),
-  layer('client/link/in-thread.ts', INTO.workerBeyondEngine, INTO.adapters),
   {
-    files: ['worker/engine/**'],
+    files: ['shared/engine/**'],
     ignores: TESTS,
     rules: {
       'no-restricted-globals': [

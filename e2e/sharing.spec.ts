@@ -1,4 +1,4 @@
-// The cases of client/sharing/ that depend on real tabs: reloads, closes, blob: URLs and visibility.
+// The cases of e2e/scenarios/sharing/ that depend on real tabs: reloads, closes, blob: URLs and visibility.
 import { setTimeout as sleep } from 'node:timers/promises'
 import { expect, test, withEachFunctionKind, type Tab } from './harness/index.js'
 

@@ -25,6 +25,6 @@ async function storageModulesIn(entry: string): Promise<string[]> {
 test('only a worker that asks for persistence has its code', async () => {
   expect(await storageModulesIn('fixture/functions.worker.ts')).toEqual([])
   expect(await storageModulesIn('storage/site/query.worker.ts')).toEqual(
-    expect.arrayContaining(['worker/persist/outbox.ts', 'idb-keyval']),
+    expect.arrayContaining(['worker/persist/outbox/outbox.ts', 'idb-keyval']),
   )
 })

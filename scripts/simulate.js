@@ -30,9 +30,9 @@ const STUCK_AFTER_MS = 60_000
  * failure's report, the kinds of problem, and perhaps each library's count of requests.
  */
 const RIGS = {
-  simulation: { entry: 'client/simulation/testing/play-quickly.ts', seeds: 200_000, levels: [''] },
+  simulation: { entry: 'e2e/simulation/play-quickly.ts', seeds: 200_000, levels: [''] },
   tabs: {
-    entry: 'client/compat/tabs/testing/play-seed.ts',
+    entry: 'e2e/differential/tabs/play-seed.ts',
     seeds: 20_000,
     levels: ['everything', 'requests'],
     // Comlink keeps the ports of the processes that this rig kills, so a thread plays one share.

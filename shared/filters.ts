@@ -1,5 +1,5 @@
 import { hashKey, partialMatchKey, type Key } from './keys.js'
-import type { FetchStatus, State } from './state.js'
+import type { FetchStatus, State } from './engine/state.js'
 
 export type ActivityFilter = 'all' | 'active' | 'inactive'
 

@@ -1,7 +1,7 @@
 import { noop } from './functions.js'
 import type { InspectorCounters, InspectorEvent, Subject } from './inspection.js'
 import { randomId } from './random-id.js'
-import type { Action } from './state.js'
+import type { Action } from './engine/state.js'
 
 /** Which timeline, and how many events it has had. A new worker has a new timeline. */
 export type Cursor = [id: string, count: number]

@@ -1,14 +1,14 @@
-export * from '../shared/extras/index.js'
-export type { OptimisticUpdate } from '../shared/optimistic.js'
+export * from '../shared/definitions/index.js'
+export type { OptimisticUpdate } from '../shared/layers/updates.js'
 export type { Codec } from '../shared/wire/codec.js'
-export type { Persistence } from './keeper.js'
+export type { Persistence } from './host/partition-store.js'
 export { indexedDb, type IndexedDbOptions } from './persist/indexed-db.js'
-export { serve } from './serve.js'
+export { serve } from './host/serve.js'
 export type {
   MutationDefinition,
   QueryDefinition,
   ServeOptions,
   WorkerMutationContext,
   WorkerQueryContext,
-} from './types.js'
-export type { WorkerClient, WorkerQueryFilters } from './worker-client.js'
+} from './host/types.js'
+export type { WorkerClient, WorkerQueryFilters } from './host/worker-client.js'

@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from 'vitest'
 import { OnlineManager, QueryClient, MutationObserver } from '../index.js'
-import { createWorld, type Tab, type World } from '../testing/world.js'
+import { createWorld, type Tab, type World } from '../../e2e/world/world.js'
 import { inspect, type InspectorEvent, type QuerySelection } from './index.js'
 
 async function answered<T>(world: World, question: Promise<T>): Promise<T> {

@@ -3,7 +3,7 @@ import { SHOWN_EVENTS } from '../../shared/inspection.js'
 import type { InspectorEvent, InspectorSnapshot, QuerySelection } from '../../shared/inspection.js'
 import type { Cursor, TimelineNews } from '../../shared/timeline.js'
 import type { Topic } from '../../shared/wire/protocol.js'
-import type { QueryClient } from '../query-client.js'
+import type { QueryClient } from '../core/query-client.js'
 import { LocalQueries, type LocalSnapshot } from './local-queries.js'
 import { OfflineSwitch } from './offline-switch.js'
 

@@ -2,8 +2,8 @@ import { coalesce } from '../../shared/functions.js'
 import { select, SHOWN_EVENTS } from '../../shared/inspection.js'
 import type { InspectedQuery, InspectorSnapshot, QuerySelection } from '../../shared/inspection.js'
 import { Timeline } from '../../shared/timeline.js'
-import type { QueryClient } from '../query-client.js'
-import type { AnyQuery } from '../query/query.js'
+import type { QueryClient } from '../core/query-client.js'
+import type { AnyQuery } from '../core/query/query.js'
 
 export type LocalSnapshot = Omit<InspectorSnapshot, 'isOfflineSimulated'>
 

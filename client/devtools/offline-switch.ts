@@ -1,4 +1,4 @@
-import type { Runtime } from '../runtime.js'
+import type { Runtime } from '../core/runtime.js'
 
 /**
  * The worker holds the switch, and pauses what it schedules. A tab with an inspector also turns its

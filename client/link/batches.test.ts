@@ -1,5 +1,5 @@
 import { expect, it, vi } from 'vitest'
-import { createWorld } from '../testing/world.js'
+import { createWorld } from '../../e2e/world/world.js'
 
 const rows = (count) => Array.from({ length: count }, (_, id) => ({ id, title: `Row ${id}` }))
 const batchesOf = (port) => port.sent.flatMap((message) => message.argumentList?.[0].value ?? [])

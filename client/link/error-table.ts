@@ -2,7 +2,7 @@ import { describeKey, type Key } from '../../shared/keys.js'
 import { isObject } from '../../shared/objects.js'
 import type { WireError } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
-import { isDevelopment } from '../development.js'
+import { isDevelopment } from '../core/development.js'
 
 /** Keeps one instance per error in this tab: the very one, if the tab threw it. */
 export class ErrorTable {

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, it, vi } from 'vitest'
-import { createWorld } from '../testing/world.js'
+import { createWorld } from '../../e2e/world/world.js'
 
 class Model {
   constructor(readonly name) {}

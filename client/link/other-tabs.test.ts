@@ -2,7 +2,7 @@
 import { expect, it, vi } from 'vitest'
 import { dehydrate, hydrate, InfiniteQueryObserver, MutationObserver } from '../index.js'
 import { QueryCache, QueryClient } from '../index.js'
-import { createWorld } from '../testing/world.js'
+import { createWorld } from '../../e2e/world/world.js'
 
 const later = (ms, value) => new Promise((resolve) => setTimeout(resolve, ms, value))
 const fail = () => later(100).then(() => Promise.reject(new Error('refused')))

@@ -1,4 +1,4 @@
-import type { Outcome } from '../../shared/handles.js'
+import type { Outcome } from '../../shared/engine/handles.js'
 import type { AskCommand, Topic } from '../../shared/wire/protocol.js'
 import type { CommandStream, Numbered } from './command-stream.js'
 

@@ -1,6 +1,6 @@
 import { CancelledError, OutcomeUnknownError, STORAGE_ERROR } from '../../shared/errors.js'
-import type { MutationHandle, MutationHolder, Outcome } from '../../shared/handles.js'
-import { isClosure, mayStart, NO_POLICY, resolveSetting } from '../../shared/policy.js'
+import type { MutationHandle, MutationHolder, Outcome } from '../../shared/engine/handles.js'
+import { isClosure, mayStart, NO_POLICY, resolveSetting } from '../../shared/engine/policy.js'
 import { randomId } from '../../shared/random-id.js'
 import type { Packed, Unshareable } from '../../shared/wire/codec.js'
 import type {
@@ -10,7 +10,7 @@ import type {
   RefEvent,
   WireProgress,
 } from '../../shared/wire/protocol.js'
-import { Lessee } from './lessee.js'
+import { Lessee } from './tab-functions.js'
 import type { MutationRequest } from './types.js'
 import { decodeOutcome, type Wire } from './wire.js'
 

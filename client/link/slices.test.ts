@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest'
 import { SLICE_LENGTH } from '../../shared/wire/long-lists.js'
-import { createWorld } from '../testing/world.js'
+import { createWorld } from '../../e2e/world/world.js'
 
 const rows = (count = SLICE_LENGTH * 2.5) => Array.from({ length: count }, (_, id) => ({ id }))
 

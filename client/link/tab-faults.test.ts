@@ -1,6 +1,6 @@
 import { expect, it, vi } from 'vitest'
 import { MutationObserver } from '../index.js'
-import { createWorld } from '../testing/world.js'
+import { createWorld } from '../../e2e/world/world.js'
 
 const later = (ms, value) => new Promise((resolve) => setTimeout(resolve, ms, value))
 const never = () => new Promise(() => {})

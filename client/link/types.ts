@@ -1,11 +1,11 @@
 /** What the client knows of a connection. A client without one bundles no more of it than this. */
 import type { Filter } from '../../shared/filters.js'
-import type { MutationHandle, MutationHolder, Presence } from '../../shared/handles.js'
-import type { QueryHandle, QueryHolder } from '../../shared/handles.js'
+import type { MutationHandle, MutationHolder, Presence } from '../../shared/engine/handles.js'
+import type { QueryHandle, QueryHolder } from '../../shared/engine/handles.js'
 import type { Key } from '../../shared/keys.js'
-import type { PageRequest } from '../../shared/pages.js'
-import type { Attempt, Policy, Runner } from '../../shared/policy.js'
-import type { Seed, StaleTime, State } from '../../shared/state.js'
+import type { PageRequest } from '../../shared/engine/pages.js'
+import type { Attempt, Policy, Runner } from '../../shared/engine/policy.js'
+import type { Seed, StaleTime, State } from '../../shared/engine/state.js'
 import type { Port } from '../../shared/wire/ports.js'
 import type {
   Batch,
@@ -15,10 +15,10 @@ import type {
   Invalidation,
 } from '../../shared/wire/protocol.js'
 import type { SweepAction, Topic, Unsaved, Update } from '../../shared/wire/protocol.js'
-import type * as layerCode from '../optimistic/index.js'
-import type { Overlaid } from '../optimistic/overlay.js'
-import type { RULES } from '../sharing/rules.js'
-import type { OwnHold } from './in-thread.js'
+import type * as layerCode from '../layers/index.js'
+import type { Overlaid } from '../layers/overlay.js'
+import type { RULES } from './rules/rules.js'
+import type { OwnHold } from '../core/in-thread-engine.js'
 
 export type LayerCode = typeof layerCode
 

@@ -1,5 +1,5 @@
 import { expect, it, vi } from 'vitest'
-import { createWorld } from '../testing/world.js'
+import { createWorld } from '../../e2e/world/world.js'
 
 const key = ['count']
 const increment = (n = 0) => n + 1

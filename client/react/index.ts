@@ -10,7 +10,7 @@ export {
   type UndefinedInitialDataOptions,
   type UnusedSkipTokenInfiniteOptions,
   type UnusedSkipTokenOptions,
-} from '../options.js'
+} from '../core/typed-options.js'
 export {
   QueryClientContext,
   QueryClientProvider,
@@ -32,7 +32,7 @@ export type {
   QueriesResults,
   SuspenseQueriesOptions,
   SuspenseQueriesResults,
-} from '../types/query-lists.js'
+} from '../core/types/query-lists.js'
 export { IsRestoringProvider, useIsRestoring } from './restoring-context.js'
 export type {
   AnyUseBaseQueryOptions,
@@ -60,7 +60,7 @@ export type {
   UseSuspenseInfiniteQueryResult,
   UseSuspenseQueryOptions,
   UseSuspenseQueryResult,
-} from '../types/hooks.js'
+} from '../core/types/hooks.js'
 export { useIsFetching, useIsMutating, useMutationState } from './use-cache-state.js'
 export { useInfiniteQuery, useSuspenseInfiniteQuery } from './use-infinite-query.js'
 export { useMutation } from './use-mutation.js'

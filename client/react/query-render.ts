@@ -8,7 +8,7 @@ import {
   type QueryObserverOptions,
   type QueryObserverResult,
 } from '../index.js'
-import { gcTimeWithGrace, staleTimeWithGrace } from '../query/suspense-grace.js'
+import { gcTimeWithGrace, staleTimeWithGrace } from '../core/query/suspense-grace.js'
 import { useQueryClient } from './client-context.js'
 import { useQueryErrorResetBoundary, type ErrorReset } from './error-reset-boundary.js'
 import { useIsRestoring } from './restoring-context.js'

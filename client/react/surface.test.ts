@@ -1,6 +1,6 @@
 import * as tanstack from '@tanstack/react-query'
 import { beforeAll, expect, it } from 'vitest'
-import { readDeclarations, type Declarations } from '../compat/testing/declarations.js'
+import { readDeclarations, type Declarations } from '../../e2e/differential/rig/declarations.js'
 import * as tabquery from './index.js'
 
 const missingFrom = (ours: string[], theirs: string[]) =>

@@ -9,7 +9,7 @@ import {
   type QueryObserver,
   type QueryObserverOptions,
 } from '../index.js'
-import type { DefinedInitialDataInfiniteOptions } from '../options.js'
+import type { DefinedInitialDataInfiniteOptions } from '../core/typed-options.js'
 import { withSuspense } from './suspense-options.js'
 import type {
   DefinedUseInfiniteQueryResult,
@@ -17,7 +17,7 @@ import type {
   UseInfiniteQueryResult,
   UseSuspenseInfiniteQueryOptions,
   UseSuspenseInfiniteQueryResult,
-} from '../types/hooks.js'
+} from '../core/types/hooks.js'
 import { useObservedQuery } from './use-observed-query.js'
 
 // Its constructor demands the paging options, which the signatures below guarantee.

@@ -9,7 +9,11 @@ import {
   type QueryClient,
 } from '../index.js'
 import { useQueryClient } from './client-context.js'
-import type { UseMutateFunction, UseMutationOptions, UseMutationResult } from '../types/hooks.js'
+import type {
+  UseMutateFunction,
+  UseMutationOptions,
+  UseMutationResult,
+} from '../core/types/hooks.js'
 import { useSubscription } from './use-subscription.js'
 
 /** Gives a `mutate` function and the state of its latest call. A new client starts it afresh. */

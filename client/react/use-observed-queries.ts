@@ -6,7 +6,7 @@ import {
   type QueryObserverOptions,
   type QueryObserverResult,
 } from '../index.js'
-import type { SubscriptionOptions } from '../options.js'
+import type { SubscriptionOptions } from '../core/typed-options.js'
 import {
   fetchForSuspense,
   mustSuspend,

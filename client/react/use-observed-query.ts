@@ -5,7 +5,7 @@ import type {
   QueryObserverOptions,
   QueryObserverResult,
 } from '../index.js'
-import type { SubscriptionOptions } from '../options.js'
+import type { SubscriptionOptions } from '../core/typed-options.js'
 import {
   fetchForSuspense,
   mustSuspend,

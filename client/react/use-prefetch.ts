@@ -8,7 +8,10 @@ import {
   type QueryKey,
 } from '../index.js'
 import { useQueryClient } from './client-context.js'
-import type { UsePrefetchInfiniteQueryOptions, UsePrefetchQueryOptions } from '../types/hooks.js'
+import type {
+  UsePrefetchInfiniteQueryOptions,
+  UsePrefetchQueryOptions,
+} from '../core/types/hooks.js'
 
 /** Starts a fetch during render, ahead of a suspense boundary, unless this tab has the query. */
 export function usePrefetchQuery<

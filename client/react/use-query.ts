@@ -1,7 +1,11 @@
 'use client'
 
 import { QueryObserver, type DefaultError, type QueryClient, type QueryKey } from '../index.js'
-import type { DefinedInitialDataOptions, TypedByInitialData, TypedByKey } from '../options.js'
+import type {
+  DefinedInitialDataOptions,
+  TypedByInitialData,
+  TypedByKey,
+} from '../core/typed-options.js'
 import { withSuspense } from './suspense-options.js'
 import type {
   AnyUseQueryOptions,
@@ -11,7 +15,7 @@ import type {
   UseQueryResult,
   UseSuspenseQueryOptions,
   UseSuspenseQueryResult,
-} from '../types/hooks.js'
+} from '../core/types/hooks.js'
 import { useObservedQuery } from './use-observed-query.js'
 
 /** Observes a query. The component renders again when a field of the result that it read changes. */

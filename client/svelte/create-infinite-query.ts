@@ -11,7 +11,7 @@ import type {
 import type {
   DefinedInitialDataInfiniteOptions,
   UndefinedInitialDataInfiniteOptions,
-} from '../options.js'
+} from '../core/typed-options.js'
 import { useQueryClient } from './context.js'
 import { observerStore } from './observer-store.js'
 import { prepareQueryOptions } from './prepare-options.js'

@@ -17,7 +17,7 @@ import type {
   QueriesOptions,
   QueriesResults,
   UniformQueries,
-} from '../types/query-lists.js'
+} from '../core/types/query-lists.js'
 import { useQueryClient } from './context.js'
 import { observerStore, type Observer } from './observer-store.js'
 import { prepareQueryOptions } from './prepare-options.js'

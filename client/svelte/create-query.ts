@@ -12,7 +12,7 @@ import type {
   TypedByInitialData,
   TypedByKey,
   UndefinedInitialDataOptions,
-} from '../options.js'
+} from '../core/typed-options.js'
 import { useQueryClient } from './context.js'
 import { observerStore } from './observer-store.js'
 import { prepareQueryOptions } from './prepare-options.js'

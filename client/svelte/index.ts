@@ -1,5 +1,5 @@
 export * from '../index.js'
-export { infiniteQueryOptions, mutationOptions, queryOptions } from '../options.js'
+export { infiniteQueryOptions, mutationOptions, queryOptions } from '../core/typed-options.js'
 export { setQueryClientContext, useQueryClient } from './context.js'
 export { createInfiniteQuery } from './create-infinite-query.js'
 export type {

@@ -16,11 +16,11 @@ describe('minified and gzipped', () => {
 describe('what an app does not import is not bundled', () => {
   it.each([
     ['tab', /\/worker\/(session|persist)\/|\/client\/(devtools|react|svelte)\//],
-    ['tabWithoutConnect', /\/comlink\/|\/client\/connection\//],
+    ['tabWithoutConnect', /\/comlink\/|\/client\/(connect|link)\//],
     ['workerWithoutPersistence', /\/idb-keyval\/|\/worker\/persist\//],
   ] as const)('%s', async (name, unwanted) => {
     const { modules } = await measureBundle(BUNDLES[name])
-    expect(modules).toContainEqual(expect.stringContaining('/worker/engine/'))
+    expect(modules).toContainEqual(expect.stringContaining('/shared/engine/'))
     expect(modules.filter((id) => unwanted.test(id))).toEqual([])
   })
 })

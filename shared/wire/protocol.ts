@@ -5,9 +5,9 @@
 import type { Key } from '../keys.js'
 import type { CancelOptions } from '../errors.js'
 import type { Filter } from '../filters.js'
-import type { Intent, Success } from '../handles.js'
-import type { NetworkMode, Policy, Settings } from '../policy.js'
-import type { Action, FetchMeta, Seed, StaleTime, State } from '../state.js'
+import type { Intent, Success } from '../engine/handles.js'
+import type { NetworkMode, Policy, Settings } from '../engine/policy.js'
+import type { Action, FetchMeta, Seed, StaleTime, State } from '../engine/state.js'
 import type { Packed, PackedPatch } from './codec.js'
 import type { Columns } from './columns.js'
 

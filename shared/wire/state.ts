@@ -1,4 +1,4 @@
-import { EMPTY_STATE, type State } from '../state.js'
+import { EMPTY_STATE, type State } from '../engine/state.js'
 import type { WireError, WireState } from './protocol.js'
 
 const FIELDS = Object.keys(EMPTY_STATE).filter((name) => name !== 'data') as (keyof WireState)[]

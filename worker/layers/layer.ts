@@ -1,5 +1,5 @@
 import type { Key } from '../../shared/keys.js'
-import type { OptimisticUpdate } from '../../shared/optimistic.js'
+import type { OptimisticUpdate } from '../../shared/layers/updates.js'
 
 /**
  * The optimistic edits of one mutation.

@@ -1,6 +1,6 @@
-import type { Hub } from '../hub.js'
-import type { SharedEntry } from '../shared-entry.js'
-import { showEarlier } from '../sharing/results.js'
+import type { Hub } from '../host/partition.js'
+import type { SharedEntry } from '../cache/shared-entry.js'
+import { showEarlier } from '../cache/results.js'
 import { Stack } from './stack.js'
 
 /** The layers on an entry of the shared cache. */

@@ -1,11 +1,11 @@
 import type { CancelTimer } from '../../shared/clock.js'
 import { coalesce } from '../../shared/functions.js'
 import type { Key } from '../../shared/keys.js'
-import { applyUpdates, matching } from '../../shared/optimistic.js'
-import { pageCount } from '../../shared/pages.js'
+import { applyUpdates, matching } from '../../shared/layers/updates.js'
+import { pageCount } from '../../shared/engine/pages.js'
 import { isEqual } from '../../shared/patch/equal.js'
-import type { Hub } from '../hub.js'
-import { additions, weigh, withoutTwin, type Evidence } from '../../shared/evidence.js'
+import type { Hub } from '../host/partition.js'
+import { additions, weigh, withoutTwin, type Evidence } from '../../shared/layers/evidence.js'
 import type { Layer } from './layer.js'
 
 /** After this long, a result that seems to lack the mutations in doubt is believed. */

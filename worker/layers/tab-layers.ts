@@ -1,7 +1,7 @@
 import type { HoldTerms, LayersCommand, Replicated, Update } from '../../shared/wire/protocol.js'
 import type { Session } from '../session/session.js'
 import { cannotLeaveWorker } from '../session/unshareable.js'
-import type { SharedHold } from '../sharing/shared-hold.js'
+import type { SharedHold } from '../cache/shared-hold.js'
 import { OwnStack } from './own-stack.js'
 import { ViewMirror } from './view-mirror.js'
 

@@ -1,5 +1,5 @@
 import type { ViewChange } from '../../shared/wire/protocol.js'
-import type { Courier } from '../session/courier.js'
+import type { Courier } from '../session/batch-scheduler.js'
 
 /** The view that one tab is known to have. Each crosses as a patch to the last, or to the data. */
 export class ViewMirror {

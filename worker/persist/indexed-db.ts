@@ -1,8 +1,8 @@
 import { webLocks } from '../../shared/wire/locks.js'
 import { broadcastPort } from '../../shared/wire/ports.js'
-import type { Persistence } from '../keeper.js'
+import type { Persistence } from '../host/partition-store.js'
 import { openIdbDisk } from './idb-disk.js'
-import { PartitionKeeper } from './partition-keeper.js'
+import { PartitionKeeper } from './disk-store.js'
 import type { Surroundings } from './surroundings.js'
 
 export interface IndexedDbOptions {

@@ -1,7 +1,7 @@
 import { noop } from '../../shared/functions.js'
 import { knowsClear } from '../../shared/wire/clears.js'
-import { isStored, SAME_CLEAR_MS } from '../clears.js'
-import type { Hub } from '../hub.js'
+import { isStored, SAME_CLEAR_MS } from '../host/clears.js'
+import type { Hub } from '../host/partition.js'
 import {
   CLEARED,
   isClearValue,
@@ -11,7 +11,7 @@ import {
   stampOf,
   type ClearValue,
 } from './format.js'
-import type { OutboxStore } from './outbox-store.js'
+import type { OutboxStore } from './outbox/outbox-store.js'
 import type { Storage } from './storage.js'
 import { nameOf, storedClear } from './stored-clear.js'
 

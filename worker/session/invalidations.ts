@@ -1,5 +1,5 @@
 import type { Invalidation } from '../../shared/wire/protocol.js'
-import type { Outlet, PendingEvent } from './outlet.js'
+import type { Outlet, PendingEvent } from './batch-sender.js'
 
 /** For a tab that is further behind, one invalidation of everything stands in for them all. */
 const MAX_UNSENT = 100

@@ -1,6 +1,6 @@
 import { applyPatch, PatchMismatch } from '../../shared/patch/apply.js'
 import type { Delta, Version } from '../../shared/wire/protocol.js'
-import type { Hub } from '../hub.js'
+import type { Hub } from '../host/partition.js'
 
 /** Matches no version, so nothing can be based on it. */
 const UNKNOWN: Version = NaN

@@ -1,11 +1,11 @@
 import { assertArrayKey } from '../../shared/keys.js'
 import type { PlainObject } from '../../shared/objects.js'
-import type { PageRequest } from '../../shared/pages.js'
+import type { PageRequest } from '../../shared/engine/pages.js'
 import type { Packed } from '../../shared/wire/codec.js'
 import type { SweepCommand } from '../../shared/wire/protocol.js'
-import type { Hub } from '../hub.js'
-import type { SharedHold } from '../sharing/shared-hold.js'
-import type { Writer } from '../write-turns.js'
+import type { Hub } from '../host/partition.js'
+import type { SharedHold } from '../cache/shared-hold.js'
+import type { Writer } from '../cache/write-turns.js'
 
 /**
  * Starts reading a stored query as soon as a command that names it arrives. Commands run one after

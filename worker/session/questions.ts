@@ -1,6 +1,6 @@
 import { settle } from '../../shared/functions.js'
 import type { AskCommand, Numbering, WireOutcome } from '../../shared/wire/protocol.js'
-import { answerInspector } from '../inspection/answer.js'
+import { answerInspector } from './inspector-answers.js'
 import type { Session } from './session.js'
 
 /** A topic that no part of this worker knows is answered with `undefined`. */

@@ -1,13 +1,18 @@
 import { CancelledError, missingFunction, OutcomeUnknownError } from '../../shared/errors.js'
-import type { MutationHolder, Outcome, Progress } from '../../shared/handles.js'
+import type { MutationHolder, Outcome, Progress } from '../../shared/engine/handles.js'
 import { leavesDoubt } from '../../shared/http-errors.js'
 import { assertArrayKey, describeKey, type Key } from '../../shared/keys.js'
-import { mayStart, resolveSetting, workerRunner, type NetworkMode } from '../../shared/policy.js'
+import {
+  mayStart,
+  resolveSetting,
+  workerRunner,
+  type NetworkMode,
+} from '../../shared/engine/policy.js'
 import type { MutationCommand, Numbering, Ref } from '../../shared/wire/protocol.js'
 import type { WireProgress } from '../../shared/wire/protocol.js'
-import { MutationJob } from '../engine/mutation-job.js'
-import type { HostedMutation } from '../hub.js'
-import { Delegate } from './delegate.js'
+import { MutationJob } from '../../shared/engine/mutation-job.js'
+import type { HostedMutation } from '../host/partition.js'
+import { Delegate } from './tab-function-proxy.js'
 import type { Session } from './session.js'
 import type { WorkerJob } from './worker-job.js'
 

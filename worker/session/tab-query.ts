@@ -1,8 +1,14 @@
-import type { Intent, Outcome } from '../../shared/handles.js'
+import type { Intent, Outcome } from '../../shared/engine/handles.js'
 import { assertArrayKey } from '../../shared/keys.js'
-import { queryHashOf, type PageRequest } from '../../shared/pages.js'
-import { NO_POLICY, resolveSetting, workerRunner, type Policy } from '../../shared/policy.js'
-import { EMPTY_STATE, isStaleAt, plant, type Action, type State } from '../../shared/state.js'
+import { queryHashOf, type PageRequest } from '../../shared/engine/pages.js'
+import { NO_POLICY, resolveSetting, workerRunner, type Policy } from '../../shared/engine/policy.js'
+import {
+  EMPTY_STATE,
+  isStaleAt,
+  plant,
+  type Action,
+  type State,
+} from '../../shared/engine/state.js'
 import type { Delta, Greeting, Provenance, QueryCommand, Ref } from '../../shared/wire/protocol.js'
 import type {
   Replicated,
@@ -13,16 +19,16 @@ import type {
 } from '../../shared/wire/protocol.js'
 import { isChange } from '../../shared/wire/protocol.js'
 import { fromWireState, toSparseState } from '../../shared/wire/state.js'
-import type { Stall } from '../command-queue.js'
+import type { Stall } from '../cache/command-queue.js'
 import { TabLayers } from '../layers/tab-layers.js'
-import type { SharedEntry } from '../shared-entry.js'
-import { cutsShort, keepingLaterPages, lacksPage, startsWithPages } from '../sharing/feeds.js'
-import { outdate } from '../sharing/outdate.js'
-import type { SharedHold, SharedHolder } from '../sharing/shared-hold.js'
-import { Delegate } from './delegate.js'
-import { greetingFor } from './greeting.js'
+import type { SharedEntry } from '../cache/shared-entry.js'
+import { cutsShort, keepingLaterPages, lacksPage, startsWithPages } from '../cache/feeds.js'
+import { outdate } from '../cache/outdate.js'
+import type { SharedHold, SharedHolder } from '../cache/shared-hold.js'
+import { Delegate } from './tab-function-proxy.js'
+import { greetingFor } from './first-sync.js'
 import { Mirror } from './mirror.js'
-import type { PendingEvent, UpdateSource } from './outlet.js'
+import type { PendingEvent, UpdateSource } from './batch-sender.js'
 import type { Session } from './session.js'
 import { cannotLeaveWorker } from './unshareable.js'
 

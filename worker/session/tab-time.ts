@@ -1,7 +1,7 @@
 import { REMEMBERED_CLEARS } from '../../shared/wire/clears.js'
 import type { Clear, Keepsake, Reading } from '../../shared/wire/protocol.js'
-import { haveSameClear, shifted } from '../clears.js'
-import type { Hub } from '../hub.js'
+import { haveSameClear, shifted } from '../host/clears.js'
+import type { Hub } from '../host/partition.js'
 
 /** A message that seems to have taken longer may have seen the date change. */
 const MAX_LATENCY_MS = 1000

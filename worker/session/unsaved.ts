@@ -1,4 +1,4 @@
-import { plant } from '../../shared/state.js'
+import { plant } from '../../shared/engine/state.js'
 import type { Unsaved } from '../../shared/wire/protocol.js'
 import type { Session } from './session.js'
 

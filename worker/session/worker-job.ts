@@ -1,4 +1,4 @@
-import type { MutationHandle } from '../../shared/handles.js'
+import type { MutationHandle } from '../../shared/engine/handles.js'
 
 /** A tab's mutation as the worker schedules it: in memory, or through the outbox. */
 export interface WorkerJob extends MutationHandle {

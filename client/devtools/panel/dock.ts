@@ -1,7 +1,7 @@
 import { messageOf } from '../../../shared/errors.js'
 import { settle } from '../../../shared/functions.js'
 import type { InspectorSnapshot } from '../../../shared/inspection.js'
-import type { QueryClient } from '../../query-client.js'
+import type { QueryClient } from '../../core/query-client.js'
 import { inspect } from '../inspector.js'
 import { button, element, setText } from './dom.js'
 import { formatCount } from './format.js'

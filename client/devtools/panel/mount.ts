@@ -1,5 +1,5 @@
 import { noop } from '../../../shared/functions.js'
-import type { QueryClient } from '../../query-client.js'
+import type { QueryClient } from '../../core/query-client.js'
 import { inspect } from '../inspector.js'
 import { Dock } from './dock.js'
 import { button, element, setText } from './dom.js'

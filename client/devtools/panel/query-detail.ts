@@ -1,5 +1,5 @@
 import type { InspectedQuery } from '../../../shared/inspection.js'
-import type { QueryFilters } from '../../types/filters.js'
+import type { QueryFilters } from '../../core/types/filters.js'
 import { inspect } from '../inspector.js'
 import { button, element, setText } from './dom.js'
 import { clip, formatValue } from './format.js'

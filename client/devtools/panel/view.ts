@@ -1,5 +1,5 @@
 import type { InspectorSnapshot, QuerySelection } from '../../../shared/inspection.js'
-import type { QueryClient } from '../../query-client.js'
+import type { QueryClient } from '../../core/query-client.js'
 
 /** One page of the panel. */
 export interface View {

@@ -1,0 +1,77 @@
+import type { Codec } from '../../shared/wire/codec.js'
+import { Serializer } from '../../shared/wire/serializer.js'
+import { PortLink } from '../link/port-link.js'
+import { checkPartition } from '../core/partition-name.js'
+import { checkShareLevel, type ShareLevel } from '../core/share-level.js'
+import { RULES } from '../link/rules/rules.js'
+import type { Connection, Line, LineUser } from '../link/types.js'
+import { browserPlatform, type Platform } from './platform.js'
+import { Supervisor } from '../link/connection/supervisor.js'
+
+export interface ConnectOptions {
+  /** Makes the worker. Write `new SharedWorker(new URL(…))` inline, where a bundler can see it. */
+  sharedWorker: () => SharedWorker
+  /** The same script as a dedicated worker, for the tab that leads where there is no SharedWorker. */
+  worker?: () => Worker
+  /**
+   * Imports the worker's module, whose default export is the result of `serve`. It is called only
+   * if the cache has to live in a page, so that the worker's functions work there too.
+   */
+  load?: () => Promise<{ default: object }>
+  /**
+   * `'requests'` is safe for any app: each tab behaves as with a cache of its own, and only its
+   * requests are shared. With `'everything'`, the default, each tab also shows the others' changes.
+   */
+  share?: ShareLevel
+  /** Whose cache this is, such as a user's id. Partitions share nothing. */
+  partition?: string
+  /** The app's build. Tabs of different builds share nothing, and the older ones learn of it. */
+  version?: string
+  /** Give each app on one origin its own, or they share a leader and each other's `clear()`. */
+  name?: string
+  /** The classes whose instances may cross between tabs. */
+  codecs?: readonly Codec[]
+  /** How long to wait for a worker's first answer before falling back. By default 4500. */
+  timeoutMs?: number
+  /** Gets storage failures, and the errors that nothing in the worker caught. By default they are logged. */
+  onError?: (error: unknown) => void
+}
+
+/**
+ * Describes how to reach the shared cache. Nothing starts until a `QueryClient` is given it. On a
+ * server, that client runs in its own thread.
+ */
+export function connect(options: ConnectOptions): Connection {
+  return connectOn(browserPlatform, options)
+}
+
+export function connectOn(getPlatform: () => Platform, options: ConnectOptions): Connection {
+  if (typeof options.sharedWorker !== 'function') {
+    throw new TypeError('connect() needs sharedWorker: a function that returns a new SharedWorker.')
+  }
+  const serializer = new Serializer(options.codecs)
+  const { onError = (error) => console.error('In the tabquery worker:', error) } = options
+  const sharesAll = checkShareLevel(options.share ?? 'everything') === 'everything'
+  return {
+    isConnection: true,
+    sharesAll,
+    rules: RULES,
+    onError,
+    partition: checkPartition(options.partition ?? ''),
+    broadcast: (topic) => getPlatform().broadcast?.(`tabquery:${topic}:${options.name ?? ''}`),
+    open(partition, tab, previous) {
+      const last = previous as PortLink | undefined
+      const platform = getPlatform()
+      const supervise = (user: LineUser): Line =>
+        new Supervisor(
+          { ...options, partition },
+          platform,
+          user,
+          last?.line as Supervisor | undefined,
+        )
+      const link = new PortLink(tab, serializer, platform.clock, onError, supervise, last)
+      if (platform.isReload && !last) link.ambient.raiseBarrier('reload')
+      return link
+    },
+  }
+}

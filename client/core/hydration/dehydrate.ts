@@ -1,0 +1,68 @@
+import { noop } from '../../../shared/functions.js'
+import { describeKey } from '../../../shared/keys.js'
+import { isTabOnly } from '../query/tab-only.js'
+import { isDevelopment } from '../development.js'
+import type { Mutation } from '../mutation/mutation.js'
+import type { QueryClient } from '../query-client.js'
+import type { Query } from '../query/query.js'
+import type { DehydratedMutation, DehydratedQuery, DehydratedState } from './types.js'
+import type { DehydrateOptions, Transformer } from './types.js'
+
+export function defaultShouldDehydrateQuery(query: Query): boolean {
+  return query.state.status === 'success'
+}
+
+export function defaultShouldDehydrateMutation(mutation: Mutation): boolean {
+  return mutation.state.isPaused
+}
+
+/** A snapshot of what this tab has used, for `hydrate`. */
+export function dehydrate(client: QueryClient, options: DehydrateOptions = {}): DehydratedState {
+  const option = <TName extends keyof DehydrateOptions>(name: TName): DehydrateOptions[TName] =>
+    options[name] ?? client.getDefaultOptions().dehydrate?.[name]
+  const keepsMutation = option('shouldDehydrateMutation') ?? defaultShouldDehydrateMutation
+  const keepsQuery = option('shouldDehydrateQuery') ?? defaultShouldDehydrateQuery
+  client.getMutationCache().onRead?.(true)
+  return {
+    mutations: client
+      .getMutationCache()
+      .findAll({ predicate: (one) => !isTabOnly(one.options.mutationKey) && keepsMutation(one) })
+      .map(dehydrateMutation),
+    queries: client
+      .getQueryCache()
+      .findAll({ predicate: (query) => !isTabOnly(query.queryKey) && keepsQuery(query) })
+      .map((query) => dehydrateQuery(query, option('serializeData'), option('shouldRedactErrors'))),
+  }
+}
+
+export function dehydrateQuery(
+  query: Query,
+  serializeData: Transformer = (data) => data,
+  shouldRedactErrors: (error: unknown) => boolean = () => true,
+): DehydratedQuery {
+  const { queryKey, queryHash, meta, queryType } = query
+  // Layers come back from the outbox, and must not be taken for the server's data.
+  const state = (query.binding?.state ?? query.state) as typeof query.state
+  const dehydrated: DehydratedQuery = {
+    dehydratedAt: Date.now(),
+    state: state.data === undefined ? { ...state } : { ...state, data: serializeData(state.data) },
+    queryKey,
+    queryHash,
+  }
+  if (state.status === 'pending') {
+    dehydrated.promise = query.promise?.then(serializeData).catch((error: unknown) => {
+      if (!shouldRedactErrors(error)) throw error
+      if (isDevelopment) {
+        console.error(`${describeKey(queryKey)} failed after it was dehydrated as pending.`, error)
+      }
+      throw new Error('redacted')
+    })
+    dehydrated.promise?.catch(noop)
+  }
+  return { ...dehydrated, ...(meta && { meta }), ...(queryType && { queryType }) }
+}
+
+function dehydrateMutation({ options, state, meta }: Mutation): DehydratedMutation {
+  const { mutationKey, scope } = options
+  return { mutationKey, state, ...(scope && { scope }), ...(meta && { meta }) }
+}

@@ -1,0 +1,91 @@
+import { noop } from '../../../shared/functions.js'
+import { isObject } from '../../../shared/objects.js'
+import type { QueryState } from '../../../shared/engine/state.js'
+import type { QueryClient } from '../query-client.js'
+import type { Query } from '../query/query.js'
+import type { DehydratedQuery, DehydratedState, HydrateOptions, Transformer } from './types.js'
+import type { QueryOptions } from '../types/query-options.js'
+
+/** Adds a snapshot from `dehydrate` to the cache. Its data wins only over older data. */
+export function hydrate(
+  client: QueryClient,
+  dehydratedState: unknown,
+  options?: HydrateOptions,
+): void {
+  if (!isObject(dehydratedState)) return
+  const { mutations = [], queries = [] } = dehydratedState as Partial<DehydratedState>
+  const defaults = client.getDefaultOptions().hydrate
+  const given = options?.defaultOptions
+  const deserialize = given?.deserializeData ?? defaults?.deserializeData ?? ((data) => data)
+
+  for (const { state, ...own } of mutations) {
+    const mutationOptions = { ...defaults?.mutations, ...given?.mutations, ...own }
+    client.getMutationCache().build(client, mutationOptions, state)
+  }
+  const queryOptions = { ...defaults?.queries, ...given?.queries }
+  for (const query of queries) hydrateQuery(client, query, queryOptions, deserialize)
+}
+
+function hydrateQuery(
+  client: QueryClient,
+  dehydrated: DehydratedQuery,
+  options: QueryOptions,
+  deserialize: Transformer,
+): void {
+  const { queryKey, queryHash, meta, queryType, promise, dehydratedAt } = dehydrated
+  const streamed = promise && valueIfResolved(promise)
+  const state = stateOf(dehydrated, streamed, deserialize)
+  const cache = client.getQueryCache()
+
+  let query = cache.get(queryHash)
+  const wasBusy = query?.state.status === 'pending' || query?.state.fetchStatus === 'fetching'
+  const isNewer = (than: Query): boolean =>
+    dehydratedAt === undefined || dehydratedAt > than.state.dataUpdatedAt
+
+  if (!query) {
+    const own = { ...options, queryKey, queryHash, meta, _type: queryType }
+    query = cache.build(client, own, { ...state, fetchStatus: 'idle' })
+  } else if (
+    dehydrated.state.dataUpdatedAt > query.state.dataUpdatedAt ||
+    (streamed !== undefined && dehydratedAt !== undefined && isNewer(query))
+  ) {
+    overwrite(query, state)
+  }
+
+  if (promise && streamed === undefined && !wasBusy && isNewer(query)) {
+    const initialPromise = Promise.resolve(promise).then(deserialize)
+    // It goes unused if another tab is already fetching.
+    initialPromise.catch(noop)
+    const { runner, isSynced } = query.binding
+    runner.offer(initialPromise)
+    query.requests.send({ ifStaleAt: isSynced ? undefined : dehydratedAt }).catch(noop)
+  }
+}
+
+function stateOf(
+  { state, dehydratedAt }: DehydratedQuery,
+  streamed: unknown,
+  deserialize: Transformer,
+): QueryState {
+  const raw = state.data === undefined ? streamed : state.data
+  if (raw === undefined) return state
+  const data = deserialize(raw)
+  if (state.status !== 'pending') return { ...state, data }
+  return { ...state, data, status: 'success', dataUpdatedAt: dehydratedAt ?? Date.now() }
+}
+
+function overwrite(query: Query, state: QueryState): void {
+  const { shared } = query.binding
+  const { data, dataUpdatedAt: updatedAt, dataUpdateCount: updateCount, isInvalidated } = state
+  const { fetchStatus: _theirs, ...settled } = state
+  // The worker may have something newer that this tab has yet to hear of.
+  if (shared) shared.seed({ data, updatedAt, isDated: true, updateCount, isInvalidated })
+  else query.setState(settled)
+}
+
+/** React's streamed promises call back at once if their value has already arrived. */
+function valueIfResolved(promise: PromiseLike<unknown>): unknown {
+  let value: unknown
+  promise.then((resolved) => void (value = resolved), noop)
+  return value
+}

@@ -1,0 +1,279 @@
+import { CancelledError, missingFunction } from '../../../shared/errors.js'
+import { isolate, noop, reportUncaught, settle } from '../../../shared/functions.js'
+import type { MutationHandle, Outcome } from '../../../shared/engine/handles.js'
+import { isClosure, type Runner } from '../../../shared/engine/policy.js'
+import { randomId } from '../../../shared/random-id.js'
+import type { DefaultError, MutationMeta } from '../../../shared/register.js'
+import { layerMakerOf, type PendingLayer } from '../../layers/layer-maker.js'
+import { toPolicy } from '../option-origins.js'
+import { notifyManager } from '../managers/notify.js'
+import type { QueryClient } from '../query-client.js'
+import { Removable } from '../removable.js'
+import type { Whatever } from '../types/helpers.js'
+import type { MutationOptions, MutationState } from '../types/mutation.js'
+import type { MutationCache } from './mutation-cache.js'
+import { callbackContext, functionContext } from './mutation-context.js'
+import type { MutationObserver } from './mutation-observer.js'
+import { IDLE_STATE, mutationTransition, type MutationAction } from './mutation-state.js'
+
+export type AnyMutation = Mutation<Whatever, Whatever, Whatever, Whatever>
+type AnyObserver = MutationObserver<Whatever, Whatever, Whatever, Whatever>
+
+interface Job {
+  handle: MutationHandle
+  /** Of the function, before any callback. */
+  result: Promise<unknown>
+  runsHere: boolean
+  hasSettled: boolean
+  settle(outcome: Outcome): void
+}
+
+interface MutationConfig<TData, TError, TVariables, TOnMutateResult> {
+  client: QueryClient
+  mutationId: number
+  mutationCache: MutationCache
+  options: MutationOptions<TData, TError, TVariables, TOnMutateResult>
+  state?: MutationState<TData, TError, TVariables, TOnMutateResult>
+}
+
+/** One call of a mutation. Its state and callbacks belong to this tab, wherever it runs. */
+export class Mutation<
+  TData = unknown,
+  TError = DefaultError,
+  TVariables = unknown,
+  TOnMutateResult = unknown,
+> extends Removable {
+  state: MutationState<TData, TError, TVariables, TOnMutateResult>
+  options!: MutationOptions<TData, TError, TVariables, TOnMutateResult>
+  /** @internal Its callbacks do not run: they would write what a logout has just wiped. */
+  isAbandoned = false
+  readonly mutationId: number
+  readonly #client: QueryClient
+  readonly #cache: MutationCache
+  readonly #observers = new Set<AnyObserver>()
+  #job: Job | undefined
+  #layer: PendingLayer | undefined
+  /** Whether the cache was cleared after its function had started. */
+  #isOutdated = false
+  /** A clear has taken it out of its cache, so nothing would resume it after a pause. */
+  #wasCleared = false
+
+  constructor(config: MutationConfig<TData, TError, TVariables, TOnMutateResult>) {
+    super()
+    this.mutationId = config.mutationId
+    this.#client = config.client
+    this.#cache = config.mutationCache
+    this.state = config.state ?? { ...IDLE_STATE }
+    this.setOptions(config.options)
+    this.scheduleGc()
+  }
+
+  get meta(): MutationMeta | undefined {
+    return this.options.meta
+  }
+
+  setOptions(options: MutationOptions<TData, TError, TVariables, TOnMutateResult>): void {
+    this.options = options
+    this.updateGcTime(options.gcTime)
+  }
+
+  addObserver(observer: AnyObserver): void {
+    if (this.#observers.has(observer)) return
+    this.#observers.add(observer)
+    this.clearGcTimeout()
+    this.#cache.notify({ type: 'observerAdded', mutation: this, observer })
+  }
+
+  removeObserver(observer: AnyObserver): void {
+    this.#observers.delete(observer)
+    this.scheduleGc()
+    this.#cache.notify({ type: 'observerRemoved', mutation: this, observer })
+  }
+
+  /** Goes on with a mutation that is paused, or that was hydrated while pending. */
+  continue(): Promise<unknown> {
+    const job = this.#job
+    if (!job) {
+      return this.state.status === 'pending'
+        ? this.execute(this.state.variables!)
+        : Promise.resolve()
+    }
+    job.handle.resume()
+    return job.result
+  }
+
+  async execute(variables: TVariables): Promise<TData> {
+    const { config } = this.#cache
+    const self = this as AnyMutation
+    const context = callbackContext(this.#client, this.options)
+    const { handle, result } = this.#enqueue(variables)
+    this.#layer = layerMakerOf(this.options)?.(this.#client, variables)
+    const endMutation = this.#client.runtime.beginMutation(this)
+
+    try {
+      if (this.state.status === 'pending') {
+        this.#dispatch({ type: 'continue' })
+      } else {
+        const isPaused = !handle.canStart()
+        this.#dispatch({ type: 'pending', variables, isPaused })
+        if (config.onMutate) await config.onMutate(variables, self, context)
+        const prepared = await this.options.onMutate?.(variables, context)
+        if (prepared !== this.state.context) {
+          this.#dispatch({ type: 'pending', context: prepared, variables, isPaused })
+        }
+      }
+      if (this.state.isPaused && handle.canStart()) this.#dispatch({ type: 'continue' })
+      this.#isOutdated = false
+      handle.start()
+      const data = (await result) as TData
+      const prepared = this.state.context!
+      await this.#callBack(() => config.onSuccess?.(data, variables, prepared, self, context))
+      await this.#callBack(() => this.options.onSuccess?.(data, variables, prepared, context))
+      await this.#callBack(() => config.onSettled?.(data, null, variables, prepared, self, context))
+      await this.#callBack(() => this.options.onSettled?.(data, null, variables, prepared, context))
+      this.#dispatch({ type: 'success', data })
+      return data
+    } catch (thrown) {
+      const error = thrown as Whatever
+      const prepared = this.state.context
+      this.#endLayer()
+      if (this.isAbandoned) {
+        this.#dispatch({ type: 'error', error })
+        throw error
+      }
+      // Each runs, whatever the one before it does.
+      for (const callback of [
+        () => config.onError?.(error, variables, prepared, self, context),
+        () => this.options.onError?.(error, variables, prepared, context),
+        () => config.onSettled?.(undefined, error, variables, prepared, self, context),
+        () => this.options.onSettled?.(undefined, error, variables, prepared, context),
+      ]) {
+        try {
+          await this.#callBack(callback)
+        } catch (callbackError) {
+          reportUncaught(callbackError)
+        }
+      }
+      this.#dispatch({ type: 'error', error })
+      throw error
+    } finally {
+      this.#job = undefined
+      this.#endLayer()
+      handle.finish()
+      endMutation(this.state.status === 'error')
+    }
+  }
+
+  /** @internal Lets the next mutation of the scope go, without stopping this one. */
+  leaveScope(): void {
+    const handle = this.#job?.handle
+    if (handle?.leave) handle.leave()
+    else handle?.finish()
+  }
+
+  /** @internal */
+  get isUnderWayHere(): boolean {
+    return this.#job?.runsHere === true && !this.state.isPaused && this.state.failureCount === 0
+  }
+
+  /** @internal Cancels it, unless its function has already ended. */
+  abandon(): void {
+    const job = this.#job
+    if (!job || job.hasSettled) return
+    this.isAbandoned = true
+    job.handle.stop()
+    job.settle({ ok: false, error: new CancelledError() })
+  }
+
+  /** @internal */
+  outdate(): void {
+    this.#isOutdated = this.#wasCleared = true
+    this.#endLayer()
+  }
+
+  protected optionalRemove(): void {
+    if (this.#observers.size > 0 || !this.#cache.has(this)) return
+    if (this.state.status === 'pending') this.scheduleGc()
+    else this.#cache.remove(this)
+  }
+
+  #enqueue(variables: TVariables): Job {
+    const { options } = this
+    const { mutationKey: key, retry, retryDelay, networkMode, meta } = options
+    const scope = options.scope?.id
+    // Hydrated mutations came first, but have no place in the scope until they are executed.
+    for (const earlier of this.#cache.mayHaveHydrated ? this.#cache.pendingInScope(scope) : []) {
+      if (earlier === this) break
+      if (!earlier.#job) earlier.continue().catch(noop)
+    }
+
+    const run = options.mutationFn && this.#runner(variables)
+    const policy = toPolicy(options, 'mutationFn', { run, retry, retryDelay, networkMode, meta })
+    const { runtime } = this.#client
+    const isDurable = (options as { durable?: boolean }).durable
+    const onLayered = (isGone: boolean): void => this.#layer?.inWorker(isGone)
+    const request = {
+      key,
+      scope,
+      policy,
+      variables,
+      outlivesClear: !runtime.sharesAll,
+      onLayered,
+      isDurable,
+    }
+    let settled!: (outcome: Outcome) => void
+    const result = new Promise((resolve, reject) => {
+      settled = (outcome) => {
+        if (this.#job) this.#job.hasSettled = true
+        runtime.mutationSettled()
+        this.#endLayer(outcome)
+        if (outcome.ok) resolve(outcome.data)
+        else reject(outcome.error)
+      }
+    })
+    // It can fail while `onMutate` is still being awaited.
+    result.catch(noop)
+    const progressed = (progress: Whatever): void =>
+      this.#wasCleared && progress.type === 'pause' ? this.abandon() : this.#dispatch(progress)
+    const holder = { settled, progressed }
+
+    // A closure outside any scope concerns no other tab.
+    const runsHere = isClosure(policy)
+    const needsWorker = scope !== undefined || !runsHere
+    const handle =
+      (needsWorker && runtime.link?.enqueue(request, holder)) ||
+      runtime.enqueueHere(request, holder)
+    return (this.#job = { handle, result, runsHere, hasSettled: false, settle: settled })
+  }
+
+  #runner(variables: TVariables): Runner {
+    const { options } = this
+    let idempotencyKey: string | undefined
+    return (attempt) => {
+      const { mutationFn, mutationKey } = this.options
+      if (!mutationFn) return attempt.reject(missingFunction('mutationFn', mutationKey), true)
+      this.#layer?.sent()
+      const getKey = (): string => (idempotencyKey ??= randomId())
+      const context = functionContext(this.#client, options, attempt, getKey)
+      settle(() => mutationFn(variables, context), attempt.resolve, attempt.reject)
+    }
+  }
+
+  #endLayer(outcome?: Outcome): void {
+    this.#layer?.end(outcome)
+    this.#layer = undefined
+  }
+
+  #callBack<T>(callback: () => T): T {
+    return this.#isOutdated ? this.#client.runtime.withoutWrites(callback) : callback()
+  }
+
+  #dispatch(action: MutationAction<TData, TError, TVariables, TOnMutateResult>): void {
+    this.state = mutationTransition(this.state, action)
+    notifyManager.batch(() => {
+      for (const observer of [...this.#observers])
+        isolate(() => this.#callBack(() => observer.onMutationUpdate(action)))
+      this.#cache.notify({ type: 'updated', mutation: this, action })
+    })
+  }
+}

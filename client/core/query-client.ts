@@ -1,0 +1,535 @@
+import type { CancelOptions } from '../../shared/errors.js'
+import type { KeyedFor } from '../../shared/definitions/typed-key.js'
+import { evaluate, noop, type Updater } from '../../shared/functions.js'
+import { assertArrayKey, hashKey } from '../../shared/keys.js'
+import type { InfiniteData } from '../../shared/engine/pages.js'
+import type { DefaultError, Env, MutationKey, QueryKey } from '../../shared/register.js'
+import type { QueryState } from '../../shared/engine/state.js'
+import * as bulk from './bulk.js'
+import { PrefixDefaults } from './defaults.js'
+import { isDevelopment } from './development.js'
+import { isTabOnly } from './query/tab-only.js'
+import { forgetEverything } from '../connect/forget.js'
+import { rememberLayers } from './option-origins.js'
+import type { ConnectionInfo } from '../link/types.js'
+import { environmentManager } from './managers/environment.js'
+import { notifyManager } from './managers/notify.js'
+import { focusManager, onlineManager } from './managers/presence.js'
+import { MutationCache } from './mutation/mutation-cache.js'
+import { outboxOf, type Outbox } from './outbox.js'
+import { checkPartition } from './partition-name.js'
+import { ensureData, fetchFresh } from './query/fetch-query.js'
+import { QueryCache } from './query/query-cache.js'
+import { skipToken } from './query/skip-token.js'
+import { Runtime } from './runtime.js'
+import { checkShared } from './share-level.js'
+import { warnOfPersister } from '../link/rules/warn-persister.js'
+import type { DefaultOptions, QueryClientConfig } from './types/config.js'
+import type { InvalidateQueryFilters, MutationFilters, QueryFilters } from './types/filters.js'
+import type { OmitKeyof, Whatever } from './types/helpers.js'
+import type { MutationObserverOptions, MutationOptions } from './types/mutation.js'
+import type {
+  DefaultedQueryObserverOptions,
+  EnsureInfiniteQueryDataOptions,
+  EnsureQueryDataOptions,
+  FetchInfiniteQueryOptions,
+  FetchQueryOptions,
+  InfiniteQueryExecuteOptions,
+  QueryExecuteOptions,
+  QueryObserverOptions,
+} from './types/query-options.js'
+import type { RefetchOptions, SetDataOptions } from './types/query-results.js'
+import type { InferDataFromTag, InferErrorFromTag } from './types/tags.js'
+
+type QueryDefaults = OmitKeyof<
+  QueryObserverOptions<Whatever, Whatever, Whatever, Whatever, Whatever>,
+  'queryKey'
+>
+type MutationDefaults = OmitKeyof<
+  MutationObserverOptions<Whatever, Whatever, Whatever, Whatever>,
+  'mutationKey'
+>
+
+/**
+ * One tab's way into the cache. Synchronous reads see the queries that this tab has used. Async
+ * methods, and those that change queries by filter, reach the queries of every tab.
+ */
+export class QueryClient {
+  readonly #runtime: Runtime
+  readonly #queryCache: QueryCache
+  readonly #mutationCache: MutationCache
+  readonly #queryDefaults = new PrefixDefaults<QueryDefaults>()
+  readonly #mutationDefaults = new PrefixDefaults<MutationDefaults>()
+  #defaultOptions: DefaultOptions
+  #mounts = 0
+  #unsubscribes: (() => void)[] = []
+
+  constructor(config: QueryClientConfig = {}) {
+    this.#queryCache = config.queryCache ?? new QueryCache()
+    this.#mutationCache = config.mutationCache ?? new MutationCache()
+    this.#defaultOptions = config.defaultOptions ?? {}
+    checkShared(this.#defaultOptions.queries)
+    this.#shareFilterDefaults()
+    const connection = config.connection ?? this.#queryCache.config.connection
+    this.#runtime = this.#queryCache.runtime = new Runtime({
+      focusManager: config.focusManager ?? focusManager,
+      onlineManager: config.onlineManager ?? onlineManager,
+      connection,
+      queryCache: this.#queryCache,
+      onCleared: () => forgetEverything(this, 'foreign clear'),
+      onInvalidated: (invalidation) => connection?.rules.applyInvalidation(this, invalidation),
+      invalidate: (filter) => void this.invalidateQueries(filter),
+    })
+    if (isDevelopment && this.#runtime.link && connection?.sharesAll) {
+      const channel = connection.broadcast('persisters')
+      if (channel) warnOfPersister(this, channel)
+    }
+  }
+
+  /** @internal */
+  get runtime(): Runtime {
+    return this.#runtime
+  }
+
+  /** Starts acting on focus and online events. The framework providers call it. */
+  mount(): void {
+    const runtime = this.#runtime
+    if (++this.#mounts !== 1 || runtime.isDisposed) return
+    const forward = (wake: 'onFocus' | 'onOnline') => async (isBack: boolean) => {
+      runtime.link?.presenceChanged({ always: true })
+      if (!isBack) return
+      // Writes go out first, so that the refetches see them. The outbox may take days.
+      const resumed = this.resumePausedMutations()
+      await (runtime.link ? Promise.race([resumed, runtime.link.outwaitDurable()]) : resumed)
+      this.#queryCache[wake]()
+    }
+    this.#unsubscribes = [
+      runtime.focusManager.subscribe(forward('onFocus')),
+      runtime.onlineManager.subscribe(forward('onOnline')),
+    ]
+  }
+
+  unmount(): void {
+    if (--this.#mounts === 0) this.#stopListening()
+  }
+
+  /** Resolves once the client is connected, or has fallen back. Nothing has to wait for it. */
+  ready(): Promise<void> {
+    return this.#runtime.ready()
+  }
+
+  /** Resolves once this tab's writes so far are applied, and stored if persisted. Rejects if not. */
+  flush(): Promise<void> {
+    return this.#runtime.flush()
+  }
+
+  getConnection(): ConnectionInfo {
+    return this.#runtime.info
+  }
+
+  /** Calls `listener` whenever the result of `getConnection` changes. Returns how to stop. */
+  subscribeToConnection(listener: (connection: ConnectionInfo) => void): () => void {
+    const listeners = this.#runtime.connectionListeners
+    listeners.add(listener)
+    return () => void listeners.delete(listener)
+  }
+
+  /**
+   * Calls `listener` after another tab's `clear()`, as a rule a logout. Returns how to stop.
+   *
+   * @example
+   * client.subscribeToClear(() => location.assign('/login'))
+   */
+  subscribeToClear(listener: () => void): () => void {
+    const listeners = this.#runtime.clearListeners
+    listeners.add(listener)
+    return () => void listeners.delete(listener)
+  }
+
+  /** Adds plain values, such as a token, to the `env` that functions get. Kept in memory only. */
+  setEnv(values: Env): void {
+    this.#runtime.setEnv(values)
+  }
+
+  /** Disconnects for good, after sending what is unsent. Other tabs keep their data. */
+  dispose(): void {
+    this.#stopListening()
+    for (const query of this.#queryCache.getAll()) {
+      query.binding.release({ lingers: true })
+      for (const observer of query.observers) observer.destroy()
+    }
+    this.#runtime.dispose()
+    this.#queryCache.evictAll()
+  }
+
+  /**
+   * For a logout. With a connection it also wipes the partition in the worker and on disk, with its
+   * outbox and `env`, and in every tab that shares everything. `flush` tells when that is done.
+   */
+  clear(): void {
+    const runtime = this.#runtime
+    if (runtime.hasConnection && !environmentManager.isServer()) {
+      runtime.clear()
+      if (runtime.sharesAll) return forgetEverything(this, 'own clear')
+    }
+    runtime.env = {}
+    this.#queryCache.evictAll()
+    this.#mutationCache.clear()
+  }
+
+  /** Moves this client, with its mounted observers, to another user's cache, outbox and `env`. */
+  setPartition(partition: string): void {
+    if (checkPartition(partition) === this.#runtime.partition) return
+    forgetEverything(this, 'new partition', () => this.#runtime.switchTo(partition))
+  }
+
+  getOutbox(): Outbox {
+    return outboxOf(this.#runtime)
+  }
+
+  isFetching<TQueryFilters extends QueryFilters<Whatever> = QueryFilters>(
+    filters?: TQueryFilters,
+  ): number {
+    return this.#queryCache.findAll({ ...filters, fetchStatus: 'fetching' }).length
+  }
+
+  isMutating<TMutationFilters extends MutationFilters<Whatever, Whatever> = MutationFilters>(
+    filters?: TMutationFilters,
+  ): number {
+    return this.#mutationCache.findAll({ ...filters, status: 'pending' }).length
+  }
+
+  getQueryData<
+    TQueryFnData = unknown,
+    TTaggedQueryKey extends QueryKey = QueryKey,
+    TInferredQueryFnData = InferDataFromTag<TQueryFnData, TTaggedQueryKey>,
+  >(queryKey: TTaggedQueryKey): TInferredQueryFnData | undefined {
+    return this.#queryCache.get<TInferredQueryFnData>(this.#hashOf(queryKey))?.state.data
+  }
+
+  getQueryState<
+    TQueryFnData = unknown,
+    TError = DefaultError,
+    TTaggedQueryKey extends QueryKey = QueryKey,
+    TInferredQueryFnData = InferDataFromTag<TQueryFnData, TTaggedQueryKey>,
+    TInferredError = InferErrorFromTag<TError, TTaggedQueryKey>,
+  >(queryKey: TTaggedQueryKey): QueryState<TInferredQueryFnData, TInferredError> | undefined {
+    return this.#queryCache.get<TInferredQueryFnData, TInferredError>(this.#hashOf(queryKey))?.state
+  }
+
+  getQueriesData<
+    TQueryFnData = unknown,
+    TQueryFilters extends QueryFilters<Whatever> = QueryFilters,
+  >(filters: TQueryFilters & KeyedFor<TQueryFnData>): [QueryKey, TQueryFnData | undefined][] {
+    const queries = this.#queryCache.findAll(filters)
+    return queries.map(({ queryKey, state }) => [queryKey, state.data as TQueryFnData | undefined])
+  }
+
+  /**
+   * Takes effect here at once. If another tab wrote first, an updater runs again on that tab's
+   * value, so keep it pure. `undefined` changes nothing.
+   */
+  setQueryData<
+    TQueryFnData = unknown,
+    TTaggedQueryKey extends QueryKey = QueryKey,
+    TInferredQueryFnData = InferDataFromTag<TQueryFnData, TTaggedQueryKey>,
+  >(
+    queryKey: TTaggedQueryKey,
+    updater: Updater<
+      NoInfer<TInferredQueryFnData> | undefined,
+      NoInfer<TInferredQueryFnData> | undefined
+    >,
+    options?: SetDataOptions,
+  ): NoInfer<TInferredQueryFnData> | undefined {
+    if (this.#runtime.dropsWrites) return undefined
+    const isUpdater = typeof updater === 'function'
+    const compute = (previous: Whatever): Whatever => evaluate(updater, previous)
+    const known = this.#queryCache.get<Whatever>(this.#hashOf(queryKey))
+    if (known) {
+      const written = known.write(compute, isUpdater, options)
+      this.#runtime.rules?.undoFilterWrites(this.#runtime.link, known, written)
+      return written
+    }
+
+    const data = compute(undefined)
+    if (data === undefined) {
+      // With nothing to work on here, it may still have something in the shared cache.
+      if (isUpdater) void bulk.writeForeign(this, { queryKey, exact: true }, [], compute, options)
+      return undefined
+    }
+    return this.#queryCache
+      .build<Whatever>(this, this.defaultQueryOptions<Whatever>({ queryKey }))
+      .write((previous) => (previous === undefined ? data : compute(previous)), isUpdater, options)
+  }
+
+  setQueriesData<TQueryFnData, TQueryFilters extends QueryFilters<Whatever> = QueryFilters>(
+    filters: TQueryFilters & KeyedFor<TQueryFnData>,
+    updater: Updater<NoInfer<TQueryFnData> | undefined, NoInfer<TQueryFnData> | undefined>,
+    options?: SetDataOptions,
+  ): [QueryKey, TQueryFnData | undefined][] {
+    if (this.#runtime.dropsWrites) return []
+    return bulk.writeAll(this, filters, updater, options) as [QueryKey, TQueryFnData][]
+  }
+
+  removeQueries<TTaggedQueryKey extends QueryKey = QueryKey>(
+    filters?: QueryFilters<TTaggedQueryKey>,
+  ): void {
+    bulk.removeAll(this, filters)
+  }
+
+  resetQueries<TTaggedQueryKey extends QueryKey = QueryKey>(
+    filters?: QueryFilters<TTaggedQueryKey>,
+    options?: RefetchOptions,
+  ): Promise<void> {
+    return bulk.resetAll(this, filters, options)
+  }
+
+  cancelQueries<TTaggedQueryKey extends QueryKey = QueryKey>(
+    filters?: QueryFilters<TTaggedQueryKey>,
+    cancelOptions?: CancelOptions,
+  ): Promise<void> {
+    return bulk.cancelAll(this, filters, cancelOptions).then(noop, noop)
+  }
+
+  /** Marks the matches stale, and refetches those that some tab observes. */
+  invalidateQueries<TTaggedQueryKey extends QueryKey = QueryKey>(
+    filters?: InvalidateQueryFilters<TTaggedQueryKey>,
+    options?: RefetchOptions,
+  ): Promise<void> {
+    const type = filters?.refetchType ?? filters?.type ?? 'active'
+    return notifyManager.batch(() => {
+      const invalidated = bulk.invalidateAll(this, filters, type === 'active' || type === 'all')
+      const refetched = type !== 'none' && this.refetchQueries({ ...filters, type }, options)
+      return Promise.all([invalidated, refetched]).then(noop)
+    })
+  }
+
+  refetchQueries<TTaggedQueryKey extends QueryKey = QueryKey>(
+    filters?: QueryFilters<TTaggedQueryKey>,
+    options?: RefetchOptions,
+  ): Promise<void> {
+    return bulk.refetchAll(this, filters, options)
+  }
+
+  /** Gives fresh data, fetching only if no tab has any, and applies `select`. */
+  async query<
+    TQueryFnData,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryData = TQueryFnData,
+    TQueryKey extends QueryKey = QueryKey,
+    TPageParam = never,
+  >(
+    options: QueryExecuteOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey, TPageParam> &
+      KeyedFor<TQueryFnData>,
+  ): Promise<TData> {
+    const defaulted = this.defaultQueryOptions(options)
+    const data = await fetchFresh(this, defaulted)
+    return defaulted.select ? defaulted.select(data) : data
+  }
+
+  fetchQuery<
+    TQueryFnData,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryKey extends QueryKey = QueryKey,
+    TPageParam = never,
+  >(
+    options: FetchQueryOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
+      KeyedFor<TQueryFnData>,
+  ): Promise<TData> {
+    return fetchFresh(this, options)
+  }
+
+  prefetchQuery<
+    TQueryFnData = unknown,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryKey extends QueryKey = QueryKey,
+  >(
+    options: FetchQueryOptions<TQueryFnData, TError, TData, TQueryKey> & KeyedFor<TQueryFnData>,
+  ): Promise<void> {
+    return this.fetchQuery(options).then(noop, noop)
+  }
+
+  ensureQueryData<
+    TQueryFnData,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryKey extends QueryKey = QueryKey,
+  >(
+    options: EnsureQueryDataOptions<TQueryFnData, TError, TData, TQueryKey> &
+      KeyedFor<TQueryFnData>,
+  ): Promise<TData> {
+    return ensureData(this, options)
+  }
+
+  infiniteQuery<
+    TQueryFnData,
+    TError = DefaultError,
+    TData = InfiniteData<TQueryFnData>,
+    TQueryKey extends QueryKey = QueryKey,
+    TPageParam = unknown,
+  >(
+    options: InfiniteQueryExecuteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  ): Promise<
+    TData[] extends InfiniteData<TQueryFnData>[] ? InfiniteData<TQueryFnData, TPageParam> : TData
+  > {
+    return this.query(paged(options))
+  }
+
+  fetchInfiniteQuery<
+    TQueryFnData,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryKey extends QueryKey = QueryKey,
+    TPageParam = unknown,
+  >(
+    options: FetchInfiniteQueryOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  ): Promise<InfiniteData<TData, TPageParam>> {
+    return this.fetchQuery(paged(options))
+  }
+
+  prefetchInfiniteQuery<
+    TQueryFnData,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryKey extends QueryKey = QueryKey,
+    TPageParam = unknown,
+  >(
+    options: FetchInfiniteQueryOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  ): Promise<void> {
+    return this.fetchInfiniteQuery(options).then(noop, noop)
+  }
+
+  ensureInfiniteQueryData<
+    TQueryFnData,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryKey extends QueryKey = QueryKey,
+    TPageParam = unknown,
+  >(
+    options: EnsureInfiniteQueryDataOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  ): Promise<InfiniteData<TData, TPageParam>> {
+    return this.ensureQueryData(paged(options))
+  }
+
+  resumePausedMutations(): Promise<unknown> {
+    if (!this.#runtime.isOnline()) return Promise.resolve()
+    return this.#mutationCache.resumePausedMutations()
+  }
+
+  getQueryCache(): QueryCache {
+    return this.#queryCache
+  }
+
+  getMutationCache(): MutationCache {
+    return this.#mutationCache
+  }
+
+  getDefaultOptions(): DefaultOptions {
+    return this.#defaultOptions
+  }
+
+  setDefaultOptions(options: DefaultOptions): void {
+    checkShared(options.queries)
+    this.#defaultOptions = options
+    this.#shareFilterDefaults()
+  }
+
+  setQueryDefaults<
+    TQueryFnData = unknown,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryData = TQueryFnData,
+  >(
+    queryKey: QueryKey,
+    options: Partial<
+      OmitKeyof<QueryObserverOptions<TQueryFnData, TError, TData, TQueryData>, 'queryKey'>
+    >,
+  ): void {
+    checkShared(options, queryKey)
+    this.#queryDefaults.set(queryKey, options)
+  }
+
+  getQueryDefaults(queryKey: QueryKey): QueryDefaults {
+    return this.#queryDefaults.get(queryKey)
+  }
+
+  setMutationDefaults<
+    TData = unknown,
+    TError = DefaultError,
+    TVariables = void,
+    TOnMutateResult = unknown,
+  >(
+    mutationKey: MutationKey,
+    options: OmitKeyof<
+      MutationObserverOptions<TData, TError, TVariables, TOnMutateResult>,
+      'mutationKey'
+    >,
+  ): void {
+    this.#mutationDefaults.set(mutationKey, options)
+  }
+
+  getMutationDefaults(mutationKey: MutationKey): MutationDefaults {
+    return this.#mutationDefaults.get(mutationKey)
+  }
+
+  defaultQueryOptions<
+    TQueryFnData = unknown,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryData = TQueryFnData,
+    TQueryKey extends QueryKey = QueryKey,
+    TPageParam = never,
+  >(
+    options:
+      | QueryObserverOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey, TPageParam>
+      | DefaultedQueryObserverOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey>,
+  ): DefaultedQueryObserverOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey> {
+    if (options._defaulted) return options as Whatever
+    const { queryKey } = options
+    assertArrayKey(queryKey)
+    checkShared(options)
+    const inherited = { ...this.#defaultOptions.queries, ...this.getQueryDefaults(queryKey) }
+    const merged = { ...inherited, ...options, _defaulted: true } as QueryObserverOptions
+    merged.queryHash ||= (merged.queryKeyHashFn ?? hashKey)(queryKey)
+    merged.refetchOnReconnect ??= merged.networkMode !== 'always'
+    merged.throwOnError ??= Boolean(merged.suspense)
+    if (isTabOnly(queryKey)) Object.assign(merged, { shared: false, persister: undefined })
+    if (merged.persister) merged.networkMode ??= 'offlineFirst'
+    if (merged.queryFn === skipToken) merged.enabled = false
+    if (this.#runtime.hasConnection) rememberLayers(merged, options, inherited)
+    return merged as Whatever
+  }
+
+  defaultMutationOptions<T extends MutationOptions<Whatever, Whatever, Whatever, Whatever>>(
+    options?: T,
+  ): T {
+    if (options?._defaulted) return options
+    const byKey = options?.mutationKey && this.getMutationDefaults(options.mutationKey)
+    const inherited = { ...this.#defaultOptions.mutations, ...byKey }
+    const merged = { ...inherited, ...options, _defaulted: true }
+    if (this.#runtime.hasConnection) rememberLayers(merged, options ?? {}, inherited)
+    return merged as T
+  }
+
+  #hashOf(queryKey: QueryKey): string {
+    assertArrayKey(queryKey)
+    const defaults = { ...this.#defaultOptions.queries, ...this.getQueryDefaults(queryKey) }
+    return defaults.queryHash || (defaults.queryKeyHashFn ?? hashKey)(queryKey)
+  }
+
+  #shareFilterDefaults(): void {
+    const { filters } = this.#defaultOptions
+    this.#queryCache.filterDefaults = this.#mutationCache.filterDefaults = filters
+  }
+
+  #stopListening(): void {
+    for (const unsubscribe of this.#unsubscribes.splice(0)) unsubscribe()
+  }
+}
+
+function paged(options: object): Whatever {
+  return { ...options, _type: 'infinite' }
+}

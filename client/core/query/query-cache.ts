@@ -1,0 +1,178 @@
+import { isolate, noop } from '../../../shared/functions.js'
+import { KeyIndex } from '../../../shared/key-index.js'
+import { assertArrayKey, hashKey } from '../../../shared/keys.js'
+import type { DefaultError, QueryKey } from '../../../shared/register.js'
+import type { QueryState } from '../../../shared/engine/state.js'
+import { resolveFilters, type FilterDefaults } from '../ignore-undefined.js'
+import type { Connection } from '../../link/types.js'
+import { notifyManager } from '../managers/notify.js'
+import { Subscribable } from '../managers/subscribable.js'
+import type { QueryClient } from '../query-client.js'
+import type { Runtime } from '../runtime.js'
+import type { QueryCacheNotifyEvent } from '../types/events.js'
+import type { QueryFilters } from '../types/filters.js'
+import type { Whatever, WithRequired } from '../types/helpers.js'
+import type { QueryOptions } from '../types/query-options.js'
+import { matchQuery } from './match-query.js'
+import { Query, type AnyQuery } from './query.js'
+
+type SomeQuery = Query<unknown, unknown, unknown>
+
+/** Each callback is called once per fetch, in every tab that observes or awaits the query. */
+export interface QueryCacheConfig {
+  /** Stands in for the client's `connection`, which the client of Vue's adapter does not pass on. */
+  connection?: Connection
+  onError?: (error: DefaultError, query: SomeQuery) => void
+  onSuccess?: (data: unknown, query: SomeQuery) => void
+  onSettled?: (data: unknown | undefined, error: DefaultError | null, query: SomeQuery) => void
+}
+
+/** The queries that this tab has used. */
+export class QueryCache extends Subscribable<(event: QueryCacheNotifyEvent) => void> {
+  /** @internal Set by the client that uses this cache. */
+  runtime: Runtime | undefined
+  /** @internal Set by the client that uses this cache. */
+  filterDefaults: FilterDefaults | undefined
+  /** @internal Whether any query has had a `queryKeyHashFn`. */
+  hasCustomHashes = false
+  /** @internal */
+  isNotifying = false
+  /** @internal Unlike a subscriber, these cost nothing at other events. */
+  readonly additionListeners = new Set<(query: AnyQuery) => void>()
+  readonly #queries = new Map<string, AnyQuery>()
+  readonly #index = new KeyIndex<AnyQuery>()
+
+  constructor(public config: QueryCacheConfig = {}) {
+    super()
+  }
+
+  build<
+    TQueryFnData = unknown,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryKey extends QueryKey = QueryKey,
+  >(
+    client: QueryClient,
+    options: WithRequired<QueryOptions<TQueryFnData, TError, TData, TQueryKey>, 'queryKey'>,
+    state?: QueryState<TData, TError>,
+  ): Query<TQueryFnData, TError, TData, TQueryKey> {
+    const { queryKey } = options
+    const queryHash = options.queryHash ?? (options.queryKeyHashFn ?? hashKey)(queryKey)
+    let query = this.#queries.get(queryHash)
+    if (query) return query
+    assertArrayKey(queryKey)
+    query = new Query<Whatever, Whatever, Whatever, Whatever>({
+      client,
+      queryKey,
+      queryHash,
+      options: client.defaultQueryOptions(options),
+      defaultOptions: client.getQueryDefaults(queryKey),
+      state,
+    })
+    this.add(query)
+    return query
+  }
+
+  add(query: AnyQuery): void {
+    if (this.#queries.has(query.queryHash)) return
+    this.#queries.set(query.queryHash, query)
+    this.#index.add(query)
+    query.attach()
+    for (const listener of this.additionListeners) listener(query)
+    this.notify({ type: 'added', query })
+  }
+
+  /** Removes the query for every tab that shares it. */
+  remove(query: AnyQuery): void {
+    const { shared, requests } = query.binding
+    // Any other tab's state of it stays, if this tab shares only the requests.
+    if (requests) requests.outdate(true)
+    else if (shared) this.#removeShared({ queryKey: query.queryKey, exact: true }, query.queryHash)
+    this.evict(query)
+  }
+
+  /** Removes every query, for every tab that shares it. */
+  clear(): void {
+    this.#removeShared({})
+    this.evictAll()
+  }
+
+  get<
+    TQueryFnData = unknown,
+    TError = DefaultError,
+    TData = TQueryFnData,
+    TQueryKey extends QueryKey = QueryKey,
+  >(queryHash: string): Query<TQueryFnData, TError, TData, TQueryKey> | undefined {
+    return this.#queries.get(queryHash)
+  }
+
+  getAll(): Query[] {
+    return [...this.#queries.values()]
+  }
+
+  /** Unlike other filters, this one is exact unless it says otherwise. */
+  find<TQueryFnData = unknown, TError = DefaultError, TData = TQueryFnData>(
+    filters: WithRequired<QueryFilters, 'queryKey'>,
+  ): Query<TQueryFnData, TError, TData> | undefined {
+    const exactFilters = resolveFilters(
+      { exact: true, ...filters },
+      'queryKey',
+      this.filterDefaults,
+    )
+    return this.#candidates(exactFilters).find((query) => matchQuery(exactFilters, query))
+  }
+
+  findAll(given: QueryFilters<Whatever> = {}): Query[] {
+    const filters = resolveFilters(given, 'queryKey', this.filterDefaults)
+    return this.#candidates(filters).filter((query) => matchQuery(filters, query))
+  }
+
+  notify(event: QueryCacheNotifyEvent): void {
+    if (this.listeners.size === 0) return
+    notifyManager.batch(() => {
+      this.isNotifying = true
+      for (const listener of this.listeners) isolate(() => listener(event))
+      this.isNotifying = false
+    })
+  }
+
+  onFocus(): void {
+    notifyManager.batch(() => this.getAll().forEach((query) => query.onFocus()))
+  }
+
+  onOnline(): void {
+    notifyManager.batch(() => this.getAll().forEach((query) => query.onOnline()))
+  }
+
+  /** @internal Takes the query out of this tab only. */
+  evict(query: AnyQuery): void {
+    if (this.#queries.get(query.queryHash) !== query) return
+    this.#queries.delete(query.queryHash)
+    this.#index.delete(query)
+    query.destroy()
+    this.notify({ type: 'removed', query })
+  }
+
+  /** @internal */
+  evictAll(): void {
+    notifyManager.batch(() => this.getAll().forEach((query) => this.evict(query)))
+  }
+
+  #removeShared(filter: { queryKey?: QueryKey; exact?: boolean }, hash?: string): void {
+    const action = { type: 'remove' } as const
+    const isPassive = hash === undefined && !this.runtime?.sharesAll
+    const handles = isPassive ? this.getAll().flatMap(({ binding }) => binding.shared ?? []) : []
+    const matched = handles.map((handle) => ({ handle }))
+    this.runtime?.link?.sweep({ action, filter, hash, matched, isPassive }).catch(noop)
+  }
+
+  #candidates({ queryKey, exact }: QueryFilters): AnyQuery[] {
+    if (queryKey !== undefined) assertArrayKey(queryKey)
+    if (exact && queryKey && !this.hasCustomHashes && this.#queries.size > 0) {
+      const query = this.#queries.get(hashKey(queryKey))
+      return query ? [query] : []
+    }
+    // Keys with the same hash can differ in their parts, as a date and its string do.
+    return this.#index.candidates(exact ? [] : queryKey)
+  }
+}

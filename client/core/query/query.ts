@@ -1,0 +1,352 @@
+import type { CancelOptions } from '../../../shared/errors.js'
+import { evaluate, isolate, noop } from '../../../shared/functions.js'
+import type { Outcome, Write } from '../../../shared/engine/handles.js'
+import { reconcile } from '../../../shared/patch/reconcile.js'
+import type { DefaultError, QueryKey, QueryMeta } from '../../../shared/register.js'
+import { EMPTY_STATE, hasBeenFetched, isStaleAt } from '../../../shared/engine/state.js'
+import type { Action, QueryState, Seed, StaleTime, State } from '../../../shared/engine/state.js'
+import { notifyManager } from '../managers/notify.js'
+import { tabClock } from '../managers/timeout.js'
+import type { AnyQueryObserver } from '../observers/query-observer.js'
+import type { QueryClient } from '../query-client.js'
+import { Removable } from '../removable.js'
+import type { FetchOptions } from '../types/fetching.js'
+import type { Whatever } from '../types/helpers.js'
+import type { QueryObserverOptions, QueryOptions } from '../types/query-options.js'
+import type { SetDataOptions } from '../types/query-results.js'
+import { initialStateOf, type InitialState } from './initial-state.js'
+import { QueryBinding } from './query-binding.js'
+import type { QueryCache } from './query-cache.js'
+import { QueryRequests } from './query-requests.js'
+import { shareData } from './share-data.js'
+import { skipToken } from './skip-token.js'
+
+export type AnyQuery = Query<Whatever, Whatever, Whatever, Whatever>
+type AnyOptions = Partial<QueryObserverOptions<Whatever, Whatever, Whatever, Whatever, Whatever>>
+
+interface QueryConfig<TQueryFnData, TError, TData, TQueryKey extends QueryKey> {
+  client: QueryClient
+  queryKey: TQueryKey
+  queryHash: string
+  options?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>
+  defaultOptions?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>
+  state?: QueryState<TData, TError>
+}
+
+/** Less is left alone: an app's test that freezes the date must not see its data go stale. */
+const MIN_SET_BACK_MS = 10_000
+
+function leadMs(): number {
+  return tabClock.steady() - Date.now()
+}
+
+/** Tools write to a query's state in place. */
+function ownCopy(state: State): State {
+  return state === EMPTY_STATE ? { ...state } : state
+}
+
+/** This tab's view of one query. It asks the engine for every change, and is told the result. */
+export class Query<
+  TQueryFnData = unknown,
+  TError = DefaultError,
+  TData = TQueryFnData,
+  TQueryKey extends QueryKey = QueryKey,
+> extends Removable {
+  queryKey: TQueryKey
+  queryHash: string
+  options!: QueryOptions<TQueryFnData, TError, TData, TQueryKey>
+  state: QueryState<TData, TError>
+  readonly #binding: QueryBinding
+  readonly #cache: QueryCache
+  readonly #defaultOptions: QueryOptions<TQueryFnData, TError, TData, TQueryKey> | undefined
+  readonly #observers = new Set<AnyQueryObserver>()
+  readonly #requests = new QueryRequests(this as AnyQuery, () => this.#collectIfUnused())
+  #initial: InitialState
+  #queryType: 'infinite' | undefined
+  /** How far the steady clock was ahead of the date when the data got its date. */
+  #leadMs = leadMs()
+
+  constructor(config: QueryConfig<TQueryFnData, TError, TData, TQueryKey>) {
+    super()
+    this.queryKey = config.queryKey
+    this.queryHash = config.queryHash
+    this.#cache = config.client.getQueryCache()
+    this.#binding = new QueryBinding(this as AnyQuery, config.client)
+    this.#defaultOptions = config.defaultOptions
+    this.#adopt(config.options)
+    this.#initial = initialStateOf(this.options)
+    this.state = config.state ?? this.resetState
+  }
+
+  get meta(): QueryMeta | undefined {
+    return this.options.meta
+  }
+
+  get queryType(): 'infinite' | undefined {
+    return this.#queryType
+  }
+
+  /** Of the fetch that this tab is waiting for, if any. */
+  get promise(): Promise<TData> | undefined {
+    return this.#requests.promise as Promise<TData> | undefined
+  }
+
+  /** The observers in this tab. */
+  get observers(): AnyQueryObserver[] {
+    return [...this.#observers]
+  }
+
+  get resetState(): QueryState<TData, TError> {
+    return ownCopy(this.#initial.state) as QueryState<TData, TError>
+  }
+
+  /** @internal */
+  get binding(): QueryBinding {
+    return this.#binding
+  }
+
+  /** @internal */
+  get requests(): QueryRequests {
+    return this.#requests
+  }
+
+  /** @internal How far the date has been set back since the data got its own. */
+  get setBackMs(): number {
+    const setBackMs = this.state.data === undefined ? 0 : leadMs() - this.#leadMs
+    return setBackMs > MIN_SET_BACK_MS ? setBackMs : 0
+  }
+
+  setOptions(options?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>): void {
+    const { shared } = this.options
+    this.#adopt(options)
+    this.#binding.optionsChanged(shared)
+    if (this.state.data !== undefined) return
+    const initial = initialStateOf(this.options)
+    if (initial.state.data === undefined) return
+    this.#initial = initial
+    this.#binding.handle.seed(this.initialSeed()!)
+  }
+
+  setData(newData: TData, options?: SetDataOptions): TData {
+    return this.write(() => newData, false, options)!
+  }
+
+  setState(state: Partial<QueryState<TData, TError>>): void {
+    this.#binding.handle.setState(state)
+  }
+
+  invalidate(): void {
+    this.#binding.handle.invalidate()
+  }
+
+  fetch(
+    options?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>,
+    { cancelRefetch, meta, initialPromise }: FetchOptions<TQueryFnData> = {},
+  ): Promise<TData> {
+    if (initialPromise) this.#binding.runner.offer(initialPromise)
+    return this.#requests.send({ cancelRefetch, meta }, options as AnyOptions) as Promise<TData>
+  }
+
+  cancel(options: CancelOptions = {}): Promise<void> {
+    const { promise } = this
+    this.#binding.handle.cancel(options)
+    return promise && !options.silent ? promise.then(noop, noop) : Promise.resolve()
+  }
+
+  reset(): void {
+    // In-thread, as in TanStack, it then stays until it has been used again.
+    if (!this.#binding.shared) this.clearGcTimeout()
+    this.#binding.handle.reset(this.resetState)
+  }
+
+  override destroy(): void {
+    super.destroy()
+    this.#binding.release({ lingers: false })
+  }
+
+  isActive(): boolean {
+    for (const { options } of this.#observers) if (this.isEnabledFor(options)) return true
+    return false
+  }
+
+  isDisabled(): boolean {
+    if (this.#observers.size > 0) return !this.isActive()
+    return this.options.queryFn === skipToken || !this.isFetched()
+  }
+
+  isFetched(): boolean {
+    return hasBeenFetched(this.state)
+  }
+
+  isStatic(): boolean {
+    if (this.state.data === undefined) return false
+    return this.observers.some(({ options }) => this.#binding.staleTimeOf(options) === 'static')
+  }
+
+  isStale(): boolean {
+    if (this.#observers.size === 0) return this.isStaleByTime(Infinity)
+    return this.observers.some((observer) => observer.getCurrentResult().isStale)
+  }
+
+  isStaleByTime(staleTime: StaleTime = 0): boolean {
+    return isStaleAt(this.state, staleTime, Date.now() + this.setBackMs)
+  }
+
+  onFocus(): void {
+    this.#wake('refetchOnWindowFocus')
+  }
+
+  onOnline(): void {
+    this.#wake('refetchOnReconnect')
+  }
+
+  addObserver(observer: AnyQueryObserver): void {
+    if (this.#observers.has(observer)) return
+    this.#observers.add(observer)
+    this.clearGcTimeout()
+    if (this.#observers.size === 1) this.#binding.handle.watch(true, this.isActive())
+    else this.#binding.touch()
+    this.#cache.notify({ type: 'observerAdded', query: this, observer })
+  }
+
+  removeObserver(observer: AnyQueryObserver): void {
+    if (!this.#observers.delete(observer)) return
+    if (this.#observers.size === 0) {
+      this.#binding.handle.watch(false, false)
+      this.scheduleGc()
+    } else {
+      this.#binding.touch()
+    }
+    this.#cache.notify({ type: 'observerRemoved', query: this, observer })
+  }
+
+  getObserversCount(): number {
+    return this.#observers.size
+  }
+
+  /** @internal The query has entered its cache. */
+  attach(): void {
+    this.#binding.share()
+    this.scheduleGc()
+  }
+
+  /** @internal */
+  isEnabledFor({ enabled }: AnyOptions): boolean {
+    return evaluate(enabled, this as AnyQuery) !== false
+  }
+
+  /** @internal `compute` may run again, on data that another tab wrote first. */
+  write(
+    compute: (previous: TData | undefined) => TData | undefined,
+    isUpdater: boolean,
+    options?: SetDataOptions,
+  ): TData | undefined {
+    const write: Write = {
+      isUpdater,
+      updatedAt: options?.updatedAt,
+      compute: (previous) => {
+        const data = compute(previous as TData | undefined)
+        return data === undefined ? undefined : this.shareData(data, previous)
+      },
+    }
+    return this.#binding.write(write) as TData | undefined
+  }
+
+  /** @internal Shared data also keeps the identity of rows that moved, which keeps patches small. */
+  shareData(data: unknown, previous: unknown = this.#binding.state.data): unknown {
+    return shareData(this.options, previous, data, this.#binding.shared && reconcile)
+  }
+
+  /** @internal */
+  initialSeed(): Seed | undefined {
+    const { state, isDated } = this.#initial
+    if (state.data === undefined) return undefined
+    return { data: state.data, updatedAt: state.dataUpdatedAt, isDated }
+  }
+
+  /** @internal */
+  onChange(state: State, action: Action): void {
+    const { runner, shared } = this.#binding
+    // The worker is told whether the query is static, which it is only with data.
+    if ((this.state.data === undefined) !== (state.data === undefined)) shared?.touch()
+    if (state.dataUpdatedAt !== this.state.dataUpdatedAt) this.#leadMs = leadMs()
+    this.state = ownCopy(state) as QueryState<TData, TError>
+    if (state.fetchStatus !== 'idle') {
+      runner.isInvolved ||= this.#observers.size > 0
+    } else if (shared && runner.isInvolved) {
+      runner.isInvolved = false
+      this.#collectIfUnused()
+    }
+    // Whether a fetch starts out paused is in the state, and is no part of the event.
+    if (action.type === 'fetch') {
+      action = { type: 'fetch', meta: action.meta }
+      runner.onFetch()
+    }
+    notifyManager.batch(() => {
+      for (const observer of this.observers) isolate(() => observer.onQueryUpdate())
+      this.#cache.notify({ type: 'updated', query: this, action })
+    })
+  }
+
+  /** @internal */
+  onSettle(settled: Outcome): void {
+    const outcome = this.#binding.runner.asReturned(settled)
+    this.#binding.runner.predecessor = undefined
+    const { onSuccess, onError, onSettled } = this.#cache.config
+    const query = this as AnyQuery
+    const { data, error } = this.state
+    if (outcome.ok) {
+      isolate(() => onSuccess?.(outcome.data, query))
+      isolate(() => onSettled?.(outcome.data, error as DefaultError | null, query))
+    } else {
+      isolate(() => onError?.(outcome.error as DefaultError, query))
+      isolate(() => onSettled?.(data, outcome.error as DefaultError, query))
+    }
+  }
+
+  /** @internal */
+  onGreeting(): void {
+    const gcTime = this.#binding.gcTimeOf(this.#anyOptions)
+    if (gcTime !== undefined && gcTime !== this.options.gcTime) {
+      this.gcTime = gcTime
+      this.#collectIfUnused()
+    }
+    for (const observer of this.observers) isolate(() => observer.onGreeting())
+  }
+
+  /** @internal Another tab removed the query. Here it stays only for those who use it. */
+  onRemoval(): void {
+    if (this.#observers.size === 0 && !this.promise) return this.#cache.evict(this)
+    for (const observer of this.observers)
+      isolate(() => observer.fetchAsOnMount({ isImposed: true }))
+  }
+
+  protected optionalRemove(): void {
+    // Another tab's fetch is no reason for this one to keep the query.
+    const { shared, runner } = this.#binding
+    const isBusy = shared ? this.promise || runner.isInvolved : this.state.fetchStatus !== 'idle'
+    if (this.#observers.size === 0 && !isBusy) this.#cache.evict(this)
+  }
+
+  get #anyOptions(): AnyOptions {
+    return this.options
+  }
+
+  #adopt(options: QueryOptions<TQueryFnData, TError, TData, TQueryKey> | undefined): void {
+    this.options = { ...this.#defaultOptions, ...options }
+    this.#queryType ??= this.options._type
+    if (this.options.queryKeyHashFn) this.#cache.hasCustomHashes = true
+    this.updateGcTime(this.#binding.gcTimeOf(this.#anyOptions))
+  }
+
+  #collectIfUnused(): void {
+    // A timer for a query that has left its cache would only keep a disposed client alive.
+    const isCached = this.#cache.get(this.queryHash) === (this as AnyQuery)
+    if (isCached && this.#observers.size === 0) this.scheduleGc()
+  }
+
+  #wake(trigger: 'refetchOnWindowFocus' | 'refetchOnReconnect'): void {
+    for (const observer of this.observers) if (observer.fetchOn(trigger)) break
+    if (this.state.fetchStatus !== 'idle') this.#binding.handle.resume()
+  }
+}

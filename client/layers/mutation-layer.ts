@@ -1,0 +1,147 @@
+import { weigh } from '../../shared/layers/evidence.js'
+import { isolate, noop } from '../../shared/functions.js'
+import type { Outcome } from '../../shared/engine/handles.js'
+import { leavesDoubt } from '../../shared/http-errors.js'
+import { partialMatchKey, type Key } from '../../shared/keys.js'
+import { applyUpdates, matching, updatesOf } from '../../shared/layers/updates.js'
+import type { Optimistic, OptimisticUpdate } from '../../shared/layers/updates.js'
+import { isEqual } from '../../shared/patch/equal.js'
+import { merge } from '../../shared/patch/merge.js'
+import { refetch } from '../core/bulk.js'
+import { notifyManager } from '../core/managers/notify.js'
+import type { QueryClient } from '../core/query-client.js'
+import type { Query } from '../core/query/query.js'
+import { Overlay, type TabLayer } from './overlay.js'
+
+export interface LayerSource {
+  mutationKey: Key
+  optimistic: Optimistic<never>
+  invalidates: readonly Key[]
+}
+
+type QueryLayer = TabLayer & { isInWorker: boolean; isSent: boolean }
+
+/**
+ * One call's edits in the calling tab, from the tick of the call. Where the worker has the definition
+ * too, its views take over. On any other query they stay until the mutation has settled.
+ */
+export class MutationLayer {
+  readonly #client: QueryClient
+  readonly #source: LayerSource
+  readonly #updates: readonly OptimisticUpdate[]
+  readonly #layers = new Map<Query, QueryLayer>()
+  readonly #stopWatching: () => void
+  #isInWorker = false
+  #isSent = false
+  #isInDoubt = false
+
+  constructor(client: QueryClient, source: LayerSource, variables: unknown) {
+    const cache = client.getQueryCache()
+    this.#client = client
+    this.#source = source
+    this.#updates = updatesOf(source.optimistic, source.mutationKey, variables, this.#report)
+    const cover = (query: Query): void => this.#cover(query)
+    cache.additionListeners.add(cover)
+    this.#stopWatching = () => void cache.additionListeners.delete(cover)
+    notifyManager.batch(() => {
+      for (const { queryKey } of this.#updates)
+        cache.findAll({ queryKey, ignoreUndefined: false }).forEach(cover)
+    })
+  }
+
+  /** The worker's views have this layer from now on. `isGone`: it has ended while the tab was away. */
+  inWorker(isGone: boolean): void {
+    this.#isInWorker = true
+    for (const [{ binding }, layer] of this.#layers) {
+      layer.isInWorker = binding.isLinked
+      // The first data comes with its view.
+      if (layer.isInWorker && binding.state.data === undefined) binding.overlay?.delete(layer)
+      else if (layer.isInWorker && isGone) binding.overlay?.missedEnd()
+    }
+    this.sent()
+  }
+
+  /** From now on the server's data may include the mutation. */
+  sent(): void {
+    this.#isSent = true
+    for (const [query, layer] of this.#layers) {
+      if (layer.isInWorker || layer.isSent) continue
+      const overlay = Overlay.of(query.binding)
+      layer.isSent = true
+      overlay.frozen ??= overlay.base.data
+    }
+  }
+
+  end(outcome?: Outcome): void {
+    const hasSucceeded = outcome?.ok === true
+    this.#isInDoubt = outcome?.ok === false && leavesDoubt(outcome.error)
+    this.#stopWatching()
+    notifyManager.batch(() => {
+      for (const [query, layer] of this.#layers) {
+        // Its view is on the way.
+        if (!(hasSucceeded && layer.isInWorker))
+          isolate(() => this.#uncover(query, layer, hasSucceeded))
+      }
+    })
+    this.#layers.clear()
+  }
+
+  #cover(query: Query): void {
+    const { queryKey, binding } = query
+    const updates = matching(this.#updates, queryKey)
+    if (updates.length === 0 || this.#layers.has(query) || (this.#isInWorker && binding.isLinked))
+      return
+    let hasThrown = false
+    const apply = (data: unknown): unknown => {
+      try {
+        return hasThrown ? data : applyUpdates(updates, data, queryKey, this.#source.mutationKey)
+      } catch (error) {
+        hasThrown = true
+        this.#report(error)
+        return data
+      }
+    }
+    const isAbsentFrom = (data: unknown): boolean =>
+      ['absent', 'harmless'].includes(weigh(apply, undefined, data))
+    const layer = { apply, isAbsentFrom, isInWorker: false, isSent: false }
+    const overlay = Overlay.of(binding)
+    this.#layers.set(query, layer)
+    overlay.add(layer)
+    if (this.#isSent) this.sent()
+    overlay.refresh()
+  }
+
+  #uncover(query: Query, layer: QueryLayer, hasSucceeded: boolean): void {
+    const { binding } = query
+    const overlay = Overlay.of(binding)
+    const { frozen, base } = overlay
+    const isCached = this.#client.getQueryCache().get(query.queryHash) === query
+    const folds = hasSucceeded && isCached && overlay.layers.has(layer) && base.data !== undefined
+    const hasMissedResult = frozen !== base.data
+    overlay.delete(layer)
+    if (folds) {
+      const under = frozen ?? base.data
+      const folded = layer.apply(under)
+      // It may be run again on the shared cache's newer data, which may include the mutation.
+      const compute = (data: unknown): unknown =>
+        isEqual(data, base.data) ? folded : data === undefined ? data : merge(under, folded, data)
+      query.write(compute, true, { updatedAt: base.dataUpdatedAt })
+    }
+    if (![...overlay.layers].some((other) => other.isSent)) overlay.frozen = undefined
+    overlay.refresh()
+    if (!isCached || !(hasSucceeded || (layer.isSent && this.#isInDoubt))) return
+    query.invalidate()
+    const isRefetched =
+      hasSucceeded && this.#source.invalidates.some((key) => partialMatchKey(query.queryKey, key))
+    const isOwed = !hasSucceeded || hasMissedResult || query.state.fetchStatus !== 'idle'
+    if (isOwed && !isRefetched) void refetch(query, {})?.catch(noop)
+  }
+
+  /** A worker that has the definition reports the same, so this waits to hear whether there is one. */
+  readonly #report = (error: unknown): void => {
+    const { runtime } = this.#client
+    void Promise.resolve(runtime.link?.applied()).then(
+      () => this.#isInWorker || runtime.report(error),
+    )
+  }
+}

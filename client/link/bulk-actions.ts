@@ -1,0 +1,154 @@
+import type { Key } from '../../shared/keys.js'
+import type { State } from '../../shared/engine/state.js'
+import type { Candidate, Choice, SweepCommand, WireError } from '../../shared/wire/protocol.js'
+import { fromWireState } from '../../shared/wire/state.js'
+import type { Numbered } from './command-stream.js'
+import type { Replica } from './query/replica.js'
+import type { ForeignQuery, SweepRequest } from './types.js'
+import type { Wire } from './wire.js'
+
+interface Sweep {
+  request: SweepRequest
+  command: SweepCommand
+  resolve(): void
+  reject(error: unknown): void
+}
+
+/** This tab's actions by filter, while the worker carries them out. */
+export class Sweeps {
+  readonly #wire: Wire
+  readonly #running = new Map<number, Sweep>()
+
+  constructor(wire: Wire) {
+    this.#wire = wire
+  }
+
+  get isConsulted(): boolean {
+    return [...this.#running.values()].some(({ command }) => command.consults)
+  }
+
+  start(request: SweepRequest): Promise<void> {
+    const { commands, serializer } = this.#wire
+    const { action, filter, hash, matched, predicate, update, isPassive, ownHashes } = request
+    this.#wire.ambient.syncPresence()
+    commands.catchUp()
+    if (update) this.#wire.ambient.syncMutating()
+    const command: SweepCommand = {
+      type: 'sweep',
+      action,
+      filter: { ...filter, queryKey: filter.queryKey && serializer.packKey(filter.queryKey) },
+      hash,
+      matched: matched.map(({ handle }) => (handle as Replica).ref),
+      consults: !isPassive && Boolean(predicate ?? update),
+      hasPredicate: predicate !== undefined,
+      isPassive,
+      ownHashes,
+    }
+    const seq = commands.send(command)
+    const swept = new Promise<void>((resolve, reject) => {
+      this.#running.set(seq, { request, command, resolve, reject })
+    })
+    for (const { handle, willFetch } of matched) {
+      ;(handle as Replica).predictSweep(seq, action, willFetch)
+    }
+    return swept
+  }
+
+  /** Puts the matches of other tabs to the request's functions. The worker waits for this. */
+  consult(seq: number, candidates: Candidate[]): void {
+    const sweep = this.#running.get(seq)
+    const picks = candidates.flatMap((candidate) => {
+      try {
+        return (sweep && this.#choose(sweep.request, candidate)) ?? []
+      } catch (error) {
+        sweep?.reject(error)
+        this.#wire.commands.fail(seq, error)
+        return []
+      }
+    })
+    this.#wire.commands.sendNow({ type: 'picks', sweep: seq, picks })
+  }
+
+  finish(seq: number, error?: WireError): void {
+    if (error) this.refuse(seq, this.#wire.errors.decode(error))
+    this.#running.get(seq)?.resolve()
+    this.#running.delete(seq)
+  }
+
+  /** The tab is leaving, and will not hear how their fetches end. */
+  finishAll(): void {
+    for (const seq of this.#running.keys()) this.finish(seq)
+  }
+
+  refuse(seq: number, error: unknown): void {
+    this.#running.get(seq)?.reject(error)
+    this.#running.delete(seq)
+  }
+
+  /** Of the sweeps that a lost worker had applied, only the fetches are still to be done. */
+  unanswered(): Numbered[] {
+    const applied = [...this.#running].filter(([seq]) => seq <= this.#wire.commands.applied)
+    return applied.flatMap(([seq, { command }]): Numbered | [] => {
+      const { action, filter } = command
+      if (!('cancelRefetch' in action)) return (this.finish(seq), [])
+      const type = action.type === 'reset' ? 'active' : filter.type
+      const refetch = { type: 'refetch', cancelRefetch: false } as const
+      return { ...command, seq, action: refetch, filter: { ...filter, type } }
+    })
+  }
+
+  /** Call it once the replicas have moved to this thread, with what was predicted for them. */
+  fallBack(): void {
+    for (const { request, resolve, reject } of this.#running.values()) {
+      const fetches = request.matched.map(({ handle, willFetch }) =>
+        willFetch ? (handle as Replica).refetchHere() : undefined,
+      )
+      void Promise.all(fetches).then((outcomes) => {
+        const failure = outcomes.find((outcome) => outcome?.ok === false)
+        if (failure?.ok === false) reject(failure.error)
+        else resolve()
+      })
+    }
+    this.#running.clear()
+  }
+
+  #choose(
+    { predicate, update, updatedAt }: SweepRequest,
+    candidate: Candidate,
+  ): Choice | undefined {
+    const { serializer } = this.#wire
+    const { hash } = candidate
+    const data = candidate.data && serializer.unpack(candidate.data)
+    // Data is sent only to a predicate that turns out to read it.
+    let lacksData = false
+    const readData = (): unknown => {
+      lacksData = !candidate.data
+      return data
+    }
+    try {
+      if (predicate && !predicate(this.#describe(candidate, readData)) && !lacksData) return
+    } catch (error) {
+      if (!lacksData) throw error
+    }
+    if (lacksData || (update && !candidate.data)) return { hash, needsData: true }
+    if (!update) return { hash }
+    const next = update(data, hash)
+    if (next === undefined) return undefined
+    return { hash, patch: serializer.packChange(data, next), updatedAt }
+  }
+
+  #describe(candidate: Candidate, readData: () => unknown): ForeignQuery {
+    const { serializer, errors } = this.#wire
+    const { hash, key, meta, observingTabs, isActive, isStale } = candidate
+    const state = fromWireState(candidate.state, errors.decode)
+    return {
+      queryHash: hash,
+      queryKey: serializer.unpackLoosely(key) as Key,
+      state: Object.defineProperty(state, 'data', { get: readData, enumerable: true }) as State,
+      meta: meta && (serializer.unpackLoosely(meta) as ForeignQuery['meta']),
+      observingTabs,
+      isActive,
+      isStale,
+    }
+  }
+}

@@ -1,0 +1,61 @@
+/** What a page owes the disk when no worker is left to take it. A later page delivers it. */
+import { noop } from '../../../shared/functions.js'
+import { isEqual } from '../../../shared/patch/equal.js'
+import type { Unsaved } from '../../../shared/wire/protocol.js'
+import type { LineUser } from '../types.js'
+import type { ConnectOptions } from '../../connect/connect.js'
+import { Note } from '../../connect/stored-value.js'
+import type { Platform } from '../../connect/platform.js'
+
+export class Handover {
+  readonly #user: LineUser
+  readonly #platform: Platform
+  /** For the next page of this tab. */
+  readonly #writes: Note<Unsaved[]>
+  /** For any tab, until a worker has confirmed it. */
+  readonly #clear: Note<{ id: string; date: number }>
+
+  constructor({ name, partition }: ConnectOptions, platform: Platform, user: LineUser) {
+    const cache = JSON.stringify([name, partition])
+    this.#user = user
+    this.#platform = platform
+    this.#writes = new Note(() => platform.sessionStorage?.(), `tabquery:unsaved:${cache}`)
+    this.#clear = new Note(() => platform.localStorage?.(), `tabquery:clear:${cache}`)
+  }
+
+  /** Call it before the page's own first command. */
+  deliver(): void {
+    const [clear, writes] = [this.#clear.read(), this.#writes.read()]
+    if (clear) this.#user.bringClear(String(clear.id), Number(clear.date))
+    if (clear) this.#awaitWipe(clear.id)
+    if (Array.isArray(writes)) this.#user.bringUnsaved(writes)
+    this.forgetWrites()
+  }
+
+  leaveWrites(): void {
+    this.#writes.write(() => this.#user.unsaved().filter(survivesJson))
+  }
+
+  forgetWrites(): void {
+    this.#writes.remove()
+  }
+
+  leaveClear(id: string): void {
+    this.#clear.write(() => ({ id, date: this.#platform.clock.now() }))
+    this.#awaitWipe(id)
+  }
+
+  #awaitWipe(id: string): void {
+    const remove = (isWiped: boolean): unknown =>
+      isWiped && this.#clear.read()?.id === id && this.#clear.remove()
+    this.#user.whenStored().then(remove, noop)
+  }
+}
+
+function survivesJson(value: unknown): boolean {
+  try {
+    return isEqual(JSON.parse(JSON.stringify(value)), value)
+  } catch {
+    return false
+  }
+}

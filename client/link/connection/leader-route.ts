@@ -1,0 +1,102 @@
+import { noop } from '../../../shared/functions.js'
+import { randomId } from '../../../shared/random-id.js'
+import { untilAborted } from '../../../shared/wire/locks.js'
+import { broadcastPort, type LeadOrder, type LobbyMessage } from '../../../shared/wire/ports.js'
+import type { Port } from '../../../shared/wire/ports.js'
+import { PROTOCOL_VERSION } from '../../../shared/wire/protocol.js'
+import type { ConnectOptions } from '../../connect/connect.js'
+import { loadFailure, loadGateway, type Route } from './route.js'
+
+/**
+ * Does without a SharedWorker. Every tab queues for one Web Lock, and the tab that has it hosts the
+ * cache. To the others, a change of leader is a worker's restart.
+ */
+export class LeaderRoute implements Route {
+  readonly mode = 'leader-worker'
+  readonly #options: ConnectOptions
+  /** Names the lock and the lobby. Each build elects a leader of its own. */
+  readonly #name: string
+  /** Aborts when this tab leaves the queue or stops leading. */
+  #term: AbortController | undefined
+  #isLeading = false
+  #hasUnseated = false
+  #onError: (error: unknown) => void = noop
+
+  constructor(options: ConnectOptions) {
+    this.#options = options
+    this.#name = `tabquery:leader:${JSON.stringify([PROTOCOL_VERSION, options.name, options.version, options.partition])}`
+  }
+
+  dial(signal: AbortSignal, onError: (error: unknown) => void): Promise<Port> {
+    this.#onError = onError
+    if (!this.#term) this.#stand()
+    return this.#knock(signal)
+  }
+
+  /** A frozen leader keeps its lock, so the lock is taken from it. */
+  unseat(): boolean {
+    if (this.#isLeading || this.#hasUnseated) return false
+    this.#hasUnseated = true
+    this.#stand({ steal: true })
+    return true
+  }
+
+  leave(): void {
+    this.#term?.abort()
+    this.#term = undefined
+    this.#isLeading = false
+  }
+
+  #stand({ steal = false } = {}): void {
+    this.leave()
+    const term = (this.#term = new AbortController())
+    const { signal } = term
+    const lead = async (): Promise<void> => {
+      if (signal.aborted) return
+      this.#isLeading = true
+      this.#host(signal).catch((error: unknown) => signal.aborted || this.#onError(error))
+      await untilAborted(signal)
+    }
+    // The request rejects if another tab takes the lock away. This one then queues again.
+    navigator.locks.request(this.#name, steal ? { steal } : { signal }, lead).catch((error) => {
+      if (signal.aborted) return
+      if (this.#isLeading) this.#stand()
+      else this.#onError(error)
+    })
+  }
+
+  async #host(signal: AbortSignal): Promise<void> {
+    // A page that is about to be frozen would freeze the cache with it.
+    document.addEventListener('freeze', () => this.leave(), { signal })
+    const { partition = '' } = this.#options
+    const worker = this.#options.worker?.()
+    if (!worker) {
+      const gateway = await loadGateway(this.#options)
+      return signal.aborted ? undefined : gateway.lead(this.#name, partition, signal)
+    }
+    signal.addEventListener('abort', () => worker.terminate())
+    worker.postMessage({ tabqueryLobby: this.#name, partition } satisfies LeadOrder)
+    worker.addEventListener('error', (event) => {
+      // The worker itself reports what it throws once it runs, to every tab.
+      event.preventDefault()
+      if (!(event instanceof ErrorEvent)) this.#onError(loadFailure())
+    })
+  }
+
+  #knock(signal: AbortSignal): Promise<Port> {
+    const channel = `tabquery:port:${randomId()}`
+    const lobby = new BroadcastChannel(this.#name)
+    const knock = (): void => lobby.postMessage({ type: 'knock', channel } satisfies LobbyMessage)
+    signal.addEventListener('abort', () => lobby.close())
+    knock()
+    return new Promise((resolve) => {
+      lobby.onmessage = ({ data }: MessageEvent<LobbyMessage | undefined>) => {
+        if (data?.type === 'open') knock()
+        if (data?.type !== 'admitted' || data.channel !== channel) return
+        lobby.close()
+        this.#hasUnseated = false
+        resolve(broadcastPort(channel))
+      }
+    })
+  }
+}

@@ -1,0 +1,182 @@
+import { definitionOf } from '../../../shared/definitions/definition-mark.js'
+import { missingFunction } from '../../../shared/errors.js'
+import type { Filter } from '../../../shared/filters.js'
+import { isolate } from '../../../shared/functions.js'
+import type { MutationHandle, MutationHolder, Write } from '../../../shared/engine/handles.js'
+import { describeKey, hashKey, type Key } from '../../../shared/keys.js'
+import type { Attempt, Runner } from '../../../shared/engine/policy.js'
+import type { InThreadEngine } from '../../core/in-thread-engine.js'
+import { Journal, journals } from './journal.js'
+import type { Link, MutationRequest } from '../types.js'
+import { notifyManager } from '../../core/managers/notify.js'
+import { tabClock } from '../../core/managers/timeout.js'
+import type { QueryCache } from '../../core/query/query-cache.js'
+import type { Query } from '../../core/query/query.js'
+import { MovableMutation, type MutationOwner } from './movable-mutation.js'
+import { moveQuery } from './move-query.js'
+
+const IDLE_CHECK_MS = 50
+/** How long a rejoin waits for the tab's own fetches, which would have to be made again. */
+const FETCH_PATIENCE_MS = 3000
+/** And for a running mutation, which the next of its scope must not overtake. */
+const MUTATION_PATIENCE_MS = 30_000
+
+/** A client's time away from the shared cache. It keeps what the tab has to bring back. */
+export class Fallback implements MutationOwner {
+  readonly #link: Link
+  readonly #cache: QueryCache
+  readonly #mutations = new Set<MovableMutation>()
+  /** The keys of the queries that were being fetched when the worker hung. */
+  readonly #suspects = new WeakSet<Key>()
+  /** What the queries have failed with that needed the worker. */
+  readonly #errors = new WeakSet<object>()
+  readonly #waiting = new Set<Attempt>()
+  #flushes: (() => void)[] = []
+  /** By the hash of each: what the tab has invalidated, and the shared cache may count as fresh. */
+  readonly #invalidated = new Map<string, Filter>()
+  #hasRejoined = false
+  #isOver = false
+
+  constructor(
+    link: Link,
+    readonly engine: InThreadEngine,
+    cache: QueryCache,
+    readonly onLoss: (error: unknown) => void,
+  ) {
+    this.#link = link
+    this.#cache = cache
+    for (const { queryKey, state, options } of link.line.hasHung ? cache.getAll() : []) {
+      if (state.fetchStatus === 'fetching' && definitionOf(options.queryFn))
+        this.#suspects.add(queryKey)
+    }
+    engine.intercept = (attempt, key, run) => {
+      if (run && !this.#suspects.has(key)) return false
+      this.#await(attempt, () => attempt.reject(this.#errorFor('queryFn', key), true))
+      return true
+    }
+  }
+
+  /** Makes the write, and keeps it for the shared cache. */
+  write({ binding }: Query, write: Write): unknown {
+    const journal = Journal.of(binding)
+    const updatedAt = write.updatedAt ?? Date.now()
+    journal.catchUp(binding.shared)
+    const data = binding.handle.write({ ...write, updatedAt })
+    if (data !== undefined || write.isUpdater) {
+      journal.add([{ ...write, updatedAt, sentAs: binding.shared && [this.#link.lastMark] }])
+    }
+    return data
+  }
+
+  invalidated(queryKey: Key | undefined, exact: boolean | undefined): void {
+    this.#invalidated.set(hashKey([queryKey, exact]), { queryKey, exact })
+  }
+
+  cleared(): void {
+    this.#invalidated.clear()
+  }
+
+  enqueue(request: MutationRequest, holder: MutationHolder): MutationHandle {
+    const mutation = new MovableMutation({ epoch: this.epoch, ...request }, holder, this)
+    this.#mutations.add(mutation)
+    return mutation
+  }
+
+  get epoch(): string {
+    return this.#link.epoch
+  }
+
+  awaitWorker(attempt: Attempt, { key }: MutationRequest, runHere?: Runner): void {
+    this.#await(attempt, runHere ?? (() => attempt.reject(this.#errorFor('mutationFn', key), true)))
+  }
+
+  forget(mutation: MovableMutation): void {
+    this.#mutations.delete(mutation)
+  }
+
+  /** With no worker at all. Resolves if nothing needs one, or once the tab has rejoined. */
+  async flush(): Promise<void> {
+    const { line, owesWipe } = this.#link
+    const unsent = [...this.#mutations].filter(({ needsWorker }) => needsWorker)
+    const written = this.#cache.getAll().find(({ binding }) => journals.get(binding)?.writes.length)
+    if (this.#isOver || !(unsent[0] ?? written ?? owesWipe)) return
+    await new Promise<void>((resolve) => {
+      this.#flushes.push(resolve)
+      line.whenHopeless(resolve)
+    })
+    const lost = unsent.find(({ needsWorker }) => needsWorker)
+    if (lost) throw unreachable(`${describeKey(lost.request.key)} is neither stored nor sent`)
+    if (this.#hasRejoined || !line.disk || !(written ?? owesWipe)) return
+    throw unreachable(
+      written ? `${describeKey(written.queryKey)} is not stored` : 'the disk is not wiped',
+    )
+  }
+
+  /** Calls `openLink` at a quiet moment, and moves the queries and mutations to what it gives. */
+  rejoin(openLink: () => Link, invalidate: (filter: Filter) => void, waitedMs = 0): void {
+    if (this.#isOver) return
+    if (this.#isBusy(waitedMs)) {
+      const delayMs = Math.min(IDLE_CHECK_MS + waitedMs / 10, 1000)
+      return void tabClock.after(delayMs, () =>
+        this.rejoin(openLink, invalidate, waitedMs + delayMs),
+      )
+    }
+    notifyManager.batch(() => {
+      const hasFailed = (query: Query): boolean => this.#errors.has(query.state.error as object)
+      const queries = this.#cache.getAll().map((query) => moveQuery(query, hasFailed(query)))
+      const mutations = [...this.#mutations].reverse().map((mutation) => mutation.withdraw())
+      this.#hasRejoined = true
+      this.end()
+      const link = openLink()
+      for (const move of mutations.reverse()) move?.(link)
+      for (const move of queries) isolate(move)
+      for (const filter of this.#invalidated.values()) invalidate(filter)
+    })
+  }
+
+  /** What still waits for a worker then fails. */
+  end(): void {
+    this.#isOver = true
+    this.engine.intercept = undefined
+    for (const attempt of this.#waiting)
+      attempt.reject(unreachable('the client has moved on'), true)
+    for (const mutation of this.#mutations) mutation.giveUp(unreachable('the client has moved on'))
+    for (const resolve of this.#flushes.splice(0)) resolve()
+  }
+
+  #isBusy(waitedMs: number): boolean {
+    if (this.#link.isOpen && this.#link.hasVolatileMutations) return true
+    const isRunning = ({ hasRun, request }: MovableMutation): boolean =>
+      hasRun && request.scope !== undefined
+    if (waitedMs < MUTATION_PATIENCE_MS && [...this.#mutations].some(isRunning)) return true
+    if (waitedMs >= FETCH_PATIENCE_MS || [...this.#waiting].some(({ isLive }) => isLive()))
+      return false
+    return this.#cache.getAll().some(({ state }) => state.fetchStatus === 'fetching')
+  }
+
+  #await(attempt: Attempt, otherwise: Runner): void {
+    if (this.#isOver) return attempt.reject(unreachable('the client has moved on'), true)
+    this.#waiting.add(attempt)
+    this.#link.line.whenHopeless(() => {
+      this.#waiting.delete(attempt)
+      if (attempt.isLive()) otherwise(attempt)
+    })
+  }
+
+  #errorFor(option: 'queryFn' | 'mutationFn', key: Key | undefined): Error {
+    const { line, info } = this.#link
+    const error =
+      info.reason === 'timeout'
+        ? new Error(
+            `The ${option} of ${describeKey(key)} needs the worker, which has ` +
+              `${line.hasHung ? 'stopped answering' : 'given no answer'}. Does one of its functions loop for ever?`,
+          )
+        : missingFunction(option, key)
+    this.#errors.add(error)
+    return error
+  }
+}
+
+function unreachable(consequence: string): Error {
+  return new Error(`The worker is out of reach, so ${consequence}.`)
+}

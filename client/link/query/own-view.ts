@@ -1,0 +1,120 @@
+import { CancelledError } from '../../../shared/errors.js'
+import type { OnOutcome, Outcome } from '../../../shared/engine/handles.js'
+import { workerRunner } from '../../../shared/engine/policy.js'
+import { hasBeenFetched, type State } from '../../../shared/engine/state.js'
+import type { ErrorTable } from '../error-table.js'
+import type { Ledger } from './pending-writes.js'
+import { OwnAttempt } from './own-attempt.js'
+import type { ReplicaHolder } from '../types.js'
+
+interface ViewedQuery {
+  ledger: Ledger
+  errors: ErrorTable
+  holder: ReplicaHolder
+  /** The tab's own attempt has ended. `isCurrent`: the shared query still has the error. */
+  onAttempted(outcome: Outcome, isCurrent: boolean): void
+}
+
+/**
+ * Where one tab shows something other than the shared state of a query: its pending edit, or an
+ * error of its own. Few queries ever need one.
+ */
+export class OwnView {
+  /** The state with this tab's pending edit, after another tab has replaced the data. */
+  edit: State | undefined
+  /** The worker's last word on whether the shared data lacks that edit. */
+  isOverruled = false
+  /** The error that the query showed before a clear. */
+  keptError: State | undefined
+  readonly #query: ViewedQuery
+  #attempt: OwnAttempt | undefined
+  #editSeq = 0
+
+  constructor(query: ViewedQuery) {
+    this.#query = query
+  }
+
+  get state(): State {
+    const { edit } = this
+    const shared = this.#query.ledger.head.state
+    if (hasBeenFetched(shared) || shared.fetchStatus !== 'idle') this.keptError = undefined
+    if (this.keptError) return { ...this.keptError, data: shared.data }
+    const state = this.#withOwnErrors(shared)
+    if (!edit) return state
+    const status = state.status === 'pending' ? 'success' : state.status
+    return { ...state, status, data: edit.data, dataUpdatedAt: edit.dataUpdatedAt }
+  }
+
+  /** Goes on showing what is shown. `seq` is for a write that the worker has yet to judge. */
+  keepEdit(seq = 0): void {
+    const { state } = this.#query.holder
+    if (state.data !== undefined) this.edit ??= state
+    this.#editSeq = Math.max(this.#editSeq, seq)
+  }
+
+  acknowledge(applied: number): void {
+    if (!this.isOverruled && applied >= this.#editSeq) this.edit = undefined
+  }
+
+  /** Makes one attempt in this tab, if `error` is another tab's and did not arrive whole. */
+  tryInstead(error: unknown): OwnAttempt | undefined {
+    const { ledger, holder, onAttempted } = this.#query
+    const earlier = this.#attempt
+    if (earlier && earlier.damaged === error) return earlier
+    if (!this.#isDamaged(error)) return undefined
+    const attempt = (this.#attempt = new OwnAttempt(error))
+    attempt.whenEnded((outcome) => {
+      earlier?.stop(outcome)
+      if (this.#attempt === attempt) onAttempted(outcome, ledger.head.state.error === error)
+    })
+    attempt.start(holder.run, ledger.head.state.fetchMeta ?? undefined)
+    return attempt
+  }
+
+  /** Gives `use` the outcome of a shared fetch, or that of this tab's attempt in its place. */
+  resolve(outcome: Outcome, use: OnOutcome): void {
+    const attempt = outcome.ok ? undefined : this.tryInstead(outcome.error)
+    if (attempt) return attempt.whenEnded(use)
+    if (!outcome.ok || !outcome.skipped) this.#takeRunning()?.stop(outcome)
+    use(outcome)
+  }
+
+  /** Those who wait for the tab's attempt get `data`, if there is any. */
+  cancel(data: unknown): void {
+    const error = new CancelledError()
+    this.#takeRunning()?.stop(data === undefined ? { ok: false, error } : { ok: true, data })
+  }
+
+  /** Nobody is told: the requests that wait have moved elsewhere. */
+  close(): void {
+    this.#takeRunning()?.abort()
+  }
+
+  #takeRunning(): OwnAttempt | undefined {
+    const attempt = this.#attempt
+    if (attempt?.outcome) return undefined
+    this.#attempt = undefined
+    return attempt
+  }
+
+  #withOwnErrors(state: State): State {
+    const { error, fetchFailureReason: reason } = state
+    if (this.#isDamaged(error)) {
+      const own = this.#attempt?.damaged === error ? this.#attempt : undefined
+      const status = state.data === undefined ? 'pending' : 'success'
+      const fetchStatus = own && !own.outcome ? 'fetching' : state.fetchStatus
+      state =
+        own?.outcome?.ok === false
+          ? { ...state, error: own.outcome.error }
+          : { ...state, status, error: null, fetchStatus }
+    }
+    if (!this.#isDamaged(reason)) return state
+    return { ...state, fetchFailureReason: reason === error ? state.error : null }
+  }
+
+  /** Whether this tab's function would have thrown something better. */
+  #isDamaged(error: unknown): boolean {
+    const { errors, holder } = this.#query
+    return errors.isDamaged(error) && workerRunner(holder.policy()) !== undefined
+  }
+}

@@ -1,0 +1,84 @@
+import { applyPatch, PatchMismatch } from '../../../shared/patch/apply.js'
+import { reconcile } from '../../../shared/patch/reconcile.js'
+import type { Patch } from '../../../shared/patch/types.js'
+import type { State } from '../../../shared/engine/state.js'
+import type { Delta, Version } from '../../../shared/wire/protocol.js'
+
+/** A state, and the name that the worker has or will have for its data. */
+export interface Head {
+  state: State
+  version: Version
+}
+
+/** Predicts a command's effect. If the command was made for another head, it sends it again. */
+type Replay = (head: Head) => Head
+
+/**
+ * What the worker has confirmed of one query, and this tab's commands on top of it.
+ *
+ *     confirmed ─▶ replay(seq 7) ─▶ replay(seq 9) ─▶ head, which is what the tab shows
+ *
+ * A command leaves the list in the batch that brings its effect, so it never counts twice, and an
+ * echo never shows an older value.
+ */
+export class Ledger {
+  confirmed: Head
+  head: Head
+  #pending: { seq: number; replay: Replay }[] = []
+  /** Data that this tab has sent, which the worker may now name as a base. */
+  #offered: { version: Version; seq: number; data: unknown }[] = []
+  #lastVersion = 0
+
+  constructor(state: State) {
+    this.head = this.confirmed = { state, version: 0 }
+  }
+
+  get isSettled(): boolean {
+    return this.#pending.length === 0
+  }
+
+  /** Names `data`. `send` sends it under that name, and gives the command's `seq`. */
+  offer(data: unknown, send: (version: Version) => number): { version: Version; seq: number } {
+    const version = ++this.#lastVersion
+    const seq = send(version)
+    this.#offered.push({ version, seq, data })
+    return { version, seq }
+  }
+
+  add(seq: number, replay: Replay): void {
+    this.#pending.push({ seq, replay })
+    this.head = replay(this.head)
+  }
+
+  /** Throws `PatchMismatch`, and then changes nothing. */
+  confirm(fields: Omit<State, 'data'>, delta: Delta | undefined, patch: Patch | undefined): void {
+    const data = delta ? this.#dataAfter(delta, patch) : this.confirmed.state.data
+    this.confirmed = { state: { ...fields, data }, version: (delta ?? this.confirmed).version }
+  }
+
+  /** Drops the commands that have taken effect, and replays the others on the confirmed state. */
+  rebase(applied: number): void {
+    this.#offered = this.#offered.filter(({ seq }) => seq > applied)
+    this.#pending = this.#pending.filter(({ seq }) => seq > applied)
+    this.head = this.#pending.reduce((head, { replay }) => replay(head), this.confirmed)
+  }
+
+  /** The commands will never take effect. */
+  dropPending(): void {
+    this.#pending = []
+  }
+
+  /** Gives the confirmed data a name that the next worker cannot take for one of its own. */
+  rename(): Version {
+    this.confirmed = { ...this.confirmed, version: ++this.#lastVersion }
+    return this.confirmed.version
+  }
+
+  #dataAfter({ base }: Delta, patch: Patch | undefined): unknown {
+    const { state, version } = this.confirmed
+    if (base === undefined) return reconcile(this.head.state.data, applyPatch(undefined, patch))
+    const source = base === version ? state : this.#offered.find((offer) => offer.version === base)
+    if (!source) throw new PatchMismatch()
+    return applyPatch(source.data, patch)
+  }
+}

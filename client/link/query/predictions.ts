@@ -1,0 +1,47 @@
+/** What a command is expected to do to a state. The worker's answer replaces the guess. */
+import type { CancelOptions } from '../../../shared/errors.js'
+import { intendsFetch, type Intent } from '../../../shared/engine/handles.js'
+import { mayStart, NO_POLICY, resolveSetting, type Policy } from '../../../shared/engine/policy.js'
+import type { Action, State } from '../../../shared/engine/state.js'
+
+export type Prediction = (state: State) => Action | undefined
+
+export function predictFetch(intent: Intent, policy: Policy, isOnline: boolean): Prediction {
+  const paused = !mayStart(resolveSetting('networkMode', policy, NO_POLICY), isOnline)
+  const staleTime = resolveSetting('staleTime', policy, NO_POLICY)
+  return (state) => {
+    const restarts = intent.cancelRefetch && state.data !== undefined
+    const starts =
+      (state.fetchStatus === 'idle' || restarts) && intendsFetch(intent, state, staleTime)
+    return starts ? { type: 'fetch', meta: intent.meta, paused } : undefined
+  }
+}
+
+/** A cancel that ends in an error is left to the worker, which makes the error. */
+export function predictCancel({ revert, silent }: CancelOptions): Prediction {
+  return ({ fetchStatus }) =>
+    fetchStatus !== 'idle' && (revert || silent)
+      ? { type: 'setState', state: { fetchStatus: 'idle' } }
+      : undefined
+}
+
+export const predictInvalidate: Prediction = (state) =>
+  state.isInvalidated ? undefined : { type: 'invalidate' }
+
+/** An action of the given type that leads to `state`, for the cache's listeners. */
+export function describeChange(type: Action['type'], state: State): Action {
+  switch (type) {
+    case 'fetch':
+      return { type, meta: state.fetchMeta ?? undefined }
+    case 'success':
+      return { type, data: state.data, dataUpdatedAt: state.dataUpdatedAt }
+    case 'error':
+      return { type, error: state.error }
+    case 'failed':
+      return { type, failureCount: state.fetchFailureCount, error: state.fetchFailureReason }
+    case 'setState':
+      return { type, state }
+    default:
+      return { type }
+  }
+}

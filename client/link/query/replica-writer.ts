@@ -1,0 +1,233 @@
+import { messageOf } from '../../../shared/errors.js'
+import type { Write } from '../../../shared/engine/handles.js'
+import { describeKey, type Key } from '../../../shared/keys.js'
+import { isEqual } from '../../../shared/patch/equal.js'
+import { reconcile } from '../../../shared/patch/reconcile.js'
+import {
+  plant,
+  transition,
+  type Action,
+  type Seed,
+  type State,
+} from '../../../shared/engine/state.js'
+import type {
+  Delta,
+  OrderedCommand,
+  Ref,
+  RefEvent,
+  Version,
+} from '../../../shared/wire/protocol.js'
+import { toWireState } from '../../../shared/wire/state.js'
+import type { Copy } from './copy.js'
+import type { Head, Ledger } from './pending-writes.js'
+import { plainFetchMeta, type Wire } from '../wire.js'
+
+const MAX_KEPT_UPDATERS = 100
+
+export interface DatedWrite extends Required<Write> {
+  /** The tab ids and `seq`s under which earlier links of the client have sent it. */
+  sentAs?: [tab: string, seq: number][]
+}
+
+/** One version of a command that carries data. */
+interface Sent {
+  seq: number
+  version: Version
+  /** Absent if the command holds whatever the worker has. */
+  base: Version | undefined
+  data: unknown
+}
+
+/**
+ * Sends the commands that carry a query's data, and sends each again if its base turns out to be
+ * out of date. A method throws `Unshareable` before it has sent anything.
+ */
+export class ReplicaWriter {
+  /** Whether any write was unconfirmed at the last `acknowledge`. */
+  isWriting = false
+  readonly #ref: Ref
+  readonly #key: Key
+  readonly #wire: Wire
+  readonly #ledger: Ledger
+  readonly #copy: Copy
+  /** By `seq`: the unconfirmed writes, and the updaters that a late copy may call for again. */
+  #recent: Map<number, DatedWrite> | undefined
+
+  #lastSeed: { seq: number; seed: Seed } | undefined
+
+  constructor(ref: Ref, key: Key, wire: Wire, ledger: Ledger, copy: Copy) {
+    this.#copy = copy
+    this.#ref = ref
+    this.#key = key
+    this.#wire = wire
+    this.#ledger = ledger
+  }
+
+  /**
+   * `data` is what `write` computes from the head. `keepEdit` is given for a pending mutation's
+   * write, and is called with its `seq` if another tab has left it nothing to change.
+   */
+  write(write: DatedWrite, data: unknown, keepEdit?: (seq: number) => void): void {
+    const { compute, isUpdater, updatedAt, sentAs } = write
+    const ref = this.#ref
+    const send = (head: Head, data: unknown, seq?: number): Sent => {
+      const isNoop = data === undefined
+      const patch = isNoop ? undefined : this.#wire.serializer.packChange(head.state.data, data)
+      const isWhole = !isUpdater && patch && 'set' in (patch.value as object)
+      const delta = { base: isWhole ? undefined : head.version, patch }
+      return this.#send(
+        data,
+        delta,
+        (delta) => ({
+          type: 'write',
+          ref,
+          delta,
+          updatedAt,
+          isNoop,
+          isUpdater,
+          sentAs,
+          isEdit: keepEdit && true,
+        }),
+        seq,
+      )
+    }
+    this.#wire.ambient.syncMutating()
+    let sent = send(this.#ledger.head, data)
+    ;(this.#recent ??= new Map()).set(sent.seq, write)
+
+    this.#ledger.add(sent.seq, (head) => {
+      if (sentAs?.some(([tab, seq]) => seq <= this.#copy.markOf(tab))) return head
+      if (sent.base !== undefined && sent.base !== head.version) {
+        try {
+          sent = send(head, compute(head.state.data), sent.seq)
+        } catch (error) {
+          sent = send(head, undefined, sent.seq)
+          this.#reportLoss(sent.seq, error)
+        }
+      }
+      if (sent.data === undefined) {
+        keepEdit?.(sent.seq)
+        return head
+      }
+      const action = { type: 'success', data: sent.data, manual: true } as const
+      return { state: transition(head.state, action, updatedAt), version: sent.version }
+    })
+  }
+
+  /** Forgets the confirmed writes, but for the last updaters if `keepsUpdaters`. */
+  acknowledge(applied: number, keepsUpdaters: boolean): void {
+    const recent = this.#recent
+    this.isWriting = false
+    if (this.#lastSeed && this.#lastSeed.seq <= applied) this.#lastSeed = undefined
+    if (!recent) return
+    for (const [seq, { isUpdater }] of recent) {
+      if ((this.isWriting = seq > applied)) break
+      if (!keepsUpdaters || !isUpdater || recent.size > MAX_KEPT_UPDATERS) recent.delete(seq)
+    }
+    if (recent.size === 0) this.#recent = undefined
+  }
+
+  /** What no worker is known to have taken, in the order made. */
+  unconfirmed(applied: number): { seed?: Seed; writes: DatedWrite[] } {
+    const { seq: seededAt = 0, seed } = this.#lastSeed ?? {}
+    const writes = [...(this.#recent ?? [])]
+      .filter(([seq]) => seq > Math.max(applied, seededAt))
+      .map(([seq, write]): DatedWrite => ({
+        ...write,
+        sentAs: [...(write.sentAs ?? []), [this.#wire.id, seq]],
+      }))
+    return { seed, writes }
+  }
+
+  /** The write that runs this tab's updaters on a late copy, if the data is still as merged by then. */
+  redo(event: Extract<RefEvent, { type: 'redo' }>): Write | undefined {
+    const { id, serializer } = this.#wire
+    const [copy, merged] = [event.copy, event.merged].map((packed) => serializer.unpack(packed))
+    const marks = new Map(event.marks)
+    let exact = copy
+    for (const seq of event.seqs) {
+      const write = this.#recent?.get(seq)
+      if (!write) return undefined
+      const names = [[id, seq] as const, ...(write.sentAs ?? [])]
+      if (names.every(([tab, seq]) => seq > (marks.get(tab) ?? 0)))
+        exact = write.compute(exact) ?? exact
+    }
+    if (isEqual(exact, merged)) return undefined
+    return { isUpdater: true, compute: (data) => (isEqual(data, merged) ? exact : undefined) }
+  }
+
+  /** `isDue` is false once the worker that gave the lease is gone. */
+  result(lease: number, data: unknown, isShown: boolean, isDue: () => boolean): void {
+    const updatedAt = Date.now()
+    const send = (head: Head, data: unknown, seq?: number): Sent => {
+      const patch = this.#wire.serializer.packChange(head.state.data, data)
+      const command = (delta: Delta): OrderedCommand => ({
+        type: 'result',
+        ref: this.#ref,
+        lease,
+        delta,
+        updatedAt,
+      })
+      return this.#send(data, { base: head.version, patch }, command, seq)
+    }
+    let sent = send(this.#ledger.head, data)
+    if (isShown) this.#lastSeed = { seq: sent.seq, seed: { data, updatedAt, isDated: true } }
+
+    this.#ledger.add(sent.seq, (head) => {
+      if (!isDue()) return head
+      if (sent.base !== head.version) sent = send(head, reconcile(head.state.data, data), sent.seq)
+      const action = { type: 'success', data: sent.data, dataUpdatedAt: updatedAt } as const
+      return isShown ? advance(head, action, sent.version) : head
+    })
+  }
+
+  seed(seed: Seed): void {
+    const { data, ...facts } = seed
+    const sent = this.#sendWhole(data, (delta) => ({
+      type: 'seed',
+      ref: this.#ref,
+      delta,
+      ...facts,
+    }))
+    if (plant(this.#ledger.head.state, seed)) this.#lastSeed = { seq: sent.seq, seed }
+    this.#ledger.add(sent.seq, (head) => advance(head, plant(head.state, seed), sent.version))
+  }
+
+  setState(type: 'setState' | 'reset', state: Partial<State>): void {
+    const fields = toWireState(state, this.#wire.errors.encode)
+    if (fields.fetchMeta) fields.fetchMeta = plainFetchMeta(fields.fetchMeta)
+    const command = { type, ref: this.#ref, state: fields }
+    const { seq, version } =
+      'data' in state
+        ? this.#sendWhole(state.data, (delta) => ({ ...command, delta }))
+        : { seq: this.#wire.commands.send(command), version: undefined }
+    this.#ledger.add(seq, (head) => advance(head, { type: 'setState', state }, version))
+  }
+
+  #sendWhole(data: unknown, command: (delta: Delta) => OrderedCommand): Sent {
+    return this.#send(data, { patch: this.#wire.serializer.packChange(undefined, data) }, command)
+  }
+
+  #send(
+    data: unknown,
+    delta: Omit<Delta, 'version'>,
+    command: (delta: Delta) => OrderedCommand,
+    seq?: number,
+  ): Sent {
+    const offer = this.#ledger.offer(data, (version) =>
+      this.#wire.commands.send(command({ ...delta, version }), seq),
+    )
+    return { ...offer, base: delta.base, data }
+  }
+
+  #reportLoss(seq: number, cause: unknown): void {
+    const what = `A write to ${describeKey(this.#key)} failed on another tab's newer data`
+    const error = new Error(`${what}: ${messageOf(cause)}`, { cause })
+    console.error(error)
+    this.#wire.commands.fail(seq, error)
+  }
+}
+
+export function advance(head: Head, action: Action | undefined, version = head.version): Head {
+  return action ? { state: transition(head.state, action, Date.now()), version } : head
+}

@@ -1,0 +1,145 @@
+import { CancelledError } from '../../shared/errors.js'
+import { reportUncaught } from '../../shared/functions.js'
+import type { Outcome } from '../../shared/engine/handles.js'
+import { LazySignal } from '../../shared/engine/lazy-signal.js'
+import type { PlainObject } from '../../shared/objects.js'
+import type { PageRequest } from '../../shared/engine/pages.js'
+import { mapPolicy } from '../../shared/engine/policy.js'
+import type { Attempt, Judge, Policy, Runner, Settings } from '../../shared/engine/policy.js'
+import type { LeaseEvent, Ref, WirePolicy, WireSettings } from '../../shared/wire/protocol.js'
+import { decodeOutcome, type Wire } from './wire.js'
+
+type Event<TType> = Extract<LeaseEvent, { type: TType }>
+type JudgeName = 'retry' | 'retryDelay'
+
+interface Lease {
+  id: number
+  signal: LazySignal
+  isOrphan?: boolean
+  /** Set while the attempt waits for the worker's function. */
+  onCalled?: (outcome: Outcome) => void
+}
+
+/** Runs the functions that one query or mutation has in this tab, when the worker asks for it. */
+export class Lessee {
+  /** How the last attempt ended. It also keeps a thrown error alive until its echo arrives. */
+  lastOutcome: Outcome | undefined
+  readonly #ref: Ref
+  readonly #wire: Wire
+  readonly #run: Runner
+  readonly #onOutcome: (lease: number, outcome: Outcome) => void
+  #judges: Partial<Record<JudgeName, Judge<unknown>>> | undefined
+  #live: Lease | undefined
+
+  /** A failure is reported to the worker here. `onOutcome` has to report a success. */
+  constructor(
+    ref: Ref,
+    wire: Wire,
+    run: Runner,
+    onOutcome: (lease: number, outcome: Outcome) => void,
+  ) {
+    this.#ref = ref
+    this.#wire = wire
+    this.#run = run
+    this.#onOutcome = onOutcome
+  }
+
+  get isRunning(): boolean {
+    return this.#live !== undefined
+  }
+
+  /** Keeps the policy's functions here, and gives the rest. */
+  encode(policy: Policy): WirePolicy {
+    return this.#wire.intern(mapPolicy(policy, (settings) => this.#encodeSettings(settings)))
+  }
+
+  handle(event: LeaseEvent): void {
+    if (event.type === 'run') return this.#start(event)
+    if (event.type === 'ask') return this.#answer(event)
+    if (event.lease !== this.#live?.id) return
+    if (event.type === 'abort') this.abort()
+    else this.#live.onCalled?.(decodeOutcome(this.#wire, event.outcome))
+  }
+
+  /** The worker that gave the lease is gone. An attempt under way goes on, but tells no worker. */
+  orphan(): void {
+    if (this.#live) this.#live.isOrphan = true
+  }
+
+  abort(): void {
+    const lease = this.#live
+    this.#live = undefined
+    lease?.signal.abort()
+  }
+
+  #start({ lease: id, failureCount, fetchMeta, callsWorker }: Event<'run'>): void {
+    this.abort()
+    const ref = this.#ref
+    const { commands, errors, serializer } = this.#wire
+    const lease: Lease = (this.#live = { id, signal: new LazySignal() })
+    const isLive = (): boolean => this.#live === lease
+    const report = (outcome: Outcome, isFinal = false): void => {
+      if (!isLive()) return
+      this.#live = undefined
+      this.lastOutcome = outcome
+      if (!outcome.ok && !lease.isOrphan) {
+        const error = errors.encode(outcome.error)
+        commands.send({ type: 'failure', ref, lease: id, error, isFinal })
+      }
+      this.#onOutcome(id, outcome)
+    }
+    const callWorker = (request?: PageRequest): Promise<unknown> =>
+      new Promise((resolve, reject) => {
+        if (!isLive()) return reject(new CancelledError())
+        const page = request && serializer.pack(request)
+        lease.onCalled = (outcome) => (outcome.ok ? resolve(outcome.data) : reject(outcome.error))
+        commands.send({ type: 'call', ref, lease: id, page })
+      })
+
+    this.lastOutcome = undefined
+    this.#run({
+      get signal() {
+        if (!lease.signal.wasRead && isLive() && !lease.isOrphan)
+          commands.send({ type: 'abortable', ref, lease: id })
+        return lease.signal.read()
+      },
+      failureCount,
+      fetchMeta,
+      callWorker: callsWorker ? callWorker : undefined,
+      isLive,
+      resolve: (data) => report({ ok: true, data }),
+      reject: (error, isFinal) => report({ ok: false, error }, isFinal),
+    } satisfies Attempt)
+  }
+
+  #answer({ question, option, failureCount, error }: Event<'ask'>): void {
+    let verdict: unknown
+    try {
+      verdict = this.#judges?.[option]?.(failureCount, this.#wire.errors.decode(error) as never)
+    } catch (thrown) {
+      reportUncaught(thrown)
+    }
+    const delayMs = typeof verdict === 'number' ? verdict || 0 : undefined
+    const answer = option === 'retry' ? Boolean(verdict) : delayMs
+    this.#wire.commands.send({ type: 'verdict', ref: this.#ref, question, answer })
+  }
+
+  #encodeSettings(settings: Settings): WireSettings {
+    const { serializer, intern } = this.#wire
+    const encoded: PlainObject = {}
+    for (const name in settings) {
+      const value = settings[name as keyof Settings]
+      if (value == null) continue
+      if (name === 'meta') encoded[name] = serializer.packLoosely(value)
+      else if (typeof value !== 'function') encoded[name] = value
+      else if (name === 'run') encoded[name] = 'tab'
+      else encoded[name] = this.#keepJudge(name as JudgeName, value as Judge<unknown>)
+    }
+    return intern(encoded)
+  }
+
+  #keepJudge(name: JudgeName, judge: Judge<unknown>): 'tab' {
+    ;(this.#judges ??= {})[name] = judge
+    return 'tab'
+  }
+}

@@ -1,0 +1,111 @@
+import type { Outcome } from '../../shared/engine/handles.js'
+import { NO_POLICY, workerRunner } from '../../shared/engine/policy.js'
+import { hasBeenFetched } from '../../shared/engine/state.js'
+import type { SweepAction } from '../../shared/wire/protocol.js'
+import type { Hub } from '../host/partition.js'
+import type { SharedEntry } from './shared-entry.js'
+import type { Actor, SharedHold } from './shared-hold.js'
+
+/** How long a caller waits for a fetch that only other tabs want. They may be frozen, or retrying. */
+const FOREIGN_WAIT_MS = 2000
+
+/**
+ * Applies an action to the entries that a filter chose. If it starts fetches, it gives a promise
+ * that resolves when they have ended or paused, with the first that failed.
+ */
+export function sweep(
+  hub: Hub,
+  action: SweepAction,
+  entries: readonly SharedEntry[],
+  requester: Actor,
+): Promise<Outcome | undefined> | undefined {
+  const fetches: Promise<Outcome | undefined>[] = []
+  for (const entry of entries) {
+    switch (action.type) {
+      case 'invalidate':
+        entry.invalidate(requester)
+        break
+      case 'cancel': {
+        // Another tab's first load has nothing to overwrite, and nobody would start it again.
+        const isAnothersLoad =
+          entry.state.data === undefined &&
+          entry.isWantedBeyond(requester) &&
+          !entry.isWantedBy(requester)
+        if (!isAnothersLoad || requester === hub) entry.requests.cancel(requester, action.options)
+        break
+      }
+      case 'remove':
+        entry.empty(requester, () => hub.cache.remove(entry))
+        break
+      case 'reset':
+        entry.empty(requester, () => entry.reset())
+        if (entry.isActive()) fetches.push(refetch(hub, entry, action.cancelRefetch, requester))
+        entry.refill(requester)
+        break
+      case 'refetch':
+        fetches.push(refetch(hub, entry, action.cancelRefetch, requester))
+    }
+  }
+  if (fetches.length === 0) return undefined
+  return Promise.all(fetches).then((outcomes) => outcomes.find((outcome) => outcome?.ok === false))
+}
+
+function refetch(
+  hub: Hub,
+  entry: SharedEntry,
+  cancelRefetch: boolean,
+  requester: Actor,
+): Promise<Outcome | undefined> {
+  return new Promise((resolve) => {
+    const isObserved = entry.observingHolds.length > 0
+    if (!isObserved && !hasBeenFetched(entry.state)) return resolve(undefined)
+    const hold = chooseHold(entry, requester)
+    if (hold) {
+      const run = entry.settingFor(hold, 'run')
+      const isOwn =
+        hold.tab === requester ||
+        entry.isWantedBy(requester) ||
+        (requester === hub && run === workerRunner(entry.registered))
+      const stopWaiting = hub.clock.after(isOwn ? Infinity : FOREIGN_WAIT_MS, () =>
+        resolve(undefined),
+      )
+      const done = (outcome: Outcome): void => {
+        stopWaiting()
+        resolve(outcome)
+      }
+      const policy = hold.holder.policy()
+      entry.requests.add({ hold, tab: requester, intent: { cancelRefetch }, policy, done })
+    } else if (!isObserved && workerRunner(entry.registered)) {
+      hub.fetch(entry.queryHash, entry.queryKey, { cancelRefetch }, NO_POLICY, resolve)
+    } else {
+      resolve(undefined)
+    }
+    // The worker's caller may be the function of the very mutation that the fetch waits for.
+    const isHeldUp = requester === hub && entry.edits?.isAnyShared
+    if (isHeldUp || entry.stateFor(requester).fetchStatus === 'paused') resolve(undefined)
+  })
+}
+
+/**
+ * The tab to refetch for: of those that are awake and online, the one that asked, and else
+ * one that is in view. Nobody if the query is disabled or static, or its closure's tab is gone.
+ */
+function chooseHold(entry: SharedEntry, requester: Actor): SharedHold | undefined {
+  const observing = entry.observingHolds
+  const eligible =
+    observing.length > 0
+      ? observing.filter((h) => h.isActive)
+      : [...entry.holds].filter((h) => !h.isPassive)
+  const canRun = (hold: SharedHold): boolean => entry.settingFor(hold, 'run') !== undefined
+  const rank = (hold: SharedHold): number =>
+    (canRun(hold) ? 16 : 0) +
+    (hold.tab.isSilent?.() ? 0 : 8) +
+    (hold.tab.isOnline() ? 4 : 0) +
+    (hold.tab === requester ? 2 : 0) +
+    (hold.tab.isFocused() ? 1 : 0)
+  const isStatic = (hold: SharedHold): boolean =>
+    entry.state.data !== undefined && entry.settingFor(hold, 'staleTime') === 'static'
+  return eligible
+    .filter((hold) => (hold.isActive ? !isStatic(hold) : canRun(hold)))
+    .sort((a, b) => rank(b) - rank(a))[0]
+}

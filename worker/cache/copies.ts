@@ -1,0 +1,71 @@
+/** Fits in a copy of a query that a tab or the disk has from an earlier worker. */
+import { merge } from '../../shared/patch/merge.js'
+import { hasBeenFetched, type State } from '../../shared/engine/state.js'
+import type { Provenance } from '../../shared/wire/protocol.js'
+import { hasWritesBeyond } from './history.js'
+import type { SharedEntry } from './shared-entry.js'
+
+const MAX_REDONE_WRITES = 100
+
+/** What an entry was before this worker's first updater, for a copy that comes late. */
+export class Fork {
+  /** The one tab that has made all the writes since, with their `seq`s. */
+  #writer: { tab: string; seqs: number[] } | undefined
+  #writes = 0
+
+  constructor(
+    readonly data: unknown,
+    readonly provenance: Provenance,
+  ) {}
+
+  written(): void {
+    this.#writes++
+  }
+
+  /** Names the last write. */
+  writtenBy(tab: string, seq: number): void {
+    const writer = (this.#writer ??= { tab, seqs: [] })
+    if (writer.tab === tab && writer.seqs.length < MAX_REDONE_WRITES) writer.seqs.push(seq)
+  }
+
+  get soleWriter(): { tab: string; seqs: number[] } | undefined {
+    return this.#writer?.seqs.length === this.#writes ? this.#writer : undefined
+  }
+}
+
+/** Takes the copy if it is later than the entry, and merges it if each has writes of its own. */
+export function takeCopy(entry: SharedEntry, state: State, theirs: Provenance): boolean {
+  const { history, host, fork } = entry
+  const ours = history.describe()
+  host.stamps.witness(theirs.stamp)
+  // Whatever the stamps say, an earlier worker's copy is older than this worker.
+  if (entry.isReplacedHere && !theirs.isFromPage) return false
+  const [weLead, theyLead] = [hasWritesBeyond(ours, theirs), hasWritesBeyond(theirs, ours)]
+  const basisGap = (theirs.basis ?? theirs.stamp) - history.basis
+  const canMerge = state.data !== undefined && entry.state.data !== undefined
+
+  if (canMerge && (weLead || basisGap < 0) && (theyLead || basisGap > 0)) {
+    const isAncestor = fork && !hasWritesBeyond(fork.provenance, theirs)
+    const data = merge(isAncestor ? fork.data : undefined, entry.state.data, state.data)
+    const writer =
+      isAncestor && fork.provenance.basis! <= (theirs.basis ?? theirs.stamp) && fork.soleWriter
+    history.absorb(theirs)
+    entry.amend(data)
+    entry.fork = undefined
+    if (!writer) return true
+    for (const { tab, holder } of entry.holds) {
+      if (tab.id === writer.tab) holder.redo?.(writer.seqs, theirs.marks, state.data, data)
+    }
+    return true
+  }
+  const isUntouched = history.stamp === 0 && !hasBeenFetched(entry.state)
+  const isLater = theyLead || (!weLead && (basisGap || theirs.stamp - history.stamp) > 0)
+  if (!isLater && !isUntouched) return false
+  const { fetchStatus, fetchMeta } = entry.state
+  entry.dispatch({ type: 'setState', state: { ...state, fetchStatus, fetchMeta } })
+  entry.keepThroughCancel()
+  entry.fork = undefined
+  history.adopt(theirs)
+  entry.freshness.begunAt = Math.min(theirs.stamp, host.startedAt)
+  return true
+}

@@ -1,0 +1,116 @@
+import type { Provenance } from '../../shared/wire/protocol.js'
+
+/** A tab that dies before it has acknowledged a write leaves its mark behind. */
+const MAX_MARKS = 100
+const MAX_WORKERS = 20
+
+/** What a later worker must know of an entry's past. It travels to the tabs with every update. */
+export class History {
+  /** Orders the copies of this entry. 0 until it has had data. */
+  stamp = 0
+  basis = 0
+  /** The mutations with layers that the data already includes. */
+  includes: Set<string> | undefined
+  /** It was fetched while the outbox could not be read, so it may include others too. */
+  isUnchecked = false
+  #writes: Map<string, number> | undefined
+  #marks: Map<string, number> | undefined
+  #guessers: Set<string> | undefined
+
+  get guessers(): string[] {
+    return [...(this.#guessers ?? [])]
+  }
+
+  /** The data no longer depends on any earlier version. */
+  replaced(stamp: number): void {
+    this.basis = stamp
+    this.#writes = undefined
+  }
+
+  /** An updater has run in `worker`. */
+  updated(worker: string, stamp: number): void {
+    const writes = (this.#writes ??= new Map<string, number>())
+    const last = Math.max(stamp, writes.get(worker) ?? 0)
+    writes.delete(worker)
+    writes.set(worker, last)
+    if (writes.size > MAX_WORKERS) writes.delete(writes.keys().next().value!)
+  }
+
+  hasApplied(tab: string, seq: number): boolean {
+    return seq <= (this.#marks?.get(tab) ?? -Infinity)
+  }
+
+  mark(tab: string, seq: number): void {
+    if (this.hasApplied(tab, seq)) return
+    const marks = (this.#marks ??= new Map<string, number>())
+    marks.delete(tab)
+    marks.set(tab, seq)
+    if (marks.size > MAX_MARKS) marks.delete(marks.keys().next().value!)
+  }
+
+  /** The tab knows that its commands up to `seq` are applied, and will not send them again. */
+  unmark(tab: string, seq: number): void {
+    if (!this.hasApplied(tab, seq + 1)) this.#marks?.delete(tab)
+  }
+
+  addGuesser(tab: string): void {
+    ;(this.#guessers ??= new Set()).add(tab)
+  }
+
+  /** Returns whether the tab was one. */
+  deleteGuesser(tab: string): boolean {
+    return this.#guessers?.delete(tab) ?? false
+  }
+
+  /** The data has come from the server. */
+  forgetGuessers(): void {
+    this.#guessers = undefined
+  }
+
+  describe(): Provenance {
+    const provenance: Provenance = { stamp: this.stamp, basis: this.basis }
+    if (this.#writes) provenance.writes = [...this.#writes]
+    if (this.includes?.size) provenance.includes = [...this.includes]
+    if (this.isUnchecked) provenance.isUnchecked = true
+    if (this.#marks?.size) provenance.marks = [...this.#marks]
+    if (this.#guessers?.size) provenance.guessers = [...this.#guessers]
+    return provenance
+  }
+
+  adopt(theirs: Provenance): void {
+    this.replaced(theirs.basis ?? theirs.stamp)
+    this.stamp = theirs.stamp
+    this.#guessers = this.includes = undefined
+    this.isUnchecked = false
+    this.absorb(theirs)
+  }
+
+  /** The data now holds that of another copy as well. */
+  absorb({
+    stamp,
+    basis = stamp,
+    writes = [],
+    marks = [],
+    guessers = [],
+    includes,
+    isUnchecked = false,
+  }: Provenance): void {
+    this.isUnchecked ||= isUnchecked
+    this.basis = Math.max(this.basis, basis)
+    if (includes) this.includes = new Set([...(this.includes ?? []), ...includes])
+    for (const write of writes) this.updated(...write)
+    for (const tab of guessers) this.addGuesser(tab)
+    for (const mark of marks) this.mark(...mark)
+  }
+}
+
+/** Whether `copy` has an updater's work that `other` has neither included nor replaced. */
+export function hasWritesBeyond(copy: Provenance, other: Provenance): boolean {
+  const theirs = new Map(other.writes)
+  const [basis, otherBasis] = [copy.basis ?? copy.stamp, other.basis ?? other.stamp]
+  // With the same basis, stamps from before the clock was set back must not decide.
+  const replacedAt = otherBasis > basis ? otherBasis : 0
+  return (copy.writes ?? []).some(
+    ([id, stamp]) => stamp > Math.max(theirs.get(id) ?? 0, replacedAt),
+  )
+}

@@ -1,0 +1,108 @@
+/** One call for a shared query's data, and which results are good enough for it. */
+import type { CancelTimer } from '../../shared/clock.js'
+import type { Intent, OnOutcome, Outcome } from '../../shared/engine/handles.js'
+import { pageCount } from '../../shared/engine/pages.js'
+import { resolveSetting, type Policy } from '../../shared/engine/policy.js'
+import type { Extent } from './shared-fetch.js'
+import type { Actor, SharedHold } from './shared-hold.js'
+
+export interface Call {
+  /** Whose function and options are used. */
+  hold: SharedHold
+  /** Who asked. An action by filter may ask on another tab's hold. */
+  tab: Actor
+  intent: Intent
+  policy: Policy
+  done: OnOutcome | undefined
+}
+
+/** Why a request waits. */
+export type Obstacle = 'edit' | 'cancel' | 'fetch' | 'burst'
+
+export interface Request extends Omit<Call, 'done'> {
+  readonly callbacks: OnOutcome[]
+  readonly extent: Extent
+  /** The app has called for a refetch. */
+  readonly isExplicit: boolean
+  /** Only an attempt that began after this stamp can serve it. */
+  readonly notBefore: number
+  /** Set while it is joined to a fetch. An outcome for an earlier ticket is ignored. */
+  ticket?: object
+  waitsFor?: { obstacle: Obstacle; cancelTimer: CancelTimer | undefined }
+  /** What it has waited for long enough. */
+  outwaited?: Obstacle[]
+  /** It follows another tab's refetch closely. */
+  isEcho?: boolean
+  /** How often another tab has stopped or replaced the fetch that it had joined. */
+  interruptions: number
+  /** Attempts that have failed since it joined. */
+  failureCount: number
+}
+
+/** A tab may hear of the network's return this much later than another, and still share its refetch. */
+const RECONNECT_SPREAD_MS = 10_000
+
+/** The outcome of the call, if it needs no request. */
+export function cachedOutcome({ hold, tab, intent, policy }: Call): Outcome | undefined {
+  const { entry, hasOwnData, isPassive } = hold
+  const { state, freshness, host } = entry
+  const { begunAt, invalidatedAt } = freshness
+  const { change = 0, reload = 0 } = tab.barriers ?? {}
+  const now = host.clock.now()
+
+  // Polls that fail are shared too. `staleTime` is then the age of what the tab has.
+  const { intervalMs } = intent
+  const failedSince = Math.max(now - Number(policy.specific.staleTime), change, reload)
+  const failedAt = state.errorUpdatedAt
+  const hasJustFailed = state.status === 'error' && failedAt > failedSince && failedAt <= now
+  if (isPassive && intervalMs && hasJustFailed) return { ok: false, error: state.error }
+
+  // With a cache of its own the tab would fetch now, and get data that is newer than these.
+  const barrier = Math.max(change, entry.isStored ? 0 : reload)
+  const isTooOld = isPassive
+    ? state.data === undefined ||
+      state.isInvalidated ||
+      entry.edits?.isAnyShared ||
+      begunAt < Math.max(barrier, intent.after ?? 0, invalidatedAt)
+    : !hasOwnData &&
+      begunAt > 0 &&
+      begunAt < barrier &&
+      resolveSetting('run', policy, entry.registered)
+  const isLate = Math.abs(now - Math.max(state.dataUpdatedAt, failedAt)) > RECONNECT_SPREAD_MS
+  const judged = isLate ? { ...intent, oncePerReconnect: false } : intent
+  const seen = entry.stateFor(tab)
+  if (isTooOld || entry.needsFetch(judged, policy, seen)) return undefined
+  return { ok: true, data: state.data, skipped: true, updatedAt: seen.dataUpdatedAt, begunAt }
+}
+
+export function toRequest({ hold, tab, intent, policy, done }: Call): Request {
+  const { entry, hasOwnData, hasRead } = hold
+  const { change = 0, reload = 0 } = tab.barriers ?? {}
+  const { after = 0 } = intent
+  const direction = intent.meta?.fetchMore?.direction
+  const isExplicit = intent.cancelRefetch !== undefined && !direction
+  const isOthersFeed =
+    entry.isPaged &&
+    !hasRead &&
+    pageCount(entry.state.data) > 1 &&
+    (entry.isHeldBeyond(tab) || !(hasOwnData || entry.isStored))
+  const isCurrent =
+    !entry.state.isInvalidated &&
+    entry.freshness.begunAt >= Math.max(change, entry.isStored ? 0 : reload)
+  const mayStopEarly = isOthersFeed && isCurrent && !isExplicit && !hold.isPassive
+  const notBefore = isExplicit
+    ? entry.host.stamps.next()
+    : Math.max(change, reload, after, entry.freshness.invalidatedAt)
+  return {
+    hold,
+    tab,
+    intent,
+    policy,
+    callbacks: done ? [done] : [],
+    extent: direction ?? (mayStopEarly ? 'changed' : 'whole'),
+    isExplicit,
+    notBefore: direction ? 0 : notBefore,
+    interruptions: 0,
+    failureCount: 0,
+  }
+}

@@ -1,0 +1,442 @@
+import type { CancelTimer } from '../../shared/clock.js'
+import type { CancelOptions } from '../../shared/errors.js'
+import type { Filterable } from '../../shared/filters.js'
+import type { Intent, OnOutcome, Outcome, Presence } from '../../shared/engine/handles.js'
+import type { Key } from '../../shared/keys.js'
+import { queryHashOf } from '../../shared/engine/pages.js'
+import {
+  NO_POLICY,
+  resolveSetting,
+  type Policy,
+  type Settings,
+} from '../../shared/engine/policy.js'
+import { isStaleAt } from '../../shared/engine/state.js'
+import type { Action, FetchMeta, State } from '../../shared/engine/state.js'
+import type { Timeline } from '../../shared/timeline.js'
+import type { Keepsake, Provenance, WirePolicy } from '../../shared/wire/protocol.js'
+import { Entry } from '../../shared/engine/entry.js'
+import type { Hold } from '../../shared/engine/hold.js'
+import type { Host } from '../../shared/engine/host.js'
+import { History } from './history.js'
+import type { Keeper } from '../host/partition-store.js'
+import type { Layers } from '../layers/layers.js'
+import type { Stack } from '../layers/stack.js'
+import { Fork, takeCopy } from './copies.js'
+import { Freshness } from './freshness.js'
+import { PendingEdits } from './pending-edits.js'
+import { RequestQueue } from './request-queue.js'
+import { acceptResult } from './results.js'
+import { SharedFetch, type Extent } from './shared-fetch.js'
+import type { Actor, SharedHold } from './shared-hold.js'
+import type { Stamps } from './stamps.js'
+import type { Writer } from './write-turns.js'
+
+/** An app that offers an undo keeps its edit fresh by dating it ahead, by up to this much. */
+const MAX_AHEAD_MS = 60_000
+const DATE_TOLERANCE_MS = 1000
+
+export interface SharedHost extends Host {
+  /** Differs for each worker. */
+  readonly id: string
+  readonly startedAt: number
+  readonly stamps: Stamps
+  readonly keeper: Keeper | undefined
+  readonly keepsake: Keepsake
+  readonly layers: Layers
+  readonly timeline: Timeline
+  readonly tabs: ReadonlySet<Actor>
+}
+
+/** All are ready before any waiter runs, so that a queue does not stop at each in turn. */
+export function finishLoading(entries: SharedEntry[]): void {
+  const waiters = new Set(entries.flatMap((entry) => [...(entry.loading ?? [])]))
+  for (const entry of entries) entry.loading = undefined
+  for (const waiter of waiters) waiter.drain()
+}
+
+/** An entry of the shared cache. To a filter, it is active or stale if it is so in any tab. */
+export class SharedEntry extends Entry implements Filterable {
+  /** By the steady clock: tabs that closed have asked for the entry to be kept until then. */
+  keepUntil = 0
+  /** By the steady clock: the entry may hold something this old, so a later clear wipes it. */
+  since = Infinity
+  /** It has data that was stored before the clock was set back, so `since` may be too late. */
+  isOfUnknownAge = false
+  /** Whether this worker has replaced the data whole, which outdates every earlier copy. */
+  isReplacedHere = false
+  fork: Fork | undefined
+  layers: Stack | undefined
+  cancelCollection: CancelTimer | undefined
+  readonly history = new History()
+  /** Set while the stored copy is being read: those who wait for it. */
+  loading: Set<Writer> | undefined
+  /** Whether any of its users has asked that it stay off the disk. */
+  isEphemeral: boolean
+  isPaged = false
+  /** Its function writes to it as it goes. */
+  isStream = false
+  /** Whether the last tab to take a hold shares only requests. */
+  isResult = false
+  readonly freshness = new Freshness()
+  edits: PendingEdits | undefined
+  declare readonly host: SharedHost
+  declare readonly holds: Set<SharedHold>
+  declare current: SharedFetch | undefined
+  /** Whose doing the change under way is. */
+  #actor: Actor | undefined
+  /** By the steady clock: when the data got its date. */
+  #datedAt = 0
+  #requests: RequestQueue | undefined
+  #nextExtent: Extent = 'whole'
+
+  constructor(
+    host: SharedHost,
+    readonly queryHash: string,
+    queryKey: Key,
+    registered: Policy,
+  ) {
+    super(host, queryKey, registered)
+    this.isEphemeral = resolveSetting('persist', NO_POLICY, registered) === false
+  }
+
+  get requests(): RequestQueue {
+    return (this.#requests ??= new RequestQueue(this))
+  }
+
+  get isStored(): boolean {
+    return this.host.keeper !== undefined && !this.isEphemeral
+  }
+
+  get hasFunction(): boolean {
+    return [...this.holds].some((hold) => this.settingFor(hold, 'run'))
+  }
+
+  /** Whether it only serves results to tabs that have a query of their own. */
+  get isOnlyResult(): boolean {
+    return this.isResult && [...this.holds].every((hold) => hold.isPassive || !hold.tab.id)
+  }
+
+  /** If not, this queues the writer to be drained when it is. */
+  isReadyFor(writer: Writer): boolean {
+    return !this.loading?.add(writer)
+  }
+
+  /** What one tab's options say of the query holds for all tabs, and for good. */
+  learnFrom({ specific, general }: WirePolicy): void {
+    const { registered } = this
+    if ((specific.persist ?? registered.specific.persist ?? general.persist) === false) {
+      this.keepOffDisk()
+    }
+    this.isPaged ||= specific.isPaged === true
+    this.isStream ||= specific.isStream === true
+    // On its own, a function for one page would put that page where the list of pages belongs.
+    for (const settings of specific.isPaged ? Object.values(registered) : []) {
+      if (settings.call && !settings.isPaged) settings.run = undefined
+    }
+  }
+
+  keepOffDisk(): void {
+    if (this.isEphemeral) return
+    this.isEphemeral = true
+    this.host.keeper?.changed(this)
+  }
+
+  override dispatch(action: Action): void {
+    const before = this.state
+    super.dispatch(action)
+    this.#keepInvalidation()
+    this.host.timeline.record(this, action, this.host.clock.now())
+    const { data, dataUpdatedAt, isInvalidated } = this.state
+    const isChanged =
+      !Object.is(data, before.data) ||
+      dataUpdatedAt !== before.dataUpdatedAt ||
+      (data !== undefined && isInvalidated !== before.isInvalidated)
+    if (dataUpdatedAt !== before.dataUpdatedAt) this.#noteDate(action)
+    if (isChanged || action.type === 'success') this.#restamp()
+  }
+
+  override fetch(hold: SharedHold, intent: Intent, policy: Policy, done?: OnOutcome): void {
+    this.requests.add({ hold, tab: hold.tab, intent, policy, done })
+    this.#tidy()
+  }
+
+  /** Joins the fetch under way or starts one, whatever other tabs are doing. */
+  start(hold: SharedHold, intent: Intent, policy: Policy, extent: Extent, done?: OnOutcome): void {
+    this.#nextExtent = extent
+    this.since = Math.min(this.since, hold.tab.since)
+    super.fetch(hold, intent, policy, done)
+  }
+
+  /** Lets the requests that wait look again. */
+  reconsider(): void {
+    this.#requests?.reconsider()
+    this.#tidy()
+  }
+
+  /** The state as it concerns one tab. */
+  stateFor(tab: Actor): State {
+    const state = this.#withTrueDate(this.#requests?.stateFor(tab) ?? this.state, tab)
+    // Or the tab's next mount or focus would refetch, and undo its own pending edit.
+    const isFresh = this.edits?.isPending(tab.id) && this.freshness.isInvalidatedOnlyByOthers(tab)
+    return isFresh ? { ...state, isInvalidated: false } : state
+  }
+
+  actAs(tab: Actor | undefined, act: () => void): void {
+    const outer = this.#actor
+    this.#actor = tab
+    try {
+      act()
+    } finally {
+      this.#actor = outer
+    }
+  }
+
+  /** A write, or another change of the state that a tab or the worker makes by hand. */
+  change(tab: Actor, action: Action, isUpdater = false): void {
+    const { current: fetch, state: before } = this
+    this.since = Math.min(this.since, tab.since)
+    if (isUpdater) this.#noteUpdater()
+    this.actAs(tab, () => this.dispatch(action))
+    // Data that only fills an empty query, as `initialData` does, outdates nothing.
+    const fills = action.type === 'setState' && before.data === undefined
+    const replaces = action.type === 'success' || before.data !== this.state.data
+    if (replaces && !isUpdater && !fills) this.replaced()
+    if (replaces) this.layers?.written(before.data)
+    const isWrite = action.type === 'success'
+    const isEdit = isWrite && tab.isMutating === true
+    if (isEdit) this.edits ??= new PendingEdits()
+    if (isWrite || before.data !== this.state.data) {
+      this.edits?.written(tab.id, before.data, this.state.data, isEdit)
+    }
+    if (!fetch || this.current !== fetch) return
+    fetch.isRaced ||= fetch.hold.tab !== tab
+    const isChunk = fetch.isStream && fetch.isRunning
+    // A tab that writes after a mutation has ended writes its result, as a rule.
+    const isOutdated = isEdit || fetch.begunAt < (tab.barriers?.change ?? 0)
+    if (isWrite && isOutdated && !fetch.addsPage && !isChunk) this.requests.yieldTo(tab)
+  }
+
+  /** Changes the data and nothing else, in a way that no fetch's cancellation undoes. */
+  amend(data: unknown): void {
+    this.#noteUpdater()
+    this.dispatch({ type: 'setState', state: { data } })
+    this.keepThroughCancel()
+    if (this.current) this.current.isRaced = true
+  }
+
+  /** The data no longer depends on any earlier version. */
+  replaced(): void {
+    this.history.replaced(this.host.stamps.next())
+    this.isReplacedHere = true
+    this.fork = undefined
+  }
+
+  restamp(): void {
+    this.#restamp()
+    this.announce()
+  }
+
+  setEdit(tab: string, state: 'shared' | 'overruled'): void {
+    ;(this.edits ??= new PendingEdits()).set(tab, { state })
+  }
+
+  /** Lets `act` reset or remove the query. What other tabs have asked for is fetched again. */
+  empty(tab: Actor, act: () => void): void {
+    if (tab.id) this.edits?.delete(tab.id)
+    this.edits?.overruleAllBut(new Set())
+    this.history.forgetGuessers()
+    this.replaced()
+    this.requests.interrupt((request) => request.tab !== tab, act)
+    this.#tidy()
+  }
+
+  /** After one tab's reset, the others that show the query each need its data again. */
+  refill(resetBy: Actor): void {
+    for (const hold of this.observingHolds) {
+      const isEmptied = hold.tab !== resetBy && hold.isActive && !this.edits?.isPending(hold.tab.id)
+      if (isEmptied && this.settingFor(hold, 'run')) {
+        hold.fetch({ ifEmpty: true, isImposed: true }, hold.holder.policy())
+      }
+    }
+  }
+
+  /** With no `tab`, nothing but a fetch can satisfy it. */
+  invalidate(tab: Actor | undefined): void {
+    this.freshness.invalidate(tab, this.host.stamps.next())
+    if (!this.state.isInvalidated) this.dispatch({ type: 'invalidate' })
+  }
+
+  /** Forgets the data, and lets the fetch go on. */
+  dropData(): void {
+    const state = { data: undefined, dataUpdatedAt: 0, error: null, status: 'pending' } as const
+    this.dispatch({ type: 'setState', state })
+    this.keepThroughCancel()
+    this.host.keeper?.removed(this)
+  }
+
+  override resume(): void {
+    super.resume()
+    this.reconsider()
+  }
+
+  override withdraw(hold: SharedHold): void {
+    if (!this.holds.has(hold) && this.#requests?.isRestartOf(hold)) this.cancel({ revert: true })
+    // A tab that has closed must not leave half a stream for the next to find.
+    if (!this.holds.has(hold) && this.current?.isLeasedTo(hold)) this.current.undoStream()
+    this.actAs(hold.tab, () => super.withdraw(hold))
+  }
+
+  override cancel(options: CancelOptions): void {
+    super.cancel(options)
+    this.#ended()
+    // Its requests are answered a microtask later.
+    if (this.edits) void Promise.resolve().then(() => this.#tidy())
+  }
+
+  override discardFetch(): void {
+    super.discardFetch()
+    this.#requests?.ended()
+  }
+
+  override settle(outcome: Outcome): void {
+    const served = [...this.holds].filter((hold) => hold.isActive || this.waiters.has(hold)).length
+    if (outcome.ok && served > 1) this.host.timeline.counters.saved += served - 1
+    const fetch = this.current
+    const isOwn = fetch && (fetch.addsPage || this.host.tabs.size <= 1)
+    const result = fetch && outcome.ok ? acceptResult(this, fetch, outcome) : outcome
+    this.actAs(isOwn ? fetch.hold.tab : undefined, () => super.settle(result))
+    this.#ended()
+  }
+
+  override reset(state?: State): void {
+    this.freshness.reset()
+    super.reset(state)
+    this.#restamp()
+    this.reconsider()
+  }
+
+  /** Takes what a copy from an earlier worker adds. A clear after `since` voids that. */
+  restore(state: State, provenance: Provenance, since: number): void {
+    if (takeCopy(this, state, provenance)) {
+      this.since = Math.min(this.since, since)
+      const isPage = queryHashOf(this.queryHash) !== this.queryHash
+      if (!isPage) this.host.layers.restored(this, this.history.stamp)
+    }
+    const { stamp } = this.history
+    if (state.data !== undefined && stamp <= this.host.keepsake.clearedAt) this.restamp()
+  }
+
+  /** Tells the tabs of a change in the history alone. */
+  announce(): void {
+    this.host.keeper?.changed(this)
+    for (const { holder } of this.holds) holder.changed(this.state, { type: 'setState', state: {} })
+    this.reconsider()
+  }
+
+  get observingHolds(): SharedHold[] {
+    return [...this.holds].filter((hold) => hold.isObserved)
+  }
+
+  /** Whether another tab shares the query's state. */
+  isHeldBeyond(tab: Actor): boolean {
+    for (const hold of this.holds) {
+      if (hold.tab !== tab && hold.tab.id && !hold.isPassive) return true
+    }
+    return false
+  }
+
+  /** Whether the tab observes it or awaits its fetch. */
+  isWantedBy(tab: Presence): boolean {
+    return this.#wanting.some((hold) => hold.tab === tab)
+  }
+
+  isWantedBeyond(tab: Presence): boolean {
+    return this.#wanting.some((hold) => hold.tab !== tab)
+  }
+
+  settingFor<TName extends keyof Settings>(hold: Hold, name: TName): Settings[TName] {
+    return resolveSetting(name, hold.holder.policy(), this.registered)
+  }
+
+  isActive(): boolean {
+    return this.observingHolds.some((hold) => hold.isActive)
+  }
+
+  isStale(): boolean {
+    const now = this.host.clock.now()
+    const holds = this.observingHolds
+    if (holds.length === 0) return isStaleAt(this.state, Infinity, now)
+    return holds.some(
+      (hold) => hold.isActive && isStaleAt(this.state, this.settingFor(hold, 'staleTime'), now),
+    )
+  }
+
+  protected override createFetch(
+    hold: SharedHold,
+    policy: Policy,
+    meta: FetchMeta | undefined,
+  ): SharedFetch {
+    const extent = this.#nextExtent
+    const untilUnchanged = extent === 'changed'
+    const keepsPages = this.isPaged && !meta?.fetchMore && this.isHeldBeyond(hold.tab)
+    const paging = untilUnchanged || keepsPages ? { untilUnchanged, keepsPages: true } : meta
+    return Object.assign(new SharedFetch(this, hold, policy, paging), { extent })
+  }
+
+  #noteUpdater(): void {
+    const { history, host } = this
+    if (!this.isReplacedHere)
+      (this.fork ??= new Fork(this.state.data, history.describe())).written()
+    history.updated(host.id, host.stamps.next())
+  }
+
+  #noteDate({ type }: Action): void {
+    const { clock } = this.host
+    const aheadMs = this.state.dataUpdatedAt - clock.now()
+    const isMeant = aheadMs < 0 || (type === 'success' && aheadMs < MAX_AHEAD_MS)
+    this.#datedAt = clock.steady() + (isMeant ? aheadMs : 0)
+  }
+
+  /** A date that a fast clock has given counts only for the tab that gave it. */
+  #withTrueDate(state: State, tab: Actor): State {
+    const { clock } = this.host
+    const trueDate = this.#datedAt - (clock.steady() - clock.now())
+    if (state.data === undefined || state.dataUpdatedAt < trueDate + DATE_TOLERANCE_MS) return state
+    const isOwn = (hold: SharedHold): boolean =>
+      hold.tab === tab && hold.ownDate === state.dataUpdatedAt
+    return [...this.holds].some(isOwn) ? state : { ...state, dataUpdatedAt: trueDate }
+  }
+
+  /** A write or an earlier fetch makes the data fresh, but must not for a tab that said otherwise. */
+  #keepInvalidation(): void {
+    const { freshness, state } = this
+    if (freshness.invalidatedAt === 0 || state.isInvalidated) return
+    if (this.#actor) freshness.writeOff(this.#actor)
+    if (freshness.invalidatedAt > 0) this.state = { ...state, isInvalidated: true }
+  }
+
+  #ended(): void {
+    if (!this.current) this.#requests?.ended()
+    this.layers?.review()
+    for (const { holder } of this.layers ? this.holds : []) holder.layers?.own?.review()
+    this.reconsider()
+  }
+
+  /** Lets go of what only a request needs. Most entries are at rest. */
+  #tidy(): void {
+    if (this.#requests?.isOpen) return
+    if (this.#requests?.isIdle) this.#requests = undefined
+    // No refetch is coming for a tab whose overruled mutation has ended.
+    if (!this.current && this.edits?.dropEnded()) this.announce()
+    if (this.edits?.size === 0) this.edits = undefined
+  }
+
+  get #wanting(): Hold[] {
+    return [...this.observingHolds, ...this.waiters.askers.map(({ hold }) => hold)]
+  }
+
+  #restamp(): void {
+    this.history.stamp = this.host.stamps.next()
+    this.host.keeper?.changed(this)
+  }
+}

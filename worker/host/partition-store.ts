@@ -1,0 +1,57 @@
+/** How a hub uses persistence. Without `persist`, no more of it than these types is bundled. */
+import type { Filter } from '../../shared/filters.js'
+import type { MutationHolder } from '../../shared/engine/handles.js'
+import type { Key } from '../../shared/keys.js'
+import type { SweepAction, Topic } from '../../shared/wire/protocol.js'
+import type { Hub } from './partition.js'
+import type { WorkerJob } from '../session/worker-job.js'
+import type { SharedEntry } from '../cache/shared-entry.js'
+
+/** What `indexedDb` returns. Give it to `serve({ persist })`. */
+export interface Persistence {
+  /** Only a brand: the published type has no other member. */
+  readonly isPersistence: true
+  /** @internal */
+  busterFor(version: string | undefined): string
+  /** @internal */
+  keep(hub: Hub): Keeper
+}
+
+export interface DurableRequest {
+  /** The idempotency key. */
+  id: string
+  tab: string
+  /** By the steady clock: a clear after this time voids it. */
+  since: number
+  key: Key
+  scope: string | undefined
+  variables: unknown
+  meta: Record<string, unknown> | undefined
+  /** When it was called, by the worker's steady clock. */
+  queuedAt: number
+  /** An earlier worker may have stored it, and even sent it. */
+  mayHaveRun: boolean
+  /** Whether it was called before a clear, as far as is known by now. */
+  isVoid(): boolean
+  /** Called as its record appears, and with that its layer. */
+  onStored(): void
+}
+
+/** Keeps one partition on disk. */
+export interface Keeper {
+  /** Sets `entry.loading` while it looks for the stored copy. */
+  created(entry: SharedEntry): void
+  changed(entry: SharedEntry): void
+  removed(entry: SharedEntry): void
+  /** For the filter's matches that are only on disk. The caller then deals with those in memory. */
+  swept(action: SweepAction, filter: Filter, hash?: string): void
+  /** The hub's keepsake, or who is connected, focused or online, has changed. */
+  reconsider(): void
+  /** The worker may be about to end with its last tab. */
+  saveAtOnce(): void
+  /** Drops the changes that are not yet written. */
+  vacate(): void
+  enqueue(request: DurableRequest, holder: MutationHolder): WorkerJob
+  /** Answers a tab's question, or gives nothing if the topic is not its own. */
+  answer(topic: Topic, argument: unknown): Promise<unknown> | undefined
+}

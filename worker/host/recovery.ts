@@ -1,0 +1,51 @@
+import type { CancelTimer } from '../../shared/clock.js'
+import { noop } from '../../shared/functions.js'
+import type { Locks } from '../../shared/wire/locks.js'
+import type { Hub } from './partition.js'
+
+/** How long the others wait for a tab that lives but does not come back, such as a frozen one. */
+export const ROLL_CALL_DEADLINE_MS = 2000
+
+/**
+ * Holds a new worker back until the tabs of its predecessor have brought their replicas. Otherwise
+ * the first tab back could write over data of which a slower one holds the only current copy.
+ */
+export class RollCall {
+  /** Resolves once it is known who to wait for. No tab may be welcomed before. */
+  readonly isTaken: Promise<void>
+  readonly #hub: Hub
+  readonly #missing = new Set<string>()
+  readonly #ended = new AbortController()
+  readonly #cancelDeadline: CancelTimer
+
+  /** Each living tab holds a lock whose name is `prefix` and its id. */
+  constructor(hub: Hub, locks: Locks, prefix: string) {
+    this.#hub = hub
+    hub.beginRecovery()
+    this.#cancelDeadline = hub.clock.after(ROLL_CALL_DEADLINE_MS, () => this.end())
+    const awaitHolders = (names: string[]): void => {
+      for (const name of names.filter((one) => one.startsWith(prefix))) {
+        const tabId = name.slice(prefix.length)
+        this.#missing.add(tabId)
+        locks.whenFree(name, this.#ended.signal, () => this.tick(tabId))
+      }
+    }
+    this.isTaken = locks
+      .held()
+      .then(awaitHolders, noop)
+      .then(() => void (this.#missing.size === 0 && this.end()))
+  }
+
+  /** The tab is back, or gone for good. */
+  tick(tabId: string): void {
+    if (this.#missing.delete(tabId) && this.#missing.size === 0) this.end()
+  }
+
+  end(): void {
+    if (this.#ended.signal.aborted) return
+    // The default reason is an error, whose stack would keep the first tab's session alive.
+    this.#ended.abort('ended')
+    this.#cancelDeadline()
+    this.#hub.endRecovery()
+  }
+}

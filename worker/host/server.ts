@@ -1,0 +1,102 @@
+import { expose, wrap } from 'comlink'
+import { noop } from '../../shared/functions.js'
+import { randomId } from '../../shared/random-id.js'
+import { WORKER_LOCK, type Locks } from '../../shared/wire/locks.js'
+import { tidyPort, type Port } from '../../shared/wire/ports.js'
+import { PROTOCOL_VERSION } from '../../shared/wire/protocol.js'
+import type { Hello, TabApi, WorkerApi } from '../../shared/wire/protocol.js'
+import type { Hub } from './partition.js'
+import type { Partitions } from './partitions.js'
+import { Roster } from './sessions.js'
+import type { Channel, Session } from '../session/session.js'
+import { sendSlicesAhead } from '../session/slices.js'
+
+/** A tab dials more than once when the answer is slow, and uses only one of the ports. */
+const UNUSED_PORT_MS = 60_000
+
+interface ReceptionOptions {
+  /** The same for every worker that the same tabs would connect to, one after the other. */
+  group: string
+  /** Absent for a cache whose only tab is in the same thread. */
+  locks?: Locks
+  /** A leading tab serves only its own. */
+  partition?: string
+  /** Ends the service, as a death would. */
+  signal?: AbortSignal
+}
+
+/** Greets whoever is at a port, and admits the tabs of this build to their partitions. */
+export class Reception {
+  readonly #partitions: Partitions
+  readonly #options: ReceptionOptions
+  readonly #lifeLock = WORKER_LOCK + randomId()
+  readonly #isAlive: Promise<void> | undefined
+  readonly #rosters = new Map<Hub, Roster>()
+
+  constructor(partitions: Partitions, options: ReceptionOptions) {
+    const { group, locks, partition, signal } = options
+    this.#partitions = partitions
+    this.#options = options
+    this.#isAlive = locks?.hold(this.#lifeLock, signal)
+    this.#isAlive?.catch(noop)
+    const open = (hub: Hub): void => void this.#rosters.set(hub, new Roster(hub, group, locks))
+    if (partition === undefined) partitions.forEach(open)
+    else open(partitions.get(partition))
+    signal?.addEventListener('abort', () => this.#rosters.forEach((roster) => roster.disband()))
+  }
+
+  accept(rawPort: Port): void {
+    const port = tidyPort(rawPort)
+    const { group, locks } = this.#options
+    // Comlink closes the port when this proxy is collected, so the session keeps it.
+    const tab = wrap<TabApi>(port)
+    const channel: Channel = {
+      deliver: (batch) =>
+        tab.deliver(sendSlicesAhead(batch, (...slice) => void tab.slice(...slice))),
+      close: () => port.close(),
+    }
+    const cancelExpiry = this.#partitions.clock.after(UNUSED_PORT_MS, channel.close)
+    let guest: { id: string; roster: Roster } | undefined
+    let session: Session | undefined
+    let hasGap = false
+    port.addEventListener('messageerror', () => {
+      hasGap = true
+      void tab.unreadable()
+    })
+
+    const api: WorkerApi = {
+      hello: async (hello) => {
+        const roster = this.#rosterFor(hello)
+        guest = roster && { id: String(hello.tab), roster }
+        await Promise.all([this.#isAlive, roster?.isOpen])
+        return {
+          protocol: PROTOCOL_VERSION,
+          version: this.#partitions.version,
+          isAdmitted: roster !== undefined,
+          disk: this.#partitions.disk,
+          hasLayers: this.#partitions.options.mutations?.some(({ optimistic }) => optimistic),
+          group,
+          locks: locks && roster && { worker: this.#lifeLock, tab: roster.lockOf(hello.tab) },
+        }
+      },
+      send: (commands, sentAt) => {
+        if (!guest) return false
+        hasGap &&= !session || commands?.[0]?.type !== 'resend'
+        if (hasGap) return true
+        cancelExpiry()
+        if (session) session.receive(commands, sentAt)
+        else session = guest.roster.admit(guest.id, channel, commands, sentAt)
+        return true
+      },
+    }
+    expose(api, port)
+  }
+
+  #rosterFor({ protocol, version, partition = '' }: Hello): Roster | undefined {
+    if (protocol !== PROTOCOL_VERSION) return undefined
+    // A worker that does not know its build takes that of the tab that started it.
+    const ours = (this.#partitions.version ??= version)
+    if ((version ?? ours) !== ours) return undefined
+    return this.#rosters.get(this.#partitions.get(String(partition)))
+  }
+}

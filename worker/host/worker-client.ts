@@ -1,0 +1,163 @@
+import type { CancelOptions } from '../../shared/errors.js'
+import type { KeyFor } from '../../shared/definitions/typed-key.js'
+import type { ActivityFilter, Filter } from '../../shared/filters.js'
+import { evaluate, isolate, type Updater } from '../../shared/functions.js'
+import { assertArrayKey, hashKey, type Key } from '../../shared/keys.js'
+import { reconcile } from '../../shared/patch/reconcile.js'
+import type { QueryState } from '../../shared/engine/state.js'
+import type { SweepAction } from '../../shared/wire/protocol.js'
+import { CommandQueue, type Step } from '../cache/command-queue.js'
+import type { Hub } from './partition.js'
+import { announce, outdate } from '../cache/outdate.js'
+import { sweep } from '../cache/bulk-action.js'
+import type { WorkerQueryOptions } from './types.js'
+
+export interface WorkerQueryFilters extends Filter {
+  predicate?: (query: { queryKey: Key; queryHash: string; state: QueryState }) => boolean
+}
+
+/**
+ * The worker's own view of the shared cache. Its calls take effect in order, and at once unless a
+ * tab is in the middle of retrying a write to the same query. Its reads always show its own writes.
+ */
+export class WorkerClient {
+  readonly #hub: Hub
+  readonly #queue: CommandQueue
+  /** The result of writes that wait for their turn, by hash. */
+  readonly #unapplied = new Map<string, unknown>()
+  #lastSeq = 0
+
+  /** @internal */
+  constructor(hub: Hub) {
+    this.#hub = hub
+    this.#queue = new CommandQueue(hub.turns, () => {
+      if (this.#queue.isEmpty) this.#unapplied.clear()
+    })
+  }
+
+  /** The client of another partition. The one that `serve` returns is that of tabs with none. */
+  partition(name: string): WorkerClient {
+    return this.#hub.partitions.get(name).client
+  }
+
+  /** It sees what is in memory, and does not read the disk. */
+  getQueryData<TData = unknown>(queryKey: KeyFor<TData>): TData | undefined {
+    return this.#read(hashKey(queryKey)) as TData | undefined
+  }
+
+  getQueryState<TData = unknown>(queryKey: KeyFor<TData>): QueryState<TData> | undefined {
+    return this.#hub.cache.get(hashKey(queryKey))?.state as QueryState<TData> | undefined
+  }
+
+  /** An updater that returns `undefined` changes nothing. */
+  setQueryData<TData = unknown>(
+    queryKey: KeyFor<TData>,
+    updater: Updater<TData | undefined, TData | undefined>,
+    options?: { updatedAt?: number },
+  ): TData | undefined {
+    const { cache, turns, clock } = this.#hub
+    const hash = hashKey(queryKey)
+    const compute = (previous: unknown): unknown =>
+      reconcile(previous, evaluate(updater, previous as TData | undefined))
+    const seen = this.#read(hash)
+    const data = compute(seen)
+    // An updater that finds nothing may have work to do on what a tab or the disk has yet to give.
+    const mayArrive = seen === undefined && (this.#hub.isRecovering || this.#hub.keeper)
+    if (data === undefined && !mayArrive) return undefined
+
+    if (data !== undefined) this.#unapplied.set(hash, data)
+    const hold = this.#hub.hold(hash, queryKey)
+    this.#enqueue(() => {
+      const { entry } = hold
+      if (!entry.isReadyFor(this.#queue) || !turns.mayWrite(entry, this.#queue)) return {}
+      isolate(() =>
+        hold.write({
+          compute: (previous) => (Object.is(previous, seen) ? data : compute(previous)),
+          isUpdater: typeof updater === 'function',
+          updatedAt: options?.updatedAt ?? clock.now(),
+        }),
+      )
+      cache.release(hold, { lingers: entry.state.data !== undefined })
+    })
+    return data as TData
+  }
+
+  /** Gives fresh cached data, joins a fetch under way, or starts one. By default it does not retry. */
+  fetchQuery<TData = unknown>(
+    options: WorkerQueryOptions<TData> & { queryKey: KeyFor<TData> },
+  ): Promise<TData> {
+    const hub = this.#hub
+    return new Promise((resolve, reject) => {
+      const { queryKey } = options
+      const hash = hashKey(queryKey)
+      const currentData = (): unknown => hub.cache.get(hash)?.state.data
+      const specific = hub.definitions.querySettings(options, queryKey, currentData)
+      const policy = { specific, general: { retry: false } }
+      const hold = hub.hold(hash, queryKey)
+      if (options.persist === false) hold.entry.keepOffDisk()
+      this.#enqueue(() => {
+        if (!hold.entry.isReadyFor(this.#queue)) return {}
+        hub.fetch(hash, queryKey, { ifStaleAt: hub.clock.now() }, policy, (outcome) =>
+          outcome.ok ? resolve(outcome.data as TData) : reject(outcome.error),
+        )
+        hub.cache.release(hold, { lingers: false })
+      })
+    })
+  }
+
+  /** Marks the matches stale, and refetches those that some tab observes. */
+  async invalidateQueries(
+    filters: WorkerQueryFilters & { refetchType?: ActivityFilter | 'none' } = {},
+  ): Promise<void> {
+    const type = filters.refetchType ?? filters.type ?? 'active'
+    const refetches = type === 'active' || type === 'all'
+    const invalidated = this.#sweep({ type: 'invalidate', refetches }, filters)
+    await Promise.all([invalidated, type !== 'none' && this.refetchQueries({ ...filters, type })])
+  }
+
+  async refetchQueries(filters?: WorkerQueryFilters): Promise<void> {
+    await this.#sweep({ type: 'refetch', cancelRefetch: true }, filters)
+  }
+
+  async cancelQueries(filters?: WorkerQueryFilters, options?: CancelOptions): Promise<void> {
+    await this.#sweep({ type: 'cancel', options: { revert: true, ...options } }, filters)
+  }
+
+  removeQueries(filters?: WorkerQueryFilters): void {
+    void this.#sweep({ type: 'remove' }, filters)
+  }
+
+  #read(hash: string): unknown {
+    return this.#unapplied.has(hash)
+      ? this.#unapplied.get(hash)
+      : this.#hub.cache.get(hash)?.state.data
+  }
+
+  #sweep(action: SweepAction, filters: WorkerQueryFilters = {}): Promise<unknown> {
+    const { predicate, queryKey } = filters
+    if (queryKey !== undefined) assertArrayKey(queryKey)
+    return new Promise((resolve, reject) => {
+      this.#enqueue(() => {
+        try {
+          const entries = this.#hub.cache
+            .findAll(filters)
+            .filter(
+              (entry) => !predicate || predicate({ ...entry, state: entry.state as QueryState }),
+            )
+          this.#hub.keeper?.swept(action, filters)
+          outdate(this.#hub, action, this.#hub.cache.findPages(filters))
+          const hashes = predicate && entries.map(({ queryHash }) => queryHash)
+          announce(this.#hub, action, filters, hashes, this.#hub)
+          resolve(sweep(this.#hub, action, entries, this.#hub))
+        } catch (error) {
+          reject(error)
+        }
+      })
+    })
+  }
+
+  #enqueue(step: Step): void {
+    this.#queue.put(++this.#lastSeq, step)
+    this.#queue.drain()
+  }
+}

@@ -1,0 +1,139 @@
+import type { Filter } from '../../shared/filters.js'
+import { noop } from '../../shared/functions.js'
+import type { MutationHolder } from '../../shared/engine/handles.js'
+import type { SweepAction, Topic } from '../../shared/wire/protocol.js'
+import type { Hub } from '../host/partition.js'
+import type { DurableRequest, Keeper } from '../host/partition-store.js'
+import type { WorkerJob } from '../session/worker-job.js'
+import type { SharedEntry } from '../cache/shared-entry.js'
+import { Outbox } from './outbox/outbox.js'
+import { QueryLoader } from './queries/query-loader.js'
+import { QuerySaver, type Limits } from './queries/query-saver.js'
+import { Storage } from './storage.js'
+import type { Surroundings } from './surroundings.js'
+import { Wiper } from './wiper.js'
+
+/** Late enough to stay out of the way of a page's first queries. */
+const FIRST_TIDY_MS = 5000
+const REOPEN_MS = 30_000
+
+/** One partition's database: its queries, its outbox, and the wiping of both. */
+export class PartitionKeeper implements Keeper {
+  readonly #hub: Hub
+  readonly #storage: Storage
+  readonly #saver: QuerySaver
+  readonly #loader: QueryLoader
+  readonly #outbox: Outbox
+  readonly #wiper: Wiper
+  #loaded: Promise<void> | undefined
+  #isInUse = false
+  #reconnects = 0
+
+  constructor(hub: Hub, name: string, limits: Limits, around: Surroundings) {
+    this.#hub = hub
+    const open = (): ReturnType<Surroundings['openDisk']> => around.openDisk(name)
+    this.#storage = new Storage(name, open, hub.clock, (error) => hub.report(error))
+    this.#saver = new QuerySaver(hub, this.#storage, limits)
+    this.#loader = new QueryLoader(hub, this.#storage, this.#saver, {
+      ...limits,
+      // The layers have to be there before the data that they go on.
+      whenReady: () => (hub.layers.isInUse ? this.#open() : this.#wiper.sync()),
+      isWiped: () => this.#wiper.isWiped,
+    })
+    this.#outbox = new Outbox(hub, this.#storage, name, around, {
+      opened: () => this.#open(),
+      saved: (isUrgent) =>
+        this.#loader.settled().then(() => (isUrgent ? this.#saver.save() : this.#saver.saved())),
+    })
+    this.#wiper = new Wiper(hub, this.#storage, this.#outbox.records, () =>
+      this.#saver.catalog.forget(),
+    )
+  }
+
+  created(entry: SharedEntry): void {
+    this.#use()
+    this.#loader.load(entry)
+  }
+
+  changed(entry: SharedEntry): void {
+    if (this.#hub.cache.get(entry.queryHash) === entry)
+      this.#saver.markChanged(entry.queryHash, entry)
+  }
+
+  removed(entry: SharedEntry): void {
+    this.#saver.markChanged(entry.queryHash, undefined)
+  }
+
+  swept(action: SweepAction, filter: Filter, hash?: string): void {
+    if (this.#saver.sweeps.add(action, filter, hash)) this.#saver.schedule()
+  }
+
+  reconsider(): void {
+    const { reconnects, tabs } = this.#hub
+    if (tabs.size > 0) this.#use()
+    this.#wiper.reconsider()
+    if (reconnects === this.#reconnects) this.#outbox.wake()
+    else this.#outbox.hurry()
+    this.#reconnects = reconnects
+  }
+
+  saveAtOnce(): void {
+    this.#saver.hurry()
+  }
+
+  vacate(): void {
+    this.#saver.dropChanges()
+  }
+
+  enqueue(request: DurableRequest, holder: MutationHolder): WorkerJob {
+    return this.#outbox.enqueue(request, holder)
+  }
+
+  answer(topic: Topic, argument: unknown): Promise<unknown> | undefined {
+    switch (topic) {
+      case 'flush':
+        return this.#flush(argument)
+      case 'outbox.list':
+        return this.#outbox.list(argument)
+      case 'outbox.retry':
+        return this.#outbox.retry(argument)
+      case 'outbox.discard':
+        return this.#outbox.discard(argument)
+    }
+  }
+
+  async #flush(tab: unknown): Promise<void> {
+    this.#open().catch(noop)
+    const { clear } = this.#hub.keepsake
+    // Until the disk has said when it was last cleared, a record might get a stamp that is void.
+    const synced = this.#wiper.sync().catch((error: unknown) => {
+      if (clear) throw error
+    })
+    const saved = synced.then(() => this.#loader.settled()).then(() => this.#saver.flush())
+    await Promise.all([saved, this.#outbox.flush(tab)])
+  }
+
+  /** A partition that nobody uses gets no database. */
+  #use(): void {
+    if (this.#isInUse) return
+    this.#isInUse = true
+    const reopen = (): void => {
+      this.#isInUse = false
+      this.reconsider()
+    }
+    this.#open().catch(() => this.#hub.clock.after(REOPEN_MS, reopen))
+    // By then the outbox has been read, or the tabs should stop waiting for its layers.
+    this.#hub.clock.after(2 * REOPEN_MS, () => this.#hub.layers.ready(false))
+    this.#hub.clock.after(FIRST_TIDY_MS, () => this.#saver.tidy())
+  }
+
+  /** Sees to the last clear, and then reads the outbox. After a failure it can be tried again. */
+  async #open(): Promise<void> {
+    await this.#wiper.sync()
+    await (this.#loaded ??= this.#outbox.load().catch((error: unknown) => {
+      this.#loaded = undefined
+      throw error
+    }))
+    this.#hub.layers.ready(true)
+  }
+}

@@ -1,0 +1,227 @@
+import type { CancelTimer } from '../../../shared/clock.js'
+import { coalesce, noop } from '../../../shared/functions.js'
+import type { Outcome } from '../../../shared/engine/handles.js'
+import { leavesDoubt } from '../../../shared/http-errors.js'
+import { isEqual } from '../../../shared/patch/equal.js'
+import type { Hub } from '../../host/partition.js'
+import { Delivery } from './delivery.js'
+import type { MutationValue } from '../format.js'
+import { laneOf } from './lanes.js'
+import type { OutboxStore } from './outbox-store.js'
+import type { Surroundings } from '../surroundings.js'
+
+const AFTER_DISK_FAILURE_MS = 5000
+
+interface DrainerOptions extends Pick<Surroundings, 'locks' | 'isDeviceOffline'> {
+  lockPrefix: string
+  /** Whether a mutation that comes before `record` in its scope has yet to be stored. */
+  isOvertaking(record: MutationValue): boolean
+  /** Something that `isSending`, `isWaiting` or `isPaused` tells of these may have changed. */
+  onActivity(ids: string[]): void
+}
+
+/** What a lane is doing about its first record. */
+interface Activity {
+  id: string
+  attempt?: AbortController
+  cancelTimer?: CancelTimer
+}
+
+/**
+ * Sends the outbox: the first of each scope, one attempt at a time. An attempt holds the scope's Web
+ * Lock and reads its record again, so two workers never send one scope at once, or a record twice.
+ *
+ *     lock ─▶ read: still pending, first and due? ─▶ send ─▶ write the receipt or the failure ─▶ unlock
+ */
+export class Drainer {
+  readonly #hub: Hub
+  readonly #store: OutboxStore
+  readonly #options: DrainerOptions
+  readonly #activities = new Map<string, Activity>()
+  readonly #changedLanes = new Set<string>()
+  /** A record's stored backoff, `until`, as an end by elapsed time, which no change of date moves. */
+  readonly #backoffs = new Map<string, { until?: number; dueAt: number; askedAt: number }>()
+  /** The `env` with which a record has met its `pauseOn`. */
+  readonly #pauses = new Map<string, object>()
+  readonly #schedule = coalesce(() => this.#dispatch())
+
+  constructor(hub: Hub, store: OutboxStore, options: DrainerOptions) {
+    this.#hub = hub
+    this.#store = store
+    this.#options = options
+  }
+
+  /** By default, every lane. */
+  wake(lanes: Iterable<string> = this.#store.lanes.names): void {
+    for (const lane of lanes) this.#changedLanes.add(lane)
+    this.#schedule()
+  }
+
+  /** The network is back. Only the rest that a server has asked for still holds. */
+  hurry(): void {
+    for (const lane of this.#store.lanes.names) {
+      const first = this.#store.lanes.first(lane)
+      if (first) this.#dueAt(first)
+    }
+    for (const backoff of this.#backoffs.values()) backoff.dueAt = backoff.askedAt
+    this.wake()
+  }
+
+  unpause(lane: string): void {
+    for (const { id } of this.#store.lanes.recordsOf(lane)) this.#pauses.delete(id)
+    this.wake([lane])
+  }
+
+  isSending(record: MutationValue): boolean {
+    const activity = this.#activities.get(laneOf(record))
+    return activity?.id === record.id && activity.attempt !== undefined
+  }
+
+  /** Whether it waits for anything but its own backoff. */
+  isWaiting(record: MutationValue): boolean {
+    return this.#activities.get(laneOf(record))?.id !== record.id
+  }
+
+  isPaused({ id }: MutationValue): boolean {
+    return this.#pauses.has(id)
+  }
+
+  /** The record has left the outbox. With `aborts`, its request is stopped too. */
+  forget(record: MutationValue, aborts: boolean): void {
+    this.#backoffs.delete(record.id)
+    this.#pauses.delete(record.id)
+    if (aborts && this.isSending(record)) this.#activities.get(laneOf(record))!.attempt!.abort()
+  }
+
+  #dispatch(): void {
+    const { clock } = this.#hub
+    const ids: string[] = []
+    for (const lane of this.#changedLanes) {
+      const last = this.#activities.get(lane)
+      if (last?.attempt) continue
+      last?.cancelTimer?.()
+      this.#activities.delete(lane)
+      const record = this.#store.lanes.first(lane)
+      for (const one of [last, record]) if (one) ids.push(one.id)
+      if (!record || !this.#mayGo(record)) continue
+      const { id } = record
+      const waitMs = this.#dueAt(record) - clock.elapsed()
+      const whenDue = (): void => {
+        // A timer can fire a little before the clock says so.
+        const backoff = this.#backoffs.get(id)
+        if (backoff) backoff.dueAt = backoff.askedAt = 0
+        this.wake([lane])
+      }
+      if (waitMs > 0) this.#activities.set(lane, { id, cancelTimer: clock.after(waitMs, whenDue) })
+      else void this.#occupy(lane, id)
+    }
+    this.#changedLanes.clear()
+    this.#options.onActivity(ids)
+  }
+
+  #mayGo(record: MutationValue): boolean {
+    const hub = this.#hub
+    const refusedEnv = this.#pauses.get(record.id)
+    if (refusedEnv && isEqual(refusedEnv, hub.env)) return false
+    this.#pauses.delete(record.id)
+    return (
+      !hub.isRecovering && new Delivery(hub, record).mayGo && !this.#options.isOvertaking(record)
+    )
+  }
+
+  #dueAt({ id, wait }: MutationValue): number {
+    const { clock } = this.#hub
+    const known = this.#backoffs.get(id)
+    if (known && known.until === wait?.until) return known.dueAt
+    this.#backoffs.delete(id)
+    if (!wait) return 0
+    // If the date has been set back since, the wait is no longer than it was at first.
+    const dueAt = clock.elapsed() + Math.min(wait.until - clock.now(), wait.ms)
+    const askedAt = wait.askedMs > 0 ? dueAt - wait.ms + wait.askedMs : 0
+    this.#backoffs.set(id, { until: wait.until, dueAt, askedAt })
+    return dueAt
+  }
+
+  async #occupy(lane: string, id: string): Promise<void> {
+    const { locks, lockPrefix } = this.#options
+    const attempt = new AbortController()
+    const lock = new AbortController()
+    this.#activities.set(lane, { id, attempt })
+    try {
+      await locks?.hold(lockPrefix + lane, lock.signal)
+      // If the disk cannot be read, sending once more is the smaller harm.
+      const isScoped = this.#store.records.get(id)?.scope !== undefined
+      await Promise.all([this.#store.refresh(id), isScoped && this.#store.discover()]).catch(noop)
+      await this.#attempt(lane, id, attempt.signal)
+    } catch {
+      // The storage has reported it. The record's state in memory is right, and only a later
+      // worker may send it again.
+      const record = this.#store.lanes.first(lane)
+      const dueAt = this.#hub.clock.elapsed() + AFTER_DISK_FAILURE_MS
+      if (record?.id === id && !record.wait) this.#backoffs.set(id, { dueAt, askedAt: 0 })
+    } finally {
+      lock.abort()
+      this.#activities.set(lane, { id })
+      this.wake([lane])
+    }
+  }
+
+  async #attempt(lane: string, id: string, signal: AbortSignal): Promise<void> {
+    const hub = this.#hub
+    const store = this.#store
+    const record = store.lanes.first(lane)
+    if (record?.id !== id || !this.#mayGo(record) || this.#dueAt(record) > hub.clock.elapsed())
+      return
+    const delivery = new Delivery(hub, record)
+    // Whichever worker sees the next fetch has to know that its result may include this.
+    if (hub.layers.has(id) && !record.isInDoubt) {
+      store.announceAttempt(id)
+      await store.update(id, { ...record, isInDoubt: true }).catch(noop)
+      if (signal.aborted || store.lanes.first(lane)?.id !== id) return
+    }
+    const { env } = hub
+    const wasOffline = this.#options.isDeviceOffline()
+    const outcome = await delivery.send(signal)
+    const current = store.records.get(id)
+    if (signal.aborted || !current || current.endedAt !== undefined) return
+    if (outcome.ok) {
+      store.announceSuccess(current)
+      return store.update(id, this.#receipt(current, outcome))
+    }
+
+    const { error } = outcome
+    const isInDoubt = record.isInDoubt || (hub.layers.has(id) && !wasOffline && leavesDoubt(error))
+    // A page that starts offline believes that it is online. Such failures are not counted.
+    const isOffline = this.#options.isDeviceOffline() || !delivery.mayGo
+    const isPaused = delivery.pausesOn(error)
+    if (isPaused) this.#pauses.set(id, env)
+    const failed = {
+      ...current,
+      isInDoubt,
+      wait: undefined,
+      error: hub.serializer.packLoosely(error),
+      ...(!isPaused && delivery.afterFailure(error, isOffline)),
+    }
+    // The date may be set while the disk is at work.
+    this.#dueAt(failed)
+    await store.update(id, failed)
+  }
+
+  /** It keeps the variables of a layer, which a stored query may not include yet. */
+  #receipt(record: MutationValue, { data }: Outcome & { ok: true }): MutationValue {
+    const { clock, serializer, layers } = this.#hub
+    return {
+      ...receiptFor(record, 'sent', clock.now()),
+      ...(layers.has(record.id) && { variables: record.variables }),
+      result: serializer.packLoosely(data),
+    }
+  }
+}
+
+export function receiptFor(
+  { variables, meta, error, wait, ...record }: MutationValue,
+  status: 'sent' | 'discarded',
+  endedAt: number,
+): MutationValue {
+  return { ...record, status, endedAt }
+}

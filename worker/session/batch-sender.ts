@@ -1,0 +1,162 @@
+import type { Outcome } from '../../shared/engine/handles.js'
+import type { Key } from '../../shared/keys.js'
+import { isObject } from '../../shared/objects.js'
+import type { Batch, Event, Keepsake, Update, WireError } from '../../shared/wire/protocol.js'
+import type { WireOutcome } from '../../shared/wire/protocol.js'
+import type { Hub } from '../host/partition.js'
+import { cannotLeaveWorker } from './unshareable.js'
+
+/** With two in flight, the second shows a tab that it has missed the first. */
+const MAX_UNACKNOWLEDGED_BATCHES = 2
+
+/** The errors that a tab threw, and that did not arrive whole. */
+const damagedInTabs = new WeakSet<object>()
+
+/** Written when its batch leaves, so that it reflects that moment. It may turn out to be moot. */
+export type PendingEvent = () => Event | undefined
+
+export interface UpdateSource {
+  takeUpdate(): Update
+}
+
+interface Recipient {
+  keepsake(): Batch['keepsake']
+  /** Resolves when the tab has acknowledged the batch. */
+  deliver(batch: Batch): Promise<unknown>
+  /** There is something to send, whether or not it can leave yet. */
+  expectAnswer(): void
+}
+
+/**
+ * The stream of numbered batches to one tab. While the tab does not acknowledge, changes only mark
+ * their query, so the backlog is bounded by what the tab holds and has asked for.
+ */
+export class Outlet {
+  readonly #hub: Hub
+  readonly #recipient: Recipient
+  readonly #changed = new Set<UpdateSource>()
+  #events = new Set<PendingEvent>()
+  readonly #unacknowledged = new Map<number, Set<PendingEvent>>()
+  readonly #errorIds = new WeakMap<object, number>()
+  #sentEnded: Batch['ended']
+  #sentKeepsake: Keepsake | undefined
+  #lastErrorId = 0
+  #lastBatch = 0
+  #applied = 0
+  #hasNews = false
+  #isSnapshot = false
+  #isClosed = false
+
+  constructor(hub: Hub, recipient: Recipient) {
+    this.#hub = hub
+    this.#recipient = recipient
+  }
+
+  get owesAnswer(): boolean {
+    return this.#unacknowledged.size > 0
+  }
+
+  markChanged(source: UpdateSource): void {
+    this.#changed.add(source)
+    this.schedule()
+  }
+
+  forget(source: UpdateSource): void {
+    this.#changed.delete(source)
+  }
+
+  /** An event that is already waiting is not added again. */
+  emit(event: PendingEvent): void {
+    if (this.#isClosed) return
+    this.#events.add(event)
+    this.schedule()
+  }
+
+  confirm(applied: number): void {
+    this.#applied = applied
+    this.schedule()
+  }
+
+  /** The tab has nothing after `lastBatch`. The next batch repeats the events since then. */
+  restartAfter(lastBatch: number): void {
+    const missed = [...this.#unacknowledged].filter(([number]) => number > lastBatch)
+    this.#events = new Set([...missed.flatMap(([, events]) => [...events]), ...this.#events])
+    this.#unacknowledged.clear()
+    this.#isSnapshot = true
+    this.#sentKeepsake = undefined
+    this.schedule()
+  }
+
+  close(): void {
+    this.#isClosed = true
+    this.#changed.clear()
+    this.#events.clear()
+    this.#unacknowledged.clear()
+  }
+
+  readonly encodeError = (error: unknown): WireError => {
+    const packed = this.#hub.serializer.packLoosely(error)
+    if (!isObject(error)) return { id: 0, packed }
+    const id = this.#errorIds.get(error) ?? --this.#lastErrorId
+    this.#errorIds.set(error, id)
+    const damagedIn = damagedInTabs.has(error) ? 'tab' : packed.isDamaged && 'worker'
+    return { id, packed, damagedIn }
+  }
+
+  readonly decodeError = ({ id, packed, damagedIn }: WireError): unknown => {
+    const error = this.#hub.serializer.unpackLoosely(packed)
+    if (!isObject(error)) return error
+    this.#errorIds.set(error, id)
+    if (damagedIn === 'tab') damagedInTabs.add(error)
+    return error
+  }
+
+  /** Its data crosses as a patch to `base`. Data that cannot cross makes it a failure. */
+  encodeOutcome(key: Key | undefined, outcome: Outcome, base?: unknown): WireOutcome {
+    if (!outcome.ok) return { ok: false, error: this.encodeError(outcome.error) }
+    try {
+      const { data, ...facts } = outcome
+      return { ...facts, patch: this.#hub.courier.packChange(base, data) }
+    } catch (problem) {
+      return this.encodeOutcome(key, { ok: false, error: cannotLeaveWorker(key, problem) })
+    }
+  }
+
+  flush(): void {
+    const isBlocked = this.#unacknowledged.size >= MAX_UNACKNOWLEDGED_BATCHES
+    if (!this.#hasNews || isBlocked || this.#isClosed || this.#hub.isRecovering) return
+    const number = ++this.#lastBatch
+    const events = this.#events
+    const batch: Batch = {
+      number,
+      isSnapshot: this.#isSnapshot,
+      applied: this.#applied,
+      updates: [...this.#changed].map((source) => source.takeUpdate()),
+      events: [...events].flatMap((event) => event() ?? []),
+    }
+    const { keepsake, layers } = this.#hub
+    if (layers.ended && (this.#isSnapshot || layers.ended !== this.#sentEnded))
+      batch.ended = layers.ended
+    this.#sentEnded = layers.ended
+    if (keepsake !== this.#sentKeepsake) batch.keepsake = this.#recipient.keepsake()
+    this.#sentKeepsake = keepsake
+    this.#changed.clear()
+    this.#events = new Set()
+    this.#hasNews = this.#isSnapshot = false
+
+    this.#unacknowledged.set(number, events)
+    const acknowledge = (): void => {
+      this.#unacknowledged.delete(number)
+      if (this.#hasNews) this.schedule()
+    }
+    this.#recipient.deliver(batch).then(acknowledge, acknowledge)
+  }
+
+  /** Makes a batch go out, even an empty one. */
+  schedule(): void {
+    if (this.#isClosed) return
+    this.#hasNews = true
+    this.#recipient.expectAnswer()
+    this.#hub.courier.schedule(this)
+  }
+}

@@ -1,0 +1,20 @@
+import { mapPolicy } from '../../shared/engine/policy.js'
+import type { Intern } from '../../shared/wire/interner.js'
+import type { Greeting } from '../../shared/wire/protocol.js'
+import type { SharedEntry } from '../cache/shared-entry.js'
+
+/** What a tab that takes a hold on the entry now has to know besides its state. */
+export function greetingFor(
+  { registered, state, isStored }: SharedEntry,
+  intern: Intern,
+): Greeting {
+  const { dataUpdateCount, errorUpdateCount } = state
+  const known = mapPolicy(registered, ({ staleTime, gcTime, networkMode, maxPages }) => {
+    return { staleTime, gcTime, networkMode, maxPages }
+  })
+  const hasAny = [known.specific, known.general].some((settings) =>
+    Object.values(settings).some((value) => value !== undefined),
+  )
+  const options = hasAny ? intern(mapPolicy(known, intern)) : undefined
+  return intern({ registered: options, isStored, dataUpdateCount, errorUpdateCount })
+}

@@ -1,0 +1,79 @@
+import { select, SHOWN_EVENTS } from '../../shared/inspection.js'
+import type { InspectedQuery, InspectorSnapshot, QuerySelection } from '../../shared/inspection.js'
+import { NO_POLICY, resolveSetting, workerRunner } from '../../shared/engine/policy.js'
+import type { Cursor } from '../../shared/timeline.js'
+import type { Topic } from '../../shared/wire/protocol.js'
+import type { Hub, Tab } from '../host/partition.js'
+import type { SharedEntry } from '../cache/shared-entry.js'
+
+const offlineWatchers = new WeakMap<Tab, (isOffline: boolean) => void>()
+
+/** Answers the inspector in a tab, or gives nothing if the topic is not its own. */
+export function answerInspector(hub: Hub, asker: Tab, topic: Topic, argument: unknown): unknown {
+  switch (topic) {
+    case 'inspect.snapshot':
+      return snapshot(hub, asker, argument as QuerySelection)
+    case 'inspect.events':
+      return hub.timeline.after(argument as Cursor | undefined)
+    case 'inspect.data':
+      return hub.cache.get(argument as string)?.state.data
+    case 'inspect.offline':
+      // Given what the tab believes, this waits until that is wrong.
+      if (argument !== hub.isOfflineSimulated) return hub.isOfflineSimulated
+      return new Promise((resolve) => offlineWatchers.set(asker, resolve))
+    case 'inspect.setOffline':
+      return simulateOffline(hub, argument === true)
+  }
+}
+
+function snapshot(hub: Hub, asker: Tab, selection: QuerySelection): InspectorSnapshot {
+  // Where only its pages are shared, each tab lists its own query.
+  const entries = hub.cache.findAll(selection).filter((one) => !(one.isPaged && one.isOnlyResult))
+  const { page, total } = select(entries, selection)
+  const { events, counters } = hub.timeline
+  return {
+    tabs: [...hub.tabs].map((tab) => ({
+      id: tab.id,
+      isThisTab: tab === asker,
+      isFocused: tab.isFocused(),
+      isOnline: tab.isOnline(),
+      isSilent: !!tab.isSilent?.(),
+    })),
+    queries: page.map(describe),
+    total,
+    events: events.slice(-SHOWN_EVENTS),
+    counters,
+    isOfflineSimulated: hub.isOfflineSimulated,
+  }
+}
+
+function describe(entry: SharedEntry): InspectedQuery {
+  const { queryKey, queryHash, registered } = entry
+  const { data, ...state } = entry.state
+  const workerRun = workerRunner(registered)
+  const observers: [string, number][] = []
+  let runsIn: InspectedQuery['runsIn'] = resolveSetting('call', NO_POLICY, registered) && 'worker'
+  for (const hold of entry.holds) {
+    const { id } = hold.tab
+    const run = entry.settingFor(hold, 'run')
+    // With `call`, the tab only wraps the worker's function.
+    if (run && run !== workerRun && !hold.holder.policy().specific.call) runsIn = 'tab'
+    if (id) observers.push([id, hold.holder.observers ?? Number(hold.isObserved)])
+  }
+  return {
+    queryKey,
+    queryHash,
+    state,
+    isStale: entry.isStale(),
+    isShared: true,
+    runsIn,
+    observers: Object.fromEntries(observers),
+  }
+}
+
+function simulateOffline(hub: Hub, isOffline: boolean): void {
+  hub.isOfflineSimulated = isOffline
+  for (const tab of hub.tabs) offlineWatchers.get(tab)?.(isOffline)
+  hub.presenceChanged()
+  for (const entry of hub.cache.all()) entry.resume()
+}

@@ -1,0 +1,184 @@
+import { matchesActivity, type Filter } from '../../shared/filters.js'
+import type { Outcome } from '../../shared/engine/handles.js'
+import type { Key } from '../../shared/keys.js'
+import { queryHashOf } from '../../shared/engine/pages.js'
+import { applyPatch } from '../../shared/patch/apply.js'
+import { NO_POLICY, resolveSetting } from '../../shared/engine/policy.js'
+import type { Candidate, Choice, SweepCommand } from '../../shared/wire/protocol.js'
+import { toWireState } from '../../shared/wire/state.js'
+import type { Stall } from '../cache/command-queue.js'
+import type { SharedEntry } from '../cache/shared-entry.js'
+import { announce, outdate } from '../cache/outdate.js'
+import { sweep } from '../cache/bulk-action.js'
+import type { Session } from './session.js'
+
+interface Question {
+  entry: SharedEntry
+  withData: boolean
+  /** The data as the tab was shown it. */
+  shown?: unknown
+}
+
+/**
+ * A tab's action on all queries that match a filter. A predicate or an updater cannot come here,
+ * so the matches go to it, first without their data and then with it where it was read.
+ */
+export class TabSweep {
+  readonly #session: Session
+  readonly #command: SweepCommand
+  readonly #filter: Filter
+  readonly #chosen: Set<SharedEntry>
+  #questions = new Map<string, Question>()
+  #contested: SharedEntry | undefined
+
+  constructor(
+    session: Session,
+    readonly seq: number,
+    command: SweepCommand,
+    matched: SharedEntry[],
+  ) {
+    this.#session = session
+    this.#command = command
+    const { hub } = session
+    const { action, hash, consults, isPassive, ownHashes } = command
+    const packedKey = command.filter.queryKey
+    const queryKey = packedKey && (hub.serializer.unpack(packedKey) as Key)
+    const filter = (this.#filter = { ...command.filter, queryKey })
+
+    // What is inactive in the tab may be active in another.
+    this.#chosen = new Set(matched.filter((entry) => matchesActivity(filter.type, entry)))
+    const seenByTab = new Set(matched)
+    const results = hub.cache.findPages(filter, hash)
+    for (const entry of hub.cache.findAll(
+      isPassive ? { queryKey, exact: filter.exact } : filter,
+      hash,
+    )) {
+      if (seenByTab.has(entry)) continue
+      if (isPassive || entry.isOnlyResult) results.push(entry)
+      else if (consults) this.#questions.set(entry.queryHash, { entry, withData: false })
+      else this.#chosen.add(entry)
+    }
+    // Only the tab can judge its own queries. Of the others, any with the key may be meant.
+    const own = ownHashes && new Set(ownHashes)
+    const isSpared = (hash: string): boolean =>
+      own?.has(hash) === false &&
+      [...(hub.cache.get(hash)?.holds ?? [])].some(({ tab }) => tab === session)
+    outdate(
+      hub,
+      action,
+      results.filter(({ queryHash }) => !isSpared(queryHashOf(queryHash))),
+    )
+    hub.keeper?.swept(action, filter, hash)
+    this.#ask()
+  }
+
+  /** Stalls until the tab has answered every question, or has closed. */
+  run(): Stall | void {
+    const { hub, outlet, footprints, isClosed } = this.#session
+    if (this.#questions.size > 0 && !isClosed) return { contested: this.#contested }
+    const entries = [...this.#chosen].filter((entry) => this.#isDue(entry))
+    if (this.#destroys) for (const entry of entries) footprints.record(entry, this.seq)
+    const report = (failure?: Outcome): void => {
+      const error = failure?.ok === false ? outlet.encodeError(failure.error) : undefined
+      outlet.emit(() => ({ type: 'swept', seq: this.seq, error }))
+    }
+    const { action, ownHashes, hasPredicate } = this.#command
+    const hashes = hasPredicate
+      ? [...(ownHashes ?? []), ...entries.map(({ queryHash }) => queryHash)]
+      : undefined
+    announce(hub, action, this.#filter, hashes, this.#session)
+    const fetched = sweep(hub, action, entries, this.#session)
+    // With nothing to wait for, the answer leaves in the batch that has the changes.
+    if (fetched) void fetched.then(report)
+    else report()
+  }
+
+  answer(picks: Choice[]): void {
+    const asked = this.#questions
+    this.#questions = new Map()
+    this.#contested = undefined
+    for (const pick of picks) {
+      const { entry, shown } = asked.get(pick.hash) ?? {}
+      if (!entry || !this.#isDue(entry)) continue
+      const isWrite = this.#command.action.type === 'write'
+      const lostRace = isWrite && !pick.needsData && !Object.is(shown, entry.state.data)
+      if (lostRace && asked.get(pick.hash)?.withData) this.#contested ??= entry
+
+      if (pick.needsData || lostRace) {
+        this.#questions.set(pick.hash, { entry, withData: true })
+      } else if (isWrite) {
+        const data = applyPatch(shown, this.#session.hub.serializer.unpackChange(pick.patch))
+        this.#session.footprints.markBlind(entry)
+        this.#session.footprints.recordWrite(entry, this.seq)
+        const write = {
+          type: 'success',
+          data,
+          dataUpdatedAt: pick.updatedAt,
+          manual: true,
+        } as const
+        entry.change(this.#session, write, true)
+        if (this.#isBeyondRecall(entry)) entry.invalidate(undefined)
+      } else {
+        this.#chosen.add(entry)
+      }
+    }
+    this.#ask()
+  }
+
+  #ask(): void {
+    if (this.#questions.size === 0) return
+    this.#session.outlet.emit(() => ({
+      type: 'consult',
+      sweep: this.seq,
+      candidates: [...this.#questions.values()].flatMap(
+        (question) => this.#present(question) ?? [],
+      ),
+    }))
+  }
+
+  #present(question: Question): Candidate | undefined {
+    const { hub, outlet } = this.#session
+    const { entry, withData } = question
+    const [hold] = entry.holds
+    const meta = resolveSetting('meta', hold?.holder.policy() ?? NO_POLICY, entry.registered)
+    if (withData) question.shown = entry.state.data
+    try {
+      return {
+        hash: entry.queryHash,
+        key: hub.serializer.packKey(entry.queryKey),
+        state: toWireState(entry.state, outlet.encodeError),
+        meta: meta && hub.serializer.packLoosely(meta),
+        observingTabs: entry.observingHolds.length,
+        isActive: entry.isActive(),
+        isStale: entry.isStale(),
+        data: withData ? hub.serializer.pack(entry.state.data) : undefined,
+      }
+    } catch {
+      // Data that cannot leave the worker cannot be judged in a tab.
+      return undefined
+    }
+  }
+
+  /** With no match of its own the tab has no snapshot, and nothing would show that it rolls back. */
+  #isBeyondRecall(entry: SharedEntry): boolean {
+    const { matched, filter } = this.#command
+    return (
+      matched.length === 0 &&
+      !filter.exact &&
+      entry.hasFunction &&
+      !this.#session.footprints.isMutating
+    )
+  }
+
+  get #destroys(): boolean {
+    return this.#command.action.type === 'remove' || this.#command.action.type === 'reset'
+  }
+
+  /** False if the entry has left the cache, or if an earlier worker has already done this to it. */
+  #isDue(entry: SharedEntry): boolean {
+    const { hub, footprints } = this.#session
+    const isChange = this.#destroys || this.#command.action.type === 'write'
+    const isRepeat = isChange && footprints.isRepeat(entry, this.seq)
+    return !isRepeat && hub.cache.get(entry.queryHash) === entry
+  }
+}

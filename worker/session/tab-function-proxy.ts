@@ -1,0 +1,154 @@
+import { settle } from '../../shared/functions.js'
+import type { Outcome } from '../../shared/engine/handles.js'
+import type { Key } from '../../shared/keys.js'
+import type { PageRequest } from '../../shared/engine/pages.js'
+import { mapPolicy, type Attempt, type Judge } from '../../shared/engine/policy.js'
+import type { Policy, Runner, Settings } from '../../shared/engine/policy.js'
+import type { Packed } from '../../shared/wire/codec.js'
+import type { LeaseCommand, Ref, WirePolicy } from '../../shared/wire/protocol.js'
+import type { Serializer } from '../../shared/wire/serializer.js'
+import type { Outlet } from './batch-sender.js'
+
+/**
+ * Stands in the worker for the functions that one query or mutation has in a tab. Calling the
+ * stand-in leases an attempt to the tab, or asks it a question.
+ */
+export class Delegate {
+  hasLayers: (() => boolean) | undefined
+  readonly #ref: Ref
+  readonly #key: Key | undefined
+  readonly #outlet: Outlet
+  readonly #serializer: Serializer
+  #lease: { id: number; attempt: Attempt; call: Settings['call'] } | undefined
+  /** The retrier asks one question at a time, so a new one makes the last moot. */
+  #question: { id: number; answer(value: unknown): void } | undefined
+  #lastId = 0
+  #isClosed = false
+
+  constructor(ref: Ref, key: Key | undefined, outlet: Outlet, serializer: Serializer) {
+    this.#ref = ref
+    this.#key = key
+    this.#outlet = outlet
+    this.#serializer = serializer
+  }
+
+  /** `registered` is what the worker has for the same key. */
+  toPolicy(wire: WirePolicy, registered: Policy): Policy {
+    const policy = mapPolicy(wire, ({ run, retry, retryDelay, meta, ...rest }): Settings => {
+      return {
+        networkMode: rest.networkMode,
+        staleTime: rest.staleTime,
+        gcTime: rest.gcTime,
+        run: run && this.#run,
+        retry: retry === 'tab' ? this.#judge('retry') : retry,
+        retryDelay: retryDelay === 'tab' ? this.#judge('retryDelay') : retryDelay,
+        meta: meta && (this.#serializer.unpackLoosely(meta) as Settings['meta']),
+      }
+    })
+    const { specific, general } = policy
+    const { definition, isPaged, needsTab } = wire.specific
+    if (definition !== undefined && definition === registered.specific.definition) {
+      specific.run = undefined
+    }
+
+    if (specific.run || (general.run && !registered.specific.call)) return policy
+    const { call, isPaged: loadsPages } =
+      registered[registered.specific.call ? 'specific' : 'general']
+    if (call && (needsTab || (isPaged && !loadsPages))) {
+      specific.run = (attempt) => this.#leaseOut(attempt, call)
+      specific.call = call
+    }
+    return policy
+  }
+
+  /** Whether the worker waits for an attempt or an answer from the tab. */
+  get isAwaited(): boolean {
+    return this.#question !== undefined || this.#lease?.attempt.isLive() === true
+  }
+
+  /** Nothing if the lease was cancelled or has moved, so a late result is ignored. */
+  liveAttempt(lease: number): Attempt | undefined {
+    const current = this.#lease
+    return current?.id === lease && current.attempt.isLive() ? current.attempt : undefined
+  }
+
+  handle(command: LeaseCommand): void {
+    if (command.type === 'verdict') {
+      if (this.#question?.id === command.question) this.answer(command.answer)
+      return
+    }
+    const { lease } = command
+    const attempt = this.liveAttempt(lease)
+    if (command.type === 'failure') {
+      return attempt?.reject(this.#outlet.decodeError(command.error), command.isFinal)
+    }
+    if (!attempt) return this.#revoke(lease)
+    if (command.type === 'call') return this.#call(lease, attempt, command.page)
+    // Reading the signal is what tells the engine that the attempt can be aborted.
+    void attempt.signal
+  }
+
+  close(): void {
+    this.#isClosed = true
+    this.answer(undefined)
+  }
+
+  /** With `undefined`, the engine's default decides. */
+  answer(verdict: unknown): void {
+    this.#question?.answer(verdict)
+    this.#question = undefined
+  }
+
+  readonly #run: Runner = (attempt) => this.#leaseOut(attempt)
+
+  #leaseOut(attempt: Attempt, call?: Settings['call']): void {
+    const lease = ++this.#lastId
+    this.#lease = { id: lease, attempt, call }
+    // Even a function that ignores its signal must stop loading pages, or writing chunks.
+    attempt.onDrop = () => this.#revoke(lease)
+    const { failureCount, fetchMeta } = attempt
+    const callsWorker = call && true
+    this.#outlet.emit(() =>
+      attempt.isLive()
+        ? {
+            type: 'run',
+            ref: this.#ref,
+            lease,
+            failureCount,
+            fetchMeta,
+            callsWorker,
+            hasLayers: this.hasLayers?.(),
+          }
+        : undefined,
+    )
+  }
+
+  /** Runs the worker's function for the tab that wraps it. */
+  #call(lease: number, attempt: Attempt, page: Packed | undefined): void {
+    const reply = (result: Outcome): void => {
+      const outcome = this.#outlet.encodeOutcome(this.#key, result)
+      this.#outlet.emit(() => ({ type: 'called', ref: this.#ref, lease, outcome }))
+    }
+    settle(
+      () => this.#lease?.call?.(attempt, page && (this.#serializer.unpack(page) as PageRequest)),
+      (data) => reply({ ok: true, data }),
+      (error) => reply({ ok: false, error }),
+    )
+  }
+
+  #revoke(lease: number): void {
+    this.#outlet.emit(() => ({ type: 'abort', ref: this.#ref, lease }))
+  }
+
+  #judge<T>(option: 'retry' | 'retryDelay'): Judge<T> {
+    return (failureCount, thrown) =>
+      new Promise((resolve) => {
+        if (this.#isClosed) return resolve(undefined)
+        const question = ++this.#lastId
+        this.#question = { id: question, answer: resolve as (value: unknown) => void }
+        const error = this.#outlet.encodeError(thrown)
+        const ref = this.#ref
+        this.#outlet.emit(() => ({ type: 'ask', ref, question, option, failureCount, error }))
+      })
+  }
+}

@@ -1,0 +1,85 @@
+import type { SharedEntry } from '../cache/shared-entry.js'
+
+/**
+ * What one tab has changed in the cache. A change is marked until the tab knows that it was applied,
+ * so that it is not applied again when the tab sends it to the next worker. A change made while the
+ * tab has a mutation pending is a guess, which nobody would roll back if the tab died.
+ */
+export class Footprints {
+  isMutating = false
+  readonly #tab: string
+  readonly #marked = new Map<SharedEntry, number>()
+  readonly #guessed = new Set<SharedEntry>()
+  #blind = new WeakSet<SharedEntry>()
+
+  constructor(tab: string) {
+    this.#tab = tab
+  }
+
+  isRepeat(entry: SharedEntry, seq: number): boolean {
+    return entry.history.hasApplied(this.#tab, seq)
+  }
+
+  record(entry: SharedEntry, seq: number): void {
+    entry.history.mark(this.#tab, seq)
+    this.#marked.set(entry, seq)
+  }
+
+  recordWrite(entry: SharedEntry, seq: number): void {
+    this.record(entry, seq)
+    if (this.isMutating) this.addGuess(entry)
+  }
+
+  /** The tab is writing on data that it had not seen, so it has no snapshot to roll back to. */
+  markBlind(entry: SharedEntry): void {
+    if (this.isMutating) this.#blind.add(entry)
+  }
+
+  /** Takes over the edit of an earlier session of this tab's, or ends it if its mutation has ended. */
+  resume(entry: SharedEntry, isOverruled = false): void {
+    const tab = this.#tab
+    const { history } = entry
+    if (!isOverruled && !entry.edits?.has(tab) && !history.guessers.includes(tab)) return
+    if (this.isMutating) {
+      this.#guessed.add(entry)
+      if (isOverruled || !entry.edits?.has(tab))
+        entry.setEdit(tab, isOverruled ? 'overruled' : 'shared')
+    } else {
+      history.deleteGuesser(tab)
+      entry.edits?.delete(tab)
+    }
+    entry.announce()
+  }
+
+  /** The entries that this tab has written to since a mutation became pending. */
+  get edited(): SharedEntry[] {
+    return [...this.#guessed]
+  }
+
+  /** Gives the entries that a failed mutation's rollback cannot be trusted to have put right. */
+  doubtful(isShared: (entry: SharedEntry) => boolean): SharedEntry[] {
+    const isGuess = ({ history }: SharedEntry): boolean => history.guessers.includes(this.#tab)
+    return this.edited.filter((one) => isGuess(one) && (this.#blind.has(one) || isShared(one)))
+  }
+
+  addGuess(entry: SharedEntry): void {
+    entry.history.addGuesser(this.#tab)
+    this.#guessed.add(entry)
+  }
+
+  acknowledge(applied: number): void {
+    for (const [entry, seq] of this.#marked) {
+      if (seq <= applied && this.#marked.delete(entry)) entry.history.unmark(this.#tab, seq)
+    }
+  }
+
+  /** Gives the entries that still show a guess of this tab's, and stops counting them as such. */
+  takeGuesses(): SharedEntry[] {
+    const { edited } = this
+    const entries = edited.filter((entry) => entry.history.deleteGuesser(this.#tab))
+    this.#guessed.clear()
+    this.#blind = new WeakSet()
+    for (const entry of edited) entry.announce()
+    return entries
+  }
+}
