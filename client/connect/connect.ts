@@ -4,7 +4,7 @@ import { PortLink } from '../link/port-link.js'
 import { checkPartition } from '../core/partition-name.js'
 import { checkShareLevel, type ShareLevel } from '../core/share-level.js'
 import { RULES } from '../link/rules/rules.js'
-import type { Connection, Line, LineUser } from '../link/types.js'
+import type { Connection, Connector, ConnectorUser } from '../link/types.js'
 import { browserPlatform, type Platform } from './platform.js'
 import { Supervisor } from '../link/connection/supervisor.js'
 
@@ -62,15 +62,15 @@ export function connectOn(getPlatform: () => Platform, options: ConnectOptions):
     open(partition, tab, previous) {
       const last = previous as PortLink | undefined
       const platform = getPlatform()
-      const supervise = (user: LineUser): Line =>
+      const supervise = (user: ConnectorUser): Connector =>
         new Supervisor(
           { ...options, partition },
           platform,
           user,
-          last?.line as Supervisor | undefined,
+          last?.connector as Supervisor | undefined,
         )
       const link = new PortLink(tab, serializer, platform.clock, onError, supervise, last)
-      if (platform.isReload && !last) link.ambient.raiseBarrier('reload')
+      if (platform.isReload && !last) link.tabState.raiseBarrier('reload')
       return link
     },
   }

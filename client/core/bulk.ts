@@ -1,14 +1,14 @@
 /**
  * Actions on every query that matches a filter. Those that live in this thread are acted on here.
- * The rest go to the worker in one sweep, which also finds the matches that only other tabs hold.
+ * The rest go to the worker in one bulk action, which also finds the matches that only other tabs hold.
  */
 import type { CancelOptions } from '../../shared/errors.js'
 import { evaluate, noop, reportUncaught, type Updater } from '../../shared/functions.js'
 import type { Key } from '../../shared/keys.js'
-import type { SweepAction } from '../../shared/wire/protocol.js'
+import type { BulkAction } from '../../shared/wire/protocol.js'
 import { resolveFilters } from './ignore-undefined.js'
 import { isTabOnly } from './query/tab-only.js'
-import type { SweepRequest } from '../link/types.js'
+import type { BulkRequest } from '../link/types.js'
 import { notifyManager } from './managers/notify.js'
 import type { QueryClient } from './query-client.js'
 import { viewOf } from './query/foreign-query.js'
@@ -40,7 +40,7 @@ export function cancelAll(
 export function removeAll(client: QueryClient, filters: QueryFilters = {}): void {
   const cache = client.getQueryCache()
   const matches = cache.findAll(filters)
-  sweepShared(client, filters, matches, { action: { type: 'remove' } })?.catch(reportUncaught)
+  actOnShared(client, filters, matches, { action: { type: 'remove' } })?.catch(reportUncaught)
   notifyManager.batch(() => matches.forEach((query) => cache.evict(query)))
 }
 
@@ -62,12 +62,12 @@ export function resetAll(
   const action = { type: 'reset', cancelRefetch: options.cancelRefetch ?? true } as const
   const done = notifyManager.batch(() => {
     const emptied: Query[] = []
-    const swept = actOnMatches(client, filters, action, (query) => {
+    const bulkDone = actOnMatches(client, filters, action, (query) => {
       emptied.push(query)
       query.reset()
     })
     const active = emptied.filter((query) => query.isActive())
-    return Promise.all([swept, ...active.map((query) => refetch(query, options))])
+    return Promise.all([bulkDone, ...active.map((query) => refetch(query, options))])
   })
   return done.then(noop, options.throwOnError ? undefined : noop)
 }
@@ -89,8 +89,8 @@ export function writeAll(
       client.setQueryData(queryKey, updater, options),
     ])
     const complete = sharesAll ? rules?.rememberFilterWrite(matches, before, changed) : undefined
-    const swept = writeForeign(client, filters, matches, updater, options, changed)
-    void Promise.resolve(swept).then(complete)
+    const bulkDone = writeForeign(client, filters, matches, updater, options, changed)
+    void Promise.resolve(bulkDone).then(complete)
     return written
   })
 }
@@ -104,7 +104,7 @@ export function writeForeign(
   options: SetDataOptions | undefined,
   changed?: Set<string>,
 ): Promise<void> | undefined {
-  return sweepShared(client, filters, ownMatches, {
+  return actOnShared(client, filters, ownMatches, {
     action: { type: 'write' },
     update(data, hash) {
       const next = evaluate(updater, data)
@@ -118,21 +118,21 @@ export function writeForeign(
 function actOnMatches(
   client: QueryClient,
   filters: QueryFilters,
-  action: SweepAction,
+  action: BulkAction,
   actHere: (query: Query) => unknown,
 ): Promise<unknown> {
   return notifyManager.batch(() => {
     const matches = client.getQueryCache().findAll(filters)
     const local = matches.filter((query) => !query.binding.shared)
-    return Promise.all([sweepShared(client, filters, matches, { action }), ...local.map(actHere)])
+    return Promise.all([actOnShared(client, filters, matches, { action }), ...local.map(actHere)])
   })
 }
 
-function sweepShared(
+function actOnShared(
   client: QueryClient,
   filters: QueryFilters,
   matches: Query[],
-  request: Pick<SweepRequest, 'action' | 'update' | 'updatedAt'>,
+  request: Pick<BulkRequest, 'action' | 'update' | 'updatedAt'>,
 ): Promise<void> | undefined {
   const { queryKey, exact, type, stale, fetchStatus, predicate } = resolveFilters(
     filters,
@@ -148,7 +148,7 @@ function sweepShared(
   if (action.type === 'invalidate') client.runtime.fallback?.invalidated(queryKey, exact)
   if (!link || (staysInTab && !changes)) return undefined
   const isByKey = !predicate && (type ?? 'all') === 'all' && stale === undefined && !fetchStatus
-  const swept = link.sweep({
+  const bulkDone = link.actOnMatches({
     ...request,
     isPassive: !sharesAll,
     ownHashes: changes && !isByKey ? own.map(({ queryHash }) => queryHash) : undefined,
@@ -177,7 +177,7 @@ function sweepShared(
   })
   // An optimistic write awaits its cancel, and follows it in the worker all the same.
   const precedesEdit = action.type === 'cancel' && client.runtime.pendingMutations.size > 0
-  return staysInTab || precedesEdit ? void swept.catch(noop) : swept
+  return staysInTab || precedesEdit ? void bulkDone.catch(noop) : bulkDone
 }
 
 /** Does not wait for a fetch that is paused. */

@@ -85,7 +85,7 @@ export class Runtime implements Presence {
         manager.watch(() => {
           const isOnlineEvent = manager === this.onlineManager
           if (isOnlineEvent ? this.isOnline() : this.isFocused())
-            this.#link?.line.nudge(isOnlineEvent)
+            this.#link?.connector.nudge(isOnlineEvent)
           this.link?.presenceChanged()
           this.#retired?.presenceChanged()
         }),

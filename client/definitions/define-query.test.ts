@@ -116,7 +116,7 @@ describe('across tabs', () => {
     expect(view.now().data).toBe('#0')
     await world.run()
     expect(view.now()).toMatchObject({ data: '#2', isStale: false })
-    expect(world.hub.client.getQueryData(['counter'])).toBe(2)
+    expect(world.partition.client.getQueryData(['counter'])).toBe(2)
     await world.run(2000)
     expect(view.now().isStale).toBe(true)
 
@@ -129,7 +129,7 @@ describe('across tabs', () => {
   test("the worker's client can fetch a call", async () => {
     const { todo } = todoIn('worker')
     const world = createWorld({ queries: [todo] })
-    const fetched = world.hub.client.fetchQuery({ queryKey: todo(3).queryKey })
+    const fetched = world.partition.client.fetchQuery({ queryKey: todo(3).queryKey })
     await world.run()
     expect(await fetched).toMatchObject({ id: 3 })
   })

@@ -198,11 +198,11 @@ describe('events', () => {
     const options = { queryFn: () => 1, gcTime: Infinity }
     const world = createWorld({ defaultOptions: { queries: options } })
     const a = world.openTab()
-    for (let id = 0; id < 1500; id++) void world.hub.client.fetchQuery({ queryKey: [id] })
+    for (let id = 0; id < 1500; id++) void world.partition.client.fetchQuery({ queryKey: [id] })
     await world.run()
     const { events, counters, queries, total } = await look(world, a)
     expect([events.length, queries.length, total, counters.fetches]).toEqual([100, 100, 1500, 1500])
-    expect(world.hub.timeline.events.length).toBeLessThan(2000)
+    expect(world.partition.timeline.events.length).toBeLessThan(2000)
   })
 })
 

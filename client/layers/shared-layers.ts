@@ -1,7 +1,7 @@
 import { applyPatch } from '../../shared/patch/apply.js'
 import { merge } from '../../shared/patch/merge.js'
 import type { Update, ViewChange } from '../../shared/wire/protocol.js'
-import type { Ledger } from '../link/query/pending-writes.js'
+import type { PendingWrites } from '../link/query/pending-writes.js'
 import type { ReplicaHolder } from '../link/types.js'
 import type { Wire } from '../link/wire.js'
 import { Overlay } from './overlay.js'
@@ -16,15 +16,15 @@ export function nextView(wire: Wire, last: unknown, data: unknown, change?: View
 /** Passes the worker's word on one replica's layers to the query that shows them. */
 export class SharedLayers {
   readonly #wire: Wire
-  readonly #ledger: Ledger
+  readonly #pending: PendingWrites
   readonly #holder: ReplicaHolder
   /** Absent until the present worker has said. */
   #last: { news: Update['layers']; isHeard?: boolean } | undefined
   #view: unknown
 
-  constructor(wire: Wire, ledger: Ledger, holder: ReplicaHolder) {
+  constructor(wire: Wire, pending: PendingWrites, holder: ReplicaHolder) {
     this.#wire = wire
-    this.#ledger = ledger
+    this.#pending = pending
     this.#holder = holder
   }
 
@@ -38,7 +38,7 @@ export class SharedLayers {
   }
 
   takeIn(news: Update['layers']): void {
-    this.#view = nextView(this.#wire, this.#view, this.#ledger.confirmed.state.data, news?.view)
+    this.#view = nextView(this.#wire, this.#view, this.#pending.confirmed.state.data, news?.view)
     this.#last = { news }
   }
 
@@ -50,7 +50,7 @@ export class SharedLayers {
   /** `isWriting`: the view lacks this tab's last writes. */
   publish(isWriting: boolean): void {
     const [holder, last, view] = [this.#holder, this.#last, this.#view]
-    const { confirmed, head } = this.#ledger
+    const { confirmed, head } = this.#pending
     if (!last || last.isHeard) return
     if (last.news?.isUnknown) {
       return holder.overlay?.holdView()

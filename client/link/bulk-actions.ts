@@ -1,23 +1,23 @@
 import type { Key } from '../../shared/keys.js'
 import type { State } from '../../shared/engine/state.js'
-import type { Candidate, Choice, SweepCommand, WireError } from '../../shared/wire/protocol.js'
+import type { Candidate, Choice, BulkCommand, WireError } from '../../shared/wire/protocol.js'
 import { fromWireState } from '../../shared/wire/state.js'
 import type { Numbered } from './command-stream.js'
 import type { Replica } from './query/replica.js'
-import type { ForeignQuery, SweepRequest } from './types.js'
+import type { ForeignQuery, BulkRequest } from './types.js'
 import type { Wire } from './wire.js'
 
-interface Sweep {
-  request: SweepRequest
-  command: SweepCommand
+interface RunningAction {
+  request: BulkRequest
+  command: BulkCommand
   resolve(): void
   reject(error: unknown): void
 }
 
 /** This tab's actions by filter, while the worker carries them out. */
-export class Sweeps {
+export class BulkActions {
   readonly #wire: Wire
-  readonly #running = new Map<number, Sweep>()
+  readonly #running = new Map<number, RunningAction>()
 
   constructor(wire: Wire) {
     this.#wire = wire
@@ -27,14 +27,14 @@ export class Sweeps {
     return [...this.#running.values()].some(({ command }) => command.consults)
   }
 
-  start(request: SweepRequest): Promise<void> {
+  start(request: BulkRequest): Promise<void> {
     const { commands, serializer } = this.#wire
     const { action, filter, hash, matched, predicate, update, isPassive, ownHashes } = request
-    this.#wire.ambient.syncPresence()
+    this.#wire.tabState.syncPresence()
     commands.catchUp()
-    if (update) this.#wire.ambient.syncMutating()
-    const command: SweepCommand = {
-      type: 'sweep',
+    if (update) this.#wire.tabState.syncMutating()
+    const command: BulkCommand = {
+      type: 'bulk',
       action,
       filter: { ...filter, queryKey: filter.queryKey && serializer.packKey(filter.queryKey) },
       hash,
@@ -45,28 +45,28 @@ export class Sweeps {
       ownHashes,
     }
     const seq = commands.send(command)
-    const swept = new Promise<void>((resolve, reject) => {
+    const bulkDone = new Promise<void>((resolve, reject) => {
       this.#running.set(seq, { request, command, resolve, reject })
     })
     for (const { handle, willFetch } of matched) {
-      ;(handle as Replica).predictSweep(seq, action, willFetch)
+      ;(handle as Replica).predictBulkAction(seq, action, willFetch)
     }
-    return swept
+    return bulkDone
   }
 
   /** Puts the matches of other tabs to the request's functions. The worker waits for this. */
   consult(seq: number, candidates: Candidate[]): void {
-    const sweep = this.#running.get(seq)
+    const bulk = this.#running.get(seq)
     const picks = candidates.flatMap((candidate) => {
       try {
-        return (sweep && this.#choose(sweep.request, candidate)) ?? []
+        return (bulk && this.#choose(bulk.request, candidate)) ?? []
       } catch (error) {
-        sweep?.reject(error)
+        bulk?.reject(error)
         this.#wire.commands.fail(seq, error)
         return []
       }
     })
-    this.#wire.commands.sendNow({ type: 'picks', sweep: seq, picks })
+    this.#wire.commands.sendNow({ type: 'picks', bulk: seq, picks })
   }
 
   finish(seq: number, error?: WireError): void {
@@ -85,7 +85,7 @@ export class Sweeps {
     this.#running.delete(seq)
   }
 
-  /** Of the sweeps that a lost worker had applied, only the fetches are still to be done. */
+  /** Of the bulk actions that a lost worker had applied, only the fetches are still to be done. */
   unanswered(): Numbered[] {
     const applied = [...this.#running].filter(([seq]) => seq <= this.#wire.commands.applied)
     return applied.flatMap(([seq, { command }]): Numbered | [] => {
@@ -112,10 +112,7 @@ export class Sweeps {
     this.#running.clear()
   }
 
-  #choose(
-    { predicate, update, updatedAt }: SweepRequest,
-    candidate: Candidate,
-  ): Choice | undefined {
+  #choose({ predicate, update, updatedAt }: BulkRequest, candidate: Candidate): Choice | undefined {
     const { serializer } = this.#wire
     const { hash } = candidate
     const data = candidate.data && serializer.unpack(candidate.data)

@@ -14,7 +14,7 @@ export interface Lazy {
   sendChanges(): void
 }
 
-const STORED = new Set<Command['type']>(['write', 'setState', 'reset', 'sweep', 'start', 'clear'])
+const STORED = new Set<Command['type']>(['write', 'setState', 'reset', 'bulk', 'start', 'clear'])
 
 interface Waiter {
   seq: number

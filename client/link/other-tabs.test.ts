@@ -96,7 +96,7 @@ it('drops the rollback of a mutation that was running at the logout', async () =
   await world.run()
   a.client.clear()
   await world.run(500)
-  expect([onError.mock.calls.length, world.hub.client.getQueryData(['list'])]).toEqual([
+  expect([onError.mock.calls.length, world.partition.client.getQueryData(['list'])]).toEqual([
     1,
     undefined,
   ])
@@ -121,7 +121,7 @@ it('has a flush wait for the partition that was just left', async () => {
   a.port.latencyMs = () => 500
   a.client.clear()
   a.client.setPartition('bob')
-  const seen = a.client.flush().then(() => world.hub.client.getQueryData(['list']))
+  const seen = a.client.flush().then(() => world.partition.client.getQueryData(['list']))
   await world.run(2000)
   expect(await seen).toBeUndefined()
 })

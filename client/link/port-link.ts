@@ -18,17 +18,17 @@ import type {
 } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
 import { notifyManager } from '../core/managers/notify.js'
-import { Ambient } from './tab-state.js'
+import { TabState } from './tab-state.js'
 import { CommandStream, type Numbered } from './command-stream.js'
 import { ErrorTable } from './error-table.js'
 import { Questions } from './questions.js'
 import { RemoteMutation, type MutationPeers } from './remote-mutation.js'
 import { Replica } from './query/replica.js'
 import { SharedRequests, type HoldResult } from './requests/shared-requests.js'
-import { Sweeps } from './bulk-actions.js'
-import type { ConnectionInfo, Line, LineUser, Link, MutationRequest } from './types.js'
+import { BulkActions } from './bulk-actions.js'
+import type { ConnectionInfo, Connector, ConnectorUser, Link, MutationRequest } from './types.js'
 import type { LayerCode, RequestsHandle } from './types.js'
-import type { SharedHandle, ReplicaHolder, SweepRequest, OwnTab, Transport } from './types.js'
+import type { SharedHandle, ReplicaHolder, BulkRequest, OwnTab, Transport } from './types.js'
 import { decodeOutcome, type Wire } from './wire.js'
 
 const DURABLE_PATIENCE_MS = 3000
@@ -36,22 +36,22 @@ const DURABLE_PATIENCE_MS = 3000
 const SAVED_WITHIN_MS = 1000
 
 /** One tab's end of the protocol. It outlives workers: each new one is told all that it needs. */
-export class PortLink implements Link, LineUser, Wire, MutationPeers {
+export class PortLink implements Link, ConnectorUser, Wire, MutationPeers {
   readonly id = randomId()
   isOpen = true
   layerCode: LayerCode | undefined
   readonly ready: Promise<void>
   readonly commands = new CommandStream(() => this.clock.elapsed())
-  readonly ambient: Ambient
+  readonly tabState: TabState
   readonly intern = createInterner()
   readonly errors: ErrorTable
-  readonly line: Line
+  readonly connector: Connector
   readonly #onUncaught: (error: unknown) => void
   readonly #replicas = new Map<Ref, Replica>()
   /** Those with commands that the worker has not acknowledged. */
   readonly #unsettled = new Set<Replica>()
   readonly #mutations = new Map<Ref, RemoteMutation>()
-  readonly #sweeps = new Sweeps(this)
+  readonly #bulkActions = new BulkActions(this)
   readonly #questions = new Questions(this.commands)
   #markReady = noop
   #lastRef = 0
@@ -75,28 +75,28 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     readonly serializer: Serializer,
     readonly clock: Clock,
     onUncaught: (error: unknown) => void,
-    createLine: (user: LineUser) => Line,
+    createConnector: (user: ConnectorUser) => Connector,
     previous?: PortLink,
   ) {
-    this.ambient = new Ambient(this)
+    this.tabState = new TabState(this)
     this.errors = new ErrorTable(serializer)
     this.#onUncaught = onUncaught
     this.ready = new Promise((resolve) => (this.#markReady = resolve))
     if (previous) {
-      previous.line.retire()
+      previous.connector.retire()
       previous.commands.send({ type: 'retire' })
-      this.ambient.inherit(previous.ambient)
+      this.tabState.inherit(previous.tabState)
       this.#loss = previous.#loss
       this.layerCode = previous.layerCode
       this.#endedBefore = this.#ended = previous.#ended
     }
-    this.ambient.syncPresence()
-    this.line = createLine(this)
-    this.line.start()
+    this.tabState.syncPresence()
+    this.connector = createConnector(this)
+    this.connector.start()
   }
 
   get info(): ConnectionInfo {
-    return this.line.info
+    return this.connector.info
   }
 
   get epoch(): string {
@@ -132,7 +132,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   }
 
   watchInvalidations(): void {
-    this.ambient.watchInvalidations()
+    this.tabState.watchInvalidations()
   }
 
   enqueue(request: MutationRequest, holder: MutationHolder): MutationHandle {
@@ -141,32 +141,32 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     return mutation
   }
 
-  sweep(request: SweepRequest): Promise<void> {
-    return this.#sweeps.start(request)
+  actOnMatches(request: BulkRequest): Promise<void> {
+    return this.#bulkActions.start(request)
   }
 
   presenceChanged(options?: { always: boolean }): void {
-    this.ambient.syncPresence(options)
+    this.tabState.syncPresence(options)
   }
 
   mutationSettled(): void {
-    this.ambient.raiseBarrier('change')
+    this.tabState.raiseBarrier('change')
   }
 
   mutationEnded(hasFailed: boolean): void {
-    this.ambient.mutationEnded(hasFailed)
+    this.tabState.mutationEnded(hasFailed)
   }
 
   setEnv(values: object): void {
-    this.ambient.setEnv(values)
+    this.tabState.setEnv(values)
   }
 
   clear(): void {
     const id = randomId()
     this.#loss = undefined
-    this.ambient.clear(id)
+    this.tabState.clear(id)
     this.#lastClearSeq = this.commands.lastSeq
-    this.line.announceClear(id)
+    this.connector.announceClear(id)
   }
 
   async ask(topic: Topic, argument?: unknown): Promise<unknown> {
@@ -229,17 +229,17 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
     const { commands } = this
     this.#lastBatch = 0
     this.#awaitsSnapshot = false
-    const { urgent, ordered } = this.ambient.recap()
+    const { urgent, ordered } = this.tabState.recap()
     const replicas = [...this.#replicas.values()]
     const mutations = [...this.#mutations.values()]
     const holds = [...replicas, ...mutations].flatMap((owner): OrderedCommand[] => owner.recap())
-    const unanswered = [...replicas, this.#sweeps, this.#questions].flatMap((owner) =>
+    const unanswered = [...replicas, this.#bulkActions, this.#questions].flatMap((owner) =>
       owner.unanswered(),
     )
     commands.revise((command) => this.#isForNextWorker(command), unanswered)
     for (const owner of [...replicas, ...mutations]) owner.carryOn()
     // Its acknowledgement also covers the commands that were left out.
-    this.ambient.syncPresence({ always: true })
+    this.tabState.syncPresence({ always: true })
     if (this.#isClosing) this.#retirePageCache()
     commands.open(transport, [...urgent, { type: 'rejoin', commands: [...ordered, ...holds] }])
     this.#markReady()
@@ -247,7 +247,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
 
   lost({ isWorkerDead }: { isWorkerDead: boolean }): void {
     this.commands.suspend()
-    this.ambient.lost()
+    this.tabState.lost()
     this.errors.forgetWorker()
     if (![...this.#replicas.values()].some(({ awaitsView }) => awaitsView))
       this.#endedBefore = this.#ended
@@ -262,7 +262,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
       seq <= this.#flushed || (seq <= commands.applied && clock.elapsed() - at > SAVED_WITHIN_MS)
     if (
       isSaved ||
-      !this.line.disk ||
+      !this.connector.disk ||
       this.info.status !== 'connected' ||
       this.info.mode === 'in-thread'
     )
@@ -274,11 +274,11 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   }
 
   unsaved(): Unsaved[] {
-    const { buster, unstored } = this.line.disk!
+    const { buster, unstored } = this.connector.disk!
     const facts = {
       buster,
       leftAt: this.clock.now(),
-      clearedAt: this.ambient.clearedAt,
+      clearedAt: this.tabState.clearedAt,
       isInvalidated: this.tab.isMutating(),
     }
     return [...this.#replicas.values()].flatMap((replica) => {
@@ -288,7 +288,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   }
 
   bringClear(id: string, date: number): void {
-    this.ambient.bringClear(id, date)
+    this.tabState.bringClear(id, date)
   }
 
   async whenStored(): Promise<boolean> {
@@ -328,8 +328,8 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
 
   resend(): boolean {
     this.refuseUnreadable()
-    // The first message and a sweep's answers are not numbered, and cannot be sent again.
-    if (this.#lastBatch === 0 || this.#sweeps.isConsulted) return false
+    // The first message and a bulk action's answers are not numbered, and cannot be sent again.
+    if (this.#lastBatch === 0 || this.#bulkActions.isConsulted) return false
     this.commands.resend()
     // The message may have been the acknowledgement of a batch.
     this.resync()
@@ -337,7 +337,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   }
 
   fellBack(): void {
-    this.ambient.fellBack()
+    this.tabState.fellBack()
     for (const replica of this.#replicas.values()) replica.startJournal()
   }
 
@@ -352,15 +352,15 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
         this.doubt(seq, new Error('The client was closed before a worker had its mutation.'))
     }
     const { seq } = this.commands.lastChange
-    if (this.#isClosing && this.line.disk && seq > this.#flushed) {
+    if (this.#isClosing && this.connector.disk && seq > this.#flushed) {
       this.doubt(seq, new Error('The client was closed before a worker had stored its changes.'))
     }
     this.isOpen = false
     this.commands.close()
     notifyManager.batch(() => {
       for (const replica of this.#replicas.values()) isolate(() => replica.fallBack())
-      this.#sweeps.fallBack()
-      if (this.ambient.actOnHeardClear()) this.tab.cleared()
+      this.#bulkActions.fallBack()
+      if (this.tabState.actOnHeardClear()) this.tab.cleared()
       for (const mutation of [...this.#mutations.values()]) mutation.fallBack(this.#isClosing)
       this.#questions.close()
     })
@@ -381,7 +381,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   }
 
   clearedElsewhere(id: string, date: number, isSameCache: boolean): void {
-    if (this.ambient.clearedElsewhere(id, date, isSameCache)) this.tab.cleared()
+    if (this.tabState.clearedElsewhere(id, date, isSameCache)) this.tab.cleared()
   }
 
   infoChanged(): void {
@@ -421,15 +421,15 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
         if (replica) changed.add(replica)
       }
     } catch {
-      return batch.isSnapshot ? this.line.distrust('A snapshot did not apply.') : this.resync()
+      return batch.isSnapshot ? this.connector.distrust('A snapshot did not apply.') : this.resync()
     }
     this.#awaitsSnapshot = false
     this.#lastBatch = batch.number
     this.#ended = batch.ended ?? this.#ended
     const applied = Math.max(batch.applied, this.commands.applied)
-    if (batch.keepsake) {
-      if (this.ambient.receive(batch.keepsake)) isolate(() => this.tab.cleared())
-      this.ambient.adoptEnv(applied)
+    if (batch.partitionState) {
+      if (this.tabState.receive(batch.partitionState)) isolate(() => this.tab.cleared())
+      this.tabState.adoptEnv(applied)
     }
 
     for (const event of batch.events) {
@@ -460,9 +460,9 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
   #route(event: Event): void {
     switch (event.type) {
       case 'consult':
-        return this.#sweeps.consult(event.sweep, event.candidates)
-      case 'swept':
-        return this.#sweeps.finish(event.seq, event.error)
+        return this.#bulkActions.consult(event.bulk, event.candidates)
+      case 'bulkDone':
+        return this.#bulkActions.finish(event.seq, event.error)
       case 'answered':
         return this.#questions.settle(event.seq, decodeOutcome(this, event.outcome))
       case 'doomed':
@@ -478,7 +478,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
       case 'refused': {
         const error = new Error(event.reason)
         this.doubt(event.seq, error)
-        this.#sweeps.refuse(event.seq, error)
+        this.#bulkActions.refuse(event.seq, error)
         this.#questions.settle(event.seq, { ok: false, error })
         return this.#ownerOf(event.ref)?.refuse(error)
       }
@@ -498,7 +498,7 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
 
   /** A cache in this page must not go on to write over the records of the shared one. */
   #retirePageCache(): void {
-    if (this.info.mode !== 'in-thread' || !this.line.disk) return
+    if (this.info.mode !== 'in-thread' || !this.connector.disk) return
     const retire = (): unknown => this.commands.send({ type: 'retire' })
     this.ask('flush').then(retire, retire)
   }
@@ -513,9 +513,9 @@ export class PortLink implements Link, LineUser, Wire, MutationPeers {
       if (!isDone || this.#questions.has('flush')) return this.#closeWhenDone()
       this.leaving()
       this.commands.close()
-      this.#sweeps.finishAll()
+      this.#bulkActions.finishAll()
       this.#questions.close()
-      this.line.close()
+      this.connector.close()
       this.#markReady()
     }
     // A flush that is under way gets its true answer first.

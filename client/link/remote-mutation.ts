@@ -10,7 +10,7 @@ import type {
   RefEvent,
   WireProgress,
 } from '../../shared/wire/protocol.js'
-import { Lessee } from './tab-functions.js'
+import { TabFunctions } from './tab-functions.js'
 import type { MutationRequest } from './types.js'
 import { decodeOutcome, type Wire } from './wire.js'
 
@@ -32,7 +32,7 @@ export class RemoteMutation implements MutationHandle {
   readonly #wire: Wire
   readonly #holder: MutationHolder
   readonly #peers: MutationPeers
-  readonly #lessee: Lessee
+  readonly #functions: TabFunctions
   readonly #enqueue: Extract<MutationCommand, { type: 'enqueue' }> & Numbering
   #local: MutationHandle | undefined
   #startSeq = Infinity
@@ -60,7 +60,7 @@ export class RemoteMutation implements MutationHandle {
     this.#peers = peers
     const { key, scope, policy } = request
     const run = resolveSetting('run', policy, NO_POLICY)
-    this.#lessee = new Lessee(
+    this.#functions = new TabFunctions(
       ref,
       wire,
       (attempt) => run?.(attempt),
@@ -74,7 +74,7 @@ export class RemoteMutation implements MutationHandle {
       ref,
       key: key && wire.serializer.packKey(key),
       scope,
-      policy: this.#lessee.encode(policy),
+      policy: this.#functions.encode(policy),
       variables: isClosure(policy) ? undefined : this.#packVariables(),
       queuedAt: peers.nextQueuedAt(),
       id: request.storedAs ?? randomId(),
@@ -113,13 +113,13 @@ export class RemoteMutation implements MutationHandle {
     if (this.#hasSettled) return
     this.#hasStarted = true
     if (this.#local) return this.#startHere(this.#local)
-    this.#wire.ambient.syncPresence()
+    this.#wire.tabState.syncPresence()
     this.#startSeq = this.#wire.commands.send({ type: 'start', ref: this.ref })
   }
 
   resume(): void {
     if (this.#local) return this.#local.resume()
-    this.#wire.ambient.syncPresence()
+    this.#wire.tabState.syncPresence()
     this.#wire.commands.send({ type: 'proceed', ref: this.ref })
   }
 
@@ -130,7 +130,7 @@ export class RemoteMutation implements MutationHandle {
       this.#peers.doubt(this.seq, new CancelledError())
     }
     this.#hasSettled = true
-    this.#lessee.abort()
+    this.#functions.abort()
     this.#local?.stop()
     this.#wire.commands.send({ type: 'stop', ref: this.ref })
   }
@@ -155,7 +155,7 @@ export class RemoteMutation implements MutationHandle {
       case 'settled': {
         const outcome = decodeOutcome(this.#wire, event.outcome)
         // A closure's result never left this tab.
-        const own = this.#lessee.lastOutcome
+        const own = this.#functions.lastOutcome
         return this.#settle(outcome.ok && own?.ok ? own : outcome)
       }
       case 'removed':
@@ -164,7 +164,7 @@ export class RemoteMutation implements MutationHandle {
       case 'fetched':
         return
       default:
-        return this.#lessee.handle(event)
+        return this.#functions.handle(event)
     }
   }
 
@@ -178,15 +178,15 @@ export class RemoteMutation implements MutationHandle {
 
   /** Nothing here may run a second time, unless the next worker finds that it is durable. */
   lost(isWorkerDead: boolean): void {
-    const { commands, ambient } = this.#wire
-    const { isRunning, lastOutcome } = this.#lessee
-    const wasWaiting = isWorkerDead && ambient.lastOnlineSeq <= (this.#offlineAt ?? -1)
+    const { commands, tabState } = this.#wire
+    const { isRunning, lastOutcome } = this.#functions
+    const wasWaiting = isWorkerDead && tabState.lastOnlineSeq <= (this.#offlineAt ?? -1)
     const wasSent = this.#startSeq <= commands.posted
     const mayHaveRun = wasSent && !isClosure(this.#request.policy) && !wasWaiting
     this.#startSeq = Infinity
     this.#offlineAt = undefined
     this.#isOrphan = isRunning
-    if (isRunning) this.#lessee.orphan()
+    if (isRunning) this.#functions.orphan()
     else if (lastOutcome) this.#settle(lastOutcome)
     else this.#enqueue.mayHaveRun ||= mayHaveRun
   }

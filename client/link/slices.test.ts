@@ -9,7 +9,7 @@ async function share(...values) {
   const tab = world.openTab()
   const watches = values.map((_, at) => tab.observe({ queryKey: [at], enabled: false }))
   await world.run()
-  values.forEach((value, at) => world.hub.client.setQueryData([at], value))
+  values.forEach((value, at) => world.partition.client.setQueryData([at], value))
   await world.run()
   const slices = tab.workerPort.sent.filter(({ path }) => path?.[0] === 'slice')
   return { received: watches.map(({ now }) => now().data), sliceCount: slices.length }
@@ -67,11 +67,11 @@ it.each([
   // crosses whole, for both the callback and the promise.
   tab.process.pause()
   for (const value of [1, 2]) {
-    world.hub.client.setQueryData(['other'], value)
+    world.partition.client.setQueryData(['other'], value)
     await world.run(10)
   }
   await world.run(200)
-  world.hub.client.setQueryData(['rows'], null)
+  world.partition.client.setQueryData(['rows'], null)
   tab.process.resume()
   await world.run()
   expect(await fetched).toEqual(data)

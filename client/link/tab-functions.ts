@@ -5,12 +5,18 @@ import { LazySignal } from '../../shared/engine/lazy-signal.js'
 import type { PlainObject } from '../../shared/objects.js'
 import type { PageRequest } from '../../shared/engine/pages.js'
 import { mapPolicy } from '../../shared/engine/policy.js'
-import type { Attempt, Judge, Policy, Runner, Settings } from '../../shared/engine/policy.js'
+import type {
+  Attempt,
+  RetryCallback,
+  Policy,
+  Runner,
+  Settings,
+} from '../../shared/engine/policy.js'
 import type { LeaseEvent, Ref, WirePolicy, WireSettings } from '../../shared/wire/protocol.js'
 import { decodeOutcome, type Wire } from './wire.js'
 
 type Event<TType> = Extract<LeaseEvent, { type: TType }>
-type JudgeName = 'retry' | 'retryDelay'
+type CallbackName = 'retry' | 'retryDelay'
 
 interface Lease {
   id: number
@@ -21,14 +27,14 @@ interface Lease {
 }
 
 /** Runs the functions that one query or mutation has in this tab, when the worker asks for it. */
-export class Lessee {
+export class TabFunctions {
   /** How the last attempt ended. It also keeps a thrown error alive until its echo arrives. */
   lastOutcome: Outcome | undefined
   readonly #ref: Ref
   readonly #wire: Wire
   readonly #run: Runner
   readonly #onOutcome: (lease: number, outcome: Outcome) => void
-  #judges: Partial<Record<JudgeName, Judge<unknown>>> | undefined
+  #callbacks: Partial<Record<CallbackName, RetryCallback<unknown>>> | undefined
   #live: Lease | undefined
 
   /** A failure is reported to the worker here. `onOutcome` has to report a success. */
@@ -115,7 +121,7 @@ export class Lessee {
   #answer({ question, option, failureCount, error }: Event<'ask'>): void {
     let verdict: unknown
     try {
-      verdict = this.#judges?.[option]?.(failureCount, this.#wire.errors.decode(error) as never)
+      verdict = this.#callbacks?.[option]?.(failureCount, this.#wire.errors.decode(error) as never)
     } catch (thrown) {
       reportUncaught(thrown)
     }
@@ -133,13 +139,13 @@ export class Lessee {
       if (name === 'meta') encoded[name] = serializer.packLoosely(value)
       else if (typeof value !== 'function') encoded[name] = value
       else if (name === 'run') encoded[name] = 'tab'
-      else encoded[name] = this.#keepJudge(name as JudgeName, value as Judge<unknown>)
+      else encoded[name] = this.#keepCallback(name as CallbackName, value as RetryCallback<unknown>)
     }
     return intern(encoded)
   }
 
-  #keepJudge(name: JudgeName, judge: Judge<unknown>): 'tab' {
-    ;(this.#judges ??= {})[name] = judge
+  #keepCallback(name: CallbackName, callback: RetryCallback<unknown>): 'tab' {
+    ;(this.#callbacks ??= {})[name] = callback
     return 'tab'
   }
 }

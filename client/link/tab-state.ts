@@ -1,14 +1,19 @@
 import { shallowEqual } from '../../shared/objects.js'
 import { covering, knowsClear } from '../../shared/wire/clears.js'
 import type { Unshareable } from '../../shared/wire/codec.js'
-import type { Batch, Keepsake, OrderedCommand, UrgentCommand } from '../../shared/wire/protocol.js'
+import type {
+  Batch,
+  PartitionState,
+  OrderedCommand,
+  UrgentCommand,
+} from '../../shared/wire/protocol.js'
 import type { Wire } from './wire.js'
 
 type BarrierCause = Extract<OrderedCommand, { type: 'barrier' }>['cause']
 type PresenceCommand = Extract<OrderedCommand, { type: 'presence' }>
 
 /** What a tab and its worker tell each other that belongs to no query: presence, `env`, clearing. */
-export class Ambient {
+export class TabState {
   /** The last command that said the tab is online. */
   lastOnlineSeq = 0
   readonly #wire: Wire
@@ -16,10 +21,10 @@ export class Ambient {
   #isMutating = false
   #hasOwnQueries = false
   readonly #barriers = new Set<BarrierCause>()
-  #keepsake: Keepsake = { clearedAt: 0 }
+  #partitionState: PartitionState = { clearedAt: 0 }
   /** The last clear that the tab has acted on. A worker may not have it yet. */
-  #lastClear: Keepsake['clear']
-  #heardOf: Keepsake['clear']
+  #lastClear: PartitionState['clear']
+  #heardOf: PartitionState['clear']
   /** Until this command is applied, the tab's `env` is ahead of the worker's. */
   #lastEnvSeq = 0
   /** No clear from before the link existed concerns it. */
@@ -29,7 +34,7 @@ export class Ambient {
   /** What `setEnv` was given that no shared worker is known to have. */
   #unsharedEnv: object | undefined
   /** Set after a fallback: the `env` as the shared worker last told it. */
-  #shared: Pick<Keepsake, 'env'> | undefined
+  #shared: Pick<PartitionState, 'env'> | undefined
 
   constructor(wire: Wire) {
     this.#wire = wire
@@ -37,7 +42,7 @@ export class Ambient {
   }
 
   get clearedAt(): number {
-    return this.#keepsake.clearedAt
+    return this.#partitionState.clearedAt
   }
 
   /** Precedes a command that may start a request: an unmounted client forwards no events. */
@@ -125,14 +130,15 @@ export class Ambient {
   }
 
   /** Returns whether it tells of a clear that this tab has yet to act on. */
-  receive(keepsake: NonNullable<Batch['keepsake']>): boolean {
+  receive(partitionState: NonNullable<Batch['partitionState']>): boolean {
     const { commands } = this.#wire
-    const { clear, concernsTab } = keepsake
+    const { clear, concernsTab } = partitionState
     const last = this.#lastClear
-    const isBehind = last && last.id !== this.#keepsake.clear?.id && !knowsClear(clear, last.id)
+    const isBehind =
+      last && last.id !== this.#partitionState.clear?.id && !knowsClear(clear, last.id)
     // A worker that has the same clear only from the disk knows it by another id.
     const isAlias = !concernsTab && last && last.time > this.#bornAt && !isBehind
-    this.#keepsake = isAlias ? { ...keepsake, clear: last } : keepsake
+    this.#partitionState = isAlias ? { ...partitionState, clear: last } : partitionState
     // The tab's own command will wipe whatever this one has let through.
     if (isBehind || isAlias) return false
     const isNews = concernsTab && commands.epoch !== undefined && !knowsClear(last, clear!.id)
@@ -145,7 +151,7 @@ export class Ambient {
     if (applied < this.#lastEnvSeq) return
     if (!this.#shared) this.#unsharedEnv = undefined
     const { tab, serializer } = this.#wire
-    const env = this.#keepsake.env
+    const env = this.#partitionState.env
     tab.adoptEnv(env ? (serializer.unpackLoosely(env.values) as object) : {})
   }
 
@@ -154,14 +160,14 @@ export class Ambient {
   }
 
   fellBack(): void {
-    this.#shared = { env: this.#keepsake.env }
+    this.#shared = { env: this.#partitionState.env }
   }
 
   /** Takes over from the link that the client has used during a fallback. */
-  inherit(last: Ambient): void {
+  inherit(last: TabState): void {
     this.#bornAt = last.#bornAt
     this.#lostAt = last.#lostAt
-    this.#keepsake = { ...last.#keepsake, env: last.#shared?.env }
+    this.#partitionState = { ...last.#partitionState, env: last.#shared?.env }
     this.#lastClear = last.#lastClear
     this.#wire.commands.epoch = last.#wire.commands.epoch
     for (const cause of last.#barriers) this.#barriers.add(cause)
@@ -175,10 +181,17 @@ export class Ambient {
     this.#lostAt = undefined
     // The worker skips those that it knows. They come first, since they void the tab's copies.
     const unapplied = [this.#lastClear, this.#heardOf].filter(
-      (clear) => clear && !knowsClear(this.#keepsake.clear, clear.id),
+      (clear) => clear && !knowsClear(this.#partitionState.clear, clear.id),
     )
     return {
-      urgent: [{ type: 'keepsake', keepsake: this.#keepsake, bornAt: this.#bornAt, awayMs }],
+      urgent: [
+        {
+          type: 'partitionState',
+          partitionState: this.#partitionState,
+          bornAt: this.#bornAt,
+          awayMs,
+        },
+      ],
       ordered: [
         ...unapplied.flatMap((clear) => (clear ? ({ type: 'clear', ...clear } as const) : [])),
         this.#readPresence(),

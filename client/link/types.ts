@@ -11,10 +11,10 @@ import type {
   Batch,
   Command,
   DiskTerms,
-  Greeting,
+  FirstSync,
   Invalidation,
 } from '../../shared/wire/protocol.js'
-import type { SweepAction, Topic, Unsaved, Update } from '../../shared/wire/protocol.js'
+import type { BulkAction, Topic, Unsaved, Update } from '../../shared/wire/protocol.js'
 import type * as layerCode from '../layers/index.js'
 import type { Overlaid } from '../layers/overlay.js'
 import type { RULES } from './rules/rules.js'
@@ -86,7 +86,7 @@ export interface Link {
   /** False once the link has fallen back or closed. It then takes no more queries. */
   readonly isOpen: boolean
   readonly ready: Promise<void>
-  readonly line: Pick<Line, 'hasHung' | 'disk' | 'nudge' | 'whenHopeless'>
+  readonly connector: Pick<Connector, 'hasHung' | 'disk' | 'nudge' | 'whenHopeless'>
   readonly layerCode: LayerCode | undefined
   /** The id of the last clear that the tab has acted on. */
   readonly epoch: string
@@ -101,7 +101,7 @@ export interface Link {
   watchInvalidations(): void
   enqueue(request: MutationRequest, holder: MutationHolder): MutationHandle
   /** Rejects with the error of a fetch that it started, or of the request's own functions. */
-  sweep(request: SweepRequest): Promise<void>
+  actOnMatches(request: BulkRequest): Promise<void>
   /** Unless it is `always`, the worker is told only of a difference. */
   presenceChanged(options?: { always: boolean }): void
   /** A mutation's function has ended, so the server's data may have changed. */
@@ -126,7 +126,7 @@ export interface Transport {
 }
 
 /** Finds a worker for a link, and another when that one is lost. */
-export interface Line {
+export interface Connector {
   readonly info: ConnectionInfo
   readonly hasHung: boolean
   /** Set if the last worker had persistence. */
@@ -142,7 +142,7 @@ export interface Line {
   close(): void
 }
 
-export interface LineUser {
+export interface ConnectorUser {
   readonly id: string
   layerCode: LayerCode | undefined
   connected(transport: Transport): void
@@ -178,7 +178,7 @@ export interface LineUser {
 }
 
 export interface SharedHandle extends Omit<QueryHandle, 'release'> {
-  readonly greeting: Greeting | undefined
+  readonly firstSync: FirstSync | undefined
   /** How many writes this tab has made to the query. */
   readonly writeCount: number
   /** The holder's policy, or whether it is active, may have changed. */
@@ -194,7 +194,7 @@ export interface SharedHandle extends Omit<QueryHandle, 'release'> {
 }
 
 export interface RequestsHandle extends QueryHandle {
-  readonly greeting: Greeting | undefined
+  readonly firstSync: FirstSync | undefined
   /** False once the query shares nothing any more. */
   readonly isSharing: boolean
   readonly own: OwnHold
@@ -239,7 +239,7 @@ export interface Move {
 
 export interface ReplicaHolder extends QueryHolder, Overlaid {
   /** Whether any worker has answered its hold. */
-  readonly wasGreeted?: boolean
+  readonly hasSynced?: boolean
   /** For a passive hold. `shared` is the confirmed data, and `'left'` the end of the hold. */
   onLayers?(news: Update['layers'] | 'left', shared?: unknown): void
   /** Only for the inspector. */
@@ -252,7 +252,7 @@ export interface ReplicaHolder extends QueryHolder, Overlaid {
   feed(): Feed | undefined
   isActive(): boolean
   /** The worker's state has arrived for the first time. */
-  greeted(): void
+  firstSynced(): void
   /** The query was removed from the shared cache. */
   removed(): void
   /** Goes on in this thread. */
@@ -287,8 +287,8 @@ export interface ForeignQuery {
   isStale: boolean
 }
 
-export interface SweepRequest {
-  action: SweepAction
+export interface BulkRequest {
+  action: BulkAction
   filter: Filter
   /** For an exact filter: the key's hash. */
   hash?: string

@@ -5,7 +5,7 @@ import type { FetchMeta } from '../../shared/engine/state.js'
 import type { Intern } from '../../shared/wire/interner.js'
 import type { WireOutcome } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
-import type { Ambient } from './tab-state.js'
+import type { TabState } from './tab-state.js'
 import type { CommandStream } from './command-stream.js'
 import type { ErrorTable } from './error-table.js'
 import type { LayerCode, OwnTab } from './types.js'
@@ -19,7 +19,7 @@ export interface Wire {
   readonly commands: CommandStream
   readonly serializer: Serializer
   readonly errors: ErrorTable
-  readonly ambient: Ambient
+  readonly tabState: TabState
   readonly intern: Intern
   /** Whether the layers that have ended since the last worker's views have all failed. */
   readonly hasMissedOnlyFailures: boolean

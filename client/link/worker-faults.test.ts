@@ -37,7 +37,7 @@ it('applies once a write that another tab heard of and its own tab did not', asy
 
   world.killWorker()
   await world.run()
-  expect(world.hub.client.getQueryData(['count'])).toBe(1)
+  expect(world.partition.client.getQueryData(['count'])).toBe(1)
   expect(watchA.results.map(({ data }) => data)).not.toContain(2)
 })
 
@@ -66,7 +66,7 @@ it('does not wait long for a frozen tab, whose older copy then loses', async () 
   world.killWorker()
   b.client.setQueryData(['count'], (n) => n + 1)
   await world.run(2100)
-  expect(world.hub.client.getQueryData(['count'])).toBe(2)
+  expect(world.partition.client.getQueryData(['count'])).toBe(2)
 
   frozen.process.resume()
   await world.run()
@@ -89,7 +89,10 @@ it('keeps cleared data cleared, though only a sleeping tab is left to ask', asyn
   asleep.comeBack()
   await world.run()
   expect(asleep.client.getQueryData(['secret'])).toBeUndefined()
-  expect([world.hub.client.getQueryData(['secret']), world.hub.env]).toEqual([undefined, {}])
+  expect([world.partition.client.getQueryData(['secret']), world.partition.env]).toEqual([
+    undefined,
+    {},
+  ])
 })
 
 it('hands on the latest env, also that of a tab which has closed', async () => {
@@ -102,7 +105,7 @@ it('hands on the latest env, also that of a tab which has closed', async () => {
   b.process.kill()
   world.killWorker()
   await world.run()
-  expect(world.hub.env).toEqual({ token: 'new', region: 'eu' })
+  expect(world.partition.env).toEqual({ token: 'new', region: 'eu' })
 })
 
 it('carries on with pending fetches, invalidations and polls', async () => {
@@ -211,11 +214,11 @@ it('notices a blank worker behind its port', async () => {
   // The new worker gets the old port, and no lock tells of it.
   world.locks.forgetWaiters()
   world.killWorker()
-  world.worker.reception.accept(a.workerPort.movedTo(world.worker.process))
+  world.worker.server.accept(a.workerPort.movedTo(world.worker.process))
 
   a.client.setQueryData(['count'], (n) => n + 1)
   await world.run()
-  expect(world.hub.client.getQueryData(['count'])).toBe(2)
+  expect(world.partition.client.getQueryData(['count'])).toBe(2)
 })
 
 it('turns away another build, and tells the older tab', async () => {
@@ -253,7 +256,7 @@ it('ignores fields that it does not know, in both directions', async () => {
   }
   const { now } = a.observe({ queryKey: ['todos'], queryFn: () => 'data' })
   await world.run()
-  expect([now().data, world.hub.client.getQueryData(['todos'])]).toEqual(['data', 'data'])
+  expect([now().data, world.partition.client.getQueryData(['todos'])]).toEqual(['data', 'data'])
 })
 
 it('passes what the worker did not catch to every tab', async () => {
@@ -262,7 +265,9 @@ it('passes what the worker did not catch to every tab', async () => {
   world.openTab({ connect: { onError } })
   world.openTab({ connect: { onError } })
   await world.run()
-  world.hub.partitions.reportUncaught(Object.assign(new Error('socket closed'), { code: 1006 }))
+  world.partition.partitions.reportUncaught(
+    Object.assign(new Error('socket closed'), { code: 1006 }),
+  )
   await world.run()
   expect(onError.mock.calls).toEqual(Array(2).fill([expect.objectContaining({ code: 1006 })]))
 })

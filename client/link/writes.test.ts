@@ -125,5 +125,5 @@ it('sends what is unsent before it disconnects', async () => {
 
   expect(a.client.getQueryData(key)).toBe(2)
   expect(b.client.getConnection().status).toBe('closed')
-  expect([b.port.isClosed, world.hub.tabs.size]).toEqual([true, 1])
+  expect([b.port.isClosed, world.partition.tabs.size]).toEqual([true, 1])
 })

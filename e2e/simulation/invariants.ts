@@ -14,13 +14,13 @@ export function checkTabs({ browser, audit, features, story: { complain } }: Sim
     (field === 'status' && features.has('clears') && ours === 'error' && theirs === 'pending') ||
     (field === 'dataUpdatedAt' && features.has('clockJumps') && ours > 0 && ours < theirs)
   for (const { name, client, build, isSharing } of browser.living) {
-    const { hub } = browser.world.workerAt(build)
+    const { partition } = browser.world.workerAt(build)
     const { mode, status } = client.getConnection()
     if (!isSharing()) complain('not back', `${name} is ${status} in mode ${mode}.`)
     for (const { queryKey, state } of client.getQueryCache().getAll()) {
       if (state.fetchStatus !== 'idle') complain('still fetching', `${queryKey} in ${name}.`)
       if (queryKey.includes('requests')) continue
-      const truth = hub.client.getQueryState(queryKey)
+      const truth = partition.client.getQueryState(queryKey)
       const field = SHARED_FIELDS.find((one) => !agrees(one, state[one], truth?.[one]))
       if (!field) continue
       const detail = `${queryKey} has ${state[field]} in ${name}, and ${truth?.[field]} in the worker.`
@@ -28,7 +28,7 @@ export function checkTabs({ browser, audit, features, story: { complain } }: Sim
     }
   }
   for (const build of browser.builds) {
-    const { client } = browser.world.workerAt(build).hub
+    const { client } = browser.world.workerAt(build).partition
     for (const key of LOG_KEYS) audit.checkLog(build, key.join(), client.getQueryData(key))
   }
 }
@@ -37,7 +37,7 @@ export function checkDisk({ browser, audit, features, story: { complain } }: Sim
   for (const { key, value } of browser.world.disks.all('query')) {
     const [queryKey, build, stored] = [JSON.parse(key[2]), key[6] || OLD_BUILD, value.data.value]
     const worker = browser.builds.includes(build) ? browser.world.workerAt(build) : undefined
-    const inMemory = worker?.hub.client.getQueryState(queryKey)?.data
+    const inMemory = worker?.partition.client.getQueryState(queryKey)?.data
     // At 'requests' nobody brings the worker the later result that a cache in a page has stored.
     const mayBeLater = features.has('load') && queryKey.includes('requests')
     if (inMemory && !mayBeLater && !isDeepStrictEqual(inMemory, stored)) {
@@ -50,18 +50,20 @@ export function checkDisk({ browser, audit, features, story: { complain } }: Sim
 /** Long after every tab has closed. */
 export function checkLeaks({ browser, post, story: { complain } }: Simulation): void {
   const { world, tabs } = browser
-  const hubs = [OLD_BUILD, NEW_BUILD].flatMap((build) => world.runningAt(build)?.hub ?? [])
-  const total = (count) => hubs.reduce((sum, hub) => sum + count(hub), 0)
+  const partitions = [OLD_BUILD, NEW_BUILD].flatMap(
+    (build) => world.runningAt(build)?.partition ?? [],
+  )
+  const total = (count) => partitions.reduce((sum, partition) => sum + count(partition), 0)
   const survivors = tabs.filter(({ process }) => !process.isDead)
   const hasFailed = ({ status, variables }) =>
     status === 'failed' && post!.letters.get(variables.value)!.isBad
   const leftovers = {
-    sessions: total((hub) => hub.tabs.size),
-    queries: total((hub) => hub.cache.all().length),
-    mutations: total((hub) => hub.mutations.size),
-    scopes: total((hub) => hub.scopes.size),
+    sessions: total((partition) => partition.tabs.size),
+    queries: total((partition) => partition.cache.all().length),
+    mutations: total((partition) => partition.mutations.size),
+    scopes: total((partition) => partition.scopes.size),
     'outbox records': world.disks.all('mutation').filter(({ value }) => !hasFailed(value)).length,
-    locks: world.locks.names.length - hubs.length,
+    locks: world.locks.names.length - partitions.length,
     'lock requests': world.locks.waiterCount,
     ports: survivors.flatMap(({ ports }) => ports).filter(([port]) => !port.isClosed).length,
   }

@@ -1,6 +1,6 @@
 import { GATEWAY } from '../../shared/wire/ports.js'
 import { Partitions } from '../../worker/host/partitions.js'
-import { Reception } from '../../worker/host/server.js'
+import { Server } from '../../worker/host/server.js'
 import type { ServeOptions } from '../../worker/host/types.js'
 import { FakePort } from '../world/fake-port.js'
 import type { Process } from '../world/process.js'
@@ -21,12 +21,12 @@ export function fakeMessageChannels(): () => void {
 
 /** Stands in for `load`: the worker's module, run once in the page of a tab that has fallen back. */
 export function loaderOf(tab: () => Process, options: () => ServeOptions) {
-  let reception: Reception | undefined
+  let server: Server | undefined
   return async () => {
     const process = tab()
     await new Promise<void>((resolve) => process.clock.after(20, resolve))
     caller = process
-    reception ??= new Reception(new Partitions(process.clock, options()), { group: '' })
-    return { default: { [GATEWAY]: reception } }
+    server ??= new Server(new Partitions(process.clock, options()), { group: '' })
+    return { default: { [GATEWAY]: server } }
   }
 }

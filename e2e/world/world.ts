@@ -1,8 +1,8 @@
 import { onTestFinished, vi } from 'vitest'
-import type { Hub } from '../../worker/host/partition.js'
+import type { Partition } from '../../worker/host/partition.js'
 import { Partitions } from '../../worker/host/partitions.js'
 import { persistIn, type IndexedDbOptions } from '../../worker/persist/indexed-db.js'
-import { Reception } from '../../worker/host/server.js'
+import { Server } from '../../worker/host/server.js'
 import type { ServeOptions } from '../../worker/host/types.js'
 import { connectOn } from '../../client/connect/connect.js'
 import type { Platform } from '../../client/connect/platform.js'
@@ -40,7 +40,7 @@ export class World {
   readonly #broadcasts = new Map<string, FakePort[]>()
   readonly localStorage = fakeStorage()
   #address = 'worker.js'
-  readonly #workers = new Map<string, { process: Process; hub: Hub; reception: Reception }>()
+  readonly #workers = new Map<string, { process: Process; partition: Partition; server: Server }>()
   #script: Script = 'served'
   /** The workers whose script has yet to arrive, each with the dials that wait for it. */
   readonly #downloads = new Map<string, { process: Process; dials: Map<FakePort, () => void> }>()
@@ -65,8 +65,8 @@ export class World {
     return worker?.process.isDead ? undefined : worker
   }
 
-  get hub(): Hub {
-    return this.worker.hub
+  get partition(): Partition {
+    return this.worker.partition
   }
 
   /** Stands in for `indexedDb(options)` in a worker of this world. */
@@ -94,9 +94,9 @@ export class World {
     this.#script = script
     for (const [address, { process, dials }] of script === 'slow' ? [] : this.#downloads) {
       this.#downloads.delete(address)
-      const reception = script === 'served' && this.#start(address, process).reception
+      const server = script === 'served' && this.#start(address, process).server
       for (const [port, fail] of dials) {
-        if (reception) reception.accept(port)
+        if (server) server.accept(port)
         else fail()
       }
       process.resume()
@@ -175,18 +175,18 @@ export class World {
     const serve = this.#serve
     const options = typeof serve === 'function' ? serve(process, this, address) : serve
     const partitions = new Partitions(process.clock, options)
-    const hub = partitions.get('')
+    const partition = partitions.get('')
     const locks = this.locks.seenBy(process)
-    const worker = { process, hub, reception: new Reception(partitions, { group: address, locks }) }
+    const worker = { process, partition, server: new Server(partitions, { group: address, locks }) }
     this.#workers.set(address, worker)
     return worker
   }
 
   #dial(address: string, tab: Process, latencyMs: () => number, fail: () => void) {
     if (this.#script === 'served' || this.runningAt(address)) {
-      const { process, reception } = this.workerAt(address)
+      const { process, server } = this.workerAt(address)
       const pair = FakePort.pair(tab, process, latencyMs)
-      reception.accept(pair[1])
+      server.accept(pair[1])
       return pair
     }
     const download = this.#downloads.get(address) ?? { process: new Process(), dials: new Map() }

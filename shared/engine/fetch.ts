@@ -16,7 +16,7 @@ export class Fetch implements Job {
   /** Whose options the fetch follows: the tab that started it, for as long as that is there. */
   owner: Asker
   /** The tab that runs the current attempt, unless the worker does. */
-  #lessee: Hold | undefined
+  #leasedTo: Hold | undefined
 
   constructor(
     entry: Entry,
@@ -30,10 +30,10 @@ export class Fetch implements Job {
   }
 
   isLeasedTo(hold: Hold): boolean {
-    return this.#lessee === hold
+    return this.#leasedTo === hold
   }
 
-  /** Whether a tab that is awake wants the result, and could get it without the lessee. */
+  /** Whether a tab that is awake wants the result, and could get it without the tab that has the lease. */
   hasStandIn(): boolean {
     const { waiters, registered } = this.#entry
     return this.#heirs().some(
@@ -78,10 +78,10 @@ export class Fetch implements Job {
     const workerRun = workerRunner(registered)
     const lease = ({ hold, policy }: Asker): Runner | undefined => {
       const run = resolveSetting('run', policy, registered)
-      this.#lessee = run && run !== workerRun ? hold : undefined
+      this.#leasedTo = run && run !== workerRun ? hold : undefined
       return run
     }
-    this.#lessee = undefined
+    this.#leasedTo = undefined
     let run = this.#isPresent(this.owner.hold) ? lease(this.owner) : undefined
     for (const heir of run ? [] : this.#heirs()) run ??= lease(heir)
     // If only a silent tab has a function, the attempt waits for that tab.

@@ -28,7 +28,7 @@ export interface Attempt {
 export type Runner = (attempt: Attempt) => void
 
 /** An option given as a function. A tab's answers late, and with `undefined` if the tab is gone. */
-export type Judge<T> = (failureCount: number, error: never) => T | Promise<T | undefined>
+export type RetryCallback<T> = (failureCount: number, error: never) => T | Promise<T | undefined>
 
 /** The options that the engine acts on. */
 export interface Settings {
@@ -43,8 +43,8 @@ export interface Settings {
   needsTab?: boolean
   /** The worker's bare function, for a tab to wrap. */
   call?: (attempt: Attempt, page?: PageRequest) => unknown
-  retry?: boolean | number | Judge<boolean>
-  retryDelay?: number | Judge<number>
+  retry?: boolean | number | RetryCallback<boolean>
+  retryDelay?: number | RetryCallback<number>
   networkMode?: NetworkMode
   staleTime?: StaleTime
   gcTime?: number

@@ -11,24 +11,24 @@ export const GATEWAY = Symbol.for('tabquery.host')
 export interface Gateway {
   /** Serves one client of this same page. */
   accept(port: Port): void
-  /** Serves every tab that knocks at `lobby`, until `signal` aborts. */
-  lead(lobby: string, partition: string, signal?: AbortSignal): void
+  /** Serves every tab that dials at `leaderChannel`, until `signal` aborts. */
+  lead(leaderChannel: string, partition: string, signal?: AbortSignal): void
 }
 
 /** What the leading tab posts to its dedicated worker. */
 export interface LeadOrder {
-  tabqueryLobby: string
+  tabqueryLeader: string
   partition: string
 }
 
 /**
  * A port cannot be sent from tab to tab, so each tab talks to the leader on a broadcast channel of
- * its own, and names that channel in the lobby.
+ * its own, and names that channel in the leader channel.
  *
- *     tab     ── knock(channel) ──▶ lobby              a new leader posts `open`, and
- *     leader  ◀─ admitted(channel) ─┘                  those who wait knock again
+ *     tab     ── dial(channel) ──▶ leader channel              a new leader posts `open`, and
+ *     leader  ◀─ admitted(channel) ─┘                  those who wait dial again
  */
-export type LobbyMessage = { type: 'open' } | { type: 'knock' | 'admitted'; channel: string }
+export type LeaderMessage = { type: 'open' } | { type: 'dial' | 'admitted'; channel: string }
 
 export function broadcastPort(name: string): Port {
   const channel = new BroadcastChannel(name)

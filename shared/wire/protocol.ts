@@ -112,7 +112,7 @@ export interface Clear {
  * The partition's `env` and last clear. Tabs keep a copy, so that a new worker can restore them.
  * Each `time` is by the steady clock of whoever holds it.
  */
-export interface Keepsake {
+export interface PartitionState {
   /** No stored record with a stamp up to this one may come back. */
   clearedAt: number
   clear?: Clear
@@ -176,7 +176,7 @@ export type WireState = Omit<State, 'data' | 'error' | 'fetchFailureReason'> & {
   fetchFailureReason: WireError | null
 }
 
-export type SweepAction =
+export type BulkAction =
   | { type: 'remove' | 'write' }
   /** `refetches`: a refetch of the active matches follows. */
   | { type: 'invalidate'; refetches?: boolean }
@@ -184,9 +184,9 @@ export type SweepAction =
   | { type: 'refetch' | 'reset'; cancelRefetch: boolean }
 
 /** An action on every query in the shared cache that matches a filter. */
-export interface SweepCommand {
-  type: 'sweep'
-  action: SweepAction
+export interface BulkCommand {
+  type: 'bulk'
+  action: BulkAction
   filter: Omit<Filter, 'queryKey'> & { queryKey?: Packed }
   /** For an exact filter: the key's hash under the tab's hash function. */
   hash?: string
@@ -203,7 +203,7 @@ export interface SweepCommand {
 
 /** Tells a tab of an invalidation, for the queries whose state it keeps to itself. */
 export interface Invalidation {
-  filter: SweepCommand['filter']
+  filter: BulkCommand['filter']
   /** If present, only these match. */
   hashes?: string[]
   stamp: number
@@ -368,7 +368,7 @@ export type OrderedCommand =
   | QueryCommand
   | MutationCommand
   | LeaseCommand
-  | SweepCommand
+  | BulkCommand
   /** `hasOwnQueries`: the tab needs to hear of invalidations. */
   | { type: 'presence'; isFocused: boolean; isOnline: boolean; hasOwnQueries?: boolean }
   /** From now on the tab would get newer data by a request of its own than any begun so far. */
@@ -390,11 +390,11 @@ export type UrgentCommand =
   | { type: 'resync'; lastBatch: number; wasUnreadable?: boolean }
   /** Answers `unreadable`. All the unacknowledged commands follow. */
   | { type: 'resend' }
-  | { type: 'picks'; sweep: number; picks: Choice[] }
+  | { type: 'picks'; bulk: number; picks: Choice[] }
   /** Sets up again what the tab had in an earlier session. It comes before anything else. */
   | { type: 'rejoin'; commands: OrderedCommand[] }
   /** `bornAt`: no clear from before then concerns the tab. */
-  | { type: 'keepsake'; keepsake: Keepsake; bornAt: number; awayMs?: number }
+  | { type: 'partitionState'; partitionState: PartitionState; bornAt: number; awayMs?: number }
   /** The page is about to be unloaded, which may end the worker. */
   | { type: 'unloading' }
   | { type: 'bye' }
@@ -434,7 +434,7 @@ export interface Update {
   cause: Action['type']
   provenance: Provenance
   /** In a hold's first update only. */
-  greeting?: Greeting
+  firstSync?: FirstSync
   /** Absent if it has none. `isUnknown`: the outbox is being read, so what the tab shows stays. */
   layers?: { view?: ViewChange; own?: OwnLayersNews; isUnknown?: true }
   /** No fetch or whole value has outdated the copies of an earlier worker, so one may yet come. */
@@ -445,7 +445,7 @@ export interface Update {
   leavesFor?: 'requests' | 'tab'
 }
 
-export interface Greeting {
+export interface FirstSync {
   /** The worker's options for this key, as far as a tab acts on them. Absent if it has none. */
   registered?: Policy<Pick<Settings, 'staleTime' | 'gcTime' | 'networkMode' | 'maxPages'>>
   /** Whether the worker keeps the query on disk. */
@@ -505,8 +505,8 @@ export type RefEvent =
 
 export type Event =
   | RefEvent
-  | { type: 'consult'; sweep: number; candidates: Candidate[] }
-  | { type: 'swept'; seq: number; error?: WireError }
+  | { type: 'consult'; bulk: number; candidates: Candidate[] }
+  | { type: 'bulkDone'; seq: number; error?: WireError }
   | { type: 'refused'; seq: number; ref?: Ref; reason: string }
   /** The mutation is going to fail, since nobody has its function. */
   | { type: 'doomed'; seq: number; error: WireError }
@@ -527,5 +527,5 @@ export interface Batch {
   gaps?: Columns[][]
   ended?: EndedLayers
   /** Present if it has changed. */
-  keepsake?: Keepsake & { concernsTab: boolean }
+  partitionState?: PartitionState & { concernsTab: boolean }
 }

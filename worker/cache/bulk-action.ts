@@ -1,8 +1,8 @@
 import type { Outcome } from '../../shared/engine/handles.js'
 import { NO_POLICY, workerRunner } from '../../shared/engine/policy.js'
 import { hasBeenFetched } from '../../shared/engine/state.js'
-import type { SweepAction } from '../../shared/wire/protocol.js'
-import type { Hub } from '../host/partition.js'
+import type { BulkAction } from '../../shared/wire/protocol.js'
+import type { Partition } from '../host/partition.js'
 import type { SharedEntry } from './shared-entry.js'
 import type { Actor, SharedHold } from './shared-hold.js'
 
@@ -13,9 +13,9 @@ const FOREIGN_WAIT_MS = 2000
  * Applies an action to the entries that a filter chose. If it starts fetches, it gives a promise
  * that resolves when they have ended or paused, with the first that failed.
  */
-export function sweep(
-  hub: Hub,
-  action: SweepAction,
+export function applyBulkAction(
+  partition: Partition,
+  action: BulkAction,
   entries: readonly SharedEntry[],
   requester: Actor,
 ): Promise<Outcome | undefined> | undefined {
@@ -31,19 +31,21 @@ export function sweep(
           entry.state.data === undefined &&
           entry.isWantedBeyond(requester) &&
           !entry.isWantedBy(requester)
-        if (!isAnothersLoad || requester === hub) entry.requests.cancel(requester, action.options)
+        if (!isAnothersLoad || requester === partition)
+          entry.requests.cancel(requester, action.options)
         break
       }
       case 'remove':
-        entry.empty(requester, () => hub.cache.remove(entry))
+        entry.empty(requester, () => partition.cache.remove(entry))
         break
       case 'reset':
         entry.empty(requester, () => entry.reset())
-        if (entry.isActive()) fetches.push(refetch(hub, entry, action.cancelRefetch, requester))
+        if (entry.isActive())
+          fetches.push(refetch(partition, entry, action.cancelRefetch, requester))
         entry.refill(requester)
         break
       case 'refetch':
-        fetches.push(refetch(hub, entry, action.cancelRefetch, requester))
+        fetches.push(refetch(partition, entry, action.cancelRefetch, requester))
     }
   }
   if (fetches.length === 0) return undefined
@@ -51,7 +53,7 @@ export function sweep(
 }
 
 function refetch(
-  hub: Hub,
+  partition: Partition,
   entry: SharedEntry,
   cancelRefetch: boolean,
   requester: Actor,
@@ -65,8 +67,8 @@ function refetch(
       const isOwn =
         hold.tab === requester ||
         entry.isWantedBy(requester) ||
-        (requester === hub && run === workerRunner(entry.registered))
-      const stopWaiting = hub.clock.after(isOwn ? Infinity : FOREIGN_WAIT_MS, () =>
+        (requester === partition && run === workerRunner(entry.registered))
+      const stopWaiting = partition.clock.after(isOwn ? Infinity : FOREIGN_WAIT_MS, () =>
         resolve(undefined),
       )
       const done = (outcome: Outcome): void => {
@@ -76,12 +78,12 @@ function refetch(
       const policy = hold.holder.policy()
       entry.requests.add({ hold, tab: requester, intent: { cancelRefetch }, policy, done })
     } else if (!isObserved && workerRunner(entry.registered)) {
-      hub.fetch(entry.queryHash, entry.queryKey, { cancelRefetch }, NO_POLICY, resolve)
+      partition.fetch(entry.queryHash, entry.queryKey, { cancelRefetch }, NO_POLICY, resolve)
     } else {
       resolve(undefined)
     }
     // The worker's caller may be the function of the very mutation that the fetch waits for.
-    const isHeldUp = requester === hub && entry.edits?.isAnyShared
+    const isHeldUp = requester === partition && entry.edits?.isAnyShared
     if (isHeldUp || entry.stateFor(requester).fetchStatus === 'paused') resolve(undefined)
   })
 }

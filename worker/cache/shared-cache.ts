@@ -76,7 +76,7 @@ export class SharedCache {
   /** Empties the entry at once. It goes when its holders have heard of that and let go. */
   remove(entry: SharedEntry): void {
     entry.keepUntil = 0
-    this.#host.keeper?.removed(entry)
+    this.#host.store?.removed(entry)
     if (entry.holds.size === 0) return this.#drop(entry)
     entry.reset()
     for (const { holder } of entry.holds) holder.removed?.()
@@ -92,7 +92,7 @@ export class SharedCache {
     this.#entries.set(hash, entry)
     ;(page ? this.#pages : this.#index).add(entry)
     if (!page) this.#host.layers.created(entry)
-    this.#host.keeper?.created(entry)
+    this.#host.store?.created(entry)
     return entry
   }
 

@@ -13,12 +13,12 @@ import {
 import { isStaleAt } from '../../shared/engine/state.js'
 import type { Action, FetchMeta, State } from '../../shared/engine/state.js'
 import type { Timeline } from '../../shared/timeline.js'
-import type { Keepsake, Provenance, WirePolicy } from '../../shared/wire/protocol.js'
+import type { PartitionState, Provenance, WirePolicy } from '../../shared/wire/protocol.js'
 import { Entry } from '../../shared/engine/entry.js'
 import type { Hold } from '../../shared/engine/hold.js'
 import type { Host } from '../../shared/engine/host.js'
 import { History } from './history.js'
-import type { Keeper } from '../host/partition-store.js'
+import type { PartitionStore } from '../host/partition-store.js'
 import type { Layers } from '../layers/layers.js'
 import type { Stack } from '../layers/stack.js'
 import { Fork, takeCopy } from './copies.js'
@@ -40,8 +40,8 @@ export interface SharedHost extends Host {
   readonly id: string
   readonly startedAt: number
   readonly stamps: Stamps
-  readonly keeper: Keeper | undefined
-  readonly keepsake: Keepsake
+  readonly store: PartitionStore | undefined
+  readonly partitionState: PartitionState
   readonly layers: Layers
   readonly timeline: Timeline
   readonly tabs: ReadonlySet<Actor>
@@ -104,7 +104,7 @@ export class SharedEntry extends Entry implements Filterable {
   }
 
   get isStored(): boolean {
-    return this.host.keeper !== undefined && !this.isEphemeral
+    return this.host.store !== undefined && !this.isEphemeral
   }
 
   get hasFunction(): boolean {
@@ -138,7 +138,7 @@ export class SharedEntry extends Entry implements Filterable {
   keepOffDisk(): void {
     if (this.isEphemeral) return
     this.isEphemeral = true
-    this.host.keeper?.changed(this)
+    this.host.store?.changed(this)
   }
 
   override dispatch(action: Action): void {
@@ -271,7 +271,7 @@ export class SharedEntry extends Entry implements Filterable {
     const state = { data: undefined, dataUpdatedAt: 0, error: null, status: 'pending' } as const
     this.dispatch({ type: 'setState', state })
     this.keepThroughCancel()
-    this.host.keeper?.removed(this)
+    this.host.store?.removed(this)
   }
 
   override resume(): void {
@@ -323,12 +323,12 @@ export class SharedEntry extends Entry implements Filterable {
       if (!isPage) this.host.layers.restored(this, this.history.stamp)
     }
     const { stamp } = this.history
-    if (state.data !== undefined && stamp <= this.host.keepsake.clearedAt) this.restamp()
+    if (state.data !== undefined && stamp <= this.host.partitionState.clearedAt) this.restamp()
   }
 
   /** Tells the tabs of a change in the history alone. */
   announce(): void {
-    this.host.keeper?.changed(this)
+    this.host.store?.changed(this)
     for (const { holder } of this.holds) holder.changed(this.state, { type: 'setState', state: {} })
     this.reconsider()
   }
@@ -437,6 +437,6 @@ export class SharedEntry extends Entry implements Filterable {
 
   #restamp(): void {
     this.history.stamp = this.host.stamps.next()
-    this.host.keeper?.changed(this)
+    this.host.store?.changed(this)
   }
 }

@@ -1,5 +1,5 @@
 /** Tells clears apart, and places them in time, without trusting the date. */
-import type { Clear, Keepsake } from '../../shared/wire/protocol.js'
+import type { Clear, PartitionState } from '../../shared/wire/protocol.js'
 
 /** For a clear of which the disk has only the stamp. */
 export const STORED = 'stored:'
@@ -10,7 +10,7 @@ export function isStored(clear: Pick<Clear, 'id'> | undefined): boolean {
   return clear?.id.startsWith(STORED) === true
 }
 
-export function haveSameClear(a: Keepsake, b: Keepsake): boolean {
+export function haveSameClear(a: PartitionState, b: PartitionState): boolean {
   if (a.clear?.id === b.clear?.id) return true
   if (!isStored(a.clear) && !isStored(b.clear)) return false
   const gapMs = Math.abs((a.clear?.time ?? Infinity) - (b.clear?.time ?? -Infinity))
@@ -18,7 +18,7 @@ export function haveSameClear(a: Keepsake, b: Keepsake): boolean {
 }
 
 /** The same, by a clock that is `ms` ahead. */
-export function shifted({ clearedAt, clear, env }: Keepsake, ms: number): Keepsake {
+export function shifted({ clearedAt, clear, env }: PartitionState, ms: number): PartitionState {
   return {
     clearedAt,
     clear: clear && { ...clear, time: clear.time + ms },

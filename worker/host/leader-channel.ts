@@ -1,14 +1,14 @@
-import { broadcastPort, type LobbyMessage } from '../../shared/wire/ports.js'
-import type { Reception } from './server.js'
+import { broadcastPort, type LeaderMessage } from '../../shared/wire/ports.js'
+import type { Server } from './server.js'
 
 /** Lets the other tabs reach a cache that the leading tab hosts. */
-export function openLobby(name: string, reception: Reception, signal?: AbortSignal): void {
-  const lobby = new BroadcastChannel(name)
-  const post = (message: LobbyMessage): void => lobby.postMessage(message)
+export function openLeaderChannel(name: string, server: Server, signal?: AbortSignal): void {
+  const leaderChannel = new BroadcastChannel(name)
+  const post = (message: LeaderMessage): void => leaderChannel.postMessage(message)
   const admitted = new Set<string>()
 
-  lobby.onmessage = ({ data }: MessageEvent<LobbyMessage | undefined>) => {
-    if (data?.type !== 'knock' || admitted.has(data.channel)) return
+  leaderChannel.onmessage = ({ data }: MessageEvent<LeaderMessage | undefined>) => {
+    if (data?.type !== 'dial' || admitted.has(data.channel)) return
     const { channel } = data
     const port = broadcastPort(channel)
     const close = (): void => {
@@ -18,9 +18,9 @@ export function openLobby(name: string, reception: Reception, signal?: AbortSign
     }
     admitted.add(channel)
     signal?.addEventListener('abort', close)
-    reception.accept({ ...port, close })
+    server.accept({ ...port, close })
     post({ type: 'admitted', channel })
   }
-  signal?.addEventListener('abort', () => lobby.close())
+  signal?.addEventListener('abort', () => leaderChannel.close())
   post({ type: 'open' })
 }

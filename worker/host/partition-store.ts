@@ -1,9 +1,9 @@
-/** How a hub uses persistence. Without `persist`, no more of it than these types is bundled. */
+/** How a partition uses persistence. Without `persist`, no more of it than these types is bundled. */
 import type { Filter } from '../../shared/filters.js'
 import type { MutationHolder } from '../../shared/engine/handles.js'
 import type { Key } from '../../shared/keys.js'
-import type { SweepAction, Topic } from '../../shared/wire/protocol.js'
-import type { Hub } from './partition.js'
+import type { BulkAction, Topic } from '../../shared/wire/protocol.js'
+import type { Partition } from './partition.js'
 import type { WorkerJob } from '../session/worker-job.js'
 import type { SharedEntry } from '../cache/shared-entry.js'
 
@@ -14,7 +14,7 @@ export interface Persistence {
   /** @internal */
   busterFor(version: string | undefined): string
   /** @internal */
-  keep(hub: Hub): Keeper
+  keep(partition: Partition): PartitionStore
 }
 
 export interface DurableRequest {
@@ -38,14 +38,14 @@ export interface DurableRequest {
 }
 
 /** Keeps one partition on disk. */
-export interface Keeper {
+export interface PartitionStore {
   /** Sets `entry.loading` while it looks for the stored copy. */
   created(entry: SharedEntry): void
   changed(entry: SharedEntry): void
   removed(entry: SharedEntry): void
   /** For the filter's matches that are only on disk. The caller then deals with those in memory. */
-  swept(action: SweepAction, filter: Filter, hash?: string): void
-  /** The hub's keepsake, or who is connected, focused or online, has changed. */
+  applyToStored(action: BulkAction, filter: Filter, hash?: string): void
+  /** The partition's partition state, or who is connected, focused or online, has changed. */
   reconsider(): void
   /** The worker may be about to end with its last tab. */
   saveAtOnce(): void

@@ -8,23 +8,23 @@ import { randomId } from '../../shared/random-id.js'
 import type { Env } from '../../shared/register.js'
 import { Timeline } from '../../shared/timeline.js'
 import { covering, knowsClear } from '../../shared/wire/clears.js'
-import type { Clear, Keepsake } from '../../shared/wire/protocol.js'
+import type { Clear, PartitionState } from '../../shared/wire/protocol.js'
 import { Serializer } from '../../shared/wire/serializer.js'
 import { haveSameClear, isStored } from './clears.js'
 import { Definitions } from './definitions.js'
 import { MutationJob, type Scopes } from '../../shared/engine/mutation-job.js'
-import type { Keeper } from './partition-store.js'
+import type { PartitionStore } from './partition-store.js'
 import { Layers } from '../layers/layers.js'
 import type { Partitions } from './partitions.js'
-import { Courier } from '../session/batch-scheduler.js'
-import type { Footprints } from '../session/tab-writes.js'
+import { BatchScheduler } from '../session/batch-scheduler.js'
+import type { TabWrites } from '../session/tab-writes.js'
 import type { Invalidations } from '../session/invalidations.js'
-import type { Outlet } from '../session/batch-sender.js'
+import type { BatchSender } from '../session/batch-sender.js'
 import { SharedCache } from '../cache/shared-cache.js'
 import type { SharedEntry, SharedHost } from '../cache/shared-entry.js'
 import type { Actor, SharedHold } from '../cache/shared-hold.js'
 import { Stamps } from '../cache/stamps.js'
-import { sweep } from '../cache/bulk-action.js'
+import { applyBulkAction } from '../cache/bulk-action.js'
 import { WorkerClient } from './worker-client.js'
 import { WriteTurns, type Writer } from '../cache/write-turns.js'
 
@@ -38,8 +38,8 @@ export interface Tab extends Actor {
   readonly invalidations: Invalidations
   /** The hashes of the queries whose result, in this tab, could not cross. */
   readonly unshareable: Set<string>
-  readonly footprints: Footprints
-  readonly outlet: Outlet
+  readonly writes: TabWrites
+  readonly sender: BatchSender
   readonly queue: Writer
   uncaught(error: unknown): void
 }
@@ -52,12 +52,12 @@ export interface HostedMutation {
 }
 
 /** What the tabs of one partition share. Its own presence is that of all its tabs together. */
-export class Hub implements SharedHost, Presence {
+export class Partition implements SharedHost, Presence {
   readonly tabs = new Set<Tab>()
   readonly mutations = new Set<HostedMutation>()
   readonly scopes: Scopes = new Map()
   readonly serializer: Serializer
-  readonly courier: Courier
+  readonly batches: BatchScheduler
   readonly turns: WriteTurns
   readonly definitions: Definitions
   readonly cache: SharedCache
@@ -67,14 +67,14 @@ export class Hub implements SharedHost, Presence {
   readonly startedAt: number
   readonly id = randomId().slice(0, 8)
   readonly stamps: Stamps
-  readonly keeper: Keeper | undefined
+  readonly store: PartitionStore | undefined
   readonly layers: Layers
   readonly timeline = new Timeline()
   /** Set by an inspector. Every tab then counts as offline. */
   isOfflineSimulated = false
   env: Env = {}
   /** Replaced whenever it changes. */
-  keepsake: Keepsake = { clearedAt: 0 }
+  partitionState: PartitionState = { clearedAt: 0 }
   reconnects = 0
   /** True while a new worker waits for the tabs' replicas. Nothing runs or is sent meanwhile. */
   isRecovering = false
@@ -90,24 +90,24 @@ export class Hub implements SharedHost, Presence {
 
   constructor(
     readonly partitions: Partitions,
-    readonly partition: string,
+    readonly name: string,
   ) {
     const { clock, options } = partitions
     this.clock = clock
     this.startedAt = clock.steady()
     this.serializer = new Serializer(options.codecs, { keepsUnknown: true })
     this.stamps = new Stamps(clock)
-    this.courier = new Courier(this.serializer)
+    this.batches = new BatchScheduler(this.serializer)
     this.turns = new WriteTurns(clock)
     this.definitions = new Definitions(options, this)
     this.cache = new SharedCache(this, this.definitions)
     this.layers = new Layers(this)
     this.client = new WorkerClient(this)
-    this.keeper = options.persist?.keep(this)
+    this.store = options.persist?.keep(this)
   }
 
   get since(): number {
-    return Math.max(this.startedAt - 0.5, this.keepsake.clear?.time ?? 0)
+    return Math.max(this.startedAt - 0.5, this.partitionState.clear?.time ?? 0)
   }
 
   isFocused(): boolean {
@@ -120,7 +120,7 @@ export class Hub implements SharedHost, Presence {
 
   presenceChanged(): void {
     for (const paused of [...this.mutations, ...this.#fetching]) paused.resume()
-    this.keeper?.reconsider()
+    this.store?.reconsider()
   }
 
   /** Holds a query on the worker's own behalf. The caller releases it. */
@@ -143,8 +143,8 @@ export class Hub implements SharedHost, Presence {
   invalidate(entries: SharedEntry[]): void {
     const current = entries.filter((entry) => this.cache.get(entry.queryHash) === entry)
     const active = current.filter((entry) => entry.isActive())
-    void sweep(this, { type: 'invalidate' }, current, this)
-    void sweep(this, { type: 'refetch', cancelRefetch: true }, active, this)
+    void applyBulkAction(this, { type: 'invalidate' }, current, this)
+    void applyBulkAction(this, { type: 'refetch', cancelRefetch: true }, active, this)
   }
 
   /** Does what the definition of a mutation says should follow its success. */
@@ -170,8 +170,11 @@ export class Hub implements SharedHost, Presence {
   setEnv(values: object, { since }: { since: number } = this): void {
     this.env = { ...this.env, ...values }
     this.#envSince = Math.min(this.#envSince, since)
-    const time = Math.max(this.clock.steady(), (this.keepsake.env?.time ?? 0) + 0.001)
-    this.#leaveWithTabs({ ...this.keepsake, env: { values: this.serializer.pack(this.env), time } })
+    const time = Math.max(this.clock.steady(), (this.partitionState.env?.time ?? 0) + 0.001)
+    this.#leaveWithTabs({
+      ...this.partitionState,
+      env: { values: this.serializer.pack(this.env), time },
+    })
   }
 
   /**
@@ -179,13 +182,13 @@ export class Hub implements SharedHost, Presence {
    * comes late, what younger tabs have done stays. `stamp` is given if an earlier worker has one.
    */
   clear(news: Clear, stamp?: number): void {
-    const { clear: last, clearedAt } = this.keepsake
+    const { clear: last, clearedAt } = this.partitionState
     if ([news.id, ...news.earlier].every((id) => knowsClear(last, id))) return
     if (
       last &&
       (knowsClear(last, news.id) || (news.time < last.time && !knowsClear(news, last.id)))
     ) {
-      return this.#leaveWithTabs({ ...this.keepsake, clear: covering(last, news) })
+      return this.#leaveWithTabs({ ...this.partitionState, clear: covering(last, news) })
     }
     const time = Math.max(news.time, (last?.time ?? 0) + 0.001)
     const ageMs = this.clock.steady() - time
@@ -199,7 +202,7 @@ export class Hub implements SharedHost, Presence {
       : Math.max(this.clock.now() - ageMs + graceMs, clearedAt + 0.001)
 
     if (this.#envSince < time) this.#forgetEnv()
-    this.keepsake = { ...this.keepsake, clear: covering({ ...news, time }, last) }
+    this.partitionState = { ...this.partitionState, clear: covering({ ...news, time }, last) }
     for (const mutation of [...this.mutations]) mutation.cleared()
     for (const entry of this.cache.all()) {
       if (entry.since < time || (entry.isOfUnknownAge && !isOnDisk)) this.#wipe(entry)
@@ -212,12 +215,12 @@ export class Hub implements SharedHost, Presence {
 
   /** Stored records with a stamp up to this one are void. What is in memory gets a later one. */
   voidUpTo(stamp: number): void {
-    const clearedAt = Math.max(this.keepsake.clearedAt, stamp)
+    const clearedAt = Math.max(this.partitionState.clearedAt, stamp)
     this.stamps.witness(clearedAt)
     for (const entry of this.cache.all()) {
       if (entry.state.data !== undefined && entry.history.stamp <= clearedAt) entry.restamp()
     }
-    this.#leaveWithTabs({ ...this.keepsake, clearedAt })
+    this.#leaveWithTabs({ ...this.partitionState, clearedAt })
   }
 
   /** Forgets what is in memory, and leaves the disk to whoever hosts the cache next. */
@@ -230,28 +233,29 @@ export class Hub implements SharedHost, Presence {
 
   dropQueries(): void {
     this.cache.dropAll()
-    this.keeper?.vacate()
+    this.store?.vacate()
   }
 
   /** Takes the last clear that a tab or the disk knows of, if that is news. */
-  inheritClear(theirs: Keepsake): void {
+  inheritClear(theirs: PartitionState): void {
     const { clear, clearedAt } = theirs
-    const isKnown = isStored(clear) && clearedAt <= this.keepsake.clearedAt
-    if (clear && !isKnown && !haveSameClear(theirs, this.keepsake)) this.clear(clear, clearedAt)
-    if (clearedAt > this.keepsake.clearedAt) this.voidUpTo(clearedAt)
+    const isKnown = isStored(clear) && clearedAt <= this.partitionState.clearedAt
+    if (clear && !isKnown && !haveSameClear(theirs, this.partitionState))
+      this.clear(clear, clearedAt)
+    if (clearedAt > this.partitionState.clearedAt) this.voidUpTo(clearedAt)
   }
 
   /** Takes the `env` that a tab had from an earlier worker, if that is later than the one here. */
-  inheritEnv({ env }: Keepsake, { since }: Tab): void {
-    if (!env || env.time <= (this.keepsake.env?.time ?? 0)) return
+  inheritEnv({ env }: PartitionState, { since }: Tab): void {
+    if (!env || env.time <= (this.partitionState.env?.time ?? 0)) return
     this.env = this.serializer.unpack(structuredClone(env.values)) as Env
     this.#envSince = since
-    this.#leaveWithTabs({ ...this.keepsake, env })
+    this.#leaveWithTabs({ ...this.partitionState, env })
   }
 
   /** `env` is as a rule a user's token, so it stays only while a tab or a mutation can use it. */
   forgetEnvIfUnused(): void {
-    if (this.tabs.size > 0 || this.mutations.size > 0 || !this.keepsake.env) return
+    if (this.tabs.size > 0 || this.mutations.size > 0 || !this.partitionState.env) return
     this.#forgetEnv()
   }
 
@@ -277,8 +281,8 @@ export class Hub implements SharedHost, Presence {
     const orphans = this.cache.findAll({}).filter((entry) => this.#reassignGuesses(entry))
     this.turns.letAllGo()
     this.invalidate(orphans)
-    this.keeper?.reconsider()
-    for (const tab of this.tabs) tab.outlet.schedule()
+    this.store?.reconsider()
+    for (const tab of this.tabs) tab.sender.schedule()
   }
 
   /** Returns whether the entry shows a guess of a tab that went down with the last worker. */
@@ -286,9 +290,9 @@ export class Hub implements SharedHost, Presence {
     let isOrphan = false
     for (const id of entry.history.guessers) {
       const guesser = [...this.tabs].find((tab) => tab.id === id)
-      if (guesser?.footprints.isMutating) guesser.footprints.addGuess(entry)
+      if (guesser?.writes.isMutating) guesser.writes.addGuess(entry)
       else entry.history.deleteGuesser(id)
-      guesser?.footprints.resume(entry)
+      guesser?.writes.resume(entry)
       isOrphan ||= !guesser
     }
     return isOrphan
@@ -297,7 +301,7 @@ export class Hub implements SharedHost, Presence {
   #forgetEnv(): void {
     this.env = {}
     this.#envSince = Infinity
-    this.keepsake = { ...this.keepsake, env: undefined }
+    this.partitionState = { ...this.partitionState, env: undefined }
   }
 
   /** A tab that keeps its own queries through a clear still gets what it had asked for, anew. */
@@ -317,9 +321,9 @@ export class Hub implements SharedHost, Presence {
     )
   }
 
-  #leaveWithTabs(keepsake: Keepsake): void {
-    this.keepsake = keepsake
-    this.keeper?.reconsider()
-    for (const tab of this.tabs) tab.outlet.schedule()
+  #leaveWithTabs(partitionState: PartitionState): void {
+    this.partitionState = partitionState
+    this.store?.reconsider()
+    for (const tab of this.tabs) tab.sender.schedule()
   }
 }

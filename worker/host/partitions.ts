@@ -1,15 +1,15 @@
 import type { Clock } from '../../shared/clock.js'
 import { hashKey, type Key } from '../../shared/keys.js'
 import type { DiskTerms } from '../../shared/wire/protocol.js'
-import { Hub } from './partition.js'
+import { Partition } from './partition.js'
 import type { ServeOptions } from './types.js'
 
-/** One hub for each partition. They share nothing but their definitions. */
+/** One partition for each partition. They share nothing but their definitions. */
 export class Partitions {
   /** The app's build. */
   version: string | undefined
-  readonly #hubs = new Map<string, Hub>()
-  readonly #listeners = new Set<(hub: Hub) => void>()
+  readonly #partitions = new Map<string, Partition>()
+  readonly #listeners = new Set<(partition: Partition) => void>()
 
   constructor(
     readonly clock: Clock,
@@ -26,23 +26,24 @@ export class Partitions {
     return persist && { buster: persist.busterFor(this.version), unstored }
   }
 
-  get(partition: string): Hub {
-    let hub = this.#hubs.get(partition)
-    if (hub) return hub
-    this.#hubs.set(partition, (hub = new Hub(this, partition)))
-    for (const listener of this.#listeners) listener(hub)
-    return hub
+  get(name: string): Partition {
+    let partition = this.#partitions.get(name)
+    if (partition) return partition
+    this.#partitions.set(name, (partition = new Partition(this, name)))
+    for (const listener of this.#listeners) listener(partition)
+    return partition
   }
 
-  /** Calls `listener` with each hub that there is, and with each that is made later. */
-  forEach(listener: (hub: Hub) => void): void {
-    for (const hub of this.#hubs.values()) listener(hub)
+  /** Calls `listener` with each partition that there is, and with each that is made later. */
+  forEach(listener: (partition: Partition) => void): void {
+    for (const partition of this.#partitions.values()) listener(partition)
     this.#listeners.add(listener)
   }
 
   /** To every tab, since an error does not say whose it is. */
   reportUncaught(error: unknown): void {
-    const attended = [...this.#hubs.values()].filter((hub) => hub.tabs.size > 0)
-    for (const hub of attended.length > 0 ? attended : this.#hubs.values()) hub.report(error)
+    const attended = [...this.#partitions.values()].filter((partition) => partition.tabs.size > 0)
+    for (const partition of attended.length > 0 ? attended : this.#partitions.values())
+      partition.report(error)
   }
 }

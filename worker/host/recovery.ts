@@ -1,28 +1,28 @@
 import type { CancelTimer } from '../../shared/clock.js'
 import { noop } from '../../shared/functions.js'
 import type { Locks } from '../../shared/wire/locks.js'
-import type { Hub } from './partition.js'
+import type { Partition } from './partition.js'
 
 /** How long the others wait for a tab that lives but does not come back, such as a frozen one. */
-export const ROLL_CALL_DEADLINE_MS = 2000
+export const RECOVERY_DEADLINE_MS = 2000
 
 /**
  * Holds a new worker back until the tabs of its predecessor have brought their replicas. Otherwise
  * the first tab back could write over data of which a slower one holds the only current copy.
  */
-export class RollCall {
+export class Recovery {
   /** Resolves once it is known who to wait for. No tab may be welcomed before. */
   readonly isTaken: Promise<void>
-  readonly #hub: Hub
+  readonly #partition: Partition
   readonly #missing = new Set<string>()
   readonly #ended = new AbortController()
   readonly #cancelDeadline: CancelTimer
 
   /** Each living tab holds a lock whose name is `prefix` and its id. */
-  constructor(hub: Hub, locks: Locks, prefix: string) {
-    this.#hub = hub
-    hub.beginRecovery()
-    this.#cancelDeadline = hub.clock.after(ROLL_CALL_DEADLINE_MS, () => this.end())
+  constructor(partition: Partition, locks: Locks, prefix: string) {
+    this.#partition = partition
+    partition.beginRecovery()
+    this.#cancelDeadline = partition.clock.after(RECOVERY_DEADLINE_MS, () => this.end())
     const awaitHolders = (names: string[]): void => {
       for (const name of names.filter((one) => one.startsWith(prefix))) {
         const tabId = name.slice(prefix.length)
@@ -46,6 +46,6 @@ export class RollCall {
     // The default reason is an error, whose stack would keep the first tab's session alive.
     this.#ended.abort('ended')
     this.#cancelDeadline()
-    this.#hub.endRecovery()
+    this.#partition.endRecovery()
   }
 }

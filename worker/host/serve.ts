@@ -1,9 +1,9 @@
 import { systemClock } from '../../shared/clock.js'
 import { webLocks } from '../../shared/wire/locks.js'
 import { GATEWAY, type Gateway, type LeadOrder } from '../../shared/wire/ports.js'
-import { openLobby } from './leader-channel.js'
+import { openLeaderChannel } from './leader-channel.js'
 import { Partitions } from './partitions.js'
-import { Reception } from './server.js'
+import { Server } from './server.js'
 import type { InferredServeOptions, ServeOptions } from './types.js'
 import type { WorkerClient } from './worker-client.js'
 
@@ -24,12 +24,12 @@ export function serve(options: ServeOptions = {}): WorkerClient {
   }
   const partitions = new Partitions(systemClock, options)
   const { client } = partitions.get('')
-  let ownPage: Reception | undefined
+  let ownPage: Server | undefined
   const gateway: Gateway = {
-    accept: (port) => (ownPage ??= new Reception(partitions, { group: '' })).accept(port),
+    accept: (port) => (ownPage ??= new Server(partitions, { group: '' })).accept(port),
     lead(group, partition, signal) {
-      const reception = new Reception(partitions, { group, partition, signal, locks: webLocks() })
-      openLobby(group, reception, signal)
+      const server = new Server(partitions, { group, partition, signal, locks: webLocks() })
+      openLeaderChannel(group, server, signal)
     },
   }
   if ('WorkerGlobalScope' in globalThis) listenInWorker(partitions, gateway)
@@ -44,11 +44,11 @@ function listenInWorker(partitions: Partitions, gateway: Gateway): void {
 
   if ('onconnect' in globalThis) {
     const group = `${location.href}#${self.name}`
-    const reception = new Reception(partitions, { group, locks: webLocks() })
-    addEventListener('connect', (event) => reception.accept((event as MessageEvent).ports[0]!))
+    const server = new Server(partitions, { group, locks: webLocks() })
+    addEventListener('connect', (event) => server.accept((event as MessageEvent).ports[0]!))
   } else {
     addEventListener('message', ({ data }: MessageEvent<Partial<LeadOrder> | undefined>) => {
-      if (data?.tabqueryLobby) gateway.lead(data.tabqueryLobby, data.partition ?? '')
+      if (data?.tabqueryLeader) gateway.lead(data.tabqueryLeader, data.partition ?? '')
     })
   }
 }

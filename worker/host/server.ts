@@ -5,16 +5,16 @@ import { WORKER_LOCK, type Locks } from '../../shared/wire/locks.js'
 import { tidyPort, type Port } from '../../shared/wire/ports.js'
 import { PROTOCOL_VERSION } from '../../shared/wire/protocol.js'
 import type { Hello, TabApi, WorkerApi } from '../../shared/wire/protocol.js'
-import type { Hub } from './partition.js'
+import type { Partition } from './partition.js'
 import type { Partitions } from './partitions.js'
-import { Roster } from './sessions.js'
+import { Sessions } from './sessions.js'
 import type { Channel, Session } from '../session/session.js'
 import { sendSlicesAhead } from '../session/slices.js'
 
 /** A tab dials more than once when the answer is slow, and uses only one of the ports. */
 const UNUSED_PORT_MS = 60_000
 
-interface ReceptionOptions {
+interface ServerOptions {
   /** The same for every worker that the same tabs would connect to, one after the other. */
   group: string
   /** Absent for a cache whose only tab is in the same thread. */
@@ -25,24 +25,27 @@ interface ReceptionOptions {
   signal?: AbortSignal
 }
 
-/** Greets whoever is at a port, and admits the tabs of this build to their partitions. */
-export class Reception {
+/** Answers whoever is at a port, and admits the tabs of this build to their partitions. */
+export class Server {
   readonly #partitions: Partitions
-  readonly #options: ReceptionOptions
+  readonly #options: ServerOptions
   readonly #lifeLock = WORKER_LOCK + randomId()
   readonly #isAlive: Promise<void> | undefined
-  readonly #rosters = new Map<Hub, Roster>()
+  readonly #sessions = new Map<Partition, Sessions>()
 
-  constructor(partitions: Partitions, options: ReceptionOptions) {
+  constructor(partitions: Partitions, options: ServerOptions) {
     const { group, locks, partition, signal } = options
     this.#partitions = partitions
     this.#options = options
     this.#isAlive = locks?.hold(this.#lifeLock, signal)
     this.#isAlive?.catch(noop)
-    const open = (hub: Hub): void => void this.#rosters.set(hub, new Roster(hub, group, locks))
+    const open = (partition: Partition): void =>
+      void this.#sessions.set(partition, new Sessions(partition, group, locks))
     if (partition === undefined) partitions.forEach(open)
     else open(partitions.get(partition))
-    signal?.addEventListener('abort', () => this.#rosters.forEach((roster) => roster.disband()))
+    signal?.addEventListener('abort', () =>
+      this.#sessions.forEach((sessions) => sessions.disband()),
+    )
   }
 
   accept(rawPort: Port): void {
@@ -56,7 +59,7 @@ export class Reception {
       close: () => port.close(),
     }
     const cancelExpiry = this.#partitions.clock.after(UNUSED_PORT_MS, channel.close)
-    let guest: { id: string; roster: Roster } | undefined
+    let guest: { id: string; sessions: Sessions } | undefined
     let session: Session | undefined
     let hasGap = false
     port.addEventListener('messageerror', () => {
@@ -66,17 +69,17 @@ export class Reception {
 
     const api: WorkerApi = {
       hello: async (hello) => {
-        const roster = this.#rosterFor(hello)
-        guest = roster && { id: String(hello.tab), roster }
-        await Promise.all([this.#isAlive, roster?.isOpen])
+        const sessions = this.#sessionsFor(hello)
+        guest = sessions && { id: String(hello.tab), sessions }
+        await Promise.all([this.#isAlive, sessions?.isOpen])
         return {
           protocol: PROTOCOL_VERSION,
           version: this.#partitions.version,
-          isAdmitted: roster !== undefined,
+          isAdmitted: sessions !== undefined,
           disk: this.#partitions.disk,
           hasLayers: this.#partitions.options.mutations?.some(({ optimistic }) => optimistic),
           group,
-          locks: locks && roster && { worker: this.#lifeLock, tab: roster.lockOf(hello.tab) },
+          locks: locks && sessions && { worker: this.#lifeLock, tab: sessions.lockOf(hello.tab) },
         }
       },
       send: (commands, sentAt) => {
@@ -85,18 +88,18 @@ export class Reception {
         if (hasGap) return true
         cancelExpiry()
         if (session) session.receive(commands, sentAt)
-        else session = guest.roster.admit(guest.id, channel, commands, sentAt)
+        else session = guest.sessions.admit(guest.id, channel, commands, sentAt)
         return true
       },
     }
     expose(api, port)
   }
 
-  #rosterFor({ protocol, version, partition = '' }: Hello): Roster | undefined {
+  #sessionsFor({ protocol, version, partition = '' }: Hello): Sessions | undefined {
     if (protocol !== PROTOCOL_VERSION) return undefined
     // A worker that does not know its build takes that of the tab that started it.
     const ours = (this.#partitions.version ??= version)
     if ((version ?? ours) !== ours) return undefined
-    return this.#rosters.get(this.#partitions.get(String(partition)))
+    return this.#sessions.get(this.#partitions.get(String(partition)))
   }
 }

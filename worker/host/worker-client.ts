@@ -5,11 +5,11 @@ import { evaluate, isolate, type Updater } from '../../shared/functions.js'
 import { assertArrayKey, hashKey, type Key } from '../../shared/keys.js'
 import { reconcile } from '../../shared/patch/reconcile.js'
 import type { QueryState } from '../../shared/engine/state.js'
-import type { SweepAction } from '../../shared/wire/protocol.js'
+import type { BulkAction } from '../../shared/wire/protocol.js'
 import { CommandQueue, type Step } from '../cache/command-queue.js'
-import type { Hub } from './partition.js'
+import type { Partition } from './partition.js'
 import { announce, outdate } from '../cache/outdate.js'
-import { sweep } from '../cache/bulk-action.js'
+import { applyBulkAction } from '../cache/bulk-action.js'
 import type { WorkerQueryOptions } from './types.js'
 
 export interface WorkerQueryFilters extends Filter {
@@ -21,23 +21,23 @@ export interface WorkerQueryFilters extends Filter {
  * tab is in the middle of retrying a write to the same query. Its reads always show its own writes.
  */
 export class WorkerClient {
-  readonly #hub: Hub
+  readonly #partition: Partition
   readonly #queue: CommandQueue
   /** The result of writes that wait for their turn, by hash. */
   readonly #unapplied = new Map<string, unknown>()
   #lastSeq = 0
 
   /** @internal */
-  constructor(hub: Hub) {
-    this.#hub = hub
-    this.#queue = new CommandQueue(hub.turns, () => {
+  constructor(partition: Partition) {
+    this.#partition = partition
+    this.#queue = new CommandQueue(partition.turns, () => {
       if (this.#queue.isEmpty) this.#unapplied.clear()
     })
   }
 
   /** The client of another partition. The one that `serve` returns is that of tabs with none. */
   partition(name: string): WorkerClient {
-    return this.#hub.partitions.get(name).client
+    return this.#partition.partitions.get(name).client
   }
 
   /** It sees what is in memory, and does not read the disk. */
@@ -46,7 +46,7 @@ export class WorkerClient {
   }
 
   getQueryState<TData = unknown>(queryKey: KeyFor<TData>): QueryState<TData> | undefined {
-    return this.#hub.cache.get(hashKey(queryKey))?.state as QueryState<TData> | undefined
+    return this.#partition.cache.get(hashKey(queryKey))?.state as QueryState<TData> | undefined
   }
 
   /** An updater that returns `undefined` changes nothing. */
@@ -55,18 +55,18 @@ export class WorkerClient {
     updater: Updater<TData | undefined, TData | undefined>,
     options?: { updatedAt?: number },
   ): TData | undefined {
-    const { cache, turns, clock } = this.#hub
+    const { cache, turns, clock } = this.#partition
     const hash = hashKey(queryKey)
     const compute = (previous: unknown): unknown =>
       reconcile(previous, evaluate(updater, previous as TData | undefined))
     const seen = this.#read(hash)
     const data = compute(seen)
     // An updater that finds nothing may have work to do on what a tab or the disk has yet to give.
-    const mayArrive = seen === undefined && (this.#hub.isRecovering || this.#hub.keeper)
+    const mayArrive = seen === undefined && (this.#partition.isRecovering || this.#partition.store)
     if (data === undefined && !mayArrive) return undefined
 
     if (data !== undefined) this.#unapplied.set(hash, data)
-    const hold = this.#hub.hold(hash, queryKey)
+    const hold = this.#partition.hold(hash, queryKey)
     this.#enqueue(() => {
       const { entry } = hold
       if (!entry.isReadyFor(this.#queue) || !turns.mayWrite(entry, this.#queue)) return {}
@@ -86,21 +86,21 @@ export class WorkerClient {
   fetchQuery<TData = unknown>(
     options: WorkerQueryOptions<TData> & { queryKey: KeyFor<TData> },
   ): Promise<TData> {
-    const hub = this.#hub
+    const partition = this.#partition
     return new Promise((resolve, reject) => {
       const { queryKey } = options
       const hash = hashKey(queryKey)
-      const currentData = (): unknown => hub.cache.get(hash)?.state.data
-      const specific = hub.definitions.querySettings(options, queryKey, currentData)
+      const currentData = (): unknown => partition.cache.get(hash)?.state.data
+      const specific = partition.definitions.querySettings(options, queryKey, currentData)
       const policy = { specific, general: { retry: false } }
-      const hold = hub.hold(hash, queryKey)
+      const hold = partition.hold(hash, queryKey)
       if (options.persist === false) hold.entry.keepOffDisk()
       this.#enqueue(() => {
         if (!hold.entry.isReadyFor(this.#queue)) return {}
-        hub.fetch(hash, queryKey, { ifStaleAt: hub.clock.now() }, policy, (outcome) =>
+        partition.fetch(hash, queryKey, { ifStaleAt: partition.clock.now() }, policy, (outcome) =>
           outcome.ok ? resolve(outcome.data as TData) : reject(outcome.error),
         )
-        hub.cache.release(hold, { lingers: false })
+        partition.cache.release(hold, { lingers: false })
       })
     })
   }
@@ -111,44 +111,44 @@ export class WorkerClient {
   ): Promise<void> {
     const type = filters.refetchType ?? filters.type ?? 'active'
     const refetches = type === 'active' || type === 'all'
-    const invalidated = this.#sweep({ type: 'invalidate', refetches }, filters)
+    const invalidated = this.#bulk({ type: 'invalidate', refetches }, filters)
     await Promise.all([invalidated, type !== 'none' && this.refetchQueries({ ...filters, type })])
   }
 
   async refetchQueries(filters?: WorkerQueryFilters): Promise<void> {
-    await this.#sweep({ type: 'refetch', cancelRefetch: true }, filters)
+    await this.#bulk({ type: 'refetch', cancelRefetch: true }, filters)
   }
 
   async cancelQueries(filters?: WorkerQueryFilters, options?: CancelOptions): Promise<void> {
-    await this.#sweep({ type: 'cancel', options: { revert: true, ...options } }, filters)
+    await this.#bulk({ type: 'cancel', options: { revert: true, ...options } }, filters)
   }
 
   removeQueries(filters?: WorkerQueryFilters): void {
-    void this.#sweep({ type: 'remove' }, filters)
+    void this.#bulk({ type: 'remove' }, filters)
   }
 
   #read(hash: string): unknown {
     return this.#unapplied.has(hash)
       ? this.#unapplied.get(hash)
-      : this.#hub.cache.get(hash)?.state.data
+      : this.#partition.cache.get(hash)?.state.data
   }
 
-  #sweep(action: SweepAction, filters: WorkerQueryFilters = {}): Promise<unknown> {
+  #bulk(action: BulkAction, filters: WorkerQueryFilters = {}): Promise<unknown> {
     const { predicate, queryKey } = filters
     if (queryKey !== undefined) assertArrayKey(queryKey)
     return new Promise((resolve, reject) => {
       this.#enqueue(() => {
         try {
-          const entries = this.#hub.cache
+          const entries = this.#partition.cache
             .findAll(filters)
             .filter(
               (entry) => !predicate || predicate({ ...entry, state: entry.state as QueryState }),
             )
-          this.#hub.keeper?.swept(action, filters)
-          outdate(this.#hub, action, this.#hub.cache.findPages(filters))
+          this.#partition.store?.applyToStored(action, filters)
+          outdate(this.#partition, action, this.#partition.cache.findPages(filters))
           const hashes = predicate && entries.map(({ queryHash }) => queryHash)
-          announce(this.#hub, action, filters, hashes, this.#hub)
-          resolve(sweep(this.#hub, action, entries, this.#hub))
+          announce(this.#partition, action, filters, hashes, this.#partition)
+          resolve(applyBulkAction(this.#partition, action, entries, this.#partition))
         } catch (error) {
           reject(error)
         }

@@ -1,7 +1,7 @@
 import { partialMatchKey, type Key } from '../../shared/keys.js'
 import { matching, updatesOf } from '../../shared/layers/updates.js'
 import type { EndedLayers } from '../../shared/wire/protocol.js'
-import type { Hub } from '../host/partition.js'
+import type { Partition } from '../host/partition.js'
 import type { SharedEntry } from '../cache/shared-entry.js'
 import type { Layer } from './layer.js'
 import { SharedStack } from './shared-stack.js'
@@ -22,15 +22,15 @@ export class Layers {
   readonly isInUse: boolean
   /** Replaced whenever it changes. */
   ended: EndedLayers | undefined
-  readonly #hub: Hub
+  readonly #partition: Partition
   readonly #layers = new Map<string, Layer>()
   readonly #past = new Map<string, Layer>()
   #gaps = 0
 
-  constructor(hub: Hub) {
-    this.#hub = hub
-    this.isInUse = hub.definitions.hasLayers
-    this.isReady = this.isLoaded = !this.isInUse || !hub.partitions.options.persist
+  constructor(partition: Partition) {
+    this.#partition = partition
+    this.isInUse = partition.definitions.hasLayers
+    this.isReady = this.isLoaded = !this.isInUse || !partition.partitions.options.persist
   }
 
   /** Whether a result is checked against every layer that a later worker would find on disk. */
@@ -43,7 +43,7 @@ export class Layers {
     this.isLoaded ||= isLoaded
     if (this.isReady) return
     this.isReady = true
-    for (const { holds, state } of this.#hub.cache.all()) {
+    for (const { holds, state } of this.#partition.cache.all()) {
       for (const { holder } of holds) holder.changed(state, { type: 'setState', state: {} })
     }
   }
@@ -66,10 +66,10 @@ export class Layers {
     rank: number,
     isInherited = false,
   ): boolean {
-    const hub = this.#hub
-    const { optimistic } = this.isInUse ? hub.definitions.mutation(mutationKey) : {}
+    const partition = this.#partition
+    const { optimistic } = this.isInUse ? partition.definitions.mutation(mutationKey) : {}
     if (!optimistic || this.#layers.has(id) || this.#past.has(id)) return false
-    const report = (error: Error): void => hub.report(error)
+    const report = (error: Error): void => partition.report(error)
     const updates = updatesOf(() => optimistic(variables()), mutationKey, undefined, report)
     const layer: Layer = { id, mutationKey, updates, rank, isInherited, isInDoubt: false }
     this.#layers.set(id, layer)
@@ -94,23 +94,23 @@ export class Layers {
 
   /** The mutation has succeeded. Drop the layer once no later worker could add it again. */
   confirm(id: string): void {
-    const hub = this.#hub
+    const partition = this.#partition
     const layer = this.#layers.get(id)
     if (!layer?.confirmed && !this.#past.has(id)) this.noteSuccess(id)
     if (!layer || layer.confirmed) return
     const wasUnseen = this.isLoaded && !layer.isInDoubt
     for (const stack of wasUnseen ? this.#stacksOf(layer) : []) stack.reexamine(layer)
-    layer.confirmed = { stamp: hub.stamps.next(), time: hub.clock.steady() }
+    layer.confirmed = { stamp: partition.stamps.next(), time: partition.clock.steady() }
     for (const stack of this.#stacksOf(layer)) stack.confirm(layer)
-    if (hub.keeper && this.#past.set(id, layer).size > MAX_PAST) {
+    if (partition.store && this.#past.set(id, layer).size > MAX_PAST) {
       this.#past.delete(this.#past.keys().next().value!)
     }
 
     // The edit was only a guess at what the server has done.
-    const { invalidates = [] } = hub.definitions.mutation(layer.mutationKey)
+    const { invalidates = [] } = partition.definitions.mutation(layer.mutationKey)
     for (const { queryKey, exact } of layer.updates) {
       if (invalidates.some((prefix) => partialMatchKey(queryKey, prefix))) continue
-      void hub.client.invalidateQueries({ queryKey, exact, refetchType: 'none' })
+      void partition.client.invalidateQueries({ queryKey, exact, refetchType: 'none' })
     }
   }
 
@@ -120,7 +120,7 @@ export class Layers {
 
   noteFailure(id: string, mutationKey: Key | undefined): void {
     const { failed = [], succeeded } = this.ended ?? {}
-    if (failed.includes(id) || !this.#hub.definitions.mutation(mutationKey).optimistic) return
+    if (failed.includes(id) || !this.#partition.definitions.mutation(mutationKey).optimistic) return
     this.ended = { failed: [...failed.slice(1 - MAX_FAILED), id], succeeded }
   }
 
@@ -169,11 +169,11 @@ export class Layers {
   }
 
   #stackOf(entry: SharedEntry): Stack {
-    return (entry.layers ??= new SharedStack(this.#hub, entry))
+    return (entry.layers ??= new SharedStack(this.#partition, entry))
   }
 
   #stacksOf({ updates }: Layer, picks = (_: SharedEntry): boolean => true): Stack[] {
-    const entries = updates.flatMap(({ queryKey }) => this.#hub.cache.findAll({ queryKey }))
+    const entries = updates.flatMap(({ queryKey }) => this.#partition.cache.findAll({ queryKey }))
     return [...new Set(entries)]
       .filter((entry) => picks(entry) && matching(updates, entry.queryKey).length > 0)
       .flatMap((entry) => [

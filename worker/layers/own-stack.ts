@@ -39,7 +39,7 @@ export class OwnStack extends Stack {
   #verdict: 'wait' | 'retry' | undefined
 
   constructor(session: Session, entry: SharedEntry, onChange: () => void) {
-    super(session.hub, entry.queryKey, entry.queryHash)
+    super(session.partition, entry.queryKey, entry.queryHash)
     this.#session = session
     this.#entry = entry
     this.#onChange = onChange
@@ -71,7 +71,7 @@ export class OwnStack extends Stack {
   receive({ round, version, patch, confirmedAt, includes, fetchedAt, addsPage }: OwnData): void {
     if (round !== this.#round) return
     const { state, history, layers } = this.#entry
-    const data = applyPatch(this.#received, this.hub.serializer.unpackChange(patch))
+    const data = applyPatch(this.#received, this.partition.serializer.unpackChange(patch))
     const before = this.data
     this.#received = data
     this.#version = version
@@ -125,7 +125,7 @@ export class OwnStack extends Stack {
 
   /** `shared` is the shared data as the tab has it, from which a new chain starts. */
   takeNews(shared: unknown): OwnLayersNews {
-    const { courier, stamps } = this.hub
+    const { batches, stamps } = this.partition
     if (this.#round === 0) {
       this.#round = stamps.next()
       this.#version = 0
@@ -141,8 +141,8 @@ export class OwnStack extends Stack {
     const { data, view } = this
     const answer = {
       version: this.#version,
-      patch: courier.packChange(this.#received, data),
-      view: this.#mirror.catchUp(courier, data, view),
+      patch: batches.packChange(this.#received, data),
+      view: this.#mirror.catchUp(batches, data, view),
       confirmedAt: this.confirmedAt,
       includes: [...(this.includes ?? [])],
       isWithholding: this.isWithholding,

@@ -1,4 +1,4 @@
-import type { Hub } from '../host/partition.js'
+import type { Partition } from '../host/partition.js'
 import type { SharedEntry } from '../cache/shared-entry.js'
 import { showEarlier } from '../cache/results.js'
 import { Stack } from './stack.js'
@@ -7,8 +7,8 @@ import { Stack } from './stack.js'
 export class SharedStack extends Stack {
   readonly #entry: SharedEntry
 
-  constructor(hub: Hub, entry: SharedEntry) {
-    super(hub, entry.queryKey, entry.queryHash)
+  constructor(partition: Partition, entry: SharedEntry) {
+    super(partition, entry.queryKey, entry.queryHash)
     this.#entry = entry
   }
 
@@ -45,7 +45,7 @@ export class SharedStack extends Stack {
   protected refetch(): void {
     this.#releaseTabs()
     this.owesRefetch = false
-    this.hub.invalidate([this.#entry])
+    this.partition.invalidate([this.#entry])
   }
 
   protected changed(): void {

@@ -4,7 +4,7 @@ import type { Key } from '../../shared/keys.js'
 import { applyUpdates, matching } from '../../shared/layers/updates.js'
 import { pageCount } from '../../shared/engine/pages.js'
 import { isEqual } from '../../shared/patch/equal.js'
-import type { Hub } from '../host/partition.js'
+import type { Partition } from '../host/partition.js'
 import { additions, weigh, withoutTwin, type Evidence } from '../../shared/layers/evidence.js'
 import type { Layer } from './layer.js'
 
@@ -35,7 +35,7 @@ export abstract class Stack {
   /** The successes that data which is on its way may lack. */
   protected missed: Layer[] = []
   protected owesRefetch = false
-  protected readonly hub: Hub
+  protected readonly partition: Partition
   readonly #key: Key
   readonly #hash: string
   #layers = new Set<Layer>()
@@ -55,8 +55,8 @@ export abstract class Stack {
   /** In a microtask, by when an invalidation may have started the refetch. */
   readonly review = coalesce(() => this.#review(false))
 
-  constructor(hub: Hub, key: Key, hash: string) {
-    this.hub = hub
+  constructor(partition: Partition, key: Key, hash: string) {
+    this.partition = partition
     this.#key = key
     this.#hash = hash
   }
@@ -90,11 +90,11 @@ export abstract class Stack {
     }
     this.#isSorted = true
     const cache = this.#cache!
-    const startedAt = cache.view === data ? this.hub.clock.elapsed() : undefined
+    const startedAt = cache.view === data ? this.partition.clock.elapsed() : undefined
     for (const layer of cache.unapplied.splice(0)) {
       if (this.#layers.has(layer) && this.#shows(layer)) cache.view = this.apply(layer, cache.view)
     }
-    if (startedAt !== undefined) this.#replayMs = this.hub.clock.elapsed() - startedAt
+    if (startedAt !== undefined) this.#replayMs = this.partition.clock.elapsed() - startedAt
     return cache.view
   }
 
@@ -191,7 +191,7 @@ export abstract class Stack {
     const isRaced = this.missed.some((one) => one.confirmed!.stamp > begunAt && isUnclear(one))
     if (!isInDoubt && !isRaced) return take()
     const firstLoad = (this.#firstLoad ??= {
-      cancelTimer: this.hub.clock.after(PATIENCE_MS, () => {
+      cancelTimer: this.partition.clock.after(PATIENCE_MS, () => {
         firstLoad.isOverdue = true
         this.review()
       }),
@@ -275,7 +275,7 @@ export abstract class Stack {
       return applyUpdates(matching(layer.updates, this.#key), data, this.#key, layer.mutationKey)
     } catch (error) {
       ;(this.#failed ??= new WeakSet()).add(layer)
-      if (!layer.reportedOn?.has(this.#hash)) this.hub.report(error)
+      if (!layer.reportedOn?.has(this.#hash)) this.partition.report(error)
       ;(layer.reportedOn ??= new Set()).add(this.#hash)
       return data
     }
@@ -286,7 +286,7 @@ export abstract class Stack {
     if (this.#replayMs < QUICK_REPLAY_MS) this.#cache = undefined
     else if (!this.#isReplayDue) {
       this.#isReplayDue = true
-      this.hub.clock.after(4 * this.#replayMs, () => {
+      this.partition.clock.after(4 * this.#replayMs, () => {
         this.#isReplayDue = false
         this.#cache = undefined
         this.changed()
@@ -315,7 +315,7 @@ export abstract class Stack {
     const isNew = withheld.result !== this.#withheld?.result
     this.#withheld = withheld
     if (!isNew) return
-    this.#cancelPatience ??= this.hub.clock.after(PATIENCE_MS, () => {
+    this.#cancelPatience ??= this.partition.clock.after(PATIENCE_MS, () => {
       this.#cancelPatience = undefined
       this.#review(true)
     })

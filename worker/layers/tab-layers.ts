@@ -50,17 +50,18 @@ export class TabLayers {
 
   /** `data` is the shared data as the tab will have it. */
   describe(data: unknown): Update['layers'] {
-    const { hub } = this.#session
+    const { partition } = this.#session
     const { entry, isPassive } = this.#hold
     if (this.#showsOldView && entry.loading) entry.loading.add({ drain: this.#onChange })
-    if (this.#showsOldView && (!hub.layers.isReady || entry.loading)) return { isUnknown: true }
+    if (this.#showsOldView && (!partition.layers.isReady || entry.loading))
+      return { isUnknown: true }
     try {
       if (isPassive) return this.own && { own: this.own.takeNews(data) }
-      const view = this.#mirror.catchUp(hub.courier, data, entry.layers?.view)
+      const view = this.#mirror.catchUp(partition.batches, data, entry.layers?.view)
       return view && { view }
     } catch (problem) {
       this.own = undefined
-      hub.report(cannotLeaveWorker(entry.queryKey, problem))
+      partition.report(cannotLeaveWorker(entry.queryKey, problem))
       return undefined
     }
   }

@@ -1,5 +1,5 @@
 import type { ViewChange } from '../../shared/wire/protocol.js'
-import type { Courier } from '../session/batch-scheduler.js'
+import type { BatchScheduler } from '../session/batch-scheduler.js'
 
 /** The view that one tab is known to have. Each crosses as a patch to the last, or to the data. */
 export class ViewMirror {
@@ -10,12 +10,12 @@ export class ViewMirror {
   }
 
   /** Nothing if there is no view. Throws `Unshareable`. */
-  catchUp(courier: Courier, data: unknown, view: unknown): ViewChange | undefined {
+  catchUp(batches: BatchScheduler, data: unknown, view: unknown): ViewChange | undefined {
     const isFresh = this.#sent === undefined
     const from = isFresh ? data : this.#sent
     this.#sent = undefined
     if (view === undefined) return undefined
-    const patch = courier.packChange(from, view)
+    const patch = batches.packChange(from, view)
     this.#sent = view
     return { isFresh, patch }
   }

@@ -1,9 +1,9 @@
 import type { Filter } from '../../shared/filters.js'
 import { noop } from '../../shared/functions.js'
 import type { MutationHolder } from '../../shared/engine/handles.js'
-import type { SweepAction, Topic } from '../../shared/wire/protocol.js'
-import type { Hub } from '../host/partition.js'
-import type { DurableRequest, Keeper } from '../host/partition-store.js'
+import type { BulkAction, Topic } from '../../shared/wire/protocol.js'
+import type { Partition } from '../host/partition.js'
+import type { DurableRequest, PartitionStore } from '../host/partition-store.js'
 import type { WorkerJob } from '../session/worker-job.js'
 import type { SharedEntry } from '../cache/shared-entry.js'
 import { Outbox } from './outbox/outbox.js'
@@ -18,8 +18,8 @@ const FIRST_TIDY_MS = 5000
 const REOPEN_MS = 30_000
 
 /** One partition's database: its queries, its outbox, and the wiping of both. */
-export class PartitionKeeper implements Keeper {
-  readonly #hub: Hub
+export class DiskStore implements PartitionStore {
+  readonly #partition: Partition
   readonly #storage: Storage
   readonly #saver: QuerySaver
   readonly #loader: QueryLoader
@@ -29,23 +29,23 @@ export class PartitionKeeper implements Keeper {
   #isInUse = false
   #reconnects = 0
 
-  constructor(hub: Hub, name: string, limits: Limits, around: Surroundings) {
-    this.#hub = hub
+  constructor(partition: Partition, name: string, limits: Limits, around: Surroundings) {
+    this.#partition = partition
     const open = (): ReturnType<Surroundings['openDisk']> => around.openDisk(name)
-    this.#storage = new Storage(name, open, hub.clock, (error) => hub.report(error))
-    this.#saver = new QuerySaver(hub, this.#storage, limits)
-    this.#loader = new QueryLoader(hub, this.#storage, this.#saver, {
+    this.#storage = new Storage(name, open, partition.clock, (error) => partition.report(error))
+    this.#saver = new QuerySaver(partition, this.#storage, limits)
+    this.#loader = new QueryLoader(partition, this.#storage, this.#saver, {
       ...limits,
       // The layers have to be there before the data that they go on.
-      whenReady: () => (hub.layers.isInUse ? this.#open() : this.#wiper.sync()),
+      whenReady: () => (partition.layers.isInUse ? this.#open() : this.#wiper.sync()),
       isWiped: () => this.#wiper.isWiped,
     })
-    this.#outbox = new Outbox(hub, this.#storage, name, around, {
+    this.#outbox = new Outbox(partition, this.#storage, name, around, {
       opened: () => this.#open(),
       saved: (isUrgent) =>
         this.#loader.settled().then(() => (isUrgent ? this.#saver.save() : this.#saver.saved())),
     })
-    this.#wiper = new Wiper(hub, this.#storage, this.#outbox.records, () =>
+    this.#wiper = new Wiper(partition, this.#storage, this.#outbox.records, () =>
       this.#saver.catalog.forget(),
     )
   }
@@ -56,7 +56,7 @@ export class PartitionKeeper implements Keeper {
   }
 
   changed(entry: SharedEntry): void {
-    if (this.#hub.cache.get(entry.queryHash) === entry)
+    if (this.#partition.cache.get(entry.queryHash) === entry)
       this.#saver.markChanged(entry.queryHash, entry)
   }
 
@@ -64,12 +64,12 @@ export class PartitionKeeper implements Keeper {
     this.#saver.markChanged(entry.queryHash, undefined)
   }
 
-  swept(action: SweepAction, filter: Filter, hash?: string): void {
-    if (this.#saver.sweeps.add(action, filter, hash)) this.#saver.schedule()
+  applyToStored(action: BulkAction, filter: Filter, hash?: string): void {
+    if (this.#saver.bulkActions.add(action, filter, hash)) this.#saver.schedule()
   }
 
   reconsider(): void {
-    const { reconnects, tabs } = this.#hub
+    const { reconnects, tabs } = this.#partition
     if (tabs.size > 0) this.#use()
     this.#wiper.reconsider()
     if (reconnects === this.#reconnects) this.#outbox.wake()
@@ -104,7 +104,7 @@ export class PartitionKeeper implements Keeper {
 
   async #flush(tab: unknown): Promise<void> {
     this.#open().catch(noop)
-    const { clear } = this.#hub.keepsake
+    const { clear } = this.#partition.partitionState
     // Until the disk has said when it was last cleared, a record might get a stamp that is void.
     const synced = this.#wiper.sync().catch((error: unknown) => {
       if (clear) throw error
@@ -121,10 +121,10 @@ export class PartitionKeeper implements Keeper {
       this.#isInUse = false
       this.reconsider()
     }
-    this.#open().catch(() => this.#hub.clock.after(REOPEN_MS, reopen))
+    this.#open().catch(() => this.#partition.clock.after(REOPEN_MS, reopen))
     // By then the outbox has been read, or the tabs should stop waiting for its layers.
-    this.#hub.clock.after(2 * REOPEN_MS, () => this.#hub.layers.ready(false))
-    this.#hub.clock.after(FIRST_TIDY_MS, () => this.#saver.tidy())
+    this.#partition.clock.after(2 * REOPEN_MS, () => this.#partition.layers.ready(false))
+    this.#partition.clock.after(FIRST_TIDY_MS, () => this.#saver.tidy())
   }
 
   /** Sees to the last clear, and then reads the outbox. After a failure it can be tried again. */
@@ -134,6 +134,6 @@ export class PartitionKeeper implements Keeper {
       this.#loaded = undefined
       throw error
     }))
-    this.#hub.layers.ready(true)
+    this.#partition.layers.ready(true)
   }
 }

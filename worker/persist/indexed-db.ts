@@ -2,7 +2,7 @@ import { webLocks } from '../../shared/wire/locks.js'
 import { broadcastPort } from '../../shared/wire/ports.js'
 import type { Persistence } from '../host/partition-store.js'
 import { openIdbDisk } from './idb-disk.js'
-import { PartitionKeeper } from './disk-store.js'
+import { DiskStore } from './disk-store.js'
 import type { Surroundings } from './surroundings.js'
 
 export interface IndexedDbOptions {
@@ -37,11 +37,11 @@ export function persistIn(options: IndexedDbOptions, surroundings: Surroundings)
   return {
     isPersistence: true,
     busterFor,
-    keep(hub) {
-      const buster = (): string => busterFor(hub.partitions.version)
-      const database = `tabquery:${encodeURIComponent(name)}:${hub.partition}`
-      return new PartitionKeeper(
-        hub,
+    keep(partition) {
+      const buster = (): string => busterFor(partition.partitions.version)
+      const database = `tabquery:${encodeURIComponent(name)}:${partition.name}`
+      return new DiskStore(
+        partition,
         database,
         { maxAge, maxBytes, timeoutMs, buster },
         surroundings,

@@ -1,7 +1,7 @@
 import { noop } from '../../shared/functions.js'
 import { knowsClear } from '../../shared/wire/clears.js'
 import { isStored, SAME_CLEAR_MS } from '../host/clears.js'
-import type { Hub } from '../host/partition.js'
+import type { Partition } from '../host/partition.js'
 import {
   CLEARED,
   isClearValue,
@@ -19,9 +19,9 @@ const RETRY_MS = 30_000
 const TRIES = 10
 const RECENT_MS = 10_000
 
-/** Keeps the disk and the hub agreed on the last clear. */
+/** Keeps the disk and the partition agreed on the last clear. */
 export class Wiper {
-  readonly #hub: Hub
+  readonly #partition: Partition
   readonly #storage: Storage
   readonly #outbox: OutboxStore
   readonly #onWiped: () => void
@@ -29,7 +29,7 @@ export class Wiper {
   #marker: number | undefined
   /** The id of the last clear that the disk is known to show. */
   #wiped: string | undefined
-  /** The hub's last clear, with the stamp and the marker that were known before it. */
+  /** The partition's last clear, with the stamp and the marker that were known before it. */
   #seen: {
     id?: string
     stamp: number
@@ -39,8 +39,8 @@ export class Wiper {
   } = { stamp: 0 }
   #syncing: Promise<void> = Promise.resolve()
 
-  constructor(hub: Hub, storage: Storage, outbox: OutboxStore, onWiped: () => void) {
-    this.#hub = hub
+  constructor(partition: Partition, storage: Storage, outbox: OutboxStore, onWiped: () => void) {
+    this.#partition = partition
     this.#storage = storage
     this.#outbox = outbox
     this.#onWiped = onWiped
@@ -48,16 +48,16 @@ export class Wiper {
 
   /** While false, any stored query may be the last user's. */
   get isWiped(): boolean {
-    const { clear } = this.#hub.keepsake
+    const { clear } = this.#partition.partitionState
     return this.#marker !== undefined && (clear?.id === this.#wiped || isStored(clear))
   }
 
-  /** Call it when the hub's last clear may have changed. */
+  /** Call it when the partition's last clear may have changed. */
   reconsider(): void {
-    const { clear, clearedAt: stamp } = this.#hub.keepsake
+    const { clear, clearedAt: stamp } = this.#partition.partitionState
     const isNew = clear?.id !== this.#seen.id
     if (!isNew && stamp === this.#seen.stamp) return
-    const { clock } = this.#hub
+    const { clock } = this.#partition
     // By elapsed time, since the date may be set before the disk is wiped.
     const madeAt = clear && clock.elapsed() - (clock.steady() - clear.time)
     this.#seen = isNew
@@ -67,7 +67,7 @@ export class Wiper {
     if (isNew) this.#insist(TRIES)
   }
 
-  /** Learns of the disk's last clear, and removes every record from before the hub's. */
+  /** Learns of the disk's last clear, and removes every record from before the partition's. */
   sync(): Promise<void> {
     if (this.isWiped) return Promise.resolve()
     const synced = this.#syncing.then(async () => {
@@ -79,7 +79,7 @@ export class Wiper {
 
   #insist(tries: number): void {
     this.sync().catch(
-      () => tries > 1 && this.#hub.clock.after(RETRY_MS, () => this.#insist(tries - 1)),
+      () => tries > 1 && this.#partition.clock.after(RETRY_MS, () => this.#insist(tries - 1)),
     )
   }
 
@@ -92,7 +92,7 @@ export class Wiper {
   }
 
   async #read(): Promise<void> {
-    const hub = this.#hub
+    const partition = this.#partition
     const { marker, name } = await this.#readMarker()
     // A clear that has been stamped below the disk's, since the clock was set back, is still owed.
     const { id, stamp, stampBefore = 0 } = this.#seen
@@ -100,24 +100,24 @@ export class Wiper {
     if (id && isOlder) this.#seen.markerBefore = marker
     this.#marker = marker
     if (name) this.#outbox.pastClears = [name.id, ...name.earlier]
-    hub.inheritClear({ clearedAt: marker, clear: storedClear(marker, hub.clock, name) })
-    if (name && name.id === hub.keepsake.clear?.id) this.#wiped = name.id
+    partition.inheritClear({ clearedAt: marker, clear: storedClear(marker, partition.clock, name) })
+    if (name && name.id === partition.partitionState.clear?.id) this.#wiped = name.id
   }
 
   async #wipe(): Promise<void> {
-    const hub = this.#hub
+    const partition = this.#partition
     const { id, markerBefore, madeAt = -Infinity } = this.#seen
     await this.#outbox.settled()
     await this.#storage.settled()
     const keys = (await this.#storage.keys()).filter((key) => !this.#isLiveMutation(key))
     // Read second: any record that another worker has stored since its wipe comes with its marker.
     const { marker, name } = await this.#readMarker()
-    const { clear, clearedAt } = hub.keepsake
+    const { clear, clearedAt } = partition.partitionState
     if (clear?.id !== id) return
-    const now = hub.clock.steady()
+    const now = partition.clock.steady()
     if (name && id && knowsClear({ ...name, time: 0 }, id)) return void (this.#wiped = id)
-    const isRecent = hub.clock.elapsed() - madeAt < RECENT_MS
-    const isLive = isRecent || (clear?.time ?? 0) >= hub.startedAt
+    const isRecent = partition.clock.elapsed() - madeAt < RECENT_MS
+    const isLive = isRecent || (clear?.time ?? 0) >= partition.startedAt
     const isFirst = marker === markerBefore && (isLive || marker < clearedAt)
     if (!isLive && marker >= clearedAt && !isFirst) return void (this.#wiped = id)
 
@@ -126,15 +126,17 @@ export class Wiper {
     const predates = (key: unknown): boolean =>
       (stampOf(key) ?? 0) > now + 1 || (key as unknown[])[1] === QUERIES[1]
     const stamps = isFirst ? keys.filter(predates).map(stampOf) : []
-    hub.voidUpTo(stamps.reduce((highest: number, stamp = 0) => Math.max(highest, stamp), marker))
-    const value = hub.keepsake.clearedAt
+    partition.voidUpTo(
+      stamps.reduce((highest: number, stamp = 0) => Math.max(highest, stamp), marker),
+    )
+    const value = partition.partitionState.clearedAt
     const removeKeys = keys.filter((key) => (stampOf(key) ?? 0) <= value)
     await this.#outbox.spareEpoch(removeKeys)
     await this.#storage.write({
       removeKeys: removeKeys.filter((key) => !this.#isLiveMutation(key)),
       put: [
         { key: CLEARED, value },
-        ...(clear ? [{ key: LAST_CLEAR, value: nameOf(clear, value, hub.clock) }] : []),
+        ...(clear ? [{ key: LAST_CLEAR, value: nameOf(clear, value, partition.clock) }] : []),
       ],
     })
     this.#marker = value

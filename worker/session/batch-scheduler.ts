@@ -8,17 +8,17 @@ interface Flushable {
 }
 
 /** Sends every tab's batch in one round per tick, so that a change is diffed once for all tabs. */
-export class Courier {
+export class BatchScheduler {
   readonly intern = createInterner()
   readonly #serializer: Serializer
   readonly #due = new Set<Flushable>()
   /** Set during a round. */
   #changes: Map<unknown, { before: unknown; patch: PackedPatch | undefined }> | undefined
   readonly #scheduleRound = coalesce(() => {
-    const outlets = [...this.#due]
+    const senders = [...this.#due]
     this.#due.clear()
     this.#changes = new Map()
-    for (const outlet of outlets) isolate(() => outlet.flush())
+    for (const sender of senders) isolate(() => sender.flush())
     this.#changes = undefined
   })
 
@@ -26,10 +26,10 @@ export class Courier {
     this.#serializer = serializer
   }
 
-  schedule(outlet: Flushable): void {
+  schedule(sender: Flushable): void {
     // A writer's confirmation is scheduled last, and so waits behind those who need the news.
-    this.#due.delete(outlet)
-    this.#due.add(outlet)
+    this.#due.delete(sender)
+    this.#due.add(sender)
     this.#scheduleRound()
   }
 

@@ -1,9 +1,9 @@
 import type { Outcome } from '../../shared/engine/handles.js'
 import type { Key } from '../../shared/keys.js'
 import { isObject } from '../../shared/objects.js'
-import type { Batch, Event, Keepsake, Update, WireError } from '../../shared/wire/protocol.js'
+import type { Batch, Event, PartitionState, Update, WireError } from '../../shared/wire/protocol.js'
 import type { WireOutcome } from '../../shared/wire/protocol.js'
-import type { Hub } from '../host/partition.js'
+import type { Partition } from '../host/partition.js'
 import { cannotLeaveWorker } from './unshareable.js'
 
 /** With two in flight, the second shows a tab that it has missed the first. */
@@ -20,7 +20,7 @@ export interface UpdateSource {
 }
 
 interface Recipient {
-  keepsake(): Batch['keepsake']
+  partitionState(): Batch['partitionState']
   /** Resolves when the tab has acknowledged the batch. */
   deliver(batch: Batch): Promise<unknown>
   /** There is something to send, whether or not it can leave yet. */
@@ -31,15 +31,15 @@ interface Recipient {
  * The stream of numbered batches to one tab. While the tab does not acknowledge, changes only mark
  * their query, so the backlog is bounded by what the tab holds and has asked for.
  */
-export class Outlet {
-  readonly #hub: Hub
+export class BatchSender {
+  readonly #partition: Partition
   readonly #recipient: Recipient
   readonly #changed = new Set<UpdateSource>()
   #events = new Set<PendingEvent>()
   readonly #unacknowledged = new Map<number, Set<PendingEvent>>()
   readonly #errorIds = new WeakMap<object, number>()
   #sentEnded: Batch['ended']
-  #sentKeepsake: Keepsake | undefined
+  #sentPartitionState: PartitionState | undefined
   #lastErrorId = 0
   #lastBatch = 0
   #applied = 0
@@ -47,8 +47,8 @@ export class Outlet {
   #isSnapshot = false
   #isClosed = false
 
-  constructor(hub: Hub, recipient: Recipient) {
-    this.#hub = hub
+  constructor(partition: Partition, recipient: Recipient) {
+    this.#partition = partition
     this.#recipient = recipient
   }
 
@@ -83,7 +83,7 @@ export class Outlet {
     this.#events = new Set([...missed.flatMap(([, events]) => [...events]), ...this.#events])
     this.#unacknowledged.clear()
     this.#isSnapshot = true
-    this.#sentKeepsake = undefined
+    this.#sentPartitionState = undefined
     this.schedule()
   }
 
@@ -95,7 +95,7 @@ export class Outlet {
   }
 
   readonly encodeError = (error: unknown): WireError => {
-    const packed = this.#hub.serializer.packLoosely(error)
+    const packed = this.#partition.serializer.packLoosely(error)
     if (!isObject(error)) return { id: 0, packed }
     const id = this.#errorIds.get(error) ?? --this.#lastErrorId
     this.#errorIds.set(error, id)
@@ -104,7 +104,7 @@ export class Outlet {
   }
 
   readonly decodeError = ({ id, packed, damagedIn }: WireError): unknown => {
-    const error = this.#hub.serializer.unpackLoosely(packed)
+    const error = this.#partition.serializer.unpackLoosely(packed)
     if (!isObject(error)) return error
     this.#errorIds.set(error, id)
     if (damagedIn === 'tab') damagedInTabs.add(error)
@@ -116,7 +116,7 @@ export class Outlet {
     if (!outcome.ok) return { ok: false, error: this.encodeError(outcome.error) }
     try {
       const { data, ...facts } = outcome
-      return { ...facts, patch: this.#hub.courier.packChange(base, data) }
+      return { ...facts, patch: this.#partition.batches.packChange(base, data) }
     } catch (problem) {
       return this.encodeOutcome(key, { ok: false, error: cannotLeaveWorker(key, problem) })
     }
@@ -124,7 +124,7 @@ export class Outlet {
 
   flush(): void {
     const isBlocked = this.#unacknowledged.size >= MAX_UNACKNOWLEDGED_BATCHES
-    if (!this.#hasNews || isBlocked || this.#isClosed || this.#hub.isRecovering) return
+    if (!this.#hasNews || isBlocked || this.#isClosed || this.#partition.isRecovering) return
     const number = ++this.#lastBatch
     const events = this.#events
     const batch: Batch = {
@@ -134,12 +134,13 @@ export class Outlet {
       updates: [...this.#changed].map((source) => source.takeUpdate()),
       events: [...events].flatMap((event) => event() ?? []),
     }
-    const { keepsake, layers } = this.#hub
+    const { partitionState, layers } = this.#partition
     if (layers.ended && (this.#isSnapshot || layers.ended !== this.#sentEnded))
       batch.ended = layers.ended
     this.#sentEnded = layers.ended
-    if (keepsake !== this.#sentKeepsake) batch.keepsake = this.#recipient.keepsake()
-    this.#sentKeepsake = keepsake
+    if (partitionState !== this.#sentPartitionState)
+      batch.partitionState = this.#recipient.partitionState()
+    this.#sentPartitionState = partitionState
     this.#changed.clear()
     this.#events = new Set()
     this.#hasNews = this.#isSnapshot = false
@@ -157,6 +158,6 @@ export class Outlet {
     if (this.#isClosed) return
     this.#hasNews = true
     this.#recipient.expectAnswer()
-    this.#hub.courier.schedule(this)
+    this.#partition.batches.schedule(this)
   }
 }

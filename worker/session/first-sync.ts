@@ -1,13 +1,13 @@
 import { mapPolicy } from '../../shared/engine/policy.js'
 import type { Intern } from '../../shared/wire/interner.js'
-import type { Greeting } from '../../shared/wire/protocol.js'
+import type { FirstSync } from '../../shared/wire/protocol.js'
 import type { SharedEntry } from '../cache/shared-entry.js'
 
 /** What a tab that takes a hold on the entry now has to know besides its state. */
-export function greetingFor(
+export function firstSyncOf(
   { registered, state, isStored }: SharedEntry,
   intern: Intern,
-): Greeting {
+): FirstSync {
   const { dataUpdateCount, errorUpdateCount } = state
   const known = mapPolicy(registered, ({ staleTime, gcTime, networkMode, maxPages }) => {
     return { staleTime, gcTime, networkMode, maxPages }

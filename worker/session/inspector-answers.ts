@@ -3,36 +3,43 @@ import type { InspectedQuery, InspectorSnapshot, QuerySelection } from '../../sh
 import { NO_POLICY, resolveSetting, workerRunner } from '../../shared/engine/policy.js'
 import type { Cursor } from '../../shared/timeline.js'
 import type { Topic } from '../../shared/wire/protocol.js'
-import type { Hub, Tab } from '../host/partition.js'
+import type { Partition, Tab } from '../host/partition.js'
 import type { SharedEntry } from '../cache/shared-entry.js'
 
 const offlineWatchers = new WeakMap<Tab, (isOffline: boolean) => void>()
 
 /** Answers the inspector in a tab, or gives nothing if the topic is not its own. */
-export function answerInspector(hub: Hub, asker: Tab, topic: Topic, argument: unknown): unknown {
+export function answerInspector(
+  partition: Partition,
+  asker: Tab,
+  topic: Topic,
+  argument: unknown,
+): unknown {
   switch (topic) {
     case 'inspect.snapshot':
-      return snapshot(hub, asker, argument as QuerySelection)
+      return snapshot(partition, asker, argument as QuerySelection)
     case 'inspect.events':
-      return hub.timeline.after(argument as Cursor | undefined)
+      return partition.timeline.after(argument as Cursor | undefined)
     case 'inspect.data':
-      return hub.cache.get(argument as string)?.state.data
+      return partition.cache.get(argument as string)?.state.data
     case 'inspect.offline':
       // Given what the tab believes, this waits until that is wrong.
-      if (argument !== hub.isOfflineSimulated) return hub.isOfflineSimulated
+      if (argument !== partition.isOfflineSimulated) return partition.isOfflineSimulated
       return new Promise((resolve) => offlineWatchers.set(asker, resolve))
     case 'inspect.setOffline':
-      return simulateOffline(hub, argument === true)
+      return simulateOffline(partition, argument === true)
   }
 }
 
-function snapshot(hub: Hub, asker: Tab, selection: QuerySelection): InspectorSnapshot {
+function snapshot(partition: Partition, asker: Tab, selection: QuerySelection): InspectorSnapshot {
   // Where only its pages are shared, each tab lists its own query.
-  const entries = hub.cache.findAll(selection).filter((one) => !(one.isPaged && one.isOnlyResult))
+  const entries = partition.cache
+    .findAll(selection)
+    .filter((one) => !(one.isPaged && one.isOnlyResult))
   const { page, total } = select(entries, selection)
-  const { events, counters } = hub.timeline
+  const { events, counters } = partition.timeline
   return {
-    tabs: [...hub.tabs].map((tab) => ({
+    tabs: [...partition.tabs].map((tab) => ({
       id: tab.id,
       isThisTab: tab === asker,
       isFocused: tab.isFocused(),
@@ -43,7 +50,7 @@ function snapshot(hub: Hub, asker: Tab, selection: QuerySelection): InspectorSna
     total,
     events: events.slice(-SHOWN_EVENTS),
     counters,
-    isOfflineSimulated: hub.isOfflineSimulated,
+    isOfflineSimulated: partition.isOfflineSimulated,
   }
 }
 
@@ -71,9 +78,9 @@ function describe(entry: SharedEntry): InspectedQuery {
   }
 }
 
-function simulateOffline(hub: Hub, isOffline: boolean): void {
-  hub.isOfflineSimulated = isOffline
-  for (const tab of hub.tabs) offlineWatchers.get(tab)?.(isOffline)
-  hub.presenceChanged()
-  for (const entry of hub.cache.all()) entry.resume()
+function simulateOffline(partition: Partition, isOffline: boolean): void {
+  partition.isOfflineSimulated = isOffline
+  for (const tab of partition.tabs) offlineWatchers.get(tab)?.(isOffline)
+  partition.presenceChanged()
+  for (const entry of partition.cache.all()) entry.resume()
 }

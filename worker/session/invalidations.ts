@@ -1,5 +1,5 @@
 import type { Invalidation } from '../../shared/wire/protocol.js'
-import type { Outlet, PendingEvent } from './batch-sender.js'
+import type { BatchSender, PendingEvent } from './batch-sender.js'
 
 /** For a tab that is further behind, one invalidation of everything stands in for them all. */
 const MAX_UNSENT = 100
@@ -8,11 +8,11 @@ const MAX_UNSENT = 100
 export class Invalidations {
   /** Whether the tab has any such query. */
   isWanted = false
-  readonly #outlet: Outlet
+  readonly #sender: BatchSender
   #unsent: Invalidation[] | undefined
 
-  constructor(outlet: Outlet) {
-    this.#outlet = outlet
+  constructor(sender: BatchSender) {
+    this.#sender = sender
   }
 
   add(invalidation: Invalidation): void {
@@ -29,7 +29,7 @@ export class Invalidations {
       if (this.#unsent === invalidations) this.#unsent = undefined
       return { type: 'invalidated', invalidations }
     }
-    this.#outlet.emit(event)
+    this.#sender.emit(event)
     return invalidations
   }
 }

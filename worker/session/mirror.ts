@@ -1,6 +1,6 @@
 import { applyPatch, PatchMismatch } from '../../shared/patch/apply.js'
 import type { Delta, Version } from '../../shared/wire/protocol.js'
-import type { Hub } from '../host/partition.js'
+import type { Partition } from '../host/partition.js'
 
 /** Matches no version, so nothing can be based on it. */
 const UNKNOWN: Version = NaN
@@ -10,7 +10,7 @@ const UNKNOWN: Version = NaN
  * against it, and it is what a write's base is checked against.
  */
 export class Mirror {
-  readonly #hub: Hub
+  readonly #partition: Partition
   #version: Version = 0
   #data: unknown
   /** The version that the tab has been told is the confirmed one. */
@@ -18,8 +18,8 @@ export class Mirror {
   #lastIssued: Version = 0
   #owesNewVersion = false
 
-  constructor(hub: Hub) {
-    this.#hub = hub
+  constructor(partition: Partition) {
+    this.#partition = partition
   }
 
   get data(): unknown {
@@ -31,8 +31,8 @@ export class Mirror {
    * `catchUp` then brings the tab a new version, on which it makes the delta again.
    */
   read({ base, patch }: Delta, current: unknown): { data: unknown } | undefined {
-    const change = (): ReturnType<Hub['serializer']['unpackChange']> =>
-      this.#hub.serializer.unpackChange(patch)
+    const change = (): ReturnType<Partition['serializer']['unpackChange']> =>
+      this.#partition.serializer.unpackChange(patch)
     if (base === undefined) return { data: applyPatch(undefined, change()) }
     if (base !== this.#version) return undefined
     if (!Object.is(this.#data, current)) {
@@ -66,7 +66,7 @@ export class Mirror {
     const base = Number.isNaN(this.#version) ? undefined : this.#version
     let patch: Delta['patch']
     if (this.#owesNewVersion || !Object.is(this.#data, data)) {
-      patch = this.#hub.courier.packChange(this.#data, data)
+      patch = this.#partition.batches.packChange(this.#data, data)
       this.adopt(--this.#lastIssued, data)
       this.#owesNewVersion = false
     }

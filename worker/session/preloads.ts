@@ -2,8 +2,8 @@ import { assertArrayKey } from '../../shared/keys.js'
 import type { PlainObject } from '../../shared/objects.js'
 import type { PageRequest } from '../../shared/engine/pages.js'
 import type { Packed } from '../../shared/wire/codec.js'
-import type { SweepCommand } from '../../shared/wire/protocol.js'
-import type { Hub } from '../host/partition.js'
+import type { BulkCommand } from '../../shared/wire/protocol.js'
+import type { Partition } from '../host/partition.js'
 import type { SharedHold } from '../cache/shared-hold.js'
 import type { Writer } from '../cache/write-turns.js'
 
@@ -12,24 +12,27 @@ import type { Writer } from '../cache/write-turns.js'
  * the other, so without this a tab's thousand queries would take a thousand trips to the disk.
  */
 export class Preloads {
-  readonly #hub: Hub
+  readonly #partition: Partition
   readonly #holds = new Map<number, SharedHold>()
 
-  constructor(hub: Hub) {
-    this.#hub = hub
+  constructor(partition: Partition) {
+    this.#partition = partition
   }
 
   start(seq: number, command: PlainObject): void {
-    const hub = this.#hub
-    if (!hub.keeper || typeof command.hash !== 'string' || this.#holds.has(seq)) return
+    const partition = this.#partition
+    if (!partition.store || typeof command.hash !== 'string' || this.#holds.has(seq)) return
     try {
-      const { action, filter } = command as unknown as Partial<SweepCommand>
+      const { action, filter } = command as unknown as Partial<BulkCommand>
       const packed =
         action?.type === 'write' ? filter?.queryKey : (command.key as Packed | undefined)
-      const key = packed && hub.serializer.unpack(packed)
+      const key = packed && partition.serializer.unpack(packed)
       assertArrayKey(key)
-      const page = command.page && hub.serializer.unpack(command.page as Packed)
-      this.#holds.set(seq, hub.hold(command.hash, key, undefined, page as PageRequest | undefined))
+      const page = command.page && partition.serializer.unpack(command.page as Packed)
+      this.#holds.set(
+        seq,
+        partition.hold(command.hash, key, undefined, page as PageRequest | undefined),
+      )
     } catch {
       // Either it needs nothing from the disk, or it is refused when its turn comes.
     }
@@ -42,6 +45,6 @@ export class Preloads {
   end(seq: number): void {
     const hold = this.#holds.get(seq)
     if (!hold || !this.#holds.delete(seq)) return
-    this.#hub.cache.release(hold, { lingers: false })
+    this.#partition.cache.release(hold, { lingers: false })
   }
 }

@@ -5,14 +5,16 @@ import type { Session } from './session.js'
 
 /** A topic that no part of this worker knows is answered with `undefined`. */
 export function answerQuestion(session: Session, command: AskCommand & Numbering): void {
-  const { hub, outlet } = session
+  const { partition, sender } = session
   const { seq, topic } = command
   const argument = topic === 'flush' ? session.id : command.argument
   const reply = (outcome: WireOutcome): void =>
-    outlet.emit(() => ({ type: 'answered', seq, outcome }))
+    sender.emit(() => ({ type: 'answered', seq, outcome }))
   settle(
-    () => hub.keeper?.answer(topic, argument) ?? answerInspector(hub, session, topic, argument),
-    (answer) => reply({ ok: true, patch: hub.serializer.packLoosely({ set: answer }) }),
-    (error) => reply({ ok: false, error: outlet.encodeError(error) }),
+    () =>
+      partition.store?.answer(topic, argument) ??
+      answerInspector(partition, session, topic, argument),
+    (answer) => reply({ ok: true, patch: partition.serializer.packLoosely({ set: answer }) }),
+    (error) => reply({ ok: false, error: sender.encodeError(error) }),
   )
 }

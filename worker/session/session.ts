@@ -1,19 +1,19 @@
 import { messageOf } from '../../shared/errors.js'
 import { isPlainObject, type PlainObject } from '../../shared/objects.js'
 import { isChange, type Batch, type Command, type Numbering } from '../../shared/wire/protocol.js'
-import type { OrderedCommand, Reading, Ref, SweepCommand } from '../../shared/wire/protocol.js'
+import type { OrderedCommand, Reading, Ref, BulkCommand } from '../../shared/wire/protocol.js'
 import { CommandQueue, type Stall } from '../cache/command-queue.js'
-import type { Hub, Tab } from '../host/partition.js'
+import type { Partition, Tab } from '../host/partition.js'
 import type { SharedEntry } from '../cache/shared-entry.js'
-import { Footprints } from './tab-writes.js'
+import { TabWrites } from './tab-writes.js'
 import { Invalidations } from './invalidations.js'
-import { Outlet, type PendingEvent } from './batch-sender.js'
+import { BatchSender, type PendingEvent } from './batch-sender.js'
 import { Preloads } from './preloads.js'
 import { answerQuestion } from './questions.js'
 import { TabMutation } from './tab-mutation.js'
 import { TabQuery } from './tab-query.js'
 import { TabTime } from './tab-time.js'
-import { TabSweep } from './tab-bulk-action.js'
+import { TabBulkAction } from './tab-bulk-action.js'
 import { takeUnsaved } from './unsaved.js'
 import { assertCommand } from './validate.js'
 import { Watchdog, type Watched } from './watchdog.js'
@@ -26,18 +26,18 @@ export interface Channel {
 
 /** Breaking a scope's order is worse than a repeated fetch, so it takes a longer silence. */
 const SCOPE_PATIENCE_MS = 10_000
-const URGENT = new Set<unknown>(['resync', 'picks', 'rejoin', 'keepsake', 'unloading', 'bye'])
+const URGENT = new Set<unknown>(['resync', 'picks', 'rejoin', 'partitionState', 'unloading', 'bye'])
 
 function bringsData(command: Command): boolean {
-  const isWriteByFilter = command.type === 'sweep' && command.action.type === 'write'
+  const isWriteByFilter = command.type === 'bulk' && command.action.type === 'write'
   return isChange(command) || isWriteByFilter || command.type === 'env'
 }
 
 /** One connected tab: it routes the tab's commands, and gives up all the tab had when it closes. */
 export class Session implements Tab, Watched {
-  readonly outlet: Outlet
+  readonly sender: BatchSender
   readonly queue: CommandQueue
-  readonly footprints: Footprints
+  readonly writes: TabWrites
   readonly invalidations: Invalidations
   readonly time: TabTime
   readonly barriers = { change: 0, reload: 0 }
@@ -49,32 +49,32 @@ export class Session implements Tab, Watched {
   readonly #channel: Channel
   readonly #queries = new Map<Ref, TabQuery>()
   readonly #mutations = new Map<Ref, TabMutation>()
-  #sweep: TabSweep | undefined
+  #bulk: TabBulkAction | undefined
   #isFocused = true
-  /** While the tab is offline: the hub's count of reconnects when it went. */
+  /** While the tab is offline: the partition's count of reconnects when it went. */
   #offlineSince: number | undefined
 
   constructor(
-    readonly hub: Hub,
+    readonly partition: Partition,
     readonly id: string,
     channel: Channel,
   ) {
     this.#channel = channel
-    this.time = new TabTime(hub)
-    this.footprints = new Footprints(id)
-    this.#watchdog = new Watchdog(hub.clock, this)
-    this.outlet = new Outlet(hub, {
-      keepsake: () => this.time.keepsakeForTab(),
+    this.time = new TabTime(partition)
+    this.writes = new TabWrites(id)
+    this.#watchdog = new Watchdog(partition.clock, this)
+    this.sender = new BatchSender(partition, {
+      partitionState: () => this.time.partitionStateForTab(),
       expectAnswer: () => this.#watchdog.arm(),
       deliver: async (batch) => {
-        this.footprints.acknowledge(await channel.deliver(batch))
+        this.writes.acknowledge(await channel.deliver(batch))
         this.#watchdog.heard()
       },
     })
-    this.invalidations = new Invalidations(this.outlet)
-    this.queue = new CommandQueue(hub.turns, () => this.outlet.confirm(this.queue.applied))
-    this.#preloads = new Preloads(hub)
-    hub.add(this)
+    this.invalidations = new Invalidations(this.sender)
+    this.queue = new CommandQueue(partition.turns, () => this.sender.confirm(this.queue.applied))
+    this.#preloads = new Preloads(partition)
+    partition.add(this)
   }
 
   get since(): number {
@@ -82,7 +82,7 @@ export class Session implements Tab, Watched {
   }
 
   get isMutating(): boolean {
-    return this.footprints.isMutating
+    return this.writes.isMutating
   }
 
   isFocused(): boolean {
@@ -94,18 +94,18 @@ export class Session implements Tab, Watched {
   }
 
   owesAnswer(): boolean {
-    return this.outlet.owesAnswer
+    return this.sender.owesAnswer
   }
 
   isNeeded(): boolean {
     return (
       [...this.#mutations.values()].some((mutation) => mutation.needsTab) ||
-      [...this.#queries.values()].some((query) => query.delegate.isAwaited)
+      [...this.#queries.values()].some((query) => query.functions.isAwaited)
     )
   }
 
   ping(): void {
-    this.outlet.schedule()
+    this.sender.schedule()
   }
 
   stillSilent(silentMs: number): void {
@@ -115,19 +115,19 @@ export class Session implements Tab, Watched {
   }
 
   woke(): void {
-    this.hub.presenceChanged()
+    this.partition.presenceChanged()
     for (const { entry } of this.#queries.values()) entry.resume()
   }
 
   /** A tab that is behind hears of the last one only. */
   uncaught(error: unknown): void {
     this.#lastUncaught = error
-    this.outlet.emit(this.#uncaughtEvent)
+    this.sender.emit(this.#uncaughtEvent)
   }
 
   isOnline(): boolean {
-    if (this.hub.isOfflineSimulated) return false
-    return this.isClosed ? this.hub.isOnline() : this.#offlineSince === undefined
+    if (this.partition.isOfflineSimulated) return false
+    return this.isClosed ? this.partition.isOnline() : this.#offlineSince === undefined
   }
 
   /** Takes anything at all. A command that is malformed, or throws, is refused on its own. */
@@ -147,31 +147,31 @@ export class Session implements Tab, Watched {
 
   close(): void {
     // What the tab has sent can only be applied once the other tabs are back.
-    if (this.isClosed || !this.hub.turns.mayRun({ drain: () => this.close() })) return
+    if (this.isClosed || !this.partition.turns.mayRun({ drain: () => this.close() })) return
     this.queue.drain()
     this.isClosed = true
-    this.outlet.close()
+    this.sender.close()
     this.#watchdog.stop()
     this.#channel.close()
-    this.hub.tabs.delete(this)
+    this.partition.tabs.delete(this)
     // What has stalled takes effect as far as it can without the tab.
     this.queue.drain()
     for (const query of this.#queries.values()) query.release({ lingers: true })
     this.#queries.clear()
     for (const mutation of this.#mutations.values()) mutation.tabClosed()
     this.#retractGuesses()
-    this.hub.presenceChanged()
+    this.partition.presenceChanged()
   }
 
   /** Waits for the mutations that outlive the tab: a refetch must not overtake them. */
   #retractGuesses(): void {
     if (!this.isClosed || this.#mutations.size > 0) return
     // The tab may be back, in a new session.
-    if ([...this.hub.tabs].some(({ id }) => id === this.id)) return
-    for (const { edits } of this.footprints.edited) edits?.delete(this.id)
-    this.hub.invalidate(this.footprints.takeGuesses())
+    if ([...this.partition.tabs].some(({ id }) => id === this.id)) return
+    for (const { edits } of this.writes.edited) edits?.delete(this.id)
+    this.partition.invalidate(this.writes.takeGuesses())
 
-    this.hub.forgetEnvIfUnused()
+    this.partition.forgetEnvIfUnused()
   }
 
   #enqueue(seq: number, command: PlainObject): void {
@@ -191,7 +191,7 @@ export class Session implements Tab, Watched {
     } catch (error) {
       const { seq, ref } = command
       const refusal = { seq: Number(seq), ref: Number(ref), reason: messageOf(error) }
-      this.outlet.emit(() => ({ type: 'refused', ...refusal }))
+      this.sender.emit(() => ({ type: 'refused', ...refusal }))
     }
   }
 
@@ -199,52 +199,63 @@ export class Session implements Tab, Watched {
     assertCommand(command)
     if (bringsData(command) && this.time.predates((command as Numbering).epoch)) {
       const { seq } = command as Numbering
-      return command.type === 'sweep' ? this.outlet.emit(() => ({ type: 'swept', seq })) : undefined
+      return command.type === 'bulk'
+        ? this.sender.emit(() => ({ type: 'bulkDone', seq }))
+        : undefined
     }
     switch (command.type) {
       case 'resync':
-        if (command.wasUnreadable) this.hub.serializer.refuseSuspects()
-        this.outlet.restartAfter(command.lastBatch)
+        if (command.wasUnreadable) this.partition.serializer.refuseSuspects()
+        this.sender.restartAfter(command.lastBatch)
         return this.#queries.forEach((query) => query.resync())
       case 'picks':
-        return this.#sweep?.seq === command.sweep ? this.#sweep.answer(command.picks) : undefined
-      case 'sweep':
-        return this.#runSweep(command)
+        return this.#bulk?.seq === command.bulk ? this.#bulk.answer(command.picks) : undefined
+      case 'bulk':
+        return this.#runBulkAction(command)
       case 'presence':
         this.invalidations.isWanted = command.hasOwnQueries === true
         return this.#setPresence(command.isFocused, command.isOnline)
       case 'barrier':
-        this.barriers[command.cause] = this.hub.stamps.next()
+        this.barriers[command.cause] = this.partition.stamps.next()
         return
       case 'env':
-        return this.hub.setEnv(this.hub.serializer.unpack(command.values) as object, this)
+        return this.partition.setEnv(
+          this.partition.serializer.unpack(command.values) as object,
+          this,
+        )
       case 'mutating':
         return this.#setMutating(command.isMutating, command.hasFailed)
-      case 'keepsake': {
-        const keepsake = this.time.introduce(command.keepsake, command.bornAt, command.awayMs)
-        this.hub.inheritClear(keepsake)
+      case 'partitionState': {
+        const partitionState = this.time.introduce(
+          command.partitionState,
+          command.bornAt,
+          command.awayMs,
+        )
+        this.partition.inheritClear(partitionState)
         // For all this worker knows, there has been one.
-        if (this.time.hasGap && this.hub.layers.isInUse)
-          this.hub.layers.noteSuccess(this.hub.id + this.id)
-        return this.time.broughtCleared() ? undefined : this.hub.inheritEnv(keepsake, this)
+        if (this.time.hasGap && this.partition.layers.isInUse)
+          this.partition.layers.noteSuccess(this.partition.id + this.id)
+        return this.time.broughtCleared()
+          ? undefined
+          : this.partition.inheritEnv(partitionState, this)
       }
       case 'rejoin':
         for (const part of command.commands) this.#attempt(part as PlainObject)
         // A copy may have shown that a command which waits is a repeat.
-        return this.hub.tabs.forEach(({ queue }) => queue.drain())
+        return this.partition.tabs.forEach(({ queue }) => queue.drain())
       case 'clear':
         return this.time.clear(command)
       case 'question':
         return answerQuestion(this, command)
       case 'unloading':
-        return this.hub.keeper?.saveAtOnce()
+        return this.partition.store?.saveAtOnce()
       case 'unsaved':
         return takeUnsaved(this, command)
       case 'resend':
       case 'skip':
         return
       case 'retire':
-        return this.hub.tabs.size === 1 ? this.hub.dropQueries() : undefined
+        return this.partition.tabs.size === 1 ? this.partition.dropQueries() : undefined
       case 'bye':
         return this.close()
       default:
@@ -270,7 +281,7 @@ export class Session implements Tab, Watched {
       case 'call':
       case 'failure':
       case 'verdict':
-        return (query ?? mutation)?.delegate.handle(command)
+        return (query ?? mutation)?.functions.handle(command)
       case 'start':
       case 'proceed':
       case 'stop':
@@ -290,50 +301,50 @@ export class Session implements Tab, Watched {
 
   readonly #uncaughtEvent: PendingEvent = () => ({
     type: 'uncaught',
-    error: this.outlet.encodeError(this.#lastUncaught),
+    error: this.sender.encodeError(this.#lastUncaught),
   })
 
-  #runSweep(command: SweepCommand & { seq: number }): Stall | void {
-    if (this.#sweep?.seq !== command.seq) {
+  #runBulkAction(command: BulkCommand & { seq: number }): Stall | void {
+    if (this.#bulk?.seq !== command.seq) {
       const matched = command.matched.flatMap((ref) => this.#queries.get(ref)?.entry ?? [])
-      this.#sweep = new TabSweep(this, command.seq, command, matched)
+      this.#bulk = new TabBulkAction(this, command.seq, command, matched)
     }
-    const stall = this.#sweep.run()
-    if (!stall) this.#sweep = undefined
+    const stall = this.#bulk.run()
+    if (!stall) this.#bulk = undefined
     return stall
   }
 
   #setMutating(isMutating: boolean, hasFailed = false): void {
-    this.footprints.isMutating = isMutating
-    const { hub, footprints } = this
+    this.writes.isMutating = isMutating
+    const { partition, writes } = this
     const isShared = ({ holds }: SharedEntry): boolean => [...holds].some(({ tab }) => tab !== this)
-    const doubtful = hasFailed ? footprints.doubtful(isShared) : []
+    const doubtful = hasFailed ? writes.doubtful(isShared) : []
     if (!isMutating) this.#endEdits()
-    hub.invalidate(doubtful.filter(({ state }) => !state.isInvalidated))
+    partition.invalidate(doubtful.filter(({ state }) => !state.isInvalidated))
   }
 
   #endEdits(): void {
-    const { hub, footprints } = this
+    const { partition, writes } = this
     // The shared data lacks these edits. The tab shows its own until the server's has arrived.
-    const endedAt = hub.stamps.next()
-    const lacking = footprints.edited.filter(({ edits }) => edits?.mutationEnded(this.id, endedAt))
-    hub.invalidate(lacking.filter((entry) => entry.hasFunction))
-    footprints.takeGuesses()
+    const endedAt = partition.stamps.next()
+    const lacking = writes.edited.filter(({ edits }) => edits?.mutationEnded(this.id, endedAt))
+    partition.invalidate(lacking.filter((entry) => entry.hasFunction))
+    writes.takeGuesses()
   }
 
   #setPresence(isFocused: boolean, isOnline: boolean): void {
-    const { hub } = this
-    const isBack = (isFocused && !hub.isFocused()) || (isOnline && !this.isOnline())
+    const { partition } = this
+    const isBack = (isFocused && !partition.isFocused()) || (isOnline && !this.isOnline())
     this.#isFocused = isFocused
     // Of the tabs that were offline together, only the first to come back counts a reconnect.
-    if (isOnline && this.#offlineSince === hub.reconnects) hub.reconnects++
-    this.#offlineSince = isOnline ? undefined : (this.#offlineSince ?? hub.reconnects)
+    if (isOnline && this.#offlineSince === partition.reconnects) partition.reconnects++
+    this.#offlineSince = isOnline ? undefined : (this.#offlineSince ?? partition.reconnects)
     // The tab resumes its own fetches itself, after its mutations. Others may wait for it too.
-    for (const entry of isBack ? hub.cache.all() : []) {
+    for (const entry of isBack ? partition.cache.all() : []) {
       const isOthers = ![...entry.holds].some(({ tab }) => tab === this)
       if (entry.state.fetchStatus === 'paused' && isOthers) entry.resume()
       else entry.reconsider()
     }
-    hub.presenceChanged()
+    partition.presenceChanged()
   }
 }

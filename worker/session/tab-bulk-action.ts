@@ -4,12 +4,12 @@ import type { Key } from '../../shared/keys.js'
 import { queryHashOf } from '../../shared/engine/pages.js'
 import { applyPatch } from '../../shared/patch/apply.js'
 import { NO_POLICY, resolveSetting } from '../../shared/engine/policy.js'
-import type { Candidate, Choice, SweepCommand } from '../../shared/wire/protocol.js'
+import type { Candidate, Choice, BulkCommand } from '../../shared/wire/protocol.js'
 import { toWireState } from '../../shared/wire/state.js'
 import type { Stall } from '../cache/command-queue.js'
 import type { SharedEntry } from '../cache/shared-entry.js'
 import { announce, outdate } from '../cache/outdate.js'
-import { sweep } from '../cache/bulk-action.js'
+import { applyBulkAction } from '../cache/bulk-action.js'
 import type { Session } from './session.js'
 
 interface Question {
@@ -23,9 +23,9 @@ interface Question {
  * A tab's action on all queries that match a filter. A predicate or an updater cannot come here,
  * so the matches go to it, first without their data and then with it where it was read.
  */
-export class TabSweep {
+export class TabBulkAction {
   readonly #session: Session
-  readonly #command: SweepCommand
+  readonly #command: BulkCommand
   readonly #filter: Filter
   readonly #chosen: Set<SharedEntry>
   #questions = new Map<string, Question>()
@@ -34,22 +34,22 @@ export class TabSweep {
   constructor(
     session: Session,
     readonly seq: number,
-    command: SweepCommand,
+    command: BulkCommand,
     matched: SharedEntry[],
   ) {
     this.#session = session
     this.#command = command
-    const { hub } = session
+    const { partition } = session
     const { action, hash, consults, isPassive, ownHashes } = command
     const packedKey = command.filter.queryKey
-    const queryKey = packedKey && (hub.serializer.unpack(packedKey) as Key)
+    const queryKey = packedKey && (partition.serializer.unpack(packedKey) as Key)
     const filter = (this.#filter = { ...command.filter, queryKey })
 
     // What is inactive in the tab may be active in another.
     this.#chosen = new Set(matched.filter((entry) => matchesActivity(filter.type, entry)))
     const seenByTab = new Set(matched)
-    const results = hub.cache.findPages(filter, hash)
-    for (const entry of hub.cache.findAll(
+    const results = partition.cache.findPages(filter, hash)
+    for (const entry of partition.cache.findAll(
       isPassive ? { queryKey, exact: filter.exact } : filter,
       hash,
     )) {
@@ -62,32 +62,32 @@ export class TabSweep {
     const own = ownHashes && new Set(ownHashes)
     const isSpared = (hash: string): boolean =>
       own?.has(hash) === false &&
-      [...(hub.cache.get(hash)?.holds ?? [])].some(({ tab }) => tab === session)
+      [...(partition.cache.get(hash)?.holds ?? [])].some(({ tab }) => tab === session)
     outdate(
-      hub,
+      partition,
       action,
       results.filter(({ queryHash }) => !isSpared(queryHashOf(queryHash))),
     )
-    hub.keeper?.swept(action, filter, hash)
+    partition.store?.applyToStored(action, filter, hash)
     this.#ask()
   }
 
   /** Stalls until the tab has answered every question, or has closed. */
   run(): Stall | void {
-    const { hub, outlet, footprints, isClosed } = this.#session
+    const { partition, sender, writes, isClosed } = this.#session
     if (this.#questions.size > 0 && !isClosed) return { contested: this.#contested }
     const entries = [...this.#chosen].filter((entry) => this.#isDue(entry))
-    if (this.#destroys) for (const entry of entries) footprints.record(entry, this.seq)
+    if (this.#destroys) for (const entry of entries) writes.record(entry, this.seq)
     const report = (failure?: Outcome): void => {
-      const error = failure?.ok === false ? outlet.encodeError(failure.error) : undefined
-      outlet.emit(() => ({ type: 'swept', seq: this.seq, error }))
+      const error = failure?.ok === false ? sender.encodeError(failure.error) : undefined
+      sender.emit(() => ({ type: 'bulkDone', seq: this.seq, error }))
     }
     const { action, ownHashes, hasPredicate } = this.#command
     const hashes = hasPredicate
       ? [...(ownHashes ?? []), ...entries.map(({ queryHash }) => queryHash)]
       : undefined
-    announce(hub, action, this.#filter, hashes, this.#session)
-    const fetched = sweep(hub, action, entries, this.#session)
+    announce(partition, action, this.#filter, hashes, this.#session)
+    const fetched = applyBulkAction(partition, action, entries, this.#session)
     // With nothing to wait for, the answer leaves in the batch that has the changes.
     if (fetched) void fetched.then(report)
     else report()
@@ -107,9 +107,9 @@ export class TabSweep {
       if (pick.needsData || lostRace) {
         this.#questions.set(pick.hash, { entry, withData: true })
       } else if (isWrite) {
-        const data = applyPatch(shown, this.#session.hub.serializer.unpackChange(pick.patch))
-        this.#session.footprints.markBlind(entry)
-        this.#session.footprints.recordWrite(entry, this.seq)
+        const data = applyPatch(shown, this.#session.partition.serializer.unpackChange(pick.patch))
+        this.#session.writes.markBlind(entry)
+        this.#session.writes.recordWrite(entry, this.seq)
         const write = {
           type: 'success',
           data,
@@ -127,9 +127,9 @@ export class TabSweep {
 
   #ask(): void {
     if (this.#questions.size === 0) return
-    this.#session.outlet.emit(() => ({
+    this.#session.sender.emit(() => ({
       type: 'consult',
-      sweep: this.seq,
+      bulk: this.seq,
       candidates: [...this.#questions.values()].flatMap(
         (question) => this.#present(question) ?? [],
       ),
@@ -137,7 +137,7 @@ export class TabSweep {
   }
 
   #present(question: Question): Candidate | undefined {
-    const { hub, outlet } = this.#session
+    const { partition, sender } = this.#session
     const { entry, withData } = question
     const [hold] = entry.holds
     const meta = resolveSetting('meta', hold?.holder.policy() ?? NO_POLICY, entry.registered)
@@ -145,13 +145,13 @@ export class TabSweep {
     try {
       return {
         hash: entry.queryHash,
-        key: hub.serializer.packKey(entry.queryKey),
-        state: toWireState(entry.state, outlet.encodeError),
-        meta: meta && hub.serializer.packLoosely(meta),
+        key: partition.serializer.packKey(entry.queryKey),
+        state: toWireState(entry.state, sender.encodeError),
+        meta: meta && partition.serializer.packLoosely(meta),
         observingTabs: entry.observingHolds.length,
         isActive: entry.isActive(),
         isStale: entry.isStale(),
-        data: withData ? hub.serializer.pack(entry.state.data) : undefined,
+        data: withData ? partition.serializer.pack(entry.state.data) : undefined,
       }
     } catch {
       // Data that cannot leave the worker cannot be judged in a tab.
@@ -163,10 +163,7 @@ export class TabSweep {
   #isBeyondRecall(entry: SharedEntry): boolean {
     const { matched, filter } = this.#command
     return (
-      matched.length === 0 &&
-      !filter.exact &&
-      entry.hasFunction &&
-      !this.#session.footprints.isMutating
+      matched.length === 0 && !filter.exact && entry.hasFunction && !this.#session.writes.isMutating
     )
   }
 
@@ -176,9 +173,9 @@ export class TabSweep {
 
   /** False if the entry has left the cache, or if an earlier worker has already done this to it. */
   #isDue(entry: SharedEntry): boolean {
-    const { hub, footprints } = this.#session
+    const { partition, writes } = this.#session
     const isChange = this.#destroys || this.#command.action.type === 'write'
-    const isRepeat = isChange && footprints.isRepeat(entry, this.seq)
-    return !isRepeat && hub.cache.get(entry.queryHash) === entry
+    const isRepeat = isChange && writes.isRepeat(entry, this.seq)
+    return !isRepeat && partition.cache.get(entry.queryHash) === entry
   }
 }

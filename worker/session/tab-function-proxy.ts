@@ -2,22 +2,22 @@ import { settle } from '../../shared/functions.js'
 import type { Outcome } from '../../shared/engine/handles.js'
 import type { Key } from '../../shared/keys.js'
 import type { PageRequest } from '../../shared/engine/pages.js'
-import { mapPolicy, type Attempt, type Judge } from '../../shared/engine/policy.js'
+import { mapPolicy, type Attempt, type RetryCallback } from '../../shared/engine/policy.js'
 import type { Policy, Runner, Settings } from '../../shared/engine/policy.js'
 import type { Packed } from '../../shared/wire/codec.js'
 import type { LeaseCommand, Ref, WirePolicy } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
-import type { Outlet } from './batch-sender.js'
+import type { BatchSender } from './batch-sender.js'
 
 /**
  * Stands in the worker for the functions that one query or mutation has in a tab. Calling the
  * stand-in leases an attempt to the tab, or asks it a question.
  */
-export class Delegate {
+export class TabFunctionProxy {
   hasLayers: (() => boolean) | undefined
   readonly #ref: Ref
   readonly #key: Key | undefined
-  readonly #outlet: Outlet
+  readonly #sender: BatchSender
   readonly #serializer: Serializer
   #lease: { id: number; attempt: Attempt; call: Settings['call'] } | undefined
   /** The retrier asks one question at a time, so a new one makes the last moot. */
@@ -25,10 +25,10 @@ export class Delegate {
   #lastId = 0
   #isClosed = false
 
-  constructor(ref: Ref, key: Key | undefined, outlet: Outlet, serializer: Serializer) {
+  constructor(ref: Ref, key: Key | undefined, sender: BatchSender, serializer: Serializer) {
     this.#ref = ref
     this.#key = key
-    this.#outlet = outlet
+    this.#sender = sender
     this.#serializer = serializer
   }
 
@@ -40,8 +40,8 @@ export class Delegate {
         staleTime: rest.staleTime,
         gcTime: rest.gcTime,
         run: run && this.#run,
-        retry: retry === 'tab' ? this.#judge('retry') : retry,
-        retryDelay: retryDelay === 'tab' ? this.#judge('retryDelay') : retryDelay,
+        retry: retry === 'tab' ? this.#callback('retry') : retry,
+        retryDelay: retryDelay === 'tab' ? this.#callback('retryDelay') : retryDelay,
         meta: meta && (this.#serializer.unpackLoosely(meta) as Settings['meta']),
       }
     })
@@ -80,7 +80,7 @@ export class Delegate {
     const { lease } = command
     const attempt = this.liveAttempt(lease)
     if (command.type === 'failure') {
-      return attempt?.reject(this.#outlet.decodeError(command.error), command.isFinal)
+      return attempt?.reject(this.#sender.decodeError(command.error), command.isFinal)
     }
     if (!attempt) return this.#revoke(lease)
     if (command.type === 'call') return this.#call(lease, attempt, command.page)
@@ -108,7 +108,7 @@ export class Delegate {
     attempt.onDrop = () => this.#revoke(lease)
     const { failureCount, fetchMeta } = attempt
     const callsWorker = call && true
-    this.#outlet.emit(() =>
+    this.#sender.emit(() =>
       attempt.isLive()
         ? {
             type: 'run',
@@ -126,8 +126,8 @@ export class Delegate {
   /** Runs the worker's function for the tab that wraps it. */
   #call(lease: number, attempt: Attempt, page: Packed | undefined): void {
     const reply = (result: Outcome): void => {
-      const outcome = this.#outlet.encodeOutcome(this.#key, result)
-      this.#outlet.emit(() => ({ type: 'called', ref: this.#ref, lease, outcome }))
+      const outcome = this.#sender.encodeOutcome(this.#key, result)
+      this.#sender.emit(() => ({ type: 'called', ref: this.#ref, lease, outcome }))
     }
     settle(
       () => this.#lease?.call?.(attempt, page && (this.#serializer.unpack(page) as PageRequest)),
@@ -137,18 +137,18 @@ export class Delegate {
   }
 
   #revoke(lease: number): void {
-    this.#outlet.emit(() => ({ type: 'abort', ref: this.#ref, lease }))
+    this.#sender.emit(() => ({ type: 'abort', ref: this.#ref, lease }))
   }
 
-  #judge<T>(option: 'retry' | 'retryDelay'): Judge<T> {
+  #callback<T>(option: 'retry' | 'retryDelay'): RetryCallback<T> {
     return (failureCount, thrown) =>
       new Promise((resolve) => {
         if (this.#isClosed) return resolve(undefined)
         const question = ++this.#lastId
         this.#question = { id: question, answer: resolve as (value: unknown) => void }
-        const error = this.#outlet.encodeError(thrown)
+        const error = this.#sender.encodeError(thrown)
         const ref = this.#ref
-        this.#outlet.emit(() => ({ type: 'ask', ref, question, option, failureCount, error }))
+        this.#sender.emit(() => ({ type: 'ask', ref, question, option, failureCount, error }))
       })
   }
 }

@@ -12,13 +12,13 @@ import type { MutationCommand, Numbering, Ref } from '../../shared/wire/protocol
 import type { WireProgress } from '../../shared/wire/protocol.js'
 import { MutationJob } from '../../shared/engine/mutation-job.js'
 import type { HostedMutation } from '../host/partition.js'
-import { Delegate } from './tab-function-proxy.js'
+import { TabFunctionProxy } from './tab-function-proxy.js'
 import type { Session } from './session.js'
 import type { WorkerJob } from './worker-job.js'
 
 /** A tab's mutation, in the worker. One that runs here outlives its tab once it has started. */
 export class TabMutation implements MutationHolder, HostedMutation {
-  readonly delegate: Delegate
+  readonly functions: TabFunctionProxy
   readonly #ref: Ref
   readonly #session: Session
   readonly #key: Key | undefined
@@ -43,25 +43,25 @@ export class TabMutation implements MutationHolder, HostedMutation {
     command: Extract<MutationCommand, { type: 'enqueue' }> & Numbering,
     onDone: () => void,
   ) {
-    const { hub, outlet } = session
-    const key = command.key && hub.serializer.unpack(command.key)
+    const { partition, sender } = session
+    const key = command.key && partition.serializer.unpack(command.key)
     if (key !== undefined) assertArrayKey(key)
     this.#ref = command.ref
     this.#session = session
     this.#key = key
     this.#onDone = onDone
     this.#isScoped = command.scope !== undefined
-    this.delegate = new Delegate(command.ref, key, outlet, hub.serializer)
+    this.functions = new TabFunctionProxy(command.ref, key, sender, partition.serializer)
 
-    const registered = hub.definitions.forMutation(key, command.id, () => variables)
-    const policy = this.delegate.toPolicy(command.policy, registered)
+    const registered = partition.definitions.forMutation(key, command.id, () => variables)
+    const policy = this.functions.toPolicy(command.policy, registered)
     const run = resolveSetting('run', policy, registered)
     this.#runsInWorker = !!run && run === workerRunner(registered)
     const packed = this.#runsInWorker ? command.variables : undefined
     if (typeof packed === 'string') {
       throw new Error(`The variables of ${describeKey(key)} cannot reach the worker: ${packed}`)
     }
-    const variables = packed && hub.serializer.unpack(packed)
+    const variables = packed && partition.serializer.unpack(packed)
 
     const { id, scope, mayHaveRun = false } = command
     const queuedAt = command.queuedAt && session.time.calledAt(command.queuedAt)
@@ -69,13 +69,15 @@ export class TabMutation implements MutationHolder, HostedMutation {
     const isVoid = (this.#isVoid = () => session.time.predates(command.epoch))
     this.#queuedAt = queuedAt
     this.#networkMode = resolveSetting('networkMode', policy, registered)
-    const isDurable = this.#runsInWorker && queuedAt > 0 && hub.definitions.mutation(key).durable
+    const isDurable =
+      this.#runsInWorker && queuedAt > 0 && partition.definitions.mutation(key).durable
     const meta = resolveSetting('meta', policy, registered)
-    const isLayered = this.#runsInWorker && queuedAt > 0 && hub.definitions.mutation(key).optimistic
+    const isLayered =
+      this.#runsInWorker && queuedAt > 0 && partition.definitions.mutation(key).optimistic
     const tellOfLayer = (): void => {
       // As of now: if it ends before the batch leaves, that batch has its outcome.
-      const isGone = !hub.layers.has(id)
-      if (isLayered) outlet.emit(() => ({ type: 'layered', ref: this.#ref, isGone }))
+      const isGone = !partition.layers.has(id)
+      if (isLayered) sender.emit(() => ({ type: 'layered', ref: this.#ref, isGone }))
     }
     const tab = session.id
     const call = {
@@ -90,18 +92,18 @@ export class TabMutation implements MutationHolder, HostedMutation {
       isVoid,
       onStored: tellOfLayer,
     }
-    const durableJob = isDurable && key && hub.keeper?.enqueue({ ...call, key }, this)
+    const durableJob = isDurable && key && partition.store?.enqueue({ ...call, key }, this)
     const request = { key, scope, queuedAt, policy, registered }
-    this.#job = durableJob || new MutationJob(hub, hub.scopes, request, session, this)
+    this.#job = durableJob || new MutationJob(partition, partition.scopes, request, session, this)
     this.#isDurable = Boolean(durableJob)
-    hub.mutations.add(this)
+    partition.mutations.add(this)
 
     if (!run) {
-      const error = outlet.encodeError(missingFunction('mutationFn', key))
-      outlet.emit(() => ({ type: 'doomed', seq: command.seq, error }))
+      const error = sender.encodeError(missingFunction('mutationFn', key))
+      sender.emit(() => ({ type: 'doomed', seq: command.seq, error }))
     }
     if (key && isLayered && !durableJob) {
-      if (hub.layers.add(id, key, () => variables, queuedAt)) this.#layer = id
+      if (partition.layers.add(id, key, () => variables, queuedAt)) this.#layer = id
       tellOfLayer()
     }
 
@@ -124,7 +126,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
       case 'proceed':
         return this.#job.resume()
       case 'succeeded':
-        return this.delegate.liveAttempt(command.lease)?.resolve(undefined)
+        return this.functions.liveAttempt(command.lease)?.resolve(undefined)
       case 'stop':
         return this.stop()
       case 'finish':
@@ -160,7 +162,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
   }
 
   tabClosed(): void {
-    this.delegate.close()
+    this.functions.close()
     const goesOn = this.#runsInWorker && this.#hasStarted && !this.#isFinished
     if (goesOn && !this.#hasSettled) return
     if (!this.#runsInWorker) this.#job.stop()
@@ -169,42 +171,42 @@ export class TabMutation implements MutationHolder, HostedMutation {
   }
 
   progressed(progress: Progress): void {
-    const { outlet, queue } = this.#session
+    const { sender, queue } = this.#session
     if (progress.type === 'failed') this.#attemptFailed(progress.error)
     // A durable one is stored meanwhile, which the next worker has to know.
     const isOffline = !this.#isDurable && !mayStart(this.#networkMode, this.#session.isOnline())
     const wire: WireProgress =
       progress.type === 'failed'
-        ? { ...progress, error: outlet.encodeError(progress.error) }
+        ? { ...progress, error: sender.encodeError(progress.error) }
         : {
             ...progress,
             offlineAt: isOffline ? queue.applied : undefined,
             isDurable: this.#isDurable,
           }
-    outlet.emit(() => ({ type: 'progress', ref: this.#ref, progress: wire }))
+    sender.emit(() => ({ type: 'progress', ref: this.#ref, progress: wire }))
   }
 
   settled(outcome: Outcome): void {
-    const { hub, outlet, isClosed } = this.#session
+    const { partition, sender, isClosed } = this.#session
     this.#hasSettled = true
     if (!outcome.ok) this.#attemptFailed(outcome.error)
     this.#endLayer(outcome.ok)
     // The outbox sees to this itself, since the mutation may outlive this worker.
     if (outcome.ok && !this.#isDurable)
-      hub.invalidateAfter(this.#key, isClosed ? this.#queuedAt : Infinity)
-    if (outcome.ok) hub.refetchAfter(this.#key, this.#session)
-    const wire = outlet.encodeOutcome(this.#key, outcome)
-    outlet.emit(() => ({ type: 'settled', ref: this.#ref, outcome: wire }))
+      partition.invalidateAfter(this.#key, isClosed ? this.#queuedAt : Infinity)
+    if (outcome.ok) partition.refetchAfter(this.#key, this.#session)
+    const wire = sender.encodeOutcome(this.#key, outcome)
+    sender.emit(() => ({ type: 'settled', ref: this.#ref, outcome: wire }))
     if (isClosed || this.#isFinished) this.#finish()
   }
 
   #attemptFailed(error: unknown): void {
     if (this.#layer === undefined || (this.#mayBeApplied ||= leavesDoubt(error))) return
-    this.#session.hub.layers.setDoubt(this.#layer, false)
+    this.#session.partition.layers.setDoubt(this.#layer, false)
   }
 
   #endLayer(hasSucceeded: boolean): void {
-    const { layers } = this.#session.hub
+    const { layers } = this.#session.partition
     if (this.#layer === undefined) return
     if (hasSucceeded) layers.confirm(this.#layer)
     else if (layers.has(this.#layer)) layers.noteFailure(this.#layer, this.#key)
@@ -221,7 +223,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
     this.#job.finish()
     if (this.#hasStarted && !this.#hasSettled) return
     this.#endLayer(false)
-    this.#session.hub.mutations.delete(this)
+    this.#session.partition.mutations.delete(this)
     this.#onDone()
   }
 }

@@ -9,10 +9,10 @@ import {
   type Action,
   type State,
 } from '../../shared/engine/state.js'
-import type { Delta, Greeting, Provenance, QueryCommand, Ref } from '../../shared/wire/protocol.js'
+import type { Delta, FirstSync, Provenance, QueryCommand, Ref } from '../../shared/wire/protocol.js'
 import type {
   Replicated,
-  SweepAction,
+  BulkAction,
   Update,
   WireOutcome,
   WirePolicy,
@@ -25,8 +25,8 @@ import type { SharedEntry } from '../cache/shared-entry.js'
 import { cutsShort, keepingLaterPages, lacksPage, startsWithPages } from '../cache/feeds.js'
 import { outdate } from '../cache/outdate.js'
 import type { SharedHold, SharedHolder } from '../cache/shared-hold.js'
-import { Delegate } from './tab-function-proxy.js'
-import { greetingFor } from './first-sync.js'
+import { TabFunctionProxy } from './tab-function-proxy.js'
+import { firstSyncOf } from './first-sync.js'
 import { Mirror } from './mirror.js'
 import type { PendingEvent, UpdateSource } from './batch-sender.js'
 import type { Session } from './session.js'
@@ -52,17 +52,17 @@ function withoutChunks(state: State, streamedFrom: number | undefined): State {
 
 /** One tab's hold on one query: commands from the port go in, and updates for the port come out. */
 export class TabQuery implements SharedHolder, UpdateSource {
-  readonly delegate: Delegate
+  readonly functions: TabFunctionProxy
   readonly layers: TabLayers | undefined
   observers: number | undefined
   readonly #ref: Ref
   readonly #session: Session
   readonly #hold: SharedHold
   readonly #mirror: Mirror
-  readonly #greeting: Greeting
+  readonly #firstSync: FirstSync
   #policy: Policy = NO_POLICY
   #cause: Action['type'] = 'setState'
-  #isGreeted = false
+  #hasSynced = false
   /** The tab found data here, and no saved request has been counted for that yet. */
   #foundData: boolean
   #lastOutcome: Outcome | undefined
@@ -72,35 +72,35 @@ export class TabQuery implements SharedHolder, UpdateSource {
 
   constructor(session: Session, command: Command<'hold'>) {
     const { ref, hash, key: packedKey, restore, isPassive = false, feed } = command
-    const { hub, outlet } = session
-    const key = hub.serializer.unpack(packedKey)
+    const { partition, sender } = session
+    const key = partition.serializer.unpack(packedKey)
     assertArrayKey(key)
     this.#ref = ref
     this.#session = session
-    this.delegate = new Delegate(ref, key, outlet, hub.serializer)
-    this.#mirror = new Mirror(hub)
+    this.functions = new TabFunctionProxy(ref, key, sender, partition.serializer)
+    this.#mirror = new Mirror(partition)
     const copy = restore && { ...restore, data: this.#readWhole(restore.delta) }
-    const page = command.page && (hub.serializer.unpack(command.page) as PageRequest)
-    const hold = (this.#hold = hub.cache.hold(hash, key, session, this, page))
+    const page = command.page && (partition.serializer.unpack(command.page) as PageRequest)
+    const hold = (this.#hold = partition.cache.hold(hash, key, session, this, page))
     hold.isPassive = this.entry.isResult = isPassive
     hold.hasOwnData = hold.hasRead = copy !== undefined
-    if (hub.layers.isInUse && !page) {
-      const onChange = (): void => void (this.entry.holds.has(hold) && outlet.markChanged(this))
+    if (partition.layers.isInUse && !page) {
+      const onChange = (): void => void (this.entry.holds.has(hold) && sender.markChanged(this))
       this.layers = new TabLayers(session, hold, command, onChange)
-      this.delegate.hasLayers = () => this.entry.layers?.isEmpty === false
-      hub.layers.held(this.entry, this.layers)
+      this.functions.hasLayers = () => this.entry.layers?.isEmpty === false
+      partition.layers.held(this.entry, this.layers)
     }
-    const whole = hub.cache.get(queryHashOf(hash))
+    const whole = partition.cache.get(queryHashOf(hash))
     if (whole) whole.isPaged ||= Boolean(feed ?? page)
     if (copy) this.#restore(copy)
-    else if ([...hub.tabs].some((tab) => tab.unshareable.has(hash))) this.dismiss('tab')
+    else if ([...partition.tabs].some((tab) => tab.unshareable.has(hash))) this.dismiss('tab')
     else if (feed && !isPassive && this.#hasMovedOn(feed)) this.dismiss('requests')
     if (command.wasInPage && this.entry.state.data !== undefined) this.entry.restamp()
-    for (const tab of copy ? hub.tabs : [session]) tab.footprints.resume(this.entry)
-    if (restore?.isOverruled) session.footprints.resume(this.entry, true)
+    for (const tab of copy ? partition.tabs : [session]) tab.writes.resume(this.entry)
+    if (restore?.isOverruled) session.writes.resume(this.entry, true)
     this.#foundData = !copy && this.entry.state.data !== undefined
-    this.#greeting = greetingFor(this.entry, hub.courier.intern)
-    outlet.markChanged(this)
+    this.#firstSync = firstSyncOf(this.entry, partition.batches.intern)
+    sender.markChanged(this)
   }
 
   get entry(): SharedEntry {
@@ -109,12 +109,11 @@ export class TabQuery implements SharedHolder, UpdateSource {
 
   handle(command: QueryCommand, seq: number): Stall | void {
     const hold = this.#hold
-    const { footprints, queue, isClosed } = this.#session
+    const { writes, queue, isClosed } = this.#session
     if (!isClosed && !this.entry.isReadyFor(queue) && !isSetUp(command)) return {}
     if (this.#leavesFor) return
     // The tab's last session may have made it an edit.
-    if (isChange(command) && footprints.isRepeat(this.entry, seq))
-      return footprints.resume(this.entry)
+    if (isChange(command) && writes.isRepeat(this.entry, seq)) return writes.resume(this.entry)
     hold.hasOwnData ||= isChange(command)
     switch (command.type) {
       case 'watch':
@@ -157,14 +156,14 @@ export class TabQuery implements SharedHolder, UpdateSource {
         const data = this.#readWhole(command.delta)
         const action = plant(this.entry.state, { ...command, data })
         hold.ownDate = command.updatedAt
-        this.#session.outlet.markChanged(this)
+        this.#session.sender.markChanged(this)
         if (!action) return
         // A server renders the first page, and must not cut short the list that a user is reading.
         const list = this.entry.state.data
         if (cutsShort(data, list) && this.entry.isHeldBeyond(this.#session)) {
           return startsWithPages(list, data) ? undefined : this.dismiss('requests')
         }
-        footprints.record(this.entry, seq)
+        writes.record(this.entry, seq)
         this.#mirror.adopt(command.delta.version, data)
         this.entry.change(this.#session, action)
         if (command.isDated && list === undefined) {
@@ -175,12 +174,12 @@ export class TabQuery implements SharedHolder, UpdateSource {
       }
       case 'setState':
       case 'reset': {
-        const state = fromWireState(command.state, this.#session.outlet.decodeError)
+        const state = fromWireState(command.state, this.#session.sender.decodeError)
         if (command.delta) {
           state.data = this.#readWhole(command.delta)
           this.#mirror.adopt(command.delta.version, state.data)
         }
-        footprints.record(this.entry, seq)
+        writes.record(this.entry, seq)
         return command.type === 'reset'
           ? hold.reset({ ...EMPTY_STATE, ...state })
           : hold.setState(state)
@@ -190,30 +189,30 @@ export class TabQuery implements SharedHolder, UpdateSource {
 
   dismiss(level: 'requests' | 'tab'): void {
     this.#leavesFor ??= level
-    this.#session.outlet.markChanged(this)
+    this.#session.sender.markChanged(this)
   }
 
   release({ lingers, isUnshareable }: { lingers: boolean; isUnshareable?: boolean }): void {
     const { entry } = this
-    this.delegate.close()
+    this.functions.close()
     if (isUnshareable) this.#stopSharing()
     const isUseless = (isUnshareable || this.#leavesFor) && entry.state.data === undefined
-    this.#session.hub.cache.release(this.#hold, { lingers: lingers && !isUseless })
-    this.#session.outlet.forget(this)
+    this.#session.partition.cache.release(this.#hold, { lingers: lingers && !isUseless })
+    this.#session.sender.forget(this)
   }
 
   /** Keeps other tabs from waiting for this one, which has stopped answering. */
   bypass(): void {
-    if (!this.delegate.isAwaited || this.entry.holds.size === 1) return
-    this.delegate.answer(undefined)
+    if (!this.functions.isAwaited || this.entry.holds.size === 1) return
+    this.functions.answer(undefined)
     this.entry.relieve(this.#hold)
   }
 
   resync(): void {
     this.#mirror.distrust()
     this.layers?.resync()
-    this.#isGreeted = false
-    this.#session.outlet.markChanged(this)
+    this.#hasSynced = false
+    this.#session.sender.markChanged(this)
   }
 
   policy(): Policy {
@@ -222,7 +221,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
 
   changed(_state: State, action: Action): void {
     this.#cause = action.type
-    this.#session.outlet.markChanged(this)
+    this.#session.sender.markChanged(this)
   }
 
   /** A tab that is behind hears of the last outcome only. */
@@ -239,7 +238,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
   }
 
   redo(seqs: number[], marks: Provenance['marks'], copy: unknown, merged: unknown): void {
-    const { serializer } = this.#session.hub
+    const { serializer } = this.#session.partition
     const packed = { copy: serializer.pack(copy), merged: serializer.pack(merged) }
     this.#emit(() => ({ type: 'redo', ref: this.#ref, seqs, marks, ...packed }))
   }
@@ -256,9 +255,9 @@ export class TabQuery implements SharedHolder, UpdateSource {
       state = { ...state, status: 'error', error: cannotLeaveWorker(this.entry.queryKey, problem) }
       delta = this.#mirror.catchUp(this.#mirror.data)
     }
-    const greeting = this.#isGreeted ? undefined : this.#greeting
-    this.#isGreeted = true
-    const wireState = toSparseState(state, this.#session.outlet.encodeError)
+    const firstSync = this.#hasSynced ? undefined : this.#firstSync
+    this.#hasSynced = true
+    const wireState = toSparseState(state, this.#session.sender.encodeError)
     const provenance = this.entry.history.describe()
     const streamedFrom = this.entry.current?.streamedFrom
     if (streamedFrom !== undefined) provenance.streamedFrom = streamedFrom
@@ -270,7 +269,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
       delta,
       cause: this.#cause,
       provenance,
-      greeting,
+      firstSync,
     }
     if (this.entry.edits?.showsOwnData(this.#session.id)) update.isOverruled = true
     if (this.layers) update.layers = this.layers.describe(this.#mirror.data)
@@ -284,7 +283,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     const { entry } = this
     const isWindow = maxPages ?? entry.settingFor(this.#hold, 'maxPages')
     const isRestored = entry.isStored && !entry.isHeldBeyond(this.#session)
-    const param = this.#session.hub.serializer.unpackLoosely(start)
+    const param = this.#session.partition.serializer.unpackLoosely(start)
     return Boolean(isWindow) && !isRestored && lacksPage(entry.state.data, param)
   }
 
@@ -293,7 +292,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     if (this.#mayBeAltered) {
       this.#mayBeAltered = false
       this.#mirror.distrust()
-      this.#session.outlet.markChanged(this)
+      this.#session.sender.markChanged(this)
     }
     // With a cache of its own and no persister, a tab that has no data would never get stale data.
     if (!intent.ifEmpty || this.entry.isStored) return intent
@@ -303,17 +302,18 @@ export class TabQuery implements SharedHolder, UpdateSource {
   #outdate(drops: boolean): void {
     const action = { type: drops ? 'remove' : 'write' } as const
     this.#mayBeAltered = true
-    outdate(this.#session.hub, action, [this.entry])
+    outdate(this.#session.partition, action, [this.entry])
     this.#outdatePages(action)
     const { queryKey, queryHash, isPaged } = this.entry
-    if (isPaged) this.#session.hub.keeper?.swept(action, { queryKey, exact: true }, queryHash)
+    if (isPaged)
+      this.#session.partition.store?.applyToStored(action, { queryKey, exact: true }, queryHash)
   }
 
-  #outdatePages(action: SweepAction): void {
-    const { hub } = this.#session
+  #outdatePages(action: BulkAction): void {
+    const { partition } = this.#session
     const { queryKey, queryHash } = this.entry
-    const pages = hub.cache.findPages({ queryKey, exact: true }, queryHash)
-    outdate(hub, action, pages)
+    const pages = partition.cache.findPages({ queryKey, exact: true }, queryHash)
+    outdate(partition, action, pages)
     this.entry.isPaged ||= pages.length > 0
   }
 
@@ -338,46 +338,46 @@ export class TabQuery implements SharedHolder, UpdateSource {
   }
 
   #restore({ state, delta, provenance, data }: Replicated & { data: unknown }): void {
-    const { hub, outlet, time } = this.#session
+    const { partition, sender, time } = this.#session
     this.#mirror.adopt(delta.version, data)
     const since = Math.min(time.since, time.fromTab(provenance.since ?? Infinity))
     const isCleared = time.broughtCleared() || time.broughtCleared(since)
     if (isCleared) return data === undefined ? undefined : this.removed()
     this.#hold.ownDate = state.dataUpdatedAt
-    const copy = { data, ...fromWireState(state, outlet.decodeError) }
+    const copy = { data, ...fromWireState(state, sender.decodeError) }
     this.entry.restore(
       withoutChunks(copy, provenance.streamedFrom),
       provenance,
-      Math.max(since, hub.keepsake.clear?.time ?? 0),
+      Math.max(since, partition.partitionState.clear?.time ?? 0),
     )
     if (
       time.hasGap &&
       data !== undefined &&
-      hub.definitions.isInvalidatedByOutbox(this.entry.queryKey)
+      partition.definitions.isInvalidatedByOutbox(this.entry.queryKey)
     )
       this.entry.invalidate(undefined)
   }
 
   #toPolicy(wire: WirePolicy): Policy {
     this.entry.learnFrom(wire)
-    return this.delegate.toPolicy(wire, this.entry.registered)
+    return this.functions.toPolicy(wire, this.entry.registered)
   }
 
   #write(command: Command<'write'>, seq: number): Stall | void {
     const { delta, updatedAt, isNoop, isEdit, isUpdater = false, sentAs } = command
-    const { hub, queue, isClosed } = this.#session
+    const { partition, queue, isClosed } = this.#session
     if (sentAs?.some((mark) => this.entry.history.hasApplied(...mark))) return
-    if (!isClosed && !hub.turns.mayWrite(this.entry, queue)) return {}
+    if (!isClosed && !partition.turns.mayWrite(this.entry, queue)) return {}
     const read = this.#mirror.read(delta, this.entry.state.data)
     if (!read) {
-      this.#session.footprints.markBlind(this.entry)
+      this.#session.writes.markBlind(this.entry)
       if (!isClosed) return this.#lostRace()
       // The updater went with its tab. The server is now the only one who knows the outcome.
-      return hub.invalidate([this.entry])
+      return partition.invalidate([this.entry])
     }
-    if (isNoop && isEdit) this.#session.footprints.resume(this.entry, true)
+    if (isNoop && isEdit) this.#session.writes.resume(this.entry, true)
     if (isNoop) return
-    this.#session.footprints.recordWrite(this.entry, seq)
+    this.#session.writes.recordWrite(this.entry, seq)
     for (const mark of sentAs ?? []) this.entry.history.mark(...mark)
     this.#mirror.adopt(delta.version, read.data)
     const { entry } = this
@@ -390,7 +390,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
   }
 
   #takeResult({ lease, delta, updatedAt }: Command<'result'>): Stall | void {
-    const attempt = this.delegate.liveAttempt(lease)
+    const attempt = this.functions.liveAttempt(lease)
     if (!attempt) return
     const read = this.#mirror.read(delta, this.entry.state.data)
     if (!read) return this.#session.isClosed ? undefined : this.#lostRace()
@@ -399,7 +399,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
   }
 
   #lostRace(): Stall {
-    this.#session.outlet.markChanged(this)
+    this.#session.sender.markChanged(this)
     return { contested: this.entry }
   }
 
@@ -408,11 +408,11 @@ export class TabQuery implements SharedHolder, UpdateSource {
   }
 
   #encode(outcome: Outcome): WireOutcome {
-    return this.#session.outlet.encodeOutcome(this.entry.queryKey, outcome, this.#mirror.data)
+    return this.#session.sender.encodeOutcome(this.entry.queryKey, outcome, this.#mirror.data)
   }
 
   #emit(event: PendingEvent): void {
-    if (this.entry.holds.has(this.#hold) && !this.#leavesFor) this.#session.outlet.emit(event)
+    if (this.entry.holds.has(this.#hold) && !this.#leavesFor) this.#session.sender.emit(event)
   }
 
   readonly #settledEvent: PendingEvent = () =>

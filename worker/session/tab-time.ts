@@ -1,7 +1,7 @@
 import { REMEMBERED_CLEARS } from '../../shared/wire/clears.js'
-import type { Clear, Keepsake, Reading } from '../../shared/wire/protocol.js'
+import type { Clear, PartitionState, Reading } from '../../shared/wire/protocol.js'
 import { haveSameClear, shifted } from '../host/clears.js'
-import type { Hub } from '../host/partition.js'
+import type { Partition } from '../host/partition.js'
 
 /** A message that seems to have taken longer may have seen the date change. */
 const MAX_LATENCY_MS = 1000
@@ -12,25 +12,25 @@ const RESTART_MS = 200
 export class TabTime {
   /** For a while, neither the tab nor this worker could hear what other workers were sending. */
   hasGap = false
-  readonly #hub: Hub
+  readonly #partition: Partition
   /** How far the worker's steady clock is ahead of the tab's. It is 0 unless the date was set. */
   #skewMs = 0
   #bornAt: number
   #lastCalledAt = 0
   /** What the tab knew when it connected. */
-  #brought: Keepsake = { clearedAt: 0 }
+  #brought: PartitionState = { clearedAt: 0 }
 
   /** By each clear that the tab has told of: the ones that it had acted on before. */
   readonly #earlier = new Map<string, string[]>()
 
-  constructor(hub: Hub) {
-    this.#hub = hub
-    this.#bornAt = hub.clock.steady()
+  constructor(partition: Partition) {
+    this.#partition = partition
+    this.#bornAt = partition.clock.steady()
   }
 
   /** What the tab brings from now on may be as old as this, and no older. */
   get since(): number {
-    return Math.max(this.#bornAt, this.#hub.keepsake.clear?.time ?? 0)
+    return Math.max(this.#bornAt, this.#partition.partitionState.clear?.time ?? 0)
   }
 
   /** Whether the copies and the `env` that the tab has brought are from before the last clear. */
@@ -39,7 +39,7 @@ export class TabTime {
   }
 
   sync([date, steady]: Reading): void {
-    const { clock } = this.#hub
+    const { clock } = this.#partition
     const now = clock.steady()
     const latencyMs = clock.now() - date
     const skewMs = now - steady - (latencyMs >= 0 && latencyMs < MAX_LATENCY_MS ? latencyMs : 0)
@@ -48,7 +48,7 @@ export class TabTime {
   }
 
   fromTab(time: number): number {
-    return Math.min(time + this.#skewMs, this.#hub.clock.steady() + 0.5)
+    return Math.min(time + this.#skewMs, this.#partition.clock.steady() + 0.5)
   }
 
   /** As `fromTab`, but each is later than the last. */
@@ -56,13 +56,14 @@ export class TabTime {
     return (this.#lastCalledAt = Math.max(this.fromTab(time), this.#lastCalledAt + 0.001))
   }
 
-  /** Gives the keepsake by the worker's clock. */
-  introduce(keepsake: Keepsake, bornAt: number, awayMs = 0): Keepsake {
-    const { clock, startedAt } = this.#hub
+  /** Gives the partition state by the worker's clock. */
+  introduce(partitionState: PartitionState, bornAt: number, awayMs = 0): PartitionState {
+    const { clock, startedAt } = this.#partition
     this.hasGap = startedAt - (clock.steady() - awayMs) > RESTART_MS
-    if (keepsake.clear) this.#earlier.set(keepsake.clear.id, keepsake.clear.earlier)
+    if (partitionState.clear)
+      this.#earlier.set(partitionState.clear.id, partitionState.clear.earlier)
     this.#bornAt = this.fromTab(bornAt) - 0.5
-    return (this.#brought = shifted(keepsake, this.#skewMs))
+    return (this.#brought = shifted(partitionState, this.#skewMs))
   }
 
   /** Passes on a clear that the tab has made, or has heard of. */
@@ -71,8 +72,8 @@ export class TabTime {
     if (this.#earlier.size > REMEMBERED_CLEARS)
       this.#earlier.delete(this.#earlier.keys().next().value!)
     const news = { id, time: this.fromTab(time), earlier }
-    this.#hub.clear(news)
-    const { clear } = this.#hub.keepsake
+    this.#partition.clear(news)
+    const { clear } = this.#partition.partitionState
     // The tab was there for it, whatever the clocks say: a frozen one misses changes of the date.
     if (clear?.id === id && news.time > this.#bornAt)
       this.#bornAt = Math.min(this.#bornAt, clear.time - 0.5)
@@ -84,17 +85,22 @@ export class TabTime {
 
   /** Whether the last clear came after something that the tab did or got in `epoch`, `since` a time. */
   predates(epoch: string | undefined, since = this.#bornAt): boolean {
-    const { keepsake } = this.#hub
-    const { clear } = keepsake
+    const { partitionState } = this.#partition
+    const { clear } = partitionState
     if (!clear || epoch === undefined || epoch === clear.id || clear.time <= since) {
       return false
     }
     // Two tabs can hear of two clears in either order.
     if (this.#earlier.get(epoch)?.includes(clear.id)) return false
-    return epoch !== (this.#brought.clear?.id ?? '') || !haveSameClear(this.#brought, keepsake)
+    return (
+      epoch !== (this.#brought.clear?.id ?? '') || !haveSameClear(this.#brought, partitionState)
+    )
   }
 
-  keepsakeForTab(): Keepsake & { concernsTab: boolean } {
-    return { ...shifted(this.#hub.keepsake, -this.#skewMs), concernsTab: this.broughtCleared() }
+  partitionStateForTab(): PartitionState & { concernsTab: boolean } {
+    return {
+      ...shifted(this.#partition.partitionState, -this.#skewMs),
+      concernsTab: this.broughtCleared(),
+    }
   }
 }

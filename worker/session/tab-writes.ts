@@ -5,7 +5,7 @@ import type { SharedEntry } from '../cache/shared-entry.js'
  * so that it is not applied again when the tab sends it to the next worker. A change made while the
  * tab has a mutation pending is a guess, which nobody would roll back if the tab died.
  */
-export class Footprints {
+export class TabWrites {
   isMutating = false
   readonly #tab: string
   readonly #marked = new Map<SharedEntry, number>()

@@ -4,13 +4,18 @@ import type { Session } from './session.js'
 
 /** Takes a write of the tab's last page, unless the cache has moved on. The query has been loaded. */
 export function takeUnsaved(session: Session, { hash, data, ...facts }: Unsaved): void {
-  const { hub } = session
-  const entry = hub.cache.get(hash)
+  const { partition } = session
+  const entry = partition.cache.get(hash)
   const isVoid =
-    facts.buster !== hub.partitions.disk?.buster || facts.clearedAt !== hub.keepsake.clearedAt
+    facts.buster !== partition.partitions.disk?.buster ||
+    facts.clearedAt !== partition.partitionState.clearedAt
   // A worker that has outlived the page had the write from it.
-  if (!entry?.isStored || isVoid || hub.startedAt < facts.leftAt) return
-  const action = plant(entry.state, { ...facts, data: hub.serializer.unpack(data), isDated: true })
+  if (!entry?.isStored || isVoid || partition.startedAt < facts.leftAt) return
+  const action = plant(entry.state, {
+    ...facts,
+    data: partition.serializer.unpack(data),
+    isDated: true,
+  })
   if (!action) return
   entry.change(session, action)
   entry.replaced()

@@ -135,7 +135,7 @@ const SHAPES: Record<Command['type'], Shape> = {
   call: { ref, lease, page: optional(packed) },
   failure: { ref, lease, error },
   verdict: { ref, question: isNumber, answer: optional(isBoolean, isNumber) },
-  sweep: {
+  bulk: {
     action: oneOf(
       shape({ type: oneOf('invalidate', 'remove', 'write', 'refetch', 'reset') }),
       shape({ type: oneOf('cancel'), options: isPlainObject }),
@@ -159,8 +159,8 @@ const SHAPES: Record<Command['type'], Shape> = {
   bye: {},
   mutating: { isMutating: isBoolean },
   rejoin: { commands: listOf(isPlainObject) },
-  keepsake: {
-    keepsake: shape({
+  partitionState: {
+    partitionState: shape({
       clearedAt: Number.isFinite,
       clear: optional(shape({ id: isString, time: Number.isFinite, earlier: listOf(isString) })),
       env: optional(shape({ values: packed, time: Number.isFinite })),
@@ -169,7 +169,7 @@ const SHAPES: Record<Command['type'], Shape> = {
   },
   resync: { lastBatch: isNumber },
   picks: {
-    sweep: isNumber,
+    bulk: isNumber,
     picks: listOf(
       shape({ hash: isString, patch: optional(packed), updatedAt: optional(isNumber) }),
     ),

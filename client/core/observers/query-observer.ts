@@ -209,7 +209,7 @@ export class QueryObserver<
   }
 
   /** @internal The options that read the query can now be asked about its real state. */
-  onGreeting(): void {
+  onFirstSync(): void {
     const query = this.#query
     const options = this.#options
     if (query.binding.shared && dependsOnState(options) && !this.#isFetchedAfterMount(query)) {

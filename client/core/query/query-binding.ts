@@ -7,7 +7,7 @@ import {
   type Settings,
 } from '../../../shared/engine/policy.js'
 import type { Action, Seed, StaleTime, State } from '../../../shared/engine/state.js'
-import type { Greeting } from '../../../shared/wire/protocol.js'
+import type { FirstSync } from '../../../shared/wire/protocol.js'
 import { inheritedOption, isOwn, toPolicy } from '../option-origins.js'
 import type { Feed, Move, ReplicaHolder, RequestsHandle, SharedHandle } from '../../link/types.js'
 import { environmentManager } from '../managers/environment.js'
@@ -34,7 +34,7 @@ export class QueryBinding implements ReplicaHolder {
   /** The state before the worker first changed it. A server, having no worker, rendered this. */
   stateBeforeSync: State | undefined
   /** Whether any worker has answered its hold. */
-  wasGreeted = false
+  hasSynced = false
   readonly #query: Query
   readonly #runtime: Runtime
   #local: QueryHandle | undefined
@@ -107,7 +107,7 @@ export class QueryBinding implements ReplicaHolder {
     const unsynced = this.isSynced ? undefined : this.shared
     const writeCount = unsynced?.writeCount ?? 0
     return () => {
-      const before = unsynced?.greeting
+      const before = unsynced?.firstSync
       if (!before) return { dataUpdateCount, errorUpdateCount }
       return {
         dataUpdateCount: Math.max(dataUpdateCount, before.dataUpdateCount + writeCount),
@@ -142,7 +142,7 @@ export class QueryBinding implements ReplicaHolder {
 
   /** False while the query's state is only this tab's guess. */
   get isSynced(): boolean {
-    return !this.shared || this.shared.greeting !== undefined
+    return !this.shared || this.shared.firstSync !== undefined
   }
 
   /** With what the worker has registered for this key taken into account. */
@@ -234,7 +234,7 @@ export class QueryBinding implements ReplicaHolder {
   }
 
   changed(state: State, action: Action): void {
-    if ((this.shared ?? this.requests)?.greeting) this.stateBeforeSync ??= this.#query.state
+    if ((this.shared ?? this.requests)?.firstSync) this.stateBeforeSync ??= this.#query.state
     if (action.type === 'success' && action.manual && !this.shared) {
       this.#runtime.noteWrite(this.#query)
     }
@@ -245,9 +245,9 @@ export class QueryBinding implements ReplicaHolder {
     this.#query.onSettle(outcome)
   }
 
-  greeted(): void {
-    this.wasGreeted = true
-    this.#query.onGreeting()
+  firstSynced(): void {
+    this.hasSynced = true
+    this.#query.onFirstSync()
   }
 
   removed(): void {
@@ -265,12 +265,12 @@ export class QueryBinding implements ReplicaHolder {
     return (this.#local = this.requests ?? engine.hold(queryKey, state, this))
   }
 
-  get #registered(): Greeting['registered'] {
-    return (this.shared ?? this.requests)?.greeting?.registered
+  get #registered(): FirstSync['registered'] {
+    return (this.shared ?? this.requests)?.firstSync?.registered
   }
 
   /** The worker's options, if they set this one and the query does not set it itself. */
-  #registeredFor(options: AnyOptions, name: 'staleTime' | 'gcTime'): Greeting['registered'] {
+  #registeredFor(options: AnyOptions, name: 'staleTime' | 'gcTime'): FirstSync['registered'] {
     const registered = this.#registered
     const isSet = (registered?.specific[name] ?? registered?.general[name]) !== undefined
     return isSet && !isOwn(options, name) ? registered : undefined

@@ -163,7 +163,7 @@ export class QueryCache extends Subscribable<(event: QueryCacheNotifyEvent) => v
     const isPassive = hash === undefined && !this.runtime?.sharesAll
     const handles = isPassive ? this.getAll().flatMap(({ binding }) => binding.shared ?? []) : []
     const matched = handles.map((handle) => ({ handle }))
-    this.runtime?.link?.sweep({ action, filter, hash, matched, isPassive }).catch(noop)
+    this.runtime?.link?.actOnMatches({ action, filter, hash, matched, isPassive }).catch(noop)
   }
 
   #candidates({ queryKey, exact }: QueryFilters): AnyQuery[] {

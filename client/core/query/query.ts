@@ -305,13 +305,13 @@ export class Query<
   }
 
   /** @internal */
-  onGreeting(): void {
+  onFirstSync(): void {
     const gcTime = this.#binding.gcTimeOf(this.#anyOptions)
     if (gcTime !== undefined && gcTime !== this.options.gcTime) {
       this.gcTime = gcTime
       this.#collectIfUnused()
     }
-    for (const observer of this.observers) isolate(() => observer.onGreeting())
+    for (const observer of this.observers) isolate(() => observer.onFirstSync())
   }
 
   /** @internal Another tab removed the query. Here it stays only for those who use it. */

@@ -41,7 +41,7 @@ export class Table<TRow> {
     const lines = new Map<string, Line<TRow>>()
     for (const [index, row] of rows.entries()) {
       const id = idOf(row, index)
-      lines.set(id, Object.assign(this.#lines.get(id) ?? this.#createLine(row), { row }))
+      lines.set(id, Object.assign(this.#lines.get(id) ?? this.#createConnector(row), { row }))
     }
     for (const [id, { node }] of this.#lines) if (!lines.has(id)) node.remove()
     this.#lines = lines
@@ -59,7 +59,7 @@ export class Table<TRow> {
     this.#body.querySelector('[aria-current=true]')?.scrollIntoView({ block: 'nearest' })
   }
 
-  #createLine(row: TRow): Line<TRow> {
+  #createConnector(row: TRow): Line<TRow> {
     const line: Line<TRow> = { row, node: element('tr'), cells: [] }
     for (const { kind = '', onClick } of this.#columns) {
       const content = onClick ? button('', () => onClick(line.row)) : element('span')

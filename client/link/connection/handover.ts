@@ -2,20 +2,20 @@
 import { noop } from '../../../shared/functions.js'
 import { isEqual } from '../../../shared/patch/equal.js'
 import type { Unsaved } from '../../../shared/wire/protocol.js'
-import type { LineUser } from '../types.js'
+import type { ConnectorUser } from '../types.js'
 import type { ConnectOptions } from '../../connect/connect.js'
 import { Note } from '../../connect/stored-value.js'
 import type { Platform } from '../../connect/platform.js'
 
 export class Handover {
-  readonly #user: LineUser
+  readonly #user: ConnectorUser
   readonly #platform: Platform
   /** For the next page of this tab. */
   readonly #writes: Note<Unsaved[]>
   /** For any tab, until a worker has confirmed it. */
   readonly #clear: Note<{ id: string; date: number }>
 
-  constructor({ name, partition }: ConnectOptions, platform: Platform, user: LineUser) {
+  constructor({ name, partition }: ConnectOptions, platform: Platform, user: ConnectorUser) {
     const cache = JSON.stringify([name, partition])
     this.#user = user
     this.#platform = platform

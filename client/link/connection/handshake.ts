@@ -21,7 +21,7 @@ export class ConnectionFailure {
   ) {}
 }
 
-export interface Greeted {
+export interface Handshake {
   port: Port
   remote: Remote<WorkerApi>
   welcome: Welcome
@@ -37,7 +37,7 @@ interface HandshakeOptions {
 }
 
 /** Dials until a worker answers. It rejects with a `ConnectionFailure`. */
-export function shakeHands(route: Route, options: HandshakeOptions): Promise<Greeted> {
+export function shakeHands(route: Route, options: HandshakeOptions): Promise<Handshake> {
   const { hello, clock, timeoutMs, followsDeath, signal } = options
   return new Promise((resolve, reject) => {
     const ports = new Set<Port>()

@@ -1,7 +1,7 @@
 import { noop } from '../../../shared/functions.js'
 import { randomId } from '../../../shared/random-id.js'
 import { untilAborted } from '../../../shared/wire/locks.js'
-import { broadcastPort, type LeadOrder, type LobbyMessage } from '../../../shared/wire/ports.js'
+import { broadcastPort, type LeadOrder, type LeaderMessage } from '../../../shared/wire/ports.js'
 import type { Port } from '../../../shared/wire/ports.js'
 import { PROTOCOL_VERSION } from '../../../shared/wire/protocol.js'
 import type { ConnectOptions } from '../../connect/connect.js'
@@ -14,7 +14,7 @@ import { loadFailure, loadGateway, type Route } from './route.js'
 export class LeaderRoute implements Route {
   readonly mode = 'leader-worker'
   readonly #options: ConnectOptions
-  /** Names the lock and the lobby. Each build elects a leader of its own. */
+  /** Names the lock and the leader channel. Each build elects a leader of its own. */
   readonly #name: string
   /** Aborts when this tab leaves the queue or stops leading. */
   #term: AbortController | undefined
@@ -30,7 +30,7 @@ export class LeaderRoute implements Route {
   dial(signal: AbortSignal, onError: (error: unknown) => void): Promise<Port> {
     this.#onError = onError
     if (!this.#term) this.#stand()
-    return this.#knock(signal)
+    return this.#reach(signal)
   }
 
   /** A frozen leader keeps its lock, so the lock is taken from it. */
@@ -75,7 +75,7 @@ export class LeaderRoute implements Route {
       return signal.aborted ? undefined : gateway.lead(this.#name, partition, signal)
     }
     signal.addEventListener('abort', () => worker.terminate())
-    worker.postMessage({ tabqueryLobby: this.#name, partition } satisfies LeadOrder)
+    worker.postMessage({ tabqueryLeader: this.#name, partition } satisfies LeadOrder)
     worker.addEventListener('error', (event) => {
       // The worker itself reports what it throws once it runs, to every tab.
       event.preventDefault()
@@ -83,17 +83,18 @@ export class LeaderRoute implements Route {
     })
   }
 
-  #knock(signal: AbortSignal): Promise<Port> {
+  #reach(signal: AbortSignal): Promise<Port> {
     const channel = `tabquery:port:${randomId()}`
-    const lobby = new BroadcastChannel(this.#name)
-    const knock = (): void => lobby.postMessage({ type: 'knock', channel } satisfies LobbyMessage)
-    signal.addEventListener('abort', () => lobby.close())
-    knock()
+    const leaderChannel = new BroadcastChannel(this.#name)
+    const dial = (): void =>
+      leaderChannel.postMessage({ type: 'dial', channel } satisfies LeaderMessage)
+    signal.addEventListener('abort', () => leaderChannel.close())
+    dial()
     return new Promise((resolve) => {
-      lobby.onmessage = ({ data }: MessageEvent<LobbyMessage | undefined>) => {
-        if (data?.type === 'open') knock()
+      leaderChannel.onmessage = ({ data }: MessageEvent<LeaderMessage | undefined>) => {
+        if (data?.type === 'open') dial()
         if (data?.type !== 'admitted' || data.channel !== channel) return
-        lobby.close()
+        leaderChannel.close()
         this.#hasUnseated = false
         resolve(broadcastPort(channel))
       }

@@ -7,7 +7,13 @@ import {
   type Hello,
   type Welcome,
 } from '../../../shared/wire/protocol.js'
-import type { ConnectionInfo, FallbackReason, LayerCode, Line, LineUser } from '../types.js'
+import type {
+  ConnectionInfo,
+  FallbackReason,
+  LayerCode,
+  Connector,
+  ConnectorUser,
+} from '../types.js'
 import { isDevelopment } from '../../core/development.js'
 import type { ConnectOptions } from '../../connect/connect.js'
 import { Handover } from './handover.js'
@@ -42,14 +48,14 @@ const LEADER_REASONS: FallbackReason[] = ['unsupported', 'version-mismatch', 'pr
  *
  *     SharedWorker ─▶ a leading tab ─▶ the worker's module in this page ─▶ the bare engine
  */
-export class Supervisor implements Line {
+export class Supervisor implements Connector {
   info: ConnectionInfo = { mode: 'shared-worker', status: 'connecting' }
   /** Whether a worker that is still alive has stopped answering, as a function that loops makes it. */
   hasHung = false
   disk: DiskTerms | undefined
   readonly #options: ConnectOptions
   readonly #platform: Platform
-  readonly #user: LineUser
+  readonly #user: ConnectorUser
   readonly #handover: Handover
   readonly #lifetime = new AbortController()
   #route: Route | undefined
@@ -69,7 +75,12 @@ export class Supervisor implements Line {
   #group: string | undefined
   #announceClear: (clear: Clear) => void = noop
 
-  constructor(options: ConnectOptions, platform: Platform, user: LineUser, previous?: Supervisor) {
+  constructor(
+    options: ConnectOptions,
+    platform: Platform,
+    user: ConnectorUser,
+    previous?: Supervisor,
+  ) {
     this.#record = previous ? previous.#record : { failures: 0 }
     this.disk = previous?.disk
     this.#handover = new Handover(options, platform, user)
@@ -231,19 +242,19 @@ export class Supervisor implements Line {
 
     const connect = async (): Promise<void> => {
       const followsDeath = this.#restarts > 0
-      const greeted = await shakeHands(route, { hello, clock, timeoutMs, followsDeath, signal })
-      if (signal.aborted) return greeted.port.close()
-      signal.addEventListener('abort', () => greeted.port.close())
+      const handshake = await shakeHands(route, { hello, clock, timeoutMs, followsDeath, signal })
+      if (signal.aborted) return handshake.port.close()
+      signal.addEventListener('abort', () => handshake.port.close())
       await Promise.all([
-        this.#join(greeted.welcome),
-        greeted.welcome.hasLayers && this.#loadLayerCode(),
+        this.#join(handshake.welcome),
+        handshake.welcome.hasLayers && this.#loadLayerCode(),
       ])
       if (signal.aborted) return
       this.#hasRouteWorked = true
       this.hasHung = false
-      this.disk = greeted.welcome.disk
+      this.disk = handshake.welcome.disk
       if (isDevelopment && route.mode === 'shared-worker') {
-        warnIfUnshared(greeted.welcome.group, this.#options, this.#platform, signal)
+        warnIfUnshared(handshake.welcome.group, this.#options, this.#platform, signal)
       }
       const cancelAmnesty = clock.after(STABLE_AFTER_MS, () => (this.#restarts = 0))
       signal.addEventListener('abort', cancelAmnesty)
@@ -253,7 +264,9 @@ export class Supervisor implements Line {
           clock.after(HEALED_AFTER_MS, () => (this.#record.failures = 0)),
         )
       }
-      this.#user.connected(openTransport(greeted, this.#platform, this.#user, signal, this.#failed))
+      this.#user.connected(
+        openTransport(handshake, this.#platform, this.#user, signal, this.#failed),
+      )
       this.#report({ status: 'connected' })
     }
     connect().catch((error: unknown) => {

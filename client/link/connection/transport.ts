@@ -3,8 +3,8 @@ import type { CancelTimer } from '../../../shared/clock.js'
 import { messageOf } from '../../../shared/errors.js'
 import { fromColumns } from '../../../shared/wire/columns.js'
 import type { Command, TabApi } from '../../../shared/wire/protocol.js'
-import type { LineUser, Transport } from '../types.js'
-import { ConnectionFailure, type Greeted } from './handshake.js'
+import type { ConnectorUser, Transport } from '../types.js'
+import { ConnectionFailure, type Handshake } from './handshake.js'
 import type { Platform } from '../../connect/platform.js'
 
 const BEAT_MS = 2000
@@ -18,9 +18,9 @@ const MAX_UNREADABLE = 3
  * worker closes no port and rejects no call, so its lock tells of a death, and beats of a hang.
  */
 export function openTransport(
-  { port, remote, welcome }: Greeted,
+  { port, remote, welcome }: Handshake,
   { clock, locks }: Platform,
-  user: LineUser,
+  user: ConnectorUser,
   signal: AbortSignal,
   onFailure: (failure: ConnectionFailure) => void,
 ): Transport {

@@ -34,7 +34,7 @@ it('is silent when tabs share a worker, also after it restarts', async () => {
   await world.run()
   world.killWorker()
   await world.run(1000)
-  expect([world.hub.tabs.size, warn.mock.calls]).toEqual([3, []])
+  expect([world.partition.tabs.size, warn.mock.calls]).toEqual([3, []])
 })
 
 it.each(['name', 'version', 'partition'])('is silent for tabs of another %s', async (option) => {

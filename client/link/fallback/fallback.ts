@@ -45,7 +45,7 @@ export class Fallback implements MutationOwner {
   ) {
     this.#link = link
     this.#cache = cache
-    for (const { queryKey, state, options } of link.line.hasHung ? cache.getAll() : []) {
+    for (const { queryKey, state, options } of link.connector.hasHung ? cache.getAll() : []) {
       if (state.fetchStatus === 'fetching' && definitionOf(options.queryFn))
         this.#suspects.add(queryKey)
     }
@@ -96,17 +96,17 @@ export class Fallback implements MutationOwner {
 
   /** With no worker at all. Resolves if nothing needs one, or once the tab has rejoined. */
   async flush(): Promise<void> {
-    const { line, owesWipe } = this.#link
+    const { connector, owesWipe } = this.#link
     const unsent = [...this.#mutations].filter(({ needsWorker }) => needsWorker)
     const written = this.#cache.getAll().find(({ binding }) => journals.get(binding)?.writes.length)
     if (this.#isOver || !(unsent[0] ?? written ?? owesWipe)) return
     await new Promise<void>((resolve) => {
       this.#flushes.push(resolve)
-      line.whenHopeless(resolve)
+      connector.whenHopeless(resolve)
     })
     const lost = unsent.find(({ needsWorker }) => needsWorker)
     if (lost) throw unreachable(`${describeKey(lost.request.key)} is neither stored nor sent`)
-    if (this.#hasRejoined || !line.disk || !(written ?? owesWipe)) return
+    if (this.#hasRejoined || !connector.disk || !(written ?? owesWipe)) return
     throw unreachable(
       written ? `${describeKey(written.queryKey)} is not stored` : 'the disk is not wiped',
     )
@@ -157,19 +157,19 @@ export class Fallback implements MutationOwner {
   #await(attempt: Attempt, otherwise: Runner): void {
     if (this.#isOver) return attempt.reject(unreachable('the client has moved on'), true)
     this.#waiting.add(attempt)
-    this.#link.line.whenHopeless(() => {
+    this.#link.connector.whenHopeless(() => {
       this.#waiting.delete(attempt)
       if (attempt.isLive()) otherwise(attempt)
     })
   }
 
   #errorFor(option: 'queryFn' | 'mutationFn', key: Key | undefined): Error {
-    const { line, info } = this.#link
+    const { connector, info } = this.#link
     const error =
       info.reason === 'timeout'
         ? new Error(
             `The ${option} of ${describeKey(key)} needs the worker, which has ` +
-              `${line.hasHung ? 'stopped answering' : 'given no answer'}. Does one of its functions loop for ever?`,
+              `${connector.hasHung ? 'stopped answering' : 'given no answer'}. Does one of its functions loop for ever?`,
           )
         : missingFunction(option, key)
     this.#errors.add(error)

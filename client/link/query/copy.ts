@@ -9,21 +9,21 @@ import {
 } from '../../../shared/wire/protocol.js'
 import { fromWireState, toWireState } from '../../../shared/wire/state.js'
 import type { Numbered } from '../command-stream.js'
-import type { Ledger } from './pending-writes.js'
+import type { PendingWrites } from './pending-writes.js'
 import { plainFetchMeta, type Wire } from '../wire.js'
 
 const FOR_ONE_WORKER = new Set(['result', 'failure', 'abortable', 'call', 'verdict', 'layers'])
 
-/** The confirmed side of a ledger: it takes in a worker's updates, and gives them to the next. */
+/** The confirmed side of a pending writes: it takes in a worker's updates, and gives them to the next. */
 export class Copy {
   readonly #wire: Wire
-  readonly #ledger: Ledger
+  readonly #pending: PendingWrites
   /** Absent until a worker has answered the hold. */
   provenance: Provenance | undefined
 
-  constructor(wire: Wire, ledger: Ledger) {
+  constructor(wire: Wire, pending: PendingWrites) {
     this.#wire = wire
-    this.#ledger = ledger
+    this.#pending = pending
   }
 
   /** This tab's last command that the copy is known to include, acknowledged or not. */
@@ -38,16 +38,16 @@ export class Copy {
   /** Throws `PatchMismatch`, or whatever decoding the data throws. */
   takeIn({ state, delta, provenance }: Update): void {
     const fields = { ...EMPTY_STATE, ...fromWireState(state, this.#wire.errors.decode) }
-    const { fetchMeta } = this.#ledger.head.state
+    const { fetchMeta } = this.#pending.head.state
     if (fetchMeta && equal(plainFetchMeta(fetchMeta), fields.fetchMeta, 0))
       fields.fetchMeta = fetchMeta
     try {
-      this.#ledger.confirm(fields, delta, this.#wire.serializer.unpackChange(delta?.patch))
+      this.#pending.confirm(fields, delta, this.#wire.serializer.unpackChange(delta?.patch))
       this.provenance = provenance
     } catch (problem) {
       // Even so, the writes that are under way need a new base.
       const version = delta && { version: delta.version }
-      if (!(problem instanceof PatchMismatch)) this.#ledger.confirm(fields, version, undefined)
+      if (!(problem instanceof PatchMismatch)) this.#pending.confirm(fields, version, undefined)
       throw problem
     }
   }
@@ -56,12 +56,12 @@ export class Copy {
     const provenance = this.provenance
     if (!provenance) return undefined
     const { serializer, errors } = this.#wire
-    const { state } = this.#ledger.confirmed
+    const { state } = this.#pending.confirmed
     const fetchMeta = state.fetchMeta && plainFetchMeta(state.fetchMeta)
     const patch = serializer.packChange(undefined, state.data)
     return {
       state: toWireState({ ...state, fetchMeta }, errors.encode),
-      delta: { version: this.#ledger.rename(), patch },
+      delta: { version: this.#pending.rename(), patch },
       provenance,
     }
   }

@@ -3,12 +3,12 @@ import type { OnOutcome, Outcome } from '../../../shared/engine/handles.js'
 import { workerRunner } from '../../../shared/engine/policy.js'
 import { hasBeenFetched, type State } from '../../../shared/engine/state.js'
 import type { ErrorTable } from '../error-table.js'
-import type { Ledger } from './pending-writes.js'
+import type { PendingWrites } from './pending-writes.js'
 import { OwnAttempt } from './own-attempt.js'
 import type { ReplicaHolder } from '../types.js'
 
 interface ViewedQuery {
-  ledger: Ledger
+  pending: PendingWrites
   errors: ErrorTable
   holder: ReplicaHolder
   /** The tab's own attempt has ended. `isCurrent`: the shared query still has the error. */
@@ -36,7 +36,7 @@ export class OwnView {
 
   get state(): State {
     const { edit } = this
-    const shared = this.#query.ledger.head.state
+    const shared = this.#query.pending.head.state
     if (hasBeenFetched(shared) || shared.fetchStatus !== 'idle') this.keptError = undefined
     if (this.keptError) return { ...this.keptError, data: shared.data }
     const state = this.#withOwnErrors(shared)
@@ -58,16 +58,16 @@ export class OwnView {
 
   /** Makes one attempt in this tab, if `error` is another tab's and did not arrive whole. */
   tryInstead(error: unknown): OwnAttempt | undefined {
-    const { ledger, holder, onAttempted } = this.#query
+    const { pending, holder, onAttempted } = this.#query
     const earlier = this.#attempt
     if (earlier && earlier.damaged === error) return earlier
     if (!this.#isDamaged(error)) return undefined
     const attempt = (this.#attempt = new OwnAttempt(error))
     attempt.whenEnded((outcome) => {
       earlier?.stop(outcome)
-      if (this.#attempt === attempt) onAttempted(outcome, ledger.head.state.error === error)
+      if (this.#attempt === attempt) onAttempted(outcome, pending.head.state.error === error)
     })
-    attempt.start(holder.run, ledger.head.state.fetchMeta ?? undefined)
+    attempt.start(holder.run, pending.head.state.fetchMeta ?? undefined)
     return attempt
   }
 

@@ -21,10 +21,10 @@ type Replay = (head: Head) => Head
  * A command leaves the list in the batch that brings its effect, so it never counts twice, and an
  * echo never shows an older value.
  */
-export class Ledger {
+export class PendingWrites {
   confirmed: Head
   head: Head
-  #pending: { seq: number; replay: Replay }[] = []
+  #replays: { seq: number; replay: Replay }[] = []
   /** Data that this tab has sent, which the worker may now name as a base. */
   #offered: { version: Version; seq: number; data: unknown }[] = []
   #lastVersion = 0
@@ -34,7 +34,7 @@ export class Ledger {
   }
 
   get isSettled(): boolean {
-    return this.#pending.length === 0
+    return this.#replays.length === 0
   }
 
   /** Names `data`. `send` sends it under that name, and gives the command's `seq`. */
@@ -46,7 +46,7 @@ export class Ledger {
   }
 
   add(seq: number, replay: Replay): void {
-    this.#pending.push({ seq, replay })
+    this.#replays.push({ seq, replay })
     this.head = replay(this.head)
   }
 
@@ -59,13 +59,13 @@ export class Ledger {
   /** Drops the commands that have taken effect, and replays the others on the confirmed state. */
   rebase(applied: number): void {
     this.#offered = this.#offered.filter(({ seq }) => seq > applied)
-    this.#pending = this.#pending.filter(({ seq }) => seq > applied)
-    this.head = this.#pending.reduce((head, { replay }) => replay(head), this.confirmed)
+    this.#replays = this.#replays.filter(({ seq }) => seq > applied)
+    this.head = this.#replays.reduce((head, { replay }) => replay(head), this.confirmed)
   }
 
   /** The commands will never take effect. */
   dropPending(): void {
-    this.#pending = []
+    this.#replays = []
   }
 
   /** Gives the confirmed data a name that the next worker cannot take for one of its own. */

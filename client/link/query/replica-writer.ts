@@ -19,7 +19,7 @@ import type {
 } from '../../../shared/wire/protocol.js'
 import { toWireState } from '../../../shared/wire/state.js'
 import type { Copy } from './copy.js'
-import type { Head, Ledger } from './pending-writes.js'
+import type { Head, PendingWrites } from './pending-writes.js'
 import { plainFetchMeta, type Wire } from '../wire.js'
 
 const MAX_KEPT_UPDATERS = 100
@@ -48,19 +48,19 @@ export class ReplicaWriter {
   readonly #ref: Ref
   readonly #key: Key
   readonly #wire: Wire
-  readonly #ledger: Ledger
+  readonly #pending: PendingWrites
   readonly #copy: Copy
   /** By `seq`: the unconfirmed writes, and the updaters that a late copy may call for again. */
   #recent: Map<number, DatedWrite> | undefined
 
   #lastSeed: { seq: number; seed: Seed } | undefined
 
-  constructor(ref: Ref, key: Key, wire: Wire, ledger: Ledger, copy: Copy) {
+  constructor(ref: Ref, key: Key, wire: Wire, pending: PendingWrites, copy: Copy) {
     this.#copy = copy
     this.#ref = ref
     this.#key = key
     this.#wire = wire
-    this.#ledger = ledger
+    this.#pending = pending
   }
 
   /**
@@ -91,11 +91,11 @@ export class ReplicaWriter {
         seq,
       )
     }
-    this.#wire.ambient.syncMutating()
-    let sent = send(this.#ledger.head, data)
+    this.#wire.tabState.syncMutating()
+    let sent = send(this.#pending.head, data)
     ;(this.#recent ??= new Map()).set(sent.seq, write)
 
-    this.#ledger.add(sent.seq, (head) => {
+    this.#pending.add(sent.seq, (head) => {
       if (sentAs?.some(([tab, seq]) => seq <= this.#copy.markOf(tab))) return head
       if (sent.base !== undefined && sent.base !== head.version) {
         try {
@@ -170,10 +170,10 @@ export class ReplicaWriter {
       })
       return this.#send(data, { base: head.version, patch }, command, seq)
     }
-    let sent = send(this.#ledger.head, data)
+    let sent = send(this.#pending.head, data)
     if (isShown) this.#lastSeed = { seq: sent.seq, seed: { data, updatedAt, isDated: true } }
 
-    this.#ledger.add(sent.seq, (head) => {
+    this.#pending.add(sent.seq, (head) => {
       if (!isDue()) return head
       if (sent.base !== head.version) sent = send(head, reconcile(head.state.data, data), sent.seq)
       const action = { type: 'success', data: sent.data, dataUpdatedAt: updatedAt } as const
@@ -189,8 +189,8 @@ export class ReplicaWriter {
       delta,
       ...facts,
     }))
-    if (plant(this.#ledger.head.state, seed)) this.#lastSeed = { seq: sent.seq, seed }
-    this.#ledger.add(sent.seq, (head) => advance(head, plant(head.state, seed), sent.version))
+    if (plant(this.#pending.head.state, seed)) this.#lastSeed = { seq: sent.seq, seed }
+    this.#pending.add(sent.seq, (head) => advance(head, plant(head.state, seed), sent.version))
   }
 
   setState(type: 'setState' | 'reset', state: Partial<State>): void {
@@ -201,7 +201,7 @@ export class ReplicaWriter {
       'data' in state
         ? this.#sendWhole(state.data, (delta) => ({ ...command, delta }))
         : { seq: this.#wire.commands.send(command), version: undefined }
-    this.#ledger.add(seq, (head) => advance(head, { type: 'setState', state }, version))
+    this.#pending.add(seq, (head) => advance(head, { type: 'setState', state }, version))
   }
 
   #sendWhole(data: unknown, command: (delta: Delta) => OrderedCommand): Sent {
@@ -214,7 +214,7 @@ export class ReplicaWriter {
     command: (delta: Delta) => OrderedCommand,
     seq?: number,
   ): Sent {
-    const offer = this.#ledger.offer(data, (version) =>
+    const offer = this.#pending.offer(data, (version) =>
       this.#wire.commands.send(command({ ...delta, version }), seq),
     )
     return { ...offer, base: delta.base, data }

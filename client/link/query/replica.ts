@@ -22,15 +22,15 @@ import {
   type Seed,
   type State,
 } from '../../../shared/engine/state.js'
-import type { Greeting, QueryCommand, Ref, RefEvent } from '../../../shared/wire/protocol.js'
-import type { SweepAction, Unsaved, Update, WireOutcome } from '../../../shared/wire/protocol.js'
+import type { FirstSync, QueryCommand, Ref, RefEvent } from '../../../shared/wire/protocol.js'
+import type { BulkAction, Unsaved, Update, WireOutcome } from '../../../shared/wire/protocol.js'
 import type { SharedLayers } from '../../layers/shared-layers.js'
 import type { Lazy, Numbered } from '../command-stream.js'
 import { Copy } from './copy.js'
 import { Demand } from './demand.js'
 import { Journal, journals } from '../fallback/journal.js'
-import { Ledger } from './pending-writes.js'
-import { Lessee } from '../tab-functions.js'
+import { PendingWrites } from './pending-writes.js'
+import { TabFunctions } from '../tab-functions.js'
 import { OwnView } from './own-view.js'
 import { describeChange, predictCancel, predictFetch, predictInvalidate } from './predictions.js'
 import type { Prediction } from './predictions.js'
@@ -53,7 +53,7 @@ export interface PassiveTerms {
 
 /** This tab's hold on one shared query. Each call shows its expected effect at once. */
 export class Replica implements SharedHandle, Lazy {
-  greeting: Greeting | undefined
+  firstSync: FirstSync | undefined
   writeCount = 0
   /** Set once the query has left the shared cache. Its last writes may still be under way. */
   local: QueryHandle | undefined
@@ -61,14 +61,14 @@ export class Replica implements SharedHandle, Lazy {
   readonly #key: Key
   readonly #wire: Wire
   readonly #holder: ReplicaHolder
-  readonly #ledger: Ledger
+  readonly #pending: PendingWrites
   readonly #writer: ReplicaWriter
-  readonly #lessee: Lessee
+  readonly #functions: TabFunctions
   readonly #demand = new Demand()
   readonly #onPending: (replica: Replica) => void
   #lastWatch: QueryCommand | undefined
   #cause: Action['type'] = 'setState'
-  #owesGreeting = false
+  #owesFirstSync = false
   #hasLeft = false
   #wasAway: boolean
   #workersLost = 0
@@ -103,20 +103,20 @@ export class Replica implements SharedHandle, Lazy {
     const { state, provenance } = copy ?? {}
     this.#wasInPage = wasInPage
     this.#wasAway = copy !== undefined
-    this.#ledger = new Ledger(
+    this.#pending = new PendingWrites(
       state ?? (holder.state.data === undefined ? holder.state : EMPTY_STATE),
     )
-    this.copy = new Copy(wire, this.#ledger)
+    this.copy = new Copy(wire, this.#pending)
     this.copy.provenance = provenance
-    this.#writer = new ReplicaWriter(ref, key, wire, this.#ledger, this.copy)
-    this.#lessee = new Lessee(ref, wire, holder.run, (lease, outcome) => {
+    this.#writer = new ReplicaWriter(ref, key, wire, this.#pending, this.copy)
+    this.#functions = new TabFunctions(ref, wire, holder.run, (lease, outcome) => {
       if (outcome.ok) this.#sendResult(lease, outcome.data)
       else wire.errors.warnIfDamaged(key, outcome.error, true)
     })
   }
 
   get isSettled(): boolean {
-    return this.#ledger.isSettled
+    return this.#pending.isSettled
   }
 
   get awaitsView(): boolean {
@@ -124,7 +124,7 @@ export class Replica implements SharedHandle, Lazy {
   }
 
   get isFetching(): boolean {
-    return this.#ledger.head.state.fetchStatus !== 'idle'
+    return this.#pending.head.state.fetchStatus !== 'idle'
   }
 
   /** Takes the hold, and offers the data that the query was built with. */
@@ -145,7 +145,7 @@ export class Replica implements SharedHandle, Lazy {
       this.#onPending(this)
     } catch (problem) {
       warnLocal(this.#key, problem)
-      this.#wire.ambient.watchInvalidations()
+      this.#wire.tabState.watchInvalidations()
       this.#moveOut(state, { lingers: true })
     }
   }
@@ -167,14 +167,14 @@ export class Replica implements SharedHandle, Lazy {
       isObserved: this.#demand.isObserved,
       isActive: this.#holder.isActive(),
       observers: this.#holder.countObservers(),
-      policy: this.#lessee.encode(this.#holder.policy()),
+      policy: this.#functions.encode(this.#holder.policy()),
     }
     if (shallowEqual(watch, this.#lastWatch) || !diff(this.#lastWatch, watch)) return
     this.#wire.commands.send((this.#lastWatch = watch))
   }
 
   poll(id: number, poll: Poll | undefined): void {
-    this.#wire.ambient.syncPresence()
+    this.#wire.tabState.syncPresence()
     this.#wire.commands.send(this.#demand.setPoll(this.ref, id, poll))
   }
 
@@ -186,12 +186,12 @@ export class Replica implements SharedHandle, Lazy {
       return done?.({ ok: true, data: own.data, skipped: true })
     }
     if (own) intent = { ...intent, ifStaleAt: undefined, ifEmpty: undefined }
-    wire.ambient.syncPresence()
+    wire.tabState.syncPresence()
     const command = {
       type: 'fetch',
       ref: this.ref,
       intent: { ...intent, meta: intent.meta && plainFetchMeta(intent.meta) },
-      policy: this.#lessee.encode(policy),
+      policy: this.#functions.encode(policy),
     } as const
     const seq = wire.commands.send(command)
     this.#demand.request(seq, { intent, policy, done, command })
@@ -224,7 +224,7 @@ export class Replica implements SharedHandle, Lazy {
   }
 
   write({ updatedAt = Date.now(), ...change }: Write): unknown {
-    const shared = this.#ledger.head.state.data
+    const shared = this.#pending.head.state.data
     const view = this.#view
     const previous = view?.edit ? view.edit.data : shared
     const data = change.compute(previous)
@@ -254,7 +254,7 @@ export class Replica implements SharedHandle, Lazy {
 
   seed(seed: Seed): void {
     this.#share(
-      plant(this.#ledger.head.state, seed),
+      plant(this.#pending.head.state, seed),
       () => this.#writer.seed(seed),
       (local) => local.seed(seed),
     )
@@ -284,14 +284,14 @@ export class Replica implements SharedHandle, Lazy {
     this.#demand.answerAll(undefined)
   }
 
-  /** Shows what the sweep with this `seq` is expected to do here. */
-  predictSweep(seq: number, action: SweepAction, willFetch: boolean | undefined): void {
+  /** Shows what the bulk action with this `seq` is expected to do here. */
+  predictBulkAction(seq: number, action: BulkAction, willFetch: boolean | undefined): void {
     if (action.type === 'invalidate') this.#predict(seq, predictInvalidate)
     else this.#lastChange = seq
     if (action.type === 'cancel') this.#cancelled(seq, action.options)
     if (action.type === 'reset' && !this.local) {
       this.#dropView()
-      this.#ledger.add(seq, () => ({ state: EMPTY_STATE, version: UNNAMED }))
+      this.#pending.add(seq, () => ({ state: EMPTY_STATE, version: UNNAMED }))
       this.#onPending(this)
       this.#show({ type: 'setState', state: EMPTY_STATE })
     }
@@ -302,7 +302,7 @@ export class Replica implements SharedHandle, Lazy {
 
   /** The first step of a batch. Throws `PatchMismatch` if this tab's copy is not the worker's. */
   confirm(update: Update): void {
-    const { cause, greeting } = update
+    const { cause, firstSync } = update
     this.#leavesFor ??= update.leavesFor
     if (update.isOverruled) this.#ownView.keepEdit()
     if (this.#view) this.#view.isOverruled = update.isOverruled === true
@@ -310,7 +310,7 @@ export class Replica implements SharedHandle, Lazy {
       this.copy.takeIn(update)
       const { layerCode } = this.#wire
       if (layerCode && (update.layers ?? this.#holder.overlay)) {
-        this.#layers ??= new layerCode.SharedLayers(this.#wire, this.#ledger, this.#holder)
+        this.#layers ??= new layerCode.SharedLayers(this.#wire, this.#pending, this.#holder)
       }
       this.#layers?.takeIn(update.layers)
     } catch (problem) {
@@ -322,13 +322,13 @@ export class Replica implements SharedHandle, Lazy {
     // The update that ends the wait for late copies comes with the call for the updaters.
     this.#keepsUpdaters = Boolean(this.#mayMerge || update.mayMerge)
     this.#mayMerge = update.mayMerge
-    this.#owesGreeting ||= !!greeting && !this.greeting
-    this.greeting ??= greeting
+    this.#owesFirstSync ||= !!firstSync && !this.firstSync
+    this.firstSync ??= firstSync
   }
 
   /** The second step, taken by all replicas before any of them calls a listener. */
   rebase(applied: number): void {
-    this.#ledger.rebase(Math.max(applied, this.copy.ownMark))
+    this.#pending.rebase(Math.max(applied, this.copy.ownMark))
     this.#view?.acknowledge(applied)
     this.#writer.acknowledge(applied, this.#keepsUpdaters)
   }
@@ -340,7 +340,7 @@ export class Replica implements SharedHandle, Lazy {
       const sharesRequests = this.#leavesFor === 'requests'
       return this.#goOn(this.#holder.state, { lingers: true, sharesRequests })
     }
-    const { error, fetchStatus } = this.#ledger.head.state
+    const { error, fetchStatus } = this.#pending.head.state
     this.#wire.errors.warnIfDamaged(this.#key, error, false)
     const isOwed = fetchStatus === 'idle' && this.#wire.errors.isDamaged(error)
     if (isOwed && (this.#demand.isAwaited || this.#holder.isActive()))
@@ -361,10 +361,10 @@ export class Replica implements SharedHandle, Lazy {
     // The invalidation found no observer here to refetch for.
     if (isOutdated && !this.isFetching && !this.local && this.#holder.isActive())
       this.fetch({}, this.#holder.policy())
-    if (this.#owesGreeting && !this.local) {
-      this.#owesGreeting = false
-      if (this.greeting?.registered) this.touch()
-      this.#holder.greeted()
+    if (this.#owesFirstSync && !this.local) {
+      this.#owesFirstSync = false
+      if (this.firstSync?.registered) this.touch()
+      this.#holder.firstSynced()
     }
     if (isGone && this.#demand.isObserved && !this.local) this.#holder.removed()
   }
@@ -379,12 +379,12 @@ export class Replica implements SharedHandle, Lazy {
         return this.#withOutcome(event, (outcome) => this.#holder.settled(outcome))
       case 'run': {
         const { fetchMore, untilUnchanged } = event.fetchMeta ?? {}
-        const { dataUpdateCount } = this.#ledger.head.state
+        const { dataUpdateCount } = this.#pending.head.state
         this.#lease = {
           isPlain: !untilUnchanged && !event.hasLayers,
           addsPageTo: fetchMore && dataUpdateCount,
         }
-        return this.#lessee.handle(event)
+        return this.#functions.handle(event)
       }
       case 'redo': {
         const write = this.#writer.redo(event)
@@ -395,7 +395,7 @@ export class Replica implements SharedHandle, Lazy {
       case 'progress':
         return
       default:
-        return this.#lessee.handle(event)
+        return this.#functions.handle(event)
     }
   }
 
@@ -404,7 +404,7 @@ export class Replica implements SharedHandle, Lazy {
     this.#wasAway = true
     if (this.#holder.overlay) this.#holder.overlay.wasCutOff = true
     this.#layers?.lost()
-    this.#lessee.abort()
+    this.#functions.abort()
   }
 
   /** Gives the next worker this tab's copy, and what the tab wants of the query. */
@@ -430,7 +430,7 @@ export class Replica implements SharedHandle, Lazy {
   /** Makes the pending writes again, on the renamed data, and goes on with a fetch of nobody's. */
   carryOn(): void {
     this.rebase(this.#wire.commands.applied)
-    const { fetchMeta } = this.#ledger.head.state
+    const { fetchMeta } = this.#pending.head.state
     const isUnclaimed = this.isFetching && !this.#demand.isAwaited && !fetchMeta
     if (isUnclaimed && !this.local && this.#holder.isActive()) this.fetch({}, this.#holder.policy())
   }
@@ -444,8 +444,8 @@ export class Replica implements SharedHandle, Lazy {
 
   /** As `refuse`, for a value that has been sent. `isResult`: the tab's function returned it. */
   refuseSent(problem: unknown, isResult: boolean): void {
-    const outcome = this.#lessee.lastOutcome
-    this.#ledger.dropPending()
+    const outcome = this.#functions.lastOutcome
+    this.#pending.dropPending()
     if (!isResult || !outcome?.ok) return this.refuse(problem)
     warnLocal(this.#key, problem)
     this.#goOn(
@@ -459,11 +459,11 @@ export class Replica implements SharedHandle, Lazy {
     withinMs: number,
     unstored: Key[],
   ): Pick<Unsaved, 'hash' | 'key' | 'data' | 'updatedAt'> | undefined {
-    const { data, dataUpdatedAt: updatedAt } = this.#ledger.head.state
+    const { data, dataUpdatedAt: updatedAt } = this.#pending.head.state
     const isRecent = !this.isSettled || Date.now() - updatedAt < withinMs
     if (this.local || this.writeCount === 0 || data === undefined || !isRecent) return undefined
     const isStored =
-      this.greeting?.isStored ?? !unstored.some((key) => partialMatchKey(this.#key, key))
+      this.firstSync?.isStored ?? !unstored.some((key) => partialMatchKey(this.#key, key))
     if (!isStored || resolveSetting('persist', this.#holder.policy(), NO_POLICY) === false)
       return undefined
     const { serializer } = this.#wire
@@ -482,7 +482,7 @@ export class Replica implements SharedHandle, Lazy {
     const { seed, writes } = this.#writer.unconfirmed(
       Math.max(this.#wire.commands.applied, ownMark),
     )
-    const state = { ...this.#ledger.confirmed.state, fetchStatus: 'idle' } as const
+    const state = { ...this.#pending.confirmed.state, fetchStatus: 'idle' } as const
     journal.copy = provenance && { state, provenance: { ...provenance, isFromPage } }
     journal.seed = seed
     journal.add(writes, this.#state)
@@ -492,7 +492,7 @@ export class Replica implements SharedHandle, Lazy {
     if (!this.local) this.#goOn(this.#state, { lingers: true, ...options })
   }
 
-  /** Does in this thread the refetch that a sweep had asked the worker for. */
+  /** Does in this thread the refetch that a bulk action had asked the worker for. */
   refetchHere(): Promise<Outcome> | undefined {
     const local = this.#hasLeft ? undefined : this.local
     return local && new Promise((resolve) => local.fetch({}, this.#holder.policy(), resolve))
@@ -500,14 +500,14 @@ export class Replica implements SharedHandle, Lazy {
 
   /** What this tab shows. */
   get #state(): State {
-    const { state } = this.#ledger.head
+    const { state } = this.#pending.head
     const isDamaged = this.#wire.errors.isDamaged(state.error ?? state.fetchFailureReason)
     return this.#view || isDamaged ? this.#ownView.state : state
   }
 
   get #ownView(): OwnView {
     return (this.#view ??= new OwnView({
-      ledger: this.#ledger,
+      pending: this.#pending,
       errors: this.#wire.errors,
       holder: this.#holder,
       onAttempted: (outcome, isCurrent) => {
@@ -522,7 +522,7 @@ export class Replica implements SharedHandle, Lazy {
   #replay({ seed, writes }: Journal): void {
     if (seed) this.#writer.seed(seed)
     for (const write of writes)
-      this.#writer.write(write, write.compute(this.#ledger.head.state.data))
+      this.#writer.write(write, write.compute(this.#pending.head.state.data))
     this.#onPending(this)
   }
 
@@ -550,7 +550,7 @@ export class Replica implements SharedHandle, Lazy {
     // A page that is on its way may be for another tab's list.
     const isOwed = this.#holder.isActive() && !(this.#leavesFor && state.fetchMeta?.fetchMore)
     const idle = { ...state, fetchStatus: 'idle' } as const
-    this.#wire.ambient.watchInvalidations()
+    this.#wire.tabState.watchInvalidations()
     const local = this.#moveOut(idle, move)
     if (state.fetchStatus !== 'idle' && (isAwaited || isOwed || move.result)) {
       return this.#demand.moveFetchTo(local, state, this.#holder.policy())
@@ -563,19 +563,19 @@ export class Replica implements SharedHandle, Lazy {
   #moveOut(state: State, { lingers, ...move }: Departure): QueryHandle {
     const isUnshareable = move.result && true
     const seq = this.#wire.commands.send({ type: 'release', ref: this.ref, lingers, isUnshareable })
-    this.#ledger.add(seq, (head) => head)
+    this.#pending.add(seq, (head) => head)
     this.#onPending(this)
     const local = (this.local = this.#holder.goLocal(state, move))
     this.#holder.onLayers?.('left')
     this.#view?.close()
-    this.#lessee.abort()
+    this.#functions.abort()
     this.#demand.moveWatchTo(local, this.#holder.isActive())
     return local
   }
 
   /** The result shows at once, unless the worker may be about to refuse or alter it. */
   #sendResult(lease: number, data: unknown): void {
-    const { dataUpdateCount } = this.#ledger.head.state
+    const { dataUpdateCount } = this.#pending.head.state
     const { isPlain = false, addsPageTo = dataUpdateCount } = this.#lease ?? {}
     const isShown =
       isPlain && addsPageTo === dataUpdateCount && this.#lastChange <= this.#wire.commands.applied
@@ -602,7 +602,7 @@ export class Replica implements SharedHandle, Lazy {
   }
 
   #withOutcome({ outcome: sent }: { outcome: WireOutcome }, use: OnOutcome): void {
-    const outcome = decodeOutcome(this.#wire, sent, this.#ledger.confirmed.state.data)
+    const outcome = decodeOutcome(this.#wire, sent, this.#pending.confirmed.state.data)
     const isDamaged = !outcome.ok && this.#wire.errors.isDamaged(outcome.error)
     if (this.#view || isDamaged) this.#ownView.resolve(outcome, use)
     else use(outcome)
@@ -622,8 +622,8 @@ export class Replica implements SharedHandle, Lazy {
 
   #predict(seq: number, prediction: Prediction): void {
     if (this.local) return
-    const action = prediction(this.#ledger.head.state)
-    this.#ledger.add(seq, (head) => advance(head, prediction(head.state)))
+    const action = prediction(this.#pending.head.state)
+    this.#pending.add(seq, (head) => advance(head, prediction(head.state)))
     this.#onPending(this)
     if (action) this.#show(action)
     const isPaused = action?.type === 'fetch' && this.#holder.state.fetchStatus === 'paused'

@@ -28,7 +28,7 @@ export class ResultHolder implements ReplicaHolder {
   readonly #query: ReplicaHolder
   readonly #wire: Wire
   readonly #isWhole: boolean
-  readonly #onGreeting: (state: State) => void
+  readonly #onFirstSync: (state: State) => void
   /** It outlasts its wait: a lease that was on its way by then still serves the other tabs. */
   #lender: ResultRequest | undefined
   #nextResult: Promise<unknown> | undefined
@@ -39,14 +39,14 @@ export class ResultHolder implements ReplicaHolder {
     query: ReplicaHolder,
     wire: Wire,
     isWhole: boolean,
-    onGreeting: (state: State) => void,
+    onFirstSync: (state: State) => void,
   ) {
     this.#key = key
     this.#own = own
     this.#query = query
     this.#wire = wire
     this.#isWhole = isWhole
-    this.#onGreeting = onGreeting
+    this.#onFirstSync = onFirstSync
   }
 
   readonly run: Runner = (attempt) => {
@@ -93,8 +93,8 @@ export class ResultHolder implements ReplicaHolder {
     }
   }
 
-  greeted(): void {
-    this.#onGreeting(this.state)
+  firstSynced(): void {
+    this.#onFirstSync(this.state)
   }
 
   goLocal(state: State, move?: Move): QueryHandle {

@@ -9,7 +9,7 @@ import { resolveSetting, type Policy, type Settings } from '../../../shared/engi
 import { randomId } from '../../../shared/random-id.js'
 import { EMPTY_STATE, hasBeenFetched, isStaleAt, withData } from '../../../shared/engine/state.js'
 import type { Seed, State } from '../../../shared/engine/state.js'
-import type { Greeting, Update } from '../../../shared/wire/protocol.js'
+import type { FirstSync, Update } from '../../../shared/wire/protocol.js'
 import type { OwnLayers } from '../../layers/own-layers.js'
 import type { Lazy } from '../command-stream.js'
 import type { OwnHold } from '../../core/in-thread-engine.js'
@@ -72,12 +72,12 @@ export class SharedRequests implements RequestsHandle, Lazy {
     this.#holder = holder
     this.#wire = wire
     this.#hold = hold
-    this.#whole = this.#open(undefined, (state) => this.#greeted(state))
+    this.#whole = this.#open(undefined, (state) => this.#firstSynced(state))
     this.#whole.onLayers = (news, shared) => this.#hearOfLayers(news, shared)
   }
 
-  get greeting(): Greeting | undefined {
-    return this.#whole.replica.greeting
+  get firstSync(): FirstSync | undefined {
+    return this.#whole.replica.firstSync
   }
 
   get own(): OwnHold {
@@ -283,14 +283,14 @@ export class SharedRequests implements RequestsHandle, Lazy {
     return !joined.some(isStale) && !(staleTimeFor && first?.intent.ifStaleAt && isStale(first))
   }
 
-  #open(page: PageRequest | undefined, onGreeting: (state: State) => void = noop): ResultHolder {
+  #open(page: PageRequest | undefined, onFirstSync: (state: State) => void = noop): ResultHolder {
     const result = new ResultHolder(
       this.#key,
       this.#own,
       this.#holder,
       this.#wire,
       !page,
-      onGreeting,
+      onFirstSync,
     )
     const hash = page ? pageHash(this.#hash, nameOf(page) ?? randomId()) : this.#hash
     result.replica = this.#hold(hash, this.#key, result, {
@@ -325,13 +325,13 @@ export class SharedRequests implements RequestsHandle, Lazy {
     overlay?.refresh()
   }
 
-  #greeted(state: State): void {
-    const { registered, isStored } = this.greeting!
+  #firstSynced(state: State): void {
+    const { registered, isStored } = this.firstSync!
     const { entry } = this.#own
     if (registered) entry.registered = registered
     if (!this.#layers && !this.#whole.replica.awaitsView) this.#endOldView()
     // Back from a fallback, the tab has seen the disk before.
-    if (isStored && (!this.#holder.wasGreeted || entry.state.data === undefined))
+    if (isStored && (!this.#holder.hasSynced || entry.state.data === undefined))
       this.#restore(state, state.data)
     const feed = isStored && entry.state.data === undefined && this.#holder.feed()
     if (feed) {
@@ -345,7 +345,7 @@ export class SharedRequests implements RequestsHandle, Lazy {
     }
     // The worker's options may let it start offline.
     if (registered) this.#own.resume()
-    this.#holder.greeted()
+    this.#holder.firstSynced()
   }
 
   /** An app that stores its queries shows what is stored while it refetches, or is offline. */

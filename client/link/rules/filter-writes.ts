@@ -44,9 +44,9 @@ export function undoFilterWrites(link: Link | undefined, query: Query, data: unk
   const predicate = ({ queryHash }: { queryHash: string }): boolean =>
     undone.some(({ changed }) => changed.has(queryHash))
   const request = { matched: [], predicate }
-  link.sweep({ ...request, filter: {}, action: { type: 'invalidate' } }).catch(noop)
+  link.actOnMatches({ ...request, filter: {}, action: { type: 'invalidate' } }).catch(noop)
   link
-    .sweep({
+    .actOnMatches({
       ...request,
       filter: { type: 'active' },
       action: { type: 'refetch', cancelRefetch: true },

@@ -70,7 +70,7 @@ describe.each(JUMPS_BACK)('the clock goes %s', (_, ms) => {
     await app.run(700)
     expect(tab.client.getQueryData(TODOS)).toBeUndefined()
     await app.run(3100)
-    expect(app.world.hub.client.getQueryData(TODOS)).toBeUndefined()
+    expect(app.world.partition.client.getQueryData(TODOS)).toBeUndefined()
   })
 
   it("and a closed tab's query is collected after gcTime", async () => {
@@ -82,9 +82,9 @@ describe.each(JUMPS_BACK)('the clock goes %s', (_, ms) => {
     await run(1000)
     setClockBy(ms)
     await run(1500)
-    expect(world.hub.client.getQueryData(TODOS)).toEqual([])
+    expect(world.partition.client.getQueryData(TODOS)).toEqual([])
     await run(700)
-    expect(world.hub.client.getQueryData(TODOS)).toBeUndefined()
+    expect(world.partition.client.getQueryData(TODOS)).toBeUndefined()
   })
 
   it('and what is stored afterwards expires after maxAge', async () => {

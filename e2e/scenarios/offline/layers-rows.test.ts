@@ -81,7 +81,7 @@ it("shows a row once if the server's push outruns its answer", async () => {
   await run()
   tab.add('')
   await until(() => server.todos.length === 3, 10)
-  world.hub.client.setQueryData(TODOS, appending(3, 'Tea'))
+  world.partition.client.setQueryData(TODOS, appending(3, 'Tea'))
   await run(1000)
   expect(screen.shown).toEqual(['Milk Eggs', 'Milk Eggs Tea'])
 })

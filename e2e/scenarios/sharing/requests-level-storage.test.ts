@@ -102,7 +102,7 @@ describe.each(setups({ share: 'requests', isStored: true }))('%s', (_, setup) =>
     for (const tab of openTabs(3)) tab.showFeed(options)
     await run(20_000)
     expect(server.count).toBe(19)
-    expect([world.hub.cache.all().length, world.disks.all('query').length]).toEqual([2, 1])
+    expect([world.partition.cache.all().length, world.disks.all('query').length]).toEqual([2, 1])
   })
 
   it("refetches for a durable mutation's invalidates in a tab that reloaded during it", async () => {

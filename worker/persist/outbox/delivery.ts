@@ -9,7 +9,7 @@ import {
   type Settings,
 } from '../../../shared/engine/policy.js'
 import { backoffMs } from '../../../shared/engine/retrier.js'
-import type { Hub } from '../../host/partition.js'
+import type { Partition } from '../../host/partition.js'
 import { isRefusal, isUnreachable } from './failure.js'
 import { copyOf, type MutationValue } from '../format.js'
 
@@ -20,14 +20,14 @@ const OFFLINE_RETRY_MS = 5000
 /** One stored mutation, joined to this build's definition of it. */
 export class Delivery {
   readonly key: Key
-  readonly #hub: Hub
+  readonly #partition: Partition
   readonly #record: MutationValue
   readonly #policy: Policy
 
-  constructor(hub: Hub, record: MutationValue) {
-    const { serializer, definitions } = hub
+  constructor(partition: Partition, record: MutationValue) {
+    const { serializer, definitions } = partition
     const { id, key, variables } = record
-    this.#hub = hub
+    this.#partition = partition
     this.#record = record
     const unpacked = serializer.unpackLoosely(copyOf(key))
     this.key = Array.isArray(unpacked) ? unpacked : []
@@ -39,12 +39,12 @@ export class Delivery {
   }
 
   get isDefined(): boolean {
-    return this.#hub.definitions.mutation(this.key).durable === true && !!this.#setting('run')
+    return this.#partition.definitions.mutation(this.key).durable === true && !!this.#setting('run')
   }
 
   /** It needs a tab of its partition: with none, the browser's cookies may be another user's. */
   get mayGo(): boolean {
-    const { tabs, env, definitions } = this.#hub
+    const { tabs, env, definitions } = this.#partition
     const { waitForEnv = [] } = definitions.mutation(this.key)
     const needsNetwork = this.#setting('networkMode') !== 'always'
     return (
@@ -63,7 +63,7 @@ export class Delivery {
         signal,
         failureCount,
         meta: (meta
-          ? this.#hub.serializer.unpackLoosely(copyOf(meta))
+          ? this.#partition.serializer.unpackLoosely(copyOf(meta))
           : this.#setting('meta')) as never,
         isLive: () => !signal.aborted,
         resolve: (data) => settle({ ok: true, data }),
@@ -74,9 +74,9 @@ export class Delivery {
 
   pausesOn(error: unknown): boolean {
     try {
-      return Boolean(this.#hub.definitions.mutation(this.key).pauseOn?.(error as never))
+      return Boolean(this.#partition.definitions.mutation(this.key).pauseOn?.(error as never))
     } catch (thrown) {
-      this.#hub.report(thrown)
+      this.#partition.report(thrown)
       return false
     }
   }
@@ -85,7 +85,7 @@ export class Delivery {
   afterFailure(error: unknown, isOffline: boolean): Partial<MutationValue> {
     const { failureCount, misses = 0 } = this.#record
     const waiting = (delayMs: number): MutationValue['wait'] => {
-      const now = this.#hub.clock.now()
+      const now = this.#partition.clock.now()
       const askedMs = retryAfterMs(error, now) ?? 0
       const ms = Math.max(delayMs, askedMs)
       return { until: now + ms, ms, askedMs }

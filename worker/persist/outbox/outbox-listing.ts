@@ -1,7 +1,7 @@
 import type { OutboxEntry, OutboxListing } from '../../../shared/outbox.js'
 import { randomId } from '../../../shared/random-id.js'
 import type { Serializer } from '../../../shared/wire/serializer.js'
-import type { Drainer } from './sender.js'
+import type { OutboxSender } from './sender.js'
 import { copyOf, type MutationValue } from '../format.js'
 import { byOrder } from './lanes.js'
 
@@ -9,18 +9,18 @@ import { byOrder } from './lanes.js'
 export class Listing {
   revision = randomId()
   readonly #records: ReadonlyMap<string, MutationValue>
-  readonly #drainer: Drainer
+  readonly #sender: OutboxSender
   readonly #serializer: Serializer
   readonly #summaries = new Map<string, string>()
   readonly #watchers: (() => void)[] = []
 
   constructor(
     records: ReadonlyMap<string, MutationValue>,
-    drainer: Drainer,
+    sender: OutboxSender,
     serializer: Serializer,
   ) {
     this.#records = records
-    this.#drainer = drainer
+    this.#sender = sender
     this.#serializer = serializer
   }
 
@@ -67,11 +67,11 @@ export class Listing {
   #stateOf(
     record: MutationValue,
   ): Pick<OutboxEntry, 'status' | 'failureCount' | 'isPaused' | 'isOvertaken'> {
-    const pending = this.#drainer.isSending(record) ? 'sending' : 'waiting'
+    const pending = this.#sender.isSending(record) ? 'sending' : 'waiting'
     return {
       status: record.status === 'failed' ? 'failed' : pending,
       failureCount: record.failureCount,
-      isPaused: this.#drainer.isPaused(record),
+      isPaused: this.#sender.isPaused(record),
       isOvertaken: record.isOvertaken === true,
     }
   }

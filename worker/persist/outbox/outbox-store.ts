@@ -4,7 +4,7 @@ import { knowsClear } from '../../../shared/wire/clears.js'
 import type { Port } from '../../../shared/wire/ports.js'
 import { backoffMs } from '../../../shared/engine/retrier.js'
 import { isStored } from '../../host/clears.js'
-import type { Hub } from '../../host/partition.js'
+import type { Partition } from '../../host/partition.js'
 import type { DiskKey, DiskRecord } from '../disk.js'
 import { isMutationValue, MUTATIONS, stampOf, type MutationValue } from '../format.js'
 import { GroupCommit } from './group-commit.js'
@@ -32,7 +32,7 @@ export class OutboxStore {
   readonly lanes = new Lanes()
   /** The ids of the clears that the disk showed when it was opened. */
   pastClears: string[] = []
-  readonly #hub: Hub
+  readonly #partition: Partition
   readonly #storage: Storage
   readonly #commits: GroupCommit
   readonly #channel: Port | undefined
@@ -46,8 +46,13 @@ export class OutboxStore {
   readonly #foreignSuccesses = new Set<string>()
   #discoveredAt = -Infinity
 
-  constructor(hub: Hub, storage: Storage, channel: Port | undefined, onChange: OnChange) {
-    this.#hub = hub
+  constructor(
+    partition: Partition,
+    storage: Storage,
+    channel: Port | undefined,
+    onChange: OnChange,
+  ) {
+    this.#partition = partition
     this.#storage = storage
     this.#commits = new GroupCommit(storage)
     this.#channel = channel
@@ -55,7 +60,7 @@ export class OutboxStore {
     channel?.addEventListener('message', (event) => {
       const { data } = event as MessageEvent<string | News>
       if (typeof data === 'string')
-        this.refresh(data).catch(() => hub.layers.mayMissOneUntil(this.#reread(data)))
+        this.refresh(data).catch(() => partition.layers.mayMissOneUntil(this.#reread(data)))
       else this.#hear(Object(data) as News)
     })
   }
@@ -70,7 +75,7 @@ export class OutboxStore {
 
   /** Reads the records that another worker has stored and not told of, as when it died first. */
   async discover(): Promise<void> {
-    const now = this.#hub.clock.elapsed()
+    const now = this.#partition.clock.elapsed()
     if (this.records.size > LONG_OUTBOX && now - this.#discoveredAt < 1000) return
     this.#discoveredAt = now
     const ids = (await this.#storage.keys(MUTATIONS)).map((key) => String((key as unknown[])[2]))
@@ -155,30 +160,31 @@ export class OutboxStore {
 
   async #reread(id: string): Promise<void> {
     for (let tries = 0; tries < REWRITES; tries++) {
-      await new Promise<void>((resolve) => this.#hub.clock.after(backoffMs(tries), resolve))
+      await new Promise<void>((resolve) => this.#partition.clock.after(backoffMs(tries), resolve))
       if (await this.refresh(id).then(() => true, noop)) return
     }
   }
 
   #hear({ attempts, sent }: News): void {
-    const hub = this.#hub
+    const partition = this.#partition
     if (sent && this.records.has(sent.id)) this.#foreignSuccesses.add(sent.id)
-    else if (sent) hub.invalidateAfter(hub.serializer.unpackLoosely(sent.key) as Key, sent.queuedAt)
+    else if (sent)
+      partition.invalidateAfter(partition.serializer.unpackLoosely(sent.key) as Key, sent.queuedAt)
     if (!attempts) return
     this.#foreignAttempts.add(attempts)
-    hub.layers.setDoubt(attempts, true, 'foreign')
+    partition.layers.setDoubt(attempts, true, 'foreign')
   }
 
   #take(id: string, value: MutationValue | undefined, isShown = false): void {
-    const { keepsake, stamps } = this.#hub
+    const { partitionState, stamps } = this.#partition
     if (value && this.isCleared(value)) void this.update(id, undefined).catch(noop)
-    else if (value && value.stamp <= keepsake.clearedAt) {
+    else if (value && value.stamp <= partitionState.clearedAt) {
       this.update(id, { ...value, stamp: stamps.next() }).catch(noop)
     } else if (!isShown) this.#set(id, value)
   }
 
   isCleared({ id, stamp, epoch, queuedAt }: MutationValue): boolean {
-    const { clear, clearedAt } = this.#hub.keepsake
+    const { clear, clearedAt } = this.#partition.partitionState
     if (clear && epoch === clear.id) return false
     // Its worker has heard of a later clear.
     const isUnknown = epoch && !knowsClear(clear, epoch) && !this.pastClears.includes(epoch)
@@ -214,7 +220,7 @@ export class OutboxStore {
     } catch (error) {
       const rewrite = (): unknown =>
         isLatest() && this.#write(id, value, rewrites - 1, true).catch(noop)
-      if (rewrites > 0) this.#hub.clock.after(backoffMs(REWRITES - rewrites), rewrite)
+      if (rewrites > 0) this.#partition.clock.after(backoffMs(REWRITES - rewrites), rewrite)
       throw error
     }
     saved()
@@ -225,9 +231,9 @@ export class OutboxStore {
     const before = this.records.get(id)
     if (value) {
       this.records.set(id, value)
-      this.#hub.stamps.witness(value.stamp)
+      this.#partition.stamps.witness(value.stamp)
       if (!this.#since.has(id))
-        this.#since.set(id, { time: this.#hub.clock.steady(), isOwn: false })
+        this.#since.set(id, { time: this.#partition.clock.steady(), isOwn: false })
     } else {
       this.records.delete(id)
     }

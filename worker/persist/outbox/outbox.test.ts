@@ -347,8 +347,8 @@ it('wipes every tab, the worker and the disk at a logout, and runs no rollback',
   expect([sent(), closure.mock.calls]).toEqual([[], []])
   const remains = [
     [...world.disks.databases],
-    world.hub.cache.findAll({}).map(({ state }) => state),
-    world.hub.env,
+    world.partition.cache.findAll({}).map(({ state }) => state),
+    world.partition.env,
   ]
   expect(JSON.stringify([remains, b.client.getQueriesData({})])).not.toContain('ann')
 })
@@ -374,13 +374,13 @@ it('clears the tabs of another build too', async () => {
   const old = open()
   old.client.setQueryData(['list'], "ann's")
   await world.run()
-  const oldHub = world.hub
+  const oldPartition = world.partition
   deployWithoutVersion(world)
   const newer = open()
   await world.run()
   newer.client.clear()
   await world.run(1000)
-  const copies = [old.client, oldHub.client].map((client) => client.getQueryData(['list']))
+  const copies = [old.client, oldPartition.client].map((client) => client.getQueryData(['list']))
   expect([copies, world.disks.all('query')]).toEqual([[undefined, undefined], []])
 })
 

@@ -2,10 +2,10 @@ import { CancelledError, OutcomeUnknownError } from '../../../shared/errors.js'
 import { noop } from '../../../shared/functions.js'
 import type { MutationHolder } from '../../../shared/engine/handles.js'
 import type { OutboxListing } from '../../../shared/outbox.js'
-import type { Hub } from '../../host/partition.js'
+import type { Partition } from '../../host/partition.js'
 import type { DurableRequest } from '../../host/partition-store.js'
 import { Delivery } from './delivery.js'
-import { Drainer, receiptFor } from './sender.js'
+import { OutboxSender, receiptFor } from './sender.js'
 import { DurableJob, type JobOwner } from './durable-job.js'
 import { copyOf, type MutationValue } from '../format.js'
 import { byOrder, laneOf } from './lanes.js'
@@ -31,8 +31,8 @@ interface OutboxOwner {
 /** One partition's durable mutations: it takes them in, and acts on their outcomes. */
 export class Outbox implements JobOwner {
   readonly records: OutboxStore
-  readonly #hub: Hub
-  readonly #drainer: Drainer
+  readonly #partition: Partition
+  readonly #sender: OutboxSender
   readonly #owner: OutboxOwner
   readonly #reservations: Reservations
   readonly #ranks: Ranks
@@ -45,29 +45,35 @@ export class Outbox implements JobOwner {
   #lookUps: Promise<void> | undefined
   #isLoaded = false
 
-  constructor(hub: Hub, storage: Storage, name: string, around: Surroundings, owner: OutboxOwner) {
-    this.#hub = hub
+  constructor(
+    partition: Partition,
+    storage: Storage,
+    name: string,
+    around: Surroundings,
+    owner: OutboxOwner,
+  ) {
+    this.#partition = partition
     this.#owner = owner
     const channel = around.broadcast(`${name}:outbox`)
-    this.records = new OutboxStore(hub, storage, channel, (id, before) =>
+    this.records = new OutboxStore(partition, storage, channel, (id, before) =>
       this.#recordChanged(id, before),
     )
-    this.#reservations = new Reservations(hub.clock, (lane) => this.#drainer.wake([lane]))
+    this.#reservations = new Reservations(partition.clock, (lane) => this.#sender.wake([lane]))
     this.#ranks = new Ranks(this.records.records)
-    this.#drainer = new Drainer(hub, this.records, {
+    this.#sender = new OutboxSender(partition, this.records, {
       ...around,
       lockPrefix: `${name}:outbox:`,
       isOvertaking: (record) =>
         !this.#isLoaded || (this.#ranks.assign(), this.#reservations.precede(record)),
       onActivity: (ids) => this.#publish(ids),
     })
-    this.#listing = new Listing(this.records.records, this.#drainer, hub.serializer)
+    this.#listing = new Listing(this.records.records, this.#sender, partition.serializer)
   }
 
   async load(): Promise<void> {
     await this.records.loadAll()
     this.#isLoaded = true
-    this.#drainer.wake()
+    this.#sender.wake()
   }
 
   enqueue(request: DurableRequest, holder: MutationHolder): DurableJob {
@@ -117,15 +123,15 @@ export class Outbox implements JobOwner {
     if (!this.#receipts.has(id)) return
     const drop = (): Promise<void> => this.records.update(id, undefined)
     // A layer has changed data, which may be large and about to change again.
-    this.#owner.saved(!this.#hub.layers.has(id)).then(drop, drop).catch(noop)
+    this.#owner.saved(!this.#partition.layers.has(id)).then(drop, drop).catch(noop)
   }
 
   wake(job?: DurableJob): void {
-    this.#drainer.wake(job && [laneOf(job.request)])
+    this.#sender.wake(job && [laneOf(job.request)])
   }
 
   hurry(): void {
-    this.#drainer.hurry()
+    this.#sender.hurry()
   }
 
   /** Resolves when the mutations called so far are on disk. */
@@ -150,10 +156,10 @@ export class Outbox implements JobOwner {
   async retry(id: unknown): Promise<void> {
     const record = await this.#find(id)
     const lane = laneOf(record)
-    this.#drainer.unpause(lane)
+    this.#sender.unpause(lane)
     // What the entry waits for may be the backoff of one before it.
     const first = record.status === 'failed' ? record : this.records.lanes.first(lane)!
-    if (first.status === 'pending' && (!first.wait || this.#drainer.isSending(first))) return
+    if (first.status === 'pending' && (!first.wait || this.#sender.isSending(first))) return
     const fresh =
       first.status === 'failed' &&
       ({ status: 'pending', failureCount: 0, wasRetried: true } as const)
@@ -162,7 +168,10 @@ export class Outbox implements JobOwner {
 
   async discard(id: unknown): Promise<void> {
     const record = await this.#find(id)
-    await this.records.update(record.id, receiptFor(record, 'discarded', this.#hub.clock.now()))
+    await this.records.update(
+      record.id,
+      receiptFor(record, 'discarded', this.#partition.clock.now()),
+    )
   }
 
   async #find(id: unknown): Promise<MutationValue> {
@@ -173,7 +182,7 @@ export class Outbox implements JobOwner {
   }
 
   async #add(job: DurableJob): Promise<void> {
-    const { clock, serializer, stamps } = this.#hub
+    const { clock, serializer, stamps } = this.#partition
     const { request } = job
     const { id, key, scope, mayHaveRun } = request
     const variables = serializer.pack(request.variables)
@@ -194,7 +203,7 @@ export class Outbox implements JobOwner {
     if (mayHaveRun && isOld) throw new OutcomeUnknownError(key)
     if (request.isVoid()) throw new CancelledError()
 
-    const epoch = this.#hub.keepsake.clear?.id
+    const epoch = this.#partition.partitionState.clear?.id
     const place = { id, stamp: stamps.next(), queuedAt: job.rank, scope, epoch }
     const record: MutationValue = {
       ...place,
@@ -216,7 +225,7 @@ export class Outbox implements JobOwner {
   }
 
   #recordChanged(id: string, before: MutationValue | undefined): void {
-    const hub = this.#hub
+    const partition = this.#partition
     const record = this.records.records.get(id)
     const known = record ?? before
     if (!known) return
@@ -224,14 +233,14 @@ export class Outbox implements JobOwner {
     // Another worker has sent it, and dropped the receipt before this one could read it.
     const hasVanished = !record && known.status === 'pending' && !isCleared
     this.#unpublished.add(id)
-    this.#drainer.wake([laneOf(known)])
+    this.#sender.wake([laneOf(known)])
     if (!before) this.#ranks.witness(known.queuedAt)
     if (!record || record.endedAt !== undefined)
-      this.#drainer.forget(known, record?.status !== 'sent')
+      this.#sender.forget(known, record?.status !== 'sent')
     this.#updateLayer(known, record, before)
     const isNew = !before && !(known.status === 'discarded' && known.error)
     for (const job of isNew ? (this.#jobs.get(id) ?? []) : []) job.request.onStored()
-    if (hasVanished) hub.invalidateAfter(new Delivery(hub, known).key, known.queuedAt)
+    if (hasVanished) partition.invalidateAfter(new Delivery(partition, known).key, known.queuedAt)
     if (!record) {
       this.#receipts.get(id)?.()
       this.#receipts.delete(id)
@@ -242,17 +251,17 @@ export class Outbox implements JobOwner {
 
   /** Also for a receipt from another worker, which may have died before it could do this. */
   #ended(receipt: MutationValue, endedAt: number): void {
-    const hub = this.#hub
+    const partition = this.#partition
     const { id } = receipt
-    const ageMs = Math.max(0, hub.clock.now() - endedAt)
+    const ageMs = Math.max(0, partition.clock.now() - endedAt)
     const lifeMs = Math.max(RECEIPT_LIFE_MS - ageMs, RECEIPT_GRACE_MS)
     this.#receipts.set(
       id,
-      hub.clock.after(lifeMs, () => this.dropReceipt(id)),
+      partition.clock.after(lifeMs, () => this.dropReceipt(id)),
     )
     if (receipt.status !== 'sent') return
-    const calledAt = Math.min(receipt.queuedAt, hub.clock.steady())
-    hub.invalidateAfter(new Delivery(hub, receipt).key, this.#isLoaded ? calledAt : 0)
+    const calledAt = Math.min(receipt.queuedAt, partition.clock.steady())
+    partition.invalidateAfter(new Delivery(partition, receipt).key, this.#isLoaded ? calledAt : 0)
 
     for (const earlier of [...this.records.lanes.recordsOf(laneOf(receipt))]) {
       if (byOrder(earlier, receipt) >= 0) break
@@ -271,19 +280,25 @@ export class Outbox implements JobOwner {
   }
 
   #updateLayer(known: MutationValue, record?: MutationValue, before?: MutationValue): void {
-    const { layers, serializer } = this.#hub
+    const { layers, serializer } = this.#partition
     if (!layers.isInUse) return
     const { id, queuedAt } = known
     const { variables, status } = record ?? {}
     if (status === 'failed' || status === 'discarded')
-      layers.noteFailure(id, new Delivery(this.#hub, known).key)
+      layers.noteFailure(id, new Delivery(this.#partition, known).key)
     if (status === 'failed' && !known.isInDoubt) layers.setDoubt(id, false)
     if (status === 'pending' || (status === 'sent' && variables)) {
       const read = (): unknown => variables && serializer.unpack(copyOf(variables))
       if (!layers.has(id))
-        layers.add(id, new Delivery(this.#hub, known).key, read, queuedAt, !this.records.isOwn(id))
+        layers.add(
+          id,
+          new Delivery(this.#partition, known).key,
+          read,
+          queuedAt,
+          !this.records.isOwn(id),
+        )
       // News of another worker's attempt can come after a result that includes it.
-      const isForeign = this.#isLoaded && !this.#drainer.isSending(known)
+      const isForeign = this.#isLoaded && !this.#sender.isSending(known)
       const lateness = before?.status === 'failed' ? 'retried' : isForeign ? 'foreign' : undefined
       if (status === 'sent') layers.confirm(id)
       else if (this.records.isInDoubt(known)) layers.setDoubt(id, true, lateness)
@@ -308,7 +323,7 @@ export class Outbox implements JobOwner {
     for (const id of changed) {
       const record = this.records.records.get(id)
       for (const job of [...(this.#jobs.get(id) ?? [])]) {
-        job.follow(record, !!record && this.#drainer.isWaiting(record), this.#hub.serializer)
+        job.follow(record, !!record && this.#sender.isWaiting(record), this.#partition.serializer)
       }
     }
     this.#listing.review(changed)

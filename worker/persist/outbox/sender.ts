@@ -3,7 +3,7 @@ import { coalesce, noop } from '../../../shared/functions.js'
 import type { Outcome } from '../../../shared/engine/handles.js'
 import { leavesDoubt } from '../../../shared/http-errors.js'
 import { isEqual } from '../../../shared/patch/equal.js'
-import type { Hub } from '../../host/partition.js'
+import type { Partition } from '../../host/partition.js'
 import { Delivery } from './delivery.js'
 import type { MutationValue } from '../format.js'
 import { laneOf } from './lanes.js'
@@ -33,8 +33,8 @@ interface Activity {
  *
  *     lock ─▶ read: still pending, first and due? ─▶ send ─▶ write the receipt or the failure ─▶ unlock
  */
-export class Drainer {
-  readonly #hub: Hub
+export class OutboxSender {
+  readonly #partition: Partition
   readonly #store: OutboxStore
   readonly #options: DrainerOptions
   readonly #activities = new Map<string, Activity>()
@@ -45,8 +45,8 @@ export class Drainer {
   readonly #pauses = new Map<string, object>()
   readonly #schedule = coalesce(() => this.#dispatch())
 
-  constructor(hub: Hub, store: OutboxStore, options: DrainerOptions) {
-    this.#hub = hub
+  constructor(partition: Partition, store: OutboxStore, options: DrainerOptions) {
+    this.#partition = partition
     this.#store = store
     this.#options = options
   }
@@ -94,7 +94,7 @@ export class Drainer {
   }
 
   #dispatch(): void {
-    const { clock } = this.#hub
+    const { clock } = this.#partition
     const ids: string[] = []
     for (const lane of this.#changedLanes) {
       const last = this.#activities.get(lane)
@@ -120,17 +120,19 @@ export class Drainer {
   }
 
   #mayGo(record: MutationValue): boolean {
-    const hub = this.#hub
+    const partition = this.#partition
     const refusedEnv = this.#pauses.get(record.id)
-    if (refusedEnv && isEqual(refusedEnv, hub.env)) return false
+    if (refusedEnv && isEqual(refusedEnv, partition.env)) return false
     this.#pauses.delete(record.id)
     return (
-      !hub.isRecovering && new Delivery(hub, record).mayGo && !this.#options.isOvertaking(record)
+      !partition.isRecovering &&
+      new Delivery(partition, record).mayGo &&
+      !this.#options.isOvertaking(record)
     )
   }
 
   #dueAt({ id, wait }: MutationValue): number {
-    const { clock } = this.#hub
+    const { clock } = this.#partition
     const known = this.#backoffs.get(id)
     if (known && known.until === wait?.until) return known.dueAt
     this.#backoffs.delete(id)
@@ -157,7 +159,7 @@ export class Drainer {
       // The storage has reported it. The record's state in memory is right, and only a later
       // worker may send it again.
       const record = this.#store.lanes.first(lane)
-      const dueAt = this.#hub.clock.elapsed() + AFTER_DISK_FAILURE_MS
+      const dueAt = this.#partition.clock.elapsed() + AFTER_DISK_FAILURE_MS
       if (record?.id === id && !record.wait) this.#backoffs.set(id, { dueAt, askedAt: 0 })
     } finally {
       lock.abort()
@@ -167,19 +169,23 @@ export class Drainer {
   }
 
   async #attempt(lane: string, id: string, signal: AbortSignal): Promise<void> {
-    const hub = this.#hub
+    const partition = this.#partition
     const store = this.#store
     const record = store.lanes.first(lane)
-    if (record?.id !== id || !this.#mayGo(record) || this.#dueAt(record) > hub.clock.elapsed())
+    if (
+      record?.id !== id ||
+      !this.#mayGo(record) ||
+      this.#dueAt(record) > partition.clock.elapsed()
+    )
       return
-    const delivery = new Delivery(hub, record)
+    const delivery = new Delivery(partition, record)
     // Whichever worker sees the next fetch has to know that its result may include this.
-    if (hub.layers.has(id) && !record.isInDoubt) {
+    if (partition.layers.has(id) && !record.isInDoubt) {
       store.announceAttempt(id)
       await store.update(id, { ...record, isInDoubt: true }).catch(noop)
       if (signal.aborted || store.lanes.first(lane)?.id !== id) return
     }
-    const { env } = hub
+    const { env } = partition
     const wasOffline = this.#options.isDeviceOffline()
     const outcome = await delivery.send(signal)
     const current = store.records.get(id)
@@ -190,7 +196,8 @@ export class Drainer {
     }
 
     const { error } = outcome
-    const isInDoubt = record.isInDoubt || (hub.layers.has(id) && !wasOffline && leavesDoubt(error))
+    const isInDoubt =
+      record.isInDoubt || (partition.layers.has(id) && !wasOffline && leavesDoubt(error))
     // A page that starts offline believes that it is online. Such failures are not counted.
     const isOffline = this.#options.isDeviceOffline() || !delivery.mayGo
     const isPaused = delivery.pausesOn(error)
@@ -199,7 +206,7 @@ export class Drainer {
       ...current,
       isInDoubt,
       wait: undefined,
-      error: hub.serializer.packLoosely(error),
+      error: partition.serializer.packLoosely(error),
       ...(!isPaused && delivery.afterFailure(error, isOffline)),
     }
     // The date may be set while the disk is at work.
@@ -209,7 +216,7 @@ export class Drainer {
 
   /** It keeps the variables of a layer, which a stored query may not include yet. */
   #receipt(record: MutationValue, { data }: Outcome & { ok: true }): MutationValue {
-    const { clock, serializer, layers } = this.#hub
+    const { clock, serializer, layers } = this.#partition
     return {
       ...receiptFor(record, 'sent', clock.now()),
       ...(layers.has(record.id) && { variables: record.variables }),

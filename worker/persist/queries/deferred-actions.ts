@@ -1,13 +1,13 @@
 import type { Filter } from '../../../shared/filters.js'
 import { partialMatchKey, hashKey, type Key } from '../../../shared/keys.js'
 import { queryHashOf } from '../../../shared/engine/pages.js'
-import type { SweepAction } from '../../../shared/wire/protocol.js'
-import type { Hub } from '../../host/partition.js'
+import type { BulkAction } from '../../../shared/wire/protocol.js'
+import type { Partition } from '../../host/partition.js'
 import type { QueryLabel } from '../format.js'
 
 export type Fate = 'remove' | 'invalidate'
 
-interface DeferredSweep {
+interface DeferredAction {
   fate: Fate
   stamp: number
   prefix: Key
@@ -17,7 +17,7 @@ interface DeferredSweep {
 }
 
 /** An updater cannot reach what is on disk, so a write by filter leaves it stale instead. */
-const FATES: Partial<Record<SweepAction['type'], Fate>> = {
+const FATES: Partial<Record<BulkAction['type'], Fate>> = {
   invalidate: 'invalidate',
   write: 'invalidate',
   remove: 'remove',
@@ -25,21 +25,21 @@ const FATES: Partial<Record<SweepAction['type'], Fate>> = {
 }
 
 /** Actions by filter that have yet to reach the queries on disk. The key alone decides a match. */
-export class DeferredSweeps {
-  readonly #hub: Hub
-  #sweeps: DeferredSweep[] = []
+export class DeferredActions {
+  readonly #partition: Partition
+  #bulkActions: DeferredAction[] = []
 
-  constructor(hub: Hub) {
-    this.#hub = hub
+  constructor(partition: Partition) {
+    this.#partition = partition
   }
 
   get size(): number {
-    return this.#sweeps.length
+    return this.#bulkActions.length
   }
 
   /** Returns whether it could concern the disk. */
-  add(action: SweepAction, filter: Filter, customHash?: string): boolean {
-    const { cache, stamps } = this.#hub
+  add(action: BulkAction, filter: Filter, customHash?: string): boolean {
+    const { cache, stamps } = this.#partition
     const { queryKey, exact, type, fetchStatus = 'idle' } = filter
     const fate = FATES[action.type]
     if (!fate || type === 'active' || fetchStatus !== 'idle') return false
@@ -51,29 +51,29 @@ export class DeferredSweeps {
 
     const spared = new Set(inMemory.map((entry) => entry.queryHash))
     const prefix = JSON.parse(keyAsJson(queryKey ?? [])) as Key
-    this.#sweeps.push({ fate, stamp: stamps.next(), prefix, hash, spared })
+    this.#bulkActions.push({ fate, stamp: stamps.next(), prefix, hash, spared })
     return true
   }
 
   /** This worker is storing a version of that query which has `stamp`. */
   spare(hash: string, stamp: number): void {
-    for (const sweep of this.#sweeps) if (sweep.stamp < stamp) sweep.spared.add(hash)
+    for (const bulk of this.#bulkActions) if (bulk.stamp < stamp) bulk.spared.add(hash)
   }
 
   fateOf(label: QueryLabel): Fate | undefined {
     let key: Key | undefined
-    const matches = ({ prefix, hash, spared }: DeferredSweep): boolean =>
+    const matches = ({ prefix, hash, spared }: DeferredAction): boolean =>
       !spared.has(label.hash) &&
       (hash === undefined
         ? partialMatchKey((key ??= parseKey(label)), prefix)
         : hash === label.hash || hash === queryHashOf(label.hash))
-    const fates = this.#sweeps.filter(matches).map(({ fate }) => fate)
+    const fates = this.#bulkActions.filter(matches).map(({ fate }) => fate)
     return fates.includes('remove') ? 'remove' : fates[0]
   }
 
   /** The first `count` have reached the disk. */
   done(count: number): void {
-    this.#sweeps = this.#sweeps.slice(count)
+    this.#bulkActions = this.#bulkActions.slice(count)
   }
 }
 

@@ -68,7 +68,7 @@ it('writes only what changed, in one batch, and reads only what is asked for', a
   await world.run(1000)
   const writes = world.disks.log.flatMap(({ change }) => change ?? [])
   expect(writes.map(({ put }) => put.map(({ value }) => value.data.value))).toEqual([[10]])
-  expect(world.hub.cache.findAll({})).toHaveLength(20)
+  expect(world.partition.cache.findAll({})).toHaveLength(20)
   // The time of the last clear, the outbox and the twenty queries.
   expect(world.disks.log.filter(({ operation }) => operation !== 'write')).toHaveLength(3)
 })
@@ -79,7 +79,7 @@ it('runs an updater on the stored value, from a tab or from the worker', async (
   const { client } = restart()
   client.setQueryData(['a'], (list = []) => [...list, 2])
   client.setQueryData(['b'], (list) => list && [...list, 2])
-  world.hub.client.setQueryData(['c'], (list) => list && [...list, 2])
+  world.partition.client.setQueryData(['c'], (list) => list && [...list, 2])
   await world.run(1000)
   for (const key of 'abc') expect((await show(key)).data).toEqual([1, 2])
 })
@@ -88,7 +88,7 @@ it('keeps a query that is collected before it is saved', async () => {
   const { first, world, show } = setUp({}, [{ queryKey: ['brief'], gcTime: 0 }])
   first.client.setQueryData(['brief'], 'written')
   await world.run()
-  expect(world.hub.cache.findAll({})).toEqual([])
+  expect(world.partition.cache.findAll({})).toEqual([])
   expect((await show('brief')).data).toBe('written')
 })
 

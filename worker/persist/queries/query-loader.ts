@@ -1,7 +1,7 @@
 import { coalesce, noop } from '../../../shared/functions.js'
 import { describeKey } from '../../../shared/keys.js'
 import { EMPTY_STATE, withData } from '../../../shared/engine/state.js'
-import type { Hub } from '../../host/partition.js'
+import type { Partition } from '../../host/partition.js'
 import { finishLoading, type SharedEntry } from '../../cache/shared-entry.js'
 import { prefixOf } from './catalog.js'
 import type { DiskRecord } from '../disk.js'
@@ -27,7 +27,7 @@ interface LoaderOptions {
 
 /** Reads each query when it enters memory, so that start-up does not grow with the store. */
 export class QueryLoader {
-  readonly #hub: Hub
+  readonly #partition: Partition
   readonly #storage: Storage
   readonly #saver: QuerySaver
   readonly #options: LoaderOptions
@@ -39,8 +39,8 @@ export class QueryLoader {
   #overdue = 0
   readonly #scheduleRead = coalesce(() => void this.#read(this.#wanted.splice(0)))
 
-  constructor(hub: Hub, storage: Storage, saver: QuerySaver, options: LoaderOptions) {
-    this.#hub = hub
+  constructor(partition: Partition, storage: Storage, saver: QuerySaver, options: LoaderOptions) {
+    this.#partition = partition
     this.#storage = storage
     this.#saver = saver
     this.#options = options
@@ -64,7 +64,7 @@ export class QueryLoader {
   }
 
   async #read(entries: SharedEntry[]): Promise<void> {
-    const hub = this.#hub
+    const partition = this.#partition
     const stopWaiting = (): void => {
       for (const entry of entries) this.#awaited.delete(entry)
       finishLoading(entries)
@@ -77,7 +77,7 @@ export class QueryLoader {
       this.#storage.report('slow', `is slow, so queries go on without it.`)
       stopWaiting()
     }
-    let cancelDeadline = hub.clock.after(this.#options.timeoutMs, giveUp)
+    let cancelDeadline = partition.clock.after(this.#options.timeoutMs, giveUp)
     try {
       const ready = this.#options.whenReady()
       ready.catch(noop)
@@ -88,7 +88,7 @@ export class QueryLoader {
         await ready
         part.forEach((entry, at) => this.#restore(entry, found[at]?.at(-1)))
         cancelDeadline()
-        if (!isOverdue) cancelDeadline = hub.clock.after(this.#options.timeoutMs, giveUp)
+        if (!isOverdue) cancelDeadline = partition.clock.after(this.#options.timeoutMs, giveUp)
       }
     } catch {
       // The storage has reported it. A disk that hangs is not waited for again.
@@ -107,12 +107,12 @@ export class QueryLoader {
       return
     const isOutdated = label
       ? (label.isInvalidated || fate === 'invalidate') && label.stamp >= history.basis
-      : history.basis > 0 && history.stamp < this.#hub.clock.now() - SAVED_WITHIN_MS
-    if (isOutdated) this.#hub.invalidate([entry])
+      : history.basis > 0 && history.stamp < this.#partition.clock.now() - SAVED_WITHIN_MS
+    if (isOutdated) this.#partition.invalidate([entry])
   }
 
   #restore(entry: SharedEntry, record: DiskRecord | undefined): void {
-    const { cache, serializer, clock, since, keepsake } = this.#hub
+    const { cache, serializer, clock, since, partitionState } = this.#partition
     if (!this.#options.isWiped() || cache.get(entry.queryHash) !== entry) return
     try {
       const label = record && labelOf(record.key)
@@ -142,7 +142,7 @@ export class QueryLoader {
       }
       const provenance = { stamp: label.stamp, marks, basis, writes, includes, isUnchecked }
       const isAhead = label.stamp > now
-      const storedAt = Math.max(value.oldest ?? label.stamp, keepsake.clear?.time ?? 0)
+      const storedAt = Math.max(value.oldest ?? label.stamp, partitionState.clear?.time ?? 0)
       entry.isOfUnknownAge ||= isAhead
       entry.restore(state, provenance, isAhead ? since : Math.min(since, storedAt))
       if (!wasOvertaken) this.#saver.isOnDisk(entry, label.stamp)

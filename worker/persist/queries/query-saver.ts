@@ -1,10 +1,10 @@
 import type { CancelTimer } from '../../../shared/clock.js'
 import { noop } from '../../../shared/functions.js'
 import { describeKey } from '../../../shared/keys.js'
-import type { Hub } from '../../host/partition.js'
+import type { Partition } from '../../host/partition.js'
 import type { SharedEntry } from '../../cache/shared-entry.js'
 import { Catalog, prefixOf } from './catalog.js'
-import { DeferredSweeps, keyAsJson, type Fate } from './deferred-actions.js'
+import { DeferredActions, keyAsJson, type Fate } from './deferred-actions.js'
 import type { DiskRecord } from '../disk.js'
 import { labelOf, queryKeyOf } from '../format.js'
 import type { QueryLabel, QueryValue } from '../format.js'
@@ -29,9 +29,9 @@ export interface Limits {
 
 /** Writes the queries that have changed, in batches, and keeps the store within its limits. */
 export class QuerySaver {
-  readonly sweeps: DeferredSweeps
+  readonly bulkActions: DeferredActions
   readonly catalog: Catalog
-  readonly #hub: Hub
+  readonly #partition: Partition
   readonly #storage: Storage
   readonly #limits: Limits
   /** By hash. `undefined` stands for a removal. An entry may have left memory since. */
@@ -53,12 +53,12 @@ export class QuerySaver {
   #nextSave: Promise<void> | undefined
   readonly #waiters: ((saved: Promise<void>) => void)[] = []
 
-  constructor(hub: Hub, storage: Storage, limits: Limits) {
-    this.#hub = hub
+  constructor(partition: Partition, storage: Storage, limits: Limits) {
+    this.#partition = partition
     this.#storage = storage
     this.#limits = limits
-    this.sweeps = new DeferredSweeps(hub)
-    this.catalog = new Catalog(storage, hub.clock)
+    this.bulkActions = new DeferredActions(partition)
+    this.catalog = new Catalog(storage, partition.clock)
     storage.makeRoom = async () => {
       await this.catalog.list()
       const evicted = await this.catalog.over(this.catalog.bytes / 2)
@@ -84,7 +84,7 @@ export class QuerySaver {
   }
 
   schedule(): void {
-    const { clock } = this.#hub
+    const { clock } = this.#partition
     const isUrgent = clock.elapsed() < this.#hurriesUntil
     if (isUrgent) this.#stopTimer()
     this.#startTimer(isUrgent ? 0 : this.#delayMs)
@@ -92,16 +92,16 @@ export class QuerySaver {
 
   /** Saves now, and for a moment saves each change as it comes. */
   hurry(): void {
-    this.#hurriesUntil = this.#hub.clock.elapsed() + HURRY_MS
+    this.#hurriesUntil = this.#partition.clock.elapsed() + HURRY_MS
     this.save().catch(noop)
   }
 
   /** What a stored record is due for, though the disk may not show it yet. */
   fateOf(label: QueryLabel): Fate | undefined {
-    const { clock, keepsake } = this.#hub
+    const { clock, partitionState } = this.#partition
     const { maxAge, buster } = this.#limits
-    const isVoid = label.stamp <= keepsake.clearedAt || label.stamp + maxAge < clock.now()
-    return isVoid || label.buster !== buster() ? 'remove' : this.sweeps.fateOf(label)
+    const isVoid = label.stamp <= partitionState.clearedAt || label.stamp + maxAge < clock.now()
+    return isVoid || label.buster !== buster() ? 'remove' : this.bulkActions.fateOf(label)
   }
 
   /** A query that left memory with a change unsaved must not come back without it. */
@@ -148,7 +148,7 @@ export class QuerySaver {
   }
 
   #startTimer(delayMs: number): void {
-    this.#cancelTimer ??= this.#hub.clock.after(delayMs, () => this.save().catch(noop))
+    this.#cancelTimer ??= this.#partition.clock.after(delayMs, () => this.save().catch(noop))
   }
 
   #stopTimer(): void {
@@ -159,14 +159,14 @@ export class QuerySaver {
   async #saveNow(): Promise<void> {
     this.#stopTimer()
     try {
-      // Changes go first, since a sweep may concern one whose query has left memory.
-      const sweepCount = this.sweeps.size
-      const startedAt = this.#hub.clock.elapsed()
+      // Changes go first, since a bulk action may concern one whose query has left memory.
+      const actionCount = this.bulkActions.size
+      const startedAt = this.#partition.clock.elapsed()
       const written = this.#writeChanges()
-      const packingMs = this.#hub.clock.elapsed() - startedAt
+      const packingMs = this.#partition.clock.elapsed() - startedAt
       await written
-      if (sweepCount > 0 || this.#tidyAt <= this.#hub.clock.steady())
-        await this.#applyFates(sweepCount)
+      if (actionCount > 0 || this.#tidyAt <= this.#partition.clock.steady())
+        await this.#applyFates(actionCount)
       // Data that is large and keeps changing must not take all of the worker's time.
       this.#delayMs = Math.min(Math.max(SAVE_DELAY_MS, 10 * packingMs), LONGEST_SAVE_DELAY_MS)
     } catch (error) {
@@ -188,7 +188,7 @@ export class QuerySaver {
       if (entry) this.#written.add(entry)
     }
     for (const [hash, { entry }] of this.#refused) {
-      if (this.#hub.cache.get(hash) !== entry) this.#refused.delete(hash)
+      if (this.#partition.cache.get(hash) !== entry) this.#refused.delete(hash)
     }
     try {
       const records = due.flatMap(([, entry]) => (entry && this.#toRecord(entry)) ?? [])
@@ -199,7 +199,7 @@ export class QuerySaver {
     } catch (error) {
       // Of those that are refused or have left memory, the older record must still be removed.
       for (const [hash, entry] of due.filter(([hash]) => !this.#changed.has(hash))) {
-        const isKept = entry && !entry.isEphemeral && this.#hub.cache.get(hash) === entry
+        const isKept = entry && !entry.isEphemeral && this.#partition.cache.get(hash) === entry
         this.#changed.set(hash, isKept && !isRefusal(error) ? entry : undefined)
         if (isKept && isRefusal(error)) this.#refused.set(hash, { entry, error })
       }
@@ -220,13 +220,13 @@ export class QuerySaver {
 
   #toRecord(entry: SharedEntry): DiskRecord | undefined {
     const { state, history, queryHash: hash } = entry
-    const isCleared = history.stamp <= this.#hub.keepsake.clearedAt
+    const isCleared = history.stamp <= this.#partition.partitionState.clearedAt
     if (state.data === undefined || entry.isEphemeral || isCleared) return undefined
     const { stamp, guessers, ...provenance } = history.describe()
     const { dataUpdatedAt, dataUpdateCount } = state
     let data
     try {
-      data = this.#hub.serializer.pack(state.data)
+      data = this.#partition.serializer.pack(state.data)
     } catch {
       // No tab can have this data either, and each that asks for it is told why.
       return undefined
@@ -237,8 +237,8 @@ export class QuerySaver {
       this.#refused.set(hash, { entry, error: this.#storage.report('full', what) })
       return undefined
     }
-    this.sweeps.spare(hash, stamp)
-    const { clock } = this.#hub
+    this.bulkActions.spare(hash, stamp)
+    const { clock } = this.#partition
     const oldest = Math.min(stamp, clock.now() - (clock.steady() - entry.since))
     const value: QueryValue = { data, dataUpdatedAt, dataUpdateCount, oldest, ...provenance }
     // Nobody may be left to roll back a guess.
@@ -248,7 +248,7 @@ export class QuerySaver {
     return { key: queryKeyOf(label), value }
   }
 
-  async #applyFates(sweepCount: number): Promise<void> {
+  async #applyFates(actionCount: number): Promise<void> {
     const labels = await this.catalog.list()
     const removed: string[] = []
     const stale: string[] = []
@@ -259,8 +259,8 @@ export class QuerySaver {
     }
     await this.#write(removed, [])
     while (stale.length > 0) await this.#invalidate(stale.splice(0, REWRITES_AT_ONCE))
-    this.sweeps.done(sweepCount)
-    this.#tidyAt = this.#hub.clock.steady() + TIDY_EVERY_MS
+    this.bulkActions.done(actionCount)
+    this.#tidyAt = this.#partition.clock.steady() + TIDY_EVERY_MS
     await this.#enforceCap()
   }
 

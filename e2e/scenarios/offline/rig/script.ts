@@ -28,12 +28,12 @@ export class Script {
     const port = new FakePort(owner, () => 1)
     const worker = Object.assign(new EventTarget(), { port })
     const connect = () => {
-      const { process, reception } = this.#world.worker
+      const { process, server } = this.#world.worker
       const far = Object.assign(new FakePort(process, () => 1), { peers: [port] })
       port.peers = [far]
       onPorts([port, far])
       this.onChannel(port, far)
-      reception.accept(far)
+      server.accept(far)
       // A port keeps what was posted before its worker ran.
       const early = new FakePort(process, () => 1)
       early.peers = [far]
