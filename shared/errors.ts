@@ -19,30 +19,11 @@ export class CancelledError extends Error {
   }
 }
 
-/** The worker was lost while it had a mutation. The server may or may not have applied it. */
-export class OutcomeUnknownError extends Error {
-  override name = 'OutcomeUnknownError'
-
-  constructor(readonly mutationKey: Key | undefined) {
-    const subject = mutationKey ? describeKey(mutationKey) : 'a mutation'
-    super(`The worker was lost while running ${subject}. It may or may not have taken effect.`)
-  }
-}
-
-/** The `name` by which a tab knows the worker's storage errors, whose class it does not load. */
-export const STORAGE_ERROR = 'StorageError'
-
 export function missingFunction(option: 'queryFn' | 'mutationFn', key: Key | undefined): Error {
   const subject = key ? describeKey(key) : 'a mutation without a key'
   return new Error(
     `Missing ${option} for ${subject}: pass one, or register one in serve(). ` +
       'A client that has no worker, or has lost it, finds those only through `load`.',
-  )
-}
-
-export function undefinedData(key: Key): Error {
-  return new Error(
-    `The queryFn of ${describeKey(key)} returned undefined. Return null to say "no data".`,
   )
 }
 

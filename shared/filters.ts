@@ -1,5 +1,5 @@
-import { hashKey, partialMatchKey, type Key } from './keys.js'
 import type { FetchStatus, State } from './engine/state.js'
+import { hashKey, partialMatchKey, type Key } from './keys.js'
 
 export type ActivityFilter = 'all' | 'active' | 'inactive'
 

@@ -1,7 +1,7 @@
 /** What the inspector is told, by the worker or of the queries that live in its own thread. */
+import type { QueryStatus, State } from './engine/state.js'
 import type { Filter } from './filters.js'
 import type { Key } from './keys.js'
-import type { QueryStatus, State } from './engine/state.js'
 
 export interface InspectorEvent {
   /** `retry` is an attempt that failed and will be followed by another. */

@@ -46,3 +46,8 @@ export function shallowEqual(left: object, right: object | undefined): boolean {
     keys.every((key) => (left as PlainObject)[key] === (right as PlainObject)[key])
   )
 }
+
+export function isEmpty(object: object | undefined): boolean {
+  for (const _name in object) return false
+  return true
+}

@@ -1,7 +1,7 @@
-import { noop } from './functions.js'
-import type { InspectorCounters, InspectorEvent, Subject } from './inspection.js'
-import { randomId } from './random-id.js'
 import type { Action } from './engine/state.js'
+import type { InspectorCounters, InspectorEvent, Subject } from './inspection.js'
+import { NextChange } from './next-change.js'
+import { randomId } from './random-id.js'
 
 /** Which timeline, and how many events it has had. A new worker has a new timeline. */
 export type Cursor = [id: string, count: number]
@@ -20,8 +20,7 @@ export class Timeline {
   readonly #id = randomId()
   readonly #startedAt = new WeakMap<Subject, number>()
   #count = 0
-  #nextEvent: Promise<void> | undefined
-  #wake: () => void = noop
+  readonly #nextEvent = new NextChange()
 
   /** Call it after the action has changed the query's state. */
   record(query: Subject, action: Action, at: number): void {
@@ -47,10 +46,20 @@ export class Timeline {
     if (state.fetchStatus === 'idle') this.#startedAt.delete(query)
   }
 
+  /** For a fetch that a tab finished before it joined. */
+  recordFinished(queryHash: string, at: number, elapsedMs: number): void {
+    this.counters.fetches++
+    this.#add({ type: 'fetch', queryHash, at: at - elapsedMs, elapsedMs: 0 })
+    this.#add({ type: 'success', queryHash, at, elapsedMs })
+  }
+
   /** Waits for events after the cursor. Without one, it gives the present cursor at once. */
-  async after([id, count]: Cursor = [this.#id, Infinity]): Promise<TimelineNews> {
+  async after(
+    signal: AbortSignal,
+    [id, count]: Cursor = [this.#id, Infinity],
+  ): Promise<TimelineNews> {
     const seen = id === this.#id ? count : 0
-    if (seen === this.#count) await (this.#nextEvent ??= new Promise((wake) => (this.#wake = wake)))
+    if (seen === this.#count) await this.#nextEvent.wait(signal)
     const unseen = this.#count - seen
     return { cursor: [this.#id, this.#count], events: unseen > 0 ? this.events.slice(-unseen) : [] }
   }
@@ -58,7 +67,6 @@ export class Timeline {
   #add(event: InspectorEvent): void {
     this.#count++
     if (this.events.push(event) === 2 * KEPT_EVENTS) this.events.splice(0, KEPT_EVENTS)
-    this.#wake()
-    this.#nextEvent = undefined
+    this.#nextEvent.announce()
   }
 }

@@ -1,12 +1,10 @@
+import { checkCodecs } from '../../shared/wire/check-codecs.js'
 import type { Codec } from '../../shared/wire/codec.js'
-import { Serializer } from '../../shared/wire/serializer.js'
-import { PortLink } from '../link/port-link.js'
 import { checkPartition } from '../core/partition-name.js'
 import { checkShareLevel, type ShareLevel } from '../core/share-level.js'
-import { RULES } from '../link/rules/rules.js'
-import type { Connection, Connector, ConnectorUser } from '../link/types.js'
-import { browserPlatform, type Platform } from './platform.js'
-import { Supervisor } from '../link/connection/supervisor.js'
+import type { Connection } from '../core/sharing.js'
+import { browserPlatform, type StartPlatform } from './platform.js'
+import { Startup } from './startup.js'
 
 export interface ConnectOptions {
   /** Makes the worker. Write `new SharedWorker(new URL(…))` inline, where a bundler can see it. */
@@ -45,33 +43,21 @@ export function connect(options: ConnectOptions): Connection {
   return connectOn(browserPlatform, options)
 }
 
-export function connectOn(getPlatform: () => Platform, options: ConnectOptions): Connection {
+export function connectOn(getPlatform: () => StartPlatform, options: ConnectOptions): Connection {
   if (typeof options.sharedWorker !== 'function') {
     throw new TypeError('connect() needs sharedWorker: a function that returns a new SharedWorker.')
   }
-  const serializer = new Serializer(options.codecs)
-  const { onError = (error) => console.error('In the tabquery worker:', error) } = options
+  checkCodecs(options.codecs)
   const sharesAll = checkShareLevel(options.share ?? 'everything') === 'everything'
+  const partition = checkPartition(options.partition ?? '')
+  const { onError = (error) => console.error('In the tabquery worker:', error) } = options
   return {
     isConnection: true,
-    sharesAll,
-    rules: RULES,
-    onError,
-    partition: checkPartition(options.partition ?? ''),
-    broadcast: (topic) => getPlatform().broadcast?.(`tabquery:${topic}:${options.name ?? ''}`),
-    open(partition, tab, previous) {
-      const last = previous as PortLink | undefined
+    attach(client) {
+      const runtime = Object.assign(client.runtime, { sharesAll, partition, onError })
       const platform = getPlatform()
-      const supervise = (user: ConnectorUser): Connector =>
-        new Supervisor(
-          { ...options, partition },
-          platform,
-          user,
-          last?.connector as Supervisor | undefined,
-        )
-      const link = new PortLink(tab, serializer, platform.clock, onError, supervise, last)
-      if (platform.isReload && !last) link.tabState.raiseBarrier('reload')
-      return link
+      if (!platform.isServer) runtime.sharing = new Startup(client, options, platform)
+      else runtime.info = { ...runtime.info, reason: 'unsupported', detail: 'This is a server.' }
     },
   }
 }

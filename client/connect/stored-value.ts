@@ -2,7 +2,7 @@
  * A value that a page leaves in Web Storage for a later one. Unlike a message to a worker, it is
  * there as soon as it is written. Storage that is blocked or full is the same as none.
  */
-export class Note<T> {
+export class StoredValue<T> {
   readonly #storage: () => Storage | undefined
   readonly #name: string
 

@@ -1,5 +1,11 @@
 import { afterEach, beforeEach, expect, it, vi } from 'vitest'
-import { collectAfter } from './collection-timer.js'
+import { CollectionTimer } from './collection-timer.js'
+
+function collectAfter(delayMs, collect) {
+  const item = { collect }
+  const timer = CollectionTimer.add(item, delayMs)
+  return () => timer.delete(item)
+}
 
 beforeEach(() => void vi.useFakeTimers())
 afterEach(() => void vi.useRealTimers())

@@ -1,5 +1,6 @@
 import { isolate } from '../../shared/functions.js'
 import type { OutboxEntry, OutboxListing } from '../../shared/outbox.js'
+import type { Topic } from '../../shared/wire/protocol.js'
 import type { Runtime } from './runtime.js'
 
 /** The durable mutations of this client's partition, whichever tab they came from. */
@@ -17,12 +18,14 @@ export interface Outbox {
 const UNREAD: OutboxListing = { revision: '', entries: [] }
 
 export function outboxOf(runtime: Runtime): Outbox {
+  const ask = async (topic: Topic, argument?: string): Promise<unknown> =>
+    runtime.sharing?.ask(topic, argument)
   const list = async (revision?: string): Promise<OutboxListing | undefined> =>
-    (await runtime.link?.ask('outbox.list', revision)) as OutboxListing | undefined
+    (await ask('outbox.list', revision)) as OutboxListing | undefined
   return {
     list: async () => (await list())?.entries ?? [],
-    retry: async (id) => void (await runtime.link?.ask('outbox.retry', id)),
-    discard: async (id) => void (await runtime.link?.ask('outbox.discard', id)),
+    retry: async (id) => void (await ask('outbox.retry', id)),
+    discard: async (id) => void (await ask('outbox.discard', id)),
     subscribe(listener) {
       let round = 0
       // Each answer is followed by the next question, so a slow tab has no backlog.
@@ -41,10 +44,10 @@ export function outboxOf(runtime: Runtime): Outbox {
         void follow()
       }
       void follow()
-      runtime.partitionListeners.add(startOver)
+      runtime.linkListeners.add(startOver)
       return () => {
         round++
-        runtime.partitionListeners.delete(startOver)
+        runtime.linkListeners.delete(startOver)
       }
     },
   }

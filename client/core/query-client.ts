@@ -1,29 +1,28 @@
-import type { CancelOptions } from '../../shared/errors.js'
 import type { KeyedFor } from '../../shared/definitions/typed-key.js'
-import { evaluate, noop, type Updater } from '../../shared/functions.js'
-import { assertArrayKey, hashKey } from '../../shared/keys.js'
 import type { InfiniteData } from '../../shared/engine/pages.js'
-import type { DefaultError, Env, MutationKey, QueryKey } from '../../shared/register.js'
 import type { QueryState } from '../../shared/engine/state.js'
-import * as bulk from './bulk.js'
+import type { CancelOptions } from '../../shared/errors.js'
+import { evaluate, noop, reportUncaught, type Updater } from '../../shared/functions.js'
+import { assertArrayKey, hashKey } from '../../shared/keys.js'
+import { isEmpty } from '../../shared/objects.js'
+import type { DefaultError, Env, MutationKey, QueryKey } from '../../shared/register.js'
+import { actOnMatches, refetchMatches, writeElsewhere } from './bulk.js'
 import { PrefixDefaults } from './defaults.js'
-import { isDevelopment } from './development.js'
-import { isTabOnly } from './query/tab-only.js'
-import { forgetEverything } from '../connect/forget.js'
-import { rememberLayers } from './option-origins.js'
-import type { ConnectionInfo } from '../link/types.js'
-import { environmentManager } from './managers/environment.js'
+import { forgetEverything } from './forget.js'
 import { notifyManager } from './managers/notify.js'
 import { focusManager, onlineManager } from './managers/presence.js'
 import { MutationCache } from './mutation/mutation-cache.js'
+import { rememberOrigins } from './option-origins.js'
 import { outboxOf, type Outbox } from './outbox.js'
 import { checkPartition } from './partition-name.js'
+import { addListener } from './publisher.js'
 import { ensureData, fetchFresh } from './query/fetch-query.js'
 import { QueryCache } from './query/query-cache.js'
 import { skipToken } from './query/skip-token.js'
+import { isTabOnly } from './query/tab-only.js'
 import { Runtime } from './runtime.js'
 import { checkShared } from './share-level.js'
-import { warnOfPersister } from '../link/rules/warn-persister.js'
+import type { ConnectionInfo } from './sharing.js'
 import type { DefaultOptions, QueryClientConfig } from './types/config.js'
 import type { InvalidateQueryFilters, MutationFilters, QueryFilters } from './types/filters.js'
 import type { OmitKeyof, Whatever } from './types/helpers.js'
@@ -50,6 +49,8 @@ type MutationDefaults = OmitKeyof<
   'mutationKey'
 >
 
+const NO_DEFAULTS = {}
+
 /**
  * One tab's way into the cache. Synchronous reads see the queries that this tab has used. Async
  * methods, and those that change queries by filter, reach the queries of every tab.
@@ -71,19 +72,14 @@ export class QueryClient {
     checkShared(this.#defaultOptions.queries)
     this.#shareFilterDefaults()
     const connection = config.connection ?? this.#queryCache.config.connection
-    this.#runtime = this.#queryCache.runtime = new Runtime({
-      focusManager: config.focusManager ?? focusManager,
-      onlineManager: config.onlineManager ?? onlineManager,
-      connection,
-      queryCache: this.#queryCache,
-      onCleared: () => forgetEverything(this, 'foreign clear'),
-      onInvalidated: (invalidation) => connection?.rules.applyInvalidation(this, invalidation),
-      invalidate: (filter) => void this.invalidateQueries(filter),
-    })
-    if (isDevelopment && this.#runtime.link && connection?.sharesAll) {
-      const channel = connection.broadcast('persisters')
-      if (channel) warnOfPersister(this, channel)
+    this.#runtime = this.#queryCache.runtime = new Runtime(
+      config.focusManager ?? focusManager,
+      config.onlineManager ?? onlineManager,
+    )
+    if (connection && typeof connection.attach !== 'function') {
+      throw new TypeError('The connection option must be what connect() returns.')
     }
+    connection?.attach(this)
   }
 
   /** @internal */
@@ -96,11 +92,11 @@ export class QueryClient {
     const runtime = this.#runtime
     if (++this.#mounts !== 1 || runtime.isDisposed) return
     const forward = (wake: 'onFocus' | 'onOnline') => async (isBack: boolean) => {
-      runtime.link?.presenceChanged({ always: true })
+      runtime.sharing?.presenceChanged?.()
       if (!isBack) return
       // Writes go out first, so that the refetches see them. The outbox may take days.
       const resumed = this.resumePausedMutations()
-      await (runtime.link ? Promise.race([resumed, runtime.link.outwaitDurable()]) : resumed)
+      await (runtime.sharing?.outwait(resumed) ?? resumed)
       this.#queryCache[wake]()
     }
     this.#unsubscribes = [
@@ -114,13 +110,13 @@ export class QueryClient {
   }
 
   /** Resolves once the client is connected, or has fallen back. Nothing has to wait for it. */
-  ready(): Promise<void> {
-    return this.#runtime.ready()
+  async ready(): Promise<void> {
+    await this.#runtime.sharing?.ready()
   }
 
   /** Resolves once this tab's writes so far are applied, and stored if persisted. Rejects if not. */
   flush(): Promise<void> {
-    return this.#runtime.flush()
+    return this.#runtime.sharing?.flush() ?? Promise.resolve()
   }
 
   getConnection(): ConnectionInfo {
@@ -129,9 +125,7 @@ export class QueryClient {
 
   /** Calls `listener` whenever the result of `getConnection` changes. Returns how to stop. */
   subscribeToConnection(listener: (connection: ConnectionInfo) => void): () => void {
-    const listeners = this.#runtime.connectionListeners
-    listeners.add(listener)
-    return () => void listeners.delete(listener)
+    return addListener(this.#runtime.connectionListeners, listener)
   }
 
   /**
@@ -141,14 +135,14 @@ export class QueryClient {
    * client.subscribeToClear(() => location.assign('/login'))
    */
   subscribeToClear(listener: () => void): () => void {
-    const listeners = this.#runtime.clearListeners
-    listeners.add(listener)
-    return () => void listeners.delete(listener)
+    return addListener(this.#runtime.clearListeners, listener)
   }
 
   /** Adds plain values, such as a token, to the `env` that functions get. Kept in memory only. */
   setEnv(values: Env): void {
-    this.#runtime.setEnv(values)
+    const runtime = this.#runtime
+    if (!runtime.isDisposed) runtime.sharing?.setEnv(values)
+    runtime.env = { ...runtime.env, ...values }
   }
 
   /** Disconnects for good, after sending what is unsent. Other tabs keep their data. */
@@ -168,8 +162,8 @@ export class QueryClient {
    */
   clear(): void {
     const runtime = this.#runtime
-    if (runtime.hasConnection && !environmentManager.isServer()) {
-      runtime.clear()
+    if (runtime.sharing) {
+      runtime.sharing.clear()
       if (runtime.sharesAll) return forgetEverything(this, 'own clear')
     }
     runtime.env = {}
@@ -179,8 +173,12 @@ export class QueryClient {
 
   /** Moves this client, with its mounted observers, to another user's cache, outbox and `env`. */
   setPartition(partition: string): void {
-    if (checkPartition(partition) === this.#runtime.partition) return
-    forgetEverything(this, 'new partition', () => this.#runtime.switchTo(partition))
+    const runtime = this.#runtime
+    if (checkPartition(partition) === runtime.partition) return
+    forgetEverything(this, 'new partition', () => {
+      runtime.partition = partition
+      if (!runtime.isDisposed) runtime.sharing?.switchTo(partition)
+    })
   }
 
   getOutbox(): Outbox {
@@ -244,17 +242,19 @@ export class QueryClient {
     if (this.#runtime.dropsWrites) return undefined
     const isUpdater = typeof updater === 'function'
     const compute = (previous: Whatever): Whatever => evaluate(updater, previous)
-    const known = this.#queryCache.get<Whatever>(this.#hashOf(queryKey))
+    const queryHash = this.#hashOf(queryKey)
+    const known = this.#queryCache.get<Whatever>(queryHash)
     if (known) {
       const written = known.write(compute, isUpdater, options)
-      this.#runtime.rules?.undoFilterWrites(this.#runtime.link, known, written)
+      this.#runtime.sharing?.wrote(known, written)
       return written
     }
 
     const data = compute(undefined)
     if (data === undefined) {
       // With nothing to work on here, it may still have something in the shared cache.
-      if (isUpdater) void bulk.writeForeign(this, { queryKey, exact: true }, [], compute, options)
+      const filters = { queryKey, exact: true }
+      if (isUpdater) writeElsewhere(this, { filters, matches: [], updater: compute }, options)
       return undefined
     }
     return this.#queryCache
@@ -268,27 +268,40 @@ export class QueryClient {
     options?: SetDataOptions,
   ): [QueryKey, TQueryFnData | undefined][] {
     if (this.#runtime.dropsWrites) return []
-    return bulk.writeAll(this, filters, updater, options) as [QueryKey, TQueryFnData][]
+    return notifyManager.batch(() => {
+      const matches = this.#queryCache.findAll(filters)
+      const before = matches.map(({ state }) => state.data)
+      const written = matches.map(({ queryKey }): [QueryKey, TQueryFnData | undefined] => [
+        queryKey,
+        this.setQueryData<TQueryFnData>(queryKey, updater, options),
+      ])
+      writeElsewhere(this, { filters, matches, updater, before }, options)
+      return written
+    })
   }
 
   removeQueries<TTaggedQueryKey extends QueryKey = QueryKey>(
     filters?: QueryFilters<TTaggedQueryKey>,
   ): void {
-    bulk.removeAll(this, filters)
+    actOnMatches(this, { type: 'remove' }, filters).catch(reportUncaught)
   }
 
   resetQueries<TTaggedQueryKey extends QueryKey = QueryKey>(
     filters?: QueryFilters<TTaggedQueryKey>,
     options?: RefetchOptions,
   ): Promise<void> {
-    return bulk.resetAll(this, filters, options)
+    return refetchMatches(this, 'reset', filters, options)
   }
 
   cancelQueries<TTaggedQueryKey extends QueryKey = QueryKey>(
     filters?: QueryFilters<TTaggedQueryKey>,
     cancelOptions?: CancelOptions,
   ): Promise<void> {
-    return bulk.cancelAll(this, filters, cancelOptions).then(noop, noop)
+    const { revert = true, silent } = cancelOptions ?? {}
+    return actOnMatches(this, { type: 'cancel', options: { revert, silent } }, filters).then(
+      noop,
+      noop,
+    )
   }
 
   /** Marks the matches stale, and refetches those that some tab observes. */
@@ -298,7 +311,8 @@ export class QueryClient {
   ): Promise<void> {
     const type = filters?.refetchType ?? filters?.type ?? 'active'
     return notifyManager.batch(() => {
-      const invalidated = bulk.invalidateAll(this, filters, type === 'active' || type === 'all')
+      const refetches = type === 'active' || type === 'all'
+      const invalidated = actOnMatches(this, { type: 'invalidate', refetches }, filters)
       const refetched = type !== 'none' && this.refetchQueries({ ...filters, type }, options)
       return Promise.all([invalidated, refetched]).then(noop)
     })
@@ -308,7 +322,7 @@ export class QueryClient {
     filters?: QueryFilters<TTaggedQueryKey>,
     options?: RefetchOptions,
   ): Promise<void> {
-    return bulk.refetchAll(this, filters, options)
+    return refetchMatches(this, 'refetch', filters, options)
   }
 
   /** Gives fresh data, fetching only if no tab has any, and applies `select`. */
@@ -491,7 +505,7 @@ export class QueryClient {
     const { queryKey } = options
     assertArrayKey(queryKey)
     checkShared(options)
-    const inherited = { ...this.#defaultOptions.queries, ...this.getQueryDefaults(queryKey) }
+    const inherited = this.#inheritedBy(queryKey)
     const merged = { ...inherited, ...options, _defaulted: true } as QueryObserverOptions
     merged.queryHash ||= (merged.queryKeyHashFn ?? hashKey)(queryKey)
     merged.refetchOnReconnect ??= merged.networkMode !== 'always'
@@ -499,7 +513,7 @@ export class QueryClient {
     if (isTabOnly(queryKey)) Object.assign(merged, { shared: false, persister: undefined })
     if (merged.persister) merged.networkMode ??= 'offlineFirst'
     if (merged.queryFn === skipToken) merged.enabled = false
-    if (this.#runtime.hasConnection) rememberLayers(merged, options, inherited)
+    if (this.#runtime.sharing) rememberOrigins(merged, options, inherited)
     return merged as Whatever
   }
 
@@ -510,14 +524,21 @@ export class QueryClient {
     const byKey = options?.mutationKey && this.getMutationDefaults(options.mutationKey)
     const inherited = { ...this.#defaultOptions.mutations, ...byKey }
     const merged = { ...inherited, ...options, _defaulted: true }
-    if (this.#runtime.hasConnection) rememberLayers(merged, options ?? {}, inherited)
+    if (this.#runtime.sharing) rememberOrigins(merged, options ?? {}, inherited)
     return merged as T
   }
 
   #hashOf(queryKey: QueryKey): string {
     assertArrayKey(queryKey)
-    const defaults = { ...this.#defaultOptions.queries, ...this.getQueryDefaults(queryKey) }
+    const defaults = this.#inheritedBy(queryKey)
     return defaults.queryHash || (defaults.queryKeyHashFn ?? hashKey)(queryKey)
+  }
+
+  /** Most keys have no defaults of their own, and their queries then share one object. */
+  #inheritedBy(queryKey: QueryKey): QueryDefaults {
+    const general = this.#defaultOptions.queries ?? NO_DEFAULTS
+    const byKey = this.getQueryDefaults(queryKey)
+    return isEmpty(byKey) ? general : { ...general, ...byKey }
   }
 
   #shareFilterDefaults(): void {

@@ -1,23 +1,26 @@
-import type { CancelTimer } from '../../shared/clock.js'
 import { DEFAULT_GC_TIME_MS } from '../../shared/engine/policy.js'
-import { collectAfter } from './collection-timer.js'
+import { CollectionTimer } from './collection-timer.js'
 import { environmentManager } from './managers/environment.js'
 
 /** Something that leaves its cache a while after its last use. */
 export abstract class Removable {
   /** The longest that any user has asked for. */
   gcTime = 0
-  #cancelCollection: CancelTimer | undefined
+  #timer: CollectionTimer | undefined
 
   destroy(): void {
     this.clearGcTimeout()
   }
 
+  /** @internal */
+  collect(): void {
+    this.optionalRemove()
+  }
+
   protected scheduleGc(): void {
     this.clearGcTimeout()
-    if (this.gcTime >= 0) {
-      this.#cancelCollection = collectAfter(this.gcTime, () => this.optionalRemove())
-    }
+    if (this.gcTime >= 0 && this.gcTime < Infinity)
+      this.#timer = CollectionTimer.add(this, this.gcTime)
   }
 
   protected updateGcTime(gcTime: number | undefined): void {
@@ -26,8 +29,8 @@ export abstract class Removable {
   }
 
   protected clearGcTimeout(): void {
-    this.#cancelCollection?.()
-    this.#cancelCollection = undefined
+    this.#timer?.delete(this)
+    this.#timer = undefined
   }
 
   protected abstract optionalRemove(): void

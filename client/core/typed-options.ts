@@ -1,5 +1,6 @@
 import type { Brand } from '../../shared/definitions/typed-key.js'
 import type {
+  dataTagSymbol,
   DefaultError,
   InfiniteData,
   InfiniteQueryObserverOptions,
@@ -11,7 +12,6 @@ import type {
   QueryKeyWithDataTag,
   QueryObserverOptions,
   WithRequired,
-  dataTagSymbol,
 } from '../index.js'
 
 export interface SubscriptionOptions {

@@ -1,12 +1,12 @@
 import { markDefinition } from '../../shared/definitions/definition-mark.js'
 import { describeKey, type Key } from '../../shared/keys.js'
-import { defineOwn } from '../../shared/objects.js'
 import type { Optimistic } from '../../shared/layers/updates.js'
+import { defineOwn } from '../../shared/objects.js'
 import type { DefaultError, Env, MutationKey, MutationMeta } from '../../shared/register.js'
-import { layerMakers } from '../layers/layer-maker.js'
-import { MutationLayer } from '../layers/mutation-layer.js'
 import type { QueryClient } from '../core/query-client.js'
 import type { MutationObserverOptions } from '../core/types/mutation.js'
+import { layerMakers } from '../layers/layer-maker.js'
+import { MutationLayer } from '../layers/mutation-layer.js'
 import { assertFunction, extendOptions } from './definition.js'
 
 /** What a tab and the worker both give to a mutation function. Their clients differ. */

@@ -1,8 +1,8 @@
 import { markDefinition } from '../../shared/definitions/definition-mark.js'
 import type { TypedKey } from '../../shared/definitions/typed-key.js'
+import type { InfiniteData, PageDirection } from '../../shared/engine/pages.js'
 import type { Key } from '../../shared/keys.js'
 import { defineOwn } from '../../shared/objects.js'
-import type { InfiniteData, PageDirection } from '../../shared/engine/pages.js'
 import type { DefaultError, Env, QueryKey, QueryMeta } from '../../shared/register.js'
 import type {
   InfiniteQueryObserverOptions,

@@ -33,7 +33,7 @@ function createInspector(client: QueryClient): Inspector {
   const local = new LocalQueries(client)
   const offline = new OfflineSwitch(runtime)
   const ask = async <T>(topic: Topic, argument: unknown): Promise<T | undefined> =>
-    (await runtime.link?.ask(topic, argument)) as T | undefined
+    (await runtime.sharing?.ask(topic, argument)) as T | undefined
 
   return {
     async snapshot(selection = {}) {
@@ -58,7 +58,9 @@ function createInspector(client: QueryClient): Inspector {
     },
 
     subscribe(listener) {
-      let isSubscribed = true
+      const subscription = new AbortController()
+      const { signal } = subscription
+      let round = 0
       // Each answer is followed by the next question, so a slow tab has no backlog.
       const follow = async (
         next: (cursor?: Cursor) => Promise<TimelineNews | undefined>,
@@ -69,21 +71,21 @@ function createInspector(client: QueryClient): Inspector {
         }
       }
       const followWorker = (): void => {
-        const { link } = runtime
+        const own = ++round
         void follow(
           (cursor) => ask('inspect.events', cursor),
-          () => isSubscribed && link === runtime.link,
+          () => !signal.aborted && own === round,
         )
       }
       void follow(
-        (cursor) => local.timeline.after(cursor),
-        () => isSubscribed,
+        (cursor) => local.timeline.after(signal, cursor),
+        () => !signal.aborted,
       )
       followWorker()
-      runtime.partitionListeners.add(followWorker)
+      runtime.linkListeners.add(followWorker)
       return () => {
-        isSubscribed = false
-        runtime.partitionListeners.delete(followWorker)
+        subscription.abort()
+        runtime.linkListeners.delete(followWorker)
       }
     },
 

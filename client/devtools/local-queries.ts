@@ -53,7 +53,7 @@ export class LocalQueries {
 
 /** The worker lists the result of a query that shares its requests, but not its single pages. */
 function isLocal({ binding, queryType }: AnyQuery): boolean {
-  return !binding.shared && (!binding.requests?.isSharing || queryType === 'infinite')
+  return !binding.isLinked || (queryType === 'infinite' && !binding.sharesState)
 }
 
 function describe(query: AnyQuery, tabId: string): InspectedQuery {
@@ -64,7 +64,7 @@ function describe(query: AnyQuery, tabId: string): InspectedQuery {
     state,
     isStale: query.isStale(),
     isShared: false,
-    runsIn: query.binding.runner.source() ? 'tab' : undefined,
+    runsIn: query.functionOptions ? 'tab' : undefined,
     observers: { [tabId]: query.getObserversCount() },
   }
 }

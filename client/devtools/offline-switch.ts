@@ -8,25 +8,27 @@ export class OfflineSwitch {
   isOn = false
   readonly #runtime: Runtime
   #wasOnline = true
+  /** Counts the links that have been followed. */
+  #round = 0
 
   constructor(runtime: Runtime) {
     this.#runtime = runtime
-    runtime.partitionListeners.add(() => void this.#follow())
+    runtime.linkListeners.add(() => void this.#follow())
     void this.#follow()
   }
 
   async set(isOn: boolean): Promise<void> {
-    const { link } = this.#runtime
-    if (link) await link.ask('inspect.setOffline', isOn)
-    else this.#apply(isOn)
+    if (!this.#runtime.sharing) return this.#apply(isOn)
+    const answer = await this.#runtime.sharing.ask('inspect.setOffline', isOn)
+    if (answer === undefined) this.#apply(isOn)
   }
 
   async #follow(): Promise<void> {
-    const { link } = this.#runtime
-    while (link && link === this.#runtime.link) {
-      const isOn = await link.ask('inspect.offline', this.isOn)
-      const current = this.#runtime.link
-      if (!current || current === link) this.#apply(isOn === true)
+    const round = ++this.#round
+    for (let isKnown = false; ; isKnown = true) {
+      const isOn = await this.#runtime.sharing?.ask('inspect.offline', this.isOn)
+      if (round !== this.#round) return
+      if (isKnown || isOn !== undefined) this.#apply(isOn === true)
       if (isOn === undefined) return
     }
   }

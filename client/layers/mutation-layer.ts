@@ -1,8 +1,8 @@
-import { weigh } from '../../shared/layers/evidence.js'
-import { isolate, noop } from '../../shared/functions.js'
 import type { Outcome } from '../../shared/engine/handles.js'
+import { isolate, noop } from '../../shared/functions.js'
 import { leavesDoubt } from '../../shared/http-errors.js'
 import { partialMatchKey, type Key } from '../../shared/keys.js'
+import { weigh } from '../../shared/layers/evidence.js'
 import { applyUpdates, matching, updatesOf } from '../../shared/layers/updates.js'
 import type { Optimistic, OptimisticUpdate } from '../../shared/layers/updates.js'
 import { isEqual } from '../../shared/patch/equal.js'
@@ -140,8 +140,8 @@ export class MutationLayer {
   /** A worker that has the definition reports the same, so this waits to hear whether there is one. */
   readonly #report = (error: unknown): void => {
     const { runtime } = this.#client
-    void Promise.resolve(runtime.link?.applied()).then(
-      () => this.#isInWorker || runtime.report(error),
+    void Promise.resolve(runtime.sharing?.applied()).then(
+      () => this.#isInWorker || isolate(() => (runtime.onError ?? console.error)(error)),
     )
   }
 }

@@ -1,10 +1,10 @@
 import type { CancelTimer } from '../../shared/clock.js'
 import type { Write } from '../../shared/engine/handles.js'
+import type { Action, State } from '../../shared/engine/state.js'
 import { isObject } from '../../shared/objects.js'
 import { isEqual } from '../../shared/patch/equal.js'
 import { merge, unmerge } from '../../shared/patch/merge.js'
 import { reconcile } from '../../shared/patch/reconcile.js'
-import type { Action, State } from '../../shared/engine/state.js'
 import { tabClock } from '../core/managers/timeout.js'
 
 const LONGEST_RECHECK_MS = 10_000
@@ -59,7 +59,8 @@ export class Overlay {
   wasCutOff = false
   /** The last fetch has ended with the old data, since the worker could not trust its result. */
   awaitsResult = false
-  readonly #query: Overlaid
+  /** Replaced when the tab joins its worker. */
+  query: Overlaid
   /** Set while the last view stays until a refetch has ended. It has the one that is to follow. */
   #recheck: Recheck | undefined
   readonly #layers = new Set<TabLayer>()
@@ -70,7 +71,7 @@ export class Overlay {
   #cancelExpiry: CancelTimer | undefined
 
   private constructor(query: Overlaid) {
-    this.#query = query
+    this.query = query
     this.base = query.state
     this.#shown = this.base.data
   }
@@ -150,7 +151,7 @@ export class Overlay {
     const { fetchStatus, isInvalidated, status } = state
     const isFetched = action.type === 'success' && !action.manual
     if (state.data === undefined) this.view = this.#heldOn = undefined
-    if (isFetched && this.view !== undefined && !this.#query.isLinked) this.#expireView()
+    if (isFetched && this.view !== undefined && !this.query.isLinked) this.#expireView()
     const recheck = this.#recheck
     const hasResult = state.dataUpdateCount !== recheck?.begunAt && !this.awaitsResult
     const isRefetched = fetchStatus === 'idle' && !isInvalidated && hasResult
@@ -164,14 +165,14 @@ export class Overlay {
     const data = this.#shown
     this.onChange?.()
     const isIdle = this.view === undefined && this.#layers.size === 0 && !this.onChange
-    if (isIdle && data === state.data) this.#query.overlay = undefined
+    if (isIdle && data === state.data) this.query.overlay = undefined
     return data === state.data ? state : { ...state, data }
   }
 
   /** Call it after changing the view or the layers. */
   refresh(): void {
-    if (this.#query.overlay !== this || isEqual(this.data, this.#shown)) return
-    this.#query.changed(this.base, { type: 'setState', state: {} })
+    if (this.query.overlay !== this || isEqual(this.data, this.#shown)) return
+    this.query.changed(this.base, { type: 'setState', state: {} })
   }
 
   /** Gives the write that goes under the layers, and shows its expected effect with them on top. */
@@ -222,7 +223,7 @@ export class Overlay {
     const cancel = tabClock.after(mayHaveFailed ? LONGEST_RECHECK_MS : Infinity, end)
     const recheck: Recheck = { view: undefined, last, mayHaveFailed, cancel }
     void Promise.resolve().then(() => {
-      const isFetching = this.#query.refetch?.() === true && this.base.fetchStatus === 'fetching'
+      const isFetching = this.query.refetch?.() === true && this.base.fetchStatus === 'fetching'
       recheck.begunAt = this.base.dataUpdateCount
       if (!isFetching && mayHaveFailed) end()
     })

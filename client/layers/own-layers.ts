@@ -1,11 +1,11 @@
+import type { Hold } from '../../shared/engine/hold.js'
 import { applyPatch } from '../../shared/patch/apply.js'
 import { isEqual } from '../../shared/patch/equal.js'
 import type { OwnLayersNews, Ref } from '../../shared/wire/protocol.js'
-import { Overlay } from './overlay.js'
 import type { Lazy } from '../link/command-stream.js'
-import type { OwnHold } from '../core/in-thread-engine.js'
 import type { ReplicaHolder } from '../link/types.js'
 import type { Wire } from '../link/wire.js'
+import { Overlay } from './overlay.js'
 import { nextView } from './shared-layers.js'
 
 /** Which of the worker's mutations some data holds. */
@@ -34,7 +34,7 @@ export class OwnLayers implements Lazy {
   progress = NO_PROGRESS
   readonly #ref: Ref
   readonly #wire: Wire
-  readonly #own: OwnHold
+  readonly #own: Hold
   readonly #holder: ReplicaHolder
   readonly #overlay: Overlay
   /** 0 while no worker is listening. */
@@ -46,7 +46,7 @@ export class OwnLayers implements Lazy {
   #view: unknown
   #arrival: (Arrival & { isSent?: boolean }) | undefined
 
-  constructor(ref: Ref, wire: Wire, own: OwnHold, holder: ReplicaHolder) {
+  constructor(ref: Ref, wire: Wire, own: Hold, holder: ReplicaHolder) {
     this.#ref = ref
     this.#wire = wire
     this.#own = own

@@ -1,10 +1,10 @@
-import type { Key } from '../../shared/keys.js'
 import type { State } from '../../shared/engine/state.js'
-import type { Candidate, Choice, BulkCommand, WireError } from '../../shared/wire/protocol.js'
+import type { Key } from '../../shared/keys.js'
+import type { BulkCommand, Candidate, Choice, WireError } from '../../shared/wire/protocol.js'
 import { fromWireState } from '../../shared/wire/state.js'
 import type { Numbered } from './command-stream.js'
-import type { Replica } from './query/replica.js'
-import type { ForeignQuery, BulkRequest } from './types.js'
+import { refetchHere } from './query/replica-departure.js'
+import type { BulkRequest, ForeignQuery } from './types.js'
 import type { Wire } from './wire.js'
 
 interface RunningAction {
@@ -38,7 +38,7 @@ export class BulkActions {
       action,
       filter: { ...filter, queryKey: filter.queryKey && serializer.packKey(filter.queryKey) },
       hash,
-      matched: matched.map(({ handle }) => (handle as Replica).ref),
+      matched: matched.map(({ replica }) => replica.ref),
       consults: !isPassive && Boolean(predicate ?? update),
       hasPredicate: predicate !== undefined,
       isPassive,
@@ -48,8 +48,8 @@ export class BulkActions {
     const bulkDone = new Promise<void>((resolve, reject) => {
       this.#running.set(seq, { request, command, resolve, reject })
     })
-    for (const { handle, willFetch } of matched) {
-      ;(handle as Replica).predictBulkAction(seq, action, willFetch)
+    for (const { replica, willFetch } of matched) {
+      replica.predictBulkAction(seq, action, willFetch)
     }
     return bulkDone
   }
@@ -100,8 +100,8 @@ export class BulkActions {
   /** Call it once the replicas have moved to this thread, with what was predicted for them. */
   fallBack(): void {
     for (const { request, resolve, reject } of this.#running.values()) {
-      const fetches = request.matched.map(({ handle, willFetch }) =>
-        willFetch ? (handle as Replica).refetchHere() : undefined,
+      const fetches = request.matched.map(({ replica, willFetch }) =>
+        willFetch ? refetchHere(replica) : undefined,
       )
       void Promise.all(fetches).then((outcomes) => {
         const failure = outcomes.find((outcome) => outcome?.ok === false)

@@ -161,6 +161,7 @@ it('stops sharing a query when an observer says shared: false', async () => {
   const world = createWorld()
   const [a, b] = [world.openTab(), world.openTab()]
   const { now } = b.observe({ queryKey: ['draft'], enabled: false })
+  await world.run()
   a.client.setQueryData(['draft'], '')
   a.observe({ queryKey: ['draft'], enabled: false, shared: false })
   a.client.setQueryData(['draft'], 'private')

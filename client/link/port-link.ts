@@ -1,43 +1,46 @@
 import type { Clock } from '../../shared/clock.js'
-import { isolate, noop } from '../../shared/functions.js'
-import { messageOf, OutcomeUnknownError } from '../../shared/errors.js'
 import type { MutationHandle, MutationHolder } from '../../shared/engine/handles.js'
+import { messageOf } from '../../shared/errors.js'
+import { isolate, noop } from '../../shared/functions.js'
 import type { Key } from '../../shared/keys.js'
-import type { State } from '../../shared/engine/state.js'
 import { randomId } from '../../shared/random-id.js'
+import { OutcomeUnknownError } from '../../shared/wire/errors.js'
 import { createInterner } from '../../shared/wire/interner.js'
-import { isChange } from '../../shared/wire/protocol.js'
-import type {
-  Batch,
-  EndedLayers,
-  Event,
-  OrderedCommand,
-  Ref,
-  Topic,
-  Unsaved,
-} from '../../shared/wire/protocol.js'
+import { isChange, SAVED_WITHIN_MS } from '../../shared/wire/protocol.js'
+import type { Batch, EndedLayers, Event, Ref, Topic, Unsaved } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
 import { notifyManager } from '../core/managers/notify.js'
-import { TabState } from './tab-state.js'
+import type { ConnectionInfo, MutationRequest } from '../core/sharing.js'
+import { BulkActions } from './bulk-actions.js'
 import { CommandStream, type Numbered } from './command-stream.js'
 import { ErrorTable } from './error-table.js'
+import { Journal } from './fallback/journal.js'
+import { refuse, refuseSent } from './query/replica-departure.js'
+import { carryOn, isStillDue, lose, recap } from './query/replica-holds.js'
+import { handleEvent } from './query/replica-updates.js'
+import { Replica, type PassiveTerms } from './query/replica.js'
+import { Replicas } from './query/replicas.js'
 import { Questions } from './questions.js'
 import { RemoteMutation, type MutationPeers } from './remote-mutation.js'
-import { Replica } from './query/replica.js'
-import { SharedRequests, type HoldResult } from './requests/shared-requests.js'
-import { BulkActions } from './bulk-actions.js'
-import type { ConnectionInfo, Connector, ConnectorUser, Link, MutationRequest } from './types.js'
-import type { LayerCode, RequestsHandle } from './types.js'
-import type { SharedHandle, ReplicaHolder, BulkRequest, OwnTab, Transport } from './types.js'
+import { TabState } from './tab-state.js'
+import type {
+  BulkRequest,
+  Connector,
+  ConnectorUser,
+  LayerCode,
+  OwnTab,
+  ReplicaHolder,
+  Transport,
+} from './types.js'
+import { unsavedWrites } from './unsaved-writes.js'
 import { decodeOutcome, type Wire } from './wire.js'
 
 const DURABLE_PATIENCE_MS = 3000
-/** By then the worker has stored a change without being asked. */
-const SAVED_WITHIN_MS = 1000
 
 /** One tab's end of the protocol. It outlives workers: each new one is told all that it needs. */
-export class PortLink implements Link, ConnectorUser, Wire, MutationPeers {
+export class PortLink implements ConnectorUser, Wire, MutationPeers {
   readonly id = randomId()
+  /** False once the link has fallen back or closed. It then takes no more queries. */
   isOpen = true
   layerCode: LayerCode | undefined
   readonly ready: Promise<void>
@@ -47,9 +50,7 @@ export class PortLink implements Link, ConnectorUser, Wire, MutationPeers {
   readonly errors: ErrorTable
   readonly connector: Connector
   readonly #onUncaught: (error: unknown) => void
-  readonly #replicas = new Map<Ref, Replica>()
-  /** Those with commands that the worker has not acknowledged. */
-  readonly #unsettled = new Set<Replica>()
+  readonly #replicas = new Replicas()
   readonly #mutations = new Map<Ref, RemoteMutation>()
   readonly #bulkActions = new BulkActions(this)
   readonly #questions = new Questions(this.commands)
@@ -92,17 +93,18 @@ export class PortLink implements Link, ConnectorUser, Wire, MutationPeers {
     }
     this.tabState.syncPresence()
     this.connector = createConnector(this)
-    this.connector.start()
   }
 
   get info(): ConnectionInfo {
     return this.connector.info
   }
 
+  /** The id of the last clear that the tab has acted on. */
   get epoch(): string {
     return this.commands.epoch ?? ''
   }
 
+  /** Whether a mutation that this link schedules would be lost with it. */
   get hasVolatileMutations(): boolean {
     return [...this.#mutations.values()].some(({ isVolatile }) => isVolatile)
   }
@@ -113,26 +115,24 @@ export class PortLink implements Link, ConnectorUser, Wire, MutationPeers {
     return !hasSuccess && failed.some((id) => !before.failed?.includes(id))
   }
 
+  /** Whether the disk may not show the tab's last clear. */
   get owesWipe(): boolean {
     return this.#lastClearSeq > this.#flushed
   }
 
+  /** Names this link's last command, for a worker that may get its effect in another way too. */
   get lastMark(): [string, number] {
     return [this.id, this.commands.lastSeq]
   }
 
-  hold(hash: string, key: Key, holder: ReplicaHolder): SharedHandle {
-    return this.#hold(hash, key, holder)
+  hold(hash: string, key: Key, holder: ReplicaHolder, passive?: PassiveTerms): Replica {
+    const replica = new Replica(++this.#lastRef, hash, key, this, holder, passive)
+    this.#replicas.add(replica)
+    return replica
   }
 
-  holdRequests(hash: string, key: Key, state: State, holder: ReplicaHolder): RequestsHandle {
-    this.watchInvalidations()
-    const own = this.tab.holdHere(key, state, holder)
-    return new SharedRequests(hash, key, own, holder, this, this.#hold)
-  }
-
-  watchInvalidations(): void {
-    this.tabState.watchInvalidations()
+  awaitAcknowledgement(replica: Replica): void {
+    this.#replicas.unsettled.add(replica)
   }
 
   enqueue(request: MutationRequest, holder: MutationHolder): MutationHandle {
@@ -141,24 +141,9 @@ export class PortLink implements Link, ConnectorUser, Wire, MutationPeers {
     return mutation
   }
 
+  /** Rejects with the error of a fetch that it started, or of the request's own functions. */
   actOnMatches(request: BulkRequest): Promise<void> {
     return this.#bulkActions.start(request)
-  }
-
-  presenceChanged(options?: { always: boolean }): void {
-    this.tabState.syncPresence(options)
-  }
-
-  mutationSettled(): void {
-    this.tabState.raiseBarrier('change')
-  }
-
-  mutationEnded(hasFailed: boolean): void {
-    this.tabState.mutationEnded(hasFailed)
-  }
-
-  setEnv(values: object): void {
-    this.tabState.setEnv(values)
   }
 
   clear(): void {
@@ -169,14 +154,18 @@ export class PortLink implements Link, ConnectorUser, Wire, MutationPeers {
     this.connector.announceClear(id)
   }
 
+  /** Passes on a clear from before the tab joined. The other tabs have been told. */
+  takeClear(id: string, time: number): void {
+    this.tabState.clear(id, time)
+    this.#lastClearSeq = this.commands.lastSeq
+    this.connector.awaitWipe(id)
+  }
+
   async ask(topic: Topic, argument?: unknown): Promise<unknown> {
     return this.commands.isClosed ? undefined : this.#questions.ask(topic, argument)
   }
 
-  applied(): Promise<void> {
-    return this.commands.whenApplied().catch(noop)
-  }
-
+  /** Resolves after a moment, if mutations that may wait for long are all that is pending. */
   outwaitDurable(): Promise<void> {
     const mutations = this.#mutations
     return new Promise((resolve) => {
@@ -203,8 +192,8 @@ export class PortLink implements Link, ConnectorUser, Wire, MutationPeers {
     this.#closeWhenDone()
   }
 
-  nextQueuedAt(): number {
-    return (this.#lastQueuedAt = Math.max(this.clock.steady(), this.#lastQueuedAt + 0.001))
+  nextQueuedAt(time = this.clock.steady()): number {
+    return (this.#lastQueuedAt = Math.max(time, this.#lastQueuedAt + 0.001))
   }
 
   isFirstInScope(mutation: RemoteMutation): boolean {
@@ -226,18 +215,22 @@ export class PortLink implements Link, ConnectorUser, Wire, MutationPeers {
   }
 
   connected(transport: Transport): void {
+    this.tab.beforeFirstUse()
     const { commands } = this
     this.#lastBatch = 0
     this.#awaitsSnapshot = false
     const { urgent, ordered } = this.tabState.recap()
-    const replicas = [...this.#replicas.values()]
+    const replicas = this.#replicas.all
     const mutations = [...this.#mutations.values()]
-    const holds = [...replicas, ...mutations].flatMap((owner): OrderedCommand[] => owner.recap())
-    const unanswered = [...replicas, this.#bulkActions, this.#questions].flatMap((owner) =>
-      owner.unanswered(),
-    )
+    const holds = [...replicas.flatMap(recap), ...mutations.flatMap((one) => one.recap())]
+    const unanswered = [
+      ...replicas.flatMap(({ demand }) => demand?.unanswered(commands.applied) ?? []),
+      ...this.#bulkActions.unanswered(),
+      ...this.#questions.unanswered(),
+    ]
     commands.revise((command) => this.#isForNextWorker(command), unanswered)
-    for (const owner of [...replicas, ...mutations]) owner.carryOn()
+    replicas.forEach(carryOn)
+    for (const mutation of mutations) mutation.carryOn()
     // Its acknowledgement also covers the commands that were left out.
     this.tabState.syncPresence({ always: true })
     if (this.#isClosing) this.#retirePageCache()
@@ -249,9 +242,8 @@ export class PortLink implements Link, ConnectorUser, Wire, MutationPeers {
     this.commands.suspend()
     this.tabState.lost()
     this.errors.forgetWorker()
-    if (![...this.#replicas.values()].some(({ awaitsView }) => awaitsView))
-      this.#endedBefore = this.#ended
-    for (const replica of this.#replicas.values()) replica.lost()
+    if (!this.#replicas.all.some(({ layers }) => layers?.isAwaited)) this.#endedBefore = this.#ended
+    this.#replicas.all.forEach(lose)
     for (const mutation of this.#mutations.values()) mutation.lost(isWorkerDead)
   }
 
@@ -274,17 +266,7 @@ export class PortLink implements Link, ConnectorUser, Wire, MutationPeers {
   }
 
   unsaved(): Unsaved[] {
-    const { buster, unstored } = this.connector.disk!
-    const facts = {
-      buster,
-      leftAt: this.clock.now(),
-      clearedAt: this.tabState.clearedAt,
-      isInvalidated: this.tab.isMutating(),
-    }
-    return [...this.#replicas.values()].flatMap((replica) => {
-      const write = replica.lastWrite(2 * SAVED_WITHIN_MS, unstored)
-      return write ? { ...write, ...facts } : []
-    })
+    return unsavedWrites(this.#replicas.all, this, this.connector.disk!)
   }
 
   bringClear(id: string, date: number): void {
@@ -314,7 +296,7 @@ export class PortLink implements Link, ConnectorUser, Wire, MutationPeers {
             other === command || (isChange(other) && (other as { ref?: Ref }).ref === replica?.ref)
           if (isLost) commands.void(other.seq)
         }
-        if (replica) replica.refuseSent(problem, command.type === 'result')
+        if (replica) refuseSent(replica, problem, command.type === 'result')
         else
           this.#route({
             type: 'refused',
@@ -337,8 +319,11 @@ export class PortLink implements Link, ConnectorUser, Wire, MutationPeers {
   }
 
   fellBack(): void {
+    this.tab.beforeFirstUse()
     this.tabState.fellBack()
-    for (const replica of this.#replicas.values()) replica.startJournal()
+    for (const replica of this.#replicas.all) {
+      if (!replica.local && !replica.passive) Journal.of(replica.holder).startFrom(replica)
+    }
   }
 
   mayRejoin(): void {
@@ -346,6 +331,7 @@ export class PortLink implements Link, ConnectorUser, Wire, MutationPeers {
   }
 
   gaveUp(): void {
+    this.tab.beforeFirstUse()
     // A link that was closing has no client left to wait for a worker.
     for (const { isVolatile, seq } of this.#isClosing ? this.#mutations.values() : []) {
       if (isVolatile)
@@ -358,14 +344,14 @@ export class PortLink implements Link, ConnectorUser, Wire, MutationPeers {
     this.isOpen = false
     this.commands.close()
     notifyManager.batch(() => {
-      for (const replica of this.#replicas.values()) isolate(() => replica.fallBack())
+      for (const replica of this.#replicas.all) isolate(() => replica.fallBack())
       this.#bulkActions.fallBack()
       if (this.tabState.actOnHeardClear()) this.tab.cleared()
       for (const mutation of [...this.#mutations.values()]) mutation.fallBack(this.#isClosing)
       this.#questions.close()
     })
     this.#replicas.clear()
-    this.#unsettled.clear()
+
     this.#markReady()
   }
 
@@ -377,7 +363,7 @@ export class PortLink implements Link, ConnectorUser, Wire, MutationPeers {
   isWaiting(): boolean {
     const isBusy =
       this.commands.isWaiting || this.#mutations.size > 0 || this.#questions.has('flush')
-    return isBusy || [...this.#replicas.values()].some((replica) => replica.isFetching)
+    return isBusy || this.#replicas.all.some((replica) => replica.isFetching)
   }
 
   clearedElsewhere(id: string, date: number, isSameCache: boolean): void {
@@ -395,31 +381,10 @@ export class PortLink implements Link, ConnectorUser, Wire, MutationPeers {
     return this.commands.applied
   }
 
-  readonly #markUnsettled = (replica: Replica): void => void this.#unsettled.add(replica)
-
-  readonly #hold: HoldResult = (hash, key, holder, terms) => {
-    const replica = new Replica(
-      ++this.#lastRef,
-      hash,
-      key,
-      this,
-      holder,
-      this.#markUnsettled,
-      terms,
-    )
-    this.#replicas.set(replica.ref, replica)
-    replica.open()
-    return replica
-  }
-
   #apply(batch: Batch): void {
-    const changed = new Set(this.#unsettled)
+    let changes: ReturnType<Replicas['confirm']>
     try {
-      for (const update of batch.updates) {
-        const replica = this.#replicas.get(update.ref)
-        replica?.confirm(update)
-        if (replica) changed.add(replica)
-      }
+      changes = this.#replicas.confirm(batch.updates)
     } catch {
       return batch.isSnapshot ? this.connector.distrust('A snapshot did not apply.') : this.resync()
     }
@@ -435,20 +400,12 @@ export class PortLink implements Link, ConnectorUser, Wire, MutationPeers {
     for (const event of batch.events) {
       if (event.type === 'layered') this.#mutations.get(event.ref)?.layered(event.isGone)
     }
-    const removed = new Set(batch.events.map((event) => event.type === 'removed' && event.ref))
-    for (const replica of changed) this.#rebase(replica, applied)
+    this.#replicas.rebase(changes, applied)
     notifyManager.batch(() => {
-      for (const replica of changed) isolate(() => replica.publish(removed.has(replica.ref)))
+      this.#replicas.publish(changes, batch.events)
       for (const event of batch.events) isolate(() => this.#route(event))
     })
     this.commands.acknowledge(batch.applied)
-  }
-
-  #rebase(replica: Replica, applied: number): void {
-    isolate(() => replica.rebase(applied))
-    if (!replica.isSettled) return
-    this.#unsettled.delete(replica)
-    if (replica.local) this.#replicas.delete(replica.ref)
   }
 
   /** It has to leave before this batch is acknowledged, or the worker forgets the batch's events. */
@@ -480,20 +437,21 @@ export class PortLink implements Link, ConnectorUser, Wire, MutationPeers {
         this.doubt(event.seq, error)
         this.#bulkActions.refuse(event.seq, error)
         this.#questions.settle(event.seq, { ok: false, error })
-        return this.#ownerOf(event.ref)?.refuse(error)
+        const replica = this.#replicas.get(event.ref)
+        return replica ? refuse(replica, error) : this.#mutations.get(event.ref ?? 0)?.refuse(error)
       }
-      default:
-        return this.#ownerOf(event.ref)?.handle(event)
+      default: {
+        const replica = this.#replicas.get(event.ref)
+        return replica ? handleEvent(replica, event) : this.#mutations.get(event.ref)?.handle(event)
+      }
     }
-  }
-
-  #ownerOf(ref: Ref = 0): Replica | RemoteMutation | undefined {
-    return this.#replicas.get(ref) ?? this.#mutations.get(ref)
   }
 
   /** A mutation says everything again itself. */
   #isForNextWorker(command: Numbered): boolean {
-    return !('ref' in command) || this.#replicas.get(command.ref)?.copy.isStillDue(command) === true
+    if (!('ref' in command)) return true
+    const replica = this.#replicas.get(command.ref)
+    return replica !== undefined && isStillDue(replica, command)
   }
 
   /** A cache in this page must not go on to write over the records of the shared one. */

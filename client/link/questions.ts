@@ -1,11 +1,15 @@
-import type { Outcome } from '../../shared/engine/handles.js'
+import type { OnOutcome, Outcome } from '../../shared/engine/handles.js'
+import { isEqual } from '../../shared/patch/equal.js'
 import type { AskCommand, Topic } from '../../shared/wire/protocol.js'
 import type { CommandStream, Numbered } from './command-stream.js'
 
 /** What this tab has asked of the worker beyond queries and mutations. Asking twice is harmless. */
 export class Questions {
   readonly #commands: CommandStream
-  readonly #open = new Map<number, { command: AskCommand; settle(outcome: Outcome): void }>()
+  readonly #open = new Map<
+    number,
+    { command: AskCommand; answer: Promise<unknown>; settle: OnOutcome }
+  >()
 
   constructor(commands: CommandStream) {
     this.#commands = commands
@@ -13,13 +17,18 @@ export class Questions {
 
   ask(topic: Topic, argument?: unknown): Promise<unknown> {
     const command: AskCommand = { type: 'question', topic, argument }
+    // Otherwise each subscriber that has come and gone would leave a question on both sides.
+    for (const open of waitsForChange(command) ? this.#open.values() : []) {
+      if (isEqual(open.command, command)) return open.answer
+    }
     this.#commands.catchUp()
     const seq = this.#commands.send(command)
-    return new Promise((resolve, reject) => {
-      const settle = (outcome: Outcome): void =>
-        outcome.ok ? resolve(outcome.data) : reject(outcome.error)
-      this.#open.set(seq, { command, settle })
+    let settle!: OnOutcome
+    const answer = new Promise((resolve, reject) => {
+      settle = (outcome) => (outcome.ok ? resolve(outcome.data) : reject(outcome.error))
     })
+    this.#open.set(seq, { command, answer, settle })
+    return answer
   }
 
   settle(seq: number, outcome: Outcome): void {
@@ -47,4 +56,9 @@ export class Questions {
   close(): void {
     for (const seq of this.#open.keys()) this.settle(seq, { ok: true, data: undefined })
   }
+}
+
+/** The argument of these is what the tab knows, and the answer comes when that is out of date. */
+function waitsForChange({ topic, argument }: AskCommand): boolean {
+  return argument !== undefined && (topic === 'outbox.list' || topic === 'inspect.events')
 }

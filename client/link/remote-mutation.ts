@@ -1,8 +1,9 @@
-import { CancelledError, OutcomeUnknownError, STORAGE_ERROR } from '../../shared/errors.js'
 import type { MutationHandle, MutationHolder, Outcome } from '../../shared/engine/handles.js'
 import { isClosure, mayStart, NO_POLICY, resolveSetting } from '../../shared/engine/policy.js'
+import { CancelledError } from '../../shared/errors.js'
 import { randomId } from '../../shared/random-id.js'
 import type { Packed, Unshareable } from '../../shared/wire/codec.js'
+import { OutcomeUnknownError, STORAGE_ERROR } from '../../shared/wire/errors.js'
 import type {
   MutationCommand,
   Numbering,
@@ -10,13 +11,13 @@ import type {
   RefEvent,
   WireProgress,
 } from '../../shared/wire/protocol.js'
-import { TabFunctions } from './tab-functions.js'
-import type { MutationRequest } from './types.js'
+import type { MutationRequest } from '../core/sharing.js'
+import { encodePolicy, TabFunctions } from './tab-functions.js'
 import { decodeOutcome, type Wire } from './wire.js'
 
 export interface MutationPeers {
-  /** The time, but never the same twice, so that it orders a tab's mutations. */
-  nextQueuedAt(): number
+  /** The time, by default now, but never the same twice, so that it orders a tab's mutations. */
+  nextQueuedAt(time?: number): number
   /** Whether this tab has no earlier mutation in the same scope. */
   isFirstInScope(mutation: RemoteMutation): boolean
   /** The mutation that was queued by command `seq` may be neither stored nor sent. */
@@ -74,9 +75,9 @@ export class RemoteMutation implements MutationHandle {
       ref,
       key: key && wire.serializer.packKey(key),
       scope,
-      policy: this.#functions.encode(policy),
+      policy: encodePolicy(wire, policy, () => this.#functions),
       variables: isClosure(policy) ? undefined : this.#packVariables(),
-      queuedAt: peers.nextQueuedAt(),
+      queuedAt: peers.nextQueuedAt(request.calledAt),
       id: request.storedAs ?? randomId(),
       mayHaveRun: request.storedAs !== undefined,
       outlivesClear: request.outlivesClear,

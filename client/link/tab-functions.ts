@@ -1,24 +1,24 @@
-import { CancelledError } from '../../shared/errors.js'
-import { reportUncaught } from '../../shared/functions.js'
 import type { Outcome } from '../../shared/engine/handles.js'
 import { LazySignal } from '../../shared/engine/lazy-signal.js'
-import type { PlainObject } from '../../shared/objects.js'
 import type { PageRequest } from '../../shared/engine/pages.js'
 import { mapPolicy } from '../../shared/engine/policy.js'
 import type {
   Attempt,
-  RetryCallback,
   Policy,
+  RetryCallback,
   Runner,
   Settings,
 } from '../../shared/engine/policy.js'
+import { CancelledError } from '../../shared/errors.js'
+import { reportUncaught } from '../../shared/functions.js'
+import type { PlainObject } from '../../shared/objects.js'
 import type { LeaseEvent, Ref, WirePolicy, WireSettings } from '../../shared/wire/protocol.js'
 import { decodeOutcome, type Wire } from './wire.js'
 
 type Event<TType> = Extract<LeaseEvent, { type: TType }>
 type CallbackName = 'retry' | 'retryDelay'
 
-interface Lease {
+interface LeasedAttempt {
   id: number
   signal: LazySignal
   isOrphan?: boolean
@@ -34,8 +34,8 @@ export class TabFunctions {
   readonly #wire: Wire
   readonly #run: Runner
   readonly #onOutcome: (lease: number, outcome: Outcome) => void
-  #callbacks: Partial<Record<CallbackName, RetryCallback<unknown>>> | undefined
-  #live: Lease | undefined
+  callbacks: Partial<Record<CallbackName, RetryCallback<unknown>>> | undefined
+  #live: LeasedAttempt | undefined
 
   /** A failure is reported to the worker here. `onOutcome` has to report a success. */
   constructor(
@@ -52,11 +52,6 @@ export class TabFunctions {
 
   get isRunning(): boolean {
     return this.#live !== undefined
-  }
-
-  /** Keeps the policy's functions here, and gives the rest. */
-  encode(policy: Policy): WirePolicy {
-    return this.#wire.intern(mapPolicy(policy, (settings) => this.#encodeSettings(settings)))
   }
 
   handle(event: LeaseEvent): void {
@@ -78,11 +73,11 @@ export class TabFunctions {
     lease?.signal.abort()
   }
 
-  #start({ lease: id, failureCount, fetchMeta, callsWorker }: Event<'run'>): void {
+  #start({ lease: id, failureCount, fetchMeta, callsWorker, adopts }: Event<'run'>): void {
     this.abort()
     const ref = this.#ref
     const { commands, errors, serializer } = this.#wire
-    const lease: Lease = (this.#live = { id, signal: new LazySignal() })
+    const lease: LeasedAttempt = (this.#live = { id, signal: new LazySignal() })
     const isLive = (): boolean => this.#live === lease
     const report = (outcome: Outcome, isFinal = false): void => {
       if (!isLive()) return
@@ -111,6 +106,7 @@ export class TabFunctions {
       },
       failureCount,
       fetchMeta,
+      needsNewRequest: !adopts,
       callWorker: callsWorker ? callWorker : undefined,
       isLive,
       resolve: (data) => report({ ok: true, data }),
@@ -121,7 +117,7 @@ export class TabFunctions {
   #answer({ question, option, failureCount, error }: Event<'ask'>): void {
     let verdict: unknown
     try {
-      verdict = this.#callbacks?.[option]?.(failureCount, this.#wire.errors.decode(error) as never)
+      verdict = this.callbacks?.[option]?.(failureCount, this.#wire.errors.decode(error) as never)
     } catch (thrown) {
       reportUncaught(thrown)
     }
@@ -129,23 +125,26 @@ export class TabFunctions {
     const answer = option === 'retry' ? Boolean(verdict) : delayMs
     this.#wire.commands.send({ type: 'verdict', ref: this.#ref, question, answer })
   }
+}
 
-  #encodeSettings(settings: Settings): WireSettings {
-    const { serializer, intern } = this.#wire
+/** The policy as it crosses. Its retry callbacks are left with `functions`, which may be made then. */
+export function encodePolicy(
+  { serializer, intern }: Wire,
+  policy: Policy,
+  functions: () => TabFunctions,
+): WirePolicy {
+  const encode = (settings: Settings): WireSettings => {
     const encoded: PlainObject = {}
     for (const name in settings) {
       const value = settings[name as keyof Settings]
       if (value == null) continue
-      if (name === 'meta') encoded[name] = serializer.packLoosely(value)
-      else if (typeof value !== 'function') encoded[name] = value
-      else if (name === 'run') encoded[name] = 'tab'
-      else encoded[name] = this.#keepCallback(name as CallbackName, value as RetryCallback<unknown>)
+      const isFunction = typeof value === 'function'
+      encoded[name] = name === 'meta' ? serializer.packLoosely(value) : isFunction ? 'tab' : value
+      if (isFunction && name !== 'run') {
+        ;(functions().callbacks ??= {})[name as CallbackName] = value as RetryCallback<unknown>
+      }
     }
     return intern(encoded)
   }
-
-  #keepCallback(name: CallbackName, callback: RetryCallback<unknown>): 'tab' {
-    ;(this.#callbacks ??= {})[name] = callback
-    return 'tab'
-  }
+  return intern(mapPolicy(policy, encode))
 }

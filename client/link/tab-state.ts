@@ -3,8 +3,8 @@ import { covering, knowsClear } from '../../shared/wire/clears.js'
 import type { Unshareable } from '../../shared/wire/codec.js'
 import type {
   Batch,
-  PartitionState,
   OrderedCommand,
+  PartitionState,
   UrgentCommand,
 } from '../../shared/wire/protocol.js'
 import type { Wire } from './wire.js'
@@ -27,8 +27,8 @@ export class TabState {
   #heardOf: PartitionState['clear']
   /** Until this command is applied, the tab's `env` is ahead of the worker's. */
   #lastEnvSeq = 0
-  /** No clear from before the link existed concerns it. */
-  #bornAt: number
+  /** By the steady clock: no clear from before then concerns the tab. */
+  bornAt: number
   /** By elapsed time: since when the tab has been without a cache. */
   #lostAt: number | undefined
   /** What `setEnv` was given that no shared worker is known to have. */
@@ -38,7 +38,7 @@ export class TabState {
 
   constructor(wire: Wire) {
     this.#wire = wire
-    this.#bornAt = wire.clock.steady()
+    this.bornAt = wire.clock.steady()
   }
 
   get clearedAt(): number {
@@ -105,7 +105,7 @@ export class TabState {
   clearedElsewhere(id: string, date: number, isSameCache: boolean): boolean {
     const { commands, clock } = this.#wire
     const last = this.#lastClear
-    const time = Math.max(this.#bornAt, clock.steady() - Math.max(0, clock.now() - date))
+    const time = Math.max(this.bornAt, clock.steady() - Math.max(0, clock.now() - date))
     if (knowsClear(last, id) || (last && time < last.time)) return false
     if (!isSameCache) return (this.clear(id, time), true)
     this.#heardOf = covering(covering({ id, time, earlier: [] }, this.#heardOf), last)
@@ -115,7 +115,7 @@ export class TabState {
 
   bringClear(id: string, date: number): void {
     const { commands, clock } = this.#wire
-    const time = Math.min(this.#bornAt - 1, clock.steady() - (clock.now() - date))
+    const time = Math.min(this.bornAt - 1, clock.steady() - (clock.now() - date))
     if (time > 0 && !knowsClear(this.#lastClear, id))
       commands.send({ type: 'clear', id, time, earlier: [] })
   }
@@ -137,7 +137,7 @@ export class TabState {
     const isBehind =
       last && last.id !== this.#partitionState.clear?.id && !knowsClear(clear, last.id)
     // A worker that has the same clear only from the disk knows it by another id.
-    const isAlias = !concernsTab && last && last.time > this.#bornAt && !isBehind
+    const isAlias = !concernsTab && last && last.time > this.bornAt && !isBehind
     this.#partitionState = isAlias ? { ...partitionState, clear: last } : partitionState
     // The tab's own command will wipe whatever this one has let through.
     if (isBehind || isAlias) return false
@@ -165,7 +165,7 @@ export class TabState {
 
   /** Takes over from the link that the client has used during a fallback. */
   inherit(last: TabState): void {
-    this.#bornAt = last.#bornAt
+    this.bornAt = last.bornAt
     this.#lostAt = last.#lostAt
     this.#partitionState = { ...last.#partitionState, env: last.#shared?.env }
     this.#lastClear = last.#lastClear
@@ -188,7 +188,7 @@ export class TabState {
         {
           type: 'partitionState',
           partitionState: this.#partitionState,
-          bornAt: this.#bornAt,
+          bornAt: this.bornAt,
           awayMs,
         },
       ],

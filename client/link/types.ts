@@ -1,66 +1,32 @@
-/** What the client knows of a connection. A client without one bundles no more of it than this. */
-import type { Filter } from '../../shared/filters.js'
-import type { MutationHandle, MutationHolder, Presence } from '../../shared/engine/handles.js'
-import type { QueryHandle, QueryHolder } from '../../shared/engine/handles.js'
-import type { Key } from '../../shared/keys.js'
+import type { BulkAction } from '../../shared/engine/bulk-action.js'
+import type {
+  MutationHandle,
+  MutationHolder,
+  Presence,
+  QueryHandle,
+  QueryHolder,
+} from '../../shared/engine/handles.js'
+import type { Hold } from '../../shared/engine/hold.js'
 import type { PageRequest } from '../../shared/engine/pages.js'
-import type { Attempt, Policy, Runner } from '../../shared/engine/policy.js'
+import type { Attempt, Policy } from '../../shared/engine/policy.js'
 import type { Seed, StaleTime, State } from '../../shared/engine/state.js'
-import type { Port } from '../../shared/wire/ports.js'
+import type { Filter } from '../../shared/filters.js'
+import type { Key } from '../../shared/keys.js'
 import type {
   Batch,
   Command,
   DiskTerms,
-  FirstSync,
   Invalidation,
+  Unsaved,
+  Update,
 } from '../../shared/wire/protocol.js'
-import type { BulkAction, Topic, Unsaved, Update } from '../../shared/wire/protocol.js'
-import type * as layerCode from '../layers/index.js'
+import type { ConnectionInfo, MutationRequest } from '../core/sharing.js'
 import type { Overlaid } from '../layers/overlay.js'
-import type { RULES } from './rules/rules.js'
-import type { OwnHold } from '../core/in-thread-engine.js'
+import type { Journal } from './fallback/journal.js'
+import type { Replica } from './query/replica.js'
+import type * as layerCode from '../layers/index.js'
 
 export type LayerCode = typeof layerCode
-
-export type FallbackReason =
-  | 'unsupported'
-  | 'no-locks'
-  | 'worker-error'
-  | 'timeout'
-  | 'protocol-mismatch'
-  | 'version-mismatch'
-  | 'worker-lost'
-  | 'unreadable-message'
-
-export interface ConnectionInfo {
-  /** Where the cache is, or is expected to be while `status` is `'connecting'`. */
-  mode: 'shared-worker' | 'leader-worker' | 'in-thread'
-  status: 'connecting' | 'connected' | 'reconnecting' | 'closed'
-  /** Why the cache is not in a SharedWorker, if it was meant to be. */
-  reason?: FallbackReason
-  /** More about `reason`, for a log. */
-  detail?: string
-  /** A tab with a later `version` has been opened. */
-  isOutdated?: boolean
-}
-
-/** What `connect` returns. Give it to `new QueryClient({ connection })`. */
-export interface Connection {
-  /** Only a brand: the published type has no other member. */
-  readonly isConnection: true
-  /** @internal */
-  readonly partition: string
-  /** @internal */
-  readonly sharesAll: boolean
-  /** @internal */
-  readonly rules: typeof RULES
-  /** @internal */
-  onError(error: unknown): void
-  /** @internal To the app's other tabs, for a warning in development. */
-  broadcast(topic: string): Port | undefined
-  /** @internal */
-  open(partition: string, tab: OwnTab, previous?: Link): Link
-}
 
 /** What a link needs from its client. */
 export interface OwnTab extends Presence {
@@ -73,53 +39,15 @@ export interface OwnTab extends Presence {
   connectionChanged(): void
   /** After a fallback, a worker has answered again. */
   mayRejoin(): void
+  /** The link is about to have its first worker, or to do without. Queries may join it now. */
+  beforeFirstUse(): void
   /** Holds a query in this thread. */
-  holdHere(key: Key, state: State, holder: QueryHolder): OwnHold
+  holdHere(key: Key, state: State, holder: QueryHolder): Hold
   /** Schedules a mutation in this thread, once the worker is out of reach. */
   enqueueHere(request: MutationRequest, holder: MutationHolder): MutationHandle
 }
 
 export type ForeignInvalidation = Omit<Invalidation, 'filter'> & { filter: Filter }
-
-export interface Link {
-  readonly info: ConnectionInfo
-  /** False once the link has fallen back or closed. It then takes no more queries. */
-  readonly isOpen: boolean
-  readonly ready: Promise<void>
-  readonly connector: Pick<Connector, 'hasHung' | 'disk' | 'nudge' | 'whenHopeless'>
-  readonly layerCode: LayerCode | undefined
-  /** The id of the last clear that the tab has acted on. */
-  readonly epoch: string
-  /** Whether a mutation that this link schedules would be lost with it. */
-  readonly hasVolatileMutations: boolean
-  /** Names this link's last command, for a worker that may get its effect in another way too. */
-  readonly lastMark: [tab: string, seq: number]
-  hold(hash: string, key: Key, holder: ReplicaHolder): SharedHandle
-  /** For a query that has its state in this thread, and shares its requests. */
-  holdRequests(hash: string, key: Key, state: State, holder: ReplicaHolder): RequestsHandle
-  /** The tab has a query outside the shared cache, which other tabs' invalidations concern too. */
-  watchInvalidations(): void
-  enqueue(request: MutationRequest, holder: MutationHolder): MutationHandle
-  /** Rejects with the error of a fetch that it started, or of the request's own functions. */
-  actOnMatches(request: BulkRequest): Promise<void>
-  /** Unless it is `always`, the worker is told only of a difference. */
-  presenceChanged(options?: { always: boolean }): void
-  /** A mutation's function has ended, so the server's data may have changed. */
-  mutationSettled(): void
-  mutationEnded(hasFailed: boolean): void
-  setEnv(values: object): void
-  clear(): void
-  /** Gives `undefined` if the worker has no part that knows the topic. */
-  ask(topic: Topic, argument?: unknown): Promise<unknown>
-  /** Resolves, whatever happens, once the worker has answered the commands so far. */
-  applied(): Promise<void>
-  /** Resolves after a moment, if mutations that may wait for long are all that is pending. */
-  outwaitDurable(): Promise<void>
-  /** Whether the disk may not show the tab's last clear. */
-  readonly owesWipe: boolean
-  flush(): Promise<void>
-  close(): void
-}
 
 export interface Transport {
   send(commands: Command[]): void
@@ -138,6 +66,8 @@ export interface Connector {
   whenHopeless(callback: () => void): void
   retire(): void
   announceClear(id: string): void
+  /** Removes the stored note of a clear once the disk is wiped. */
+  awaitWipe(id: string): void
   distrust(detail: string): void
   close(): void
 }
@@ -177,43 +107,6 @@ export interface ConnectorUser {
   infoChanged(): void
 }
 
-export interface SharedHandle extends Omit<QueryHandle, 'release'> {
-  readonly firstSync: FirstSync | undefined
-  /** How many writes this tab has made to the query. */
-  readonly writeCount: number
-  /** The holder's policy, or whether it is active, may have changed. */
-  touch(): void
-  /** Shows this error, in this tab alone, for as long as the shared query is blank. */
-  showError(state: State): void
-  /** Notes what a later link needs: the confirmed copy, and the writes since. */
-  startJournal(isFromPage?: boolean): void
-  /** Ends the hold, and goes on in this thread. */
-  fallBack(options?: { sharesRequests: boolean }): void
-  /** Ends the hold, and moves the query to this thread without its fetch. */
-  leave(options: { lingers: boolean }): void
-}
-
-export interface RequestsHandle extends QueryHandle {
-  readonly firstSync: FirstSync | undefined
-  /** False once the query shares nothing any more. */
-  readonly isSharing: boolean
-  readonly own: OwnHold
-  /** For the fetch under way: when its oldest part arrived, if it was taken from the cache. */
-  readonly updatedAt: number | undefined
-  touch(): void
-  /** One call of the query's function, made by whichever tab or worker makes it for all. */
-  request(call: SharedCall): Promise<unknown>
-  /** Whether `error` ended a request, which has then had its retries. */
-  isFinal(error: unknown): boolean
-  /** Takes note of another tab's invalidation. Returns whether the data here is from before it. */
-  predates(stamp: number): boolean
-  /** As `invalidate`, but no other tab is concerned. */
-  markStale(): void
-  /** Keeps the shared result from being served again. With `drops`, it is also deleted. */
-  outdate(drops: boolean): void
-  stopSharing(options: { lingers: boolean }): void
-}
-
 export interface SharedCall {
   /** Of the tab's own fetch. */
   attempt: Attempt
@@ -244,7 +137,9 @@ export interface ReplicaHolder extends QueryHolder, Overlaid {
   onLayers?(news: Update['layers'] | 'left', shared?: unknown): void
   /** Only for the inspector. */
   countObservers(): number
-  readonly run: Runner
+  run(attempt: Attempt): void
+  /** Set from a fallback, or from the start in the tab, until the query has joined a link. */
+  journal?: Journal
   /** The state to start from. */
   readonly state: State
   /** The data to offer whenever the shared query turns out to be blank. */
@@ -257,23 +152,6 @@ export interface ReplicaHolder extends QueryHolder, Overlaid {
   removed(): void
   /** Goes on in this thread. */
   goLocal(state: State, move?: Move): QueryHandle
-}
-
-export interface MutationRequest {
-  key: Key | undefined
-  scope: string | undefined
-  policy: Policy
-  variables: unknown
-  /** Another tab's clear does not stop it, unless it is durable. */
-  outlivesClear: boolean
-  /** Called if the worker's views have the mutation's layer. */
-  onLayered?(isGone: boolean): void
-  /** As far as the tab's own options say. */
-  isDurable?: boolean
-  /** The idempotency key of a durable one that an earlier link's worker has stored. */
-  storedAs?: string
-  /** The link's `epoch` when it was called, if that was on an earlier link. */
-  epoch?: string
 }
 
 /** A query in the shared cache that this tab's own search did not find. */
@@ -293,7 +171,7 @@ export interface BulkRequest {
   /** For an exact filter: the key's hash. */
   hash?: string
   /** This tab's own matches, and whether it expects a refetch of each. */
-  matched: { handle: SharedHandle; willFetch?: boolean }[]
+  matched: { replica: Replica; willFetch?: boolean }[]
   /** The client shares only requests, so the action only outdates what is not in `matched`. */
   isPassive?: boolean
   /** If the key alone does not decide a match: the hashes of the tab's other matches. */

@@ -1,14 +1,16 @@
 import type { Clock } from '../../shared/clock.js'
-import { applyPatch } from '../../shared/patch/apply.js'
 import type { Outcome } from '../../shared/engine/handles.js'
 import type { FetchMeta } from '../../shared/engine/state.js'
+import type { Key } from '../../shared/keys.js'
+import { applyPatch } from '../../shared/patch/apply.js'
 import type { Intern } from '../../shared/wire/interner.js'
 import type { WireOutcome } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
-import type { TabState } from './tab-state.js'
 import type { CommandStream } from './command-stream.js'
 import type { ErrorTable } from './error-table.js'
-import type { LayerCode, OwnTab } from './types.js'
+import type { PassiveTerms, Replica } from './query/replica.js'
+import type { TabState } from './tab-state.js'
+import type { LayerCode, OwnTab, ReplicaHolder } from './types.js'
 
 /** What the parts of one link share. */
 export interface Wire {
@@ -25,6 +27,9 @@ export interface Wire {
   readonly hasMissedOnlyFailures: boolean
   /** Present once a worker with layers has been met. */
   readonly layerCode: LayerCode | undefined
+  hold(hash: string, key: Key, holder: ReplicaHolder, passive?: PassiveTerms): Replica
+  /** The replica has a command whose acknowledgement it needs. */
+  awaitAcknowledgement(replica: Replica): void
 }
 
 /** `base` is the value that the outcome's patch was made from. */

@@ -1,13 +1,8 @@
 'use client'
 
 import { useEffect, useLayoutEffect, useMemo, type ReactElement, type ReactNode } from 'react'
-import {
-  hydrate,
-  type DehydratedState,
-  type HydrateOptions,
-  type OmitKeyof,
-  type QueryClient,
-} from '../index.js'
+import { hydrate } from '../index.js'
+import type { DehydratedState, HydrateOptions, OmitKeyof, QueryClient } from '../index.js'
 import { useQueryClient } from './client-context.js'
 import { recordServerState, useWhileHydrating } from './server-view.js'
 

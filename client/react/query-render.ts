@@ -1,14 +1,14 @@
 import { useEffect } from 'react'
-import {
-  shouldThrowError,
-  type DefaultedQueryObserverOptions,
-  type Query,
-  type QueryClient,
-  type QueryObserver,
-  type QueryObserverOptions,
-  type QueryObserverResult,
-} from '../index.js'
 import { gcTimeWithGrace, staleTimeWithGrace } from '../core/query/suspense-grace.js'
+import { shouldThrowError } from '../index.js'
+import type {
+  DefaultedQueryObserverOptions,
+  Query,
+  QueryClient,
+  QueryObserver,
+  QueryObserverOptions,
+  QueryObserverResult,
+} from '../index.js'
 import { useQueryClient } from './client-context.js'
 import { useQueryErrorResetBoundary, type ErrorReset } from './error-reset-boundary.js'
 import { useIsRestoring } from './restoring-context.js'

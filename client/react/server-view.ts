@@ -8,16 +8,14 @@
  * So a connected client has a private, unconnected twin that holds each query as the server had
  * it. Hooks read the twin in the one render that hydrates them.
  */
-import {
-  QueryClient,
-  hydrate,
-  noop,
-  type DefaultedQueryObserverOptions,
-  type DehydratedState,
-  type HydrateOptions,
-  type QueryObserver,
-  type QueryObserverResult,
-  type QueryState,
+import { hydrate, noop, QueryClient } from '../index.js'
+import type {
+  DefaultedQueryObserverOptions,
+  DehydratedState,
+  HydrateOptions,
+  QueryObserver,
+  QueryObserverResult,
+  QueryState,
 } from '../index.js'
 import { useSubscription } from './use-subscription.js'
 

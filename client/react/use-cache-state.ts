@@ -1,13 +1,13 @@
 'use client'
 
 import { useRef } from 'react'
-import {
-  replaceEqualDeep,
-  type Mutation,
-  type MutationFilters,
-  type MutationState,
-  type QueryClient,
-  type QueryFilters,
+import { replaceEqualDeep } from '../index.js'
+import type {
+  Mutation,
+  MutationFilters,
+  MutationState,
+  QueryClient,
+  QueryFilters,
 } from '../index.js'
 import { useQueryClient } from './client-context.js'
 import { twinOf } from './server-view.js'

@@ -1,16 +1,6 @@
 'use client'
 
-import {
-  InfiniteQueryObserver,
-  type DefaultError,
-  type InfiniteData,
-  type QueryClient,
-  type QueryKey,
-  type QueryObserver,
-  type QueryObserverOptions,
-} from '../index.js'
 import type { DefinedInitialDataInfiniteOptions } from '../core/typed-options.js'
-import { withSuspense } from './suspense-options.js'
 import type {
   DefinedUseInfiniteQueryResult,
   UseInfiniteQueryOptions,
@@ -18,6 +8,16 @@ import type {
   UseSuspenseInfiniteQueryOptions,
   UseSuspenseInfiniteQueryResult,
 } from '../core/types/hooks.js'
+import { InfiniteQueryObserver } from '../index.js'
+import type {
+  DefaultError,
+  InfiniteData,
+  QueryClient,
+  QueryKey,
+  QueryObserver,
+  QueryObserverOptions,
+} from '../index.js'
+import { withSuspense } from './suspense-options.js'
 import { useObservedQuery } from './use-observed-query.js'
 
 // Its constructor demands the paging options, which the signatures below guarantee.

@@ -1,19 +1,14 @@
 'use client'
 
 import { useEffect, useMemo } from 'react'
-import {
-  MutationObserver,
-  noop,
-  shouldThrowError,
-  type DefaultError,
-  type QueryClient,
-} from '../index.js'
-import { useQueryClient } from './client-context.js'
 import type {
   UseMutateFunction,
   UseMutationOptions,
   UseMutationResult,
 } from '../core/types/hooks.js'
+import { MutationObserver, noop, shouldThrowError } from '../index.js'
+import type { DefaultError, QueryClient } from '../index.js'
+import { useQueryClient } from './client-context.js'
 import { useSubscription } from './use-subscription.js'
 
 /** Gives a `mutate` function and the state of its latest call. A new client starts it afresh. */

@@ -1,12 +1,7 @@
 import { useEffect, useMemo } from 'react'
-import {
-  QueriesObserver,
-  QueryObserver,
-  type QueryClient,
-  type QueryObserverOptions,
-  type QueryObserverResult,
-} from '../index.js'
 import type { SubscriptionOptions } from '../core/typed-options.js'
+import { QueriesObserver, QueryObserver } from '../index.js'
+import type { QueryClient, QueryObserverOptions, QueryObserverResult } from '../index.js'
 import {
   fetchForSuspense,
   mustSuspend,

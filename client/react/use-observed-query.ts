@@ -1,11 +1,11 @@
 import { useEffect, useMemo } from 'react'
+import type { SubscriptionOptions } from '../core/typed-options.js'
 import type {
   QueryClient,
   QueryObserver,
   QueryObserverOptions,
   QueryObserverResult,
 } from '../index.js'
-import type { SubscriptionOptions } from '../core/typed-options.js'
 import {
   fetchForSuspense,
   mustSuspend,

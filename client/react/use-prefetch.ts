@@ -1,17 +1,12 @@
 'use client'
 
-import {
-  noop,
-  type DefaultError,
-  type InfiniteData,
-  type QueryClient,
-  type QueryKey,
-} from '../index.js'
-import { useQueryClient } from './client-context.js'
 import type {
   UsePrefetchInfiniteQueryOptions,
   UsePrefetchQueryOptions,
 } from '../core/types/hooks.js'
+import { noop } from '../index.js'
+import type { DefaultError, InfiniteData, QueryClient, QueryKey } from '../index.js'
+import { useQueryClient } from './client-context.js'
 
 /** Starts a fetch during render, ahead of a suspense boundary, unless this tab has the query. */
 export function usePrefetchQuery<

@@ -1,7 +1,7 @@
 'use client'
 
-import type { DefaultError, QueryClient, QueryKey } from '../index.js'
 import type { SubscriptionOptions } from '../core/typed-options.js'
+import type { UseQueryResult, UseSuspenseQueryResult } from '../core/types/hooks.js'
 import type {
   EntryList,
   IfSound,
@@ -13,8 +13,8 @@ import type {
   SuspenseQueriesResults,
   UniformQueries,
 } from '../core/types/query-lists.js'
+import type { DefaultError, QueryClient, QueryKey } from '../index.js'
 import { withSuspense } from './suspense-options.js'
-import type { UseQueryResult, UseSuspenseQueryResult } from '../core/types/hooks.js'
 import { useObservedQueries, type ObservedQueriesOptions } from './use-observed-queries.js'
 
 interface ListOptions<TQueries, TResults, TCombined> {

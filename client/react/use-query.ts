@@ -1,12 +1,10 @@
 'use client'
 
-import { QueryObserver, type DefaultError, type QueryClient, type QueryKey } from '../index.js'
 import type {
   DefinedInitialDataOptions,
   TypedByInitialData,
   TypedByKey,
 } from '../core/typed-options.js'
-import { withSuspense } from './suspense-options.js'
 import type {
   AnyUseQueryOptions,
   AnyUseSuspenseQueryOptions,
@@ -16,6 +14,8 @@ import type {
   UseSuspenseQueryOptions,
   UseSuspenseQueryResult,
 } from '../core/types/hooks.js'
+import { QueryObserver, type DefaultError, type QueryClient, type QueryKey } from '../index.js'
+import { withSuspense } from './suspense-options.js'
 import { useObservedQuery } from './use-observed-query.js'
 
 /** Observes a query. The component renders again when a field of the result that it read changes. */

@@ -1,4 +1,8 @@
 import type { Readable } from 'svelte/store'
+import type {
+  DefinedInitialDataInfiniteOptions,
+  UndefinedInitialDataInfiniteOptions,
+} from '../core/typed-options.js'
 import { InfiniteQueryObserver } from '../index.js'
 import type {
   DefaultError,
@@ -8,10 +12,6 @@ import type {
   QueryClient,
   QueryKey,
 } from '../index.js'
-import type {
-  DefinedInitialDataInfiniteOptions,
-  UndefinedInitialDataInfiniteOptions,
-} from '../core/typed-options.js'
 import { useQueryClient } from './context.js'
 import { observerStore } from './observer-store.js'
 import { prepareQueryOptions } from './prepare-options.js'

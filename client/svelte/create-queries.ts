@@ -1,14 +1,6 @@
 import type { Readable } from 'svelte/store'
 import { coalesce } from '../../shared/functions.js'
 import { describeKey } from '../../shared/keys.js'
-import { QueriesObserver, replaceEqualDeep } from '../index.js'
-import type {
-  DefaultError,
-  QueryClient,
-  QueryKey,
-  QueryObserverOptions,
-  QueryObserverResult,
-} from '../index.js'
 import type {
   EntryList,
   IfSound,
@@ -18,6 +10,14 @@ import type {
   QueriesResults,
   UniformQueries,
 } from '../core/types/query-lists.js'
+import { QueriesObserver, replaceEqualDeep } from '../index.js'
+import type {
+  DefaultError,
+  QueryClient,
+  QueryKey,
+  QueryObserverOptions,
+  QueryObserverResult,
+} from '../index.js'
 import { useQueryClient } from './context.js'
 import { observerStore, type Observer } from './observer-store.js'
 import { prepareQueryOptions } from './prepare-options.js'

@@ -1,4 +1,10 @@
 import type { Readable } from 'svelte/store'
+import type {
+  DefinedInitialDataOptions,
+  TypedByInitialData,
+  TypedByKey,
+  UndefinedInitialDataOptions,
+} from '../core/typed-options.js'
 import { QueryObserver } from '../index.js'
 import type {
   DefaultError,
@@ -7,12 +13,6 @@ import type {
   QueryKey,
   QueryObserverResult,
 } from '../index.js'
-import type {
-  DefinedInitialDataOptions,
-  TypedByInitialData,
-  TypedByKey,
-  UndefinedInitialDataOptions,
-} from '../core/typed-options.js'
 import { useQueryClient } from './context.js'
 import { observerStore } from './observer-store.js'
 import { prepareQueryOptions } from './prepare-options.js'

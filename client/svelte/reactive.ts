@@ -1,5 +1,5 @@
-import * as stores from 'svelte/store'
 import type { Readable } from 'svelte/store'
+import * as stores from 'svelte/store'
 import { describeKey } from '../../shared/keys.js'
 import { isObject } from '../../shared/objects.js'
 

@@ -16,7 +16,7 @@ describe('minified and gzipped', () => {
 describe('what an app does not import is not bundled', () => {
   it.each([
     ['tab', /\/worker\/(session|persist)\/|\/client\/(devtools|react|svelte)\//],
-    ['tabWithoutConnect', /\/comlink\/|\/client\/link\/connection\//],
+    ['tabWithoutConnect', /\/comlink\/|\/client\/(connect|link)\//],
     ['workerWithoutPersistence', /\/idb-keyval\/|\/worker\/persist\//],
   ] as const)('%s', async (name, unwanted) => {
     const { modules } = await measureBundle(BUNDLES[name])

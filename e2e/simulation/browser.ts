@@ -11,10 +11,17 @@ const MAX_TABS = 4
 const DEATHS_BORNE = 4
 export const [OLD_BUILD, NEW_BUILD] = ['old', 'new']
 
+interface LinkCode {
+  hasArrived: boolean
+  failuresLeft: number
+}
+
 export type SimulatedTab = Tab & {
   name: string
   build: string
   isAlive: boolean
+  /** The link's code, which the tab loads after it has started. */
+  code: LinkCode
   watches: ReturnType<Tab['observe']>[]
   lists: Map<string[], ListWatch>
   isSharing(): boolean
@@ -70,9 +77,12 @@ export class Browser {
       () => process,
       () => this.#serve(process, build, tab.name),
     )
+    const code = { hasArrived: false, failuresLeft: this.#drawFailures() }
     const opened = world.openTab({
       address: build,
       latencyMs: () => this.#random.pick([0, 1, slowestMs]),
+      lockMs: this.#random.pick([1, 7]),
+      linkCode: () => this.#loadLinkCode(code),
       connect: {
         version: this.#versionOf(build),
         load: features.has('load') ? load : undefined,
@@ -84,6 +94,7 @@ export class Browser {
       name: (process.name = `tab ${this.tabs.length}`),
       build,
       isAlive: true,
+      code,
       watches: [],
       lists: new Map(),
       isSharing() {
@@ -152,6 +163,22 @@ export class Browser {
     })
   }
 
+  #drawFailures(): number {
+    return this.#simulation.features.has('lateCode') ? this.#random.pick([0, 0, 0, 1, 2]) : 0
+  }
+
+  #loadLinkCode(code: LinkCode): Promise<void> {
+    const isLate = this.#simulation.features.has('lateCode')
+    const ms = this.#random.pick(isLate ? [5, 100, 700, 2500, 6000] : [0, 1, 20])
+    return new Promise((resolve, reject) => {
+      this.#simulation.holdUp(ms, () => {
+        if (code.failuresLeft-- > 0) return reject(new TypeError('Failed to fetch the chunk'))
+        code.hasArrived = true
+        resolve()
+      })
+    })
+  }
+
   #versionOf(build: string): string | undefined {
     return this.#simulation.features.has('builds') ? build : undefined
   }
@@ -190,6 +217,7 @@ export class Browser {
       // Until a worker has answered, only the timeout tells of its death.
       const isUnanswered = !hasConnected && reason === 'timeout' && this.#workerDeaths >= 3
       if (mode === 'shared-worker' || features.has('fallbacks') || isUnanswered) return
+      if (!tab.code.hasArrived) return
       story.complain('needless fallback', `${tab.name} fell back for ${reason}.`)
     })
   }

@@ -16,6 +16,8 @@ const ODDS = {
   fallbacks: 0.25,
   /** A tab that falls back runs the worker's module in its page. */
   load: 0.4,
+  /** The link's code arrives late, or fails for a while. */
+  lateCode: 0.4,
   diskFaults: 0.45,
   outages: 0.35,
   tokens: 0.3,

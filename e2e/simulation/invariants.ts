@@ -64,7 +64,7 @@ export function checkLeaks({ browser, post, story: { complain } }: Simulation): 
     scopes: total((partition) => partition.scopes.size),
     'outbox records': world.disks.all('mutation').filter(({ value }) => !hasFailed(value)).length,
     locks: world.locks.names.length - partitions.length,
-    'lock requests': world.locks.waiterCount,
+    'lock requests': world.locks.waiterCount + world.lockManager.requests.length,
     ports: survivors.flatMap(({ ports }) => ports).filter(([port]) => !port.isClosed).length,
   }
   for (const [what, count] of Object.entries(leftovers)) {

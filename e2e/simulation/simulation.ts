@@ -184,7 +184,7 @@ export class Simulation {
     }
     for (const build of browser.builds) {
       // Only a later batch shows that one was lost.
-      browser.world.workerAt(build).partition.setEnv({})
+      browser.world.workerAt(build).partition.environment.set({}, Infinity)
       this.signIn(browser.living.find((tab) => tab.build === build)!)
     }
     await timeline.advance(60_000)

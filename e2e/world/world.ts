@@ -5,7 +5,9 @@ import { persistIn, type IndexedDbOptions } from '../../worker/persist/indexed-d
 import { Server } from '../../worker/host/server.js'
 import type { ServeOptions } from '../../worker/host/types.js'
 import { connectOn } from '../../client/connect/connect.js'
-import type { Platform } from '../../client/connect/platform.js'
+import type { Platform } from '../../client/link/platform.js'
+import { joinWhenReady } from '../../client/link/join/join.js'
+import { FakeLockManager } from './fake-lock-manager.js'
 import { environmentManager, FocusManager, OnlineManager } from '../../client/index.js'
 import { QueryClient, QueryObserver } from '../../client/index.js'
 import type { ConnectOptions, QueryClientConfig, QueryObserverOptions } from '../../client/index.js'
@@ -24,6 +26,10 @@ export interface TabOptions extends QueryClientConfig {
   platform?: Partial<Platform>
   /** Of the tab's worker. By default, that of the last deploy at each dial. */
   address?: string
+  /** Called for each try to load the link's code, which arrives or fails with the promise. */
+  linkCode?: () => Promise<unknown>
+  /** How long the lock manager takes to answer. */
+  lockMs?: number
 }
 
 type Serve = ServeOptions | ((worker: Process, world: World, address: string) => ServeOptions)
@@ -33,6 +39,7 @@ export type Tab = ReturnType<World['openTab']>
 /** A worker and its tabs in one thread: the real code on both sides, on fake ports and timers. */
 export class World {
   readonly locks: FakeLocks
+  readonly lockManager = new FakeLockManager()
   readonly disks = new FakeDisks()
   workersStarted = 0
   isDeviceOffline = false
@@ -103,7 +110,16 @@ export class World {
     }
   }
 
-  openTab({ latencyMs = 1, codecs, connect, platform, address, ...config }: TabOptions = {}) {
+  openTab({
+    latencyMs = 1,
+    codecs,
+    connect,
+    platform,
+    address,
+    linkCode,
+    lockMs = 1,
+    ...config
+  }: TabOptions = {}) {
     const process = new Process()
     const page = new EventTarget()
     const latency = typeof latencyMs === 'function' ? latencyMs : () => latencyMs
@@ -116,7 +132,23 @@ export class World {
       ports.push(pair)
       return Object.assign(worker, { port: pair[0] }) as unknown as SharedWorker
     }
-    const surroundings = (): Platform => ({
+    const answer = (task: () => void) =>
+      lockMs
+        ? process.clock.after(lockMs, task)
+        : void Promise.resolve().then(() => process.run(task))
+    const loadLink = async () => {
+      const [arrival] = await Promise.allSettled([linkCode?.()])
+      await new Promise((resolve) => process.run(() => resolve(undefined)))
+      if (arrival.status === 'rejected') throw arrival.reason
+      return { openLink: (startup) => joinWhenReady(startup, surroundings) }
+    }
+    const surroundings: Platform = {
+      lockManager:
+        platform && 'locks' in platform && !platform.locks
+          ? undefined
+          : this.lockManager.seenBy(process, answer),
+      hasDatabase: async () => this.disks.databases.size > 0,
+      loadLink,
       isServer: false,
       hasSharedWorker: true,
       clock: process.clock,
@@ -127,9 +159,9 @@ export class World {
       loadedAt: process.clock.elapsed(),
       broadcast: (name) => this.#broadcast(name, process, latency),
       ...platform,
-    })
+    }
     const { focusManager = new FocusManager(), onlineManager = new OnlineManager() } = config
-    const connection = connectOn(surroundings, { sharedWorker, codecs, ...connect })
+    const connection = connectOn(() => surroundings, { sharedWorker, codecs, ...connect })
     const client = new QueryClient({ ...config, connection, focusManager, onlineManager })
     client.mount()
 

@@ -1,6 +1,6 @@
+import { markFinal } from '../engine/final-error.js'
 import { describeKey, hashKey, type Key } from '../keys.js'
 import { isObject, isPlainObject, type PlainObject } from '../objects.js'
-import { markFinal } from '../engine/final-error.js'
 
 /** Also between slashes: some proxies decode `%2F` before they resolve a path. */
 const DOT_SEGMENT = /(^|[/\\])\.\.?($|[/\\])/

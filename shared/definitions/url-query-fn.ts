@@ -1,9 +1,9 @@
+import { markFinal } from '../engine/final-error.js'
 import { evaluate } from '../functions.js'
 import { parseRetryAfter } from '../http-errors.js'
 import { describeKey, type Key } from '../keys.js'
 import { isPlainObject } from '../objects.js'
 import type { Env, QueryMeta } from '../register.js'
-import { markFinal } from '../engine/final-error.js'
 import { assertBase, urlOfKey } from './key-url.js'
 
 /** What a tab and the worker both give to a query function. */

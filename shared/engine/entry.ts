@@ -1,13 +1,13 @@
 import { CancelledError, type CancelOptions } from '../errors.js'
-import { intendsFetch } from './handles.js'
-import type { Intent, OnOutcome, Outcome } from './handles.js'
 import type { Key } from '../keys.js'
-import { NO_POLICY, resolveSetting, type Policy } from './policy.js'
-import { EMPTY_STATE, transition, type Action, type FetchMeta, type State } from './state.js'
 import { Fetch } from './fetch.js'
+import type { Intent, OnOutcome, Outcome } from './handles.js'
 import type { Hold } from './hold.js'
 import type { Host } from './host.js'
+import { planFetch } from './plan-fetch.js'
+import { NO_POLICY, resolveSetting, type Policy } from './policy.js'
 import { Poller } from './poller.js'
+import { EMPTY_STATE, transition, type Action, type FetchMeta, type State } from './state.js'
 import { Waiters } from './waiters.js'
 
 /**
@@ -20,8 +20,6 @@ import { Waiters } from './waiters.js'
 export class Entry {
   state: State = EMPTY_STATE
   readonly holds = new Set<Hold>()
-  /** The host's count of reconnects when this query last went to the network. */
-  attemptedAtReconnect: number | undefined
   /** The fetch under way. */
   current: Fetch | undefined
   #waiters: Waiters | undefined
@@ -57,10 +55,10 @@ export class Entry {
   }
 
   fetch(hold: Hold, intent: Intent, policy: Policy, done?: OnOutcome): void {
-    if (!this.needsFetch(intent, policy)) {
-      return done?.({ ok: true, data: this.state.data, skipped: true })
-    }
-    if (intent.cancelRefetch && this.state.data !== undefined) this.#stopFetch()
+    const staleTime = resolveSetting('staleTime', policy, this.registered)
+    const plan = planFetch(intent, this.state, staleTime, this.current !== undefined)
+    if (plan === 'skip') return done?.({ ok: true, data: this.state.data, skipped: true })
+    if (plan === 'restart') this.#stopFetch()
     if (!this.current) this.waiters.supersede()
     const isNewcomer = this.waiters.add(hold, policy, done)
 
@@ -137,40 +135,11 @@ export class Entry {
     if (this.current) this.#abandonFetch(new CancelledError({ silent: true }))
   }
 
-  /** A tab lost its last observer, or let go of the query. What others want goes on. */
+  /** A tab has lost its last observer, or let go of the query. */
   withdraw(hold: Hold): void {
     // Also with no fetch: one that starts in this tick inherits the waiters.
     this.#waiters?.withdraw(hold)
-    const fetch = this.current
-    if (!fetch) return
-    const isWanted = this.waiters.askers.length > 0 || [...this.holds].some((h) => h.isObserved)
-    const hasLostRunner = !this.holds.has(hold) && fetch.isLeasedTo(hold)
-
-    if (isWanted) {
-      if (hasLostRunner) fetch.retrier.replaceAttempt()
-      else this.resume()
-      return
-    }
-    const neverStarted = this.state.fetchStatus === 'paused' && this.state.status === 'pending'
-    // With no holder left it may be a request that hangs, and a reload must cure that.
-    const isOrphan = hasLostRunner || this.holds.size === 0
-    if (fetch.retrier.isAbortable || neverStarted || isOrphan) this.cancel({ revert: true })
-    else fetch.retrier.mayRetry = false
-    // It may have been paused only because this tab is offline.
-    if (this.holds.size > Number(this.holds.has(hold))) this.resume()
-  }
-
-  /** Takes the attempt away from a tab that has stopped answering, if another can make it. */
-  relieve(hold: Hold): void {
-    const fetch = this.current
-    if (fetch?.isLeasedTo(hold) && fetch.hasStandIn()) fetch.retrier.replaceAttempt()
-  }
-
-  needsFetch(intent: Intent, policy: Policy, state = this.state): boolean {
-    const isRepeat =
-      intent.oncePerReconnect && !this.current && this.attemptedAtReconnect === this.host.reconnects
-    const staleTime = resolveSetting('staleTime', policy, this.registered)
-    return !isRepeat && intendsFetch(intent, state, staleTime)
+    if (this.current) this.reviewFetch(hold)
   }
 
   /** Lets go of the fetch without stopping it. */
@@ -179,6 +148,14 @@ export class Entry {
     this.current = undefined
     if (fetch) this.#wasAbortable = fetch.retrier.isAbortable
     return fetch
+  }
+
+  /** Nobody wants the fetch any more. It is cancelled if it can be, and else gets no retry. */
+  protected reviewFetch(_withdrawn: Hold): void {
+    const { retrier } = this.current!
+    const neverStarted = this.state.fetchStatus === 'paused' && this.state.status === 'pending'
+    if (retrier.isAbortable || neverStarted) this.cancel({ revert: true })
+    else retrier.mayRetry = false
   }
 
   protected createFetch(hold: Hold, policy: Policy, meta: FetchMeta | undefined): Fetch {

@@ -4,8 +4,7 @@
  */
 import type { CancelOptions } from '../errors.js'
 import type { Policy } from './policy.js'
-import { isStaleAt, type Action, type FetchMeta, type Seed } from './state.js'
-import type { StaleTime, State } from './state.js'
+import type { Action, FetchMeta, Seed, State } from './state.js'
 
 export interface Presence {
   isFocused(): boolean
@@ -46,17 +45,15 @@ export interface Intent {
   cancelRefetch?: boolean
   /** A removal or a clear has emptied the query. With a cache of its own the tab would have data. */
   isImposed?: boolean
+  /** The observer's options depend on the query's state, which the tab does not know yet. */
+  isProvisional?: boolean
+  /** By the tab's steady clock: it called its function then, before it had joined the worker. */
+  begunAt?: number
   /** For a poll: its interval. */
   intervalMs?: number
   /** Take only a result whose request began after this stamp of the worker's. */
   after?: number
   meta?: FetchMeta
-}
-
-export function intendsFetch(intent: Intent, state: State, staleTime?: StaleTime): boolean {
-  if (state.data === undefined) return !(intent.unlessFailed && state.status === 'error')
-  if (intent.ifEmpty) return false
-  return intent.ifStaleAt === undefined || isStaleAt(state, staleTime, intent.ifStaleAt)
 }
 
 export interface Poll {

@@ -1,9 +1,16 @@
 import type { CancelOptions } from '../errors.js'
-import type { Intent, OnOutcome, Poll, Presence } from './handles.js'
-import type { QueryHandle, QueryHolder, Write } from './handles.js'
+import type { Entry } from './entry.js'
+import type {
+  Intent,
+  OnOutcome,
+  Poll,
+  Presence,
+  QueryHandle,
+  QueryHolder,
+  Write,
+} from './handles.js'
 import type { Policy } from './policy.js'
 import { plant, type Seed, type State } from './state.js'
-import type { Entry } from './entry.js'
 
 /** One tab's subscription to one query, however many observers the tab has on it. */
 export class Hold<TEntry extends Entry = Entry> implements QueryHandle {
@@ -14,7 +21,7 @@ export class Hold<TEntry extends Entry = Entry> implements QueryHandle {
   constructor(
     readonly entry: TEntry,
     readonly tab: Presence,
-    readonly holder: QueryHolder,
+    public holder: QueryHolder,
   ) {
     entry.holds.add(this)
   }

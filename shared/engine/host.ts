@@ -7,8 +7,7 @@ export interface Host {
   readonly clock: Clock
   /** Whether the user is looking at any tab of the app. Retries wait while they are not. */
   isFocused(): boolean
-  /** How many times the network has come back. Only a host of several tabs needs to count. */
-  readonly reconnects?: number
+
   /** May take over a fetch's attempt, and then returns true. `run` is what would have made it. */
   intercept?(attempt: Attempt, key: Key, run: Runner | undefined): boolean
 }

@@ -14,6 +14,8 @@ export interface Attempt {
   /** Given to a tab that wraps the worker's function, to load pages or to try a persister first. */
   readonly callWorker?: (page?: PageRequest) => Promise<unknown>
   readonly meta?: Settings['meta']
+  /** The attempt must make a request of its own, and not take over one that the tab made early. */
+  readonly needsNewRequest?: boolean
   /** False once it has reported, or was cancelled. */
   isLive(): boolean
   /** Called if the attempt is cancelled. Unlike reading `signal`, setting it changes nothing. */
@@ -91,4 +93,9 @@ export function mapPolicy<TFrom, TTo>(
 /** Whether a first attempt may go out. Retries of an `offlineFirst` fetch wait for the network. */
 export function mayStart(networkMode: NetworkMode | undefined, isOnline: boolean): boolean {
   return isOnline || (networkMode ?? 'online') !== 'online'
+}
+
+/** A closure outside any scope concerns no other tab. */
+export function needsWorker({ scope, policy }: { scope?: string; policy: Policy }): boolean {
+  return scope !== undefined || !isClosure(policy)
 }

@@ -1,9 +1,9 @@
 import type { CancelTimer } from '../clock.js'
 import type { Outcome, Progress } from './handles.js'
+import type { Host } from './host.js'
 import { LazySignal } from './lazy-signal.js'
 import { mayStart, type Attempt, type Settings } from './policy.js'
 import type { FetchMeta } from './state.js'
-import type { Host } from './host.js'
 
 /** A fetch or a mutation, as the retrier sees it. */
 export interface Job {

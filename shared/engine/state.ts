@@ -113,7 +113,7 @@ export function hasBeenFetched(state: State): boolean {
   return state.dataUpdateCount + state.errorUpdateCount > 0
 }
 
-/** Data that a tab offers without having fetched it, such as `initialData`. */
+/** Data that a tab offers outside any shared fetch, such as `initialData`. */
 export interface Seed {
   data: unknown
   updatedAt: number
@@ -122,6 +122,8 @@ export interface Seed {
   /** For hydrated data: how often it had been fetched, and whether it had been invalidated. */
   updateCount?: number
   isInvalidated?: boolean
+  /** For a result that the tab got before it joined: when its request began, by its steady clock. */
+  begunAt?: number
 }
 
 /** The action that plants a seed, or nothing if the query already has better data. */

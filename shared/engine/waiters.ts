@@ -1,6 +1,6 @@
 import type { OnOutcome, Outcome } from './handles.js'
-import type { Policy } from './policy.js'
 import type { Hold } from './hold.js'
+import type { Policy } from './policy.js'
 
 export interface Asker {
   hold: Hold

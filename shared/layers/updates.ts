@@ -1,5 +1,5 @@
-import { describeKey, hashKey, partialMatchKey, type Key } from '../keys.js'
 import { messageOf } from '../errors.js'
+import { describeKey, hashKey, partialMatchKey, type Key } from '../keys.js'
 
 /** One edit that a pending mutation shows on top of the fetched data. */
 export interface OptimisticUpdate {

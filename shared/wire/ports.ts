@@ -30,21 +30,6 @@ export interface LeadOrder {
  */
 export type LeaderMessage = { type: 'open' } | { type: 'dial' | 'admitted'; channel: string }
 
-export function broadcastPort(name: string): Port {
-  const channel = new BroadcastChannel(name)
-  let isOpen = true
-  return {
-    addEventListener: channel.addEventListener.bind(channel),
-    removeEventListener: channel.removeEventListener.bind(channel),
-    // Unlike a closed port, a closed channel throws, and Comlink posts on when a proxy is collected.
-    postMessage: (message: unknown) => void (isOpen && channel.postMessage(message)),
-    close() {
-      isOpen = false
-      channel.close()
-    },
-  }
-}
-
 /**
  * The same port, but closing it removes its listeners. Comlink keeps a wrapped port until the proxy
  * is collected, so a listener that leads to the proxy would keep the whole connection for good.
@@ -64,14 +49,4 @@ export function tidyPort(port: Port): Port {
       port.close()
     },
   }
-}
-
-/** Until `signal` aborts, which closes the port. */
-export function listen<TMessage>(
-  port: Port,
-  signal: AbortSignal,
-  hear: (message: TMessage) => void,
-): void {
-  port.addEventListener('message', (event) => hear((event as MessageEvent<TMessage>).data))
-  signal.addEventListener('abort', () => port.close())
 }

@@ -2,16 +2,20 @@
  * Everything that crosses the port. docs/architecture.md explains the rules. Receivers ignore
  * fields that they do not know, so adding an optional one needs no new version.
  */
-import type { Key } from '../keys.js'
-import type { CancelOptions } from '../errors.js'
-import type { Filter } from '../filters.js'
+import type { BulkAction } from '../engine/bulk-action.js'
 import type { Intent, Success } from '../engine/handles.js'
 import type { NetworkMode, Policy, Settings } from '../engine/policy.js'
 import type { Action, FetchMeta, Seed, StaleTime, State } from '../engine/state.js'
+import type { CancelOptions } from '../errors.js'
+import type { Filter } from '../filters.js'
+import type { Key } from '../keys.js'
 import type { Packed, PackedPatch } from './codec.js'
 import type { Columns } from './columns.js'
 
-export const PROTOCOL_VERSION = 4
+export const PROTOCOL_VERSION = 5
+
+/** By then a worker with persistence has, as a rule, stored a change without being asked. */
+export const SAVED_WITHIN_MS = 1000
 
 /** What the worker exposes on each port. */
 export interface WorkerApi {
@@ -176,13 +180,6 @@ export type WireState = Omit<State, 'data' | 'error' | 'fetchFailureReason'> & {
   fetchFailureReason: WireError | null
 }
 
-export type BulkAction =
-  | { type: 'remove' | 'write' }
-  /** `refetches`: a refetch of the active matches follows. */
-  | { type: 'invalidate'; refetches?: boolean }
-  | { type: 'cancel'; options: CancelOptions }
-  | { type: 'refetch' | 'reset'; cancelRefetch: boolean }
-
 /** An action on every query in the shared cache that matches a filter. */
 export interface BulkCommand {
   type: 'bulk'
@@ -279,7 +276,6 @@ export type LayersCommand = { type: 'layers' } & (
 
 export type QueryCommand = { ref: Ref } & (
   | LayersCommand
-  /** From the cache in the tab's own page, which it has left. The disk may have that version. */
   | ({ type: 'hold'; hash: string; key: Packed; restore?: Replicated } & HoldTerms)
   | {
       type: 'watch'
@@ -312,7 +308,8 @@ export type QueryCommand = { ref: Ref } & (
   | {
       type: 'release'
       lingers: boolean
-      /** Its result could not cross. */ isUnshareable?: boolean
+      /** Its result could not cross. */
+      isUnshareable?: boolean
     }
   | { type: 'invalidate' | 'resume' }
 )
@@ -471,7 +468,10 @@ export type LeaseEvent = { ref: Ref } & (
       failureCount: number
       fetchMeta?: FetchMeta
       callsWorker?: true
-      /** The result is not to be shown before the worker has put them on. */ hasLayers?: boolean
+      /** The request that the tab began before it joined will do. */
+      adopts?: true
+      /** The result is not to be shown before the worker has put the layers on. */
+      hasLayers?: boolean
     }
   | { type: 'abort'; lease: number }
   | { type: 'called'; lease: number; outcome: WireOutcome }

@@ -1,8 +1,10 @@
-import { CancelledError, OutcomeUnknownError } from '../errors.js'
+import { CancelledError } from '../errors.js'
 import type { Key } from '../keys.js'
 import { diff } from '../patch/diff.js'
 import type { Patch } from '../patch/types.js'
+import { checkCodecs } from './check-codecs.js'
 import { BUILT_IN_CODEC, Unshareable, type Codec, type Packed, type PackedPatch } from './codec.js'
+import { OutcomeUnknownError } from './errors.js'
 import { HostTypes } from './host-types.js'
 import { cutLongLists, restoreLongLists } from './long-lists.js'
 import { Packer, type Strictness } from './pack.js'
@@ -32,13 +34,12 @@ export class Serializer {
 
   constructor(codecs: readonly Codec[] = [], { keepsUnknown = false } = {}) {
     this.#keepsUnknown = keepsUnknown
+    checkCodecs(codecs)
     const builtIn = Object.entries(BUILT_IN_ERRORS).map(([name, type]): Codec => ({
       name: BUILT_IN_CODEC + name,
       type,
     }))
     for (const codec of [...builtIn, ...codecs]) {
-      const problem = this.#problemWith(codec)
-      if (problem) throw new TypeError(`Invalid codec "${codec.name}": ${problem}.`)
       this.#byName.set(codec.name, codec)
       this.#byPrototype.set(codec.type.prototype, codec)
     }
@@ -110,11 +111,5 @@ export class Serializer {
     const patch = this.unpack(packed) as Patch
     packed.lists = packed.boxes = undefined
     return patch
-  }
-
-  #problemWith({ name, type, encode, decode }: Codec): string | undefined {
-    if (!name || typeof type !== 'function') return 'it needs a name and a class'
-    if (this.#byName.has(name)) return 'another codec has this name'
-    return !encode === !decode ? undefined : 'give both encode and decode, or neither'
   }
 }

@@ -1,59 +1,58 @@
-import type { Outcome } from '../../shared/engine/handles.js'
-import { NO_POLICY, workerRunner } from '../../shared/engine/policy.js'
+import type { Clock } from '../../shared/clock.js'
+import { applyBulkAction, type BulkAction } from '../../shared/engine/bulk-action.js'
+import type { Intent, OnOutcome, Outcome } from '../../shared/engine/handles.js'
+import { NO_POLICY, workerRunner, type Policy } from '../../shared/engine/policy.js'
 import { hasBeenFetched } from '../../shared/engine/state.js'
-import type { BulkAction } from '../../shared/wire/protocol.js'
-import type { Partition } from '../host/partition.js'
+import type { Key } from '../../shared/keys.js'
+import type { SharedCache } from './shared-cache.js'
 import type { SharedEntry } from './shared-entry.js'
 import type { Actor, SharedHold } from './shared-hold.js'
 
 /** How long a caller waits for a fetch that only other tabs want. They may be frozen, or retrying. */
 const FOREIGN_WAIT_MS = 2000
 
+/** What an action needs of its partition. */
+interface BulkScope {
+  readonly clock: Clock
+  readonly cache: Pick<SharedCache, 'remove'>
+  /** Fetches on the worker's own behalf. */
+  fetch(hash: string, key: Key, intent: Intent, policy: Policy, done: OnOutcome): void
+}
+
 /**
  * Applies an action to the entries that a filter chose. If it starts fetches, it gives a promise
  * that resolves when they have ended or paused, with the first that failed.
  */
-export function applyBulkAction(
-  partition: Partition,
+export function actOnEntries(
+  partition: BulkScope,
   action: BulkAction,
   entries: readonly SharedEntry[],
   requester: Actor,
 ): Promise<Outcome | undefined> | undefined {
   const fetches: Promise<Outcome | undefined>[] = []
-  for (const entry of entries) {
-    switch (action.type) {
-      case 'invalidate':
-        entry.invalidate(requester)
-        break
-      case 'cancel': {
-        // Another tab's first load has nothing to overwrite, and nobody would start it again.
-        const isAnothersLoad =
-          entry.state.data === undefined &&
-          entry.isWantedBeyond(requester) &&
-          !entry.isWantedBy(requester)
-        if (!isAnothersLoad || requester === partition)
-          entry.requests.cancel(requester, action.options)
-        break
-      }
-      case 'remove':
-        entry.empty(requester, () => partition.cache.remove(entry))
-        break
-      case 'reset':
-        entry.empty(requester, () => entry.reset())
-        if (entry.isActive())
-          fetches.push(refetch(partition, entry, action.cancelRefetch, requester))
-        entry.refill(requester)
-        break
-      case 'refetch':
-        fetches.push(refetch(partition, entry, action.cancelRefetch, requester))
-    }
-  }
+  applyBulkAction(action, entries, {
+    invalidate: (entry) => entry.invalidate(requester),
+    cancel(entry, options) {
+      // Another tab's first load has nothing to overwrite, and nobody would start it again.
+      const isAnothersLoad =
+        entry.state.data === undefined &&
+        entry.isWantedBeyond(requester) &&
+        !entry.isWantedBy(requester)
+      if (!isAnothersLoad || !requester.id) entry.requests.cancel(requester, options)
+    },
+    remove: (entry) => entry.empty(requester, () => partition.cache.remove(entry)),
+    reset: (entry) => entry.empty(requester, () => entry.reset()),
+    refetch(entry, cancelRefetch) {
+      fetches.push(refetch(partition, entry, cancelRefetch, requester))
+      if (action.type === 'reset') entry.refill(requester)
+    },
+  })
   if (fetches.length === 0) return undefined
   return Promise.all(fetches).then((outcomes) => outcomes.find((outcome) => outcome?.ok === false))
 }
 
 function refetch(
-  partition: Partition,
+  partition: BulkScope,
   entry: SharedEntry,
   cancelRefetch: boolean,
   requester: Actor,
@@ -67,7 +66,7 @@ function refetch(
       const isOwn =
         hold.tab === requester ||
         entry.isWantedBy(requester) ||
-        (requester === partition && run === workerRunner(entry.registered))
+        (!requester.id && run === workerRunner(entry.registered))
       const stopWaiting = partition.clock.after(isOwn ? Infinity : FOREIGN_WAIT_MS, () =>
         resolve(undefined),
       )
@@ -83,7 +82,7 @@ function refetch(
       resolve(undefined)
     }
     // The worker's caller may be the function of the very mutation that the fetch waits for.
-    const isHeldUp = requester === partition && entry.edits?.isAnyShared
+    const isHeldUp = !requester.id && entry.edits?.isAnyShared
     if (isHeldUp || entry.stateFor(requester).fetchStatus === 'paused') resolve(undefined)
   })
 }

@@ -1,6 +1,6 @@
 /** Fits in a copy of a query that a tab or the disk has from an earlier worker. */
-import { merge } from '../../shared/patch/merge.js'
 import { hasBeenFetched, type State } from '../../shared/engine/state.js'
+import { merge } from '../../shared/patch/merge.js'
 import type { Provenance } from '../../shared/wire/protocol.js'
 import { hasWritesBeyond } from './history.js'
 import type { SharedEntry } from './shared-entry.js'

@@ -51,6 +51,7 @@ export class History {
   /** The tab knows that its commands up to `seq` are applied, and will not send them again. */
   unmark(tab: string, seq: number): void {
     if (!this.hasApplied(tab, seq + 1)) this.#marks?.delete(tab)
+    if (this.#marks?.size === 0) this.#marks = undefined
   }
 
   addGuesser(tab: string): void {

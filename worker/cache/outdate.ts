@@ -1,6 +1,6 @@
 /** What an action by filter does for the tabs that keep a query's state to themselves. */
+import type { BulkAction } from '../../shared/engine/bulk-action.js'
 import type { Filter } from '../../shared/filters.js'
-import type { BulkAction } from '../../shared/wire/protocol.js'
 import type { Partition } from '../host/partition.js'
 import type { SharedEntry } from './shared-entry.js'
 import type { Actor } from './shared-hold.js'

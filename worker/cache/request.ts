@@ -2,6 +2,7 @@
 import type { CancelTimer } from '../../shared/clock.js'
 import type { Intent, OnOutcome, Outcome } from '../../shared/engine/handles.js'
 import { pageCount } from '../../shared/engine/pages.js'
+import { intendsFetch } from '../../shared/engine/plan-fetch.js'
 import { resolveSetting, type Policy } from '../../shared/engine/policy.js'
 import type { Extent } from './shared-fetch.js'
 import type { Actor, SharedHold } from './shared-hold.js'
@@ -69,9 +70,11 @@ export function cachedOutcome({ hold, tab, intent, policy }: Call): Outcome | un
       begunAt < barrier &&
       resolveSetting('run', policy, entry.registered)
   const isLate = Math.abs(now - Math.max(state.dataUpdatedAt, failedAt)) > RECONNECT_SPREAD_MS
-  const judged = isLate ? { ...intent, oncePerReconnect: false } : intent
+  const hasRefetched = !entry.current && entry.attemptedAtReconnect === host.reconnects
+  const isRepeat = intent.oncePerReconnect && hasRefetched && !isLate
   const seen = entry.stateFor(tab)
-  if (isTooOld || entry.needsFetch(judged, policy, seen)) return undefined
+  const staleTime = resolveSetting('staleTime', policy, entry.registered)
+  if (isTooOld || (!isRepeat && intendsFetch(intent, seen, staleTime))) return undefined
   return { ok: true, data: state.data, skipped: true, updatedAt: seen.dataUpdatedAt, begunAt }
 }
 

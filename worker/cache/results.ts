@@ -1,8 +1,8 @@
 /** Fits a fetch's result to what other tabs have done meanwhile, and to what they are reading. */
 import type { Success } from '../../shared/engine/handles.js'
 import { withData } from '../../shared/engine/state.js'
-import type { SharedEntry } from './shared-entry.js'
 import { addFetchedPage, hasSlid, keepsLastPage } from './feeds.js'
+import type { SharedEntry } from './shared-entry.js'
 import type { SharedFetch } from './shared-fetch.js'
 import { idsOf, type Actor } from './shared-hold.js'
 

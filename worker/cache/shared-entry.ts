@@ -1,28 +1,23 @@
 import type { CancelTimer } from '../../shared/clock.js'
-import type { CancelOptions } from '../../shared/errors.js'
-import type { Filterable } from '../../shared/filters.js'
-import type { Intent, OnOutcome, Outcome, Presence } from '../../shared/engine/handles.js'
-import type { Key } from '../../shared/keys.js'
-import { queryHashOf } from '../../shared/engine/pages.js'
-import {
-  NO_POLICY,
-  resolveSetting,
-  type Policy,
-  type Settings,
-} from '../../shared/engine/policy.js'
-import { isStaleAt } from '../../shared/engine/state.js'
-import type { Action, FetchMeta, State } from '../../shared/engine/state.js'
-import type { Timeline } from '../../shared/timeline.js'
-import type { PartitionState, Provenance, WirePolicy } from '../../shared/wire/protocol.js'
 import { Entry } from '../../shared/engine/entry.js'
+import type { Intent, OnOutcome, Outcome, Presence } from '../../shared/engine/handles.js'
 import type { Hold } from '../../shared/engine/hold.js'
 import type { Host } from '../../shared/engine/host.js'
-import { History } from './history.js'
+import { queryHashOf } from '../../shared/engine/pages.js'
+import { NO_POLICY, resolveSetting } from '../../shared/engine/policy.js'
+import type { Policy, Settings } from '../../shared/engine/policy.js'
+import { isStaleAt, type Action, type FetchMeta, type State } from '../../shared/engine/state.js'
+import type { CancelOptions } from '../../shared/errors.js'
+import type { Filterable } from '../../shared/filters.js'
+import type { Key } from '../../shared/keys.js'
+import type { Timeline } from '../../shared/timeline.js'
+import type { PartitionState, Provenance, WirePolicy } from '../../shared/wire/protocol.js'
 import type { PartitionStore } from '../host/partition-store.js'
 import type { Layers } from '../layers/layers.js'
 import type { Stack } from '../layers/stack.js'
 import { Fork, takeCopy } from './copies.js'
 import { Freshness } from './freshness.js'
+import { History } from './history.js'
 import { PendingEdits } from './pending-edits.js'
 import { RequestQueue } from './request-queue.js'
 import { acceptResult } from './results.js'
@@ -39,9 +34,11 @@ export interface SharedHost extends Host {
   /** Differs for each worker. */
   readonly id: string
   readonly startedAt: number
+  /** How many times the network has come back. */
+  readonly reconnects: number
   readonly stamps: Stamps
   readonly store: PartitionStore | undefined
-  readonly partitionState: PartitionState
+  readonly state: PartitionState
   readonly layers: Layers
   readonly timeline: Timeline
   readonly tabs: ReadonlySet<Actor>
@@ -64,6 +61,8 @@ export class SharedEntry extends Entry implements Filterable {
   isOfUnknownAge = false
   /** Whether this worker has replaced the data whole, which outdates every earlier copy. */
   isReplacedHere = false
+  /** The host's count of reconnects when this query last went to the network. */
+  attemptedAtReconnect: number | undefined
   fork: Fork | undefined
   layers: Stack | undefined
   cancelCollection: CancelTimer | undefined
@@ -286,6 +285,12 @@ export class SharedEntry extends Entry implements Filterable {
     this.actAs(hold.tab, () => super.withdraw(hold))
   }
 
+  /** Takes the attempt away from a tab that has stopped answering, if another can make it. */
+  relieve(hold: SharedHold): void {
+    const fetch = this.current
+    if (fetch?.isLeasedTo(hold) && fetch.hasStandIn()) fetch.retrier.replaceAttempt()
+  }
+
   override cancel(options: CancelOptions): void {
     super.cancel(options)
     this.#ended()
@@ -323,7 +328,7 @@ export class SharedEntry extends Entry implements Filterable {
       if (!isPage) this.host.layers.restored(this, this.history.stamp)
     }
     const { stamp } = this.history
-    if (state.data !== undefined && stamp <= this.host.partitionState.clearedAt) this.restamp()
+    if (state.data !== undefined && stamp <= this.host.state.clearedAt) this.restamp()
   }
 
   /** Tells the tabs of a change in the history alone. */
@@ -369,6 +374,21 @@ export class SharedEntry extends Entry implements Filterable {
     return holds.some(
       (hold) => hold.isActive && isStaleAt(this.state, this.settingFor(hold, 'staleTime'), now),
     )
+  }
+
+  /** What other tabs want goes on. */
+  protected override reviewFetch(withdrawn: SharedHold): void {
+    const fetch = this.current!
+    const isHeld = this.holds.has(withdrawn)
+    const hasLostRunner = !isHeld && fetch.isLeasedTo(withdrawn)
+    if (this.#wanting.length > 0) {
+      return hasLostRunner ? fetch.retrier.replaceAttempt() : this.resume()
+    }
+    // With no holder left it may be a request that hangs, and a reload must cure that.
+    if (hasLostRunner || this.holds.size === 0) this.cancel({ revert: true })
+    else super.reviewFetch(withdrawn)
+    // It may have been paused only because this tab is offline.
+    if (this.holds.size > Number(isHeld)) this.resume()
   }
 
   protected override createFetch(

@@ -1,13 +1,9 @@
 import type { Outcome, Progress } from '../../shared/engine/handles.js'
 import { pageCount, type PageDirection } from '../../shared/engine/pages.js'
-import {
-  resolveSetting,
-  type Attempt,
-  type Policy,
-  type Settings,
-} from '../../shared/engine/policy.js'
+import { resolveSetting } from '../../shared/engine/policy.js'
+import type { Attempt, Policy, Settings } from '../../shared/engine/policy.js'
 import type { FetchMeta, State } from '../../shared/engine/state.js'
-import { Fetch } from '../../shared/engine/fetch.js'
+import { LeasedFetch } from './leased-fetch.js'
 import type { SharedEntry } from './shared-entry.js'
 import type { SharedHold } from './shared-hold.js'
 
@@ -15,7 +11,7 @@ import type { SharedHold } from './shared-hold.js'
 export type Extent = 'whole' | PageDirection | 'changed'
 
 /** A fetch of a shared entry. It knows when it began, and may run on after another has replaced it. */
-export class SharedFetch extends Fetch {
+export class SharedFetch extends LeasedFetch {
   /** The stamp before which none of its result was requested. `Infinity` until the first attempt. */
   begunAt = Infinity
   /** By the clock's elapsed time, for the current attempt. */
@@ -26,7 +22,7 @@ export class SharedFetch extends Fetch {
   isRaced = false
   extent: Extent = 'whole'
   readonly stateAtStart: State
-  readonly #entry: SharedEntry
+  declare readonly entry: SharedEntry
   #attempt: Attempt | undefined
 
   constructor(
@@ -37,7 +33,7 @@ export class SharedFetch extends Fetch {
     meta: FetchMeta | undefined,
   ) {
     super(entry, hold, policy, meta)
-    this.#entry = entry
+
     this.stateAtStart = entry.state
   }
 
@@ -50,7 +46,7 @@ export class SharedFetch extends Fetch {
   }
 
   get isStream(): boolean {
-    return this.#entry.isStream
+    return this.entry.isStream
   }
 
   /** For a stream: how many items the query had before it. */
@@ -66,7 +62,7 @@ export class SharedFetch extends Fetch {
 
   /** How often these options would try again. A function counts as the default. */
   retriesOf(policy: Policy): number {
-    const retry = resolveSetting('retry', policy, this.#entry.registered)
+    const retry = resolveSetting('retry', policy, this.entry.registered)
     if (typeof retry === 'boolean') return retry ? Infinity : 0
     return typeof retry === 'number' ? retry : this.defaultRetries
   }
@@ -77,8 +73,8 @@ export class SharedFetch extends Fetch {
     const { data, dataUpdatedAt, dataUpdateCount } = this.stateAtStart
     const status = data === undefined ? 'pending' : 'success'
     const state = { data, dataUpdatedAt, dataUpdateCount, status } as const
-    this.#entry.dispatch({ type: 'setState', state })
-    this.#entry.keepThroughCancel()
+    this.entry.dispatch({ type: 'setState', state })
+    this.entry.keepThroughCancel()
   }
 
   override setting<TName extends keyof Settings>(name: TName): Settings[TName] {
@@ -90,7 +86,8 @@ export class SharedFetch extends Fetch {
   }
 
   override attempt(attempt: Attempt): void {
-    const { host, requests } = this.#entry
+    const { host, requests } = this.entry
+    this.entry.attemptedAtReconnect = host.reconnects
     const isHandedOver = this.#attempt?.failureCount === attempt.failureCount
     if (isHandedOver) this.undoStream()
     if (this.begunAt === Infinity || !this.#resumes) this.begunAt = host.stamps.next()
@@ -103,13 +100,13 @@ export class SharedFetch extends Fetch {
 
   override progressed(progress: Progress): void {
     super.progressed(progress)
-    if (progress.type === 'failed') this.#entry.requests.failed(this, progress.error)
+    if (progress.type === 'failed') this.entry.requests.failed(this, progress.error)
   }
 
   override settled(outcome: Outcome): void {
     if (!this.#isReplaced) super.settled(outcome)
-    else if (outcome.ok) this.#entry.requests.answeredLate(this, outcome.data)
-    else this.#entry.requests.attempted()
+    else if (outcome.ok) this.entry.requests.answeredLate(this, outcome.data)
+    else this.entry.requests.attempted()
   }
 
   #deferUntilClear(attempt: Attempt): void {
@@ -117,21 +114,21 @@ export class SharedFetch extends Fetch {
     attempt.resolve = (data, updatedAt) => {
       const take = (): void => resolve(data, updatedAt)
       const retry = (): void => void (attempt.isLive() && this.retrier.replaceAttempt())
-      if (this.#entry.layers) this.#entry.layers.whenClear(data, this.begunAt, take, retry)
+      if (this.entry.layers) this.entry.layers.whenClear(data, this.begunAt, take, retry)
       else take()
     }
   }
 
   /** A tab that has joined must not lose its retries to one that wants fewer. */
   #followMostRetries(): void {
-    for (const asker of this.#entry.waiters.askers) {
+    for (const asker of this.entry.waiters.askers) {
       const wantsMore = this.retriesOf(asker.policy) > this.retriesOf(this.owner.policy)
       if (wantsMore && asker.hold !== this.owner.hold) this.owner = asker
     }
   }
 
   get #isReplaced(): boolean {
-    return this.#entry.current !== this
+    return this.entry.current !== this
   }
 
   /** A retry of several pages keeps those that it has already loaded. */

@@ -1,8 +1,8 @@
-import type { CancelOptions } from '../../shared/errors.js'
 import type { Presence, QueryHolder, Write } from '../../shared/engine/handles.js'
-import type { State } from '../../shared/engine/state.js'
-import type { Provenance } from '../../shared/wire/protocol.js'
 import { Hold } from '../../shared/engine/hold.js'
+import type { State } from '../../shared/engine/state.js'
+import type { CancelOptions } from '../../shared/errors.js'
+import type { Provenance } from '../../shared/wire/protocol.js'
 import type { TabLayers } from '../layers/tab-layers.js'
 import type { SharedEntry } from './shared-entry.js'
 

@@ -1,15 +1,19 @@
 import { definitionOf } from '../../shared/definitions/definition-mark.js'
-import { undefinedData } from '../../shared/errors.js'
-import { isFinalError } from '../../shared/engine/final-error.js'
+import { Pager, type PageRequest } from '../../shared/engine/pages.js'
+import type { Attempt, Policy, Runner, Settings } from '../../shared/engine/policy.js'
+import { assertData, runQueryFn } from '../../shared/engine/run-query-fn.js'
 import { settle } from '../../shared/functions.js'
 import { describeKey, hashKey, partialMatchKey, type Key } from '../../shared/keys.js'
-import { Pager, type PageRequest } from '../../shared/engine/pages.js'
 import { reconcile } from '../../shared/patch/reconcile.js'
-import type { Attempt, Policy, Runner, Settings } from '../../shared/engine/policy.js'
 import type { Env } from '../../shared/register.js'
 import type { Layers } from '../layers/layers.js'
-import type { MutationDefinition, QueryDefinition, ServeOptions } from './types.js'
-import type { WorkerMutationOptions, WorkerQueryOptions } from './types.js'
+import type {
+  MutationDefinition,
+  QueryDefinition,
+  ServeOptions,
+  WorkerMutationOptions,
+  WorkerQueryOptions,
+} from './types.js'
 import type { WorkerClient } from './worker-client.js'
 
 interface Context {
@@ -73,15 +77,12 @@ export class Definitions {
       queryFn(this.#contextFor(attempt, { queryKey, ...page }))
     const pager = options.getNextPageParam && !onlyPage ? new Pager() : undefined
     const run: Runner = (attempt) =>
-      settle(
+      runQueryFn(
+        attempt,
         () =>
           pager?.load(attempt, options, currentData(), (page) => call(attempt, page)) ??
           call(attempt),
-        (data) => {
-          if (data === undefined) return attempt.reject(undefinedData(queryKey), true)
-          if (attempt.isLive()) attempt.resolve(reconcile(currentData(), data))
-        },
-        (error) => attempt.reject(error, isFinalError(error)),
+        (data) => reconcile(currentData(), assertData(queryKey, data)),
       )
     return { ...options, run, call, isPaged: Boolean(pager), definition: definitionOf(queryFn) }
   }
@@ -104,10 +105,10 @@ export class Definitions {
   }
 
   isInvalidatedByOutbox(key: Key): boolean {
-    return (this.#options.mutations ?? []).some(
-      ({ durable, invalidates }) =>
-        durable && invalidates?.some((prefix) => partialMatchKey(key, prefix)),
-    )
+    return this.#mutations.some(({ mutationKey }) => {
+      const { durable, invalidates } = this.mutation(mutationKey)
+      return durable && invalidates?.some((prefix) => partialMatchKey(key, prefix))
+    })
   }
 
   get hasLayers(): boolean {

@@ -1,4 +1,5 @@
-import { broadcastPort, type LeaderMessage } from '../../shared/wire/ports.js'
+import { broadcastPort } from '../../shared/wire/broadcast.js'
+import type { LeaderMessage } from '../../shared/wire/ports.js'
 import type { Server } from './server.js'
 
 /** Lets the other tabs reach a cache that the leading tab hosts. */

@@ -1,11 +1,13 @@
 /** How a partition uses persistence. Without `persist`, no more of it than these types is bundled. */
-import type { Filter } from '../../shared/filters.js'
+import type { BulkAction } from '../../shared/engine/bulk-action.js'
 import type { MutationHolder } from '../../shared/engine/handles.js'
+import type { Filter } from '../../shared/filters.js'
 import type { Key } from '../../shared/keys.js'
-import type { BulkAction, Topic } from '../../shared/wire/protocol.js'
-import type { Partition } from './partition.js'
-import type { WorkerJob } from '../session/worker-job.js'
+import type { Topic } from '../../shared/wire/protocol.js'
 import type { SharedEntry } from '../cache/shared-entry.js'
+import type { WorkerJob } from '../session/worker-job.js'
+import type { Tab } from './members.js'
+import type { Partition } from './partition.js'
 
 /** What `indexedDb` returns. Give it to `serve({ persist })`. */
 export interface Persistence {
@@ -53,5 +55,9 @@ export interface PartitionStore {
   vacate(): void
   enqueue(request: DurableRequest, holder: MutationHolder): WorkerJob
   /** Answers a tab's question, or gives nothing if the topic is not its own. */
-  answer(topic: Topic, argument: unknown): Promise<unknown> | undefined
+  answer(
+    asker: Pick<Tab, 'id' | 'signal'>,
+    topic: Topic,
+    argument: unknown,
+  ): Promise<unknown> | undefined
 }

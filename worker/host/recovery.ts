@@ -1,6 +1,8 @@
 import type { CancelTimer } from '../../shared/clock.js'
 import { noop } from '../../shared/functions.js'
 import type { Locks } from '../../shared/wire/locks.js'
+import type { SharedEntry } from '../cache/shared-entry.js'
+import { sortScopes } from '../session/worker-job.js'
 import type { Partition } from './partition.js'
 
 /** How long the others wait for a tab that lives but does not come back, such as a frozen one. */
@@ -21,7 +23,8 @@ export class Recovery {
   /** Each living tab holds a lock whose name is `prefix` and its id. */
   constructor(partition: Partition, locks: Locks, prefix: string) {
     this.#partition = partition
-    partition.beginRecovery()
+    partition.isRecovering = true
+    partition.turns.holdAllBack()
     this.#cancelDeadline = partition.clock.after(RECOVERY_DEADLINE_MS, () => this.end())
     const awaitHolders = (names: string[]): void => {
       for (const name of names.filter((one) => one.startsWith(prefix))) {
@@ -46,6 +49,29 @@ export class Recovery {
     // The default reason is an error, whose stack would keep the first tab's session alive.
     this.#ended.abort('ended')
     this.#cancelDeadline()
-    this.#partition.endRecovery()
+    resume(this.#partition)
   }
+}
+
+function resume(partition: Partition): void {
+  partition.isRecovering = false
+  sortScopes(partition.scopes)
+  const orphans = partition.cache.findAll({}).filter((entry) => reassignGuesses(partition, entry))
+  partition.turns.letAllGo()
+  partition.invalidate(orphans)
+  partition.store?.reconsider()
+  for (const tab of partition.tabs) tab.sender.schedule()
+}
+
+/** Returns whether the entry shows a guess of a tab that went down with the last worker. */
+function reassignGuesses(partition: Partition, entry: SharedEntry): boolean {
+  let isOrphan = false
+  for (const id of entry.history.guessers) {
+    const guesser = [...partition.tabs].find((tab) => tab.id === id)
+    if (guesser?.writes.isMutating) guesser.writes.addGuess(entry)
+    else entry.history.deleteGuesser(id)
+    guesser?.writes.resume(entry)
+    isOrphan ||= !guesser
+  }
+  return isOrphan
 }

@@ -5,11 +5,11 @@ import { WORKER_LOCK, type Locks } from '../../shared/wire/locks.js'
 import { tidyPort, type Port } from '../../shared/wire/ports.js'
 import { PROTOCOL_VERSION } from '../../shared/wire/protocol.js'
 import type { Hello, TabApi, WorkerApi } from '../../shared/wire/protocol.js'
+import type { Channel, Session } from '../session/session.js'
+import { sendSlicesAhead } from '../session/slices.js'
 import type { Partition } from './partition.js'
 import type { Partitions } from './partitions.js'
 import { Sessions } from './sessions.js'
-import type { Channel, Session } from '../session/session.js'
-import { sendSlicesAhead } from '../session/slices.js'
 
 /** A tab dials more than once when the answer is slow, and uses only one of the ports. */
 const UNUSED_PORT_MS = 60_000

@@ -1,8 +1,8 @@
 import type { Locks } from '../../shared/wire/locks.js'
 import type { Reading } from '../../shared/wire/protocol.js'
+import { Session, type Channel } from '../session/session.js'
 import type { Partition } from './partition.js'
 import { Recovery } from './recovery.js'
-import { Session, type Channel } from '../session/session.js'
 
 /** A closing tab's last messages can arrive after the news that its lock is free. */
 const LAST_WORDS_MS = 50

@@ -1,15 +1,15 @@
-import type { CancelOptions } from '../../shared/errors.js'
 import type { KeyFor } from '../../shared/definitions/typed-key.js'
+import type { BulkAction } from '../../shared/engine/bulk-action.js'
+import type { QueryState } from '../../shared/engine/state.js'
+import type { CancelOptions } from '../../shared/errors.js'
 import type { ActivityFilter, Filter } from '../../shared/filters.js'
 import { evaluate, isolate, type Updater } from '../../shared/functions.js'
 import { assertArrayKey, hashKey, type Key } from '../../shared/keys.js'
 import { reconcile } from '../../shared/patch/reconcile.js'
-import type { QueryState } from '../../shared/engine/state.js'
-import type { BulkAction } from '../../shared/wire/protocol.js'
+import { actOnEntries } from '../cache/bulk-action.js'
 import { CommandQueue, type Step } from '../cache/command-queue.js'
-import type { Partition } from './partition.js'
 import { announce, outdate } from '../cache/outdate.js'
-import { applyBulkAction } from '../cache/bulk-action.js'
+import type { Partition } from './partition.js'
 import type { WorkerQueryOptions } from './types.js'
 
 export interface WorkerQueryFilters extends Filter {
@@ -144,11 +144,12 @@ export class WorkerClient {
             .filter(
               (entry) => !predicate || predicate({ ...entry, state: entry.state as QueryState }),
             )
+          if (action.type === 'invalidate' || action.type === 'remove') this.#partition.noteChange()
           this.#partition.store?.applyToStored(action, filters)
           outdate(this.#partition, action, this.#partition.cache.findPages(filters))
           const hashes = predicate && entries.map(({ queryHash }) => queryHash)
           announce(this.#partition, action, filters, hashes, this.#partition)
-          resolve(applyBulkAction(this.#partition, action, entries, this.#partition))
+          resolve(actOnEntries(this.#partition, action, entries, this.#partition))
         } catch (error) {
           reject(error)
         }

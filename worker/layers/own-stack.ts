@@ -1,8 +1,8 @@
 import { applyPatch } from '../../shared/patch/apply.js'
 import { isEqual } from '../../shared/patch/equal.js'
 import type { OwnData, OwnLayersNews } from '../../shared/wire/protocol.js'
-import type { Session } from '../session/session.js'
 import type { SharedEntry } from '../cache/shared-entry.js'
+import type { QuerySession } from '../session/tab-query.js'
 import type { Layer } from './layer.js'
 import { Stack } from './stack.js'
 import { ViewMirror } from './view-mirror.js'
@@ -24,7 +24,7 @@ export class OwnStack extends Stack {
   awaitsSubstitute = false
   protected data: unknown
   protected includes: Set<string> | undefined
-  readonly #session: Session
+  readonly #session: QuerySession
   readonly #entry: SharedEntry
   readonly #onChange: () => void
   /** Names the chain of patches in each direction. 0 until the tab has been told of it. */
@@ -38,7 +38,7 @@ export class OwnStack extends Stack {
   /** Set while the tab's first load is not taken. */
   #verdict: 'wait' | 'retry' | undefined
 
-  constructor(session: Session, entry: SharedEntry, onChange: () => void) {
+  constructor(session: QuerySession, entry: SharedEntry, onChange: () => void) {
     super(session.partition, entry.queryKey, entry.queryHash)
     this.#session = session
     this.#entry = entry

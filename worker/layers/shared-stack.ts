@@ -1,6 +1,6 @@
-import type { Partition } from '../host/partition.js'
-import type { SharedEntry } from '../cache/shared-entry.js'
 import { showEarlier } from '../cache/results.js'
+import type { SharedEntry } from '../cache/shared-entry.js'
+import type { Partition } from '../host/partition.js'
 import { Stack } from './stack.js'
 
 /** The layers on an entry of the shared cache. */

@@ -1,11 +1,11 @@
 import type { CancelTimer } from '../../shared/clock.js'
+import { pageCount } from '../../shared/engine/pages.js'
 import { coalesce } from '../../shared/functions.js'
 import type { Key } from '../../shared/keys.js'
+import { additions, weigh, withoutTwin, type Evidence } from '../../shared/layers/evidence.js'
 import { applyUpdates, matching } from '../../shared/layers/updates.js'
-import { pageCount } from '../../shared/engine/pages.js'
 import { isEqual } from '../../shared/patch/equal.js'
 import type { Partition } from '../host/partition.js'
-import { additions, weigh, withoutTwin, type Evidence } from '../../shared/layers/evidence.js'
 import type { Layer } from './layer.js'
 
 /** After this long, a result that seems to lack the mutations in doubt is believed. */

@@ -1,7 +1,7 @@
 import type { HoldTerms, LayersCommand, Replicated, Update } from '../../shared/wire/protocol.js'
-import type { Session } from '../session/session.js'
-import { cannotLeaveWorker } from '../session/unshareable.js'
 import type { SharedHold } from '../cache/shared-hold.js'
+import type { QuerySession } from '../session/tab-query.js'
+import { cannotLeaveWorker } from '../session/unshareable.js'
 import { OwnStack } from './own-stack.js'
 import { ViewMirror } from './view-mirror.js'
 
@@ -11,14 +11,14 @@ export class TabLayers {
   own: OwnStack | undefined
   readonly isRestored: boolean
   readonly #showsOldView: boolean
-  readonly #session: Session
+  readonly #session: QuerySession
   readonly #hold: SharedHold
   readonly #onChange: () => void
   readonly #mirror = new ViewMirror()
 
   /** `restore` is given if the tab has come from an earlier worker or session. */
   constructor(
-    session: Session,
+    session: QuerySession,
     hold: SharedHold,
     { restore, hasLayers }: HoldTerms & { restore?: Replicated },
     onChange: () => void,

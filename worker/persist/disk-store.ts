@@ -1,11 +1,13 @@
+import type { BulkAction } from '../../shared/engine/bulk-action.js'
+import type { MutationHolder } from '../../shared/engine/handles.js'
 import type { Filter } from '../../shared/filters.js'
 import { noop } from '../../shared/functions.js'
-import type { MutationHolder } from '../../shared/engine/handles.js'
-import type { BulkAction, Topic } from '../../shared/wire/protocol.js'
-import type { Partition } from '../host/partition.js'
-import type { DurableRequest, PartitionStore } from '../host/partition-store.js'
-import type { WorkerJob } from '../session/worker-job.js'
+import type { Topic } from '../../shared/wire/protocol.js'
 import type { SharedEntry } from '../cache/shared-entry.js'
+import type { Tab } from '../host/members.js'
+import type { DurableRequest, PartitionStore } from '../host/partition-store.js'
+import type { Partition } from '../host/partition.js'
+import type { WorkerJob } from '../session/worker-job.js'
 import { Outbox } from './outbox/outbox.js'
 import { QueryLoader } from './queries/query-loader.js'
 import { QuerySaver, type Limits } from './queries/query-saver.js'
@@ -89,12 +91,16 @@ export class DiskStore implements PartitionStore {
     return this.#outbox.enqueue(request, holder)
   }
 
-  answer(topic: Topic, argument: unknown): Promise<unknown> | undefined {
+  answer(
+    asker: Pick<Tab, 'id' | 'signal'>,
+    topic: Topic,
+    argument: unknown,
+  ): Promise<unknown> | undefined {
     switch (topic) {
       case 'flush':
-        return this.#flush(argument)
+        return this.#flush(asker.id)
       case 'outbox.list':
-        return this.#outbox.list(argument)
+        return this.#outbox.list(argument, asker.signal)
       case 'outbox.retry':
         return this.#outbox.retry(argument)
       case 'outbox.discard':
@@ -102,9 +108,9 @@ export class DiskStore implements PartitionStore {
     }
   }
 
-  async #flush(tab: unknown): Promise<void> {
+  async #flush(tab: string): Promise<void> {
     this.#open().catch(noop)
-    const { clear } = this.#partition.partitionState
+    const { clear } = this.#partition.state
     // Until the disk has said when it was last cleared, a record might get a stamp that is void.
     const synced = this.#wiper.sync().catch((error: unknown) => {
       if (clear) throw error

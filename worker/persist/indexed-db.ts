@@ -1,8 +1,8 @@
+import { broadcastPort } from '../../shared/wire/broadcast.js'
 import { webLocks } from '../../shared/wire/locks.js'
-import { broadcastPort } from '../../shared/wire/ports.js'
 import type { Persistence } from '../host/partition-store.js'
-import { openIdbDisk } from './idb-disk.js'
 import { DiskStore } from './disk-store.js'
+import { openIdbDisk } from './idb-disk.js'
 import type { Surroundings } from './surroundings.js'
 
 export interface IndexedDbOptions {

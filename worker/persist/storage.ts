@@ -1,6 +1,7 @@
 import type { Clock } from '../../shared/clock.js'
-import { messageOf, STORAGE_ERROR } from '../../shared/errors.js'
+import { messageOf } from '../../shared/errors.js'
 import { noop } from '../../shared/functions.js'
+import { STORAGE_ERROR } from '../../shared/wire/errors.js'
 import type { Disk, DiskChange, DiskKey, DiskRecord } from './disk.js'
 
 /** A call that takes longer counts as failed, though it may still take effect. */

@@ -1,7 +1,7 @@
 /** Converts a clear between the disk's date and the worker's steady clock. */
 import type { Clock } from '../../shared/clock.js'
 import type { Clear } from '../../shared/wire/protocol.js'
-import { STORED } from '../host/clears.js'
+import { STORED } from '../host/clear-ids.js'
 import type { ClearValue } from './format.js'
 
 /** Nothing for a stamp that is still ahead: that clear was made before the clock was set back. */

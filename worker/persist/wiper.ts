@@ -1,16 +1,10 @@
 import { noop } from '../../shared/functions.js'
 import { knowsClear } from '../../shared/wire/clears.js'
-import { isStored, SAME_CLEAR_MS } from '../host/clears.js'
+import { isStored, SAME_CLEAR_MS } from '../host/clear-ids.js'
+import { inheritClear, voidUpTo } from '../host/logout.js'
 import type { Partition } from '../host/partition.js'
-import {
-  CLEARED,
-  isClearValue,
-  LAST_CLEAR,
-  MUTATIONS,
-  QUERIES,
-  stampOf,
-  type ClearValue,
-} from './format.js'
+import { CLEARED, isClearValue, LAST_CLEAR, MUTATIONS, QUERIES, stampOf } from './format.js'
+import type { ClearValue } from './format.js'
 import type { OutboxStore } from './outbox/outbox-store.js'
 import type { Storage } from './storage.js'
 import { nameOf, storedClear } from './stored-clear.js'
@@ -48,13 +42,13 @@ export class Wiper {
 
   /** While false, any stored query may be the last user's. */
   get isWiped(): boolean {
-    const { clear } = this.#partition.partitionState
+    const { clear } = this.#partition.state
     return this.#marker !== undefined && (clear?.id === this.#wiped || isStored(clear))
   }
 
   /** Call it when the partition's last clear may have changed. */
   reconsider(): void {
-    const { clear, clearedAt: stamp } = this.#partition.partitionState
+    const { clear, clearedAt: stamp } = this.#partition.state
     const isNew = clear?.id !== this.#seen.id
     if (!isNew && stamp === this.#seen.stamp) return
     const { clock } = this.#partition
@@ -100,8 +94,11 @@ export class Wiper {
     if (id && isOlder) this.#seen.markerBefore = marker
     this.#marker = marker
     if (name) this.#outbox.pastClears = [name.id, ...name.earlier]
-    partition.inheritClear({ clearedAt: marker, clear: storedClear(marker, partition.clock, name) })
-    if (name && name.id === partition.partitionState.clear?.id) this.#wiped = name.id
+    inheritClear(partition, {
+      clearedAt: marker,
+      clear: storedClear(marker, partition.clock, name),
+    })
+    if (name && name.id === partition.state.clear?.id) this.#wiped = name.id
   }
 
   async #wipe(): Promise<void> {
@@ -112,7 +109,7 @@ export class Wiper {
     const keys = (await this.#storage.keys()).filter((key) => !this.#isLiveMutation(key))
     // Read second: any record that another worker has stored since its wipe comes with its marker.
     const { marker, name } = await this.#readMarker()
-    const { clear, clearedAt } = partition.partitionState
+    const { clear, clearedAt } = partition.state
     if (clear?.id !== id) return
     const now = partition.clock.steady()
     if (name && id && knowsClear({ ...name, time: 0 }, id)) return void (this.#wiped = id)
@@ -126,10 +123,11 @@ export class Wiper {
     const predates = (key: unknown): boolean =>
       (stampOf(key) ?? 0) > now + 1 || (key as unknown[])[1] === QUERIES[1]
     const stamps = isFirst ? keys.filter(predates).map(stampOf) : []
-    partition.voidUpTo(
+    voidUpTo(
+      partition,
       stamps.reduce((highest: number, stamp = 0) => Math.max(highest, stamp), marker),
     )
-    const value = partition.partitionState.clearedAt
+    const value = partition.state.clearedAt
     const removeKeys = keys.filter((key) => (stampOf(key) ?? 0) <= value)
     await this.#outbox.spareEpoch(removeKeys)
     await this.#storage.write({

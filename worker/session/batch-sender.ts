@@ -1,9 +1,16 @@
 import type { Outcome } from '../../shared/engine/handles.js'
 import type { Key } from '../../shared/keys.js'
 import { isObject } from '../../shared/objects.js'
-import type { Batch, Event, PartitionState, Update, WireError } from '../../shared/wire/protocol.js'
-import type { WireOutcome } from '../../shared/wire/protocol.js'
+import type {
+  Batch,
+  Event,
+  PartitionState,
+  Update,
+  WireError,
+  WireOutcome,
+} from '../../shared/wire/protocol.js'
 import type { Partition } from '../host/partition.js'
+import type { Layers } from '../layers/layers.js'
 import { cannotLeaveWorker } from './unshareable.js'
 
 /** With two in flight, the second shows a tab that it has missed the first. */
@@ -19,6 +26,11 @@ export interface UpdateSource {
   takeUpdate(): Update
 }
 
+/** What a batch takes from the partition. */
+type Source = Readonly<Pick<Partition, 'serializer' | 'batches' | 'isRecovering' | 'state'>> & {
+  readonly layers: Pick<Layers, 'ended'>
+}
+
 interface Recipient {
   partitionState(): Batch['partitionState']
   /** Resolves when the tab has acknowledged the batch. */
@@ -32,7 +44,7 @@ interface Recipient {
  * their query, so the backlog is bounded by what the tab holds and has asked for.
  */
 export class BatchSender {
-  readonly #partition: Partition
+  readonly #partition: Source
   readonly #recipient: Recipient
   readonly #changed = new Set<UpdateSource>()
   #events = new Set<PendingEvent>()
@@ -47,7 +59,7 @@ export class BatchSender {
   #isSnapshot = false
   #isClosed = false
 
-  constructor(partition: Partition, recipient: Recipient) {
+  constructor(partition: Source, recipient: Recipient) {
     this.#partition = partition
     this.#recipient = recipient
   }
@@ -134,7 +146,7 @@ export class BatchSender {
       updates: [...this.#changed].map((source) => source.takeUpdate()),
       events: [...events].flatMap((event) => event() ?? []),
     }
-    const { partitionState, layers } = this.#partition
+    const { state: partitionState, layers } = this.#partition
     if (layers.ended && (this.#isSnapshot || layers.ended !== this.#sentEnded))
       batch.ended = layers.ended
     this.#sentEnded = layers.ended

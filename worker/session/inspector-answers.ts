@@ -1,10 +1,11 @@
+import { NO_POLICY, resolveSetting, workerRunner } from '../../shared/engine/policy.js'
 import { select, SHOWN_EVENTS } from '../../shared/inspection.js'
 import type { InspectedQuery, InspectorSnapshot, QuerySelection } from '../../shared/inspection.js'
-import { NO_POLICY, resolveSetting, workerRunner } from '../../shared/engine/policy.js'
 import type { Cursor } from '../../shared/timeline.js'
 import type { Topic } from '../../shared/wire/protocol.js'
-import type { Partition, Tab } from '../host/partition.js'
 import type { SharedEntry } from '../cache/shared-entry.js'
+import type { Tab } from '../host/members.js'
+import type { Partition } from '../host/partition.js'
 
 const offlineWatchers = new WeakMap<Tab, (isOffline: boolean) => void>()
 
@@ -19,7 +20,7 @@ export function answerInspector(
     case 'inspect.snapshot':
       return snapshot(partition, asker, argument as QuerySelection)
     case 'inspect.events':
-      return partition.timeline.after(argument as Cursor | undefined)
+      return partition.timeline.after(asker.signal, argument as Cursor | undefined)
     case 'inspect.data':
       return partition.cache.get(argument as string)?.state.data
     case 'inspect.offline':
@@ -27,7 +28,8 @@ export function answerInspector(
       if (argument !== partition.isOfflineSimulated) return partition.isOfflineSimulated
       return new Promise((resolve) => offlineWatchers.set(asker, resolve))
     case 'inspect.setOffline':
-      return simulateOffline(partition, argument === true)
+      simulateOffline(partition, argument === true)
+      return true
   }
 }
 

@@ -1,11 +1,11 @@
+import type { PageRequest } from '../../shared/engine/pages.js'
 import { assertArrayKey } from '../../shared/keys.js'
 import type { PlainObject } from '../../shared/objects.js'
-import type { PageRequest } from '../../shared/engine/pages.js'
 import type { Packed } from '../../shared/wire/codec.js'
 import type { BulkCommand } from '../../shared/wire/protocol.js'
-import type { Partition } from '../host/partition.js'
 import type { SharedHold } from '../cache/shared-hold.js'
 import type { Writer } from '../cache/write-turns.js'
+import type { Partition } from '../host/partition.js'
 
 /**
  * Starts reading a stored query as soon as a command that names it arrives. Commands run one after

@@ -1,19 +1,29 @@
 import { messageOf } from '../../shared/errors.js'
 import { isPlainObject, type PlainObject } from '../../shared/objects.js'
-import { isChange, type Batch, type Command, type Numbering } from '../../shared/wire/protocol.js'
-import type { OrderedCommand, Reading, Ref, BulkCommand } from '../../shared/wire/protocol.js'
+import { isChange } from '../../shared/wire/protocol.js'
+import type {
+  Batch,
+  BulkCommand,
+  Command,
+  Numbering,
+  OrderedCommand,
+  Reading,
+  Ref,
+} from '../../shared/wire/protocol.js'
 import { CommandQueue, type Stall } from '../cache/command-queue.js'
-import type { Partition, Tab } from '../host/partition.js'
 import type { SharedEntry } from '../cache/shared-entry.js'
-import { TabWrites } from './tab-writes.js'
-import { Invalidations } from './invalidations.js'
+import { inheritClear } from '../host/logout.js'
+import type { Tab } from '../host/members.js'
+import type { Partition } from '../host/partition.js'
 import { BatchSender, type PendingEvent } from './batch-sender.js'
+import { Invalidations } from './invalidations.js'
 import { Preloads } from './preloads.js'
 import { answerQuestion } from './questions.js'
+import { TabBulkAction } from './tab-bulk-action.js'
 import { TabMutation } from './tab-mutation.js'
 import { TabQuery } from './tab-query.js'
 import { TabTime } from './tab-time.js'
-import { TabBulkAction } from './tab-bulk-action.js'
+import { TabWrites } from './tab-writes.js'
 import { takeUnsaved } from './unsaved.js'
 import { assertCommand } from './validate.js'
 import { Watchdog, type Watched } from './watchdog.js'
@@ -33,6 +43,13 @@ function bringsData(command: Command): boolean {
   return isChange(command) || isWriteByFilter || command.type === 'env'
 }
 
+/** Whether it says that the server may have something newer than any result so far. */
+function outdatesResults(command: Command): boolean {
+  if (command.type === 'barrier') return command.cause === 'change'
+  if (command.type === 'bulk') return !['cancel', 'refetch'].includes(command.action.type)
+  return ['invalidate', 'outdate', 'reset'].includes(command.type)
+}
+
 /** One connected tab: it routes the tab's commands, and gives up all the tab had when it closes. */
 export class Session implements Tab, Watched {
   readonly sender: BatchSender
@@ -42,6 +59,7 @@ export class Session implements Tab, Watched {
   readonly time: TabTime
   readonly barriers = { change: 0, reload: 0 }
   readonly unshareable = new Set<string>()
+  readonly #lifetime = new AbortController()
   isClosed = false
   readonly #watchdog: Watchdog
   readonly #preloads: Preloads
@@ -77,6 +95,11 @@ export class Session implements Tab, Watched {
     partition.add(this)
   }
 
+  /** Aborts when the session closes. */
+  get signal(): AbortSignal {
+    return this.#lifetime.signal
+  }
+
   get since(): number {
     return this.time.since
   }
@@ -100,7 +123,7 @@ export class Session implements Tab, Watched {
   isNeeded(): boolean {
     return (
       [...this.#mutations.values()].some((mutation) => mutation.needsTab) ||
-      [...this.#queries.values()].some((query) => query.functions.isAwaited)
+      [...this.#queries.values()].some((query) => query.functions?.isAwaited)
     )
   }
 
@@ -150,6 +173,8 @@ export class Session implements Tab, Watched {
     if (this.isClosed || !this.partition.turns.mayRun({ drain: () => this.close() })) return
     this.queue.drain()
     this.isClosed = true
+    // The default reason is an error, whose stack would keep the session alive.
+    this.#lifetime.abort('closed')
     this.sender.close()
     this.#watchdog.stop()
     this.#channel.close()
@@ -171,7 +196,7 @@ export class Session implements Tab, Watched {
     for (const { edits } of this.writes.edited) edits?.delete(this.id)
     this.partition.invalidate(this.writes.takeGuesses())
 
-    this.partition.forgetEnvIfUnused()
+    this.partition.environment.forgetIfUnused()
   }
 
   #enqueue(seq: number, command: PlainObject): void {
@@ -203,6 +228,7 @@ export class Session implements Tab, Watched {
         ? this.sender.emit(() => ({ type: 'bulkDone', seq }))
         : undefined
     }
+    if (outdatesResults(command)) this.partition.noteChange()
     switch (command.type) {
       case 'resync':
         if (command.wasUnreadable) this.partition.serializer.refuseSuspects()
@@ -219,9 +245,9 @@ export class Session implements Tab, Watched {
         this.barriers[command.cause] = this.partition.stamps.next()
         return
       case 'env':
-        return this.partition.setEnv(
+        return this.partition.environment.set(
           this.partition.serializer.unpack(command.values) as object,
-          this,
+          this.since,
         )
       case 'mutating':
         return this.#setMutating(command.isMutating, command.hasFailed)
@@ -231,13 +257,13 @@ export class Session implements Tab, Watched {
           command.bornAt,
           command.awayMs,
         )
-        this.partition.inheritClear(partitionState)
+        inheritClear(this.partition, partitionState)
         // For all this worker knows, there has been one.
         if (this.time.hasGap && this.partition.layers.isInUse)
           this.partition.layers.noteSuccess(this.partition.id + this.id)
         return this.time.broughtCleared()
           ? undefined
-          : this.partition.inheritEnv(partitionState, this)
+          : this.partition.environment.inherit(partitionState, this.since)
       }
       case 'rejoin':
         for (const part of command.commands) this.#attempt(part as PlainObject)
@@ -281,7 +307,7 @@ export class Session implements Tab, Watched {
       case 'call':
       case 'failure':
       case 'verdict':
-        return (query ?? mutation)?.functions.handle(command)
+        return (query ?? mutation)?.functions?.handle(command)
       case 'start':
       case 'proceed':
       case 'stop':

@@ -1,15 +1,15 @@
-import { matchesActivity, type Filter } from '../../shared/filters.js'
 import type { Outcome } from '../../shared/engine/handles.js'
-import type { Key } from '../../shared/keys.js'
 import { queryHashOf } from '../../shared/engine/pages.js'
-import { applyPatch } from '../../shared/patch/apply.js'
 import { NO_POLICY, resolveSetting } from '../../shared/engine/policy.js'
-import type { Candidate, Choice, BulkCommand } from '../../shared/wire/protocol.js'
+import { matchesActivity, type Filter } from '../../shared/filters.js'
+import type { Key } from '../../shared/keys.js'
+import { applyPatch } from '../../shared/patch/apply.js'
+import type { BulkCommand, Candidate, Choice } from '../../shared/wire/protocol.js'
 import { toWireState } from '../../shared/wire/state.js'
+import { actOnEntries } from '../cache/bulk-action.js'
 import type { Stall } from '../cache/command-queue.js'
-import type { SharedEntry } from '../cache/shared-entry.js'
 import { announce, outdate } from '../cache/outdate.js'
-import { applyBulkAction } from '../cache/bulk-action.js'
+import type { SharedEntry } from '../cache/shared-entry.js'
 import type { Session } from './session.js'
 
 interface Question {
@@ -87,7 +87,7 @@ export class TabBulkAction {
       ? [...(ownHashes ?? []), ...entries.map(({ queryHash }) => queryHash)]
       : undefined
     announce(partition, action, this.#filter, hashes, this.#session)
-    const fetched = applyBulkAction(partition, action, entries, this.#session)
+    const fetched = actOnEntries(partition, action, entries, this.#session)
     // With nothing to wait for, the answer leaves in the batch that has the changes.
     if (fetched) void fetched.then(report)
     else report()

@@ -1,11 +1,10 @@
-import { settle } from '../../shared/functions.js'
 import type { Outcome } from '../../shared/engine/handles.js'
-import type { Key } from '../../shared/keys.js'
 import type { PageRequest } from '../../shared/engine/pages.js'
-import { mapPolicy, type Attempt, type RetryCallback } from '../../shared/engine/policy.js'
-import type { Policy, Runner, Settings } from '../../shared/engine/policy.js'
+import type { Attempt, RetryCallback, Runner, Settings } from '../../shared/engine/policy.js'
+import { settle } from '../../shared/functions.js'
+import type { Key } from '../../shared/keys.js'
 import type { Packed } from '../../shared/wire/codec.js'
-import type { LeaseCommand, Ref, WirePolicy } from '../../shared/wire/protocol.js'
+import type { LeaseCommand, Ref } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
 import type { BatchSender } from './batch-sender.js'
 
@@ -15,6 +14,8 @@ import type { BatchSender } from './batch-sender.js'
  */
 export class TabFunctionProxy {
   hasLayers: (() => boolean) | undefined
+  /** While set, an attempt may take over the request that the tab began before it joined. */
+  adopts: true | undefined
   readonly #ref: Ref
   readonly #key: Key | undefined
   readonly #sender: BatchSender
@@ -32,38 +33,16 @@ export class TabFunctionProxy {
     this.#serializer = serializer
   }
 
-  /** `registered` is what the worker has for the same key. */
-  toPolicy(wire: WirePolicy, registered: Policy): Policy {
-    const policy = mapPolicy(wire, ({ run, retry, retryDelay, meta, ...rest }): Settings => {
-      return {
-        networkMode: rest.networkMode,
-        staleTime: rest.staleTime,
-        gcTime: rest.gcTime,
-        run: run && this.#run,
-        retry: retry === 'tab' ? this.#callback('retry') : retry,
-        retryDelay: retryDelay === 'tab' ? this.#callback('retryDelay') : retryDelay,
-        meta: meta && (this.#serializer.unpackLoosely(meta) as Settings['meta']),
-      }
-    })
-    const { specific, general } = policy
-    const { definition, isPaged, needsTab } = wire.specific
-    if (definition !== undefined && definition === registered.specific.definition) {
-      specific.run = undefined
-    }
-
-    if (specific.run || (general.run && !registered.specific.call)) return policy
-    const { call, isPaged: loadsPages } =
-      registered[registered.specific.call ? 'specific' : 'general']
-    if (call && (needsTab || (isPaged && !loadsPages))) {
-      specific.run = (attempt) => this.#leaseOut(attempt, call)
-      specific.call = call
-    }
-    return policy
-  }
-
   /** Whether the worker waits for an attempt or an answer from the tab. */
   get isAwaited(): boolean {
     return this.#question !== undefined || this.#lease?.attempt.isLive() === true
+  }
+
+  /** For a report on a lease, after which nothing of it is kept. Nothing if it is too late. */
+  takeAttempt(lease: number): Attempt | undefined {
+    const attempt = this.liveAttempt(lease)
+    if (attempt) this.#lease = undefined
+    return attempt
   }
 
   /** Nothing if the lease was cancelled or has moved, so a late result is ignored. */
@@ -78,10 +57,13 @@ export class TabFunctionProxy {
       return
     }
     const { lease } = command
-    const attempt = this.liveAttempt(lease)
     if (command.type === 'failure') {
-      return attempt?.reject(this.#sender.decodeError(command.error), command.isFinal)
+      return this.takeAttempt(lease)?.reject(
+        this.#sender.decodeError(command.error),
+        command.isFinal,
+      )
     }
+    const attempt = this.liveAttempt(lease)
     if (!attempt) return this.#revoke(lease)
     if (command.type === 'call') return this.#call(lease, attempt, command.page)
     // Reading the signal is what tells the engine that the attempt can be aborted.
@@ -99,15 +81,16 @@ export class TabFunctionProxy {
     this.#question = undefined
   }
 
-  readonly #run: Runner = (attempt) => this.#leaseOut(attempt)
+  readonly run: Runner = (attempt) => this.leaseOut(attempt)
 
-  #leaseOut(attempt: Attempt, call?: Settings['call']): void {
+  leaseOut(attempt: Attempt, call?: Settings['call']): void {
     const lease = ++this.#lastId
     this.#lease = { id: lease, attempt, call }
     // Even a function that ignores its signal must stop loading pages, or writing chunks.
     attempt.onDrop = () => this.#revoke(lease)
     const { failureCount, fetchMeta } = attempt
     const callsWorker = call && true
+    const { adopts } = this
     this.#sender.emit(() =>
       attempt.isLive()
         ? {
@@ -117,6 +100,7 @@ export class TabFunctionProxy {
             failureCount,
             fetchMeta,
             callsWorker,
+            adopts,
             hasLayers: this.hasLayers?.(),
           }
         : undefined,
@@ -137,10 +121,11 @@ export class TabFunctionProxy {
   }
 
   #revoke(lease: number): void {
+    if (this.#lease?.id === lease) this.#lease = undefined
     this.#sender.emit(() => ({ type: 'abort', ref: this.#ref, lease }))
   }
 
-  #callback<T>(option: 'retry' | 'retryDelay'): RetryCallback<T> {
+  callback<T>(option: 'retry' | 'retryDelay'): RetryCallback<T> {
     return (failureCount, thrown) =>
       new Promise((resolve) => {
         if (this.#isClosed) return resolve(undefined)

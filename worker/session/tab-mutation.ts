@@ -1,20 +1,17 @@
-import { CancelledError, missingFunction, OutcomeUnknownError } from '../../shared/errors.js'
 import type { MutationHolder, Outcome, Progress } from '../../shared/engine/handles.js'
+import { mayStart, resolveSetting, workerRunner } from '../../shared/engine/policy.js'
+import type { NetworkMode } from '../../shared/engine/policy.js'
+import { CancelledError, missingFunction } from '../../shared/errors.js'
 import { leavesDoubt } from '../../shared/http-errors.js'
 import { assertArrayKey, describeKey, type Key } from '../../shared/keys.js'
-import {
-  mayStart,
-  resolveSetting,
-  workerRunner,
-  type NetworkMode,
-} from '../../shared/engine/policy.js'
-import type { MutationCommand, Numbering, Ref } from '../../shared/wire/protocol.js'
-import type { WireProgress } from '../../shared/wire/protocol.js'
-import { MutationJob } from '../../shared/engine/mutation-job.js'
-import type { HostedMutation } from '../host/partition.js'
-import { TabFunctionProxy } from './tab-function-proxy.js'
+import { OutcomeUnknownError } from '../../shared/wire/errors.js'
+import type { MutationCommand, Numbering, Ref, WireProgress } from '../../shared/wire/protocol.js'
+import { invalidateAfter, refetchAfter } from '../host/after-mutation.js'
+import type { HostedMutation } from '../host/members.js'
+import { decodePolicy } from './decode-policy.js'
 import type { Session } from './session.js'
-import type { WorkerJob } from './worker-job.js'
+import { TabFunctionProxy } from './tab-function-proxy.js'
+import { MemoryJob, type WorkerJob } from './worker-job.js'
 
 /** A tab's mutation, in the worker. One that runs here outlives its tab once it has started. */
 export class TabMutation implements MutationHolder, HostedMutation {
@@ -54,7 +51,12 @@ export class TabMutation implements MutationHolder, HostedMutation {
     this.functions = new TabFunctionProxy(command.ref, key, sender, partition.serializer)
 
     const registered = partition.definitions.forMutation(key, command.id, () => variables)
-    const policy = this.functions.toPolicy(command.policy, registered)
+    const policy = decodePolicy(
+      command.policy,
+      registered,
+      partition.serializer,
+      () => this.functions,
+    )
     const run = resolveSetting('run', policy, registered)
     this.#runsInWorker = !!run && run === workerRunner(registered)
     const packed = this.#runsInWorker ? command.variables : undefined
@@ -94,7 +96,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
     }
     const durableJob = isDurable && key && partition.store?.enqueue({ ...call, key }, this)
     const request = { key, scope, queuedAt, policy, registered }
-    this.#job = durableJob || new MutationJob(partition, partition.scopes, request, session, this)
+    this.#job = durableJob || new MemoryJob(partition, partition.scopes, request, session, this)
     this.#isDurable = Boolean(durableJob)
     partition.mutations.add(this)
 
@@ -126,7 +128,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
       case 'proceed':
         return this.#job.resume()
       case 'succeeded':
-        return this.functions.liveAttempt(command.lease)?.resolve(undefined)
+        return this.functions.takeAttempt(command.lease)?.resolve(undefined)
       case 'stop':
         return this.stop()
       case 'finish':
@@ -193,8 +195,8 @@ export class TabMutation implements MutationHolder, HostedMutation {
     this.#endLayer(outcome.ok)
     // The outbox sees to this itself, since the mutation may outlive this worker.
     if (outcome.ok && !this.#isDurable)
-      partition.invalidateAfter(this.#key, isClosed ? this.#queuedAt : Infinity)
-    if (outcome.ok) partition.refetchAfter(this.#key, this.#session)
+      invalidateAfter(partition, this.#key, isClosed ? this.#queuedAt : Infinity)
+    if (outcome.ok) refetchAfter(partition, this.#key, this.#session)
     const wire = sender.encodeOutcome(this.#key, outcome)
     sender.emit(() => ({ type: 'settled', ref: this.#ref, outcome: wire }))
     if (isClosed || this.#isFinished) this.#finish()

@@ -1,35 +1,37 @@
+import type { BulkAction } from '../../shared/engine/bulk-action.js'
 import type { Intent, Outcome } from '../../shared/engine/handles.js'
-import { assertArrayKey } from '../../shared/keys.js'
 import { queryHashOf, type PageRequest } from '../../shared/engine/pages.js'
 import { NO_POLICY, resolveSetting, workerRunner, type Policy } from '../../shared/engine/policy.js'
-import {
-  EMPTY_STATE,
-  isStaleAt,
-  plant,
-  type Action,
-  type State,
-} from '../../shared/engine/state.js'
-import type { Delta, FirstSync, Provenance, QueryCommand, Ref } from '../../shared/wire/protocol.js'
+import { EMPTY_STATE, isStaleAt, plant } from '../../shared/engine/state.js'
+import type { Action, State } from '../../shared/engine/state.js'
+import { assertArrayKey } from '../../shared/keys.js'
+import { isChange } from '../../shared/wire/protocol.js'
 import type {
+  Delta,
+  FirstSync,
+  Provenance,
+  QueryCommand,
+  Ref,
   Replicated,
-  BulkAction,
   Update,
   WireOutcome,
   WirePolicy,
 } from '../../shared/wire/protocol.js'
-import { isChange } from '../../shared/wire/protocol.js'
 import { fromWireState, toSparseState } from '../../shared/wire/state.js'
-import type { Stall } from '../cache/command-queue.js'
-import { TabLayers } from '../layers/tab-layers.js'
-import type { SharedEntry } from '../cache/shared-entry.js'
+import type { CommandQueue, Stall } from '../cache/command-queue.js'
 import { cutsShort, keepingLaterPages, lacksPage, startsWithPages } from '../cache/feeds.js'
 import { outdate } from '../cache/outdate.js'
+import type { SharedEntry } from '../cache/shared-entry.js'
 import type { SharedHold, SharedHolder } from '../cache/shared-hold.js'
-import { TabFunctionProxy } from './tab-function-proxy.js'
+import type { Tab } from '../host/members.js'
+import type { Partition } from '../host/partition.js'
+import { TabLayers } from '../layers/tab-layers.js'
+import type { PendingEvent, UpdateSource } from './batch-sender.js'
+import { decodePolicy } from './decode-policy.js'
 import { firstSyncOf } from './first-sync.js'
 import { Mirror } from './mirror.js'
-import type { PendingEvent, UpdateSource } from './batch-sender.js'
-import type { Session } from './session.js'
+import { TabFunctionProxy } from './tab-function-proxy.js'
+import type { TabTime } from './tab-time.js'
 import { cannotLeaveWorker } from './unshareable.js'
 
 type Command<TType> = Extract<QueryCommand, { type: TType }>
@@ -50,13 +52,22 @@ function withoutChunks(state: State, streamedFrom: number | undefined): State {
   return { ...state, data: data.slice(0, streamedFrom) }
 }
 
+/** What a hold needs of its tab's session. */
+export interface QuerySession extends Tab {
+  readonly partition: Partition
+  readonly time: TabTime
+  readonly queue: Pick<CommandQueue, 'applied' | 'drain'>
+  readonly isClosed: boolean
+}
+
 /** One tab's hold on one query: commands from the port go in, and updates for the port come out. */
 export class TabQuery implements SharedHolder, UpdateSource {
-  readonly functions: TabFunctionProxy
+  /** Made when the tab first has a function for the query. */
+  functions: TabFunctionProxy | undefined
   readonly layers: TabLayers | undefined
   observers: number | undefined
   readonly #ref: Ref
-  readonly #session: Session
+  readonly #session: QuerySession
   readonly #hold: SharedHold
   readonly #mirror: Mirror
   readonly #firstSync: FirstSync
@@ -65,19 +76,21 @@ export class TabQuery implements SharedHolder, UpdateSource {
   #hasSynced = false
   /** The tab found data here, and no saved request has been counted for that yet. */
   #foundData: boolean
-  #lastOutcome: Outcome | undefined
+  /** The outcome that the tab has yet to be sent. */
+  #unsent: { outcome?: Outcome } | undefined
+  #removedEvent: PendingEvent | undefined
   #leavesFor: Update['leavesFor']
   /** The tab's own query shares parts with the mirrored data, and an updater may have changed them. */
   #mayBeAltered = false
 
-  constructor(session: Session, command: Command<'hold'>) {
+  constructor(session: QuerySession, command: Command<'hold'>) {
     const { ref, hash, key: packedKey, restore, isPassive = false, feed } = command
     const { partition, sender } = session
     const key = partition.serializer.unpack(packedKey)
     assertArrayKey(key)
     this.#ref = ref
     this.#session = session
-    this.functions = new TabFunctionProxy(ref, key, sender, partition.serializer)
+
     this.#mirror = new Mirror(partition)
     const copy = restore && { ...restore, data: this.#readWhole(restore.delta) }
     const page = command.page && (partition.serializer.unpack(command.page) as PageRequest)
@@ -87,7 +100,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     if (partition.layers.isInUse && !page) {
       const onChange = (): void => void (this.entry.holds.has(hold) && sender.markChanged(this))
       this.layers = new TabLayers(session, hold, command, onChange)
-      this.functions.hasLayers = () => this.entry.layers?.isEmpty === false
+
       partition.layers.held(this.entry, this.layers)
     }
     const whole = partition.cache.get(queryHashOf(hash))
@@ -126,18 +139,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
         return hold.poll(command.id, command.poll && { ...command.poll, tick })
       }
       case 'fetch':
-        if (this.#foundData) this.#countSaving(this.#toPolicy(command.policy))
-        return hold.fetch(
-          this.#prepare(command.intent),
-          this.#toPolicy(command.policy),
-          (outcome) =>
-            this.#emit(() => ({
-              type: 'fetched',
-              ref: this.#ref,
-              seq,
-              outcome: this.#encode(outcome),
-            })),
-        )
+        return this.#fetch(command, seq)
       case 'cancel':
         return hold.cancel(command.options)
       case 'invalidate':
@@ -152,26 +154,8 @@ export class TabQuery implements SharedHolder, UpdateSource {
         return this.#write(command, seq)
       case 'result':
         return this.#takeResult(command)
-      case 'seed': {
-        const data = this.#readWhole(command.delta)
-        const action = plant(this.entry.state, { ...command, data })
-        hold.ownDate = command.updatedAt
-        this.#session.sender.markChanged(this)
-        if (!action) return
-        // A server renders the first page, and must not cut short the list that a user is reading.
-        const list = this.entry.state.data
-        if (cutsShort(data, list) && this.entry.isHeldBeyond(this.#session)) {
-          return startsWithPages(list, data) ? undefined : this.dismiss('requests')
-        }
-        writes.record(this.entry, seq)
-        this.#mirror.adopt(command.delta.version, data)
-        this.entry.change(this.#session, action)
-        if (command.isDated && list === undefined) {
-          this.entry.history.replaced(Math.min(command.updatedAt, this.entry.host.clock.now()))
-        }
-        // The fetch may be another tab's, and so may its cancellation.
-        return this.entry.holds.size > 1 ? this.entry.keepThroughCancel() : undefined
-      }
+      case 'seed':
+        return this.#seed(command, seq)
       case 'setState':
       case 'reset': {
         const state = fromWireState(command.state, this.#session.sender.decodeError)
@@ -194,7 +178,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
 
   release({ lingers, isUnshareable }: { lingers: boolean; isUnshareable?: boolean }): void {
     const { entry } = this
-    this.functions.close()
+    this.functions?.close()
     if (isUnshareable) this.#stopSharing()
     const isUseless = (isUnshareable || this.#leavesFor) && entry.state.data === undefined
     this.#session.partition.cache.release(this.#hold, { lingers: lingers && !isUseless })
@@ -203,7 +187,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
 
   /** Keeps other tabs from waiting for this one, which has stopped answering. */
   bypass(): void {
-    if (!this.functions.isAwaited || this.entry.holds.size === 1) return
+    if (!this.functions?.isAwaited || this.entry.holds.size === 1) return
     this.functions.answer(undefined)
     this.entry.relieve(this.#hold)
   }
@@ -228,13 +212,19 @@ export class TabQuery implements SharedHolder, UpdateSource {
   settled(outcome: Outcome): void {
     this.#foundData = false
     if (this.#hold.isPassive) return
-    this.#lastOutcome = outcome
-    this.#emit(this.#settledEvent)
+    if (this.#unsent) return void (this.#unsent.outcome = outcome)
+    const unsent: { outcome?: Outcome } = (this.#unsent = { outcome })
+    this.#emit(() => {
+      if (this.#unsent === unsent) this.#unsent = undefined
+      return (
+        unsent.outcome && { type: 'settled', ref: this.#ref, outcome: this.#encode(unsent.outcome) }
+      )
+    })
   }
 
   removed(): void {
-    this.#lastOutcome = undefined
-    this.#emit(this.#removedEvent)
+    if (this.#unsent) this.#unsent.outcome = undefined
+    this.#emit((this.#removedEvent ??= () => ({ type: 'removed', ref: this.#ref })))
   }
 
   redo(seqs: number[], marks: Provenance['marks'], copy: unknown, merged: unknown): void {
@@ -259,6 +249,10 @@ export class TabQuery implements SharedHolder, UpdateSource {
     this.#hasSynced = true
     const wireState = toSparseState(state, this.#session.sender.encodeError)
     const provenance = this.entry.history.describe()
+    const { id, queue } = this.#session
+    // This very batch tells the tab that its own write is applied.
+    const marks = provenance.marks?.filter(([tab, seq]) => tab !== id || seq > queue.applied)
+    if (marks) provenance.marks = marks.length > 0 ? marks : undefined
     const streamedFrom = this.entry.current?.streamedFrom
     if (streamedFrom !== undefined) provenance.streamedFrom = streamedFrom
     const { time } = this.#session
@@ -348,7 +342,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     this.entry.restore(
       withoutChunks(copy, provenance.streamedFrom),
       provenance,
-      Math.max(since, partition.partitionState.clear?.time ?? 0),
+      Math.max(since, partition.state.clear?.time ?? 0),
     )
     if (
       time.hasGap &&
@@ -360,7 +354,69 @@ export class TabQuery implements SharedHolder, UpdateSource {
 
   #toPolicy(wire: WirePolicy): Policy {
     this.entry.learnFrom(wire)
-    return this.functions.toPolicy(wire, this.entry.registered)
+    const { entry } = this
+    const { partition, sender } = this.#session
+    return decodePolicy(wire, entry.registered, partition.serializer, () => {
+      this.functions ??= new TabFunctionProxy(
+        this.#ref,
+        entry.queryKey,
+        sender,
+        partition.serializer,
+      )
+      if (this.layers) this.functions.hasLayers ??= () => entry.layers?.isEmpty === false
+      return this.functions
+    })
+  }
+
+  #fetch({ intent, policy: wire }: Command<'fetch'>, seq: number): void {
+    const policy = this.#toPolicy(wire)
+    const { functions } = this
+    const { begunAt } = intent
+    this.#countSaving(policy)
+    // Only an attempt that this very request starts is as good as the call that the tab has made.
+    if (functions && begunAt && this.#session.time.changeSince(begunAt) === undefined)
+      functions.adopts = true
+    this.#hold.fetch(this.#prepare(intent), policy, (outcome) =>
+      this.#emit(() => ({ type: 'fetched', ref: this.#ref, seq, outcome: this.#encode(outcome) })),
+    )
+    if (functions) functions.adopts = undefined
+  }
+
+  #seed(command: Command<'seed'>, seq: number): void {
+    const { entry } = this
+    const { sender, writes, time } = this.#session
+    const { begunAt, updatedAt, delta } = command
+    const data = this.#readWhole(delta)
+    const action = plant(entry.state, { ...command, data })
+    const missed = begunAt && time.changeSince(begunAt)
+    this.#hold.ownDate = updatedAt
+    sender.markChanged(this)
+    if (missed === 'clear') return this.#hold.isPassive ? undefined : this.removed()
+    if (!action) return
+    // A server renders the first page, and must not cut short the list that a user is reading.
+    const list = entry.state.data
+    if (cutsShort(data, list) && entry.isHeldBeyond(this.#session)) {
+      return startsWithPages(list, data) ? undefined : this.dismiss('requests')
+    }
+    writes.record(entry, seq)
+    this.#mirror.adopt(delta.version, data)
+    entry.change(this.#session, action)
+    if (command.isDated && list === undefined) {
+      entry.history.replaced(Math.min(updatedAt, entry.host.clock.now()))
+    }
+    if (begunAt) {
+      const { stamps, timeline, clock } = entry.host
+      const begunAgoMs = clock.steady() - time.fromTab(begunAt)
+      entry.freshness.begunAt = stamps.next()
+      timeline.recordFinished(
+        entry.queryHash,
+        updatedAt,
+        Math.max(0, begunAgoMs - (clock.now() - updatedAt)),
+      )
+    }
+    if (missed) entry.invalidate(undefined)
+    // The fetch may be another tab's, and so may its cancellation.
+    if (entry.holds.size > 1) entry.keepThroughCancel()
   }
 
   #write(command: Command<'write'>, seq: number): Stall | void {
@@ -390,12 +446,11 @@ export class TabQuery implements SharedHolder, UpdateSource {
   }
 
   #takeResult({ lease, delta, updatedAt }: Command<'result'>): Stall | void {
-    const attempt = this.functions.liveAttempt(lease)
-    if (!attempt) return
+    if (!this.functions?.liveAttempt(lease)) return
     const read = this.#mirror.read(delta, this.entry.state.data)
     if (!read) return this.#session.isClosed ? undefined : this.#lostRace()
     this.#mirror.adopt(delta.version, read.data)
-    attempt.resolve(read.data, updatedAt)
+    this.functions?.takeAttempt(lease)?.resolve(read.data, updatedAt)
   }
 
   #lostRace(): Stall {
@@ -414,13 +469,4 @@ export class TabQuery implements SharedHolder, UpdateSource {
   #emit(event: PendingEvent): void {
     if (this.entry.holds.has(this.#hold) && !this.#leavesFor) this.#session.sender.emit(event)
   }
-
-  readonly #settledEvent: PendingEvent = () =>
-    this.#lastOutcome && {
-      type: 'settled',
-      ref: this.#ref,
-      outcome: this.#encode(this.#lastOutcome),
-    }
-
-  readonly #removedEvent: PendingEvent = () => ({ type: 'removed', ref: this.#ref })
 }

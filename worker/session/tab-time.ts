@@ -1,6 +1,7 @@
 import { REMEMBERED_CLEARS } from '../../shared/wire/clears.js'
 import type { Clear, PartitionState, Reading } from '../../shared/wire/protocol.js'
-import { haveSameClear, shifted } from '../host/clears.js'
+import { haveSameClear, shifted } from '../host/clear-ids.js'
+import { clearPartition } from '../host/logout.js'
 import type { Partition } from '../host/partition.js'
 
 /** A message that seems to have taken longer may have seen the date change. */
@@ -16,6 +17,8 @@ export class TabTime {
   /** How far the worker's steady clock is ahead of the tab's. It is 0 unless the date was set. */
   #skewMs = 0
   #bornAt: number
+  /** The partition's `changedAt` when the tab connected. */
+  readonly #changedBefore: number
   #lastCalledAt = 0
   /** What the tab knew when it connected. */
   #brought: PartitionState = { clearedAt: 0 }
@@ -26,11 +29,12 @@ export class TabTime {
   constructor(partition: Partition) {
     this.#partition = partition
     this.#bornAt = partition.clock.steady()
+    this.#changedBefore = partition.changedAt
   }
 
   /** What the tab brings from now on may be as old as this, and no older. */
   get since(): number {
-    return Math.max(this.#bornAt, this.#partition.partitionState.clear?.time ?? 0)
+    return Math.max(this.#bornAt, this.#partition.state.clear?.time ?? 0)
   }
 
   /** Whether the copies and the `env` that the tab has brought are from before the last clear. */
@@ -72,11 +76,18 @@ export class TabTime {
     if (this.#earlier.size > REMEMBERED_CLEARS)
       this.#earlier.delete(this.#earlier.keys().next().value!)
     const news = { id, time: this.fromTab(time), earlier }
-    this.#partition.clear(news)
-    const { clear } = this.#partition.partitionState
+    clearPartition(this.#partition, news)
+    const { clear } = this.#partition.state
     // The tab was there for it, whatever the clocks say: a frozen one misses changes of the date.
     if (clear?.id === id && news.time > this.#bornAt)
       this.#bornAt = Math.min(this.#bornAt, clear.time - 0.5)
+  }
+
+  /** What a request may have missed that the tab began at `time`, before it had connected. */
+  changeSince(time: number): 'clear' | 'change' | undefined {
+    const begunAt = this.fromTab(time)
+    if (begunAt <= (this.#partition.state.clear?.time ?? 0)) return 'clear'
+    return begunAt <= this.#changedBefore ? 'change' : undefined
   }
 
   toTab(time: number): number {
@@ -85,7 +96,7 @@ export class TabTime {
 
   /** Whether the last clear came after something that the tab did or got in `epoch`, `since` a time. */
   predates(epoch: string | undefined, since = this.#bornAt): boolean {
-    const { partitionState } = this.#partition
+    const { state: partitionState } = this.#partition
     const { clear } = partitionState
     if (!clear || epoch === undefined || epoch === clear.id || clear.time <= since) {
       return false
@@ -99,7 +110,7 @@ export class TabTime {
 
   partitionStateForTab(): PartitionState & { concernsTab: boolean } {
     return {
-      ...shifted(this.#partition.partitionState, -this.#skewMs),
+      ...shifted(this.#partition.state, -this.#skewMs),
       concernsTab: this.broughtCleared(),
     }
   }

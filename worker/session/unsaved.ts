@@ -8,7 +8,7 @@ export function takeUnsaved(session: Session, { hash, data, ...facts }: Unsaved)
   const entry = partition.cache.get(hash)
   const isVoid =
     facts.buster !== partition.partitions.disk?.buster ||
-    facts.clearedAt !== partition.partitionState.clearedAt
+    facts.clearedAt !== partition.state.clearedAt
   // A worker that has outlived the page had the write from it.
   if (!entry?.isStored || isVoid || partition.startedAt < facts.leftAt) return
   const action = plant(entry.state, {

@@ -1,12 +1,17 @@
 import { noop } from '../../../shared/functions.js'
 import { describeKey } from '../../../shared/keys.js'
-import { isTabOnly } from '../query/tab-only.js'
 import { isDevelopment } from '../development.js'
 import type { Mutation } from '../mutation/mutation.js'
 import type { QueryClient } from '../query-client.js'
 import type { Query } from '../query/query.js'
-import type { DehydratedMutation, DehydratedQuery, DehydratedState } from './types.js'
-import type { DehydrateOptions, Transformer } from './types.js'
+import { isTabOnly } from '../query/tab-only.js'
+import type {
+  DehydratedMutation,
+  DehydratedQuery,
+  DehydratedState,
+  DehydrateOptions,
+  Transformer,
+} from './types.js'
 
 export function defaultShouldDehydrateQuery(query: Query): boolean {
   return query.state.status === 'success'

@@ -1,10 +1,10 @@
+import type { QueryState } from '../../../shared/engine/state.js'
 import { noop } from '../../../shared/functions.js'
 import { isObject } from '../../../shared/objects.js'
-import type { QueryState } from '../../../shared/engine/state.js'
 import type { QueryClient } from '../query-client.js'
 import type { Query } from '../query/query.js'
-import type { DehydratedQuery, DehydratedState, HydrateOptions, Transformer } from './types.js'
 import type { QueryOptions } from '../types/query-options.js'
+import type { DehydratedQuery, DehydratedState, HydrateOptions, Transformer } from './types.js'
 
 /** Adds a snapshot from `dehydrate` to the cache. Its data wins only over older data. */
 export function hydrate(
@@ -49,16 +49,16 @@ function hydrateQuery(
     dehydrated.state.dataUpdatedAt > query.state.dataUpdatedAt ||
     (streamed !== undefined && dehydratedAt !== undefined && isNewer(query))
   ) {
-    overwrite(query, state)
+    query.binding.hydrate(state)
   }
 
   if (promise && streamed === undefined && !wasBusy && isNewer(query)) {
     const initialPromise = Promise.resolve(promise).then(deserialize)
     // It goes unused if another tab is already fetching.
     initialPromise.catch(noop)
-    const { runner, isSynced } = query.binding
-    runner.offer(initialPromise)
-    query.requests.send({ ifStaleAt: isSynced ? undefined : dehydratedAt }).catch(noop)
+    const { isSynced } = query.binding
+    query.fetcher.offer(initialPromise)
+    query.fetcher.send({ ifStaleAt: isSynced ? undefined : dehydratedAt }).catch(noop)
   }
 }
 
@@ -72,15 +72,6 @@ function stateOf(
   const data = deserialize(raw)
   if (state.status !== 'pending') return { ...state, data }
   return { ...state, data, status: 'success', dataUpdatedAt: dehydratedAt ?? Date.now() }
-}
-
-function overwrite(query: Query, state: QueryState): void {
-  const { shared } = query.binding
-  const { data, dataUpdatedAt: updatedAt, dataUpdateCount: updateCount, isInvalidated } = state
-  const { fetchStatus: _theirs, ...settled } = state
-  // The worker may have something newer that this tab has yet to hear of.
-  if (shared) shared.seed({ data, updatedAt, isDated: true, updateCount, isInvalidated })
-  else query.setState(settled)
 }
 
 /** React's streamed promises call back at once if their value has already arrived. */

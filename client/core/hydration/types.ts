@@ -1,6 +1,11 @@
-import type { DefaultError, MutationKey, MutationMeta } from '../../../shared/register.js'
-import type { QueryKey, QueryMeta } from '../../../shared/register.js'
 import type { QueryState } from '../../../shared/engine/state.js'
+import type {
+  DefaultError,
+  MutationKey,
+  MutationMeta,
+  QueryKey,
+  QueryMeta,
+} from '../../../shared/register.js'
 import type { Mutation } from '../mutation/mutation.js'
 import type { Query } from '../query/query.js'
 import type { Whatever } from '../types/helpers.js'

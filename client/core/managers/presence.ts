@@ -1,10 +1,10 @@
-import { Subscribable } from './subscribable.js'
+import { addListener, Publisher } from '../publisher.js'
 
 /** Starts listening to the platform, and returns how to stop. */
 type Source<TReport> = (report: TReport) => (() => void) | undefined | void
 
 /** Listens to its source only while somebody listens to it. */
-abstract class PresenceManager<TReport> extends Subscribable<(value: boolean) => void> {
+abstract class PresenceManager<TReport> extends Publisher<boolean> {
   #source: Source<TReport>
   #stop: (() => void) | undefined | void
   readonly #watchers = new Set<() => void>()
@@ -23,8 +23,7 @@ abstract class PresenceManager<TReport> extends Subscribable<(value: boolean) =>
 
   /** @internal Calls back at each change, but unlike a listener does not start the source. */
   watch(watcher: () => void): () => void {
-    this.#watchers.add(watcher)
-    return () => void this.#watchers.delete(watcher)
+    return addListener(this.#watchers, watcher)
   }
 
   /** @internal */

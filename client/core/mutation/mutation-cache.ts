@@ -1,8 +1,8 @@
-import { isolate, noop } from '../../../shared/functions.js'
+import { noop } from '../../../shared/functions.js'
 import type { DefaultError } from '../../../shared/register.js'
 import { resolveFilters, type FilterDefaults } from '../ignore-undefined.js'
 import { notifyManager } from '../managers/notify.js'
-import { Subscribable } from '../managers/subscribable.js'
+import { Publisher } from '../publisher.js'
 import type { QueryClient } from '../query-client.js'
 import type { MutationCacheNotifyEvent } from '../types/events.js'
 import type { MutationFilters } from '../types/filters.js'
@@ -22,7 +22,7 @@ export interface MutationCacheConfig {
 }
 
 /** This tab's mutations. */
-export class MutationCache extends Subscribable<(event: MutationCacheNotifyEvent) => void> {
+export class MutationCache extends Publisher<MutationCacheNotifyEvent> {
   /** @internal Set by the client that uses this cache. */
   filterDefaults: FilterDefaults | undefined
   /** @internal For a warning in development. */
@@ -113,9 +113,7 @@ export class MutationCache extends Subscribable<(event: MutationCacheNotifyEvent
   }
 
   notify(event: MutationCacheNotifyEvent): void {
-    notifyManager.batch(() => {
-      for (const listener of this.listeners) isolate(() => listener(event))
-    })
+    this.publish(() => event)
   }
 
   resumePausedMutations(): Promise<unknown> {

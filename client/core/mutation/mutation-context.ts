@@ -1,5 +1,5 @@
-import { defineOwn } from '../../../shared/objects.js'
 import type { Attempt } from '../../../shared/engine/policy.js'
+import { defineOwn } from '../../../shared/objects.js'
 import type { QueryClient } from '../query-client.js'
 import type { MutationFunctionContext, MutationOptions } from '../types/mutation.js'
 

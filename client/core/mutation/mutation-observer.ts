@@ -3,10 +3,13 @@ import { hashKey } from '../../../shared/keys.js'
 import { shallowEqual } from '../../../shared/objects.js'
 import type { DefaultError } from '../../../shared/register.js'
 import { notifyManager } from '../managers/notify.js'
-import { Subscribable } from '../managers/subscribable.js'
+import { Publisher } from '../publisher.js'
 import type { QueryClient } from '../query-client.js'
-import type { MutateOptions, MutationObserverOptions } from '../types/mutation.js'
-import type { MutationObserverResult } from '../types/mutation.js'
+import type {
+  MutateOptions,
+  MutationObserverOptions,
+  MutationObserverResult,
+} from '../types/mutation.js'
 import { callbackContext } from './mutation-context.js'
 import { IDLE_STATE, type MutationAction } from './mutation-state.js'
 import type { Mutation } from './mutation.js'
@@ -17,9 +20,7 @@ export class MutationObserver<
   TError = DefaultError,
   TVariables = void,
   TOnMutateResult = unknown,
-> extends Subscribable<
-  (result: MutationObserverResult<TData, TError, TVariables, TOnMutateResult>) => void
-> {
+> extends Publisher<MutationObserverResult<TData, TError, TVariables, TOnMutateResult>> {
   options: MutationObserverOptions<TData, TError, TVariables, TOnMutateResult>
   readonly #client: QueryClient
   #mutation: Mutation<TData, TError, TVariables, TOnMutateResult> | undefined
@@ -121,8 +122,6 @@ export class MutationObserver<
   }
 
   #notify(): void {
-    notifyManager.batch(() => {
-      for (const listener of this.listeners) isolate(() => listener(this.#result))
-    })
+    this.publish(() => this.#result)
   }
 }

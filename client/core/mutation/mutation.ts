@@ -1,14 +1,15 @@
+import type { Outcome } from '../../../shared/engine/handles.js'
+import { isClosure, type Runner } from '../../../shared/engine/policy.js'
 import { CancelledError, missingFunction } from '../../../shared/errors.js'
 import { isolate, noop, reportUncaught, settle } from '../../../shared/functions.js'
-import type { MutationHandle, Outcome } from '../../../shared/engine/handles.js'
-import { isClosure, type Runner } from '../../../shared/engine/policy.js'
 import { randomId } from '../../../shared/random-id.js'
 import type { DefaultError, MutationMeta } from '../../../shared/register.js'
 import { layerMakerOf, type PendingLayer } from '../../layers/layer-maker.js'
-import { toPolicy } from '../option-origins.js'
 import { notifyManager } from '../managers/notify.js'
+import { toPolicy } from '../option-origins.js'
 import type { QueryClient } from '../query-client.js'
 import { Removable } from '../removable.js'
+import type { MutationCall } from '../sharing.js'
 import type { Whatever } from '../types/helpers.js'
 import type { MutationOptions, MutationState } from '../types/mutation.js'
 import type { MutationCache } from './mutation-cache.js'
@@ -19,13 +20,10 @@ import { IDLE_STATE, mutationTransition, type MutationAction } from './mutation-
 export type AnyMutation = Mutation<Whatever, Whatever, Whatever, Whatever>
 type AnyObserver = MutationObserver<Whatever, Whatever, Whatever, Whatever>
 
-interface Job {
-  handle: MutationHandle
+interface Job extends MutationCall {
   /** Of the function, before any callback. */
   result: Promise<unknown>
   runsHere: boolean
-  hasSettled: boolean
-  settle(outcome: Outcome): void
 }
 
 interface MutationConfig<TData, TError, TVariables, TOnMutateResult> {
@@ -106,15 +104,16 @@ export class Mutation<
     const { config } = this.#cache
     const self = this as AnyMutation
     const context = callbackContext(this.#client, this.options)
-    const { handle, result } = this.#enqueue(variables)
+    const { runtime } = this.#client
+    const job = this.#enqueue(variables)
     this.#layer = layerMakerOf(this.options)?.(this.#client, variables)
-    const endMutation = this.#client.runtime.beginMutation(this)
+    runtime.pendingMutations.add(this)
 
     try {
       if (this.state.status === 'pending') {
         this.#dispatch({ type: 'continue' })
       } else {
-        const isPaused = !handle.canStart()
+        const isPaused = !job.handle.canStart()
         this.#dispatch({ type: 'pending', variables, isPaused })
         if (config.onMutate) await config.onMutate(variables, self, context)
         const prepared = await this.options.onMutate?.(variables, context)
@@ -122,10 +121,11 @@ export class Mutation<
           this.#dispatch({ type: 'pending', context: prepared, variables, isPaused })
         }
       }
-      if (this.state.isPaused && handle.canStart()) this.#dispatch({ type: 'continue' })
+      if (this.state.isPaused && job.handle.canStart()) this.#dispatch({ type: 'continue' })
       this.#isOutdated = false
-      handle.start()
-      const data = (await result) as TData
+      job.hasStarted = true
+      job.handle.start()
+      const data = (await job.result) as TData
       const prepared = this.state.context!
       await this.#callBack(() => config.onSuccess?.(data, variables, prepared, self, context))
       await this.#callBack(() => this.options.onSuccess?.(data, variables, prepared, context))
@@ -159,8 +159,10 @@ export class Mutation<
     } finally {
       this.#job = undefined
       this.#endLayer()
-      handle.finish()
-      endMutation(this.state.status === 'error')
+      job.hasSettled = true
+      job.handle.finish()
+      runtime.pendingMutations.delete(this)
+      runtime.sharing?.mutationEnded(this.state.status === 'error')
     }
   }
 
@@ -182,7 +184,7 @@ export class Mutation<
     if (!job || job.hasSettled) return
     this.isAbandoned = true
     job.handle.stop()
-    job.settle({ ok: false, error: new CancelledError() })
+    job.settled({ ok: false, error: new CancelledError() })
   }
 
   /** @internal */
@@ -224,8 +226,8 @@ export class Mutation<
     let settled!: (outcome: Outcome) => void
     const result = new Promise((resolve, reject) => {
       settled = (outcome) => {
-        if (this.#job) this.#job.hasSettled = true
-        runtime.mutationSettled()
+        job.hasSettled = true
+        runtime.sharing?.mutationSettled()
         this.#endLayer(outcome)
         if (outcome.ok) resolve(outcome.data)
         else reject(outcome.error)
@@ -235,15 +237,10 @@ export class Mutation<
     result.catch(noop)
     const progressed = (progress: Whatever): void =>
       this.#wasCleared && progress.type === 'pause' ? this.abandon() : this.#dispatch(progress)
-    const holder = { settled, progressed }
-
-    // A closure outside any scope concerns no other tab.
-    const runsHere = isClosure(policy)
-    const needsWorker = scope !== undefined || !runsHere
-    const handle =
-      (needsWorker && runtime.link?.enqueue(request, holder)) ||
-      runtime.enqueueHere(request, holder)
-    return (this.#job = { handle, result, runsHere, hasSettled: false, settle: settled })
+    const isPaused = (): boolean => this.state.isPaused
+    const job = { result, runsHere: isClosure(policy), settled, progressed, isPaused } as Job
+    job.handle = (runtime.sharing ?? runtime).enqueue(request, job)
+    return (this.#job = job)
   }
 
   #runner(variables: TVariables): Runner {

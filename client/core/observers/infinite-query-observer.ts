@@ -1,5 +1,5 @@
-import { paramBeyond, type InfiniteData, type PageDirection } from '../../../shared/engine/pages.js'
-import type { PagingOptions } from '../../../shared/engine/pages.js'
+import { paramBeyond } from '../../../shared/engine/pages.js'
+import type { InfiniteData, PageDirection, PagingOptions } from '../../../shared/engine/pages.js'
 import type { DefaultError, QueryKey } from '../../../shared/register.js'
 import type { QueryClient } from '../query-client.js'
 import type { Query } from '../query/query.js'

@@ -1,6 +1,6 @@
 /** When an observer wants a fetch. It states the condition, and the engine checks it. */
-import { evaluate } from '../../../shared/functions.js'
 import type { Intent } from '../../../shared/engine/handles.js'
+import { evaluate } from '../../../shared/functions.js'
 import type { Query } from '../query/query.js'
 import type { QueryObserverOptions } from '../types/query-options.js'
 
@@ -28,13 +28,14 @@ export function mountIntent(query: Query, options: QueryObserverOptions): Intent
   if (!query.isEnabledFor(options)) return undefined
   const { data, status } = query.state
   // The worker may have data that this tab has yet to hear of.
-  const { shared, requests } = query.binding
-  const canJudge = data !== undefined || ((shared ?? requests) && !dependsOnState(options))
-  const unjudged = requests && { ifStaleAt: Date.now() }
-  const refetch = canJudge ? triggerIntent(query, options, 'refetchOnMount') : unjudged
+  const canJudge = data !== undefined || !dependsOnState(options)
+  const refetch = canJudge ? triggerIntent(query, options, 'refetchOnMount') : undefined
   const hasFailed = data === undefined && status === 'error'
   const retries = hasFailed ? evaluate(options.retryOnMount, query) : options.retryOnMount
-  return { ...(refetch ?? { ifEmpty: true }), unlessFailed: retries === false }
+  return {
+    ...(refetch ?? { ifEmpty: true, isProvisional: !canJudge }),
+    unlessFailed: retries === false,
+  }
 }
 
 /** For an observer that is mounted, and gets another key or becomes enabled. */

@@ -1,6 +1,6 @@
 import type { CancelTimer } from '../../../shared/clock.js'
-import { evaluate } from '../../../shared/functions.js'
 import type { Poll } from '../../../shared/engine/handles.js'
+import { evaluate } from '../../../shared/functions.js'
 import { environmentManager } from '../managers/environment.js'
 import { tabClock } from '../managers/timeout.js'
 import type { Query } from '../query/query.js'
@@ -41,7 +41,7 @@ export class ObserverTimers {
     if (current?.query !== query) this.#stopPolling()
     else if (current.intervalMs === intervalMs && current.enabled === enabled) {
       // In-thread the engine holds this very object, so its interval can run on.
-      if (!query.binding.shared) current.inBackground = inBackground
+      if (query.binding.isInThread) current.inBackground = inBackground
       if (current.inBackground === inBackground) return
     }
     this.#poll = { query, enabled, intervalMs, inBackground, tick: () => this.#onPoll(intervalMs) }
@@ -51,7 +51,7 @@ export class ObserverTimers {
   /** Called as each observer hears of a change, so that the first of them polls when all are due. */
   requeue(): void {
     const query = this.#poll?.query
-    if (query && !query.binding.shared && query.getObserversCount() > 1) this.#stopPolling()
+    if (query && query.binding.isInThread && query.getObserversCount() > 1) this.#stopPolling()
   }
 
   stop(): void {

@@ -1,5 +1,5 @@
-import { evaluate } from '../../../shared/functions.js'
 import type { QueryState } from '../../../shared/engine/state.js'
+import { evaluate } from '../../../shared/functions.js'
 import type { Query } from '../query/query.js'
 import { shareData } from '../query/share-data.js'
 import type { QueryObserverOptions } from '../types/query-options.js'

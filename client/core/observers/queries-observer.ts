@@ -1,14 +1,14 @@
-import { coalesce, isolate } from '../../../shared/functions.js'
+import { coalesce } from '../../../shared/functions.js'
 import { shallowEqual } from '../../../shared/objects.js'
 import { replaceEqualDeep } from '../../../shared/structural-sharing.js'
 import { notifyManager } from '../managers/notify.js'
-import { Subscribable } from '../managers/subscribable.js'
+import { shouldThrowError } from '../option-helpers.js'
+import { Publisher } from '../publisher.js'
 import type { QueryClient } from '../query-client.js'
 import type { Query } from '../query/query.js'
 import type { Whatever } from '../types/helpers.js'
 import type { QueryObserverOptions } from '../types/query-options.js'
 import type { QueryObserverResult, RefetchOptions } from '../types/query-results.js'
-import { shouldThrowError } from '../option-helpers.js'
 import { QueryObserver } from './query-observer.js'
 
 type Results = QueryObserverResult[]
@@ -42,9 +42,7 @@ interface Refetchable {
 }
 
 /** Follows a list of queries that may change in length and order. */
-export class QueriesObserver<TCombinedResult = Results> extends Subscribable<
-  (results: Results) => void
-> {
+export class QueriesObserver<TCombinedResult = Results> extends Publisher<Results> {
   readonly #client: QueryClient
   #members: Member[] = []
   #positions = new Map<QueryObserver, number>()
@@ -210,10 +208,7 @@ export class QueriesObserver<TCombinedResult = Results> extends Subscribable<
   }
 
   #notify(): void {
-    if (!this.hasListeners() || !this.#hasNews()) return
-    notifyManager.batch(() => {
-      for (const listener of this.listeners) isolate(() => listener(this.#results))
-    })
+    if (this.hasListeners() && this.#hasNews()) this.publish(() => this.#results)
   }
 
   #hasNews(): boolean {

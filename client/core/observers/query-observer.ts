@@ -1,13 +1,13 @@
 import type { KeyedFor } from '../../../shared/definitions/typed-key.js'
-import { isolate, noop } from '../../../shared/functions.js'
 import type { Intent } from '../../../shared/engine/handles.js'
+import { mayStart } from '../../../shared/engine/policy.js'
+import { transition, type FetchMeta, type QueryState } from '../../../shared/engine/state.js'
+import { noop } from '../../../shared/functions.js'
 import { describeKey } from '../../../shared/keys.js'
 import { shallowEqual } from '../../../shared/objects.js'
-import { mayStart } from '../../../shared/engine/policy.js'
 import type { DefaultError, QueryKey } from '../../../shared/register.js'
-import { transition, type FetchMeta, type QueryState } from '../../../shared/engine/state.js'
 import { notifyManager } from '../managers/notify.js'
-import { Subscribable } from '../managers/subscribable.js'
+import { Publisher } from '../publisher.js'
 import type { QueryClient } from '../query-client.js'
 import type { Counts } from '../query/query-binding.js'
 import type { AnyQuery, Query } from '../query/query.js'
@@ -31,7 +31,7 @@ export class QueryObserver<
   TData = TQueryFnData,
   TQueryData = TQueryFnData,
   TQueryKey extends QueryKey = QueryKey,
-> extends Subscribable<(result: QueryObserverResult<TData, TError>) => void> {
+> extends Publisher<QueryObserverResult<TData, TError>> {
   options!: QueryObserverOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey>
   readonly #client: QueryClient
   #presenter = new Presenter()
@@ -130,7 +130,7 @@ export class QueryObserver<
         unsubscribe()
         finish()
       })
-      query.requests.sendForRender(defaulted).then(finish, reject).finally(unsubscribe)
+      query.binding.fetchForRender(defaulted).then(finish, reject).finally(unsubscribe)
     })
   }
 
@@ -151,14 +151,14 @@ export class QueryObserver<
     this.#show(result)
     notifyManager.batch(() => {
       if (isNews(result, previous, this.#options, this.#trackedFields)) {
-        for (const listener of this.listeners) isolate(() => listener(this.getCurrentResult()))
+        this.publish(() => this.getCurrentResult())
       }
       this.#client.getQueryCache().notify({ type: 'observerResultsUpdated', query })
     })
   }
 
   onQueryUpdate(): void {
-    if (dependsOnState(this.#options)) this.#query.binding.shared?.touch()
+    if (dependsOnState(this.#options)) this.#query.binding.touch()
     this.updateResult()
     this.#timers?.requeue()
     this.#updateTimers()
@@ -173,8 +173,7 @@ export class QueryObserver<
   /** @internal Returns whether a fetch is expected. */
   fetchOn(trigger: Trigger): boolean {
     const intent = triggerIntent(this.#query, this.#options, trigger)
-    const { shared, requests } = this.#query.binding
-    const oncePerReconnect = trigger === 'refetchOnReconnect' && !!(shared ?? requests)
+    const oncePerReconnect = trigger === 'refetchOnReconnect'
     return this.#ask(intent && { ...intent, oncePerReconnect }, () => this.updateResult())
   }
 
@@ -212,7 +211,7 @@ export class QueryObserver<
   onFirstSync(): void {
     const query = this.#query
     const options = this.#options
-    if (query.binding.shared && dependsOnState(options) && !this.#isFetchedAfterMount(query)) {
+    if (!query.binding.isInThread && dependsOnState(options) && !this.#isFetchedAfterMount(query)) {
       if (query.queryHash === this.#hashAtMount) this.fetchAsOnMount()
       else this.#ask(changeIntent(query, options, undefined, options))
     }
@@ -241,7 +240,7 @@ export class QueryObserver<
     meta,
   }: RefetchOptions & { meta?: FetchMeta }): Promise<QueryObserverResult<TData, TError>> {
     this.#followKey()
-    const fetched = this.#query.requests.send({ cancelRefetch, meta }, this.#options)
+    const fetched = this.#query.fetcher.send({ cancelRefetch, meta }, this.#options)
     await (throwOnError ? fetched : fetched.catch(noop))
     this.updateResult()
     return this.getCurrentResult()
@@ -272,7 +271,7 @@ export class QueryObserver<
       : mountIntent(query, options)
     const paused = !mayStart(query.options.networkMode, this.#client.runtime.isOnline())
     const foreseen =
-      intent && query.requests.expectsFetch(intent, options)
+      intent && query.fetcher.expects(intent, options)
         ? (transition(state, { type: 'fetch', paused }, 0) as QueryState)
         : state
     const isRestoring = options._optimisticResults === 'isRestoring'
@@ -302,13 +301,13 @@ export class QueryObserver<
   }
 
   #expects(intent: Intent | undefined): boolean {
-    return intent !== undefined && this.#query.requests.expectsFetch(intent, this.#options)
+    return intent !== undefined && this.#query.fetcher.expects(intent, this.#options)
   }
 
   /** Returns whether a fetch is expected. The worker is asked either way: it may know better. */
   #ask(intent: Intent | undefined, onEnd?: () => void): boolean {
     const isExpected = this.#expects(intent)
-    if (intent && (isExpected || this.#query.binding.shared)) this.#request(intent, onEnd)
+    if (intent && (isExpected || !this.#query.binding.isInThread)) this.#request(intent, onEnd)
     return isExpected
   }
 
@@ -317,7 +316,7 @@ export class QueryObserver<
     this.#followKey()
     // What was decided for a removed query holds for its successor too.
     if (this.#query !== judged && this.#query.state.data !== undefined) intent = {}
-    this.#query.requests.send(intent, this.#options).catch(noop).then(onEnd)
+    this.#query.fetcher.send(intent, this.#options).catch(noop).then(onEnd)
   }
 
   #poll(intervalMs: number): void {

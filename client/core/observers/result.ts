@@ -1,5 +1,5 @@
-import { evaluate } from '../../../shared/functions.js'
 import type { QueryState } from '../../../shared/engine/state.js'
+import { evaluate } from '../../../shared/functions.js'
 import type { AnyQuery } from '../query/query.js'
 import type { Whatever } from '../types/helpers.js'
 import type { QueryObserverOptions } from '../types/query-options.js'

@@ -1,5 +1,5 @@
-import { noop } from '../../../shared/functions.js'
 import type { Intent } from '../../../shared/engine/handles.js'
+import { noop } from '../../../shared/functions.js'
 import type { QueryKey } from '../../../shared/register.js'
 import type { QueryClient } from '../query-client.js'
 import type { Whatever } from '../types/helpers.js'
@@ -24,6 +24,6 @@ function fetchIf(intent: Intent, client: QueryClient, given: Options): Promise<u
   const options = client.defaultQueryOptions(given)
   options.retry ??= false
   const query = client.getQueryCache().build(client, options)
-  const isAnswered = query.binding.isSynced && !query.requests.expectsFetch(intent, options)
-  return isAnswered ? Promise.resolve(query.state.data) : query.requests.send(intent, options)
+  const isAnswered = query.binding.isSynced && !query.fetcher.expects(intent, options)
+  return isAnswered ? Promise.resolve(query.state.data) : query.fetcher.send(intent, options)
 }

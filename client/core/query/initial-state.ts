@@ -1,5 +1,5 @@
-import { evaluate } from '../../../shared/functions.js'
 import { EMPTY_STATE, withData, type State } from '../../../shared/engine/state.js'
+import { evaluate } from '../../../shared/functions.js'
 import type { QueryOptions } from '../types/query-options.js'
 
 export interface InitialState {

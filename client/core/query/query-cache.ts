@@ -1,14 +1,14 @@
-import { isolate, noop } from '../../../shared/functions.js'
+import type { QueryState } from '../../../shared/engine/state.js'
+import { noop } from '../../../shared/functions.js'
 import { KeyIndex } from '../../../shared/key-index.js'
 import { assertArrayKey, hashKey } from '../../../shared/keys.js'
 import type { DefaultError, QueryKey } from '../../../shared/register.js'
-import type { QueryState } from '../../../shared/engine/state.js'
 import { resolveFilters, type FilterDefaults } from '../ignore-undefined.js'
-import type { Connection } from '../../link/types.js'
 import { notifyManager } from '../managers/notify.js'
-import { Subscribable } from '../managers/subscribable.js'
+import { Publisher } from '../publisher.js'
 import type { QueryClient } from '../query-client.js'
 import type { Runtime } from '../runtime.js'
+import type { Connection } from '../sharing.js'
 import type { QueryCacheNotifyEvent } from '../types/events.js'
 import type { QueryFilters } from '../types/filters.js'
 import type { Whatever, WithRequired } from '../types/helpers.js'
@@ -28,7 +28,7 @@ export interface QueryCacheConfig {
 }
 
 /** The queries that this tab has used. */
-export class QueryCache extends Subscribable<(event: QueryCacheNotifyEvent) => void> {
+export class QueryCache extends Publisher<QueryCacheNotifyEvent> {
   /** @internal Set by the client that uses this cache. */
   runtime: Runtime | undefined
   /** @internal Set by the client that uses this cache. */
@@ -84,16 +84,14 @@ export class QueryCache extends Subscribable<(event: QueryCacheNotifyEvent) => v
 
   /** Removes the query for every tab that shares it. */
   remove(query: AnyQuery): void {
-    const { shared, requests } = query.binding
-    // Any other tab's state of it stays, if this tab shares only the requests.
-    if (requests) requests.outdate(true)
-    else if (shared) this.#removeShared({ queryKey: query.queryKey, exact: true }, query.queryHash)
+    query.binding.remove()
     this.evict(query)
   }
 
   /** Removes every query, for every tab that shares it. */
   clear(): void {
-    this.#removeShared({})
+    const call = { action: { type: 'remove' }, filters: {}, matches: this.getAll() } as const
+    this.runtime?.sharing?.actOnMatches(call)?.catch(noop)
     this.evictAll()
   }
 
@@ -128,12 +126,9 @@ export class QueryCache extends Subscribable<(event: QueryCacheNotifyEvent) => v
   }
 
   notify(event: QueryCacheNotifyEvent): void {
-    if (this.listeners.size === 0) return
-    notifyManager.batch(() => {
-      this.isNotifying = true
-      for (const listener of this.listeners) isolate(() => listener(event))
-      this.isNotifying = false
-    })
+    this.isNotifying = true
+    this.publish(() => event)
+    this.isNotifying = false
   }
 
   onFocus(): void {
@@ -156,14 +151,6 @@ export class QueryCache extends Subscribable<(event: QueryCacheNotifyEvent) => v
   /** @internal */
   evictAll(): void {
     notifyManager.batch(() => this.getAll().forEach((query) => this.evict(query)))
-  }
-
-  #removeShared(filter: { queryKey?: QueryKey; exact?: boolean }, hash?: string): void {
-    const action = { type: 'remove' } as const
-    const isPassive = hash === undefined && !this.runtime?.sharesAll
-    const handles = isPassive ? this.getAll().flatMap(({ binding }) => binding.shared ?? []) : []
-    const matched = handles.map((handle) => ({ handle }))
-    this.runtime?.link?.actOnMatches({ action, filter, hash, matched, isPassive }).catch(noop)
   }
 
   #candidates({ queryKey, exact }: QueryFilters): AnyQuery[] {

@@ -1,10 +1,10 @@
-import type { CancelOptions } from '../../../shared/errors.js'
-import { evaluate, isolate, noop } from '../../../shared/functions.js'
-import type { Outcome, Write } from '../../../shared/engine/handles.js'
-import { reconcile } from '../../../shared/patch/reconcile.js'
-import type { DefaultError, QueryKey, QueryMeta } from '../../../shared/register.js'
+import type { Intent, Outcome, Write } from '../../../shared/engine/handles.js'
 import { EMPTY_STATE, hasBeenFetched, isStaleAt } from '../../../shared/engine/state.js'
 import type { Action, QueryState, Seed, StaleTime, State } from '../../../shared/engine/state.js'
+import type { CancelOptions } from '../../../shared/errors.js'
+import { evaluate, isolate, noop } from '../../../shared/functions.js'
+import { isEmpty } from '../../../shared/objects.js'
+import type { DefaultError, QueryKey, QueryMeta } from '../../../shared/register.js'
 import { notifyManager } from '../managers/notify.js'
 import { tabClock } from '../managers/timeout.js'
 import type { AnyQueryObserver } from '../observers/query-observer.js'
@@ -17,7 +17,7 @@ import type { SetDataOptions } from '../types/query-results.js'
 import { initialStateOf, type InitialState } from './initial-state.js'
 import { QueryBinding } from './query-binding.js'
 import type { QueryCache } from './query-cache.js'
-import { QueryRequests } from './query-requests.js'
+import { QueryFetcher } from './query-fetcher.js'
 import { shareData } from './share-data.js'
 import { skipToken } from './skip-token.js'
 
@@ -56,11 +56,12 @@ export class Query<
   queryHash: string
   options!: QueryOptions<TQueryFnData, TError, TData, TQueryKey>
   state: QueryState<TData, TError>
-  readonly #binding: QueryBinding
-  readonly #cache: QueryCache
+  readonly #client: QueryClient
   readonly #defaultOptions: QueryOptions<TQueryFnData, TError, TData, TQueryKey> | undefined
-  readonly #observers = new Set<AnyQueryObserver>()
-  readonly #requests = new QueryRequests(this as AnyQuery, () => this.#collectIfUnused())
+  #binding = new QueryBinding(this as AnyQuery)
+  /** Made when it is first needed, as is the fetcher. Many queries are only ever written and read. */
+  #observers: Set<AnyQueryObserver> | undefined
+  #fetcher: QueryFetcher | undefined
   #initial: InitialState
   #queryType: 'infinite' | undefined
   /** How far the steady clock was ahead of the date when the data got its date. */
@@ -70,9 +71,8 @@ export class Query<
     super()
     this.queryKey = config.queryKey
     this.queryHash = config.queryHash
-    this.#cache = config.client.getQueryCache()
-    this.#binding = new QueryBinding(this as AnyQuery, config.client)
-    this.#defaultOptions = config.defaultOptions
+    this.#client = config.client
+    if (!isEmpty(config.defaultOptions)) this.#defaultOptions = config.defaultOptions
     this.#adopt(config.options)
     this.#initial = initialStateOf(this.options)
     this.state = config.state ?? this.resetState
@@ -88,12 +88,12 @@ export class Query<
 
   /** Of the fetch that this tab is waiting for, if any. */
   get promise(): Promise<TData> | undefined {
-    return this.#requests.promise as Promise<TData> | undefined
+    return this.#fetcher?.promise as Promise<TData> | undefined
   }
 
   /** The observers in this tab. */
   get observers(): AnyQueryObserver[] {
-    return [...this.#observers]
+    return [...(this.#observers ?? [])]
   }
 
   get resetState(): QueryState<TData, TError> {
@@ -106,8 +106,27 @@ export class Query<
   }
 
   /** @internal */
-  get requests(): QueryRequests {
-    return this.#requests
+  set binding(binding: QueryBinding) {
+    this.#binding = binding
+  }
+
+  /** @internal */
+  get client(): QueryClient {
+    return this.#client
+  }
+
+  /** @internal */
+  get fetcher(): QueryFetcher {
+    return (this.#fetcher ??= new QueryFetcher(this as AnyQuery))
+  }
+
+  /** @internal The options to take the function from. Not every user of a query has to give one. */
+  get functionOptions(): AnyOptions | undefined {
+    const hasFunction = (options?: AnyOptions): boolean => typeof options?.queryFn === 'function'
+    return (
+      [this.#anyOptions, this.#fetcher?.requested].find(hasFunction) ??
+      this.observers.find(({ options }) => hasFunction(options))?.options
+    )
   }
 
   /** @internal How far the date has been set back since the data got its own. */
@@ -117,9 +136,9 @@ export class Query<
   }
 
   setOptions(options?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>): void {
-    const { shared } = this.options
+    const before = this.#anyOptions
     this.#adopt(options)
-    this.#binding.optionsChanged(shared)
+    this.#binding.optionsReplaced(before)
     if (this.state.data !== undefined) return
     const initial = initialStateOf(this.options)
     if (initial.state.data === undefined) return
@@ -143,8 +162,8 @@ export class Query<
     options?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>,
     { cancelRefetch, meta, initialPromise }: FetchOptions<TQueryFnData> = {},
   ): Promise<TData> {
-    if (initialPromise) this.#binding.runner.offer(initialPromise)
-    return this.#requests.send({ cancelRefetch, meta }, options as AnyOptions) as Promise<TData>
+    if (initialPromise) this.fetcher.offer(initialPromise)
+    return this.fetcher.send({ cancelRefetch, meta }, options as AnyOptions) as Promise<TData>
   }
 
   cancel(options: CancelOptions = {}): Promise<void> {
@@ -155,7 +174,7 @@ export class Query<
 
   reset(): void {
     // In-thread, as in TanStack, it then stays until it has been used again.
-    if (!this.#binding.shared) this.clearGcTimeout()
+    if (this.#binding.isInThread) this.clearGcTimeout()
     this.#binding.handle.reset(this.resetState)
   }
 
@@ -165,12 +184,12 @@ export class Query<
   }
 
   isActive(): boolean {
-    for (const { options } of this.#observers) if (this.isEnabledFor(options)) return true
+    for (const { options } of this.#observers ?? []) if (this.isEnabledFor(options)) return true
     return false
   }
 
   isDisabled(): boolean {
-    if (this.#observers.size > 0) return !this.isActive()
+    if (this.#observers?.size) return !this.isActive()
     return this.options.queryFn === skipToken || !this.isFetched()
   }
 
@@ -184,7 +203,7 @@ export class Query<
   }
 
   isStale(): boolean {
-    if (this.#observers.size === 0) return this.isStaleByTime(Infinity)
+    if (!this.#observers?.size) return this.isStaleByTime(Infinity)
     return this.observers.some((observer) => observer.getCurrentResult().isStale)
   }
 
@@ -201,8 +220,8 @@ export class Query<
   }
 
   addObserver(observer: AnyQueryObserver): void {
-    if (this.#observers.has(observer)) return
-    this.#observers.add(observer)
+    if (this.#observers?.has(observer)) return
+    ;(this.#observers ??= new Set()).add(observer)
     this.clearGcTimeout()
     if (this.#observers.size === 1) this.#binding.handle.watch(true, this.isActive())
     else this.#binding.touch()
@@ -210,7 +229,7 @@ export class Query<
   }
 
   removeObserver(observer: AnyQueryObserver): void {
-    if (!this.#observers.delete(observer)) return
+    if (!this.#observers?.delete(observer)) return
     if (this.#observers.size === 0) {
       this.#binding.handle.watch(false, false)
       this.scheduleGc()
@@ -221,12 +240,12 @@ export class Query<
   }
 
   getObserversCount(): number {
-    return this.#observers.size
+    return this.#observers?.size ?? 0
   }
 
   /** @internal The query has entered its cache. */
   attach(): void {
-    this.#binding.share()
+    this.#client.runtime.sharing?.bind(this as AnyQuery)
     this.scheduleGc()
   }
 
@@ -252,9 +271,17 @@ export class Query<
     return this.#binding.write(write) as TData | undefined
   }
 
-  /** @internal Shared data also keeps the identity of rows that moved, which keeps patches small. */
+  /** @internal */
   shareData(data: unknown, previous: unknown = this.#binding.state.data): unknown {
-    return shareData(this.options, previous, data, this.#binding.shared && reconcile)
+    return shareData(this.options, previous, data, (old, next) =>
+      this.#binding.shareStructure(old, next),
+    )
+  }
+
+  /** @internal The same intent for an engine that goes by the date, which may have been set back. */
+  allowingForClock(intent: Intent): Intent {
+    const setBackMs = intent.ifStaleAt && this.setBackMs
+    return setBackMs ? { ...intent, ifStaleAt: intent.ifStaleAt! + setBackMs } : intent
   }
 
   /** @internal */
@@ -266,22 +293,11 @@ export class Query<
 
   /** @internal */
   onChange(state: State, action: Action): void {
-    const { runner, shared } = this.#binding
-    // The worker is told whether the query is static, which it is only with data.
-    if ((this.state.data === undefined) !== (state.data === undefined)) shared?.touch()
     if (state.dataUpdatedAt !== this.state.dataUpdatedAt) this.#leadMs = leadMs()
     this.state = ownCopy(state) as QueryState<TData, TError>
-    if (state.fetchStatus !== 'idle') {
-      runner.isInvolved ||= this.#observers.size > 0
-    } else if (shared && runner.isInvolved) {
-      runner.isInvolved = false
-      this.#collectIfUnused()
-    }
     // Whether a fetch starts out paused is in the state, and is no part of the event.
-    if (action.type === 'fetch') {
-      action = { type: 'fetch', meta: action.meta }
-      runner.onFetch()
-    }
+    if (action.type === 'fetch') action = { type: 'fetch', meta: action.meta }
+    if (this.#queryType) this.#notePagingStart(action)
     notifyManager.batch(() => {
       for (const observer of this.observers) isolate(() => observer.onQueryUpdate())
       this.#cache.notify({ type: 'updated', query: this, action })
@@ -290,8 +306,7 @@ export class Query<
 
   /** @internal */
   onSettle(settled: Outcome): void {
-    const outcome = this.#binding.runner.asReturned(settled)
-    this.#binding.runner.predecessor = undefined
+    const outcome = this.#fetcher?.asReturned(settled) ?? settled
     const { onSuccess, onError, onSettled } = this.#cache.config
     const query = this as AnyQuery
     const { data, error } = this.state
@@ -305,27 +320,18 @@ export class Query<
   }
 
   /** @internal */
-  onFirstSync(): void {
-    const gcTime = this.#binding.gcTimeOf(this.#anyOptions)
-    if (gcTime !== undefined && gcTime !== this.options.gcTime) {
-      this.gcTime = gcTime
-      this.#collectIfUnused()
-    }
-    for (const observer of this.observers) isolate(() => observer.onFirstSync())
-  }
-
-  /** @internal Another tab removed the query. Here it stays only for those who use it. */
-  onRemoval(): void {
-    if (this.#observers.size === 0 && !this.promise) return this.#cache.evict(this)
-    for (const observer of this.observers)
-      isolate(() => observer.fetchAsOnMount({ isImposed: true }))
+  collectIfUnused(): void {
+    // A timer for a query that has left its cache would only keep a disposed client alive.
+    const isCached = this.#cache.get(this.queryHash) === (this as AnyQuery)
+    if (isCached && !this.#observers?.size) this.scheduleGc()
   }
 
   protected optionalRemove(): void {
-    // Another tab's fetch is no reason for this one to keep the query.
-    const { shared, runner } = this.#binding
-    const isBusy = shared ? this.promise || runner.isInvolved : this.state.fetchStatus !== 'idle'
-    if (this.#observers.size === 0 && !isBusy) this.#cache.evict(this)
+    if (!this.#observers?.size && !this.#binding.isBusy) this.#cache.evict(this)
+  }
+
+  get #cache(): QueryCache {
+    return this.#client.getQueryCache()
   }
 
   get #anyOptions(): AnyOptions {
@@ -339,10 +345,14 @@ export class Query<
     this.updateGcTime(this.#binding.gcTimeOf(this.#anyOptions))
   }
 
-  #collectIfUnused(): void {
-    // A timer for a query that has left its cache would only keep a disposed client alive.
-    const isCached = this.#cache.get(this.queryHash) === (this as AnyQuery)
-    if (isCached && this.#observers.size === 0) this.scheduleGc()
+  /** A tab is not told of every shared fetch that it may have to run, so it notes only its own. */
+  #notePagingStart({ type }: Action): void {
+    const { fetcher, meta } = this
+    const { isInThread, state } = this.#binding
+    if (!isInThread || state.fetchStatus === 'idle') fetcher.pagingFrom = undefined
+    else if (type === 'fetch') {
+      fetcher.pagingFrom = { options: this.functionOptions, meta, data: state.data }
+    }
   }
 
   #wake(trigger: 'refetchOnWindowFocus' | 'refetchOnReconnect'): void {

@@ -1,6 +1,6 @@
 import type { QueryKey } from '../../../shared/register.js'
 import type { QueryFunction, QueryFunctionContext } from '../types/query-options.js'
-import { isAbandoned } from './query-runner.js'
+import { attemptsByContext } from './query-fetcher.js'
 
 type StreamedQueryParams<TChunk, TData, TQueryKey extends QueryKey> = {
   streamFn: (
@@ -12,6 +12,12 @@ type StreamedQueryParams<TChunk, TData, TQueryKey extends QueryKey> = {
   | { reducer?: never; initialValue?: never }
   | { reducer: (data: TData, chunk: TChunk) => TData; initialValue: TData }
 )
+
+/** Whether the fetch was cancelled. Unlike reading the signal, asking does not make it abortable. */
+function isAbandoned(context: QueryFunctionContext): boolean {
+  const attempt = attemptsByContext.get(context)
+  return attempt ? !attempt.isLive() : context.signal.aborted
+}
 
 /** Makes a query function that writes each chunk to the cache as it comes. */
 export function streamedQuery<

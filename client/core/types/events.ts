@@ -1,9 +1,9 @@
 import type { Action } from '../../../shared/engine/state.js'
-import type { AnyMutation } from '../mutation/mutation.js'
 import type { MutationObserver } from '../mutation/mutation-observer.js'
 import type { MutationAction } from '../mutation/mutation-state.js'
-import type { AnyQuery } from '../query/query.js'
+import type { AnyMutation } from '../mutation/mutation.js'
 import type { AnyQueryObserver } from '../observers/query-observer.js'
+import type { AnyQuery } from '../query/query.js'
 import type { Whatever } from './helpers.js'
 
 export type NotifyEventType =

@@ -1,6 +1,6 @@
 /** Types of a fetch's inner workings. The package does not export them, and nor does TanStack. */
-import type { QueryKey } from '../../../shared/register.js'
 import type { FetchMeta, QueryState } from '../../../shared/engine/state.js'
+import type { QueryKey } from '../../../shared/register.js'
 import type { QueryClient } from '../query-client.js'
 import type { Query } from '../query/query.js'
 import type { QueryOptions } from './query-options.js'

@@ -1,7 +1,7 @@
 import type { StateOfKey } from '../../../shared/definitions/typed-key.js'
+import type { FetchStatus } from '../../../shared/engine/state.js'
 import type { ActivityFilter } from '../../../shared/filters.js'
 import type { DefaultError, MutationKey, QueryKey } from '../../../shared/register.js'
-import type { FetchStatus } from '../../../shared/engine/state.js'
 import type { FilterDefaults } from '../ignore-undefined.js'
 import type { Mutation } from '../mutation/mutation.js'
 import type { Query } from '../query/query.js'

@@ -1,7 +1,7 @@
 import type { InfiniteData, PageDirection } from '../../../shared/engine/pages.js'
 import type { NetworkMode } from '../../../shared/engine/policy.js'
-import type { DefaultError, Env, QueryKey, QueryMeta } from '../../../shared/register.js'
 import type { StaleTime } from '../../../shared/engine/state.js'
+import type { DefaultError, Env, QueryKey, QueryMeta } from '../../../shared/register.js'
 import type { QueryClient } from '../query-client.js'
 import type { Query } from '../query/query.js'
 import type { SkipToken } from '../query/skip-token.js'

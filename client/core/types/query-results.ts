@@ -1,5 +1,5 @@
-import type { DefaultError } from '../../../shared/register.js'
 import type { FetchStatus, QueryStatus } from '../../../shared/engine/state.js'
+import type { DefaultError } from '../../../shared/register.js'
 
 export interface ResultOptions {
   /** Reject if the fetch fails. */

@@ -1,5 +1,8 @@
-import type { InspectedQuery, InspectorSnapshot } from '../../../shared/inspection.js'
-import type { QuerySelection } from '../../../shared/inspection.js'
+import type {
+  InspectedQuery,
+  InspectorSnapshot,
+  QuerySelection,
+} from '../../../shared/inspection.js'
 import { button, element, setText } from './dom.js'
 import { clip, formatAge, formatCount } from './format.js'
 import { QueryDetail } from './query-detail.js'

@@ -2,32 +2,35 @@
 import { noop } from '../../../shared/functions.js'
 import { isEqual } from '../../../shared/patch/equal.js'
 import type { Unsaved } from '../../../shared/wire/protocol.js'
-import type { ConnectorUser } from '../types.js'
+import { unconfirmedClear } from '../../connect/clear-news.js'
 import type { ConnectOptions } from '../../connect/connect.js'
-import { Note } from '../../connect/stored-value.js'
-import type { Platform } from '../../connect/platform.js'
+import { StoredValue } from '../../connect/stored-value.js'
+import type { Platform } from '../platform.js'
+import type { ConnectorUser } from '../types.js'
 
 export class Handover {
   readonly #user: ConnectorUser
   readonly #platform: Platform
   /** For the next page of this tab. */
-  readonly #writes: Note<Unsaved[]>
+  readonly #writes: StoredValue<Unsaved[]>
   /** For any tab, until a worker has confirmed it. */
-  readonly #clear: Note<{ id: string; date: number }>
+  readonly #clear: StoredValue<{ id: string; date: number }>
 
   constructor({ name, partition }: ConnectOptions, platform: Platform, user: ConnectorUser) {
     const cache = JSON.stringify([name, partition])
     this.#user = user
     this.#platform = platform
-    this.#writes = new Note(() => platform.sessionStorage?.(), `tabquery:unsaved:${cache}`)
-    this.#clear = new Note(() => platform.localStorage?.(), `tabquery:clear:${cache}`)
+    this.#writes = new StoredValue(() => platform.sessionStorage?.(), `tabquery:unsaved:${cache}`)
+    this.#clear = unconfirmedClear({ name, partition }, platform)
   }
 
-  /** Call it before the page's own first command. */
-  deliver(): void {
+  /** Call it before the page's own first command. The page sees to the `known` clears itself. */
+  deliver(known?: Set<string>): void {
     const [clear, writes] = [this.#clear.read(), this.#writes.read()]
-    if (clear) this.#user.bringClear(String(clear.id), Number(clear.date))
-    if (clear) this.#awaitWipe(clear.id)
+    if (clear && !known?.has(clear.id)) {
+      this.#user.bringClear(String(clear.id), Number(clear.date))
+      this.awaitWipe(clear.id)
+    }
     if (Array.isArray(writes)) this.#user.bringUnsaved(writes)
     this.forgetWrites()
   }
@@ -42,10 +45,10 @@ export class Handover {
 
   leaveClear(id: string): void {
     this.#clear.write(() => ({ id, date: this.#platform.clock.now() }))
-    this.#awaitWipe(id)
+    this.awaitWipe(id)
   }
 
-  #awaitWipe(id: string): void {
+  awaitWipe(id: string): void {
     const remove = (isWiped: boolean): unknown =>
       isWiped && this.#clear.read()?.id === id && this.#clear.remove()
     this.#user.whenStored().then(remove, noop)

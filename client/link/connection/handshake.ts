@@ -3,7 +3,7 @@ import type { Clock } from '../../../shared/clock.js'
 import { messageOf } from '../../../shared/errors.js'
 import { tidyPort, type Port } from '../../../shared/wire/ports.js'
 import type { Hello, Welcome, WorkerApi } from '../../../shared/wire/protocol.js'
-import type { FallbackReason } from '../types.js'
+import type { FallbackReason } from '../../core/sharing.js'
 import type { Route } from './route.js'
 
 /**

@@ -1,13 +1,12 @@
 import type { CancelTimer, Clock } from '../../../shared/clock.js'
+import { PATIENCE_MS } from '../../connect/startup.js'
 import { ConnectionFailure } from './handshake.js'
 
 const FIRST_DELAY_MS = 2000
 const LONGEST_DELAY_MS = 5 * 60_000
 /** However often the user comes back to the tab, a broken script is not fetched more often. */
 const NUDGE_GAP_MS = 1000
-/** How long whatever needs a worker waits for one that is slow. */
-const PATIENCE_MS = 30_000
-/** And for a probe after an error. A script that has thrown stays on as a worker that is silent. */
+/** How long whatever needs a worker waits for a probe after an error. A script that has thrown stays on as a worker that is silent. */
 const BRIEF_PATIENCE_MS = 4500
 
 export interface ProbeOptions {

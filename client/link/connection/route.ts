@@ -1,7 +1,7 @@
 import { GATEWAY, type Gateway, type Port } from '../../../shared/wire/ports.js'
-import { loadBlankWorker } from '../../core/in-thread-engine.js'
-import type { ConnectionInfo } from '../types.js'
 import type { ConnectOptions } from '../../connect/connect.js'
+import type { Startup } from '../../connect/startup.js'
+import type { ConnectionInfo } from '../../core/sharing.js'
 
 /** One way to reach a cache. */
 export interface Route {
@@ -23,11 +23,17 @@ export function loadFailure(): Error {
   return new Error('The worker script could not be loaded.')
 }
 
-export function sharedWorkerRoute({ sharedWorker }: ConnectOptions): Route {
+/** The first dial takes the worker that was `started` ahead of it. */
+export function sharedWorkerRoute(
+  { sharedWorker }: ConnectOptions,
+  started?: Startup['worker'],
+): Route {
   return {
     mode: 'shared-worker',
     dial(signal, onError) {
-      const worker = sharedWorker()
+      const { instance: worker = sharedWorker(), hasFailed } = started ?? {}
+      started = undefined
+      if (hasFailed) throw loadFailure()
       if (!worker?.port) throw new TypeError('sharedWorker() did not return a SharedWorker.')
       worker.addEventListener('error', () => onError(loadFailure()), { signal })
       return worker.port
@@ -55,4 +61,11 @@ export async function loadGateway({ load = loadBlankWorker }: ConnectOptions): P
   const gateway = served?.[GATEWAY]
   if (!gateway) throw new TypeError('The module given to load must `export default serve(…)`.')
   return gateway
+}
+
+/** For a leading tab that was given neither `worker` nor `load`. Only then is this code fetched. */
+async function loadBlankWorker(): Promise<{ default: object }> {
+  // eslint-disable-next-line no-restricted-syntax -- the one way from a tab to worker/
+  const { serve } = await import('../../../worker/host/serve.js')
+  return { default: serve() }
 }

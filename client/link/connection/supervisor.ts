@@ -1,32 +1,24 @@
 import { messageOf } from '../../../shared/errors.js'
 import { noop } from '../../../shared/functions.js'
 import { WORKER_LOCK } from '../../../shared/wire/locks.js'
-import {
-  PROTOCOL_VERSION,
-  type DiskTerms,
-  type Hello,
-  type Welcome,
-} from '../../../shared/wire/protocol.js'
-import type {
-  ConnectionInfo,
-  FallbackReason,
-  LayerCode,
-  Connector,
-  ConnectorUser,
-} from '../types.js'
-import { isDevelopment } from '../../core/development.js'
+import { PROTOCOL_VERSION } from '../../../shared/wire/protocol.js'
+import type { DiskTerms, Hello, Welcome } from '../../../shared/wire/protocol.js'
+import { watchForClears, type ClearNews } from '../../connect/clear-news.js'
 import type { ConnectOptions } from '../../connect/connect.js'
+import { DEFAULT_TIMEOUT_MS, type Startup } from '../../connect/startup.js'
+import { isDevelopment } from '../../core/development.js'
+import type { ConnectionInfo, FallbackReason } from '../../core/sharing.js'
+import type { Platform } from '../platform.js'
+import type { Connector, ConnectorUser, LayerCode } from '../types.js'
 import { Handover } from './handover.js'
 import { ConnectionFailure, shakeHands } from './handshake.js'
 import { LeaderRoute } from './leader-route.js'
-import { watchForClears, watchForNewerBuild, type Clear } from './broadcasts.js'
-import type { Platform } from '../../connect/platform.js'
+import { watchForNewerBuild } from './newer-build.js'
 import { Prober } from './prober.js'
 import { ownThreadRoute, sharedWorkerRoute, type Route } from './route.js'
 import { openTransport } from './transport.js'
 import { warnIfUnshared } from './warn-unshared.js'
 
-const DEFAULT_TIMEOUT_MS = 4500
 /** One for each restart in a row. All are well within the time that a new worker waits for tabs. */
 const RESTART_DELAYS_MS = [0, 50, 150, 400, 800]
 /** A worker that has lived this long ends a row of restarts. */
@@ -40,6 +32,9 @@ const LOCK_QUERY_MS = 200
 const UNLOAD_STALL_MS = 150
 /** These rule out the SharedWorker, but not a worker of this tab's own build. */
 const LEADER_REASONS: FallbackReason[] = ['unsupported', 'version-mismatch', 'protocol-mismatch']
+
+/** What the tab did before it had this code. */
+export type TabStart = Pick<Startup, 'bornAt' | 'clearIds' | 'worker'>
 
 /**
  * Keeps a tab connected to the best cache that it can reach. It restarts a worker that dies, and
@@ -58,6 +53,7 @@ export class Supervisor implements Connector {
   readonly #user: ConnectorUser
   readonly #handover: Handover
   readonly #lifetime = new AbortController()
+  #start: TabStart | undefined
   #route: Route | undefined
   #hasRouteWorked = false
   #restarts = 0
@@ -73,14 +69,16 @@ export class Supervisor implements Connector {
   #membership: { lock: string; isHeld: Promise<void>; end: AbortController } | undefined
   /** Names the cache that the tab shares with others, if it does. */
   #group: string | undefined
-  #announceClear: (clear: Clear) => void = noop
+  #announceClear: (clear: ClearNews) => void = noop
 
   constructor(
     options: ConnectOptions,
     platform: Platform,
     user: ConnectorUser,
     previous?: Supervisor,
+    start?: TabStart,
   ) {
+    this.#start = start
     this.#record = previous ? previous.#record : { failures: 0 }
     this.disk = previous?.disk
     this.#handover = new Handover(options, platform, user)
@@ -96,10 +94,11 @@ export class Supervisor implements Connector {
   }
 
   start(): void {
-    const { isServer, hasSharedWorker, locks, page } = this.#platform
-    if (isServer) return this.#take(undefined, 'unsupported', 'This is a server.')
+    const { hasSharedWorker, locks, page } = this.#platform
+    const { clearIds, worker } = this.#start ?? {}
+    this.#start = undefined
     const { signal } = this.#lifetime
-    this.#handover.deliver()
+    this.#handover.deliver(clearIds)
     const ifCached = (act: () => void) => (event: Event) =>
       (event as PageTransitionEvent).persisted && act()
     page?.addEventListener('pagehide', this.#unload, { signal })
@@ -124,12 +123,16 @@ export class Supervisor implements Connector {
 
     if (!locks) this.#fallBack('no-locks', 'Web Locks need HTTPS or localhost.')
     else if (!hasSharedWorker) this.#fallBack('unsupported', 'There is no SharedWorker.')
-    else this.#take(sharedWorkerRoute(this.#options))
+    else this.#take(sharedWorkerRoute(this.#options, worker))
   }
 
   announceClear(id: string): void {
     this.#handover.leaveClear(id)
     this.#announceClear({ id, at: this.#platform.clock.now(), group: this.#group })
+  }
+
+  awaitWipe(id: string): void {
+    this.#handover.awaitWipe(id)
   }
 
   nudge(isUrgent: boolean): void {

@@ -3,9 +3,9 @@ import type { CancelTimer } from '../../../shared/clock.js'
 import { messageOf } from '../../../shared/errors.js'
 import { fromColumns } from '../../../shared/wire/columns.js'
 import type { Command, TabApi } from '../../../shared/wire/protocol.js'
+import type { Platform } from '../platform.js'
 import type { ConnectorUser, Transport } from '../types.js'
 import { ConnectionFailure, type Handshake } from './handshake.js'
-import type { Platform } from '../../connect/platform.js'
 
 const BEAT_MS = 2000
 /** Long enough for a worker that is merely busy, and counted in beats so that sleep is no silence. */

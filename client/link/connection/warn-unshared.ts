@@ -1,6 +1,6 @@
-import { listen } from '../../../shared/wire/ports.js'
+import { listen } from '../../../shared/wire/broadcast.js'
 import type { ConnectOptions } from '../../connect/connect.js'
-import type { Platform } from '../../connect/platform.js'
+import type { Platform } from '../platform.js'
 
 /**
  * Tabs share a worker only if its URL and name are the same in each. Where they are not, all seems

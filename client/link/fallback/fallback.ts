@@ -1,17 +1,20 @@
 import { definitionOf } from '../../../shared/definitions/definition-mark.js'
+import type { MutationHandle, MutationHolder, Write } from '../../../shared/engine/handles.js'
+import type { Attempt, Runner } from '../../../shared/engine/policy.js'
 import { missingFunction } from '../../../shared/errors.js'
 import type { Filter } from '../../../shared/filters.js'
 import { isolate } from '../../../shared/functions.js'
-import type { MutationHandle, MutationHolder, Write } from '../../../shared/engine/handles.js'
 import { describeKey, hashKey, type Key } from '../../../shared/keys.js'
-import type { Attempt, Runner } from '../../../shared/engine/policy.js'
-import type { InThreadEngine } from '../../core/in-thread-engine.js'
-import { Journal, journals } from './journal.js'
-import type { Link, MutationRequest } from '../types.js'
 import { notifyManager } from '../../core/managers/notify.js'
 import { tabClock } from '../../core/managers/timeout.js'
+import type { QueryClient } from '../../core/query-client.js'
 import type { QueryCache } from '../../core/query/query-cache.js'
 import type { Query } from '../../core/query/query.js'
+import type { Runtime } from '../../core/runtime.js'
+import type { MutationRequest } from '../../core/sharing.js'
+import type { PortLink } from '../port-link.js'
+import { linkedBindingOf, type LinkedBinding } from '../query/linked-binding.js'
+import { Journal } from './journal.js'
 import { MovableMutation, type MutationOwner } from './movable-mutation.js'
 import { moveQuery } from './move-query.js'
 
@@ -23,7 +26,9 @@ const MUTATION_PATIENCE_MS = 30_000
 
 /** A client's time away from the shared cache. It keeps what the tab has to bring back. */
 export class Fallback implements MutationOwner {
-  readonly #link: Link
+  readonly engine: Runtime
+  readonly #link: PortLink
+  readonly #client: QueryClient
   readonly #cache: QueryCache
   readonly #mutations = new Set<MovableMutation>()
   /** The keys of the queries that were being fetched when the worker hung. */
@@ -38,13 +43,14 @@ export class Fallback implements MutationOwner {
   #isOver = false
 
   constructor(
-    link: Link,
-    readonly engine: InThreadEngine,
-    cache: QueryCache,
+    link: PortLink,
+    client: QueryClient,
     readonly onLoss: (error: unknown) => void,
   ) {
     this.#link = link
-    this.#cache = cache
+    this.#client = client
+    const cache = (this.#cache = client.getQueryCache())
+    const engine = (this.engine = client.runtime)
     for (const { queryKey, state, options } of link.connector.hasHung ? cache.getAll() : []) {
       if (state.fetchStatus === 'fetching' && definitionOf(options.queryFn))
         this.#suspects.add(queryKey)
@@ -57,7 +63,7 @@ export class Fallback implements MutationOwner {
   }
 
   /** Makes the write, and keeps it for the shared cache. */
-  write({ binding }: Query, write: Write): unknown {
+  write(binding: LinkedBinding, write: Write): unknown {
     const journal = Journal.of(binding)
     const updatedAt = write.updatedAt ?? Date.now()
     journal.catchUp(binding.shared)
@@ -98,7 +104,9 @@ export class Fallback implements MutationOwner {
   async flush(): Promise<void> {
     const { connector, owesWipe } = this.#link
     const unsent = [...this.#mutations].filter(({ needsWorker }) => needsWorker)
-    const written = this.#cache.getAll().find(({ binding }) => journals.get(binding)?.writes.length)
+    const written = this.#cache
+      .getAll()
+      .find((query) => linkedBindingOf(query)?.journal?.writes.length)
     if (this.#isOver || !(unsent[0] ?? written ?? owesWipe)) return
     await new Promise<void>((resolve) => {
       this.#flushes.push(resolve)
@@ -113,13 +121,11 @@ export class Fallback implements MutationOwner {
   }
 
   /** Calls `openLink` at a quiet moment, and moves the queries and mutations to what it gives. */
-  rejoin(openLink: () => Link, invalidate: (filter: Filter) => void, waitedMs = 0): void {
+  rejoin(openLink: () => PortLink, waitedMs = 0): void {
     if (this.#isOver) return
     if (this.#isBusy(waitedMs)) {
       const delayMs = Math.min(IDLE_CHECK_MS + waitedMs / 10, 1000)
-      return void tabClock.after(delayMs, () =>
-        this.rejoin(openLink, invalidate, waitedMs + delayMs),
-      )
+      return void tabClock.after(delayMs, () => this.rejoin(openLink, waitedMs + delayMs))
     }
     notifyManager.batch(() => {
       const hasFailed = (query: Query): boolean => this.#errors.has(query.state.error as object)
@@ -130,7 +136,7 @@ export class Fallback implements MutationOwner {
       const link = openLink()
       for (const move of mutations.reverse()) move?.(link)
       for (const move of queries) isolate(move)
-      for (const filter of this.#invalidated.values()) invalidate(filter)
+      for (const filter of this.#invalidated.values()) void this.#client.invalidateQueries(filter)
     })
   }
 

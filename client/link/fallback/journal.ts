@@ -1,16 +1,11 @@
 import type { Seed, State } from '../../../shared/engine/state.js'
 import type { Provenance } from '../../../shared/wire/protocol.js'
-import type { DatedWrite } from '../query/replica-writer.js'
-import type { ReplicaHolder, SharedHandle } from '../types.js'
-
-/** With more than these, only their result is kept. */
-const MAX_WRITES = 1000
-
-/** By query, while its tab has fallen back. */
-export const journals = new WeakMap<ReplicaHolder, Journal>()
+import { MAX_KEPT_WRITES, type DatedWrite } from '../../connect/early-binding.js'
+import type { Replica } from '../query/replica.js'
+import type { ReplicaHolder } from '../types.js'
 
 /**
- * What a query has to give the shared cache when its tab rejoins.
+ * What a query has to give the shared cache when its tab joins, or rejoins after a fallback.
  *
  *     the last confirmed copy, or data got since ─▶ the writes after that, to be made again
  */
@@ -23,31 +18,39 @@ export class Journal {
   /** The state that all this leads to. */
   #last: State | undefined
 
-  private constructor(holder: ReplicaHolder) {
+  constructor(holder: ReplicaHolder) {
     this.#holder = holder
   }
 
   static of(holder: ReplicaHolder): Journal {
-    const journal = journals.get(holder) ?? new Journal(holder)
-    journals.set(holder, journal)
-    return journal
+    return (holder.journal ??= new Journal(holder))
   }
 
   /**
    * Starts again from the present data, if that has come in any other way than by a write.
    * `replica` is given if the query is in a cache that runs in the tab's own page.
    */
-  catchUp(replica: SharedHandle | undefined): void {
+  catchUp(replica: Replica | undefined): void {
     const { data, dataUpdatedAt: updatedAt } = this.#holder.state
     const isSame = data === this.#last?.data && updatedAt === this.#last?.dataUpdatedAt
-    if (isSame && data !== undefined && this.writes.length < MAX_WRITES) return
+    if (isSame && data !== undefined && this.writes.length < MAX_KEPT_WRITES) return
     this.copy = this.seed = undefined
     this.writes = []
     this.#last = this.#holder.state
-    if (replica) return replica.startJournal(true)
-    const initial = this.#holder.initialSeed()
-    if (data !== undefined)
-      this.seed = initial?.data === data ? initial : { data, updatedAt, isDated: true }
+    if (replica) this.startFrom(replica, true)
+    else this.seed = seedOf(this.#last, this.#holder.initialSeed())
+  }
+
+  /** Notes the replica's confirmed copy, and the writes that no worker is known to have taken. */
+  startFrom(replica: Replica, isFromPage = false): void {
+    const { pending, wire } = replica
+    const { provenance } = pending
+    const applied = Math.max(wire.commands.applied, pending.markOf(wire.id))
+    const { seed, writes } = replica.ownWriter.unconfirmed(applied)
+    const state = { ...pending.confirmed.state, fetchStatus: 'idle' } as const
+    this.copy = provenance && { state, provenance: { ...provenance, isFromPage } }
+    this.seed = seed
+    this.add(writes, replica.state)
   }
 
   /** `state` is what they lead to. */
@@ -55,4 +58,13 @@ export class Journal {
     this.writes.push(...writes)
     this.#last = state
   }
+}
+
+/** What the shared cache is offered for the data of `state`. */
+export function seedOf(state: State, initial: Seed | undefined): Seed | undefined {
+  const { data, dataUpdatedAt: updatedAt, dataUpdateCount: updateCount, isInvalidated } = state
+  if (data === undefined) return undefined
+  return initial?.data === data
+    ? initial
+    : { data, updatedAt, isDated: true, updateCount, isInvalidated }
 }

@@ -1,17 +1,14 @@
-import { CancelledError, OutcomeUnknownError } from '../../../shared/errors.js'
 import type { MutationHandle, MutationHolder, Outcome } from '../../../shared/engine/handles.js'
-import {
-  isClosure,
-  NO_POLICY,
-  resolveSetting,
-  type Attempt,
-  type Runner,
-} from '../../../shared/engine/policy.js'
-import type { InThreadEngine } from '../../core/in-thread-engine.js'
-import type { Link, MutationRequest } from '../types.js'
+import { isClosure, NO_POLICY, resolveSetting } from '../../../shared/engine/policy.js'
+import type { Attempt, Runner } from '../../../shared/engine/policy.js'
+import { CancelledError } from '../../../shared/errors.js'
+import { OutcomeUnknownError } from '../../../shared/wire/errors.js'
+import type { Runtime } from '../../core/runtime.js'
+import type { MutationRequest } from '../../core/sharing.js'
+import type { PortLink } from '../port-link.js'
 
 export interface MutationOwner {
-  readonly engine: InThreadEngine
+  readonly engine: Pick<Runtime, 'enqueue'>
   /** The id of the last clear. */
   readonly epoch: string
   /** If no worker comes, the attempt is made by `runHere`, or fails. */
@@ -110,7 +107,7 @@ export class MovableMutation implements MutationHandle {
   }
 
   /** Stops it here, so that the end of an earlier one cannot start it. Returns how to move it. */
-  withdraw(): ((link: Link) => void) | undefined {
+  withdraw(): ((link: PortLink) => void) | undefined {
     const { request } = this
     const isOwnAffair = isClosure(request.policy) && request.scope === undefined
     if (this.hasRun || this.#hasSettled || isOwnAffair) return undefined

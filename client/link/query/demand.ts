@@ -1,4 +1,3 @@
-import { CancelledError } from '../../../shared/errors.js'
 import type {
   Intent,
   OnOutcome,
@@ -8,6 +7,7 @@ import type {
 } from '../../../shared/engine/handles.js'
 import type { Policy } from '../../../shared/engine/policy.js'
 import type { State } from '../../../shared/engine/state.js'
+import { CancelledError } from '../../../shared/errors.js'
 import type { QueryCommand, Ref } from '../../../shared/wire/protocol.js'
 import type { Numbered } from '../command-stream.js'
 
@@ -18,9 +18,8 @@ interface Request {
   command: Extract<QueryCommand, { type: 'fetch' }>
 }
 
-/** What this tab wants of one shared query, kept so that another engine can take it over. */
+/** This tab's polls and requests for one shared query, kept so that another engine can take it over. */
 export class Demand {
-  isObserved = false
   #polls: Map<number, Poll> | undefined
   /** Those that have no answer yet, by `seq`. Most queries have none, and so no map. */
   #requests: Map<number, Request> | undefined
@@ -60,8 +59,7 @@ export class Demand {
       })
   }
 
-  moveWatchTo(handle: QueryHandle, isActive: boolean): void {
-    handle.watch(this.isObserved, isActive)
+  movePollsTo(handle: QueryHandle): void {
     for (const [id, poll] of this.#polls ?? []) handle.poll(id, poll)
   }
 

@@ -1,19 +1,10 @@
-import { CancelledError } from '../../../shared/errors.js'
 import type { OnOutcome, Outcome } from '../../../shared/engine/handles.js'
 import { workerRunner } from '../../../shared/engine/policy.js'
 import { hasBeenFetched, type State } from '../../../shared/engine/state.js'
-import type { ErrorTable } from '../error-table.js'
-import type { PendingWrites } from './pending-writes.js'
-import { OwnAttempt } from './own-attempt.js'
-import type { ReplicaHolder } from '../types.js'
-
-interface ViewedQuery {
-  pending: PendingWrites
-  errors: ErrorTable
-  holder: ReplicaHolder
-  /** The tab's own attempt has ended. `isCurrent`: the shared query still has the error. */
-  onAttempted(outcome: Outcome, isCurrent: boolean): void
-}
+import { CancelledError } from '../../../shared/errors.js'
+import { describeChange } from './predictions.js'
+import type { Replica } from './replica.js'
+import { SubstituteAttempt } from './substitute-attempt.js'
 
 /**
  * Where one tab shows something other than the shared state of a query: its pending edit, or an
@@ -26,17 +17,17 @@ export class OwnView {
   isOverruled = false
   /** The error that the query showed before a clear. */
   keptError: State | undefined
-  readonly #query: ViewedQuery
-  #attempt: OwnAttempt | undefined
+  readonly #replica: Replica
+  #attempt: SubstituteAttempt | undefined
   #editSeq = 0
 
-  constructor(query: ViewedQuery) {
-    this.#query = query
+  constructor(replica: Replica) {
+    this.#replica = replica
   }
 
   get state(): State {
     const { edit } = this
-    const shared = this.#query.pending.head.state
+    const shared = this.#replica.pending.head.state
     if (hasBeenFetched(shared) || shared.fetchStatus !== 'idle') this.keptError = undefined
     if (this.keptError) return { ...this.keptError, data: shared.data }
     const state = this.#withOwnErrors(shared)
@@ -47,7 +38,7 @@ export class OwnView {
 
   /** Goes on showing what is shown. `seq` is for a write that the worker has yet to judge. */
   keepEdit(seq = 0): void {
-    const { state } = this.#query.holder
+    const { state } = this.#replica.holder
     if (state.data !== undefined) this.edit ??= state
     this.#editSeq = Math.max(this.#editSeq, seq)
   }
@@ -57,17 +48,17 @@ export class OwnView {
   }
 
   /** Makes one attempt in this tab, if `error` is another tab's and did not arrive whole. */
-  tryInstead(error: unknown): OwnAttempt | undefined {
-    const { pending, holder, onAttempted } = this.#query
+  tryInstead(error: unknown): SubstituteAttempt | undefined {
+    const { pending, holder } = this.#replica
     const earlier = this.#attempt
     if (earlier && earlier.damaged === error) return earlier
     if (!this.#isDamaged(error)) return undefined
-    const attempt = (this.#attempt = new OwnAttempt(error))
+    const attempt = (this.#attempt = new SubstituteAttempt(error))
     attempt.whenEnded((outcome) => {
       earlier?.stop(outcome)
-      if (this.#attempt === attempt) onAttempted(outcome, pending.head.state.error === error)
+      if (this.#attempt === attempt) this.#showOutcome(outcome, pending.head.state.error === error)
     })
-    attempt.start(holder.run, pending.head.state.fetchMeta ?? undefined)
+    attempt.start((own) => holder.run(own), pending.head.state.fetchMeta ?? undefined)
     return attempt
   }
 
@@ -90,7 +81,17 @@ export class OwnView {
     this.#takeRunning()?.abort()
   }
 
-  #takeRunning(): OwnAttempt | undefined {
+  /** `isCurrent`: the shared query still has the error that the attempt was made for. */
+  #showOutcome(outcome: Outcome, isCurrent: boolean): void {
+    const replica = this.#replica
+    if (outcome.ok && isCurrent && !replica.passive) {
+      replica.write({ compute: () => outcome.data, isUpdater: false })
+    } else {
+      replica.show(describeChange(outcome.ok ? 'setState' : 'error', replica.state))
+    }
+  }
+
+  #takeRunning(): SubstituteAttempt | undefined {
     const attempt = this.#attempt
     if (attempt?.outcome) return undefined
     this.#attempt = undefined
@@ -114,7 +115,7 @@ export class OwnView {
 
   /** Whether this tab's function would have thrown something better. */
   #isDamaged(error: unknown): boolean {
-    const { errors, holder } = this.#query
-    return errors.isDamaged(error) && workerRunner(holder.policy()) !== undefined
+    const { wire, holder } = this.#replica
+    return wire.errors.isDamaged(error) && workerRunner(holder.policy()) !== undefined
   }
 }

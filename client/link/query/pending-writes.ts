@@ -1,8 +1,8 @@
+import type { State } from '../../../shared/engine/state.js'
 import { applyPatch, PatchMismatch } from '../../../shared/patch/apply.js'
 import { reconcile } from '../../../shared/patch/reconcile.js'
 import type { Patch } from '../../../shared/patch/types.js'
-import type { State } from '../../../shared/engine/state.js'
-import type { Delta, Version } from '../../../shared/wire/protocol.js'
+import type { Delta, Provenance, Version } from '../../../shared/wire/protocol.js'
 
 /** A state, and the name that the worker has or will have for its data. */
 export interface Head {
@@ -11,7 +11,7 @@ export interface Head {
 }
 
 /** Predicts a command's effect. If the command was made for another head, it sends it again. */
-type Replay = (head: Head) => Head
+export type Replay = (head: Head) => Head
 
 /**
  * What the worker has confirmed of one query, and this tab's commands on top of it.
@@ -24,29 +24,37 @@ type Replay = (head: Head) => Head
 export class PendingWrites {
   confirmed: Head
   head: Head
-  #replays: { seq: number; replay: Replay }[] = []
+  /** Absent until a worker has answered the hold. */
+  provenance: Provenance | undefined
+  #replays: { seq: number; replay: Replay }[] | undefined
   /** Data that this tab has sent, which the worker may now name as a base. */
-  #offered: { version: Version; seq: number; data: unknown }[] = []
+  #offered: { version: Version; seq: number; data: unknown }[] | undefined
   #lastVersion = 0
 
-  constructor(state: State) {
+  constructor(state: State, provenance?: Provenance) {
+    this.provenance = provenance
     this.head = this.confirmed = { state, version: 0 }
   }
 
   get isSettled(): boolean {
-    return this.#replays.length === 0
+    return !this.#replays
+  }
+
+  /** The last command of a tab that the confirmed state is known to include, acknowledged or not. */
+  markOf(tabId: string): number {
+    return this.provenance?.marks?.find(([tab]) => tab === tabId)?.[1] ?? 0
   }
 
   /** Names `data`. `send` sends it under that name, and gives the command's `seq`. */
   offer(data: unknown, send: (version: Version) => number): { version: Version; seq: number } {
     const version = ++this.#lastVersion
     const seq = send(version)
-    this.#offered.push({ version, seq, data })
+    this.#offered = append(this.#offered, { version, seq, data })
     return { version, seq }
   }
 
   add(seq: number, replay: Replay): void {
-    this.#replays.push({ seq, replay })
+    this.#replays = append(this.#replays, { seq, replay })
     this.head = replay(this.head)
   }
 
@@ -58,14 +66,14 @@ export class PendingWrites {
 
   /** Drops the commands that have taken effect, and replays the others on the confirmed state. */
   rebase(applied: number): void {
-    this.#offered = this.#offered.filter(({ seq }) => seq > applied)
-    this.#replays = this.#replays.filter(({ seq }) => seq > applied)
-    this.head = this.#replays.reduce((head, { replay }) => replay(head), this.confirmed)
+    this.#offered = after(applied, this.#offered)
+    this.#replays = after(applied, this.#replays)
+    this.head = (this.#replays ?? []).reduce((head, { replay }) => replay(head), this.confirmed)
   }
 
   /** The commands will never take effect. */
   dropPending(): void {
-    this.#replays = []
+    this.#replays = undefined
   }
 
   /** Gives the confirmed data a name that the next worker cannot take for one of its own. */
@@ -77,8 +85,19 @@ export class PendingWrites {
   #dataAfter({ base }: Delta, patch: Patch | undefined): unknown {
     const { state, version } = this.confirmed
     if (base === undefined) return reconcile(this.head.state.data, applyPatch(undefined, patch))
-    const source = base === version ? state : this.#offered.find((offer) => offer.version === base)
+    const source = base === version ? state : this.#offered?.find((offer) => offer.version === base)
     if (!source) throw new PatchMismatch()
     return applyPatch(source.data, patch)
   }
+}
+
+/** The first `push` would reserve room for 17, and most of these lists only ever have one. */
+function append<T>(list: T[] | undefined, item: T): T[] {
+  return list ? (list.push(item), list) : [item]
+}
+
+function after<T extends { seq: number }>(applied: number, list: T[] | undefined): T[] | undefined {
+  return list?.some(({ seq }) => seq > applied)
+    ? list.filter(({ seq }) => seq > applied)
+    : undefined
 }

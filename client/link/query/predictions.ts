@@ -1,8 +1,9 @@
 /** What a command is expected to do to a state. The worker's answer replaces the guess. */
-import type { CancelOptions } from '../../../shared/errors.js'
-import { intendsFetch, type Intent } from '../../../shared/engine/handles.js'
+import type { Intent } from '../../../shared/engine/handles.js'
+import { planFetch, startsFetch } from '../../../shared/engine/plan-fetch.js'
 import { mayStart, NO_POLICY, resolveSetting, type Policy } from '../../../shared/engine/policy.js'
 import type { Action, State } from '../../../shared/engine/state.js'
+import type { CancelOptions } from '../../../shared/errors.js'
 
 export type Prediction = (state: State) => Action | undefined
 
@@ -10,9 +11,7 @@ export function predictFetch(intent: Intent, policy: Policy, isOnline: boolean):
   const paused = !mayStart(resolveSetting('networkMode', policy, NO_POLICY), isOnline)
   const staleTime = resolveSetting('staleTime', policy, NO_POLICY)
   return (state) => {
-    const restarts = intent.cancelRefetch && state.data !== undefined
-    const starts =
-      (state.fetchStatus === 'idle' || restarts) && intendsFetch(intent, state, staleTime)
+    const starts = startsFetch(planFetch(intent, state, staleTime))
     return starts ? { type: 'fetch', meta: intent.meta, paused } : undefined
   }
 }

@@ -1,33 +1,18 @@
-import { messageOf } from '../../../shared/errors.js'
 import type { Write } from '../../../shared/engine/handles.js'
-import { describeKey, type Key } from '../../../shared/keys.js'
+import { plant, transition } from '../../../shared/engine/state.js'
+import type { Action, Seed, State } from '../../../shared/engine/state.js'
+import { messageOf } from '../../../shared/errors.js'
+import { describeKey } from '../../../shared/keys.js'
 import { isEqual } from '../../../shared/patch/equal.js'
 import { reconcile } from '../../../shared/patch/reconcile.js'
-import {
-  plant,
-  transition,
-  type Action,
-  type Seed,
-  type State,
-} from '../../../shared/engine/state.js'
-import type {
-  Delta,
-  OrderedCommand,
-  Ref,
-  RefEvent,
-  Version,
-} from '../../../shared/wire/protocol.js'
+import type { Delta, OrderedCommand, RefEvent, Version } from '../../../shared/wire/protocol.js'
 import { toWireState } from '../../../shared/wire/state.js'
-import type { Copy } from './copy.js'
-import type { Head, PendingWrites } from './pending-writes.js'
-import { plainFetchMeta, type Wire } from '../wire.js'
+import type { DatedWrite } from '../../connect/early-binding.js'
+import { plainFetchMeta } from '../wire.js'
+import type { Head } from './pending-writes.js'
+import type { Replica } from './replica.js'
 
 const MAX_KEPT_UPDATERS = 100
-
-export interface DatedWrite extends Required<Write> {
-  /** The tab ids and `seq`s under which earlier links of the client have sent it. */
-  sentAs?: [tab: string, seq: number][]
-}
 
 /** One version of a command that carries data. */
 interface Sent {
@@ -45,34 +30,28 @@ interface Sent {
 export class ReplicaWriter {
   /** Whether any write was unconfirmed at the last `acknowledge`. */
   isWriting = false
-  readonly #ref: Ref
-  readonly #key: Key
-  readonly #wire: Wire
-  readonly #pending: PendingWrites
-  readonly #copy: Copy
+  readonly #replica: Replica
   /** By `seq`: the unconfirmed writes, and the updaters that a late copy may call for again. */
   #recent: Map<number, DatedWrite> | undefined
 
   #lastSeed: { seq: number; seed: Seed } | undefined
 
-  constructor(ref: Ref, key: Key, wire: Wire, pending: PendingWrites, copy: Copy) {
-    this.#copy = copy
-    this.#ref = ref
-    this.#key = key
-    this.#wire = wire
-    this.#pending = pending
+  constructor(replica: Replica) {
+    this.#replica = replica
   }
 
   /**
-   * `data` is what `write` computes from the head. `keepEdit` is given for a pending mutation's
-   * write, and is called with its `seq` if another tab has left it nothing to change.
+   * `data` is what `write` computes from the head. `isEdit` is for a pending mutation's write, which
+   * the tab goes on showing if another tab has left it nothing to change.
    */
-  write(write: DatedWrite, data: unknown, keepEdit?: (seq: number) => void): void {
+  write(write: DatedWrite, data: unknown, isEdit = false): void {
     const { compute, isUpdater, updatedAt, sentAs } = write
-    const ref = this.#ref
+    const ref = this.#replica.ref
     const send = (head: Head, data: unknown, seq?: number): Sent => {
       const isNoop = data === undefined
-      const patch = isNoop ? undefined : this.#wire.serializer.packChange(head.state.data, data)
+      const patch = isNoop
+        ? undefined
+        : this.#replica.wire.serializer.packChange(head.state.data, data)
       const isWhole = !isUpdater && patch && 'set' in (patch.value as object)
       const delta = { base: isWhole ? undefined : head.version, patch }
       return this.#send(
@@ -86,17 +65,17 @@ export class ReplicaWriter {
           isNoop,
           isUpdater,
           sentAs,
-          isEdit: keepEdit && true,
+          isEdit,
         }),
         seq,
       )
     }
-    this.#wire.tabState.syncMutating()
-    let sent = send(this.#pending.head, data)
+    this.#replica.wire.tabState.syncMutating()
+    let sent = send(this.#replica.pending.head, data)
     ;(this.#recent ??= new Map()).set(sent.seq, write)
 
-    this.#pending.add(sent.seq, (head) => {
-      if (sentAs?.some(([tab, seq]) => seq <= this.#copy.markOf(tab))) return head
+    this.#replica.addPending(sent.seq, (head) => {
+      if (sentAs?.some(([tab, seq]) => seq <= this.#replica.pending.markOf(tab))) return head
       if (sent.base !== undefined && sent.base !== head.version) {
         try {
           sent = send(head, compute(head.state.data), sent.seq)
@@ -106,7 +85,7 @@ export class ReplicaWriter {
         }
       }
       if (sent.data === undefined) {
-        keepEdit?.(sent.seq)
+        if (isEdit) this.#replica.ownView.keepEdit(sent.seq)
         return head
       }
       const action = { type: 'success', data: sent.data, manual: true } as const
@@ -114,17 +93,16 @@ export class ReplicaWriter {
     })
   }
 
-  /** Forgets the confirmed writes, but for the last updaters if `keepsUpdaters`. */
-  acknowledge(applied: number, keepsUpdaters: boolean): void {
+  /** Forgets the confirmed writes, but for the last updaters if `keepsUpdaters`. True if none is left. */
+  acknowledge(applied: number, keepsUpdaters: boolean): boolean {
     const recent = this.#recent
     this.isWriting = false
     if (this.#lastSeed && this.#lastSeed.seq <= applied) this.#lastSeed = undefined
-    if (!recent) return
-    for (const [seq, { isUpdater }] of recent) {
+    for (const [seq, { isUpdater }] of recent ?? []) {
       if ((this.isWriting = seq > applied)) break
-      if (!keepsUpdaters || !isUpdater || recent.size > MAX_KEPT_UPDATERS) recent.delete(seq)
+      if (!keepsUpdaters || !isUpdater || recent!.size > MAX_KEPT_UPDATERS) recent!.delete(seq)
     }
-    if (recent.size === 0) this.#recent = undefined
+    return !recent?.size && !this.#lastSeed
   }
 
   /** What no worker is known to have taken, in the order made. */
@@ -134,14 +112,14 @@ export class ReplicaWriter {
       .filter(([seq]) => seq > Math.max(applied, seededAt))
       .map(([seq, write]): DatedWrite => ({
         ...write,
-        sentAs: [...(write.sentAs ?? []), [this.#wire.id, seq]],
+        sentAs: [...(write.sentAs ?? []), [this.#replica.wire.id, seq]],
       }))
     return { seed, writes }
   }
 
   /** The write that runs this tab's updaters on a late copy, if the data is still as merged by then. */
   redo(event: Extract<RefEvent, { type: 'redo' }>): Write | undefined {
-    const { id, serializer } = this.#wire
+    const { id, serializer } = this.#replica.wire
     const [copy, merged] = [event.copy, event.merged].map((packed) => serializer.unpack(packed))
     const marks = new Map(event.marks)
     let exact = copy
@@ -160,20 +138,20 @@ export class ReplicaWriter {
   result(lease: number, data: unknown, isShown: boolean, isDue: () => boolean): void {
     const updatedAt = Date.now()
     const send = (head: Head, data: unknown, seq?: number): Sent => {
-      const patch = this.#wire.serializer.packChange(head.state.data, data)
+      const patch = this.#replica.wire.serializer.packChange(head.state.data, data)
       const command = (delta: Delta): OrderedCommand => ({
         type: 'result',
-        ref: this.#ref,
+        ref: this.#replica.ref,
         lease,
         delta,
         updatedAt,
       })
       return this.#send(data, { base: head.version, patch }, command, seq)
     }
-    let sent = send(this.#pending.head, data)
+    let sent = send(this.#replica.pending.head, data)
     if (isShown) this.#lastSeed = { seq: sent.seq, seed: { data, updatedAt, isDated: true } }
 
-    this.#pending.add(sent.seq, (head) => {
+    this.#replica.addPending(sent.seq, (head) => {
       if (!isDue()) return head
       if (sent.base !== head.version) sent = send(head, reconcile(head.state.data, data), sent.seq)
       const action = { type: 'success', data: sent.data, dataUpdatedAt: updatedAt } as const
@@ -185,27 +163,33 @@ export class ReplicaWriter {
     const { data, ...facts } = seed
     const sent = this.#sendWhole(data, (delta) => ({
       type: 'seed',
-      ref: this.#ref,
+      ref: this.#replica.ref,
       delta,
       ...facts,
     }))
-    if (plant(this.#pending.head.state, seed)) this.#lastSeed = { seq: sent.seq, seed }
-    this.#pending.add(sent.seq, (head) => advance(head, plant(head.state, seed), sent.version))
+    if (plant(this.#replica.pending.head.state, seed)) this.#lastSeed = { seq: sent.seq, seed }
+    this.#replica.addPending(sent.seq, (head) =>
+      advance(head, plant(head.state, seed), sent.version),
+    )
   }
 
   setState(type: 'setState' | 'reset', state: Partial<State>): void {
-    const fields = toWireState(state, this.#wire.errors.encode)
+    const fields = toWireState(state, this.#replica.wire.errors.encode)
     if (fields.fetchMeta) fields.fetchMeta = plainFetchMeta(fields.fetchMeta)
-    const command = { type, ref: this.#ref, state: fields }
+    const command = { type, ref: this.#replica.ref, state: fields }
     const { seq, version } =
       'data' in state
         ? this.#sendWhole(state.data, (delta) => ({ ...command, delta }))
-        : { seq: this.#wire.commands.send(command), version: undefined }
-    this.#pending.add(seq, (head) => advance(head, { type: 'setState', state }, version))
+        : { seq: this.#replica.wire.commands.send(command), version: undefined }
+    this.#replica.addPending(seq, (head) => advance(head, { type: 'setState', state }, version))
   }
 
   #sendWhole(data: unknown, command: (delta: Delta) => OrderedCommand): Sent {
-    return this.#send(data, { patch: this.#wire.serializer.packChange(undefined, data) }, command)
+    return this.#send(
+      data,
+      { patch: this.#replica.wire.serializer.packChange(undefined, data) },
+      command,
+    )
   }
 
   #send(
@@ -214,17 +198,17 @@ export class ReplicaWriter {
     command: (delta: Delta) => OrderedCommand,
     seq?: number,
   ): Sent {
-    const offer = this.#pending.offer(data, (version) =>
-      this.#wire.commands.send(command({ ...delta, version }), seq),
+    const offer = this.#replica.pending.offer(data, (version) =>
+      this.#replica.wire.commands.send(command({ ...delta, version }), seq),
     )
     return { ...offer, base: delta.base, data }
   }
 
   #reportLoss(seq: number, cause: unknown): void {
-    const what = `A write to ${describeKey(this.#key)} failed on another tab's newer data`
+    const what = `A write to ${describeKey(this.#replica.key)} failed on another tab's newer data`
     const error = new Error(`${what}: ${messageOf(cause)}`, { cause })
     console.error(error)
-    this.#wire.commands.fail(seq, error)
+    this.#replica.wire.commands.fail(seq, error)
   }
 }
 

@@ -1,11 +1,11 @@
-import { missingFunction, undefinedData } from '../../../shared/errors.js'
-import { isFinalError } from '../../../shared/engine/final-error.js'
-import { noop } from '../../../shared/functions.js'
 import type { QueryHandle } from '../../../shared/engine/handles.js'
-import type { Key } from '../../../shared/keys.js'
+import type { Hold } from '../../../shared/engine/hold.js'
 import { mapPolicy, type Policy, type Runner } from '../../../shared/engine/policy.js'
+import { assertData, runQueryFn } from '../../../shared/engine/run-query-fn.js'
 import { EMPTY_STATE, type State } from '../../../shared/engine/state.js'
-import type { OwnHold } from '../../core/in-thread-engine.js'
+import { missingFunction } from '../../../shared/errors.js'
+import { noop } from '../../../shared/functions.js'
+import type { Key } from '../../../shared/keys.js'
 import type { Replica } from '../query/replica.js'
 import type { Feed, Move, ReplicaHolder } from '../types.js'
 import type { Wire } from '../wire.js'
@@ -24,7 +24,7 @@ export class ResultHolder implements ReplicaHolder {
   readonly settled = noop
   readonly removed = noop
   readonly #key: Key
-  readonly #own: OwnHold
+  readonly #own: Hold
   readonly #query: ReplicaHolder
   readonly #wire: Wire
   readonly #isWhole: boolean
@@ -35,7 +35,7 @@ export class ResultHolder implements ReplicaHolder {
 
   constructor(
     key: Key,
-    own: OwnHold,
+    own: Hold,
     query: ReplicaHolder,
     wire: Wire,
     isWhole: boolean,
@@ -53,12 +53,10 @@ export class ResultHolder implements ReplicaHolder {
     const result = this.#nextResult ?? this.#lender?.run(attempt)
     this.#nextResult = undefined
     if (!result) return attempt.reject(missingFunction('queryFn', this.#key), true)
-    result.then(
-      (data) =>
-        data === undefined && this.#isWhole
-          ? attempt.reject(undefinedData(this.#key), true)
-          : attempt.resolve(data),
-      (error) => attempt.reject(error, isFinalError(error)),
+    runQueryFn(
+      attempt,
+      () => result,
+      (data) => (this.#isWhole ? assertData(this.#key, data) : data),
     )
   }
 
@@ -83,7 +81,7 @@ export class ResultHolder implements ReplicaHolder {
     const { fetchStatus, fetchFailureReason: error } = state
     // The failure that ends the fetch is counted when the tab's own fetch ends.
     const failureCount = state.fetchFailureCount - Number(fetchStatus === 'idle')
-    const isOurs = fetchStatus !== 'idle' || this.replica.isSettled
+    const isOurs = fetchStatus !== 'idle' || this.replica.pending.isSettled
     if (isOurs && failureCount > this.request.failureCount) {
       this.request.failureCount = failureCount
       entry.dispatch({ type: 'failed', failureCount, error })

@@ -1,6 +1,6 @@
-import { CancelledError } from '../../../shared/errors.js'
 import type { Intent, Outcome, QueryHandle, Success } from '../../../shared/engine/handles.js'
 import type { Attempt } from '../../../shared/engine/policy.js'
+import { CancelledError } from '../../../shared/errors.js'
 import type { SharedCall } from '../types.js'
 import type { ResultHolder } from './result-holder.js'
 

@@ -1,30 +1,29 @@
-import type { CancelOptions } from '../../../shared/errors.js'
-import { noop } from '../../../shared/functions.js'
-import { intendsFetch } from '../../../shared/engine/handles.js'
-import type { Intent, OnOutcome, Poll, Success, Write } from '../../../shared/engine/handles.js'
-import type { Key } from '../../../shared/keys.js'
-import { isObject, isPlainArray, isPlainObject } from '../../../shared/objects.js'
+import type {
+  Intent,
+  OnOutcome,
+  Poll,
+  QueryHandle,
+  Success,
+  Write,
+} from '../../../shared/engine/handles.js'
+import type { Hold } from '../../../shared/engine/hold.js'
 import { pageHash, type PageRequest } from '../../../shared/engine/pages.js'
+import { intendsFetch } from '../../../shared/engine/plan-fetch.js'
 import { resolveSetting, type Policy, type Settings } from '../../../shared/engine/policy.js'
-import { randomId } from '../../../shared/random-id.js'
 import { EMPTY_STATE, hasBeenFetched, isStaleAt, withData } from '../../../shared/engine/state.js'
 import type { Seed, State } from '../../../shared/engine/state.js'
+import type { CancelOptions } from '../../../shared/errors.js'
+import { noop } from '../../../shared/functions.js'
+import type { Key } from '../../../shared/keys.js'
+import { isObject, isPlainArray, isPlainObject } from '../../../shared/objects.js'
+import { randomId } from '../../../shared/random-id.js'
 import type { FirstSync, Update } from '../../../shared/wire/protocol.js'
 import type { OwnLayers } from '../../layers/own-layers.js'
 import type { Lazy } from '../command-stream.js'
-import type { OwnHold } from '../../core/in-thread-engine.js'
-import type { PassiveTerms, Replica } from '../query/replica.js'
-import type { ReplicaHolder, RequestsHandle, SharedCall } from '../types.js'
+import type { ReplicaHolder, SharedCall } from '../types.js'
 import type { Wire } from '../wire.js'
 import { ResultHolder } from './result-holder.js'
 import { ResultRequest } from './result-request.js'
-
-export type HoldResult = (
-  hash: string,
-  key: Key,
-  holder: ReplicaHolder,
-  terms?: PassiveTerms,
-) => Replica
 
 /** Less than the step between two of the worker's stamps, so that only the same one is left out. */
 const JUST_AFTER = 2 ** -11
@@ -35,14 +34,15 @@ const JUST_AFTER = 2 ** -11
  *
  *     observers ◀─ the tab's own entry ─ request() ─▶ a replica that nobody observes ◀─▶ worker
  */
-export class SharedRequests implements RequestsHandle, Lazy {
+export class SharedRequests implements QueryHandle, Lazy {
+  /** For the fetch under way: when its oldest part arrived, if it was taken from the cache. */
   updatedAt: number | undefined
   readonly #hash: string
   readonly #key: Key
-  readonly #own: OwnHold
+  readonly #own: Hold
   readonly #holder: ReplicaHolder
   readonly #wire: Wire
-  readonly #hold: HoldResult
+
   readonly #whole: ResultHolder
   /** Holds the page that was last asked for. */
   #page: ResultHolder | undefined
@@ -58,20 +58,13 @@ export class SharedRequests implements RequestsHandle, Lazy {
   #layers: OwnLayers | undefined
   #unsent: { drops: boolean } | undefined
 
-  constructor(
-    hash: string,
-    key: Key,
-    own: OwnHold,
-    holder: ReplicaHolder,
-    wire: Wire,
-    hold: HoldResult,
-  ) {
+  constructor(hash: string, own: Hold, holder: ReplicaHolder, wire: Wire) {
     this.#hash = hash
-    this.#key = key
+    this.#key = own.entry.queryKey
     this.#own = own
     this.#holder = holder
     this.#wire = wire
-    this.#hold = hold
+    wire.tabState.watchInvalidations()
     this.#whole = this.#open(undefined, (state) => this.#firstSynced(state))
     this.#whole.onLayers = (news, shared) => this.#hearOfLayers(news, shared)
   }
@@ -80,10 +73,11 @@ export class SharedRequests implements RequestsHandle, Lazy {
     return this.#whole.replica.firstSync
   }
 
-  get own(): OwnHold {
+  get own(): Hold {
     return this.#own
   }
 
+  /** False once the query shares nothing any more. */
   get isSharing(): boolean {
     return !this.#whole.replica.local
   }
@@ -126,9 +120,7 @@ export class SharedRequests implements RequestsHandle, Lazy {
     }
     if (!entry.current || (intent.cancelRefetch && entry.state.data !== undefined)) this.#calls = []
     this.#calls.push({ intent, policy })
-    // Only the worker counts reconnects.
-    const own = { ...intent, oncePerReconnect: false }
-    this.#own.fetch(own, { ...policy, specific: { ...policy.specific, run } }, done)
+    this.#own.fetch(intent, { ...policy, specific: { ...policy.specific, run } }, done)
     if (joined === this.#current) joined?.join(intent)
   }
 
@@ -165,6 +157,7 @@ export class SharedRequests implements RequestsHandle, Lazy {
     request.watch(false)
   }
 
+  /** As `invalidate`, but no other tab is concerned. */
   markStale(): void {
     const { entry } = this.#own
     if (!entry.state.isInvalidated) entry.dispatch({ type: 'invalidate' }, { keepsPolls: true })
@@ -190,6 +183,7 @@ export class SharedRequests implements RequestsHandle, Lazy {
     else replica.leave({ lingers })
   }
 
+  /** Keeps the shared result from being served again. With `drops`, it is also deleted. */
   outdate(drops: boolean): void {
     this.#unsent = { drops: drops || this.#unsent?.drops === true }
     this.#wire.commands.sendLater(this)
@@ -200,15 +194,27 @@ export class SharedRequests implements RequestsHandle, Lazy {
     this.#unsent = undefined
   }
 
+  /** Gives the shared cache a result that the tab got before it joined. */
+  offer(page: PageRequest | undefined, seed: Seed): void {
+    const lingers = !page || nameOf(page) !== undefined
+    if (!lingers) return
+    const { replica } = page ? this.#open(page) : this.#whole
+    replica.seed(seed)
+    if (page) replica.leave({ lingers })
+  }
+
+  /** Whether `error` ended a request, which has then had its retries. */
   isFinal(error: unknown): boolean {
     return error === this.#finalError
   }
 
+  /** Takes note of another tab's invalidation. Returns whether the data here is from before it. */
   predates(stamp: number): boolean {
     this.#after = Math.max(this.#after, stamp)
     return this.#begunAt < stamp
   }
 
+  /** One call of the query's function, made by whichever tab or worker makes it for all. */
   request(call: SharedCall): Promise<unknown> {
     const { attempt, page } = call
     const isFirst = this.#isNewAttempt && !attempt.fetchMeta?.fetchMore
@@ -263,9 +269,9 @@ export class SharedRequests implements RequestsHandle, Lazy {
       const networkMode = isAlways ? 'always' : 'offlineFirst'
       return [{ ifStaleAt: now }, { staleTime: Infinity, networkMode }]
     }
-    const { intervalMs, ifStaleAt, ifEmpty, cancelRefetch, oncePerReconnect } =
+    const { intervalMs, ifStaleAt, ifEmpty, cancelRefetch, oncePerReconnect, begunAt } =
       this.#calls[0]!.intent
-    if (!intervalMs) return [{ ifStaleAt, ifEmpty, cancelRefetch, oncePerReconnect }, {}]
+    if (!intervalMs) return [{ ifStaleAt, ifEmpty, cancelRefetch, oncePerReconnect, begunAt }, {}]
     const ageMs = now - Math.max(state.dataUpdatedAt, state.errorUpdatedAt)
     return [{ ifStaleAt: now, intervalMs }, { staleTime: Math.min(intervalMs, ageMs) }]
   }
@@ -293,7 +299,7 @@ export class SharedRequests implements RequestsHandle, Lazy {
       onFirstSync,
     )
     const hash = page ? pageHash(this.#hash, nameOf(page) ?? randomId()) : this.#hash
-    result.replica = this.#hold(hash, this.#key, result, {
+    result.replica = this.#wire.hold(hash, this.#key, result, {
       page,
       hasLayers: !page && this.#holder.overlay !== undefined,
     })
@@ -329,7 +335,7 @@ export class SharedRequests implements RequestsHandle, Lazy {
     const { registered, isStored } = this.firstSync!
     const { entry } = this.#own
     if (registered) entry.registered = registered
-    if (!this.#layers && !this.#whole.replica.awaitsView) this.#endOldView()
+    if (!this.#layers && !this.#whole.replica.layers?.isAwaited) this.#endOldView()
     // Back from a fallback, the tab has seen the disk before.
     if (isStored && (!this.#holder.hasSynced || entry.state.data === undefined))
       this.#restore(state, state.data)

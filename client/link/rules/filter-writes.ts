@@ -4,8 +4,8 @@
  */
 import { noop } from '../../../shared/functions.js'
 import { isEqual } from '../../../shared/patch/equal.js'
-import type { Link } from '../types.js'
 import type { Query } from '../../core/query/query.js'
+import type { PortLink } from '../port-link.js'
 
 const REMEMBERED = 20
 
@@ -36,7 +36,7 @@ export function rememberFilterWrite(
 }
 
 /** Call it with what the app has written to a query. */
-export function undoFilterWrites(link: Link | undefined, query: Query, data: unknown): void {
+export function undoFilterWrites(link: PortLink | undefined, query: Query, data: unknown): void {
   const list = writes.get(query)
   const at = list?.findIndex(({ before }) => isEqual(before, data)) ?? -1
   if (!link || !list || at < 0 || data === undefined) return

@@ -1,9 +1,10 @@
 import { refetch } from '../../core/bulk.js'
-import { isTabOnly } from '../../core/query/tab-only.js'
-import type { ForeignInvalidation } from '../types.js'
 import { tabClock } from '../../core/managers/timeout.js'
-import type { QueryClient } from '../../core/query-client.js'
 import type { Query } from '../../core/query/query.js'
+import { isTabOnly } from '../../core/query/tab-only.js'
+import type { LinkedClient } from '../linked-client.js'
+import { linkedBindingOf } from '../query/linked-binding.js'
+import type { ForeignInvalidation } from '../types.js'
 
 /** Data dated further ahead than this has a wrong date. */
 const MAX_AHEAD_MS = 60_000
@@ -12,20 +13,22 @@ const MAX_AHEAD_MS = 60_000
 const deferred = new WeakMap<Query, ForeignInvalidation>()
 
 /** Applies another tab's invalidation to the queries whose state is in this thread. */
-export function applyInvalidation(client: QueryClient, invalidation: ForeignInvalidation): void {
+export function applyInvalidation(linked: LinkedClient, invalidation: ForeignInvalidation): void {
+  const { client } = linked
   const hashes = invalidation.hashes && new Set(invalidation.hashes)
   for (const query of client
     .getQueryCache()
     .findAll({ ...invalidation.filter, ignoreUndefined: false })) {
-    const isLocal = !query.binding.shared && !isTabOnly(query.queryKey)
-    if (isLocal && (hashes?.has(query.queryHash) ?? true)) invalidate(client, query, invalidation)
+    const isLocal = query.binding.isInThread && !isTabOnly(query.queryKey)
+    if (isLocal && (hashes?.has(query.queryHash) ?? true)) invalidate(linked, query, invalidation)
   }
 }
 
-function invalidate(client: QueryClient, query: Query, invalidation: ForeignInvalidation): void {
-  const { edits, sharesAll } = client.runtime
+function invalidate(linked: LinkedClient, query: Query, invalidation: ForeignInvalidation): void {
+  const { client, edits } = linked
+  const { sharesAll } = client.runtime
   const { stamp, refetches } = invalidation
-  const { requests } = query.binding
+  const requests = linkedBindingOf(query)?.requests
   const { dataUpdatedAt, fetchStatus } = query.state
   const isLive = sharesAll && query.options.shared !== 'requests'
   const isOwn = refetches === 'own' && !isLive
@@ -38,7 +41,7 @@ function invalidate(client: QueryClient, query: Query, invalidation: ForeignInva
     wait(() => {
       const last = deferred.get(query)!
       deferred.delete(query)
-      if (client.getQueryCache().get(query.queryHash) === query) invalidate(client, query, last)
+      if (client.getQueryCache().get(query.queryHash) === query) invalidate(linked, query, last)
     })
   }
   // Stale data is refetched at the next mount or focus, which would undo this tab's own edit.

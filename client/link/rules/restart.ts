@@ -2,14 +2,15 @@
  * After a clear, mounted observers fetch again. Many apps clear when a fetch fails, so that fetch
  * could cause the next clear, for ever. This decides how each query starts over.
  */
-import { noop } from '../../../shared/functions.js'
 import type { Outcome } from '../../../shared/engine/handles.js'
-import { describeKey } from '../../../shared/keys.js'
 import { EMPTY_STATE, hasBeenFetched, type State } from '../../../shared/engine/state.js'
+import { noop } from '../../../shared/functions.js'
+import { describeKey } from '../../../shared/keys.js'
 import { isDevelopment } from '../../core/development.js'
 import { tabClock } from '../../core/managers/timeout.js'
-import type { Running } from '../../core/query/query-runner.js'
 import type { AnyQuery } from '../../core/query/query.js'
+import { linkedBindingOf } from '../query/linked-binding.js'
+import type { Running } from '../query/own-attempts.js'
 
 /** An error this fresh is taken for the cause of the clear. */
 const CAUSE_MS = 250
@@ -46,8 +47,9 @@ export function planRestart(
   query: AnyQuery,
   isOwnClear: boolean,
 ): (successor: AnyQuery) => boolean {
-  const { state, binding } = query
-  const { running: attempt, wasSignalRead } = binding.runner
+  const { state, fetcher } = query
+  const attempt = linkedBindingOf(query)?.attempts?.running
+  const { wasSignalRead } = fetcher
   const running = attempt?.attempt.isLive() ? attempt : undefined
   const now = tabClock.steady()
   const last: Restarts = restarts.get(query) ?? {
@@ -96,7 +98,8 @@ export function planRestart(
 
   return (successor) => {
     restarts.set(successor, { ...next, clearedAt: now, cause })
-    successor.binding.runner.predecessor = predecessor
+    const binding = linkedBindingOf(successor)
+    if (binding) binding.ownAttempts.predecessor = predecessor
     if (keepsError) showError(successor, failure)
     return fetches
   }
@@ -121,7 +124,7 @@ function lastFailure(state: State, attempt: Running | undefined): Failure | unde
   return fetchFailureCount > 0 ? { error: state.fetchFailureReason, at: Date.now() } : undefined
 }
 
-function showError({ binding }: AnyQuery, { error, at }: Failure): void {
+function showError(query: AnyQuery, { error, at }: Failure): void {
   const state: State = {
     ...EMPTY_STATE,
     status: 'error',
@@ -131,6 +134,8 @@ function showError({ binding }: AnyQuery, { error, at }: Failure): void {
     fetchFailureCount: 1,
     fetchFailureReason: error,
   }
-  if (binding.shared) binding.shared.showError(state)
+  const { binding } = query
+  const shared = linkedBindingOf(query)?.shared
+  if (shared) shared.showError(state)
   else binding.handle.setState({ ...state, data: binding.state.data })
 }

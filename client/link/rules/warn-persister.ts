@@ -1,6 +1,7 @@
 import { coalesce } from '../../../shared/functions.js'
 import { describeKey } from '../../../shared/keys.js'
-import { listen, type Port } from '../../../shared/wire/ports.js'
+import { listen } from '../../../shared/wire/broadcast.js'
+import type { Port } from '../../../shared/wire/ports.js'
 import type { QueryClient } from '../../core/query-client.js'
 
 /** `saving` asks who has a paused mutation. The answer describes its key. */

@@ -95,6 +95,7 @@ const PINS: Record<string, () => Promise<void>> = {
 
   async 'Promises give the cached data'() {
     const { a, run } = inTwoTabs()
+    await run()
     const structuralSharing = (_old, data) => `${data}, shared`
     const data = a.client.fetchQuery({ queryKey, queryFn: () => 'fetched', structuralSharing })
     await run()
@@ -163,6 +164,7 @@ const PINS: Record<string, () => Promise<void>> = {
 
   async 'A query that was reset is still collected'() {
     const { a, run } = inTwoTabs()
+    await run()
     a.client.setQueryData(queryKey, 1)
     void a.client.resetQueries()
     await run(6 * 60_000)
@@ -192,6 +194,7 @@ const PINS: Record<string, () => Promise<void>> = {
 
   async 'A bulk refetch rejects once all of its fetches have ended'() {
     const { a, run } = inTwoTabs()
+    await run()
     const quiet = { initialData: 0, staleTime: Infinity, retry: false }
     for (const ms of [10, 500]) a.observe({ queryKey: [ms], queryFn: failing(ms), ...quiet })
     const onError = vi.fn()

@@ -37,6 +37,7 @@ export function overPort(share?: 'requests'): Venue {
         focusManager,
         onlineManager,
         connect: { share },
+        lockMs: 0,
       }
       const { client } = new World().openTab(options)
       // The stage mounts it.

@@ -48,6 +48,7 @@ describe.each([
   it('is refused in env and in the variables of a worker mutation', async () => {
     const { server, open, run } = createApp()
     const tab = open()
+    await run()
     expect(() => tab.client.setEnv({ codec: make() })).toThrow(/env\.codec/)
     const call = tab.mutate('add', { codec: make() })
     tab.add('next')

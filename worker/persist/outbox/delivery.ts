@@ -1,17 +1,13 @@
-import { evaluate } from '../../../shared/functions.js'
 import type { Outcome } from '../../../shared/engine/handles.js'
+import { NO_POLICY, resolveSetting } from '../../../shared/engine/policy.js'
+import type { Policy, Settings } from '../../../shared/engine/policy.js'
+import { backoffMs } from '../../../shared/engine/retrier.js'
+import { evaluate } from '../../../shared/functions.js'
 import { retryAfterMs } from '../../../shared/http-errors.js'
 import type { Key } from '../../../shared/keys.js'
-import {
-  NO_POLICY,
-  resolveSetting,
-  type Policy,
-  type Settings,
-} from '../../../shared/engine/policy.js'
-import { backoffMs } from '../../../shared/engine/retrier.js'
 import type { Partition } from '../../host/partition.js'
-import { isRefusal, isUnreachable } from './failure.js'
 import { copyOf, type MutationValue } from '../format.js'
+import { isRefusal, isUnreachable } from './failure.js'
 
 /** With the default delays, two to three minutes of trying. */
 const DEFAULT_RETRIES = 10

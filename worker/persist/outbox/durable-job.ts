@@ -1,5 +1,5 @@
-import { CancelledError } from '../../../shared/errors.js'
 import type { MutationHolder, Outcome } from '../../../shared/engine/handles.js'
+import { CancelledError } from '../../../shared/errors.js'
 import type { Serializer } from '../../../shared/wire/serializer.js'
 import type { DurableRequest } from '../../host/partition-store.js'
 import type { WorkerJob } from '../../session/worker-job.js'

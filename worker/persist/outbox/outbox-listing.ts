@@ -1,18 +1,19 @@
+import { NextChange } from '../../../shared/next-change.js'
 import type { OutboxEntry, OutboxListing } from '../../../shared/outbox.js'
 import { randomId } from '../../../shared/random-id.js'
 import type { Serializer } from '../../../shared/wire/serializer.js'
-import type { OutboxSender } from './sender.js'
 import { copyOf, type MutationValue } from '../format.js'
 import { byOrder } from './lanes.js'
+import type { OutboxSender } from './sender.js'
 
 /** The outbox as tabs see it, with a revision that changes when they should look again. */
 export class Listing {
   revision = randomId()
+  readonly nextRevision = new NextChange()
   readonly #records: ReadonlyMap<string, MutationValue>
   readonly #sender: OutboxSender
   readonly #serializer: Serializer
   readonly #summaries = new Map<string, string>()
-  readonly #watchers: (() => void)[] = []
 
   constructor(
     records: ReadonlyMap<string, MutationValue>,
@@ -22,10 +23,6 @@ export class Listing {
     this.#records = records
     this.#sender = sender
     this.#serializer = serializer
-  }
-
-  nextRevision(): Promise<void> {
-    return new Promise((wake) => this.#watchers.push(wake))
   }
 
   /** These entries may have changed. */
@@ -41,7 +38,7 @@ export class Listing {
     }
     if (!hasChanged) return
     this.revision = randomId()
-    for (const wake of this.#watchers.splice(0)) wake()
+    this.nextRevision.announce()
   }
 
   describe(): OutboxListing {

@@ -1,15 +1,16 @@
+import { backoffMs } from '../../../shared/engine/retrier.js'
 import { noop } from '../../../shared/functions.js'
 import type { Key } from '../../../shared/keys.js'
 import { knowsClear } from '../../../shared/wire/clears.js'
 import type { Port } from '../../../shared/wire/ports.js'
-import { backoffMs } from '../../../shared/engine/retrier.js'
-import { isStored } from '../../host/clears.js'
+import { invalidateAfter } from '../../host/after-mutation.js'
+import { isStored } from '../../host/clear-ids.js'
 import type { Partition } from '../../host/partition.js'
 import type { DiskKey, DiskRecord } from '../disk.js'
 import { isMutationValue, MUTATIONS, stampOf, type MutationValue } from '../format.js'
+import type { Storage } from '../storage.js'
 import { GroupCommit } from './group-commit.js'
 import { byOrder, Lanes } from './lanes.js'
-import type { Storage } from '../storage.js'
 
 const REWRITES = 10
 /** With more records than this, the disk is searched for unannounced ones once a second at most. */
@@ -169,14 +170,14 @@ export class OutboxStore {
     const partition = this.#partition
     if (sent && this.records.has(sent.id)) this.#foreignSuccesses.add(sent.id)
     else if (sent)
-      partition.invalidateAfter(partition.serializer.unpackLoosely(sent.key) as Key, sent.queuedAt)
+      invalidateAfter(partition, partition.serializer.unpackLoosely(sent.key) as Key, sent.queuedAt)
     if (!attempts) return
     this.#foreignAttempts.add(attempts)
     partition.layers.setDoubt(attempts, true, 'foreign')
   }
 
   #take(id: string, value: MutationValue | undefined, isShown = false): void {
-    const { partitionState, stamps } = this.#partition
+    const { state: partitionState, stamps } = this.#partition
     if (value && this.isCleared(value)) void this.update(id, undefined).catch(noop)
     else if (value && value.stamp <= partitionState.clearedAt) {
       this.update(id, { ...value, stamp: stamps.next() }).catch(noop)
@@ -184,7 +185,7 @@ export class OutboxStore {
   }
 
   isCleared({ id, stamp, epoch, queuedAt }: MutationValue): boolean {
-    const { clear, clearedAt } = this.#partition.partitionState
+    const { clear, clearedAt } = this.#partition.state
     if (clear && epoch === clear.id) return false
     // Its worker has heard of a later clear.
     const isUnknown = epoch && !knowsClear(clear, epoch) && !this.pastClears.includes(epoch)

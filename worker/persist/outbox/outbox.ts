@@ -1,20 +1,22 @@
-import { CancelledError, OutcomeUnknownError } from '../../../shared/errors.js'
-import { noop } from '../../../shared/functions.js'
 import type { MutationHolder } from '../../../shared/engine/handles.js'
+import { CancelledError } from '../../../shared/errors.js'
+import { noop } from '../../../shared/functions.js'
 import type { OutboxListing } from '../../../shared/outbox.js'
-import type { Partition } from '../../host/partition.js'
+import { OutcomeUnknownError } from '../../../shared/wire/errors.js'
+import { invalidateAfter } from '../../host/after-mutation.js'
 import type { DurableRequest } from '../../host/partition-store.js'
-import { Delivery } from './delivery.js'
-import { OutboxSender, receiptFor } from './sender.js'
-import { DurableJob, type JobOwner } from './durable-job.js'
+import type { Partition } from '../../host/partition.js'
 import { copyOf, type MutationValue } from '../format.js'
+import { StorageError, type Storage } from '../storage.js'
+import type { Surroundings } from '../surroundings.js'
+import { Delivery } from './delivery.js'
+import { DurableJob, type JobOwner } from './durable-job.js'
 import { byOrder, laneOf } from './lanes.js'
 import { Listing } from './outbox-listing.js'
 import { OutboxStore } from './outbox-store.js'
 import { Ranks } from './ranks.js'
 import { Reservations } from './reservations.js'
-import { StorageError, type Storage } from '../storage.js'
-import type { Surroundings } from '../surroundings.js'
+import { OutboxSender, receiptFor } from './sender.js'
 
 /** How long the outcome of a mutation is kept for a tab that is away, or has lost its worker. */
 const RECEIPT_LIFE_MS = 5 * 60_000
@@ -135,7 +137,7 @@ export class Outbox implements JobOwner {
   }
 
   /** Resolves when the mutations called so far are on disk. */
-  flush(tab: unknown): Promise<void> {
+  flush(tab: string): Promise<void> {
     // A reservation may have run out while this tab was frozen.
     for (const jobs of this.#jobs.values())
       for (const job of jobs)
@@ -144,8 +146,8 @@ export class Outbox implements JobOwner {
   }
 
   /** With the revision that the tab has, this waits for the next. */
-  async list(known: unknown): Promise<OutboxListing> {
-    const nextRevision = (): Promise<void> => this.#listing.nextRevision()
+  async list(known: unknown, signal: AbortSignal): Promise<OutboxListing> {
+    const nextRevision = (): Promise<void> => this.#listing.nextRevision.wait(signal)
     // A subscriber waits for a disk that has failed to come back.
     await this.#owner.opened().catch(known === undefined ? undefined : nextRevision)
     this.#publish([])
@@ -203,7 +205,7 @@ export class Outbox implements JobOwner {
     if (mayHaveRun && isOld) throw new OutcomeUnknownError(key)
     if (request.isVoid()) throw new CancelledError()
 
-    const epoch = this.#partition.partitionState.clear?.id
+    const epoch = this.#partition.state.clear?.id
     const place = { id, stamp: stamps.next(), queuedAt: job.rank, scope, epoch }
     const record: MutationValue = {
       ...place,
@@ -240,7 +242,7 @@ export class Outbox implements JobOwner {
     this.#updateLayer(known, record, before)
     const isNew = !before && !(known.status === 'discarded' && known.error)
     for (const job of isNew ? (this.#jobs.get(id) ?? []) : []) job.request.onStored()
-    if (hasVanished) partition.invalidateAfter(new Delivery(partition, known).key, known.queuedAt)
+    if (hasVanished) invalidateAfter(partition, new Delivery(partition, known).key, known.queuedAt)
     if (!record) {
       this.#receipts.get(id)?.()
       this.#receipts.delete(id)
@@ -261,7 +263,7 @@ export class Outbox implements JobOwner {
     )
     if (receipt.status !== 'sent') return
     const calledAt = Math.min(receipt.queuedAt, partition.clock.steady())
-    partition.invalidateAfter(new Delivery(partition, receipt).key, this.#isLoaded ? calledAt : 0)
+    invalidateAfter(partition, new Delivery(partition, receipt).key, this.#isLoaded ? calledAt : 0)
 
     for (const earlier of [...this.records.lanes.recordsOf(laneOf(receipt))]) {
       if (byOrder(earlier, receipt) >= 0) break

@@ -1,5 +1,5 @@
-import type { DurableJob } from './durable-job.js'
 import type { MutationValue } from '../format.js'
+import type { DurableJob } from './durable-job.js'
 
 const STEP_MS = 1 / 1024
 

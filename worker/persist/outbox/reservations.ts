@@ -1,9 +1,9 @@
 import type { Clock } from '../../../shared/clock.js'
 import { noop } from '../../../shared/functions.js'
-import type { DurableJob } from './durable-job.js'
 import type { MutationValue } from '../format.js'
-import { laneOf } from './lanes.js'
 import { StorageError } from '../storage.js'
+import type { DurableJob } from './durable-job.js'
+import { laneOf } from './lanes.js'
 
 /** How long a scope waits for a mutation whose tab is still in `onMutate`. */
 const RESERVATION_MS = 10_000

@@ -1,14 +1,14 @@
 import type { CancelTimer } from '../../../shared/clock.js'
-import { coalesce, noop } from '../../../shared/functions.js'
 import type { Outcome } from '../../../shared/engine/handles.js'
+import { coalesce, noop } from '../../../shared/functions.js'
 import { leavesDoubt } from '../../../shared/http-errors.js'
 import { isEqual } from '../../../shared/patch/equal.js'
 import type { Partition } from '../../host/partition.js'
-import { Delivery } from './delivery.js'
 import type { MutationValue } from '../format.js'
+import type { Surroundings } from '../surroundings.js'
+import { Delivery } from './delivery.js'
 import { laneOf } from './lanes.js'
 import type { OutboxStore } from './outbox-store.js'
-import type { Surroundings } from '../surroundings.js'
 
 const AFTER_DISK_FAILURE_MS = 5000
 

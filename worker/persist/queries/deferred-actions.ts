@@ -1,7 +1,7 @@
-import type { Filter } from '../../../shared/filters.js'
-import { partialMatchKey, hashKey, type Key } from '../../../shared/keys.js'
+import type { BulkAction } from '../../../shared/engine/bulk-action.js'
 import { queryHashOf } from '../../../shared/engine/pages.js'
-import type { BulkAction } from '../../../shared/wire/protocol.js'
+import type { Filter } from '../../../shared/filters.js'
+import { hashKey, partialMatchKey, type Key } from '../../../shared/keys.js'
 import type { Partition } from '../../host/partition.js'
 import type { QueryLabel } from '../format.js'
 

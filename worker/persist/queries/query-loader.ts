@@ -1,21 +1,22 @@
+import { EMPTY_STATE, withData } from '../../../shared/engine/state.js'
 import { coalesce, noop } from '../../../shared/functions.js'
 import { describeKey } from '../../../shared/keys.js'
-import { EMPTY_STATE, withData } from '../../../shared/engine/state.js'
-import type { Partition } from '../../host/partition.js'
+import { SAVED_WITHIN_MS } from '../../../shared/wire/protocol.js'
 import { finishLoading, type SharedEntry } from '../../cache/shared-entry.js'
-import { prefixOf } from './catalog.js'
+import type { Partition } from '../../host/partition.js'
 import type { DiskRecord } from '../disk.js'
-import type { Fate } from './deferred-actions.js'
 import { isQueryValue, labelOf, type QueryLabel } from '../format.js'
-import type { QuerySaver } from './query-saver.js'
 import type { Storage } from '../storage.js'
+import { prefixOf } from './catalog.js'
+import type { Fate } from './deferred-actions.js'
+import type { QuerySaver } from './query-saver.js'
 
 /** Each part of a long read has a deadline of its own, so that it is not taken for a hang. */
 const READS_AT_ONCE = 100
 /** A record that is dated further ahead than this is of unknown age. */
 const AHEAD_MS = 1000
 /** An earlier worker has stored any change that is older than this. */
-const SAVED_WITHIN_MS = 2000
+const SURELY_SAVED_MS = 2 * SAVED_WITHIN_MS
 
 interface LoaderOptions {
   timeoutMs: number
@@ -107,12 +108,12 @@ export class QueryLoader {
       return
     const isOutdated = label
       ? (label.isInvalidated || fate === 'invalidate') && label.stamp >= history.basis
-      : history.basis > 0 && history.stamp < this.#partition.clock.now() - SAVED_WITHIN_MS
+      : history.basis > 0 && history.stamp < this.#partition.clock.now() - SURELY_SAVED_MS
     if (isOutdated) this.#partition.invalidate([entry])
   }
 
   #restore(entry: SharedEntry, record: DiskRecord | undefined): void {
-    const { cache, serializer, clock, since, partitionState } = this.#partition
+    const { cache, serializer, clock, since, state: partitionState } = this.#partition
     if (!this.#options.isWiped() || cache.get(entry.queryHash) !== entry) return
     try {
       const label = record && labelOf(record.key)

@@ -1,15 +1,14 @@
 import type { CancelTimer } from '../../../shared/clock.js'
 import { noop } from '../../../shared/functions.js'
 import { describeKey } from '../../../shared/keys.js'
-import type { Partition } from '../../host/partition.js'
 import type { SharedEntry } from '../../cache/shared-entry.js'
+import type { Partition } from '../../host/partition.js'
+import type { DiskRecord } from '../disk.js'
+import { labelOf, queryKeyOf, type QueryLabel, type QueryValue } from '../format.js'
+import { isRefusal, type Storage } from '../storage.js'
 import { Catalog, prefixOf } from './catalog.js'
 import { DeferredActions, keyAsJson, type Fate } from './deferred-actions.js'
-import type { DiskRecord } from '../disk.js'
-import { labelOf, queryKeyOf } from '../format.js'
-import type { QueryLabel, QueryValue } from '../format.js'
 import { estimateBytes } from './size.js'
-import { isRefusal, type Storage } from '../storage.js'
 
 const SAVE_DELAY_MS = 200
 /** A disk that has just failed is not tried at every change. A flush still tries at once. */
@@ -98,7 +97,7 @@ export class QuerySaver {
 
   /** What a stored record is due for, though the disk may not show it yet. */
   fateOf(label: QueryLabel): Fate | undefined {
-    const { clock, partitionState } = this.#partition
+    const { clock, state: partitionState } = this.#partition
     const { maxAge, buster } = this.#limits
     const isVoid = label.stamp <= partitionState.clearedAt || label.stamp + maxAge < clock.now()
     return isVoid || label.buster !== buster() ? 'remove' : this.bulkActions.fateOf(label)
@@ -220,7 +219,7 @@ export class QuerySaver {
 
   #toRecord(entry: SharedEntry): DiskRecord | undefined {
     const { state, history, queryHash: hash } = entry
-    const isCleared = history.stamp <= this.#partition.partitionState.clearedAt
+    const isCleared = history.stamp <= this.#partition.state.clearedAt
     if (state.data === undefined || entry.isEphemeral || isCleared) return undefined
     const { stamp, guessers, ...provenance } = history.describe()
     const { dataUpdatedAt, dataUpdateCount } = state

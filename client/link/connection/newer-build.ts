@@ -1,6 +1,6 @@
-import { listen } from '../../../shared/wire/ports.js'
+import { listen } from '../../../shared/wire/broadcast.js'
 import type { ConnectOptions } from '../../connect/connect.js'
-import type { Platform } from '../../connect/platform.js'
+import type { Platform } from '../platform.js'
 
 interface Build {
   version: string
@@ -29,27 +29,4 @@ export function watchForNewerBuild(
     else if (theirs.loadedAt < loadedAt() - 2) announce()
   })
   announce()
-}
-
-export interface Clear {
-  /** A tab with an earlier tabquery gives none. */
-  id?: string
-  at: number
-  /** The shared cache that it was made in, if any. */
-  group: string | undefined
-}
-
-/**
- * Spreads a `clear()` to the tabs of the partition that its worker cannot reach: those of another
- * build or mode, and those that are away. Returns how to announce one.
- */
-export function watchForClears(
-  { name = '', partition }: ConnectOptions,
-  { broadcast }: Platform,
-  signal: AbortSignal,
-  onClear: (clear: Clear) => void,
-): (clear: Clear) => void {
-  const channel = broadcast?.(`tabquery:clears:${JSON.stringify([name, partition])}`)
-  if (channel) listen(channel, signal, onClear)
-  return (clear) => channel?.postMessage(clear)
 }

@@ -4,7 +4,7 @@ import type { Runner } from '../../../shared/engine/policy.js'
 import type { FetchMeta } from '../../../shared/engine/state.js'
 
 /** One try of this tab's function, in place of another tab's error that did not arrive whole. */
-export class OwnAttempt {
+export class SubstituteAttempt {
   outcome: Outcome | undefined
   readonly #signal = new LazySignal()
   readonly #waiters: OnOutcome[] = []

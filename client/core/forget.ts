@@ -1,7 +1,7 @@
-import { noop } from '../../shared/functions.js'
 import { EMPTY_STATE } from '../../shared/engine/state.js'
-import { notifyManager } from '../core/managers/notify.js'
-import type { QueryClient } from '../core/query-client.js'
+import { noop } from '../../shared/functions.js'
+import { notifyManager } from './managers/notify.js'
+import type { QueryClient } from './query-client.js'
 
 type Cause = 'own clear' | 'foreign clear' | 'new partition'
 
@@ -15,11 +15,11 @@ export function forgetEverything(client: QueryClient, cause: Cause, between = no
   const cache = client.getQueryCache()
   const isClear = cause !== 'new partition'
   const isWhole = runtime.sharesAll || !isClear
-  const queries = cache.getAll().filter(({ binding }) => isWhole || binding.shared)
+  const queries = cache.getAll().filter(({ binding }) => isWhole || binding.sharesState)
   const restarts = queries.flatMap((query) => {
     const { observers } = query
     const prepare =
-      (isClear && observers[0] && runtime.rules?.planRestart(query, cause === 'own clear')) ||
+      (isClear && observers[0] && runtime.sharing?.planRestart(query, cause === 'own clear')) ||
       (() => true)
     return observers.map((observer) => ({ observer, prepare }))
   })

@@ -1,7 +1,7 @@
 import type { QueryState } from '../../../shared/engine/state.js'
-import type { ForeignQuery } from '../../link/types.js'
-import type { QueryClient } from '../query-client.js'
-import { Query } from './query.js'
+import type { QueryClient } from '../../core/query-client.js'
+import { Query } from '../../core/query/query.js'
+import type { ForeignQuery } from '../types.js'
 
 /** Shows a filter's predicate a query that only other tabs hold. It enters no cache. */
 export function viewOf(client: QueryClient, foreign: ForeignQuery): Query {

@@ -1,4 +1,4 @@
-/** Tells clears apart, and places them in time, without trusting the date. */
+/** Tells clears apart, although the disk and each worker may know one by a different id and time. */
 import type { Clear, PartitionState } from '../../shared/wire/protocol.js'
 
 /** For a clear of which the disk has only the stamp. */

@@ -1,0 +1,330 @@
+import type { MutationHandle } from '../../shared/engine/handles.js'
+import { isClosure, needsWorker, NO_POLICY, resolveSetting } from '../../shared/engine/policy.js'
+import type { Runner } from '../../shared/engine/policy.js'
+import { messageOf, missingFunction } from '../../shared/errors.js'
+import { noop } from '../../shared/functions.js'
+import { randomId } from '../../shared/random-id.js'
+import type { Topic } from '../../shared/wire/protocol.js'
+import type { QueryClient } from '../core/query-client.js'
+import type { Query } from '../core/query/query.js'
+import type {
+  BulkCall,
+  FallbackReason,
+  MutationCall,
+  MutationRequest,
+  Sharing,
+} from '../core/sharing.js'
+import type { LinkedClient } from '../link/linked-client.js'
+import { checkEnv } from './check-env.js'
+import { unconfirmedClear, watchForClears, type ClearNews } from './clear-news.js'
+import { ClearNotifier } from './clear-notifier.js'
+import type { ConnectOptions } from './connect.js'
+import { EarlyBinding, type EarlyData } from './early-binding.js'
+import { takeTurn } from './first-tab.js'
+import { EVERYTHING, FIRST_LOADS, NOTHING, OWN_FUNCTIONS, Permission } from './permission.js'
+import type { Level } from './permission.js'
+import type { StartPlatform } from './platform.js'
+
+export const DEFAULT_TIMEOUT_MS = 4500
+/** How long a tab waits for the first one to join, whose results may save it its requests. */
+const TURN_MS = 2000
+/** How long whatever needs a worker waits for code that is slow to arrive. */
+export const PATIENCE_MS = 30_000
+const LONGEST_RETRY_MS = 5 * 60_000
+/** With more than these, one invalidation of everything stands in for the rest. */
+const MAX_KEPT_ACTIONS = 1000
+/** An app may clear whenever a fetch fails, so a restart after each clear could go on for ever. */
+const MAX_RESTARTS = 2
+
+/** A mutation that needs the worker. Unless it has run here, it moves there at the join. */
+export interface EarlyMutation {
+  request: MutationRequest
+  call: MutationCall
+  hasRun?: boolean
+}
+
+/** What the link's code gives each step. */
+export interface Joining {
+  linked: LinkedClient
+  takeMutation(mutation: EarlyMutation): void
+  takeWrites(query: Query, data: EarlyData): void
+}
+
+/**
+ * A client's time before it has joined its worker. It starts the worker and loads the link's code.
+ * Meanwhile its queries live in this thread, and what concerns other tabs is kept as steps.
+ *
+ *     worker  ├── download ──┤── start ──┤
+ *     link    ├── download ──┤ handshake ┤ join: the steps in order, then each query
+ *     fetch    ├───── in this tab, if it is the only one ──┤
+ */
+export class Startup implements Sharing {
+  readonly permission = new Permission()
+  readonly steps: ((joining: Joining) => unknown)[] = []
+  readonly mutations: EarlyMutation[] = []
+  readonly clears = new ClearNotifier()
+  /** The ids of the clears that the tab has acted on. */
+  readonly clearIds = new Set<string>()
+  /** By the steady clock. */
+  readonly bornAt: number
+  readonly firstPartition: string
+  /** Aborts when the client has been disposed, and has nothing left to send. */
+  readonly lifetime = new AbortController()
+  /** The one that was started ahead of the link, and whether its script has failed. */
+  worker: { instance: SharedWorker; hasFailed?: boolean } | undefined
+  /** Whether a mutation has ended, and whether one has failed. */
+  hasMutated = false
+  hasFailed = false
+  /** Lets the other tabs join. */
+  endTurn = noop
+  #cancelWaits = noop
+  #clearWatch: AbortController | undefined
+  #announceClear: (clear: ClearNews) => void = noop
+  #actionCount = 0
+  /** Whether the app counts on a worker for a mutation or a clear. */
+  #needsWorker = false
+
+  constructor(
+    readonly client: QueryClient,
+    readonly options: ConnectOptions,
+    readonly platform: StartPlatform,
+  ) {
+    this.bornAt = platform.clock.steady()
+    this.firstPartition = client.runtime.partition
+    client.runtime.info = { mode: 'shared-worker', status: 'connecting' }
+    this.#startWorker()
+    this.#watchClears()
+    void this.#loadLink(this.#takeTurn())
+  }
+
+  bind(query: Query): void {
+    if (!this.client.runtime.isDisposed) query.binding = new EarlyBinding(query, this)
+  }
+
+  enqueue(request: MutationRequest, call: MutationCall): MutationHandle {
+    const { runtime } = this.client
+    if (!needsWorker(request)) return runtime.enqueue(request, call)
+    const { policy, key } = request
+    const own = resolveSetting('run', policy, NO_POLICY)
+    const calledAt = this.platform.clock.steady()
+    const mutation: EarlyMutation = { request: { ...request, calledAt }, call }
+    // One that should be stored must not overtake the outbox, while that may yet come within reach.
+    const level = own && (isClosure(policy) || !request.isDurable) ? OWN_FUNCTIONS : EVERYTHING
+    const run: Runner = (attempt) =>
+      this.permission.when(level, () => {
+        if (!attempt.isLive()) return
+        mutation.hasRun = true
+        if (own) own(attempt)
+        else attempt.reject(missingFunction('mutationFn', key), true)
+      })
+    this.#needsWorker ||= !isClosure(policy)
+    this.mutations.push(mutation)
+    this.steps.push((joining) => joining.takeMutation(mutation))
+    const specific = { ...policy.specific, run }
+    return runtime.enqueue({ ...request, policy: { ...policy, specific } }, call)
+  }
+
+  actOnMatches(call: BulkCall): undefined {
+    const { type } = call.action
+    // By the join, the fetches that it was meant for are over.
+    if (type === 'cancel' || this.#actionCount++ > MAX_KEPT_ACTIONS) return
+    if (type === 'remove' || type === 'reset') forgetWrites(call.matches)
+    const all = { action: { type: 'invalidate' }, filters: {}, matches: [] } satisfies BulkCall
+    const kept = this.#actionCount > MAX_KEPT_ACTIONS ? all : call
+    this.steps.push(({ linked }) => linked.actOnMatches(kept)?.catch(noop))
+  }
+
+  /** The app may be undoing a write by filter. */
+  wrote(query: Query, data: unknown): void {
+    const isKept = this.#actionCount > 0 && this.steps.length < MAX_KEPT_ACTIONS
+    if (isKept) this.steps.push(({ linked }) => linked.wrote(query, data))
+  }
+
+  /** For a query that leaves the cache. */
+  keepWrites(query: Query, data: EarlyData): void {
+    this.steps.push((joining) => joining.takeWrites(query, data))
+  }
+
+  mutationSettled(): void {
+    this.hasMutated = true
+  }
+
+  mutationEnded(hasFailed: boolean): void {
+    this.hasFailed ||= hasFailed
+  }
+
+  outwait(resumed: Promise<unknown>): Promise<unknown> {
+    if (this.mutations.length === 0) return resumed
+    return Promise.race([resumed, this.#whenLinked((linked) => linked.outwait(resumed))])
+  }
+
+  planRestart(): () => boolean {
+    return () => this.clearIds.size <= MAX_RESTARTS
+  }
+
+  ask(topic: Topic, argument?: unknown): Promise<unknown> {
+    return this.#whenLinked((linked) => linked.ask(topic, argument))
+  }
+
+  applied(): Promise<unknown> {
+    return this.#whenLinked((linked) => linked.applied())
+  }
+
+  async ready(): Promise<void> {
+    await this.#whenLinked((linked) => linked.ready(), OWN_FUNCTIONS)
+  }
+
+  async flush(): Promise<void> {
+    const isFlushed = await this.#whenLinked((linked) => linked.flush().then(() => true))
+    if (isFlushed || !this.#needsWorker) return
+    throw new Error('The worker is out of reach, so a mutation or a clear() has not reached it.')
+  }
+
+  setEnv(given: object): void {
+    checkEnv(given, this.options.codecs)
+    const values = { ...given }
+    this.steps.push(({ linked }) => linked.setEnv(values))
+  }
+
+  clear(): void {
+    if (!this.clears.ownClear()) return
+    const [id, date] = [randomId(), this.platform.clock.now()]
+    unconfirmedClear(this.#cacheName, this.platform).write(() => ({ id, date }))
+    this.#announceClear({ id, at: date })
+    this.#needsWorker = true
+    this.#keepClear(id, date)
+  }
+
+  switchTo(partition: string): void {
+    this.#watchClears()
+    this.steps.push(({ linked }) => linked.switchTo(partition))
+    for (const listener of this.client.runtime.linkListeners) listener()
+  }
+
+  dispose(): void {
+    const isUnused = this.steps.length === 0
+    this.steps.push(({ linked }) => linked.dispose())
+    this.stop()
+    if (isUnused || this.permission.level === EVERYTHING) this.#abandon()
+  }
+
+  /** The link is open, and has timeouts of its own. */
+  linkOpened(): void {
+    this.#cancelWaits()
+    if (this.permission.level > FIRST_LOADS) this.permission.set(NOTHING)
+  }
+
+  /** Stops listening to other tabs. */
+  stop(): void {
+    this.#clearWatch?.abort()
+  }
+
+  get #cacheName(): Pick<ConnectOptions, 'name' | 'partition'> {
+    return { name: this.options.name, partition: this.client.runtime.partition }
+  }
+
+  #abandon(): void {
+    this.lifetime.abort()
+    this.#cancelWaits()
+    this.worker?.instance.port.close()
+    this.permission.set(EVERYTHING)
+  }
+
+  /** Gives nothing if the tab has to do without the link, as far as `level` says. */
+  #whenLinked(use: (linked: LinkedClient) => unknown, level: Level = EVERYTHING): Promise<unknown> {
+    if (this.permission.level >= level) return Promise.resolve()
+    return new Promise((resolve) => {
+      this.steps.push(({ linked }) => resolve(use(linked)))
+      this.permission.when(level, () => resolve(undefined))
+    })
+  }
+
+  #startWorker(): void {
+    const { hasSharedWorker, lockManager } = this.platform
+    try {
+      if (!hasSharedWorker || !lockManager) return
+      const instance = this.options.sharedWorker()
+      const worker: Startup['worker'] = { instance }
+      instance.addEventListener('error', () => (worker.hasFailed = true))
+      this.worker = instance.port && worker
+    } catch {
+      // The link tries again, and reports it.
+    }
+  }
+
+  #takeTurn(): Promise<unknown> {
+    const { options, platform, permission } = this
+    const hasDatabase = platform.hasDatabase().catch(() => true)
+    const turnEnded = new Promise<void>((resolve) => (this.endTurn = resolve))
+    const turn = takeTurn(options, platform, this.lifetime.signal, async () => {
+      const mayLoad = !(await hasDatabase) && this.clearIds.size === 0
+      if (mayLoad && permission.level === NOTHING) permission.set(FIRST_LOADS)
+      return turnEnded
+    })
+    return new Promise((resolve) => {
+      const cancel = platform.clock.after(TURN_MS, () => resolve(undefined))
+      void turn.then(resolve).then(cancel)
+    })
+  }
+
+  async #loadLink(turn: Promise<unknown>): Promise<void> {
+    const { clock, loadLink, page } = this.platform
+    const { signal } = this.lifetime
+    const { timeoutMs = DEFAULT_TIMEOUT_MS } = this.options
+    const late = `The link's code did not arrive in ${timeoutMs} ms.`
+    const timers = [
+      clock.after(timeoutMs, () => this.#goAlone(OWN_FUNCTIONS, 'timeout', late)),
+      clock.after(timeoutMs + PATIENCE_MS, () => this.#goAlone(EVERYTHING, 'timeout', late)),
+    ]
+    this.#cancelWaits = () => timers.forEach((cancel) => cancel())
+    for (
+      let delayMs = TURN_MS;
+      !signal.aborted;
+      delayMs = Math.min(2 * delayMs, LONGEST_RETRY_MS)
+    ) {
+      const code = await loadLink().catch((error: unknown) => {
+        this.#cancelWaits()
+        this.#goAlone(EVERYTHING, 'worker-error', messageOf(error))
+      })
+      if (code) return void turn.then(() => signal.aborted || code.openLink(this))
+      await new Promise<unknown>((resolve) => {
+        this.#cancelWaits = clock.after(delayMs, () => resolve(undefined))
+        page?.addEventListener('online', resolve, { once: true, signal })
+      })
+    }
+  }
+
+  #goAlone(level: Level, reason: FallbackReason, detail: string): void {
+    const { runtime } = this.client
+    // The worker closes a port that stays unused.
+    this.worker?.instance.port.close()
+    this.worker = undefined
+    this.endTurn()
+    runtime.setInfo({ mode: 'in-thread', status: 'connected', reason, detail })
+    this.permission.set(level)
+    if (runtime.isDisposed && level === EVERYTHING) this.#abandon()
+  }
+
+  #watchClears(): void {
+    this.stop()
+    const { signal } = (this.#clearWatch = new AbortController())
+    this.#announceClear = watchForClears(this.#cacheName, this.platform, signal, ({ id, at }) => {
+      if (this.clearIds.has((id ??= String(at)))) return
+      this.#keepClear(id, at)
+      this.clears.foreignClear(this.client)
+    })
+  }
+
+  #keepClear(id: string, date: number): void {
+    const { clock } = this.platform
+    const time = Math.max(this.bornAt, clock.steady() - Math.max(0, clock.now() - date))
+    this.clearIds.add(id)
+    if (this.permission.level === FIRST_LOADS) this.permission.set(NOTHING)
+    forgetWrites(this.client.getQueryCache().getAll())
+    this.steps.push(({ linked }) => linked.takeClear(id, time))
+  }
+}
+
+function forgetWrites(queries: Query[]): void {
+  for (const { binding } of queries) if (binding instanceof EarlyBinding) binding.forgetWrites()
+}

@@ -1,0 +1,111 @@
+/** All that the core knows of a connection. A client without one bundles none of its code. */
+
+import type { BulkAction } from '../../shared/engine/bulk-action.js'
+import type { MutationHandle, MutationHolder } from '../../shared/engine/handles.js'
+import type { Policy } from '../../shared/engine/policy.js'
+import type { Updater } from '../../shared/functions.js'
+import type { Key } from '../../shared/keys.js'
+import type { Topic } from '../../shared/wire/protocol.js'
+import type { QueryClient } from './query-client.js'
+import type { Query } from './query/query.js'
+import type { QueryFilters } from './types/filters.js'
+
+export type FallbackReason =
+  | 'unsupported'
+  | 'no-locks'
+  | 'worker-error'
+  | 'timeout'
+  | 'protocol-mismatch'
+  | 'version-mismatch'
+  | 'worker-lost'
+  | 'unreadable-message'
+
+export interface ConnectionInfo {
+  /** Where the cache is, or is expected to be while `status` is `'connecting'`. */
+  mode: 'shared-worker' | 'leader-worker' | 'in-thread'
+  status: 'connecting' | 'connected' | 'reconnecting' | 'closed'
+  /** Why the cache is not in a SharedWorker, if it was meant to be. */
+  reason?: FallbackReason
+  /** More about `reason`, for a log. */
+  detail?: string
+  /** A tab with a later `version` has been opened. */
+  isOutdated?: boolean
+}
+
+/** What `connect` returns. Give it to `new QueryClient({ connection })`. */
+export interface Connection {
+  /** Only a brand: the published type has no other member. */
+  readonly isConnection: true
+  /** @internal Sets the client's `runtime.sharing`, except on a server. */
+  attach(client: QueryClient): void
+}
+
+/** What a client does besides, if it has a connection. It is replaced when the tab joins a worker. */
+export interface Sharing {
+  /** Sets the binding of a query that has entered the cache. */
+  bind(query: Query): void
+  enqueue(request: MutationRequest, call: MutationCall): MutationHandle
+  /** Does the action to the shared queries, also to those that only other tabs hold. */
+  actOnMatches(call: BulkCall): Promise<unknown> | undefined
+  /** The app has called `setQueryData`. */
+  wrote(query: Query, data: unknown): void
+  /** A mutation's function has ended, so the server's data may have changed. */
+  mutationSettled(): void
+  /** A mutation's callbacks have run. */
+  mutationEnded(hasFailed: boolean): void
+  /** A mounted client has had a focus or online event. */
+  presenceChanged?(): void
+  /** Waits for resumed mutations, but only briefly for those that may wait for days. */
+  outwait(resumed: Promise<unknown>): Promise<unknown>
+  /** Call it before a clear. The result prepares the query's successor, and says if that fetches. */
+  planRestart(query: Query, isOwnClear: boolean): (successor: Query) => boolean
+  /** Gives `undefined` if there is no worker, or it has no part that knows the topic. */
+  ask(topic: Topic, argument?: unknown): Promise<unknown>
+  /** Resolves, whatever happens, once the worker has answered the commands so far. */
+  applied(): Promise<unknown>
+  ready(): Promise<void>
+  flush(): Promise<void>
+  setEnv(values: object): void
+  clear(): void
+  switchTo(partition: string): void
+  dispose(): void
+}
+
+export interface BulkCall {
+  action: BulkAction
+  filters: QueryFilters
+  /** This tab's. */
+  matches: Query[]
+  /** For a write, which the tab has already made to its matches. */
+  updater?: Updater<unknown, unknown>
+  updatedAt?: number
+  /** For a write by filter: what each match had before. */
+  before?: unknown[]
+}
+
+export interface MutationRequest {
+  key: Key | undefined
+  scope: string | undefined
+  policy: Policy
+  variables: unknown
+  /** Another tab's clear does not stop it, unless it is durable. */
+  outlivesClear: boolean
+  /** Called if the worker's views have the mutation's layer. */
+  onLayered?(isGone: boolean): void
+  /** By the steady clock, if that was before the tab joined the worker. */
+  calledAt?: number
+  /** As far as the tab's own options say. */
+  isDurable?: boolean
+  /** The idempotency key of a durable one that an earlier link's worker has stored. */
+  storedAs?: string
+  /** The link's `epoch` when it was called, if that was on an earlier link. */
+  epoch?: string
+}
+
+/** A mutation that is under way. Its handle is replaced if it moves to the worker. */
+export interface MutationCall extends MutationHolder {
+  handle: MutationHandle
+  hasStarted?: boolean
+  hasSettled?: boolean
+  isPaused(): boolean
+}

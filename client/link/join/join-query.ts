@@ -1,0 +1,116 @@
+import type { Fetch } from '../../../shared/engine/fetch.js'
+import type { Hold } from '../../../shared/engine/hold.js'
+import { noop } from '../../../shared/functions.js'
+import { EarlyBinding, type EarlyData } from '../../connect/early-binding.js'
+import { Query } from '../../core/query/query.js'
+import { Journal, seedOf } from '../fallback/journal.js'
+import { moveHold } from '../fallback/move-query.js'
+import type { LinkedClient } from '../linked-client.js'
+import { countsAfterSync, LinkedBinding } from '../query/linked-binding.js'
+import type { SharedRequests } from '../requests/shared-requests.js'
+import { HeadStart } from './head-start.js'
+
+/** Moves a query from the tab's own engine to the link, with its data, observers and requests. */
+export function joinQuery(query: Query, linked: LinkedClient, hasMutationFailed: boolean): void {
+  const early = query.binding
+  if (!(early instanceof EarlyBinding)) return
+  const { overlay, stateBeforeSync, data, state } = early
+  const own = early.local as Hold | undefined
+  const binding = Object.assign(new LinkedBinding(query), { overlay, stateBeforeSync })
+  query.binding = binding
+  if (overlay) overlay.query = binding
+
+  // One that is not shared goes on as it is, unless it was taken for a shared one when it began.
+  if (own && query.options.shared === false && !early.hasWaited) {
+    binding.local = Object.assign(own, { holder: binding })
+    return binding.share()
+  }
+
+  const fetch = own?.entry.endFetch()
+  const [first] = fetch ? early.requests.values() : []
+  // The worker is to judge the fetch by what the query had before the writes that came after it.
+  const laterWrites = first?.data === data ? data.writes.slice(first.writeCount) : []
+  const isWritten = data.writes.length > 0
+  if (fetch) takeOverAttempt(early, binding, fetch)
+  binding.journal = journalOf(binding, data, laterWrites.length)
+  if (own) moveHold(own, binding)
+  else binding.share()
+  if (early.isStream) binding.declareStream()
+
+  const { shared, requests } = binding
+  if (shared) {
+    early.correctCounts = (counts, writeCount) => countsAfterSync(shared, counts, writeCount)
+    // An edit that was rolled back was made blind, so only the server knows what is right.
+    const isInDoubt = isWritten && hasMutationFailed
+    const isOutdated = state.data !== undefined && (state.isInvalidated || isInDoubt)
+    // The query already shows where these steps end.
+    shared.isMuted = true
+    if (isOutdated && laterWrites.length === 0) shared.invalidate()
+    resendRequests(early, binding, fetch && first?.data !== data)
+    for (const write of laterWrites) binding.handle.write(write)
+    if (isOutdated && laterWrites.length > 0) binding.handle.invalidate()
+    shared.isMuted = false
+    if (state.status === 'error' && state.data === undefined && !fetch) shared.showError(state)
+    if (isInDoubt && !fetch && query.isActive()) query.fetch().catch(noop)
+  } else {
+    if (isWritten) linked.noteWrite(query)
+    else if (requests && !state.isInvalidated) offerResults(requests, data)
+    resendRequests(early, binding, fetch && (first?.data !== data || laterWrites.length > 0))
+    if (isWritten || (fetch && state.isInvalidated)) requests?.outdate(false)
+  }
+}
+
+/** `isOwed`: the query has got data since the first of them, which does not call its fetch off. */
+function resendRequests(early: EarlyBinding, binding: LinkedBinding, isOwed = false): void {
+  const [first, ...joined] = early.requests.keys()
+  early.requests.clear()
+  if (!first) return
+  const begunAt = binding.attempts?.headStart?.begunAt
+  const meta = early.state.fetchMeta ?? undefined
+  binding.fetch({ ...first, intent: { ...(!isOwed && first.intent), meta, begunAt }, starts: true })
+  for (const request of joined) {
+    const { intent } = request
+    const cancelRefetch = intent.cancelRefetch && false
+    binding.fetch({ ...request, intent: { ...intent, cancelRefetch }, starts: false })
+  }
+}
+
+function offerResults(requests: SharedRequests, { base, calls = [] }: EarlyData): void {
+  const facts = { updatedAt: base.dataUpdatedAt, isDated: true, updateCount: 1 }
+  for (const { page, data, begunAt } of calls) {
+    if (data !== undefined) requests.offer(page, { ...facts, data, begunAt })
+  }
+}
+
+/** Sends the writes of a query that left the cache before the join. */
+export function sendWrites(query: Query, data: EarlyData, linked: LinkedClient): void {
+  const { queryKey, queryHash, options } = query
+  const standIn = new Query({ client: linked.client, queryKey, queryHash, options })
+  const binding = (standIn.binding = new LinkedBinding(standIn))
+  binding.journal = journalOf(binding, data)
+  binding.share()
+  binding.requests?.outdate(false)
+  binding.release({ lingers: true })
+}
+
+/** The attempt is cut off from its query. What it has asked of the server goes to the next one. */
+function takeOverAttempt(early: EarlyBinding, binding: LinkedBinding, { retrier }: Fetch): void {
+  const { fetcher } = binding.query
+  fetcher.pagingFrom = undefined
+  fetcher.nextResult ??= early.standIn
+  retrier.mayRetry = false
+  if (early.calls.length > 0) binding.ownAttempts.headStart = new HeadStart(early.calls, retrier)
+  else retrier.stop()
+}
+
+function journalOf(
+  binding: LinkedBinding,
+  { base, writes, calls }: EarlyData,
+  leftOut = 0,
+): Journal {
+  const journal = new Journal(binding)
+  const seed = seedOf(base, binding.initialSeed())
+  journal.seed = seed && calls?.[0] ? { ...seed, begunAt: calls[0].begunAt } : seed
+  journal.add(writes.slice(0, writes.length - leftOut))
+  return journal
+}

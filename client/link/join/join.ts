@@ -1,0 +1,116 @@
+import { isolate } from '../../../shared/functions.js'
+import { Serializer } from '../../../shared/wire/serializer.js'
+import { EVERYTHING, FIRST_LOADS } from '../../connect/permission.js'
+import { PATIENCE_MS } from '../../connect/startup.js'
+import type { EarlyMutation, Joining, Startup } from '../../connect/startup.js'
+import { isDevelopment } from '../../core/development.js'
+import { notifyManager } from '../../core/managers/notify.js'
+import { Supervisor, type TabStart } from '../connection/supervisor.js'
+import { LinkedClient, type LinkFactory } from '../linked-client.js'
+import type { Platform } from '../platform.js'
+import { PortLink } from '../port-link.js'
+import { warnOfPersister } from '../rules/warn-persister.js'
+import type { Connector, ConnectorUser } from '../types.js'
+import { joinQuery, sendWrites } from './join-query.js'
+
+const IDLE_CHECK_MS = 200
+
+/** Opens the client's first link. When that has a worker, the client moves to it. */
+export function joinWhenReady(startup: Startup, platform: Platform, waitedMs = 0): void {
+  const { client, options, lifetime } = startup
+  if (lifetime.signal.aborted) return
+  // The next mutation of a scope must not overtake one that had to run in the tab.
+  const isBusy = startup.mutations.some(
+    ({ hasRun, call, request }) => hasRun && !call.hasSettled && request.scope !== undefined,
+  )
+  if (isBusy && waitedMs < PATIENCE_MS) {
+    const again = (): void => joinWhenReady(startup, platform, waitedMs + IDLE_CHECK_MS)
+    return void platform.clock.after(IDLE_CHECK_MS, again)
+  }
+  const wasAlone = startup.permission.level > FIRST_LOADS
+  const linked = new LinkedClient(client, startup, linkFactory(startup, platform))
+  startup.linkOpened()
+  client.runtime.setInfo({ mode: 'shared-worker', status: 'connecting' })
+  linked.start(startup.firstPartition, () => join(startup, linked, wasAlone))
+  // A client that is disposed with nothing to send does not wait for its worker.
+  lifetime.signal.addEventListener(
+    'abort',
+    () => client.runtime.sharing === startup && linked.dispose(),
+  )
+  if (
+    isDevelopment &&
+    client.runtime.sharesAll &&
+    platform.broadcast &&
+    !client.runtime.isDisposed
+  ) {
+    warnOfPersister(client, platform.broadcast(`tabquery:persisters:${options.name ?? ''}`))
+  }
+}
+
+function linkFactory(startup: Startup, platform: Platform): LinkFactory {
+  const { options, client } = startup
+  const serializer = new Serializer(options.codecs)
+  const onError = client.runtime.onError!
+  let start: TabStart | undefined = startup
+  return (partition, tab, previous) => {
+    const early = start
+    start = undefined
+    const supervise = (user: ConnectorUser): Connector =>
+      new Supervisor(
+        { ...options, partition },
+        platform,
+        user,
+        previous?.connector as Supervisor | undefined,
+        early,
+      )
+    const link = new PortLink(tab, serializer, platform.clock, onError, supervise, previous)
+    if (early) link.tabState.bornAt = early.bornAt
+    if (platform.isReload && !previous) link.tabState.raiseBarrier('reload')
+    return link
+  }
+}
+
+/** Tells the link what the tab has done so far, in order, and then moves each query to it. */
+function join(startup: Startup, linked: LinkedClient, wasAlone: boolean): void {
+  const { client, hasMutated, hasFailed } = startup
+  const { runtime } = client
+  if (startup.lifetime.signal.aborted) return
+  const joining: Joining = {
+    linked,
+    takeMutation: (mutation) => moveMutation(mutation, linked),
+    takeWrites: (query, data) => sendWrites(query, data, linked),
+  }
+  runtime.sharing = linked
+  startup.stop()
+  startup.mutations.length = 0
+  notifyManager.batch(() => {
+    if (hasMutated) linked.mutationSettled()
+    for (const step of startup.steps.splice(0)) {
+      try {
+        step(joining)
+      } catch (error) {
+        isolate(() => runtime.onError!(error))
+      }
+    }
+    for (const query of client.getQueryCache().getAll()) {
+      isolate(() => joinQuery(query, linked, hasFailed))
+    }
+    // The results that the tab has brought may be from before its mutation too.
+    if (hasMutated) linked.mutationSettled()
+  })
+  // An observer may still have a query that had left the cache.
+  startup.permission.set(EVERYTHING)
+  void linked.applied().then(startup.endTurn)
+  if (wasAlone)
+    void Promise.resolve().then(() => runtime.linkListeners.forEach((listener) => listener(true)))
+}
+
+function moveMutation({ request, call, hasRun }: EarlyMutation, linked: LinkedClient): void {
+  if (hasRun || call.hasSettled) return
+  call.handle.stop()
+  call.handle.finish()
+  const handle = (call.handle = linked.enqueue(request, call))
+  const canStart = handle.canStart()
+  if (canStart === call.isPaused()) call.progressed({ type: canStart ? 'continue' : 'pause' })
+  if (call.hasStarted) handle.start()
+}

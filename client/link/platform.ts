@@ -1,0 +1,43 @@
+import { webLocks, type Locks } from '../../shared/wire/locks.js'
+import type { StartPlatform } from '../connect/platform.js'
+import type { LayerCode } from './types.js'
+
+/** What a link uses of its surroundings, besides what the tab has used so far. */
+export interface Platform extends StartPlatform {
+  locks: Locks | undefined
+  /** When the page was loaded, by the clock's elapsed time. */
+  loadedAt: number
+  /** Whether the user reloaded the page, and so expects new data. */
+  isReload?: boolean
+  /** Calls back when the page starts to leave, which is a round trip before `pagehide`. */
+  onNavigate?(listener: () => void, signal: AbortSignal): void
+  loadLayerCode(): Promise<LayerCode>
+  sessionStorage?(): Storage | undefined
+  /** Blocks this thread. */
+  stall?(ms: number): void
+}
+
+export function withBrowser(start: StartPlatform): Platform {
+  const [navigation] = (performance.getEntriesByType?.('navigation') ??
+    []) as PerformanceNavigationTiming[]
+  return {
+    ...start,
+    locks: webLocks(),
+    loadedAt: 0,
+    isReload: navigation?.type === 'reload',
+    onNavigate(listener, signal) {
+      const { navigation } = globalThis as { navigation?: EventTarget }
+      const leaves = (event: Event): boolean =>
+        !(event as Event & { destination: { sameDocument: boolean } }).destination.sameDocument
+      navigation?.addEventListener('navigate', (event) => leaves(event) && listener(), { signal })
+    },
+    // eslint-disable-next-line no-restricted-syntax -- only apps with layers fetch this code
+    loadLayerCode: () => import('../layers/index.js'),
+
+    sessionStorage: () => sessionStorage,
+    stall(ms) {
+      const end = performance.now() + ms
+      while (performance.now() < end);
+    },
+  }
+}

@@ -1,0 +1,75 @@
+/** How a query leaves the shared cache, and goes on in its tab. */
+
+import type { Outcome, QueryHandle } from '../../../shared/engine/handles.js'
+import type { State } from '../../../shared/engine/state.js'
+import { shallowEqual } from '../../../shared/objects.js'
+import type { Move } from '../types.js'
+import { Demand } from './demand.js'
+import type { Replica } from './replica.js'
+import { warnLocal } from './warn-local.js'
+
+type Departure = Move & { lingers: boolean }
+
+/** The query cannot be shared after all. `result` is what its function has returned. */
+export function refuse(replica: Replica, problem: unknown, result?: Promise<unknown>): void {
+  if (replica.local) return
+  warnLocal(replica.key, problem)
+  goOnHere(replica, replica.state, { lingers: true, result })
+}
+
+/** As `refuse`, for a value that has been sent. `isResult`: the tab's function returned it. */
+export function refuseSent(replica: Replica, problem: unknown, isResult: boolean): void {
+  const outcome = replica.lease?.functions.lastOutcome
+  replica.pending.dropPending()
+  if (!isResult || !outcome?.ok) return refuse(replica, problem)
+  warnLocal(replica.key, problem)
+  const state = { ...replica.state, fetchStatus: 'fetching' } as const
+  goOnHere(replica, state, { lingers: true, result: Promise.resolve(outcome.data) })
+}
+
+/** Moves to this thread with `state`, and goes on with the fetch there. */
+export function goOnHere(
+  replica: Replica,
+  state: State,
+  move: Departure,
+  isDismissed = false,
+): void {
+  const { holder, demand = new Demand() } = replica
+  const { isAwaited } = demand
+  // A page that is on its way may be for another tab's list.
+  const isOwed = holder.isActive() && !(isDismissed && state.fetchMeta?.fetchMore)
+  const idle = { ...state, fetchStatus: 'idle' } as const
+  replica.wire.tabState.watchInvalidations()
+  const local = moveOut(replica, idle, move)
+  if (state.fetchStatus !== 'idle' && (isAwaited || isOwed || move.result)) {
+    return demand.moveFetchTo(local, state, holder.policy())
+  }
+  if (!shallowEqual(idle, holder.state)) holder.changed(idle, { type: 'setState', state: idle })
+  demand.answerAll(state.data)
+}
+
+/** Ends the hold, and gives the observers and polls to an engine in this thread. */
+export function moveOut(
+  replica: Replica,
+  state: State,
+  { lingers, ...move }: Departure,
+): QueryHandle {
+  const { ref, wire, holder } = replica
+  const isUnshareable = move.result && true
+  replica.addPending(
+    wire.commands.send({ type: 'release', ref, lingers, isUnshareable }),
+    (head) => head,
+  )
+  const local = (replica.local = holder.goLocal(state, move))
+  holder.onLayers?.('left')
+  replica.view?.close()
+  replica.lease?.functions.abort()
+  local.watch(replica.isObserved, holder.isActive())
+  replica.demand?.movePollsTo(local)
+  return local
+}
+
+/** Does in this thread the refetch that a bulk action had asked the worker for. */
+export function refetchHere({ hasLeft, local, holder }: Replica): Promise<Outcome> | undefined {
+  if (local && !hasLeft) return new Promise((resolve) => local.fetch({}, holder.policy(), resolve))
+}

@@ -1,0 +1,110 @@
+/** How a replica sets up its hold with a worker: the first one, and each that replaces it. */
+
+import { isChange, type QueryCommand, type Replicated } from '../../../shared/wire/protocol.js'
+import { toWireState } from '../../../shared/wire/state.js'
+import type { Numbered } from '../command-stream.js'
+import { seedOf } from '../fallback/journal.js'
+import { plainFetchMeta } from '../wire.js'
+import { moveOut } from './replica-departure.js'
+import { rebase } from './replica-updates.js'
+import type { Replica } from './replica.js'
+import { warnLocal } from './warn-local.js'
+
+/** These answer one worker, and mean nothing to the next. */
+const FOR_ONE_WORKER = new Set(['result', 'failure', 'abortable', 'call', 'verdict', 'layers'])
+
+/** Takes the hold, and offers the data and the writes that the query has so far. */
+export function open(replica: Replica): void {
+  const { holder, wire, pending } = replica
+  const { state, journal } = holder
+  const seed = journal
+    ? journal.seed
+    : state.data === undefined
+      ? undefined
+      : seedOf(state, holder.initialSeed())
+  replica.wasAway = Boolean(journal?.copy ?? seed?.begunAt)
+  replica.wasInPage = journal?.wasInPage
+  try {
+    // A copy goes with the link's first message.
+    if (!journal?.copy) wire.commands.send(holdCommand(replica))
+    replica.touch()
+    if (seed) replica.ownWriter.seed(seed)
+    for (const write of journal?.writes ?? []) {
+      replica.ownWriter.write(write, write.compute(pending.head.state.data))
+      replica.writeCount++
+    }
+    if (journal) wire.awaitAcknowledgement(replica)
+  } catch (problem) {
+    warnLocal(replica.key, problem)
+    wire.tabState.watchInvalidations()
+    moveOut(replica, state, { lingers: true })
+  }
+}
+
+/** The worker is gone. */
+export function lose(replica: Replica): void {
+  const { overlay } = replica.holder
+  replica.wasAway = true
+  if (overlay) overlay.wasCutOff = true
+  replica.layers?.lost()
+  replica.lease?.lost()
+}
+
+/** Gives the next worker this tab's confirmed copy, and what the tab wants of the query. */
+export function recap(replica: Replica): QueryCommand[] {
+  const { pending, wire, lastWatch } = replica
+  const { provenance } = pending
+  if (!provenance) return []
+  const { state } = pending.confirmed
+  const fetchMeta = state.fetchMeta && plainFetchMeta(state.fetchMeta)
+  const patch = wire.serializer.packChange(undefined, state.data)
+  const restore: Replicated = {
+    state: toWireState({ ...state, fetchMeta }, wire.errors.encode),
+    delta: { version: pending.rename(), patch },
+    provenance,
+    isOverruled: replica.view?.isOverruled,
+  }
+  return [
+    { ...holdCommand(replica), restore },
+    ...(lastWatch ? [lastWatch] : []),
+    ...(replica.demand?.pollCommands(replica.ref) ?? []),
+  ]
+}
+
+/** Whether a command that the last worker did not acknowledge should go to the next. */
+export function isStillDue({ pending, wire }: Replica, command: Numbered): boolean {
+  if (command.type === 'hold') return !pending.provenance
+  return isChange(command)
+    ? command.seq > pending.markOf(wire.id)
+    : !FOR_ONE_WORKER.has(command.type)
+}
+
+/**
+ * After reconnecting, replays unconfirmed writes. Restarts the old worker's fetch if this tab still
+ * observes the query.
+ */
+export function carryOn(replica: Replica): void {
+  const { holder, pending, wire } = replica
+  rebase(replica, wire.commands.applied)
+  const isUnclaimed =
+    replica.isFetching && !replica.demand?.isAwaited && !pending.head.state.fetchMeta
+  if (isUnclaimed && !replica.local && holder.isActive()) replica.fetch({}, holder.policy())
+}
+
+function holdCommand(replica: Replica): Extract<QueryCommand, { type: 'hold' }> {
+  const { ref, hash, holder, passive } = replica
+  const { serializer } = replica.wire
+  const feed = holder.feed()
+  const command: ReturnType<typeof holdCommand> = {
+    type: 'hold',
+    ref,
+    hash,
+    key: serializer.packKey(replica.key),
+  }
+  if (passive) command.isPassive = true
+  if (passive?.page) command.page = serializer.packLoosely(passive.page)
+  if (replica.layers ?? holder.overlay ?? passive?.hasLayers) command.hasLayers = true
+  if (replica.wasInPage) command.wasInPage = true
+  if (feed) command.feed = { ...feed, start: serializer.packLoosely(feed.start) }
+  return command
+}
