@@ -75,9 +75,11 @@ export class Startup implements Sharing {
   /** Whether a mutation has ended, and whether one has failed. */
   hasMutated = false
   hasFailed = false
+  /** Why a mutation that needed the worker has ended without it, unless a clear was the reason. */
+  loss: unknown
   /** Lets the other tabs join. */
   endTurn = noop
-  #cancelWaits = noop
+  #cancelWait = noop
   #clearWatch: AbortController | undefined
   #announceClear: (clear: ClearNews) => void = noop
   #actionCount = 0
@@ -117,7 +119,11 @@ export class Startup implements Sharing {
         if (own) own(attempt)
         else attempt.reject(missingFunction('mutationFn', key), true)
       })
-    this.#needsWorker ||= !isClosure(policy)
+    if (!isClosure(policy)) {
+      const { size } = this.clearIds
+      this.#needsWorker = true
+      call.result.catch((error) => size === this.clearIds.size && (this.loss = error))
+    }
     this.mutations.push(mutation)
     this.steps.push((joining) => joining.takeMutation(mutation))
     const specific = { ...policy.specific, run }
@@ -210,7 +216,7 @@ export class Startup implements Sharing {
 
   /** The link is open, and has timeouts of its own. */
   linkOpened(): void {
-    this.#cancelWaits()
+    this.#cancelWait()
     if (this.permission.level > FIRST_LOADS) this.permission.set(NOTHING)
   }
 
@@ -225,7 +231,7 @@ export class Startup implements Sharing {
 
   #abandon(): void {
     this.lifetime.abort()
-    this.#cancelWaits()
+    this.#cancelWait()
     this.worker?.instance.port.close()
     this.permission.set(EVERYTHING)
   }
@@ -234,8 +240,9 @@ export class Startup implements Sharing {
   #whenLinked(use: (linked: LinkedClient) => unknown, level: Level = EVERYTHING): Promise<unknown> {
     if (this.permission.level >= level) return Promise.resolve()
     return new Promise((resolve) => {
-      this.steps.push(({ linked }) => resolve(use(linked)))
-      this.permission.when(level, () => resolve(undefined))
+      let isOpen = true
+      this.steps.push(({ linked }) => isOpen && resolve(use(linked)))
+      this.permission.when(level, () => resolve(void (isOpen = false)))
     })
   }
 
@@ -272,24 +279,28 @@ export class Startup implements Sharing {
     const { signal } = this.lifetime
     const { timeoutMs = DEFAULT_TIMEOUT_MS } = this.options
     const late = `The link's code did not arrive in ${timeoutMs} ms.`
-    const timers = [
-      clock.after(timeoutMs, () => this.#goAlone(OWN_FUNCTIONS, 'timeout', late)),
-      clock.after(timeoutMs + PATIENCE_MS, () => this.#goAlone(EVERYTHING, 'timeout', late)),
-    ]
-    this.#cancelWaits = () => timers.forEach((cancel) => cancel())
+    const wait = (ms: number, then: () => void): void =>
+      void (this.#cancelWait = clock.after(ms, then))
+    // In two steps, so that the one late timer of a tab that was frozen does not use up the wait.
+    wait(timeoutMs / 2, () =>
+      wait(timeoutMs / 2, () => {
+        wait(PATIENCE_MS, () => this.#goAlone(EVERYTHING, 'timeout', late))
+        this.#goAlone(OWN_FUNCTIONS, 'timeout', late)
+      }),
+    )
     for (
       let delayMs = TURN_MS;
       !signal.aborted;
       delayMs = Math.min(2 * delayMs, LONGEST_RETRY_MS)
     ) {
       const code = await loadLink().catch((error: unknown) => {
-        this.#cancelWaits()
+        this.#cancelWait()
         this.#goAlone(EVERYTHING, 'worker-error', messageOf(error))
       })
       if (code) return void turn.then(() => signal.aborted || code.openLink(this))
-      await new Promise<unknown>((resolve) => {
-        this.#cancelWaits = clock.after(delayMs, () => resolve(undefined))
-        page?.addEventListener('online', resolve, { once: true, signal })
+      await new Promise<void>((resolve) => {
+        wait(delayMs, resolve)
+        page?.addEventListener('online', () => resolve(), { once: true, signal })
       })
     }
   }

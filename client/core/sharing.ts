@@ -105,6 +105,8 @@ export interface MutationRequest {
 /** A mutation that is under way. Its handle is replaced if it moves to the worker. */
 export interface MutationCall extends MutationHolder {
   handle: MutationHandle
+  /** Of the function, before any callback. */
+  readonly result: Promise<unknown>
   hasStarted?: boolean
   hasSettled?: boolean
   isPaused(): boolean

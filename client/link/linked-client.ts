@@ -73,7 +73,7 @@ export class LinkedClient implements Sharing {
   /** Set while the client has its cache in its own page. */
   get fallback(): Fallback | undefined {
     if (this.#link.info.mode !== 'in-thread' || this.#isDisposed) return undefined
-    return (this.#fallback ??= new Fallback(this.#link, this.client, this.#lose))
+    return (this.#fallback ??= new Fallback(this.#link, this.client, this.lose))
   }
 
   /** Opens the first link. `join` is called when that has a worker, or has to do without. */
@@ -201,7 +201,8 @@ export class LinkedClient implements Sharing {
     if (link === this.#retired) await this.#flushLinks()
   }
 
-  readonly #lose = (error: unknown): void => {
+  /** A mutation is neither stored nor sent, which a flush has to report. */
+  readonly lose = (error: unknown): void => {
     if (this.#flushes.size === 0) this.#loss = error
     for (const reject of this.#flushes) reject(error)
   }

@@ -1,3 +1,4 @@
+import { DEFAULT_TIMEOUT_MS } from '../../client/connect/startup.js'
 import type { Random } from '../../shared/testing/random.js'
 import type { Process } from '../world/process.js'
 import { World, type Tab } from '../world/world.js'
@@ -12,7 +13,8 @@ const DEATHS_BORNE = 4
 export const [OLD_BUILD, NEW_BUILD] = ['old', 'new']
 
 interface LinkCode {
-  hasArrived: boolean
+  /** It has failed, or takes longer than a tab waits. */
+isOverdue: boolean
   failuresLeft: number
 }
 
@@ -77,7 +79,7 @@ export class Browser {
       () => process,
       () => this.#serve(process, build, tab.name),
     )
-    const code = { hasArrived: false, failuresLeft: this.#drawFailures() }
+    const code = { isOverdue: false, failuresLeft: this.#drawFailures() }
     const opened = world.openTab({
       address: build,
       latencyMs: () => this.#random.pick([0, 1, slowestMs]),
@@ -170,10 +172,11 @@ export class Browser {
   #loadLinkCode(code: LinkCode): Promise<void> {
     const isLate = this.#simulation.features.has('lateCode')
     const ms = this.#random.pick(isLate ? [5, 100, 700, 2500, 6000] : [0, 1, 20])
-    return new Promise((resolve, reject) => {
-      this.#simulation.holdUp(ms, () => {
+    code.isOverdue ||= code.failuresLeft > 0 || ms > DEFAULT_TIMEOUT_MS
+return new Promise((resolve, reject) => {
+this.#simulation.holdUp(ms, () => {
         if (code.failuresLeft-- > 0) return reject(new TypeError('Failed to fetch the chunk'))
-        code.hasArrived = true
+        
         resolve()
       })
     })
@@ -217,7 +220,7 @@ export class Browser {
       // Until a worker has answered, only the timeout tells of its death.
       const isUnanswered = !hasConnected && reason === 'timeout' && this.#workerDeaths >= 3
       if (mode === 'shared-worker' || features.has('fallbacks') || isUnanswered) return
-      if (!tab.code.hasArrived) return
+      if (tab.code.isOverdue && !hasConnected) return
       story.complain('needless fallback', `${tab.name} fell back for ${reason}.`)
     })
   }

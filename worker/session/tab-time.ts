@@ -19,7 +19,9 @@ export class TabTime {
   #bornAt: number
   /** The partition's `changedAt` when the tab connected. */
   readonly #changedBefore: number
-  #lastCalledAt = 0
+  /** The last clear then. It is the epoch of what the tab sends before its first batch. */
+readonly #firstEpoch: string
+#lastCalledAt = 0
   /** What the tab knew when it connected. */
   #brought: PartitionState = { clearedAt: 0 }
 
@@ -30,6 +32,7 @@ export class TabTime {
     this.#partition = partition
     this.#bornAt = partition.clock.steady()
     this.#changedBefore = partition.changedAt
+this.#firstEpoch = partition.state.clear?.id ?? ''
   }
 
   /** What the tab brings from now on may be as old as this, and no older. */
@@ -95,10 +98,10 @@ export class TabTime {
   }
 
   /** Whether the last clear came after something that the tab did or got in `epoch`, `since` a time. */
-  predates(epoch: string | undefined, since = this.#bornAt): boolean {
+  predates(epoch = this.#firstEpoch, since = this.#bornAt): boolean {
     const { state: partitionState } = this.#partition
     const { clear } = partitionState
-    if (!clear || epoch === undefined || epoch === clear.id || clear.time <= since) {
+    if (!clear ||  epoch === clear.id || clear.time <= since) {
       return false
     }
     // Two tabs can hear of two clears in either order.

@@ -21,8 +21,6 @@ export type AnyMutation = Mutation<Whatever, Whatever, Whatever, Whatever>
 type AnyObserver = MutationObserver<Whatever, Whatever, Whatever, Whatever>
 
 interface Job extends MutationCall {
-  /** Of the function, before any callback. */
-  result: Promise<unknown>
   runsHere: boolean
 }
 

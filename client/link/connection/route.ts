@@ -33,9 +33,10 @@ export function sharedWorkerRoute(
     dial(signal, onError) {
       const { instance: worker = sharedWorker(), hasFailed } = started ?? {}
       started = undefined
-      if (hasFailed) throw loadFailure()
+
       if (!worker?.port) throw new TypeError('sharedWorker() did not return a SharedWorker.')
       worker.addEventListener('error', () => onError(loadFailure()), { signal })
+      if (hasFailed) onError(loadFailure())
       return worker.port
     },
   }

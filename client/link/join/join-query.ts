@@ -31,6 +31,8 @@ export function joinQuery(query: Query, linked: LinkedClient, hasMutationFailed:
   // The worker is to judge the fetch by what the query had before the writes that came after it.
   const laterWrites = first?.data === data ? data.writes.slice(first.writeCount) : []
   const isWritten = data.writes.length > 0
+// An edit that was rolled back was made blind, so only the server knows what is right.
+const isInDoubt = isWritten && hasMutationFailed && early.sharesState
   if (fetch) takeOverAttempt(early, binding, fetch)
   binding.journal = journalOf(binding, data, laterWrites.length)
   if (own) moveHold(own, binding)
@@ -40,8 +42,8 @@ export function joinQuery(query: Query, linked: LinkedClient, hasMutationFailed:
   const { shared, requests } = binding
   if (shared) {
     early.correctCounts = (counts, writeCount) => countsAfterSync(shared, counts, writeCount)
-    // An edit that was rolled back was made blind, so only the server knows what is right.
-    const isInDoubt = isWritten && hasMutationFailed
+    
+    
     const isOutdated = state.data !== undefined && (state.isInvalidated || isInDoubt)
     // The query already shows where these steps end.
     shared.isMuted = true
@@ -51,13 +53,15 @@ export function joinQuery(query: Query, linked: LinkedClient, hasMutationFailed:
     if (isOutdated && laterWrites.length > 0) binding.handle.invalidate()
     shared.isMuted = false
     if (state.status === 'error' && state.data === undefined && !fetch) shared.showError(state)
-    if (isInDoubt && !fetch && query.isActive()) query.fetch().catch(noop)
+    
   } else {
     if (isWritten) linked.noteWrite(query)
     else if (requests && !state.isInvalidated) offerResults(requests, data)
     resendRequests(early, binding, fetch && (first?.data !== data || laterWrites.length > 0))
     if (isWritten || (fetch && state.isInvalidated)) requests?.outdate(false)
   }
+  const lackedWorker = state.status === 'error' && !query.functionOptions
+  if ((isInDoubt || lackedWorker) && !fetch && query.isActive()) query.fetch().catch(noop)
 }
 
 /** `isOwed`: the query has got data since the first of them, which does not call its fetch off. */

@@ -16,16 +16,12 @@ import { joinQuery, sendWrites } from './join-query.js'
 const IDLE_CHECK_MS = 200
 
 /** Opens the client's first link. When that has a worker, the client moves to it. */
-export function joinWhenReady(startup: Startup, platform: Platform, waitedMs = 0): void {
+export function joinWhenReady(startup: Startup, platform: Platform): void {
   const { client, options, lifetime } = startup
   if (lifetime.signal.aborted) return
-  // The next mutation of a scope must not overtake one that had to run in the tab.
-  const isBusy = startup.mutations.some(
-    ({ hasRun, call, request }) => hasRun && !call.hasSettled && request.scope !== undefined,
-  )
-  if (isBusy && waitedMs < PATIENCE_MS) {
-    const again = (): void => joinWhenReady(startup, platform, waitedMs + IDLE_CHECK_MS)
-    return void platform.clock.after(IDLE_CHECK_MS, again)
+  // A mutation that had to run in the tab must not be overtaken, nor counted twice under a layer.
+  if (startup.mutations.some(({ hasRun, call }) => hasRun && !call.hasSettled)) {
+    return void platform.clock.after(IDLE_CHECK_MS, () => joinWhenReady(startup, platform))
   }
   const wasAlone = startup.permission.level > FIRST_LOADS
   const linked = new LinkedClient(client, startup, linkFactory(startup, platform))
@@ -98,6 +94,7 @@ function join(startup: Startup, linked: LinkedClient, wasAlone: boolean): void {
     // The results that the tab has brought may be from before its mutation too.
     if (hasMutated) linked.mutationSettled()
   })
+  if (startup.loss) linked.lose(startup.loss)
   // An observer may still have a query that had left the cache.
   startup.permission.set(EVERYTHING)
   void linked.applied().then(startup.endTurn)
