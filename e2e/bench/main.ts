@@ -5,6 +5,7 @@ import { firstLoad, largeLoad, refetch } from './cases/fetching.js'
 import { keyGrowth, parallelGrowth, rowGrowth, storeGrowth, tabGrowth } from './cases/growth.js'
 import { inspector } from './cases/inspector.js'
 import { inThread, invalidation } from './cases/keys.js'
+import { keysCost } from './cases/keys-cost.js'
 import { layers } from './cases/layers.js'
 import { memory } from './cases/memory.js'
 import { polling } from './cases/polling.js'
@@ -21,6 +22,7 @@ const CASES: Record<string, (bench: Bench) => Promise<void>> = {
   'row-edit': rowEdit,
   'small-write': smallWrite,
   polling,
+  'keys-cost': keysCost,
   invalidation,
   'in-thread': inThread,
   inspector,

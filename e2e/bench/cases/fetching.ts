@@ -87,12 +87,22 @@ export async function firstLoad(bench: Bench): Promise<void> {
     unit: 'ms',
     ours: worker.elapsed,
     beside: ['TanStack', tanstack.elapsed],
+    must: atMost(1.8),
+    aim: atMost(1.2),
   })
   bench.report.compare({
     work: 'The same with a closure: main-thread time',
     unit: 'ms',
     ours: closure.thread,
     beside: ['TanStack', tanstack.thread],
+  })
+  bench.report.compare({
+    work: 'The same with a closure: time until the observer has the data',
+    unit: 'ms',
+    ours: closure.elapsed,
+    beside: ['TanStack', tanstack.elapsed],
+    must: atMost(1.15),
+    aim: atMost(1),
   })
 }
 

@@ -1,23 +1,13 @@
 /** Each case does the same work at a usual size and at ten times it. */
 import { atBothSizes, checkRows, heapsOf, loadRows, openGroup, openGroups } from '../bench.js'
 import type { Bench } from '../bench.js'
+import { sampleNewKeys, sampleParallelQueries } from '../key-samples.js'
 import { digest, EDITS, makeRows, ROW_COUNT } from '../rows.js'
 import { interleave } from '../samples.js'
 import type { Published } from '../server.js'
 
 export async function keyGrowth(bench: Bench): Promise<void> {
-  const both = await atBothSizes(bench, 5000, async (count) => {
-    const { contenders, groups } = await openGroups(bench, { tanstack: 1, worker: 2 })
-    const bystander = groups.worker.pop()!
-    return interleave({ contenders, warmUps: 1, rounds: 3 }, async (name) => {
-      const [tab] = groups[name]
-      await tab.do('empty')
-      await bench.browser.quiet()
-      const set = await tab.do('set', count, 0)
-      const heaps = await heapsOf(bench, [tab])
-      return { set, ...heaps, bystander: await bystander.heapBytes() }
-    })
-  })
+  const both = await atBothSizes(bench, 5000, (count) => sampleNewKeys(bench, count))
   bench.report.growth({
     work: '5,000 keys: set, until the worker has them',
     unit: 'ms',
@@ -43,17 +33,7 @@ export async function keyGrowth(bench: Bench): Promise<void> {
 }
 
 export async function parallelGrowth(bench: Bench): Promise<void> {
-  const both = await atBothSizes(bench, 1000, async (count) => {
-    const tabCounts = { tanstack: 1, worker: 1, closure: 1, 'in-thread': 1 }
-    const { contenders, groups } = await openGroups(bench, tabCounts)
-    return interleave({ contenders, warmUps: 2, rounds: 3 }, async (name) => {
-      const [tab] = groups[name]
-      await bench.browser.quiet()
-      const elapsed = await tab.do('fetchInParallel', count)
-      await tab.do('empty')
-      return { elapsed }
-    })
-  })
+  const both = await atBothSizes(bench, 1000, (count) => sampleParallelQueries(bench, count))
   const works = {
     worker: '1,000 parallel queries, worker function',
     closure: 'The same with a closure',
