@@ -8,6 +8,7 @@ import { inThread, invalidation } from './cases/keys.js'
 import { keysCost } from './cases/keys-cost.js'
 import { layers } from './cases/layers.js'
 import { memory } from './cases/memory.js'
+import { navigation } from './cases/navigation.js'
 import { polling } from './cases/polling.js'
 import { size } from './cases/size.js'
 import { bytesSent, rowEdit, smallWrite } from './cases/writing.js'
@@ -15,6 +16,7 @@ import { Report } from './report.js'
 import { Server } from './server.js'
 
 const CASES: Record<string, (bench: Bench) => Promise<void>> = {
+  navigation,
   refetch,
   'first-load': firstLoad,
   'large-load': largeLoad,

@@ -1,9 +1,7 @@
 import { once } from 'node:events'
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http'
 import type { AddressInfo } from 'node:net'
-import { fileURLToPath } from 'node:url'
-import { build } from 'vite'
-import { sourceAliases } from '../../scripts/source-aliases.js'
+import { buildSite, type Files } from './build-site.js'
 import { digest, makeRows } from './rows.js'
 
 /** Isolation gives pages a clock with steps of 5 µs, not 100. */
@@ -22,25 +20,13 @@ export interface Published {
 export class Server {
   /** For the rows, so far. */
   requests = 0
-  readonly #files = new Map<string, string | Uint8Array>()
+  #files: Files = new Map()
   readonly #http = createServer((request, response) => this.#answer(request, response))
 
   /** Gives the origin. */
   async start(): Promise<string> {
-    const result = await build({
-      root: fileURLToPath(new URL('site', import.meta.url)),
-      configFile: false,
-      logLevel: 'warn',
-      resolve: { alias: sourceAliases },
-      define: { 'process.env.NODE_ENV': '"production"' },
-      worker: { format: 'es' },
-      // Names are kept for those who profile.
-      build: { write: false, target: 'es2022', minify: false },
-    })
-    if (!('output' in result)) throw new Error('Expected a single build output.')
-    for (const file of result.output) {
-      this.#files.set(`/${file.fileName}`, 'code' in file ? file.code : file.source)
-    }
+    // Names are kept for those who profile.
+    this.#files = await buildSite(new URL('site', import.meta.url), { minify: false })
     await once(this.#http.listen(0, '127.0.0.1'), 'listening')
     return `http://127.0.0.1:${(this.#http.address() as AddressInfo).port}`
   }

@@ -28,6 +28,16 @@ export class Target {
     return this.devTools.send(method, params, this.sessionId)
   }
 
+  async evaluate(expression: string): Promise<unknown> {
+    const { result, exceptionDetails: failure } = await this.send<Evaluation>('Runtime.evaluate', {
+      expression,
+      awaitPromise: true,
+      returnByValue: true,
+    })
+    if (failure) throw new Error(failure.exception?.description ?? failure.text)
+    return result.value
+  }
+
   /** What the JavaScript heap holds after a full collection. */
   async heapBytes(): Promise<number> {
     await this.send('HeapProfiler.collectGarbage')
@@ -47,8 +57,8 @@ export class Tab extends Target {
     })
     const tab = new Tab(devTools, targetId, (await Target.attach(devTools, targetId)).sessionId)
     // The blank page that a tab starts with may go away under the question.
-    while (!(await tab.#evaluate('"start" in window').catch(() => false))) await sleep(20)
-    await tab.#evaluate(`start(${JSON.stringify(setup)})`)
+    while (!(await tab.evaluate('"start" in window').catch(() => false))) await sleep(20)
+    await tab.evaluate(`start(${JSON.stringify(setup)})`)
     await tab.send('Performance.enable')
     return tab
   }
@@ -58,7 +68,7 @@ export class Tab extends Target {
     name: TName,
     ...args: Parameters<Actions[TName]>
   ): Promise<Awaited<ReturnType<Actions[TName]>>> {
-    return this.#evaluate(`actions.${name}(...${JSON.stringify(args)})`) as never
+    return this.evaluate(`actions.${name}(...${JSON.stringify(args)})`) as never
   }
 
   /** The CPU time that the main thread has used so far, for whatever purpose. */
@@ -70,15 +80,5 @@ export class Tab extends Target {
 
   async close(): Promise<void> {
     await this.devTools.send('Target.closeTarget', { targetId: this.targetId })
-  }
-
-  async #evaluate(expression: string): Promise<unknown> {
-    const { result, exceptionDetails: failure } = await this.send<Evaluation>('Runtime.evaluate', {
-      expression,
-      awaitPromise: true,
-      returnByValue: true,
-    })
-    if (failure) throw new Error(failure.exception?.description ?? failure.text)
-    return result.value
   }
 }
