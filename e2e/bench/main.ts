@@ -5,8 +5,10 @@ import { firstLoad, largeLoad, refetch } from './cases/fetching.js'
 import { keyGrowth, parallelGrowth, rowGrowth, storeGrowth, tabGrowth } from './cases/growth.js'
 import { inspector } from './cases/inspector.js'
 import { inThread, invalidation } from './cases/keys.js'
+import { keysCost } from './cases/keys-cost.js'
 import { layers } from './cases/layers.js'
 import { memory } from './cases/memory.js'
+import { navigation } from './cases/navigation.js'
 import { polling } from './cases/polling.js'
 import { size } from './cases/size.js'
 import { bytesSent, rowEdit, smallWrite } from './cases/writing.js'
@@ -14,6 +16,7 @@ import { Report } from './report.js'
 import { Server } from './server.js'
 
 const CASES: Record<string, (bench: Bench) => Promise<void>> = {
+  navigation,
   refetch,
   'first-load': firstLoad,
   'large-load': largeLoad,
@@ -21,6 +24,7 @@ const CASES: Record<string, (bench: Bench) => Promise<void>> = {
   'row-edit': rowEdit,
   'small-write': smallWrite,
   polling,
+  'keys-cost': keysCost,
   invalidation,
   'in-thread': inThread,
   inspector,
