@@ -1,4 +1,4 @@
-import type { AppConfig } from '../faults/site/app.js'
+import type { AppConfig } from '../site/app.js'
 import { Tab } from '../faults/tab.js'
 import { test as base } from './launch.js'
 

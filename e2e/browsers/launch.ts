@@ -1,9 +1,9 @@
-import { test as base } from '../faults/host.js'
+import { test as base } from '../harness/host.js'
 import type { Driver } from '../faults/tab.js'
-import { launchChromium } from './chromium.js'
-import type { Engine, EngineName } from './engine.js'
-import { launchFirefox } from './firefox.js'
-import { launchWebKit } from './webkit.js'
+import { launchChromium } from '../harness/browsers/chromium.js'
+import type { Engine, EngineName } from '../harness/browsers/engine.js'
+import { launchFirefox } from '../harness/browsers/firefox.js'
+import { launchWebKit } from '../harness/browsers/webkit.js'
 
 export interface Options {
   engineName: EngineName

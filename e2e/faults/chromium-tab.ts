@@ -1,5 +1,5 @@
 import type { CDPSession, Page } from '@playwright/test'
-import { Inspector } from './inspector.js'
+import { Inspector } from '../harness/browsers/devtools.js'
 import { eventually, Tab } from './tab.js'
 
 /** A tab that can be harmed. It avoids Playwright's own calls, which lose a restored page. */

@@ -1,11 +1,11 @@
 import { expect } from '@playwright/test'
 import { chromiumLaunchOptions } from '../../scripts/chromium.js'
 import { ChromiumTab } from './chromium-tab.js'
-import { test as base } from './host.js'
-import { SharedWorkerTarget } from './shared-worker.js'
-import type { AppConfig } from './site/app.js'
+import { test as base } from '../harness/host.js'
+import { SharedWorkerTarget } from '../harness/browsers/shared-worker.js'
+import type { AppConfig } from '../site/app.js'
 
-export { deploy, headersAt, workerScriptIn } from './host.js'
+export { deploy, headersAt, workerScriptIn } from '../harness/host.js'
 export { eventually } from './tab.js'
 export { expect, type AppConfig, type ChromiumTab }
 

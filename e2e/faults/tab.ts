@@ -1,7 +1,7 @@
 import { expect } from '@playwright/test'
 import type { ConnectionInfo } from 'tabquery'
-import type { Send } from './inspector.js'
-import type { App, AppConfig, ObserveOptions } from './site/app.js'
+import type { Send } from '../harness/browsers/devtools.js'
+import type { App, AppConfig, ObserveOptions } from '../site/app.js'
 
 /** All that a tab needs of a browser's driver. */
 export interface Driver {

@@ -3,7 +3,7 @@ import { inspect, mountInspector } from 'tabquery/devtools'
 
 const connection = connect({
   sharedWorker: () =>
-    new SharedWorker(new URL('./query.worker.ts', import.meta.url), { type: 'module' }),
+    new SharedWorker(new URL('../site/workers/inspector.worker.ts', import.meta.url), { type: 'module' }),
 })
 const isInThread = location.search === '?in-thread'
 const client = new QueryClient(isInThread ? {} : { connection })

@@ -1,13 +1,13 @@
 import { expect } from '@playwright/test'
 import { LAUNCHERS, test as base } from '../browsers/launch.js'
-import { remotePage } from '../browsers/remote-control.js'
-import { startUndrivenWebKit } from '../browsers/undriven.js'
+import { remotePage } from '../harness/browsers/remote-control.js'
+import { startUndrivenWebKit } from '../harness/browsers/undriven.js'
 import { buildSite } from '../harness/build-site.js'
 import type { TestServer } from '../harness/server.js'
 import type { AppConfig } from './site/app.js'
 import { StorageTab } from './tab.js'
 
-export { deploy, headersAt, workerScriptIn } from '../faults/host.js'
+export { deploy, headersAt, workerScriptIn } from '../harness/host.js'
 export { eventually } from '../faults/tab.js'
 export { expect, StorageTab, type AppConfig }
 

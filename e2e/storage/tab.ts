@@ -1,6 +1,6 @@
 import { eventually, type Driver } from '../faults/tab.js'
 import type { App, AppConfig, SaveOptions } from './site/app.js'
-import { revive, spell } from './site/revive.js'
+import { revive, spell } from '../site/revive.js'
 
 /** One tab of the storage site, in any browser. A query is named by the only part of its key. */
 export class StorageTab {

@@ -1,13 +1,13 @@
 import { wrap } from 'comlink'
 import { connect, MutationObserver, onlineManager, QueryClient, QueryObserver } from 'tabquery'
 import type { MutationObserverOptions, QueryObserverOptions } from 'tabquery'
-import { Watch } from '../../fixture/app/watch.js'
-import { codecs, Money } from '../../fixture/classes.js'
-import { addNote, BUILD, type Note } from './api.js'
-import { Database } from './database.js'
-import type { Probe } from './probe.js'
-import type { WorkerConfig } from './query.worker.js'
-import { revive, spell } from './revive.js'
+import { Watch } from '../../site/watch.js'
+import { codecs, Money } from '../../site/classes.js'
+import { addNote, BUILD, type Note } from '../../site/notes.js'
+import { Database } from '../../site/database.js'
+import type { Probe } from '../../site/workers/probe.js'
+import type { WorkerConfig } from '../../site/workers/stored.worker.js'
+import { revive, spell } from '../../site/revive.js'
 
 export interface AppConfig extends WorkerConfig {
   isOffline?: boolean
@@ -69,10 +69,10 @@ export class App {
     this.client = new QueryClient({
       connection: connect({
         sharedWorker: () =>
-          new SharedWorker(new URL('./query.worker.ts', import.meta.url), { type: 'module', name }),
+          new SharedWorker(new URL('../../site/workers/stored.worker.ts', import.meta.url), { type: 'module', name }),
         worker: () =>
-          new Worker(new URL('./query.worker.ts', import.meta.url), { type: 'module', name }),
-        load: givesLoad ? () => import('./query.worker.js') : undefined,
+          new Worker(new URL('../../site/workers/stored.worker.ts', import.meta.url), { type: 'module', name }),
+        load: givesLoad ? () => import('../../site/workers/stored.worker.js') : undefined,
         version: BUILD,
         share,
         partition,
