@@ -1,15 +1,19 @@
-import type { Page } from '@playwright/test'
-import { expect, test as base } from '../harness/index.js'
+import { expect, mergeTests, type Page } from '@playwright/test'
+import { test as host } from '../harness/host.js'
+import { testWithNoUncaughtErrors } from '../harness/page-checks.js'
 import type { TestServer } from '../harness/server.js'
 import type { Todo } from './apps/api.js'
 import { buildApps, type Framework } from './build-apps.js'
 
 interface Fixtures {
+  /** Which side has the query and mutation functions. */
+  functionKind: 'worker' | 'closure'
   /** Opens a tab. The test fails if the page logs a warning or an error of its own. */
   openApp(framework: Framework, flags?: { devtools: 'open' }): Promise<Page>
 }
 
-export const test = base.extend<Fixtures>({
+export const test = mergeTests(host, testWithNoUncaughtErrors).extend<Fixtures>({
+  functionKind: ['closure', { option: true }],
   viewport: { width: 800, height: 600 },
   // eslint-disable-next-line no-empty-pattern -- Playwright reads dependencies from the pattern
   site: [async ({}, use) => use(await buildApps()), { scope: 'worker' }],

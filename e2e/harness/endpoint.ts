@@ -46,6 +46,11 @@ export class Endpoint {
     return this.replyWith(() => ({ status, json: null }))
   }
 
+  /** For the path of one of the site's files: ends a failure, so that the file is served again. */
+  servesFile(): this {
+    return this.replyWith(() => ({}))
+  }
+
   /** Keeps every response back until it is released. */
   hold(): this {
     this.#held ??= []

@@ -1,4 +1,6 @@
-import { expect, test as base } from '../harness/index.js'
+import { expect, mergeTests } from '@playwright/test'
+import { test as host } from '../harness/host.js'
+import { testWithNoUncaughtErrors } from '../harness/page-checks.js'
 import { Backend } from './backend.js'
 import { buildApp, isOnTanStack } from './build-app.js'
 import { AdminTab } from './tab.js'
@@ -14,7 +16,7 @@ interface Fixtures {
   settle(tabs: AdminTab[]): Promise<void>
 }
 
-export const test = base.extend<Fixtures>({
+export const test = mergeTests(host, testWithNoUncaughtErrors).extend<Fixtures>({
   // Any narrower, and react-admin takes the tab for a phone.
   viewport: { width: 900, height: 500 },
   // eslint-disable-next-line no-empty-pattern -- Playwright reads dependencies from the pattern

@@ -1,47 +1,48 @@
-import { connect, MutationObserver, OutcomeUnknownError, QueryClient } from 'tabquery'
-import { QueryObserver, type ConnectionInfo, type QueryObserverOptions } from 'tabquery'
-import { Watch } from './watch.js'
-import { BUILD, request } from './api.js'
+import { experimental_streamedQuery, focusManager, MutationObserver, onlineManager } from 'tabquery'
+import { OutcomeUnknownError, QueryClient, QueryObserver } from 'tabquery'
+import type { ConnectionInfo, MutationObserverOptions, QueryObserverOptions } from 'tabquery'
 import { BOUND_VALUES } from './bound-values.js'
-import { Relay } from './relay.js'
+import { HttpError, Money } from './classes.js'
+import type { AppConfig } from './config.js'
+import { Connector } from './connector.js'
+import { describeError } from './describe-error.js'
+import { queryFunction, saveFunction } from './functions.js'
+import { startInspector } from './inspector.js'
+import { addNote, type Note } from './notes.js'
+import { reachProbe, reachWorkerClient, rethrowWorkerErrors } from './test-channels.js'
+import { Watch } from './watch.js'
 
 export type ObserveOptions = Partial<QueryObserverOptions>
+type SaveOptions<T> = MutationObserverOptions<unknown, Error, T>
 
-export interface AppConfig {
-  /** Without, the tab has no functions, and only the worker's can serve. */
-  closures?: boolean
-  /** The optional ways to the worker's code that `connect` is given. */
-  gives?: ('worker' | 'load')[]
-  hidesSharedWorker?: boolean
-  /** Replaces the SharedWorker's script. */
-  workerUrl?: string
-  hasRelay?: boolean
-  /** Long by default here, so that a busy machine causes no fallback. */
-  timeoutMs?: number | 'default'
-}
-
-declare global {
-  interface Window {
-    app: App
-    startFaultsApp(config: AppConfig): void
-  }
-}
-
-/** What a test can reach inside a tab. Anything that it returns has to pass through JSON. */
+/** What a test can reach inside a tab. */
 export class App {
   client: QueryClient
-  readonly relay = new Relay((name) => this.#createSharedWorker(name))
+  readonly connector: Connector
+  readonly inspector: ReturnType<typeof startInspector> | undefined
+  readonly workerClient = reachWorkerClient()
+  readonly probe = reachProbe()
+
+  // A test's function is sent to the page as text, so it can import nothing.
+  readonly Money = Money
+  readonly HttpError = HttpError
+  readonly boundValues = BOUND_VALUES
+  readonly describeError = describeError
+  readonly focusManager = focusManager
+  readonly streamedQuery = experimental_streamedQuery
+
+  readonly startedAtMs = Date.now()
   /** Every change of the connection, with the time on the wall clock. */
   readonly changes: (ConnectionInfo & { atMs: number })[] = []
-  readonly workerErrors: string[] = []
-  /** How each mutation has ended, in order. */
-  readonly outcomes: unknown[] = []
   readonly watches = new Map<string, Watch>()
-  readonly startedAtMs = Date.now()
-  readonly boundValues = BOUND_VALUES
+  /** The observer of each mutation, in the order of the calls. */
+  readonly saves: Pick<MutationObserver<unknown, Error, unknown>, 'getCurrentResult'>[] = []
+  /** How each mutation has ended, in the order of the ends. */
+  readonly outcomes: unknown[] = []
+  /** How many times the page has come back from the back/forward cache. */
   restores = 0
-  /** How many times the page has made a `SharedWorker`. */
-  dials = 0
+  /** For a test's own callbacks to write to. */
+  readonly log: unknown[] = []
   /** For a test's own count. */
   writes = 0
   readonly #config: AppConfig
@@ -49,18 +50,26 @@ export class App {
   constructor(config: AppConfig) {
     this.#config = config
     if (config.hidesSharedWorker) Reflect.deleteProperty(window, 'SharedWorker')
+    if (config.isOffline) onlineManager.setOnline(false)
+    if (!config.expectsWorkerErrors) rethrowWorkerErrors()
     addEventListener('pageshow', ({ persisted }) => persisted && this.restores++)
-    this.client = this.#connect()
+    this.connector = new Connector(config)
+    this.client = this.#createClient()
+    this.inspector = config.inspector && startInspector(this.client, config.inspector === 'open')
   }
 
   reconnect(): void {
     this.client.dispose()
-    this.client = this.#connect()
+    this.client = this.#createClient()
   }
 
   queryOptions(name: string) {
-    const queryFn = () => request('closure', name)
-    return { queryKey: [name], staleTime: 600_000, ...(this.#config.closures && { queryFn }) }
+    const { closures, staleTime } = this.#config
+    return {
+      queryKey: [name],
+      ...(staleTime !== undefined && { staleTime }),
+      ...(closures && { queryFn: queryFunction('closure', name) }),
+    }
   }
 
   observe(name: string, options: ObserveOptions = {}): void {
@@ -69,24 +78,31 @@ export class App {
   }
 
   unobserve(name: string): void {
-    this.watches.get(name)!.stop()
+    this.watch(name).stop()
     this.watches.delete(name)
   }
 
-  /** Posts `text` to `/api/save`. Meanwhile the query named `guessAt` shows it optimistically. */
-  save(text: string, guessAt?: string): void {
-    const mutationFn = () => request('closure', 'save', text)
-    new MutationObserver<unknown, Error, string>(this.client, {
-      mutationKey: ['save'],
-      ...(this.#config.closures && { mutationFn }),
-      onMutate: () => guessAt && this.client.setQueryData([guessAt], text),
-    })
-      .mutate(text)
-      .then(
-        (data) => this.outcomes.push({ data }),
-        (error) =>
-          this.outcomes.push(error instanceof OutcomeUnknownError ? 'unknown' : `${error}`),
-      )
+  watch(name: string): Watch {
+    const watch = this.watches.get(name)
+    if (!watch) throw new Error(`This tab does not observe "${name}".`)
+    return watch
+  }
+
+  /** Starts a mutation that posts `variables` to `/api/save`. */
+  save<T>(variables: T, options: SaveOptions<T> = {}): void {
+    const closure = this.#config.closures && { mutationFn: saveFunction('closure') }
+    this.#mutate({ mutationKey: ['save'], ...closure, ...options }, variables)
+  }
+
+  /** Saves `text`, which the named query shows meanwhile. */
+  saveWithGuess(text: string, name: string): void {
+    this.save(text, { onMutate: () => this.client.setQueryData([name], text) })
+  }
+
+  /** Posts a note to `/api/addNote`, through the outbox and with a layer over the query `notes`. */
+  addNote(note: Note, scope = 'notes'): void {
+    const options = this.#config.hasDefinition ? addNote : { mutationKey: addNote.mutationKey }
+    this.#mutate({ ...options, scope: { id: scope } }, note)
   }
 
   /** Adds one at each turn of the event loop, and resolves when the worker has all of it. */
@@ -98,28 +114,29 @@ export class App {
     await this.client.flush()
   }
 
-  #connect(): QueryClient {
-    const { gives = [], hasRelay, timeoutMs = 20_000 } = this.#config
-    const client = new QueryClient({
-      connection: connect({
-        sharedWorker: () => (hasRelay ? this.relay.open() : this.#createSharedWorker('')),
-        worker: gives.includes('worker') ? createWorker : undefined,
-        load: gives.includes('load') ? () => import('./workers/functions.worker.js') : undefined,
-        version: BUILD,
-        timeoutMs: timeoutMs === 'default' ? undefined : timeoutMs,
-        onError: (error) => this.workerErrors.push(String(error)),
-      }),
+  /** Nothing if the flush resolves. */
+  flushError(): Promise<object | void> {
+    return this.client.flush().catch((error) => {
+      const { name, problem } = error
+      return { isError: error instanceof Error, name, problem }
     })
+  }
+
+  #mutate<T>(options: SaveOptions<T>, variables: T): void {
+    const observer = new MutationObserver(this.client, options)
+    this.saves.push(observer as MutationObserver<unknown, Error, unknown>)
+    observer.subscribe(() => {})
+    observer.mutate(variables).then(
+      (data) => this.outcomes.push({ data }),
+      (error) => this.outcomes.push(error instanceof OutcomeUnknownError ? 'unknown' : `${error}`),
+    )
+  }
+
+  #createClient(): QueryClient {
+    const client = new QueryClient({ connection: this.connector.connect() })
     client.subscribeToConnection((info) => this.changes.push({ ...info, atMs: Date.now() }))
     client.mount()
     return client
-  }
-
-  #createSharedWorker(name: string): SharedWorker {
-    this.dials++
-    const { workerUrl } = this.#config
-    if (workerUrl) return new SharedWorker(workerUrl, { type: 'module' })
-    return new SharedWorker(new URL('./workers/functions.worker.ts', import.meta.url), { type: 'module', name })
   }
 }
 
@@ -129,9 +146,3 @@ function nextTask(): Promise<void> {
   port2.postMessage(null)
   return new Promise((resolve) => (port1.onmessage = () => resolve(port1.close())))
 }
-
-function createWorker(): Worker {
-  return new Worker(new URL('./workers/functions.worker.ts', import.meta.url), { type: 'module' })
-}
-
-window.startFaultsApp = (config) => void (window.app = new App(config))

@@ -1,8 +1,7 @@
+// The requests of the worker that stores its queries and has an outbox.
 import { defineMutation, type DefinedMutationContext } from 'tabquery'
+import { request, statusError, type RequestOptions } from './api.js'
 import { Money } from './classes.js'
-
-/** A deploy replaces this text in every file. */
-export const BUILD = 'build-1'
 
 export interface Note {
   id: string
@@ -11,28 +10,20 @@ export interface Note {
 
 type Context = Pick<DefinedMutationContext, 'env' | 'idempotencyKey' | 'signal'>
 
-export async function request(
-  name: unknown,
-  env: object,
-  init: RequestInit = {},
-): Promise<unknown> {
-  const user = String((env as { user?: string }).user)
-  const sender = `${BUILD} ${globalThis.constructor.name}`
-  const response = await fetch(`/api/${name}`, {
-    ...init,
-    headers: { ...init.headers, 'x-user': user, 'x-sender': sender },
+/** Sends `env.user` as `x-user`. An error has the response's headers, for `Retry-After`. */
+export function requestAsUser(name: unknown, env: { user?: string }, options: RequestOptions = {}) {
+  return request(`/api/${name}`, {
+    ...options,
+    headers: { ...options.headers, 'x-user': String(env.user) },
+    toError: (response) => Object.assign(statusError(response), { headers: response.headers }),
   })
-  const { ok, status, headers } = response
-  if (!ok) throw Object.assign(new Error('Refused'), { status, headers })
-  return response.json()
 }
 
 export function post(name: string, variables: unknown, { env, idempotencyKey, signal }: Context) {
   const body = JSON.stringify(variables, (_, part) =>
     part instanceof Money ? `${part.cents} cents` : part,
   )
-  const headers = { 'idempotency-key': idempotencyKey }
-  return request(name, env, { method: 'POST', body, headers, signal })
+  return requestAsUser(name, env, { body, headers: { 'idempotency-key': idempotencyKey }, signal })
 }
 
 /** Its update is not harmless to repeat, so a note that is counted twice shows twice. */

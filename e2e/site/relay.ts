@@ -1,12 +1,15 @@
-/** Stands between a page and its SharedWorker, so that another worker can take over the port. */
+/** Stands between a page and its SharedWorker, to delay messages or give the port to another worker. */
 export class Relay {
-  readonly #create: (name: string) => SharedWorker
-  #name = 'first'
+  readonly #create: (instance: number) => SharedWorker
+  readonly #delayMs: number
+  #instance = 1
   #near: MessagePort | undefined
   #far: MessagePort | undefined
 
-  constructor(create: (name: string) => SharedWorker) {
+  /** `create` has to give a worker of its own for each `instance`. */
+  constructor(create: (instance: number) => SharedWorker, delayMs: number) {
     this.#create = create
+    this.#delayMs = delayMs
   }
 
   open(): SharedWorker {
@@ -16,16 +19,24 @@ export class Relay {
   }
 
   swapWorker(): void {
-    this.#name = 'second'
+    this.#instance++
     this.#far?.close()
     if (this.#near) this.#plugIn(this.#near)
   }
 
   #plugIn(near: MessagePort): SharedWorker {
-    const worker = this.#create(this.#name)
+    const worker = this.#create(this.#instance)
     const far = (this.#far = worker.port)
-    far.onmessage = ({ data }) => near.postMessage(data)
-    near.onmessage = ({ data }) => far.postMessage(data)
+    this.#forward(far, near)
+    this.#forward(near, far)
     return worker
+  }
+
+  /** Messages keep their order. */
+  #forward(from: MessagePort, to: MessagePort): void {
+    from.onmessage = ({ data }) => {
+      if (this.#delayMs) setTimeout(() => to.postMessage(data), this.#delayMs)
+      else to.postMessage(data)
+    }
   }
 }

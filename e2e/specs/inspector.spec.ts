@@ -1,30 +1,34 @@
-import { expect, type Page } from '@playwright/test'
-import { buildSite } from '../harness/build-site.js'
-import { TestServer } from '../harness/server.js'
-import { testWithQuietConsole as test } from '../harness/page-checks.js'
+import type { Page } from '@playwright/test'
+import { expect, test, type Tab } from '../harness/index.js'
+import { setContentSecurityPolicy } from '../harness/site-files.js'
 
-let server: TestServer
-test.beforeAll(async () => {
-  server = await TestServer.start(
-    await buildSite(new URL('inspector/', import.meta.url), 'index.html'),
-  )
+test.use({ setup: { worker: 'inspector', inspector: 'closed' } })
+test.beforeEach(({ files }) => setContentSecurityPolicy(files, "default-src 'self'; img-src data:"))
+test.afterEach(({ allTabs }) => {
+  expect(allTabs.flatMap((tab) => Object.values(tab.chromium.logged).flat())).toEqual([])
 })
-test.afterAll(() => server.close())
 
 const MARKUP = '<img src=x>'
 const button = (tab: Page, name: string | RegExp) => tab.getByRole('button', { name })
 const rows = (tab: Page) => tab.locator('tbody tr')
 const cells = (tab: Page, text: string) => rows(tab).filter({ hasText: text }).getByRole('cell')
 const view = (tab: Page, name: string) => tab.getByRole('tab', { name }).press('Enter')
-const observe = (tab: Page, key: unknown[], data?: unknown) =>
-  tab.evaluate(([key, data]) => window.inspected.observe(key, data), [key, data] as const)
 
-test('the inspector shows and drives the cache of every tab', async ({ context, page: a }) => {
+/** With `data`, the query has a function in this tab. */
+const observe = (tab: Tab, queryKey: unknown[], data?: unknown) =>
+  tab.run(
+    (app, { queryKey, data }) =>
+      app.observe(
+        String(queryKey),
+        data === undefined ? { queryKey } : { queryKey, queryFn: () => data },
+      ),
+    { queryKey, data },
+  )
+
+test('the inspector shows and drives the cache of every tab', async ({ server, openTab }) => {
   const todos = server.endpoint('todos')
-  const b = await context.newPage()
-  await a.goto(server.origin)
-  await a.evaluate(() => window.inspected.client.ready())
-  await b.goto(server.origin)
+  const [tabA, tabB] = [await openTab(), await openTab({ skipsReady: true })]
+  const [a, b] = [tabA.chromium.page, tabB.chromium.page]
   const detail = a.getByRole('complementary', { name: 'Query' })
 
   await test.step('it opens by keyboard, and lists the tabs', async () => {
@@ -37,10 +41,10 @@ test('the inspector shows and drives the cache of every tab', async ({ context, 
   })
 
   await test.step('queries show their state, observers, function and the requests saved', async () => {
-    await observe(b, ['api', 'todos'])
+    await observe(tabB, ['api', 'todos'])
     await expect(cells(a, 'todos').nth(1)).toHaveText('fresh')
-    await observe(a, ['api', 'todos'])
-    await observe(b, [MARKUP], { note: MARKUP })
+    await observe(tabA, ['api', 'todos'])
+    await observe(tabB, [MARKUP], { note: MARKUP })
     const age = /^\d+ s$/
     await expect(cells(a, 'todos')).toHaveText([
       '["api","todos"]',
@@ -74,21 +78,21 @@ test('the inspector shows and drives the cache of every tab', async ({ context, 
     await button(a, 'Invalidate').press('Enter')
     await expect(data).toHaveText('3')
 
-    await b.evaluate(() => {
-      for (const key of [['spare'], ['spare', 1]]) window.inspected.client.setQueryData(key, 1)
+    await tabB.run((app) => {
+      for (const key of [['spare'], ['spare', 1]]) app.client.setQueryData(key, 1)
     })
     await button(a, '["spare"]').press('Enter')
     await expect(button(a, 'Refetch')).toBeDisabled()
     await button(a, 'Remove').press('Enter')
     await expect(rows(a).filter({ hasText: 'spare' })).toHaveText([/^\["spare",1\]inactive/])
     await expect(a.getByRole('tab', { name: 'Queries' })).toBeFocused()
-    expect(await b.evaluate(() => window.inspected.client.getQueryData(['spare']))).toBeUndefined()
+    expect(await tabB.run((app) => app.client.getQueryData(['spare']))).toBeUndefined()
     expect(todos.count).toBe(3)
   })
 
   await test.step('the timeline and the listener tell of retries and errors', async () => {
     server.endpoint('down').failsWith(503)
-    await observe(b, ['api', 'down'])
+    await observe(tabB, ['api', 'down'])
     await view(a, 'Timeline')
     await expect(rows(a).filter({ hasText: 'down' })).toHaveText([
       /error.*Status 503/,
@@ -96,10 +100,10 @@ test('the inspector shows and drives the cache of every tab', async ({ context, 
       /fetch/,
     ])
     await expect
-      .poll(() => a.evaluate(() => window.inspected.events.slice(-3)))
+      .poll(() => tabA.run((app) => app.inspector!.events.slice(-3)))
       .toEqual(['fetch', 'retry', 'error'].map((type) => `${type} ["api","down"]`))
     const counters = { fetches: 5, retries: 1, errors: 1 }
-    expect(await b.evaluate(() => window.inspected.snapshot())).toMatchObject({ counters })
+    expect(await tabB.run((app) => app.inspector!.snapshot())).toMatchObject({ counters })
     await expect(a.getByLabel('Counters')).toContainText('Fetches 5 · Retries 1 · Errors 1')
   })
 
@@ -107,8 +111,8 @@ test('the inspector shows and drives the cache of every tab', async ({ context, 
     const [late, save] = [server.endpoint('late'), server.endpoint('save').failsWith(400)]
     await a.getByLabel('Simulate offline').press('Space')
     await expect(button(b, 'Inspector')).toHaveText('Inspector: offline')
-    await observe(b, ['api', 'late'])
-    await b.evaluate(() => ['kept', 'dropped'].forEach(window.inspected.save))
+    await observe(tabB, ['api', 'late'])
+    await tabB.run((app) => ['kept', 'dropped'].forEach((note) => app.save(note)))
     await view(a, 'Queries')
     await expect(cells(a, 'late').nth(1)).toHaveText('paused')
     await view(a, 'Outbox')
@@ -127,8 +131,8 @@ test('the inspector shows and drives the cache of every tab', async ({ context, 
   })
 
   await test.step('of 10,000 queries it draws one page, and pulls none into its tab', async () => {
-    await b.evaluate(() => {
-      for (let id = 0; id < 10_000; id++) window.inspected.client.setQueryData(['row', id], id)
+    await tabB.run((app) => {
+      for (let id = 0; id < 10_000; id++) app.client.setQueryData(['row', id], id)
     })
     await view(a, 'Queries')
     await a.getByLabel('Search keys').fill('ROW')
@@ -141,7 +145,7 @@ test('the inspector shows and drives the cache of every tab', async ({ context, 
     await a.getByLabel('Search keys').fill('')
     await a.getByLabel('Show').selectOption('Failed')
     await expect(rows(a)).toHaveText([/down.*error/])
-    expect(await a.evaluate(() => window.inspected.client.getQueryCache().getAll().length)).toBe(1)
+    expect(await tabA.run((app) => app.client.getQueryCache().getAll().length)).toBe(1)
   })
 
   await test.step('every view fits a phone, and shows errors there too', async () => {
@@ -164,9 +168,9 @@ test('the inspector shows and drives the cache of every tab', async ({ context, 
 
   await test.step('it follows a tab that is hidden, and then closed', async () => {
     await view(a, 'Tabs')
-    await b.evaluate(() => window.inspected.focusManager.setFocused(false))
+    await tabB.run((app) => app.focusManager.setFocused(false))
     await expect(rows(a)).toHaveText(['This tabvisibleonline', 'Tab 2hiddenonline'])
-    await b.close()
+    await tabB.close()
     await expect(rows(a)).toHaveCount(1)
     await view(a, 'Queries')
     await a.getByLabel('Show').selectOption('Active')
@@ -174,11 +178,12 @@ test('the inspector shows and drives the cache of every tab', async ({ context, 
   })
 
   await test.step('a query whose data cannot be shared shows once, as it is in this tab', async () => {
-    await a.evaluate(() => {
+    await tabA.run((app) => {
       // Expected: the warning that the query stays in its tab.
       const { warn } = console
       console.warn = () => void (console.warn = warn)
-      window.inspected.observe(['local'], { method() {} })
+      const data = { method() {} }
+      app.observe('local', { queryFn: () => data })
     })
     await a.getByLabel('Show').selectOption('All')
     await a.getByLabel('Search keys').fill('local')
@@ -190,14 +195,15 @@ test('the inspector shows and drives the cache of every tab', async ({ context, 
   await test.step('Escape closes it, and it can be removed', async () => {
     await a.getByLabel('Show').press('Escape')
     await expect(button(a, /^Inspector$/)).toBeFocused()
-    await a.evaluate(() => window.inspected.unmount())
+    await tabA.run((app) => app.inspector!.unmount())
     await expect(a.locator('tabquery-inspector')).toHaveCount(0)
   })
 })
 
-test('the inspector shows a client that has no worker', async ({ page }) => {
-  await page.goto(`${server.origin}/?in-thread`)
-  await observe(page, ['here'], 'data')
+test('the inspector shows a client that has no worker', async ({ openTab }) => {
+  const tab = await openTab({ worker: 'none', inspector: 'open' })
+  const { page } = tab.chromium
+  await observe(tab, ['here'], 'data')
   await expect(page.getByLabel('Cache')).toHaveText('in-thread')
   await expect(cells(page, 'here')).toHaveText([
     '["here"]',

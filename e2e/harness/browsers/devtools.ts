@@ -3,7 +3,7 @@ import type { CDPSession } from '@playwright/test'
 export type Send = CDPSession['send']
 
 /** Looks into a page or a worker over the DevTools protocol. */
-export class Inspector {
+export class DevTools {
   readonly #send: Send
 
   constructor(send: Send) {
@@ -28,6 +28,12 @@ export class Inspector {
   async heapBytes(): Promise<number> {
     await this.#send('HeapProfiler.collectGarbage')
     return (await this.#send('Runtime.getHeapUsage')).usedSize
+  }
+
+  /** Only for a page. */
+  async listenerCount(): Promise<number> {
+    await this.#send('HeapProfiler.collectGarbage')
+    return (await this.#send('Memory.getDOMCounters')).jsEventListeners
   }
 
   /** How many instances of each of these classes survive a garbage collection. */

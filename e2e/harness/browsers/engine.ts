@@ -1,29 +1,33 @@
-import { existsSync } from 'node:fs'
-import { delimiter, join } from 'node:path'
-import type { Driver } from '../../faults/tab.js'
+import type { CDPSession, Page } from '@playwright/test'
+import type { DevTools } from './devtools.js'
+import type { SharedWorkerTarget } from './shared-worker.js'
 
 export type EngineName = 'chromium' | 'firefox' | 'webkit'
 
-/** A running browser. */
+/** A running browser. Only Chromium has the optional parts. */
 export interface Engine {
   version: string
-  open(url: string): Promise<Driver>
-  /** Only in Chromium. It ends the origin's SharedWorker from outside. */
-  killWorker?(origin: string): Promise<void>
+  open(url: string, onUncaught?: (message: string) => void): Promise<Driver>
+  sharedWorker?(origin: string): SharedWorkerTarget
+  /** Ends all pages and workers, so that the next test shares no process with them. */
+  reset?(): Promise<void>
   quit(): Promise<void>
 }
 
-/** The path in the environment variable, else the first of the commands that is in a folder. */
-export function findProgram(
-  variable: string,
-  commands: string[],
-  debianPackage: string,
-  folders = (process.env.PATH ?? '').split(delimiter),
-): string {
-  const paths = commands.flatMap((command) => folders.map((folder) => join(folder, command)))
-  const path = process.env[variable] ?? paths.find(existsSync)
-  if (path) return path
-  throw new Error(
-    `Found no ${commands[0]}. Run "apt-get install ${debianPackage}", or set ${variable}.`,
-  )
+/** All that a `Tab` needs of a browser. */
+export interface Driver {
+  /** Awaits the expression's value, which is a string. */
+  evaluate(expression: string): Promise<string>
+  close(): Promise<void>
+  chromium?: ChromiumPage
+}
+
+export interface ChromiumPage {
+  page: Page
+  session: CDPSession
+  devtools: DevTools
+  /** The texts in the page's console. */
+  logged: Record<'warning' | 'error', string[]>
+  /** Ends the tab's process, with no event in the page. */
+  crash(): Promise<void>
 }

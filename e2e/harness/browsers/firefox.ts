@@ -1,5 +1,6 @@
 import { launch } from 'puppeteer-core'
-import { findProgram, type Engine } from './engine.js'
+import type { Engine } from './engine.js'
+import { findProgram } from './program.js'
 
 export async function launchFirefox(userDataDir?: string): Promise<Engine> {
   const executablePath = findProgram('FIREFOX_PATH', ['firefox', 'firefox-esr'], 'firefox-esr')

@@ -1,6 +1,6 @@
-import type { Files } from '../host.js'
-import type { Driver } from '../../faults/tab.js'
 import type { TestServer } from '../server.js'
+import { PAGE_FILE, textOf, type Files } from '../site-files.js'
+import type { Driver } from './engine.js'
 
 interface Outcome {
   value?: string
@@ -30,7 +30,7 @@ export function remotePage(
   name: string,
 ): Driver & { url: string } {
   const path = `/api/remote/${name}`
-  files.set(`/${name}.html`, `${files.get('/index.html')}<script>(${obey})('${path}')</script>`)
+  files.set(`/${name}.html`, `${textOf(files, PAGE_FILE)}<script>(${obey})('${path}')</script>`)
   let order: (expression: string) => void
   let hear: (outcome: Outcome) => void
   const nextOutcome = () => new Promise<Outcome>((resolve) => (hear = resolve))

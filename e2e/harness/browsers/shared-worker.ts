@@ -1,5 +1,5 @@
 import type { CDPSession } from '@playwright/test'
-import { Inspector, type Send } from './devtools.js'
+import { DevTools, type Send } from './devtools.js'
 
 /** Whichever SharedWorker an origin has at the time. */
 export class SharedWorkerTarget {
@@ -17,12 +17,12 @@ export class SharedWorkerTarget {
   }
 
   /** Playwright has no session for a SharedWorker, so calls go through the browser's. */
-  async inspect<T>(look: (inspector: Inspector) => Promise<T>): Promise<T> {
+  async inspect<T>(look: (devtools: DevTools) => Promise<T>): Promise<T> {
     const targetId = await this.#find()
     const { sessionId } = await this.#browser.send('Target.attachToTarget', { targetId })
     const send = (method: string, params?: object) => this.#call(sessionId, method, params)
     try {
-      return await look(new Inspector(send as Send))
+      return await look(new DevTools(send as Send))
     } finally {
       await this.#browser.send('Target.detachFromTarget', { sessionId })
     }

@@ -1,8 +1,7 @@
 import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { chromiumLaunchOptions } from '../../../scripts/chromium.js'
-import { findProgram } from './engine.js'
-import { startProgram, withDisplay } from './program.js'
+import { findProgram, startProgram, withDisplay } from './program.js'
 
 /** Playwright turns prerendering off. Returns how to quit. */
 export function startUndrivenChromium(url: string, profile: string): () => Promise<void> {

@@ -1,9 +1,9 @@
 import { once } from 'node:events'
 import { createServer, type AddressInfo } from 'node:net'
 import { setTimeout as sleep } from 'node:timers/promises'
-import { eventually, type Driver } from '../../faults/tab.js'
-import { findProgram, type Engine } from './engine.js'
-import { startProgram, withDisplay } from './program.js'
+import { eventually } from '../eventually.js'
+import type { Driver, Engine } from './engine.js'
+import { findProgram, startProgram, withDisplay } from './program.js'
 
 type Call = <T>(method: string, path: string, body?: object) => Promise<T>
 

@@ -1,21 +1,21 @@
-import { eventually } from '../../faults/tab.js'
 import type { Note } from '../../site/notes.js'
-import type { StorageTab } from '../../storage/tab.js'
+import { eventually } from '../eventually.js'
+import type { Tab } from '../tab.js'
 
 /** All that one page shows of the query `notes`, from its load to its end. */
 export class Screen {
-  readonly tab: StorageTab
+  readonly tab: Tab
   /** What every value from here on must have. */
   readonly #owed: Set<string>
   #valuesChecked = 0
 
-  private constructor(tab: StorageTab, stored: string[]) {
+  private constructor(tab: Tab, stored: string[]) {
     this.tab = tab
     this.#owed = new Set(stored)
   }
 
   /** `stored` has the notes that were on disk before the page loaded. */
-  static async watch(tab: StorageTab, stored: string[]): Promise<Screen> {
+  static async watch(tab: Tab, stored: string[]): Promise<Screen> {
     const screen = new Screen(tab, stored)
     await tab.observe('notes', { staleTime: 0, retry: true, retryDelay: 50 })
     return screen
@@ -37,7 +37,7 @@ export class Screen {
   async #checkNewValues(stops: boolean): Promise<void> {
     const values = await this.tab.run(
       (app, { from, stops }) => {
-        const { shown, stop } = app.watches.get('notes')!
+        const { shown, stop } = app.watch('notes')
         if (stops) stop()
         return shown
           .slice(from)

@@ -1,5 +1,6 @@
 import { indexedDb, serve } from 'tabquery/worker'
-import { serveProbe } from '../../fixture/probe.js'
+import { BUILD } from '../config.js'
+import { exposeToTests } from '../test-channels.js'
 
 // The long timeout keeps a busy machine from being taken for a hung disk.
-serveProbe(serve({ persist: indexedDb({ timeoutMs: 60_000 }) }))
+exposeToTests(serve({ version: BUILD, persist: indexedDb({ timeoutMs: 60_000 }) }))

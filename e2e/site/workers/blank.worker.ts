@@ -1,4 +1,5 @@
 import { serve } from 'tabquery/worker'
-import { serveProbe } from '../../fixture/probe.js'
+import { BUILD } from '../config.js'
+import { exposeToTests } from '../test-channels.js'
 
-serveProbe(serve())
+exposeToTests(serve({ version: BUILD }))

@@ -1,6 +1,10 @@
 import { serve } from 'tabquery/worker'
 import { request } from '../api.js'
 import { BOUND_VALUES } from '../bound-values.js'
+import { moneyCodec } from '../classes.js'
+import { readWorkerConfig } from '../config.js'
+import { queryFunction, saveFunction, SPECIAL_NAMES } from '../functions.js'
+import { exposeToTests } from '../test-channels.js'
 
 function throwLater(): null {
   setTimeout(() => {
@@ -14,30 +18,29 @@ function rejectUnheard(): null {
   return null
 }
 
-/** A death that can be staged in any browser. */
-function closeSoon(): null {
-  setTimeout(() => close(), 100)
-  return null
-}
-
 async function spin(): Promise<never> {
-  await request('worker', 'spin')
+  await request('/api/spin')
   for (;;);
 }
 
-export default serve({
+const client = serve({
   // Not imported, or `load` would take it from the chunk that the page already has.
   version: 'build-1',
+  codecs: readWorkerConfig().hasMoneyCodec ? [moneyCodec] : undefined,
   queries: [
     { queryKey: ['throwLater'], queryFn: throwLater },
     { queryKey: ['rejectUnheard'], queryFn: rejectUnheard },
-    { queryKey: ['closeSoon'], queryFn: closeSoon },
     { queryKey: ['spin'], queryFn: spin },
+    ...SPECIAL_NAMES.map((name) => ({ queryKey: [name], queryFn: queryFunction('worker', name) })),
     ...Object.entries(BOUND_VALUES).map(([kind, make]) => ({
       queryKey: [kind],
-      queryFn: () => request('worker', 'bound').then(() => ({ value: make() })),
+      queryFn: () => request('/api/bound').then(() => ({ value: make() })),
     })),
   ],
-  mutations: [{ mutationKey: ['save'], mutationFn: (text) => request('worker', 'save', text) }],
-  defaultOptions: { queries: { queryFn: ({ queryKey }) => request('worker', queryKey[0]) } },
+  mutations: [{ mutationKey: ['save'], mutationFn: saveFunction('worker') }],
+  defaultOptions: { queries: { queryFn: queryFunction('worker') } },
 })
+
+exposeToTests(client)
+
+export default client

@@ -1,8 +1,7 @@
 import type { WorkerClient } from 'tabquery/worker'
+import type { StartFault } from '../config.js'
 
-export type StartFault = 'no-indexeddb' | 'old-version' | 'no-network'
-
-/** A side door into the worker. It watches the real IndexedDB there, and makes it fail. */
+/** Runs in the worker. It counts the calls to `fetch` and IndexedDB there, and makes them fail. */
 export class Probe {
   readonly #client: WorkerClient
   #counts = { puts: 0, reads: 0, opens: 0, fetches: 0 }

@@ -1,18 +1,10 @@
-import { expose } from 'comlink'
 import { indexedDb, serve, type WorkerMutationContext } from 'tabquery/worker'
-import { codecs } from '../classes.js'
-import { addNote, BUILD, post, request } from '../notes.js'
-import { Probe, type StartFault } from './probe.js'
+import { moneyCodec } from '../classes.js'
+import { BUILD, readWorkerConfig } from '../config.js'
+import { addNote, post, requestAsUser } from '../notes.js'
+import { exposeToTests } from '../test-channels.js'
 
-export interface WorkerConfig {
-  fault?: StartFault
-  timeoutMs?: number
-  /** The time limit of each request to `/api/save`. */
-  attemptMs?: number
-}
-
-// Long by default here, so that a busy machine is not taken for a hung disk.
-const { fault, timeoutMs = 60_000, attemptMs } = JSON.parse(self.name || '{}') as WorkerConfig
+const { diskTimeoutMs: timeoutMs = 60_000, attemptMs } = readWorkerConfig()
 
 function save(variables: unknown, context: WorkerMutationContext) {
   const limits = attemptMs ? [AbortSignal.timeout(attemptMs)] : []
@@ -22,7 +14,7 @@ function save(variables: unknown, context: WorkerMutationContext) {
 
 const client = serve({
   version: BUILD,
-  codecs,
+  codecs: [moneyCodec],
   queries: [{ queryKey: ['secret'], persist: false }],
   mutations: [
     { mutationKey: ['save'], mutationFn: save, durable: true, invalidates: [['list']] },
@@ -34,13 +26,15 @@ const client = serve({
     addNote,
   ],
   defaultOptions: {
-    queries: { queryFn: ({ queryKey, env }) => request(queryKey[0], env), staleTime: Infinity },
+    queries: {
+      queryFn: ({ queryKey, env }) => requestAsUser(queryKey[0], env),
+      staleTime: Infinity,
+    },
     mutations: { retryDelay: 10 },
   },
   persist: indexedDb({ name: 'notes', maxAge: Infinity, buster: 'shape-1', timeoutMs }),
 })
 
-export default client
+exposeToTests(client)
 
-if (!('document' in globalThis))
-  expose(new Probe(client, fault), new BroadcastChannel(`probe ${BUILD}`))
+export default client

@@ -1,5 +1,5 @@
+import { expect } from '@playwright/test'
 import { click, expectShown, test } from '../../adapters/fixtures.js'
-import { expect } from '../../harness/index.js'
 
 for (const functionKind of ['worker', 'closure'] as const) {
   test.describe(`TanStack's React devtools, with ${functionKind} functions`, () => {

@@ -1,6 +1,6 @@
+import { expect } from '@playwright/test'
 import { FRAMEWORKS } from '../../adapters/build-apps.js'
 import { click, expectShown, test } from '../../adapters/fixtures.js'
-import { expect } from '../../harness/index.js'
 
 for (const framework of FRAMEWORKS) {
   for (const functionKind of ['worker', 'closure'] as const) {

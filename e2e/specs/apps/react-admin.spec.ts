@@ -1,4 +1,4 @@
-import { expect } from '../../harness/index.js'
+import { expect } from '@playwright/test'
 import { isOnTanStack } from '../../react-admin/build-app.js'
 import { test } from '../../react-admin/fixtures.js'
 

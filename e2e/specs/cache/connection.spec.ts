@@ -48,7 +48,7 @@ test('a worker script that is 404 falls back to this thread, with a reason', asy
   await a.settlesOn('todos', 1)
 
   await a.run(({ client }) => client.ready())
-  expect(await a.run(({ client }) => client.getConnection())).toMatchObject({
+  expect(await a.connection()).toMatchObject({
     mode: 'in-thread',
     status: 'connected',
     reason: expect.stringMatching(/\w/),

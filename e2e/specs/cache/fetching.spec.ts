@@ -16,8 +16,8 @@ withEachFunctionKind(() => {
     await b.settlesOn('todos', 1)
 
     expect(server.endpoint('todos').count).toBe(1)
-    expect(await b.page.evaluate(() => indexedDB.databases())).toEqual([])
-    expect(await b.run(({ client }) => client.getConnection())).toMatchObject({
+    expect(await b.run(() => indexedDB.databases())).toEqual([])
+    expect(await b.connection()).toMatchObject({
       mode: 'shared-worker',
       status: 'connected',
     })

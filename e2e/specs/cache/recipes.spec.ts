@@ -1,4 +1,4 @@
-// The recipes of docs/worker.md are in fixture/functions.ts. demo.spec.ts covers the socket.
+// The recipes of docs/worker.md are in e2e/site/functions.ts. The demo's spec covers the socket.
 import { expect, test, withEachFunctionKind, type Tab } from '../../harness/index.js'
 import type { TestServer } from '../../harness/server.js'
 
@@ -17,12 +17,10 @@ test('in-thread, a relative path and a header come from the page', async ({ serv
 })
 
 test('under a leader tab, a relative path and a header come from the page', async ({
-  context,
   server,
   openTab,
 }) => {
-  await context.addInitScript(() => Reflect.deleteProperty(window, 'SharedWorker'))
-  const tab = await openTab()
+  const tab = await openTab({ hidesSharedWorker: true })
   await expectRequestRelativeToPage(tab, server)
   expect(await tab.run(({ client }) => client.getConnection().mode)).toBe('leader-worker')
 })

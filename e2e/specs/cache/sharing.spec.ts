@@ -1,9 +1,15 @@
 // The cases of e2e/scenarios/sharing/ that depend on real tabs: reloads, closes, blob: URLs and visibility.
 import { setTimeout as sleep } from 'node:timers/promises'
-import { expect, test, withEachFunctionKind, type Tab } from '../../harness/index.js'
+import {
+  eventually,
+  expect,
+  test,
+  withEachFunctionKind,
+  type Tab,
+  type TabConfig,
+} from '../../harness/index.js'
 
 const FOR_EVER = { staleTime: Infinity }
-const SOON = { intervals: [20, 50, 100] }
 
 const inAll = (tabs: Tab[], action: (tab: Tab) => Promise<unknown>) => Promise.all(tabs.map(action))
 
@@ -12,11 +18,11 @@ withEachFunctionKind(() => {
     const todos = server.endpoint('todos').hangNext()
     const [a, b] = (await openTabs(2)) as [Tab, Tab]
     await b.observe('todos')
-    await expect.poll(() => todos.count, SOON).toBe(1)
+    await eventually(() => todos.count).toBe(1)
 
-    const reloaded = await a.reload()
-    await reloaded.observe('todos')
-    await inAll([reloaded, b], (tab) => tab.settlesOn('todos', 2))
+    await a.reload()
+    await a.observe('todos')
+    await inAll([a, b], (tab) => tab.settlesOn('todos', 2))
   })
 
   test('a reload shows the cached value and refetches once', async ({ server, openTabs }) => {
@@ -26,11 +32,11 @@ withEachFunctionKind(() => {
     await b.settlesOn('todos', 1)
 
     todos.hold()
-    const reloaded = await a.reload()
-    await reloaded.observe('todos', FOR_EVER)
-    await expect.poll(() => reloaded.shown('todos'), SOON).toEqual([1])
+    await a.reload()
+    await a.observe('todos', FOR_EVER)
+    await eventually(() => a.shown('todos')).toEqual([1])
     todos.release()
-    await reloaded.settlesOn('todos', 2)
+    await a.settlesOn('todos', 2)
     expect(todos.count).toBe(2)
   })
 })
@@ -38,14 +44,15 @@ withEachFunctionKind(() => {
 for (const share of ['everything', 'requests'] as const) {
   test.describe(`at '${share}'`, () => {
     test('fresh stored data costs no request after a reload', async ({ server, openTab }) => {
-      const a = await openTab({ share, isStored: true })
+      const config: TabConfig = { share, worker: 'blank-stored' }
+      const a = await openTab(config)
       await a.observe('todos', FOR_EVER)
       await a.settlesOn('todos', 1)
       await a.flush()
 
-      const reloaded = await a.reload()
-      await reloaded.observe('todos', FOR_EVER)
-      await reloaded.settlesOn('todos', 1)
+      await a.reload(config)
+      await a.observe('todos', FOR_EVER)
+      await a.settlesOn('todos', 1)
       expect(server.endpoint('todos').count).toBe(1)
     })
 
@@ -62,11 +69,8 @@ for (const share of ['everything', 'requests'] as const) {
       await a.close()
 
       const load = (url: unknown) =>
-        b.page.evaluate(
-          (url) => fetch(url).then((response) => response.text(), String),
-          url as string,
-        )
-      await expect.poll(() => load(urlOfA), SOON).not.toBe('pixels')
+        b.run((_, url) => fetch(url).then((response) => response.text(), String), url as string)
+      await eventually(() => load(urlOfA)).not.toBe('pixels')
       expect(await load((await b.result('avatar')).data)).toBe('pixels')
     })
 
@@ -84,7 +88,7 @@ for (const share of ['everything', 'requests'] as const) {
           app.observe('chat', { queryFn, staleTime: Infinity })
         }, stallsAt)
       await stream(a, 4)
-      await expect.poll(async () => (await a.result('chat')).data, SOON).toEqual([0, 1, 2, 3])
+      await eventually(async () => (await a.result('chat')).data).toEqual([0, 1, 2, 3])
       await stream(b)
       await b.flush()
       await a.close()
@@ -109,14 +113,14 @@ for (const share of ['everything', 'requests'] as const) {
           onSettled: () => app.client.invalidateQueries(filter),
         })
       })
-      await expect.poll(() => save.count, SOON).toBe(1)
+      await eventually(() => save.count).toBe(1)
       // Time for several polls. No event tells of one that is rightly held back.
       await sleep(400)
       todos.returns('new')
       save.release()
 
-      await expect.poll(() => a.run((app) => app.saving().status), SOON).toBe('success')
-      await expect.poll(async () => (await b.result('todos')).data, SOON).toBe('new')
+      await eventually(() => a.saves()).toMatchObject([{ status: 'success' }])
+      await eventually(async () => (await b.result('todos')).data).toBe('new')
       expect(await a.shown('todos')).toEqual(['old', 'new'])
     })
   })
@@ -139,9 +143,9 @@ test('six tabs that invalidate on one event make at most two requests', async ({
 
   const before = todos.count
   todos.returns('new').hold()
-  await tabs[0]!.page.evaluate(() => new BroadcastChannel('socket').postMessage('changed'))
+  await tabs[0]!.run(() => new BroadcastChannel('socket').postMessage('changed'))
   await inAll(tabs, async (tab) => {
-    await expect.poll(() => tab.run(({ log }) => log.length), SOON).toBe(1)
+    await eventually(() => tab.run(({ log }) => log.length)).toBe(1)
     await tab.flush()
   })
   todos.release()
@@ -160,7 +164,7 @@ test('an unmounted client polls again after being hidden', async ({ server, open
   expect(prices.count).toBe(1)
 
   await a.setVisibility('visible')
-  await expect.poll(() => prices.count, SOON).toBeGreaterThan(3)
+  await eventually(() => prices.count).toBeGreaterThan(3)
 })
 
 test('three tabs that clear at each 401 come to rest on the error', async ({
@@ -185,9 +189,10 @@ test('three tabs that clear at each 401 come to rest on the error', async ({
   me.release()
 
   await inAll(tabs, async (tab) => {
-    await expect
-      .poll(() => tab.result('me'), SOON)
-      .toMatchObject({ fetchStatus: 'idle', error: { status: 401 } })
+    await eventually(() => tab.result('me')).toMatchObject({
+      fetchStatus: 'idle',
+      error: { status: 401 },
+    })
     await tab.settlesOn('news', 'public')
   })
   // Time for a loop to show itself.
@@ -213,10 +218,10 @@ test.describe("at 'requests'", () => {
     expect(todos.count).toBe(1)
   })
 
-  test('tabs with no SharedWorker do the same', async ({ context, server, openTabs }) => {
-    await context.addInitScript(() => Reflect.deleteProperty(window, 'SharedWorker'))
+  test('tabs with no SharedWorker do the same', async ({ server, openTabs }) => {
     const todos = server.endpoint('todos').hold()
-    await shareOnlyTheRequest(await openTabs(3, { share: 'requests' }), () => todos.release())
+    const tabs = await openTabs(3, { share: 'requests', hidesSharedWorker: true })
+    await shareOnlyTheRequest(tabs, () => todos.release())
     expect(todos.count).toBe(1)
   })
 })

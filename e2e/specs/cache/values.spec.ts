@@ -1,9 +1,9 @@
+import { expect, FUNCTIONS_IN, test, withEachFunctionKind, type Tab } from '../../harness/index.js'
 import type { UnusualValues } from '../../site/functions.js'
-import { expect, test, withEachFunctionKind, type Tab } from '../../harness/index.js'
 
 const FRESH = { staleTime: Infinity }
 
-/** Inspected in the page, since Playwright's own transport would flatten the classes. */
+/** Inspected in the page, since the copy of a result would flatten the classes. */
 function inspectUnusualValues(tab: Tab) {
   return tab.run((app) => {
     const data = app.watch('unusual').shown.at(-1) as UnusualValues | undefined
@@ -48,7 +48,7 @@ withEachFunctionKind(() => {
     await expectVersion(1)
     await b.invalidate('unusual')
     await expectVersion(2)
-    expect([...a.warnings, ...b.warnings]).toEqual([])
+    expect([...a.chromium.logged.warning, ...b.chromium.logged.warning]).toEqual([])
   })
 
   test('rows that a refetch did not change keep their identity in every tab', async ({
@@ -103,7 +103,7 @@ withEachFunctionKind(() => {
     })
     expect(calls).toEqual(['hello', 'formatted'])
     await expect
-      .poll(() => a.warnings)
+      .poll(() => a.chromium.logged.warning)
       .toEqual([expect.stringMatching(/withFunction.*actions\.greet/)])
 
     await b.observe('good', FRESH)
@@ -113,7 +113,7 @@ withEachFunctionKind(() => {
 })
 
 test.describe('with worker functions', () => {
-  test.use({ functionKind: 'worker' })
+  test.use({ setup: FUNCTIONS_IN.worker })
 
   test('data that cannot leave the worker fails its own query, naming the path', async ({
     openTab,
@@ -140,5 +140,5 @@ test('with `shared: false`, each tab has its own query', async ({ openTab }) => 
   await b.settlesOn('draft', 2)
   await a.settlesOn('draft', 1)
   expect(await a.workerState('draft')).toBeUndefined()
-  expect([...a.warnings, ...b.warnings]).toEqual([])
+  expect([...a.chromium.logged.warning, ...b.chromium.logged.warning]).toEqual([])
 })

@@ -1,4 +1,4 @@
-import { expect, test, withEachFunctionKind } from '../../harness/index.js'
+import { expect, savesAt, test, withEachFunctionKind } from '../../harness/index.js'
 
 const FRESH = { staleTime: Infinity }
 
@@ -8,7 +8,7 @@ withEachFunctionKind(() => {
     openTab,
   }) => {
     server.endpoint('counter').returns(0)
-    const a = await openTab({ portDelayMs: 100 })
+    const a = await openTab({ relayDelayMs: 100 })
     await a.observe('counter', FRESH)
     await a.settlesOn('counter', 0)
 
@@ -101,9 +101,7 @@ withEachFunctionKind(() => {
 
     todos.release()
     await b.settlesOn('todos', ['milk', 'tea'])
-    await expect
-      .poll(() => a.run((app) => app.saving()))
-      .toMatchObject({ status: 'error', error: { status: 500 } })
+    await expect.poll(() => a.saves()).toMatchObject([{ status: 'error', error: { status: 500 } }])
     expect(await b.shown('todos')).toEqual([['milk'], ['milk', 'eggs'], ['milk'], ['milk', 'tea']])
     expect(await a.run(({ log }) => log)).toEqual(['onMutate', 'onError', 'onSettled'])
     expect(await b.run(({ client }) => client.getMutationCache().getAll().length)).toBe(0)
@@ -112,14 +110,14 @@ withEachFunctionKind(() => {
 
   test('mutations of one scope go out one at a time, across tabs', async ({ server, openTabs }) => {
     const save = server.endpoint('save').hold()
-    const sent = () => save.requests.map(({ body }) => body)
+    const sent = () => savesAt(server)
     const tabs = await openTabs(3)
     const texts = ['first', 'second', 'third']
 
     for (const [turn, tab] of tabs.entries()) {
       await tab.run((app, text) => app.save(text, { scope: { id: 'list' } }), texts[turn]!)
       if (turn === 0) await expect.poll(sent).toEqual(['first'])
-      else await expect.poll(() => tab.run((app) => app.saving().isPaused)).toBe(true)
+      else await expect.poll(() => tab.saves()).toMatchObject([{ isPaused: true }])
       await tab.flush()
     }
 
@@ -127,8 +125,8 @@ withEachFunctionKind(() => {
       await expect.poll(sent).toEqual(texts.slice(0, turn + 1))
       save.releaseOne()
       await expect
-        .poll(() => tab.run((app) => app.saving()))
-        .toMatchObject({ status: 'success', isPaused: false, data: turn + 1 })
+        .poll(() => tab.saves())
+        .toMatchObject([{ status: 'success', isPaused: false, data: turn + 1 }])
     }
   })
 })

@@ -1,6 +1,9 @@
-import { deploy, eventually, expect, headersAt, test, type AppConfig } from '../../faults/index.js'
+import { eventually, expect, FAULTS, headersAt, test, type TabConfig } from '../../harness/index.js'
+import { deploy } from '../../harness/site-files.js'
 
-const CONFIG: AppConfig = { gives: ['worker', 'load'] }
+test.use({ setup: FAULTS })
+
+const CONFIG: TabConfig = { gives: ['worker', 'load'] }
 
 for (const [urls, connection] of [
   ['same', { mode: 'leader-worker', reason: 'version-mismatch' }],
@@ -8,11 +11,11 @@ for (const [urls, connection] of [
 ] as const) {
   test(`two builds with ${urls} URLs run side by side`, async ({ server, files, openTab }) => {
     const a = await openTab(CONFIG)
-    await a.load('todos', 1)
+    await a.shows('todos', 1)
 
     deploy(files, urls)
     const [b, c] = [await openTab(CONFIG), await openTab(CONFIG)]
-    for (const tab of [b, c]) await tab.load('todos', 2)
+    for (const tab of [b, c]) await tab.shows('todos', 2)
     await b.write('todos', 'new shape')
     await c.settlesOn('todos', 'new shape')
     await a.invalidate('todos')
@@ -35,7 +38,7 @@ for (const [urls, connection] of [
     worker,
   }) => {
     const a = await openTab(CONFIG)
-    await a.load('todos', 1)
+    await a.shows('todos', 1)
 
     deploy(files, urls)
     await worker.kill()
@@ -57,7 +60,7 @@ test('tabs leave a worker of another protocol for a leader', async ({ files, ope
   const config = { ...CONFIG, workerUrl: '/future.js' }
 
   for (const tab of [await openTab(config), await openTab(config)]) {
-    await tab.load('todos', 1)
+    await tab.shows('todos', 1)
     expect(await tab.connection()).toMatchObject({
       mode: 'leader-worker',
       reason: 'protocol-mismatch',

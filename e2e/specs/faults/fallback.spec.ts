@@ -1,7 +1,18 @@
-import { eventually, expect, headersAt, INSECURE_HOST, test } from '../../faults/index.js'
-import type { AppConfig } from '../../faults/index.js'
+import { pause, resume } from '../../harness/faults.js'
+import {
+  eventually,
+  expect,
+  FAULTS,
+  headersAt,
+  INSECURE_HOST,
+  test,
+  type TabConfig,
+} from '../../harness/index.js'
+import { lazyChunk, setContentSecurityPolicy, workerScript } from '../../harness/site-files.js'
 
-const LEADERS: { given: string; config: AppConfig; scope: string }[] = [
+test.use({ setup: FAULTS })
+
+const LEADERS: { given: string; config: TabConfig; scope: string }[] = [
   {
     given: 'a dedicated worker',
     config: { gives: ['worker'] },
@@ -34,7 +45,7 @@ for (const { given, scope, ...leader } of LEADERS) {
 
       await b.crash()
       await c.recovers(2)
-      await (await openTab(config)).load('counter', 200)
+      await (await openTab(config)).shows('counter', 200)
       expect(headersAt(server, 'counter', 'x-scope')).toEqual([scope])
     })
 
@@ -42,16 +53,16 @@ for (const { given, scope, ...leader } of LEADERS) {
       // A dedicated worker runs on while its page is paused. A cache in the page is replaced.
       const [a, b] = [await openTab(config), await openTab(config)]
       await b.write('secret', 'of the last user')
-      await b.load('todos', 1)
+      await b.shows('todos', 1)
 
-      await a.pause()
+      await pause(a)
       await b.run(({ client }) => client.clear())
       await b.write('counter', 0)
       await b.observe('counter')
       await b.run((app) => app.count('counter', 10))
-      await a.resume()
+      await resume(a)
 
-      await a.load('counter', 10)
+      await a.shows('counter', 10)
       expect(await b.connection()).toMatchObject({ mode: 'leader-worker', status: 'connected' })
       await b.close()
       expect(await a.fetch('secret')).toBe(1)
@@ -64,7 +75,7 @@ test('a leader that steps down does not send a mutation that moves on', async ({
   server,
   openTab,
 }) => {
-  const config: AppConfig = { hidesSharedWorker: true, gives: ['load'] }
+  const config: TabConfig = { hidesSharedWorker: true, gives: ['load'] }
   const [a, b] = [await openTab(config), await openTab(config)]
   await b.run(() => dispatchEvent(new Event('offline')))
   await b.run((app) => app.save('text'))
@@ -95,7 +106,7 @@ for (const { fault, script, reason } of BROKEN_WORKERS) {
     const timeoutMs = reason === 'timeout' ? 600 : undefined
     const a = await openTab({ workerUrl: '/broken.js', gives: ['load'], timeoutMs })
 
-    await a.load('todos', 1)
+    await a.shows('todos', 1)
     await a.run((app) => app.save('text'))
 
     await eventually(() => a.outcomes()).toEqual([{ data: 1 }])
@@ -105,26 +116,22 @@ for (const { fault, script, reason } of BROKEN_WORKERS) {
 }
 
 test('a slow load is waited for', async ({ server, files, openTab }) => {
-  const slowStart = server.endpoint('slowStart').hold()
+  const chunk = server.endpoint(lazyChunk(files, 'workers/functions.worker.ts')).hold()
   files.set('/silent.js', '')
-  for (const [path, content] of files) {
-    if (path.includes('query.worker')) files.set(path, `await fetch('/api/slowStart');${content}`)
-  }
   const opening = openTab({ workerUrl: '/silent.js', gives: ['load'], timeoutMs: 90 })
-  await eventually(() => slowStart.count).toBe(1)
+  await eventually(() => chunk.count).toBe(1)
   // By the time that this tab has used up a longer wait, the first is past its own.
   await openTab({ workerUrl: '/silent.js', timeoutMs: 300 })
-  slowStart.release()
+  chunk.release()
 
   expect(await (await opening).fetch('todos')).toBe(1)
 })
 
 test('a worker that the page may not start gives way to closures', async ({ files, openTab }) => {
-  const policy = `<meta http-equiv="Content-Security-Policy" content="worker-src 'none'" />`
-  files.set('/index.html', String(files.get('/index.html')).replace('<title>', `${policy}<title>`))
+  setContentSecurityPolicy(files, "worker-src 'none'")
   const a = await openTab({ closures: true })
 
-  await a.load('todos', 1)
+  await a.shows('todos', 1)
 
   expect(await a.connection()).toMatchObject({ mode: 'in-thread', reason: 'worker-error' })
 })
@@ -136,21 +143,18 @@ test('with no worker and no function, a query fails by name', async ({ openTab }
 })
 
 test('a leader whose worker is 404 gives way to load', async ({ files, openTab }) => {
-  for (const [path, content] of files) {
-    if (String(content).includes('rejectUnheard') && !String(content).includes('from "./'))
-      files.delete(path)
-  }
-  const config: AppConfig = { hidesSharedWorker: true, gives: ['worker', 'load'] }
+  files.delete(workerScript(files))
+  const config: TabConfig = { hidesSharedWorker: true, gives: ['worker', 'load'] }
 
   for (const [index, tab] of (await Promise.all([openTab(config), openTab(config)])).entries()) {
-    await tab.load('todos', index + 1)
+    await tab.shows('todos', index + 1)
     expect(await tab.connection()).toMatchObject({ mode: 'in-thread', reason: 'worker-error' })
   }
 })
 
 test('on plain HTTP each tab works alone, and says why', async ({ openTab }) => {
   for (const [index, config] of (
-    [{ gives: ['load'] }, { closures: true }] as AppConfig[]
+    [{ gives: ['load'] }, { closures: true }] as TabConfig[]
   ).entries()) {
     const tab = await openTab(config, INSECURE_HOST)
     expect(await tab.run(() => ['locks' in navigator, 'randomUUID' in crypto])).toEqual([
@@ -158,8 +162,8 @@ test('on plain HTTP each tab works alone, and says why', async ({ openTab }) => 
       false,
     ])
 
-    await tab.load('todos', index + 1)
-    await tab.run((app) => app.save('guess', 'todos'))
+    await tab.shows('todos', index + 1)
+    await tab.run((app) => app.saveWithGuess('guess', 'todos'))
 
     await eventually(() => tab.outcomes()).toEqual([{ data: index + 1 }])
     await tab.settlesOn('todos', 'guess')

@@ -1,6 +1,8 @@
-import { expect, headersAt, test, type ChromiumTab } from '../../faults/index.js'
+import { expect, FAULTS, headersAt, test, type Tab } from '../../harness/index.js'
 
-async function spinFails(tab: ChromiumTab, why: string): Promise<void> {
+test.use({ setup: FAULTS })
+
+async function spinFails(tab: Tab, why: string): Promise<void> {
   await tab.run((app) => app.observe('spin'))
   const error = async () => (await tab.result('spin')).error?.message
   await expect.poll(error, { timeout: 60_000 }).toContain(`["spin"] needs the worker, which ${why}`)
@@ -9,16 +11,14 @@ async function spinFails(tab: ChromiumTab, why: string): Promise<void> {
 test('a worker function that loops for ever is run by no page, and fails by name', async ({
   server,
   openTab,
-  loadTab,
 }) => {
   test.slow()
   const a = await openTab({ gives: ['load'], timeoutMs: 'default' })
-  await a.load('todos', 1)
+  await a.shows('todos', 1)
 
   await spinFails(a, 'has stopped answering')
 
-  const later = await loadTab()
-  await later.start({ gives: ['load'], timeoutMs: 'default' })
+  const later = await openTab({ gives: ['load'], timeoutMs: 'default', skipsReady: true })
   await spinFails(later, 'has given no answer')
 
   for (const tab of [a, later]) {

@@ -1,6 +1,9 @@
-import { eventually, expect, test, type AppConfig } from '../../faults/index.js'
+import { goBack, navigateAway } from '../../harness/faults.js'
+import { eventually, expect, FAULTS, test, type TabConfig } from '../../harness/index.js'
 
-const MODES: Record<string, AppConfig> = {
+test.use({ setup: FAULTS })
+
+const MODES: Record<string, TabConfig> = {
   'a SharedWorker': {},
   "a leader's worker": { hidesSharedWorker: true, gives: ['worker'] },
   "a leader's page": { hidesSharedWorker: true, gives: ['load'] },
@@ -15,11 +18,11 @@ for (const [mode, config] of Object.entries(MODES)) {
       }) => {
         const tabs = [await openTab(config), await openTab(config)]
         const [a, b] = order === 'first' ? tabs : tabs.reverse()
-        for (const tab of tabs) await tab.load('todos', 1)
+        for (const tab of tabs) await tab.shows('todos', 1)
 
-        await a!.navigateAway()
+        await navigateAway(a!)
         await b!.write('todos', 'edited')
-        expect(await a!.goBack()).toEqual([])
+        expect(await goBack(a!)).toEqual([])
 
         await a!.settlesOn('todos', 'edited')
         expect(await a!.shown('todos')).toEqual([1, 'edited'])
@@ -29,13 +32,13 @@ for (const [mode, config] of Object.entries(MODES)) {
 
     test('the only tab is restored with its data', async ({ server, openTab }) => {
       const a = await openTab(config)
-      await a.load('todos', 1)
+      await a.shows('todos', 1)
 
-      await a.navigateAway()
-      expect(await a.goBack()).toEqual([])
+      await navigateAway(a)
+      expect(await goBack(a)).toEqual([])
 
       await a.recovers()
-      await (await openTab(config)).load('todos', 1)
+      await (await openTab(config)).shows('todos', 1)
       expect(server.endpoint('todos').count).toBe(1)
     })
   })
@@ -44,11 +47,11 @@ for (const [mode, config] of Object.entries(MODES)) {
 test('the worker lets go of a page that is away', async ({ openTab, worker }) => {
   const held = () => worker.inspect((it) => it.census(['Session', 'TabQuery']))
   const [b, a] = [await openTab(), await openTab()]
-  for (const tab of [a, b]) await tab.load('todos', 1)
+  for (const tab of [a, b]) await tab.shows('todos', 1)
 
-  await a.navigateAway()
+  await navigateAway(a)
   await eventually(held).toEqual({ Session: 1, TabQuery: 1 })
-  expect(await a.goBack()).toEqual([])
+  expect(await goBack(a)).toEqual([])
 
   await eventually(held).toEqual({ Session: 2, TabQuery: 2 })
 })
@@ -60,9 +63,9 @@ test("a worker's mutation that was left pending ends as unknown", async ({ serve
   await a.run((app) => app.save('text'))
   await eventually(() => save.count).toBe(1)
 
-  await a.navigateAway()
+  await navigateAway(a)
   save.release()
-  expect(await a.goBack()).toEqual([])
+  expect(await goBack(a)).toEqual([])
 
   await eventually(() => a.outcomes()).toEqual(['unknown'])
   expect(save.count).toBe(1)
@@ -71,10 +74,10 @@ test("a worker's mutation that was left pending ends as unknown", async ({ serve
 test('a page that is away during a clear does not come back with its data', async ({ openTab }) => {
   const [b, a] = [await openTab(), await openTab()]
   await a.write('secret', 'of the last user')
-  await a.navigateAway()
+  await navigateAway(a)
 
   await b.run(({ client }) => client.clear())
   await b.flush()
 
-  expect(await a.goBack()).toEqual(['BroadcastChannelOnMessage'])
+  expect(await goBack(a)).toEqual(['BroadcastChannelOnMessage'])
 })

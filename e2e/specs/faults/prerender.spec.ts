@@ -1,21 +1,26 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { expect } from '@playwright/test'
 import { remotePage } from '../../harness/browsers/remote-control.js'
 import { startUndrivenChromium } from '../../harness/browsers/undriven.js'
-import { headersAt, test as base } from '../../harness/host.js'
-import type { AppConfig } from '../../site/app.js'
-import { eventually, Tab } from '../../faults/tab.js'
+import {
+  eventually,
+  expect,
+  FAULTS,
+  headersAt,
+  test as base,
+  Tab,
+  type TabConfig,
+} from '../../harness/index.js'
 
 const test = base.extend<{ home: Tab }>({
   async home({ server, files }, use, testInfo) {
     const page = remotePage(server, files, 'home')
     const quit = startUndrivenChromium(page.url, testInfo.outputPath('profile'))
-    await use(new Tab(page))
+    await use(new Tab(page, FAULTS))
     await quit()
   },
 })
 
-const SETUPS: Record<string, AppConfig> = { 'with load': { gives: ['load'] }, 'without load': {} }
+const SETUPS: Record<string, TabConfig> = { 'with load': { gives: ['load'] }, 'without load': {} }
 
 for (const [setup, config] of Object.entries(SETUPS)) {
   test(`a page that is prerendered and shown 9 s later joins, ${setup}`, async ({
@@ -24,14 +29,14 @@ for (const [setup, config] of Object.entries(SETUPS)) {
     home,
   }) => {
     const page = remotePage(server, files, 'next')
-    const next = new Tab(page)
+    const next = new Tab(page, FAULTS)
     await home.run((_, url) => {
       const rules = JSON.stringify({ prerender: [{ urls: [url] }] })
       const script = document.createElement('script')
       document.head.append(Object.assign(script, { type: 'speculationrules', text: rules }))
     }, page.url)
     const isPrerendering = () => next.run(() => Reflect.get(document, 'prerendering'))
-    await next.start({ ...config, timeoutMs: 'default' })
+    await next.start({ ...config, timeoutMs: 'default', skipsReady: true })
     await next.run((app) => {
       app.observe('todos')
       app.client.setQueryData(['draft'], 'Dear Ada')
@@ -44,10 +49,10 @@ for (const [setup, config] of Object.entries(SETUPS)) {
 
     await next.joins()
     await next.settlesOn('todos', 1)
-    await next.load('later', 1)
+    await next.shows('later', 1)
     expect(headersAt(server, 'later', 'x-scope')).toEqual(['SharedWorkerGlobalScope'])
     // A client with nothing of its own can have the draft only from the worker.
     await next.run((app) => app.reconnect())
-    await next.load('draft', 'Dear Ada')
+    await next.shows('draft', 'Dear Ada')
   })
 }

@@ -1,8 +1,34 @@
 import { setTimeout as sleep } from 'node:timers/promises'
-import { eventually, expect, headersAt, test, workerScriptIn } from '../../faults/index.js'
-import type { AppConfig } from '../../faults/index.js'
+import { pause, resume } from '../../harness/faults.js'
+import {
+  eventually,
+  expect,
+  FAULTS,
+  headersAt,
+  test,
+  type Tab,
+  type TabConfig,
+} from '../../harness/index.js'
+import { workerScript } from '../../harness/site-files.js'
 
-const SETUPS: Record<string, AppConfig> = { 'with load': { gives: ['load'] }, 'without load': {} }
+test.use({ setup: FAULTS })
+
+const SETUPS: Record<string, TabConfig> = { 'with load': { gives: ['load'] }, 'without load': {} }
+
+/** Adds an item to a list, by an updater. */
+async function append(tab: Tab, name: string, item: string): Promise<void> {
+  await tab.run(
+    ({ client }, { name, item }) =>
+      client.setQueryData<string[]>([name], (list = []) => [...list, item]),
+    { name, item },
+  )
+  await tab.flush()
+}
+
+/** The items of a list, sorted. */
+function itemsOf(tab: Tab, name: string): Promise<string[] | undefined> {
+  return tab.run(({ client }, name) => client.getQueryData<string[]>([name])?.toSorted(), name)
+}
 
 for (const [setup, config] of Object.entries(SETUPS)) {
   test.describe(setup, () => {
@@ -10,11 +36,9 @@ for (const [setup, config] of Object.entries(SETUPS)) {
       server,
       files,
       openTab,
-      loadTab,
     }) => {
-      const script = server.endpoint(workerScriptIn(files)).hold()
-      const a = await loadTab()
-      await a.start({ ...config, timeoutMs: 'default' })
+      const script = server.endpoint(workerScript(files)).hold()
+      const a = await openTab({ ...config, timeoutMs: 'default', skipsReady: true })
       const sixSeconds = sleep(6000)
       await a.run((app) => (app.observe('todos'), app.save('text')))
 
@@ -29,7 +53,7 @@ for (const [setup, config] of Object.entries(SETUPS)) {
       await a.settlesOn('todos', 1)
       await eventually(() => a.outcomes()).toEqual([{ data: 1 }])
       const failures = await a.run((app) =>
-        app.watches.get('todos')!.results.filter(({ failureReason }) => failureReason),
+        app.watch('todos').results.filter(({ failureReason }) => failureReason),
       )
       expect(failures).toEqual([])
       const b = await openTab()
@@ -46,23 +70,23 @@ for (const [setup, config] of Object.entries(SETUPS)) {
       openTab,
     }) => {
       server.endpoint('list').returns([])
-      const script = server.endpoint(workerScriptIn(files)).failsWith(503)
+      const script = server.endpoint(workerScript(files)).failsWith(503)
       const a = await openTab({ ...config, closures: !config.gives })
       expect(await a.connection()).toMatchObject({ mode: 'in-thread', reason: 'worker-error' })
-      await a.load('todos', 1)
-      await a.load('list', [])
+      await a.shows('todos', 1)
+      await a.shows('list', [])
       await a.write('draft', 'Dear Ada')
-      await a.append('list', 'a')
+      await append(a, 'list', 'a')
 
-      script.replyWith(() => ({}))
+      script.servesFile()
       const b = await openTab()
       await b.fetch('list')
-      await b.append('list', 'b')
+      await append(b, 'list', 'b')
       await a.joins()
 
-      await b.load('todos', 1)
-      await b.load('draft', 'Dear Ada')
-      for (const tab of [a, b]) await eventually(() => tab.items('list')).toEqual(['a', 'b'])
+      await b.shows('todos', 1)
+      await b.shows('draft', 'Dear Ada')
+      for (const tab of [a, b]) await eventually(() => itemsOf(tab, 'list')).toEqual(['a', 'b'])
       await b.write('todos', 'edited')
       await a.settlesOn('todos', 'edited')
       expect(await a.shown('todos')).toEqual([1, 'edited'])
@@ -72,15 +96,15 @@ for (const [setup, config] of Object.entries(SETUPS)) {
 
 // Browsers keep such a worker for as long as the page, and hand it out again with no download.
 test('a script that throws is not tried in a tight loop', async ({ server, files, openTab }) => {
-  const path = workerScriptIn(files)
+  const path = workerScript(files)
   files.set(path, 'throw new Error("At start")')
   const a = await openTab({ closures: true, timeoutMs: 'default' })
 
   await sleep(12_000)
 
-  expect(await a.run((app) => app.dials)).toBeLessThanOrEqual(5)
+  expect(await a.run((app) => app.connector.dials)).toBeLessThanOrEqual(5)
   expect(server.endpoint(path).count).toBeLessThanOrEqual(4)
-  await a.load('todos', 1)
+  await a.shows('todos', 1)
   expect(await a.connection()).toMatchObject({ mode: 'in-thread', reason: 'worker-error' })
 })
 
@@ -89,12 +113,12 @@ test('a script that does not parse is fetched ever more rarely, and again at onl
   files,
   openTab,
 }) => {
-  const path = workerScriptIn(files)
+  const path = workerScript(files)
   const working = files.get(path)!
   files.set(path, 'export {')
   const script = server.endpoint(path)
   const a = await openTab({ closures: true, timeoutMs: 'default' })
-  await a.load('todos', 1)
+  await a.shows('todos', 1)
 
   await expect.poll(() => script.count, { timeout: 40_000 }).toBeGreaterThanOrEqual(4)
   for (const [at, gapMs] of script.gapsMs.entries()) expect(gapMs).toBeGreaterThan(1000 * 2 ** at)
@@ -116,20 +140,20 @@ for (const writers of [['b'], ['b', 'c']]) {
   }) => {
     const others = await Promise.all(writers.map(() => openTab()))
     const a = await openTab()
-    await a.append('list', 'a')
+    await append(a, 'list', 'a')
 
-    await a.pause()
+    await pause(a)
     const tenSeconds = sleep(10_000)
     await worker.kill()
     for (const [at, tab] of others.entries()) {
       await tab.recovers()
-      await tab.append('list', writers[at]!)
+      await append(tab, 'list', writers[at]!)
     }
     await tenSeconds
-    await a.resume()
+    await resume(a)
     await a.recovers()
 
     for (const tab of [a, ...others])
-      await eventually(() => tab.items('list')).toEqual(['a', ...writers])
+      await eventually(() => itemsOf(tab, 'list')).toEqual(['a', ...writers])
   })
 }

@@ -1,7 +1,18 @@
-import { eventually, expect, headersAt, test } from '../../faults/index.js'
+import { pause, resume } from '../../harness/faults.js'
+import { eventually, expect, FAULTS, headersAt, test, type Tab } from '../../harness/index.js'
+
+test.use({ setup: FAULTS })
 
 const CLOSURES = { closures: true }
 const HOUR_MS = 3_600_000
+
+/** The names of the origin's locks, held or awaited. */
+function locksOf(tab: Tab): Promise<string[]> {
+  return tab.run(async () => {
+    const { held = [], pending = [] } = await navigator.locks.query()
+    return [...held, ...pending].map(({ name }) => name!).sort()
+  })
+}
 
 test('a fetch moves to another tab when its tab crashes', async ({ server, openTab }) => {
   const todos = server.endpoint('todos').hold()
@@ -30,10 +41,10 @@ test('a fetch moves on from a silent tab, whose late result is ignored', async (
   await eventually(() => todos.count).toBe(1)
   await b.observe('todos', { retry: false })
 
-  await a.pause()
+  await pause(a)
   todos.release()
   await b.settlesOn('todos', 2)
-  await a.resume()
+  await resume(a)
 
   await a.settlesOn('todos', 2)
   await b.flush()
@@ -48,9 +59,9 @@ test("a crashed tab's guess is refetched, and its mutation not run again", async
   const save = server.endpoint('save').hold()
   const b = await openTab(CLOSURES)
   const a = await openTab(CLOSURES)
-  await b.load('todos', 1)
-  await b.load('untouched', 1)
-  await a.run((app) => app.save('guess', 'todos'))
+  await b.shows('todos', 1)
+  await b.shows('untouched', 1)
+  await a.run((app) => app.saveWithGuess('guess', 'todos'))
   await b.settlesOn('todos', 'guess')
   await eventually(() => save.count).toBe(1)
 
@@ -69,7 +80,7 @@ test('a tab that reconnects and then crashes leaves nothing behind', async ({
   const census = () => worker.inspect((it) => it.census(['Session', 'TabQuery', 'MessagePort']))
   const b = await openTab()
   await b.observe('metronome', { refetchInterval: 50 })
-  const before = { locks: await b.locks(), objects: await census() }
+  const before = { locks: await locksOf(b), objects: await census() }
   expect(before.objects).toMatchObject({ Session: 1, TabQuery: 1 })
 
   const a = await openTab()
@@ -81,7 +92,7 @@ test('a tab that reconnects and then crashes leaves nothing behind', async ({
   await eventually(() => polled.count).toBeGreaterThan(2)
   await a.crash()
 
-  await eventually(async () => ({ locks: await b.locks(), objects: await census() })).toEqual(
+  await eventually(async () => ({ locks: await locksOf(b), objects: await census() })).toEqual(
     before,
   )
   const [polls, beats] = [polled.count, metronome.count]
@@ -97,16 +108,16 @@ test('a tab that is paused for an hour holds nobody up, and catches up', async (
   const b = await openTab(CLOSURES)
   const a = await openTab(CLOSURES)
   server.endpoint('counter').returns(0)
-  for (const tab of [a, b]) await tab.load('counter', 0)
-  for (const tab of [a, b]) await tab.load('todos', 1)
+  for (const tab of [a, b]) await tab.shows('counter', 0)
+  for (const tab of [a, b]) await tab.shows('todos', 1)
 
-  await a.pause()
+  await pause(a)
   await worker.inspect((it) => it.moveClock(HOUR_MS))
-  for (const tab of [a, b]) await tab.inspector.moveClock(HOUR_MS)
+  for (const tab of [a, b]) await tab.chromium.devtools.moveClock(HOUR_MS)
   await b.run((app) => app.count('counter', 100))
   await b.invalidate('todos')
   await b.settlesOn('todos', 2)
-  await a.resume()
+  await resume(a)
 
   await a.settlesOn('counter', 100)
   await a.settlesOn('todos', 2)
@@ -138,10 +149,10 @@ test('10,000 subscriptions and 100 connections leave nothing behind', async ({
     )
   }
   const measure = async () => ({
-    locks: (await a.locks()).length,
-    listeners: await a.listenerCount(),
+    locks: (await locksOf(a)).length,
+    listeners: await a.chromium.devtools.listenerCount(),
     // Chromium keeps each SharedWorker object and its closed port, so ports count at the far end.
-    tab: await a.inspector.census(['QueryObserver', 'PortLink', 'BroadcastChannel']),
+    tab: await a.chromium.devtools.census(['QueryObserver', 'PortLink', 'BroadcastChannel']),
     worker: await worker.inspect((it) => it.census(['Session', 'TabQuery', 'MessagePort'])),
   })
   await a.fetch('todos')

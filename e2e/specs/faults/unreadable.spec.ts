@@ -1,7 +1,9 @@
-import { eventually, expect, test, type AppConfig, type ChromiumTab } from '../../faults/index.js'
+import { eventually, expect, FAULTS, test, type Tab, type TabConfig } from '../../harness/index.js'
+
+test.use({ setup: FAULTS })
 
 /** The class of `value` in the query's data. */
-function classIn(tab: ChromiumTab, name: string): Promise<string> {
+function classIn(tab: Tab, name: string): Promise<string> {
   return tab.run(({ client }, name) => {
     const data = client.getQueryData<{ value: object }>([name])
     return Object.prototype.toString.call(data?.value).slice('[object '.length, -1)
@@ -33,7 +35,7 @@ for (const kind of ['WebAssembly.Module', 'VideoFrame'] as const) {
 }
 
 // A SharedWorker cannot make a VideoFrame.
-const WORKERS: [string, string, AppConfig][] = [
+const WORKERS: [string, string, TabConfig][] = [
   ['WebAssembly.Module', 'the SharedWorker', {}],
   ['VideoFrame', "another tab's worker", { hidesSharedWorker: true, gives: ['worker'] }],
 ]

@@ -1,4 +1,7 @@
-import { eventually, expect, test } from '../../faults/index.js'
+import { pause, resume } from '../../harness/faults.js'
+import { eventually, expect, FAULTS, test } from '../../harness/index.js'
+
+test.use({ setup: FAULTS })
 
 test('tabs seed a new worker, so fresh data needs no request', async ({
   server,
@@ -6,15 +9,15 @@ test('tabs seed a new worker, so fresh data needs no request', async ({
   worker,
 }) => {
   const [a, b] = [await openTab(), await openTab()]
-  await a.load('inA', 1)
-  for (const tab of [a, b]) await tab.load('todos', 1)
+  await a.shows('inA', 1)
+  for (const tab of [a, b]) await tab.shows('todos', 1)
 
   await worker.kill()
   for (const tab of [a, b]) await tab.recovers()
 
   const c = await openTab()
-  await c.load('inA', 1)
-  await c.load('todos', 1)
+  await c.shows('inA', 1)
+  await c.shows('todos', 1)
   await c.write('todos', 'edited')
   for (const tab of [a, b]) {
     await tab.settlesOn('todos', 'edited')
@@ -30,8 +33,8 @@ test('the tab that made the worker crashes, and the others carry on', async ({
 }) => {
   const slow = server.endpoint('slow').returns('done').hold()
   const [a, b, c] = [await openTab(), await openTab(), await openTab()]
-  await b.load('todos', 1)
-  await a.run((app) => app.save('guess', 'todos'))
+  await b.shows('todos', 1)
+  await a.run((app) => app.saveWithGuess('guess', 'todos'))
   await eventually(() => a.outcomes()).toEqual([{ data: 1 }])
   await b.settlesOn('todos', 'guess')
   const fetching = c.fetch('slow')
@@ -42,7 +45,7 @@ test('the tab that made the worker crashes, and the others carry on', async ({
 
   expect(await fetching).toBe('done')
   await b.recovers()
-  await c.load('todos', 'guess')
+  await c.shows('todos', 'guess')
   expect([server.endpoint('todos').count, slow.count]).toEqual([1, 2])
 })
 
@@ -52,8 +55,8 @@ test('a guess is refetched when its tab and the worker die together', async ({
 }) => {
   server.endpoint('save').hold()
   const [a, b] = [await openTab({ closures: true }), await openTab()]
-  await b.load('todos', 1)
-  await a.run((app) => app.save('guess', 'todos'))
+  await b.shows('todos', 1)
+  await a.run((app) => app.saveWithGuess('guess', 'todos'))
   await b.settlesOn('todos', 'guess')
 
   await a.crash()
@@ -69,7 +72,7 @@ test('updaters that race through three kills are applied once each', async ({
 }) => {
   server.endpoint('counter').returns(0)
   const tabs = [await openTab(), await openTab(), await openTab()]
-  for (const tab of tabs) await tab.load('counter', 0)
+  for (const tab of tabs) await tab.shows('counter', 0)
 
   let isKilling = true
   const counts = tabs.map(async (tab) => {
@@ -95,7 +98,7 @@ test('cleared data stays cleared, though a paused tab brings a copy', async ({
   const [b, a] = [await openTab(), await openTab()]
   await a.write('secret', 'of the last user')
   await a.write('noise', 1)
-  await a.pause()
+  await pause(a)
   // With this batch unanswered, the worker sends the paused tab no more.
   await b.write('noise', 2)
   await b.run(({ client }) => client.clear())
@@ -103,7 +106,7 @@ test('cleared data stays cleared, though a paused tab brings a copy', async ({
 
   await worker.kill()
   await b.recovers()
-  await a.resume()
+  await resume(a)
   await a.recovers()
 
   await eventually(() => a.run(({ client }) => client.getQueryData(['secret']))).toBeUndefined()
@@ -136,7 +139,7 @@ test('a worker that keeps dying is given up, and the data is kept', async ({
   worker,
 }) => {
   const a = await openTab({ gives: ['load'] })
-  await a.load('todos', 1)
+  await a.shows('todos', 1)
 
   for (let kills = 1; (await a.connection()).mode === 'shared-worker'; kills++) {
     await worker.kill()
@@ -151,11 +154,11 @@ test('a worker that keeps dying is given up, and the data is kept', async ({
 })
 
 test('a blank worker behind the same port is noticed and seeded', async ({ server, openTab }) => {
-  const b = await openTab({ hasRelay: true })
-  await b.load('todos', 1)
+  const b = await openTab({ relayDelayMs: 0 })
+  await b.shows('todos', 1)
 
-  await b.run((app) => app.relay.swapWorker())
-  await b.load('other', 1)
+  await b.run((app) => app.connector.relay!.swapWorker())
+  await b.shows('other', 1)
 
   await b.recovers()
   expect(server.endpoint('todos').count).toBe(1)
@@ -169,7 +172,7 @@ for (const [where, config] of [
   ["the leader's worker", { hidesSharedWorker: true }],
 ] as const) {
   test(`an uncaught error in ${where} reaches every tab`, async ({ openTab, uncaught }) => {
-    const open = () => openTab({ ...config, gives: ['worker'] })
+    const open = () => openTab({ ...config, gives: ['worker'], expectsWorkerErrors: true })
     const tabs = [await open(), await open()]
     const expected: string[] = []
     for (const tab of tabs) await tab.flush()
@@ -180,8 +183,7 @@ for (const [where, config] of [
     ] as const) {
       await tabs[1]!.fetch(name)
       expected.push(`RangeError: ${message}`)
-      for (const tab of tabs)
-        await eventually(() => tab.run((app) => app.workerErrors)).toEqual(expected)
+      for (const tab of tabs) await eventually(() => tab.reports()).toEqual(expected)
     }
     for (const tab of tabs) expect(await tab.statuses()).not.toContain('reconnecting')
     // Playwright takes a dedicated worker's unhandled rejection for its page's.

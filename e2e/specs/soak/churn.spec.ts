@@ -1,5 +1,8 @@
-import { eventually, expect, test, type ChromiumTab } from '../../faults/index.js'
+import { ENDINGS } from '../../harness/faults.js'
+import { eventually, expect, FAULTS, test, type Tab } from '../../harness/index.js'
 import type { App } from '../../site/app.js'
+
+test.use({ setup: FAULTS })
 
 const TABS = 100
 const TABS_AT_ONCE = 4
@@ -12,11 +15,7 @@ const ROWS = Array.from({ length: 1000 }, (_, id) => ({ id, text: `${id}`.padEnd
 /** How many times each tab has written. */
 type Tally = Record<string, number | 'out of order'>
 
-const ENDINGS = [
-  (tab: ChromiumTab) => tab.crash(),
-  (tab: ChromiumTab) => tab.close(),
-  (tab: ChromiumTab) => tab.pause(),
-]
+const ENDS = [ENDINGS.crash, ENDINGS.close, ENDINGS.pause]
 
 /** Runs in the page, until `rest`. A write that is lost or repeated spoils the tab's tally. */
 function work(app: App, name: string): void {
@@ -44,7 +43,7 @@ function confirmedWrites({ writes, client }: App): Promise<number> {
 test(`${TABS} tabs come and go under load`, async ({ server, openTab, worker }) => {
   /** How many of each tab's writes the worker had confirmed when the tab was last asked. */
   const confirmed = new Map<string, number>()
-  const join = async (name: string, closures: boolean): Promise<ChromiumTab> => {
+  const join = async (name: string, closures: boolean): Promise<Tab> => {
     server.endpoint(`rows-${name}`).returns(ROWS)
     const tab = await openTab({ closures })
     // A dying tab's unfinished write invalidates the key, and a refetch would wipe the tally.
@@ -64,7 +63,7 @@ test(`${TABS} tabs come and go under load`, async ({ server, openTab, worker }) 
     await eventually(() => server.endpoint(`rows-${name}`).count).toBeGreaterThan(1)
     await eventually(() => tab.run((app) => app.writes)).toBeGreaterThan(5)
     confirmed.set(name, await tab.run(confirmedWrites))
-    await ENDINGS[number % ENDINGS.length]!(tab)
+    await ENDS[number % ENDS.length]!(tab)
     await tab.close()
   }
 

@@ -1,5 +1,8 @@
 // Prints how long each recovery takes. A busy machine stretches the times, so none is asserted.
-import { eventually, expect, test, type AppConfig, type ChromiumTab } from '../../faults/index.js'
+import { ENDINGS } from '../../harness/faults.js'
+import { eventually, expect, FAULTS, test, type Tab, type TabConfig } from '../../harness/index.js'
+
+test.use({ setup: FAULTS })
 
 const RUNS = 5
 
@@ -10,7 +13,7 @@ async function report(what: string, measureMs: (run: number) => Promise<number>)
   console.log(`${what}: median ${times[RUNS >> 1]} ms, worst ${times.at(-1)} ms, of ${RUNS}`)
 }
 
-function lastChangeMs(tab: ChromiumTab, status: string): Promise<number> {
+function lastChangeMs(tab: Tab, status: string): Promise<number> {
   return tab.run((app, status) => app.changes.findLast((it) => it.status === status)!.atMs, status)
 }
 
@@ -31,7 +34,7 @@ for (const [what, status] of [
   )
 }
 
-for (const fault of ['close', 'crash', 'pause'] as const) {
+for (const [fault, end] of Object.entries(ENDINGS)) {
   const what = `a fetch moves after a ${fault} of its tab`
   test(what, async ({ server, openTab }) => {
     const b = await openTab({ closures: true })
@@ -42,7 +45,7 @@ for (const fault of ['close', 'crash', 'pause'] as const) {
       await eventually(() => endpoint.count).toBe(1)
       await b.observe(`run${run}`)
       const startMs = performance.now()
-      await a[fault]()
+      await end(a)
       await eventually(() => endpoint.count).toBe(2)
       endpoint.release()
       await a.close()
@@ -51,14 +54,14 @@ for (const fault of ['close', 'crash', 'pause'] as const) {
   })
 }
 
-for (const fault of ['close', 'crash', 'pause'] as const) {
+for (const [fault, end] of Object.entries(ENDINGS)) {
   const what = `a write is confirmed after a ${fault} of the leader`
-  const config: AppConfig = { hidesSharedWorker: true, gives: ['load'], timeoutMs: 'default' }
+  const config: TabConfig = { hidesSharedWorker: true, gives: ['load'], timeoutMs: 'default' }
   test(what, ({ openTab }) =>
     report(what, async () => {
       const [a, b] = [await openTab(config), await openTab(config)]
       const startMs = performance.now()
-      await a[fault]()
+      await end(a)
       await b.write('todos', 'edited')
       const endMs = performance.now()
       expect(await b.connection()).toMatchObject({ mode: 'leader-worker' })

@@ -23,8 +23,8 @@ async function storageModulesIn(entry: string): Promise<string[]> {
 }
 
 test('only a worker that asks for persistence has its code', async () => {
-  expect(await storageModulesIn('fixture/functions.worker.ts')).toEqual([])
-  expect(await storageModulesIn('storage/site/query.worker.ts')).toEqual(
+  expect(await storageModulesIn('../../site/workers/functions.worker.ts')).toEqual([])
+  expect(await storageModulesIn('../../site/workers/stored.worker.ts')).toEqual(
     expect.arrayContaining(['worker/persist/outbox/outbox.ts', 'idb-keyval']),
   )
 })

@@ -1,11 +1,13 @@
 import { Random } from '../../../shared/testing/random.js'
+import { eventually, expect, STORAGE, test, type Tab, type TabConfig } from '../../harness/index.js'
 import { FlakyNetwork } from '../../harness/storage/flaky-network.js'
-import { eventually, expect, test, type AppConfig, type StorageTab } from '../../storage/index.js'
 import { NotesBackend } from '../../harness/storage/notes-backend.js'
 import { Screen } from '../../harness/storage/screen.js'
 
+test.use({ setup: STORAGE })
+
 const SEED = Number(process.env.FIRST_SEED ?? 1)
-const TABS: AppConfig[] = [
+const TABS: TabConfig[] = [
   { share: 'everything', hasDefinition: true },
   { share: 'everything' },
   { share: 'everything', hasDefinition: true },
@@ -24,15 +26,15 @@ const HARMS = {
   none: 5,
 }
 
-function drained(tab: StorageTab): Promise<void> {
+function drained(tab: Tab): Promise<void> {
   const unsent = () => tab.run(async ({ client }) => (await client.getOutbox().list()).length)
   return expect.poll(unsent, { timeout: 120_000, intervals: [100] }).toBe(0)
 }
 
 test(`500 mutations with layers apply and show once each, whatever fails (seed ${SEED})`, async ({
   server,
-  startTab,
-  killWorker,
+  openTab,
+  worker,
 }) => {
   test.setTimeout(600_000)
   const random = new Random(SEED)
@@ -47,12 +49,11 @@ test(`500 mutations with layers apply and show once each, whatever fails (seed $
   /** The notes for which a flush has resolved. */
   const stored: string[] = []
   const screens: Screen[] = []
-  const configs = TABS.map((config) => ({ ...config, givesLoad: true }))
-  const watch = async (at: number, tab: StorageTab) =>
-    (screens[at] = await Screen.watch(tab, stored))
+  const configs = TABS.map((config): TabConfig => ({ ...config, gives: ['worker', 'load'] }))
+  const watch = async (at: number, tab: Tab) => (screens[at] = await Screen.watch(tab, stored))
   for (const [at, config] of configs.entries())
-    await (await watch(at, await startTab(config))).comesToShow([])
-  const inEachTab = (act: (tab: StorageTab, at: number) => Promise<unknown>) =>
+    await (await watch(at, await openTab(config))).comesToShow([])
+  const inEachTab = (act: (tab: Tab, at: number) => Promise<unknown>) =>
     Promise.all(screens.map(({ tab }, at) => act(tab, at)))
   const reload = async (at: number) => {
     const screen = screens[at]!
@@ -84,7 +85,7 @@ test(`500 mutations with layers apply and show once each, whatever fails (seed $
       await callInEach(2 * round)
       const calls = callInEach(2 * round + 1)
       // The worker dies with requests out, and with calls on their way to the disk.
-      if (harm === 'kill') await tab.outlives(() => killWorker(tab))
+      if (harm === 'kill') await tab.outlives(() => worker.kill())
       addNote.release()
       await calls
       if (harm === 'refetch')
@@ -95,7 +96,7 @@ test(`500 mutations with layers apply and show once each, whatever fails (seed $
         await tab.flush()
         await screens[victim]!.end()
         await tab.crash()
-        await watch(victim, await startTab(configs[victim]))
+        await watch(victim, await openTab(configs[victim]))
       }
       await inEachTab((tab) => tab.flush())
       stored.push(...called)

@@ -1,5 +1,10 @@
+import { eventually, expect, savesAt, STORAGE, test } from '../../harness/index.js'
+import { deploy } from '../../harness/site-files.js'
 import { setClock } from '../../harness/storage/clock.js'
-import { deploy, eventually, expect, savesAt, test } from '../../storage/index.js'
+import { storedRecords } from '../../harness/storage/disk.js'
+import { enqueue, outboxDrains } from '../../harness/storage/outbox.js'
+
+test.use({ setup: STORAGE })
 
 const MINUTE = 60_000
 const HOUR = 60 * MINUTE
@@ -9,38 +14,38 @@ for (const when of ['while the app is open', 'between two visits']) {
   test(`a mutation outlives an earlier clear by a fast clock that is put right ${when}`, async ({
     server,
     files,
-    startTab,
+    openTab,
   }) => {
     await setClock(files, HOUR)
-    const tab = await startTab(OFFLINE)
-    await tab.save('cleared')
+    const tab = await openTab(OFFLINE)
+    await enqueue(tab, 'cleared')
     await tab.run(({ client }) => (client.clear(), client.flush()))
 
     await setClock(files, 0, [tab])
     if (when === 'between two visits') await tab.restart(OFFLINE)
-    expect(await tab.save('kept')).toBeUndefined()
+    expect(await enqueue(tab, 'kept')).toBeUndefined()
 
     await setClock(files, 2 * HOUR)
     await tab.restart()
     await eventually(() => savesAt(server)).toEqual(['kept'])
-    await tab.drains()
+    await outboxDrains(tab)
   })
 }
 
 test('a clear after the clock has gone back wipes every tab and the disk', async ({
   server,
   files,
-  startTab,
+  openTab,
 }) => {
   await setClock(files, 0)
-  const [a, b] = [await startTab(OFFLINE), await startTab(OFFLINE)]
+  const [a, b] = [await openTab(OFFLINE), await openTab(OFFLINE)]
   deploy(files, 'hashed')
-  const otherBuild = await startTab(OFFLINE)
+  const otherBuild = await openTab(OFFLINE)
   const tabs = [a, b, otherBuild]
   for (const [at, tab] of tabs.entries()) {
     await tab.run(({ client }) => client.setQueryDefaults(['own'], { shared: false }))
     for (const name of ['own', 'shared']) await tab.write(name, 'of the last user')
-    await tab.save(`m${at}`)
+    await enqueue(tab, `m${at}`)
   }
 
   await setClock(files, -MINUTE, tabs)
@@ -50,39 +55,39 @@ test('a clear after the clock has gone back wipes every tab and the disk', async
     const held = () =>
       tab.run(({ client }) => ['own', 'shared'].map((name) => client.getQueryData([name])))
     await eventually(held).toEqual([undefined, undefined])
-    await tab.drains()
+    await outboxDrains(tab)
     await tab.flush()
   }
-  expect([await a.stored('query'), await a.stored('mutation')]).toEqual([[], []])
+  expect([await storedRecords(a, 'query'), await storedRecords(a, 'mutation')]).toEqual([[], []])
 
   for (const tab of tabs) await tab.report('online')
-  await otherBuild.save('of the next user')
-  await otherBuild.drains()
+  await enqueue(otherBuild, 'of the next user')
+  await outboxDrains(otherBuild)
   expect(savesAt(server)).toEqual(['of the next user'])
 })
 
 test('mutations of one scope keep their order while the clock goes back', async ({
   server,
   files,
-  startTab,
+  openTab,
 }) => {
   await setClock(files, 0)
-  const a = await startTab(OFFLINE)
-  await a.save('m1')
+  const a = await openTab(OFFLINE)
+  await enqueue(a, 'm1')
 
   await setClock(files, -MINUTE, [a])
-  const b = await startTab(OFFLINE)
-  await b.save('m2')
+  const b = await openTab(OFFLINE)
+  await enqueue(b, 'm2')
 
   await setClock(files, -2 * MINUTE, [a, b])
-  await a.save('m3')
+  await enqueue(a, 'm3')
 
   await setClock(files, -3 * MINUTE)
   await b.close()
   await a.restart(OFFLINE)
-  await a.save('m4')
+  await enqueue(a, 'm4')
 
   await a.report('online')
-  await a.drains()
+  await outboxDrains(a)
   expect(savesAt(server)).toEqual(['m1', 'm2', 'm3', 'm4'])
 })

@@ -1,14 +1,27 @@
 // Every release has to pass this test on this fixture. Neither may be changed to suit the code.
 import { readFileSync } from 'node:fs'
+import {
+  eventually,
+  expect,
+  headersAt,
+  savesAt,
+  STORAGE,
+  test,
+  type Tab,
+} from '../../harness/index.js'
+import { storedRecords } from '../../harness/storage/disk.js'
+import { outboxDrains, outboxOf } from '../../harness/storage/outbox.js'
+import type { Money } from '../../site/classes.js'
 import type { StoredRecord } from '../../site/database.js'
-import { eventually, expect, headersAt, savesAt, test, type StorageTab } from '../../storage/index.js'
+
+test.use({ setup: STORAGE })
 
 const FIXTURE = readFileSync(new URL('../../storage/format-1.json', import.meta.url), 'utf8')
 
-async function plant(tab: StorageTab, more: StoredRecord[] = []): Promise<void> {
+async function plant(tab: Tab, more: StoredRecord[] = []): Promise<void> {
   await tab.run(
     (_, { json, more }) => {
-      const { Database, revive } = window.storageTools
+      const { Database, revive } = window.tools
       return new Database().write([...(revive(JSON.parse(json)) as StoredRecord[]), ...more])
     },
     { json: FIXTURE, more },
@@ -23,7 +36,7 @@ test('a database of format 1 opens whole', async ({ server, loadTab }) => {
   await tab.start({ isOffline: true })
 
   const found = await tab.run(async ({ client }) => {
-    type Values = { prices: Map<string, InstanceType<typeof window.storageTools.Money>> }
+    type Values = { prices: Map<string, Money> }
     client.setQueryDefaults(['hashed'], { queryKeyHashFn: (key) => key.join('/') })
     const { prices, ...values } = await client.fetchQuery<Values>({ queryKey: ['values'] })
     return {
@@ -47,7 +60,7 @@ test('a database of format 1 opens whole', async ({ server, loadTab }) => {
     data: 'stale',
     isInvalidated: true,
   })
-  const entries = await tab.outbox()
+  const entries = await outboxOf(tab)
   expect(entries).toMatchObject([
     { status: 'failed', variables: 'refused', failureCount: 1, error: { message: 'Refused' } },
     { status: 'waiting', mutationKey: ['save'], scope: 'notes' },
@@ -58,9 +71,9 @@ test('a database of format 1 opens whole', async ({ server, loadTab }) => {
   await tab.report('online')
   await tab.settlesOn('invalidated', 1)
   await tab.settlesOn('late', 1)
-  await eventually(() => tab.outbox()).toHaveLength(1)
+  await eventually(() => outboxOf(tab)).toHaveLength(1)
   await tab.run(({ client }, id) => client.getOutbox().retry(id), entries[0]!.id)
-  await tab.drains()
+  await outboxDrains(tab)
   expect(savesAt(server)).toEqual([
     { price: '199 cents', due: '2021-03-03T00:00:00.000Z' },
     'second',
@@ -84,12 +97,12 @@ test('damaged records are skipped and reported, and a newer one is left alone', 
   await tab.start()
   await tab.shows('damaged', 1)
   await tab.shows('values', expect.objectContaining({ count: 2n ** 64n }))
-  await eventually(() => tab.outbox()).toMatchObject([
+  await eventually(() => outboxOf(tab)).toMatchObject([
     { status: 'failed' },
     { variables: 'second' },
   ])
   expect(await tab.reports()).toEqual(['corrupt'])
 
   await tab.run(({ client }) => (client.removeQueries(), client.flush()))
-  expect(await tab.stored('query')).toEqual([newer])
+  expect(await storedRecords(tab, 'query')).toEqual([newer])
 })

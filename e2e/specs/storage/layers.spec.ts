@@ -1,12 +1,15 @@
-import { eventually, expect, test, type StorageTab } from '../../storage/index.js'
+import { eventually, expect, STORAGE, test, type Tab } from '../../harness/index.js'
 import { NotesBackend } from '../../harness/storage/notes-backend.js'
+import { addNote, outboxDrains } from '../../harness/storage/outbox.js'
+
+test.use({ setup: STORAGE })
 
 const MILK = [{ id: 'milk' }]
 
 /** Waits for the refetch that follows the success, and gives the values that showed meanwhile. */
-async function shownUntilSent(tab: StorageTab): Promise<unknown[]> {
+async function shownUntilSent(tab: Tab): Promise<unknown[]> {
   await tab.report('online')
-  await tab.drains()
+  await outboxDrains(tab)
   await tab.run(({ client }) => client.refetchQueries({ queryKey: ['notes'] }))
   await tab.settlesOn('notes', MILK)
   return distinct(await tab.shown('notes'))
@@ -20,10 +23,10 @@ for (const share of ['everything', 'requests'] as const) {
   test.describe(`sharing ${share}`, () => {
     test('an offline edit shows throughout a reload and its sending', async ({
       server,
-      startTab,
+      openTab,
     }) => {
       const backend = new NotesBackend(server)
-      const tab = await startTab({ share, hasDefinition: true })
+      const tab = await openTab({ share, hasDefinition: true })
       await tab.shows('notes', [])
       await tab.report('offline')
       expect(
@@ -48,7 +51,7 @@ for (const share of ['everything', 'requests'] as const) {
         async (tab) => {
           await tab.shows('notes', [])
           await tab.report('offline')
-          expect(await tab.addNote('milk')).toBeUndefined()
+          expect(await addNote(tab, 'milk')).toBeUndefined()
           await eventually(() => tab.shown('notes')).toEqual([[], MILK])
         },
         { share },

@@ -1,4 +1,8 @@
-import { eventually, expect, headersAt, savesAt, test } from '../../storage/index.js'
+import { eventually, expect, headersAt, savesAt, STORAGE, test } from '../../harness/index.js'
+import { storedHashes, storedRecords } from '../../harness/storage/disk.js'
+import { enqueue, outboxDrains, outboxOf } from '../../harness/storage/outbox.js'
+
+test.use({ setup: STORAGE })
 
 test('of 5,000 stored queries, only the 500 that change are written', async ({
   server,
@@ -38,10 +42,10 @@ test('of 5,000 stored queries, only the 500 that change are written', async ({
 test('a query saved during a refetch comes back idle, with its timestamp', async ({
   server,
   loadTab,
-  startTab,
+  openTab,
 }) => {
   const todos = server.endpoint('todos').hold()
-  const tab = await startTab()
+  const tab = await openTab()
   await tab.run(({ client }) => {
     client.setQueryData(['todos'], 'stored', { updatedAt: 1234 })
     void client.prefetchQuery({ queryKey: ['todos'], staleTime: 0 })
@@ -60,10 +64,10 @@ test('a query saved during a refetch comes back idle, with its timestamp', async
 
 test('a query that is invalidated before it is read comes back stale', async ({
   server,
-  startTab,
+  openTab,
 }) => {
   const names = ['soon', 'later']
-  const tab = await startTab()
+  const tab = await openTab()
   for (const name of [...names, 'spared']) await tab.write(name, 'stored')
   await tab.restart()
   await tab.run(async (app, names) => {
@@ -83,17 +87,17 @@ test('a query that is invalidated before it is read comes back stale', async ({
   expect([...names, 'spared'].map((name) => server.endpoint(name).count)).toEqual([1, 1, 0])
 })
 
-test('a query that opts out never reaches the disk', async ({ startTab, killWorker }) => {
-  const tab = await startTab()
+test('a query that opts out never reaches the disk', async ({ openTab, worker }) => {
+  const tab = await openTab()
   await tab.run(({ client }) => client.setQueryDefaults(['byDefault'], { persist: false }))
   await tab.observe('byOption', { persist: false })
   await tab.settlesOn('byOption', 1)
   for (const name of ['secret', 'byDefault', 'plain']) await tab.write(name, 'written')
-  expect(await tab.storedHashes()).toEqual(['["plain"]'])
+  expect(await storedHashes(tab)).toEqual(['["plain"]'])
 
-  await tab.outlives(() => killWorker(tab))
+  await tab.outlives(() => worker.kill())
   await tab.flush()
-  expect(await tab.storedHashes()).toEqual(['["plain"]'])
+  expect(await storedHashes(tab)).toEqual(['["plain"]'])
 })
 
 test('after a browser restart, fresh data needs no request and queued writes go out', async ({
@@ -104,17 +108,17 @@ test('after a browser restart, fresh data needs no request and queued writes go 
     await tab.run(({ client }) => client.setEnv({ user: 'old token' }))
     await tab.shows('todos', 1)
     await tab.report('offline')
-    await tab.save('m1')
-    await tab.save('m2', { isSigned: true })
-    expect(JSON.stringify(await tab.stored())).not.toContain('old token')
+    await enqueue(tab, 'm1')
+    await enqueue(tab, 'm2', { kind: 'signed' })
+    expect(JSON.stringify(await storedRecords(tab))).not.toContain('old token')
   })
   expect(savesAt(server)).toEqual([])
 
   await visit(async (tab) => {
     await tab.shows('todos', 1)
-    await eventually(() => tab.outbox()).toMatchObject([{ variables: 'm2', status: 'waiting' }])
+    await eventually(() => outboxOf(tab)).toMatchObject([{ variables: 'm2', status: 'waiting' }])
     await tab.run(({ client }) => client.setEnv({ user: 'new token' }))
-    await tab.drains()
+    await outboxDrains(tab)
   })
   expect([server.endpoint('todos').count, savesAt(server)]).toEqual([1, ['m1', 'm2']])
   expect(headersAt(server, 'save', 'x-user')).toEqual(['undefined', 'new token'])

@@ -1,12 +1,14 @@
-import { expect, test } from '../../storage/index.js'
+import { expect, STORAGE, test } from '../../harness/index.js'
+
+test.use({ setup: STORAGE })
 
 const DRAFTS = Array.from({ length: 8 }, (_, at) => `draft ${at}`)
 
 for (const key of ['a new key', 'a key that it shows']) {
   test(`the only tab writes to ${key} and reloads in the same tick, and nothing is lost`, async ({
-    startTab,
+    openTab,
   }) => {
-    const tab = await startTab()
+    const tab = await openTab()
     const found: unknown[] = []
     for (const [at, draft] of DRAFTS.entries()) {
       const name = key === 'a new key' ? `key ${at}` : 'key'
