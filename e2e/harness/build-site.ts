@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url'
-import { build, type InlineConfig } from 'vite'
+import { build, type InlineConfig, type Rolldown } from 'vite'
 import { sourceAliases } from '../../scripts/source-aliases.js'
 import type { Site } from './server.js'
 
@@ -41,6 +41,15 @@ export async function buildSite(root: URL, options: Options = {}): Promise<Site>
   const original = replacesCore && modules.find((id) => id.includes(TANSTACK_CORE))
   if (original) throw new Error(`The alias missed ${original}.`)
   return new Map(
-    result.output.map((file) => [`/${file.fileName}`, 'code' in file ? file.code : file.source]),
+    result.output.map((file) => [
+      `/${file.fileName}`,
+      'code' in file ? withSources(file) : file.source,
+    ]),
   )
+}
+
+/** Ends a script with a comment for each source file in it, so that a test can find it by one. */
+function withSources({ code, moduleIds }: Rolldown.OutputChunk): string {
+  const sources = moduleIds.filter((id) => /\.tsx?$/.test(id))
+  return [code, ...sources.map((id) => `// source: ${id}`)].join('\n')
 }

@@ -34,12 +34,11 @@ export function workerScript(files: Files, name: WorkerName = 'functions'): stri
  * of that file's path, such as `workers/functions.worker.ts`.
  */
 export function lazyChunk(files: Files, source: string): string {
-  // With no minifier, the bundler heads the code of each source file with its path.
-  const hasSource = (path: string) =>
-    [...textOf(files, path).matchAll(/^\/\/#region (.*)$/gm)].some(([, from]) =>
-      `/${from}`.endsWith(`/${source}`),
-    )
-  const paths = [...files.keys()].filter((path) => path.startsWith('/assets/') && hasSource(path))
+  const namesSource = (line: string) =>
+    line.startsWith('// source: ') && line.endsWith(`/${source}`)
+  const paths = [...files.keys()].filter((path) =>
+    textOf(files, path).split('\n').some(namesSource),
+  )
   if (paths.length !== 1) throw new Error(`Expected ${source} in 1 chunk, found ${paths.length}.`)
   const path = paths[0]!
   if (textOf(files, PAGE_FILE).includes(path)) throw new Error(`${source} loads with the page.`)

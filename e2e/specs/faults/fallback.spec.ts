@@ -127,6 +127,20 @@ test('a slow load is waited for', async ({ server, files, openTab }) => {
   expect(await (await opening).fetch('todos')).toBe(1)
 })
 
+test('a load that cannot be downloaded gives way to closures', async ({
+  server,
+  files,
+  openTab,
+}) => {
+  const chunk = server.endpoint(lazyChunk(files, 'workers/functions.worker.ts')).failsWith(503)
+  const a = await openTab({ workerUrl: '/missing.js', gives: ['load'], closures: true })
+
+  await a.shows('todos', 1)
+
+  expect(chunk.count).toBeGreaterThan(0)
+  expect(await a.connection()).toMatchObject({ mode: 'in-thread', reason: 'worker-error' })
+})
+
 test('a worker that the page may not start gives way to closures', async ({ files, openTab }) => {
   setContentSecurityPolicy(files, "worker-src 'none'")
   const a = await openTab({ closures: true })
