@@ -1,7 +1,5 @@
-import { fileURLToPath } from 'node:url'
 import { gzipSync } from 'node:zlib'
-import { build } from 'vite'
-import { sourceAliases } from '../../scripts/source-aliases.js'
+import { BUNDLERS, type Bundler, type Chunk } from './bundlers.js'
 import { sum } from './samples.js'
 
 const CORE = 'QueryClient, QueryObserver, QueriesObserver, InfiniteQueryObserver, MutationObserver'
@@ -15,56 +13,46 @@ export const BUNDLES = {
     export { broadcastQueryClient } from '@tanstack/query-broadcast-client-experimental'`,
 }
 
-/** The sizes that the project set out to reach, in bytes. */
-export const SIZE_TARGETS = { tab: 18_000, worker: 14_000 }
+/** The sizes that the project has set out to reach, in bytes. */
+export const BUDGETS = { firstFetch: 22_000, tab: 40_000, bareWorker: 27_000 }
 
+/** Sizes are in bytes, minified and gzipped, chunk by chunk. */
 export interface Bundle {
-  /** Minified and gzipped bytes of the entry and of all that it imports statically. */
+  /** The entry and all that it imports statically. The first fetch waits for no more. */
   upFront: number
-  /** The same for the chunks that are fetched only on demand. */
-  lazy: number
+  /** That, and the link, which every tab with a connection loads. */
+  ordinary: number
+  /** The chunks that only some tabs load. */
+  onDemand: number
   /** The source files that have code in the chunks that load up front. */
   modules: string[]
-  /** Of those chunks, minified. */
+  /** The same for the chunks of an ordinary tab. */
+  ordinaryModules: string[]
+  /** Of an ordinary tab's chunks, minified. */
   code: string
 }
 
-/** Builds `source` as Vite builds an app for production. */
-export async function measureBundle(source: string): Promise<Bundle> {
-  const entry = fileURLToPath(new URL('entry.js', import.meta.url))
-  const result = await build({
-    configFile: false,
-    logLevel: 'error',
-    resolve: { alias: sourceAliases },
-    define: { 'process.env.NODE_ENV': '"production"' },
-    plugins: [
-      {
-        name: 'entry',
-        enforce: 'pre',
-        resolveId: (id) => (id === entry ? id : null),
-        load: (id) => (id === entry ? source : null),
-      },
-    ],
-    build: {
-      write: false,
-      target: 'es2022',
-      rolldownOptions: { input: entry, preserveEntrySignatures: 'strict' },
-    },
-  })
-  if (!('output' in result)) throw new Error('Expected a single build output.')
-  const chunks = result.output.filter((file) => file.type === 'chunk')
-  const upFront = new Set(chunks.filter((chunk) => chunk.isEntry))
-  for (const { imports } of upFront) {
-    for (const chunk of chunks) if (imports.includes(chunk.fileName)) upFront.add(chunk)
+export async function measureBundle(source: string, bundler: Bundler = 'Vite'): Promise<Bundle> {
+  const chunks = await BUNDLERS[bundler](source)
+  const withImports = (isRoot: (chunk: Chunk) => boolean): Chunk[] => {
+    const reached = new Set(chunks.filter(isRoot))
+    for (const { imports } of reached) {
+      for (const chunk of chunks) if (imports.includes(chunk.name)) reached.add(chunk)
+    }
+    return [...reached]
   }
-  const bytesOf = (some: typeof chunks): number =>
+  const upFront = withImports(({ isEntry }) => isEntry)
+  const ordinary = withImports(
+    ({ isEntry, modules }) => isEntry || modules.some((id) => id.endsWith('client/link/index.ts')),
+  )
+  const bytesOf = (some: Chunk[]): number =>
     sum(some.map(({ code }) => gzipSync(code, { level: 9 }).length))
   return {
-    upFront: bytesOf([...upFront]),
-    code: [...upFront].map(({ code }) => code).join('\n'),
-    lazy: bytesOf(chunks.filter((chunk) => !upFront.has(chunk))),
-    modules: [...upFront].flatMap(({ modules }) =>
-      Object.keys(modules).filter((id) => modules[id]!.renderedLength > 0),
-    ),
+    upFront: bytesOf(upFront),
+    ordinary: bytesOf(ordinary),
+    onDemand: bytesOf(chunks) - bytesOf(ordinary),
+    modules: upFront.flatMap(({ modules }) => modules),
+    ordinaryModules: ordinary.flatMap(({ modules }) => modules),
+    code: ordinary.map(({ code }) => code).join('\n'),
   }
 }
