@@ -27,10 +27,14 @@ const DRIFT_MS = 50
 export function createClock<TId>(timers: Timers<TId>): Clock {
   let lead = 0
   let lastOrigin: number | undefined
+  let lastNow: number | undefined
   return {
     now: () => Date.now(),
     steady() {
       const now = Date.now()
+      // A burst of work asks many times in one millisecond, and the second source is slow to read.
+      if (now === lastNow) return now + lead
+      lastNow = now
       const origin = now - performance.now()
       const setBackMs = (lastOrigin ?? origin) - origin
       lastOrigin = origin

@@ -94,9 +94,10 @@ export class Startup implements Sharing {
     this.bornAt = platform.clock.steady()
     this.firstPartition = client.runtime.partition
     client.runtime.info = { mode: 'shared-worker', status: 'connecting' }
+    const turn = this.#takeTurn()
     this.#startWorker()
     this.#watchClears()
-    void this.#loadLink(this.#takeTurn())
+    void this.#loadLink(turn)
   }
 
   bind(query: Query): void {

@@ -258,7 +258,7 @@ export class QueryClient {
       return undefined
     }
     return this.#queryCache
-      .build<Whatever>(this, this.defaultQueryOptions<Whatever>({ queryKey }))
+      .build<Whatever>(this, this.defaultQueryOptions<Whatever>({ queryKey, queryHash }))
       .write((previous) => (previous === undefined ? data : compute(previous)), isUpdater, options)
   }
 

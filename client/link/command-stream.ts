@@ -1,3 +1,4 @@
+import type { Clock } from '../../shared/clock.js'
 import { coalesce, isolate } from '../../shared/functions.js'
 import type {
   Command,
@@ -15,6 +16,9 @@ export interface Lazy {
 }
 
 const STORED = new Set<Command['type']>(['write', 'setState', 'reset', 'bulk', 'start', 'clear'])
+
+/** A longer run of commands leaves in parts, so that the worker gets going while the tab goes on. */
+const MESSAGE_LENGTH = 300
 
 interface Waiter {
   seq: number
@@ -35,7 +39,7 @@ export class CommandStream {
   epoch: string | undefined
   /** The last command that a worker with persistence stores, and when it was made. */
   lastChange = { seq: 0, at: 0 }
-  readonly #now: () => number
+  readonly #clock: Clock
   #transport: Transport | undefined
   /** In `seq` order. */
   #unacknowledged = new Map<number, Numbered>()
@@ -43,10 +47,12 @@ export class CommandStream {
   readonly #lazy = new Set<Lazy>()
   readonly #waiters = new Set<Waiter>()
   #lastSeq = 0
-  readonly #schedule = coalesce(() => this.post())
+  /** Each makes a command that has only had its place kept so far. */
+  #deferred: (() => void)[] = []
+  readonly #schedule = coalesce(() => this.#deferred.length > 0 || this.post())
 
-  constructor(now: () => number) {
-    this.#now = now
+  constructor(clock: Clock) {
+    this.#clock = clock
   }
 
   get unacknowledged(): Iterable<Numbered> {
@@ -71,6 +77,7 @@ export class CommandStream {
 
   /** Until now commands are held back, so a worker that answers too late never acts on any. */
   open(transport: Transport, prelude: UrgentCommand[]): void {
+    this.#makeDeferred()
     this.catchUp()
     this.#transport = transport
     this.#unsent = [...prelude, ...this.#unacknowledged.values()]
@@ -94,6 +101,7 @@ export class CommandStream {
   }
 
   suspend(): void {
+    this.#makeDeferred()
     this.#transport = undefined
     this.#unsent = []
   }
@@ -106,16 +114,33 @@ export class CommandStream {
   }
 
   /** With the `seq` of a command that waits in the worker, this replaces that command. */
-  send(command: OrderedCommand, seq = ++this.#lastSeq): number {
+  send(command: OrderedCommand, replaces?: number): number {
+    // Neither of these has to reach the worker in the same tick as the command before it.
+    const startsPart =
+      this.#unsent.length >= MESSAGE_LENGTH && (command.type === 'hold' || command.type === 'watch')
+    if (startsPart && this.#deferred.length === 0) this.#postUnsent()
+    const seq = replaces ?? ++this.#lastSeq
     if (seq <= this.applied) return seq
-    const { epoch } = this.#unacknowledged.get(seq) ?? this
-    const numbered = { ...command, seq, epoch }
+    const earlier = replaces ? this.#unacknowledged.get(seq) : undefined
+    const numbered = Object.assign({ seq, epoch: (earlier ?? this).epoch }, command)
+    const place = earlier?.type === 'skip' ? this.#unsent.indexOf(earlier) : -1
     this.#unacknowledged.set(seq, numbered)
     if (STORED.has(command.type) && seq > this.lastChange.seq)
-      this.lastChange = { seq, at: this.#now() }
-    if (this.#transport) this.#unsent.push(numbered)
+      this.lastChange = { seq, at: this.#clock.elapsed() }
+    if (place >= 0) this.#unsent[place] = numbered
+    else if (this.#transport) this.#unsent.push(numbered)
     this.#schedule()
     return seq
+  }
+
+  /**
+   * Keeps a place for a command that takes long to make, and holds back those after it. In a later
+   * task, `make` is to send the command under the `seq` that this gives.
+   */
+  defer(make: () => void): number {
+    this.#deferred.push(make)
+    this.#clock.after(1, () => this.post())
+    return this.send({ type: 'skip' })
   }
 
   sendNow(command: UrgentCommand): void {
@@ -136,10 +161,9 @@ export class CommandStream {
   }
 
   post(): void {
+    this.#makeDeferred()
     this.catchUp()
-    if (!this.#transport || this.#unsent.length === 0) return
-    this.posted = this.#lastSeq
-    this.#transport.send(this.#unsent.splice(0))
+    this.#postUnsent()
   }
 
   /** Resolves when every command so far has taken effect. */
@@ -173,5 +197,15 @@ export class CommandStream {
     this.suspend()
     this.#lazy.clear()
     this.acknowledge(Infinity)
+  }
+
+  #makeDeferred(): void {
+    for (const make of this.#deferred.splice(0)) make()
+  }
+
+  #postUnsent(): void {
+    if (!this.#transport || this.#unsent.length === 0) return
+    this.posted = this.#lastSeq
+    this.#transport.send(this.#unsent.splice(0))
   }
 }

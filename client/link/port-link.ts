@@ -44,7 +44,7 @@ export class PortLink implements ConnectorUser, Wire, MutationPeers {
   isOpen = true
   layerCode: LayerCode | undefined
   readonly ready: Promise<void>
-  readonly commands = new CommandStream(() => this.clock.elapsed())
+  readonly commands: CommandStream
   readonly tabState: TabState
   readonly intern = createInterner()
   readonly errors: ErrorTable
@@ -53,7 +53,7 @@ export class PortLink implements ConnectorUser, Wire, MutationPeers {
   readonly #replicas = new Replicas()
   readonly #mutations = new Map<Ref, RemoteMutation>()
   readonly #bulkActions = new BulkActions(this)
-  readonly #questions = new Questions(this.commands)
+  readonly #questions: Questions
   #markReady = noop
   #lastRef = 0
   #lastQueuedAt = 0
@@ -79,6 +79,8 @@ export class PortLink implements ConnectorUser, Wire, MutationPeers {
     createConnector: (user: ConnectorUser) => Connector,
     previous?: PortLink,
   ) {
+    this.commands = new CommandStream(clock)
+    this.#questions = new Questions(this.commands)
     this.tabState = new TabState(this)
     this.errors = new ErrorTable(serializer)
     this.#onUncaught = onUncaught
@@ -384,7 +386,7 @@ export class PortLink implements ConnectorUser, Wire, MutationPeers {
   #apply(batch: Batch): void {
     let changes: ReturnType<Replicas['confirm']>
     try {
-      changes = this.#replicas.confirm(batch.updates)
+      changes = this.#replicas.confirm(batch)
     } catch {
       return batch.isSnapshot ? this.connector.distrust('A snapshot did not apply.') : this.resync()
     }

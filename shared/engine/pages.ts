@@ -50,7 +50,8 @@ export function pageHash(queryHash: string, page: string): string {
 }
 
 export function queryHashOf(hash: string): string {
-  return hash.split('\n', 1)[0]!
+  const end = hash.indexOf('\n')
+  return end < 0 ? hash : hash.slice(0, end)
 }
 
 /** Loads the pages of one infinite query, in a tab or in the worker. */

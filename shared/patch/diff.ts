@@ -5,6 +5,7 @@ import type { ObjectPatch, Patch, Segment } from './types.js'
 
 /** The patch that turns `before` into `after`, or `undefined` if they are equal. */
 export function diff(before: unknown, after: unknown): Patch | undefined {
+  if (before === undefined) return after === undefined ? undefined : { set: after }
   const differ = new Differ()
   try {
     const patch = differ.compare(before, after, 0)

@@ -1,27 +1,69 @@
+import { noop } from '../functions.js'
+import { isList, isObject, isPlainObject, type PlainObject } from '../objects.js'
+
 /**
  * Structured clone writes and reads each property name once per row. A list whose rows are all
  * alike therefore crosses as columns, which a tab reads in about two thirds of the time.
  */
-import { isPlainObject, type PlainObject } from '../objects.js'
+export type Columns =
+  | unknown[]
+  | { length: number; columns: [name: string, values: Columns][] }
+  /** For rows that are lists: their items, end to end. */
+  | { lengths: number[]; items: Columns }
 
-export type Columns = unknown[] | { length: number; columns: [name: string, values: Columns][] }
+/** Deeper than this, a column may be on a cycle. */
+const MAX_DEPTH = 16
 
-/** For packed values in which no object occurs twice. */
-export function toColumns(items: unknown[]): Columns {
-  const names = isPlainObject(items[0]) ? Object.keys(items[0]) : []
-  const isAlike = (item: unknown): item is PlainObject => {
-    const own = isPlainObject(item) ? Object.keys(item) : []
-    return own.length === names.length && own.every((name, at) => name === names[at])
+export interface ColumnReader {
+  /** Called with each object or list that is taken apart. */
+  opening(container: object): void
+  /** Gives what crosses for a column that cannot be taken apart. It may change `values`. */
+  leaves(values: unknown[]): unknown[]
+}
+
+const AS_IT_IS: ColumnReader = { opening: noop, leaves: (values) => values }
+
+/** An object that occurs twice arrives as two, unless `reader` objects to it. */
+export function toColumns(items: unknown[], reader = AS_IT_IS, depth = 0): Columns {
+  const [first] = items
+  if (!isObject(first) || depth > MAX_DEPTH) return reader.leaves(items)
+  if (items.every(isList)) {
+    const lengths: number[] = []
+    const joined: unknown[] = []
+    for (const list of items) {
+      reader.opening(list)
+      lengths.push(list.length)
+      for (const item of list) joined.push(item)
+    }
+    return { lengths, items: toColumns(joined, reader, depth + 1) }
   }
-  if (names.length === 0 || !items.every(isAlike)) return items
+  const names = Object.keys(first)
+  const columns = names.map((): unknown[] => [])
+  const isAlike = (item: unknown): boolean => {
+    if (!isPlainObject(item)) return false
+    let at = 0
+    // Engines read fastest inside `for…in`.
+    for (const name in item) {
+      if (name !== names[at]) return false
+      columns[at++]!.push(item[name])
+    }
+    return at === names.length
+  }
+  if (!items.every(isAlike)) return reader.leaves(items)
+  for (const item of items) reader.opening(item as object)
   return {
     length: items.length,
-    columns: names.map((name) => [name, toColumns(items.map((item) => item[name]))]),
+    columns: names.map((name, at) => [name, toColumns(columns[at]!, reader, depth + 1)]),
   }
 }
 
 export function fromColumns(table: Columns): unknown[] {
   if (Array.isArray(table)) return table
+  if ('lengths' in table) {
+    const items = fromColumns(table.items)
+    let end = 0
+    return table.lengths.map((length) => items.slice(end, (end += length)))
+  }
   // Each row has all its properties from the start, so even `__proto__` can be assigned.
   const blank: PlainObject = Object.fromEntries(table.columns.map(([name]) => [name, null]))
   const rows: PlainObject[] = []

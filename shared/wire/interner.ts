@@ -9,17 +9,19 @@ export type Intern = <T extends object>(value: T) => T
  * once, and so do both heaps. Nobody may change what it gives.
  */
 export function createInterner(): Intern {
-  const recent: PlainObject[] = []
+  const recent: { names: string; value: PlainObject }[] = []
   return <T extends object>(value: T): T => {
-    const known = recent.find((other) => isAlike(value as PlainObject, other))
-    if (!known && recent.unshift(value as PlainObject) > REMEMBERED) recent.pop()
+    // Comparing the names as one string is far quicker than walking both objects for each.
+    const names = Object.keys(value).join()
+    const known = recent.find(
+      (other) => other.names === names && hasValuesOf(value as PlainObject, other.value),
+    )?.value
+    if (!known && recent.unshift({ names, value: value as PlainObject }) > REMEMBERED) recent.pop()
     return (known ?? value) as T
   }
 }
 
-/** Unlike `shallowEqual`, this tells `{ a: undefined }` from `{ b: undefined }`. */
-function isAlike(left: PlainObject, right: PlainObject): boolean {
-  for (const name in left) if (left[name] !== right[name] || !(name in right)) return false
-  for (const name in right) if (!(name in left)) return false
+function hasValuesOf(left: PlainObject, right: PlainObject): boolean {
+  for (const name in left) if (left[name] !== right[name]) return false
   return true
 }

@@ -1,6 +1,6 @@
 /** Takes the long lists out of a value, in slices that can be read one by one, and puts them back. */
-import { getOwn, isList, isPlainObject, setOwn, type PlainObject } from '../objects.js'
-import { fromColumns, toColumns, type Columns } from './columns.js'
+import { getOwn, isList, isObject, isPlainObject, setOwn, type PlainObject } from '../objects.js'
+import { fromColumns, toColumns, type ColumnReader, type Columns } from './columns.js'
 
 /** A shorter list gains less from columns than its slice's message costs. */
 export const LONG_LIST_LENGTH = 500
@@ -15,15 +15,27 @@ export interface LongList {
   slices: Columns[]
 }
 
-/** For a packed value in which no object occurs twice. It is not changed. */
-export function cutLongLists(root: unknown): { value: unknown; lists: LongList[] } {
+/** A quick look, which does not go far into the value. */
+export function hasLongList(value: unknown, levels = 3): boolean {
+  if (Array.isArray(value) && value.length > LONG_LIST_LENGTH) return true
+  if (levels === 0 || !isObject(value) || ArrayBuffer.isView(value)) return false
+  const parts = Object.values(value)
+  return parts.length <= MAX_WIDTH && parts.some((part) => hasLongList(part, levels - 1))
+}
+
+/** `root` is not changed. With no `reader`, it must be a packed value with no object in it twice. */
+export function cutLongLists(
+  root: unknown,
+  reader?: ColumnReader,
+): { value: unknown; lists: LongList[] } {
   const lists: LongList[] = []
 
   const cut = (value: unknown, path: string[]): unknown => {
     if (isList(value) && value.length > LONG_LIST_LENGTH) {
       const slices: Columns[] = []
+      reader?.opening(value)
       for (let at = 0; at < value.length; at += SLICE_LENGTH) {
-        slices.push(toColumns(value.slice(at, at + SLICE_LENGTH)))
+        slices.push(toColumns(value.slice(at, at + SLICE_LENGTH), reader))
       }
       lists.push({ path, slices })
       return []
@@ -35,6 +47,7 @@ export function cutLongLists(root: unknown): { value: unknown; lists: LongList[]
     for (const [name, part] of parts) {
       const rest = cut(part, [...path, name])
       if (Object.is(rest, part)) continue
+      if (!copy) reader?.opening(value as object)
       setOwn((copy ??= Array.isArray(value) ? [...value] : { ...(value as object) }), name, rest)
     }
     return copy ?? value

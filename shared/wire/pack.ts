@@ -2,9 +2,9 @@ import { isList, isObject, isPlainArray, isPlainObject, setOwn } from '../object
 import type { PlainObject } from '../objects.js'
 import { isCollection } from '../patch/equal.js'
 import { BUILT_IN_CODEC, foreignErrorCodecs, Opaque, Unshareable } from './codec.js'
-import type { Box, Codec, Packed } from './codec.js'
+import type { Box, Codec, Packed, PackedPatch } from './codec.js'
 import type { HostTypes } from './host-types.js'
-import { LONG_LIST_LENGTH } from './long-lists.js'
+import { cutLongLists, LONG_LIST_LENGTH } from './long-lists.js'
 
 /** Browsers clone by recursion, and a worker's stack is small. */
 export const MAX_VALUE_DEPTH = 500
@@ -58,6 +58,28 @@ export class Packer {
     }
     if (this.#boxes.length > 0) return { value, boxes: this.#boxes }
     return this.#hasLongList && !this.#hasRepeats ? { value, hasLongList: true } : { value }
+  }
+
+  /**
+   * The same as `pack` and then `cutLongLists`, with no copy of the rows in between. Throws, or gives
+   * nothing, for a value that is any less plain: with a box, or an object that occurs twice.
+   */
+  packInSlices(root: unknown): PackedPatch | undefined {
+    const copies = this.#copies
+    const { value: rest, lists } = cutLongLists(root, {
+      opening: (container) => {
+        const { size } = copies
+        if (copies.set(container, ENCODING).size === size) throw new Unshareable('is repeated')
+      },
+      // In place: an array from `map` may count as sparse, which takes twice as long to clone.
+      leaves: (values) => {
+        for (let at = 0; at < values.length; at++)
+          values[at] = this.#copy(values[at], MAX_VALUE_DEPTH / 2)
+        return values
+      },
+    })
+    const value = this.#copy(rest, 0)
+    return this.#hasRepeats || this.#boxes.length > 0 ? undefined : { value, lists }
   }
 
   #copy(value: unknown, depth: number): unknown {

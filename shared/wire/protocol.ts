@@ -276,7 +276,13 @@ export type LayersCommand = { type: 'layers' } & (
 
 export type QueryCommand = { ref: Ref } & (
   | LayersCommand
-  | ({ type: 'hold'; hash: string; key: Packed; restore?: Replicated } & HoldTerms)
+  | ({
+      type: 'hold'
+      hash: string
+      key: Packed
+      policy?: WirePolicy
+      restore?: Replicated
+    } & HoldTerms)
   | {
       type: 'watch'
       isObserved: boolean
@@ -292,7 +298,7 @@ export type QueryCommand = { ref: Ref } & (
       delta: Delta
       updatedAt: number
       /** It only checks the base. */
-      isNoop: boolean
+      isNoop?: boolean
       isUpdater?: boolean
       /** The tab ids and `seq`s under which earlier links of the client have sent it. */
       sentAs?: [tab: string, seq: number][]

@@ -6,7 +6,7 @@ import { checkCodecs } from './check-codecs.js'
 import { BUILT_IN_CODEC, Unshareable, type Codec, type Packed, type PackedPatch } from './codec.js'
 import { OutcomeUnknownError } from './errors.js'
 import { HostTypes } from './host-types.js'
-import { cutLongLists, restoreLongLists } from './long-lists.js'
+import { cutLongLists, hasLongList, restoreLongLists } from './long-lists.js'
 import { Packer, type Strictness } from './pack.js'
 import { unpack } from './unpack.js'
 
@@ -65,6 +65,8 @@ export class Serializer {
 
   /** A key that cannot cross as it is crosses as its JSON, which is all its identity rests on. */
   packKey(key: Key): Packed {
+    if (key.every((part) => typeof part === 'string' || typeof part === 'number'))
+      return { value: [...key] }
     try {
       return this.pack(key)
     } catch {
@@ -77,6 +79,9 @@ export class Serializer {
     const strictness = this.#keepsUnknown ? 'strict' : 'portable'
     try {
       const patch = diff(before, after)
+      const isWhole = patch && 'set' in patch
+      const sliced = isWhole && hasLongList(after) && this.#packInSlices(patch, strictness)
+      if (sliced) return sliced
       const packed = patch && this.pack(patch, strictness)
       return packed?.hasLongList ? cutLongLists(packed.value) : packed
     } catch {
@@ -111,5 +116,13 @@ export class Serializer {
     const patch = this.unpack(packed) as Patch
     packed.lists = packed.boxes = undefined
     return patch
+  }
+
+  #packInSlices(patch: unknown, strictness: Strictness): PackedPatch | undefined {
+    try {
+      return new Packer(this.#byPrototype, this.#hostTypes, strictness).packInSlices(patch)
+    } catch {
+      return undefined
+    }
   }
 }

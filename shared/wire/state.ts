@@ -16,9 +16,23 @@ export function toSparseState(
   state: State,
   encode: (error: unknown) => WireError,
 ): Partial<WireState> {
-  const differing: Record<string, unknown> = {}
+  const differing: Partial<Record<keyof WireState, unknown>> = {}
   for (const name of FIELDS) if (state[name] !== EMPTY_STATE[name]) differing[name] = state[name]
-  return convert(differing, encode)
+  return hasError(differing)
+    ? convert(differing as Partial<State>, encode)
+    : (differing as Partial<WireState>)
+}
+
+/** A whole state, but for its data. */
+export function fromSparseState(
+  wire: Partial<WireState>,
+  decode: (error: WireError) => unknown,
+): State {
+  return Object.assign({ ...EMPTY_STATE }, hasError(wire) ? convert(wire, decode) : wire)
+}
+
+function hasError(state: object): boolean {
+  return 'error' in state || 'fetchFailureReason' in state
 }
 
 export function fromWireState<TWire extends Partial<WireState>>(

@@ -68,12 +68,15 @@ export class History {
     this.#guessers = undefined
   }
 
-  describe(): Provenance {
+  /** If it is for a tab, that tab learns from the same batch which of its commands are `applied`. */
+  describe(forTab?: string, applied = 0): Provenance {
     const provenance: Provenance = { stamp: this.stamp, basis: this.basis }
     if (this.#writes) provenance.writes = [...this.#writes]
     if (this.includes?.size) provenance.includes = [...this.includes]
     if (this.isUnchecked) provenance.isUnchecked = true
-    if (this.#marks?.size) provenance.marks = [...this.#marks]
+    for (const mark of this.#marks ?? []) {
+      if (mark[0] !== forTab || mark[1] > applied) (provenance.marks ??= []).push(mark)
+    }
     if (this.#guessers?.size) provenance.guessers = [...this.#guessers]
     return provenance
   }

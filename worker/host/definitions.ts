@@ -1,5 +1,6 @@
 import { definitionOf } from '../../shared/definitions/definition-mark.js'
 import { Pager, type PageRequest } from '../../shared/engine/pages.js'
+import { NO_POLICY } from '../../shared/engine/policy.js'
 import type { Attempt, Policy, Runner, Settings } from '../../shared/engine/policy.js'
 import { assertData, runQueryFn } from '../../shared/engine/run-query-fn.js'
 import { settle } from '../../shared/functions.js'
@@ -54,14 +55,11 @@ export class Definitions {
    */
   forQuery(key: Key, currentData: () => unknown, page?: PageRequest): Policy {
     const matches = this.#queries.filter(({ queryKey }) => partialMatchKey(key, queryKey))
+    const general = this.#options.defaultOptions?.queries
+    if (matches.length === 0 && !general) return NO_POLICY
     return {
       specific: this.querySettings(merge(matches), key, currentData, page),
-      general: this.querySettings(
-        this.#options.defaultOptions?.queries ?? {},
-        key,
-        currentData,
-        page,
-      ),
+      general: this.querySettings(general ?? {}, key, currentData, page),
     }
   }
 

@@ -12,11 +12,13 @@ export class BatchScheduler {
   readonly intern = createInterner()
   readonly #serializer: Serializer
   readonly #due = new Set<Flushable>()
+  #lastScheduled: Flushable | undefined
   /** Set during a round. */
   #changes: Map<unknown, { before: unknown; patch: PackedPatch | undefined }> | undefined
   readonly #scheduleRound = coalesce(() => {
     const senders = [...this.#due]
     this.#due.clear()
+    this.#lastScheduled = undefined
     this.#changes = new Map()
     for (const sender of senders) isolate(() => sender.flush())
     this.#changes = undefined
@@ -28,6 +30,8 @@ export class BatchScheduler {
 
   schedule(sender: Flushable): void {
     // A writer's confirmation is scheduled last, and so waits behind those who need the news.
+    if (sender === this.#lastScheduled) return
+    this.#lastScheduled = sender
     this.#due.delete(sender)
     this.#due.add(sender)
     this.#scheduleRound()

@@ -1,7 +1,10 @@
-import { mapPolicy, type Policy, type Settings } from '../../shared/engine/policy.js'
-import type { WirePolicy } from '../../shared/wire/protocol.js'
+import { mapPolicy, NO_POLICY, type Policy, type Settings } from '../../shared/engine/policy.js'
+import type { WirePolicy, WireSettings } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
 import type { TabFunctionProxy } from './tab-function-proxy.js'
+
+/** A message has one object for all equal policies, and those with no function can share one here. */
+const decoded = new WeakMap<WirePolicy, Policy>()
 
 /**
  * A tab's policy as the engine uses it. `registered` is what the worker has for the same key.
@@ -13,6 +16,9 @@ export function decodePolicy(
   serializer: Serializer,
   functions: () => TabFunctionProxy,
 ): Policy {
+  const isPlain = registered === NO_POLICY && ![wire.specific, wire.general].some(hasFunction)
+  const known = isPlain && decoded.get(wire)
+  if (known) return known
   const policy = mapPolicy(wire, ({ run, retry, retryDelay, meta, ...rest }): Settings => ({
     networkMode: rest.networkMode,
     staleTime: rest.staleTime,
@@ -22,6 +28,7 @@ export function decodePolicy(
     retryDelay: retryDelay === 'tab' ? functions().callback('retryDelay') : retryDelay,
     meta: meta && (serializer.unpackLoosely(meta) as Settings['meta']),
   }))
+  if (isPlain) decoded.set(wire, policy)
   const { specific, general } = policy
   const { definition, isPaged, needsTab } = wire.specific
   if (definition !== undefined && definition === registered.specific.definition) {
@@ -36,4 +43,8 @@ export function decodePolicy(
     specific.call = call
   }
   return policy
+}
+
+function hasFunction({ run, retry, retryDelay }: WireSettings): boolean {
+  return run === 'tab' || retry === 'tab' || retryDelay === 'tab'
 }

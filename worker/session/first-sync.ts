@@ -1,4 +1,4 @@
-import { mapPolicy } from '../../shared/engine/policy.js'
+import { mapPolicy, NO_POLICY } from '../../shared/engine/policy.js'
 import type { Intern } from '../../shared/wire/interner.js'
 import type { FirstSync } from '../../shared/wire/protocol.js'
 import type { SharedEntry } from '../cache/shared-entry.js'
@@ -9,6 +9,7 @@ export function firstSyncOf(
   intern: Intern,
 ): FirstSync {
   const { dataUpdateCount, errorUpdateCount } = state
+  if (registered === NO_POLICY) return intern({ isStored, dataUpdateCount, errorUpdateCount })
   const known = mapPolicy(registered, ({ staleTime, gcTime, networkMode, maxPages }) => {
     return { staleTime, gcTime, networkMode, maxPages }
   })

@@ -72,6 +72,6 @@ export class Mirror {
     }
     if (this.#announced === this.#version) return undefined
     this.#announced = this.#version
-    return { version: this.#version, base, patch }
+    return patch ? { version: this.#version, base, patch } : { version: this.#version, base }
   }
 }

@@ -47,7 +47,7 @@ function bringsData(command: Command): boolean {
 function outdatesResults(command: Command): boolean {
   if (command.type === 'barrier') return command.cause === 'change'
   if (command.type === 'bulk') return !['cancel', 'refetch'].includes(command.action.type)
-  return ['invalidate', 'outdate', 'reset'].includes(command.type)
+  return command.type === 'invalidate' || command.type === 'outdate' || command.type === 'reset'
 }
 
 /** One connected tab: it routes the tab's commands, and gives up all the tab had when it closes. */

@@ -103,7 +103,8 @@ export class TabQuery implements SharedHolder, UpdateSource {
 
       partition.layers.held(this.entry, this.layers)
     }
-    const whole = partition.cache.get(queryHashOf(hash))
+    if (command.policy) this.#policy = this.#toPolicy(command.policy)
+    const whole = page ? partition.cache.get(queryHashOf(hash)) : this.entry
     if (whole) whole.isPaged ||= Boolean(feed ?? page)
     if (copy) this.#restore(copy)
     else if ([...partition.tabs].some((tab) => tab.unshareable.has(hash))) this.dismiss('tab')
@@ -248,11 +249,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     const firstSync = this.#hasSynced ? undefined : this.#firstSync
     this.#hasSynced = true
     const wireState = toSparseState(state, this.#session.sender.encodeError)
-    const provenance = this.entry.history.describe()
-    const { id, queue } = this.#session
-    // This very batch tells the tab that its own write is applied.
-    const marks = provenance.marks?.filter(([tab, seq]) => tab !== id || seq > queue.applied)
-    if (marks) provenance.marks = marks.length > 0 ? marks : undefined
+    const provenance = this.entry.history.describe(this.#session.id, this.#session.queue.applied)
     const streamedFrom = this.entry.current?.streamedFrom
     if (streamedFrom !== undefined) provenance.streamedFrom = streamedFrom
     const { time } = this.#session
@@ -263,8 +260,8 @@ export class TabQuery implements SharedHolder, UpdateSource {
       delta,
       cause: this.#cause,
       provenance,
-      firstSync,
     }
+    if (firstSync) update.firstSync = firstSync
     if (this.entry.edits?.showsOwnData(this.#session.id)) update.isOverruled = true
     if (this.layers) update.layers = this.layers.describe(this.#mirror.data)
     if (this.entry.fork) update.mayMerge = true

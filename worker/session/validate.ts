@@ -53,7 +53,12 @@ const settings = shape({
   gcTime: optional(isNumber),
   meta: optional(packed),
 })
-const policy = shape({ specific: settings, general: settings })
+const isPolicy = shape({ specific: settings, general: settings })
+/** The commands of one message share their policies. */
+const checkedPolicies = new WeakSet<object>()
+const policy: Check = (value) =>
+  checkedPolicies.has(value as object) ||
+  (isPolicy(value) && !!checkedPolicies.add(value as object))
 
 const fetchStatus = oneOf('fetching', 'paused', 'idle')
 const state = someOf({
@@ -87,6 +92,7 @@ const SHAPES: Record<Command['type'], Shape> = {
     ref,
     hash: isString,
     key: packed,
+    policy: optional(policy),
     restore: optional(replicated),
     page: optional(packed),
     feed: optional(shape({ start: packed })),

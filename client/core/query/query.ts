@@ -36,8 +36,9 @@ interface QueryConfig<TQueryFnData, TError, TData, TQueryKey extends QueryKey> {
 /** Less is left alone: an app's test that freezes the date must not see its data go stale. */
 const MIN_SET_BACK_MS = 10_000
 
-function leadMs(): number {
-  return tabClock.steady() - Date.now()
+/** Nothing in the usual case, since a number that may be a fraction takes memory of its own. */
+function leadMs(): number | undefined {
+  return tabClock.steady() - Date.now() || undefined
 }
 
 /** Tools write to a query's state in place. */
@@ -131,7 +132,7 @@ export class Query<
 
   /** @internal How far the date has been set back since the data got its own. */
   get setBackMs(): number {
-    const setBackMs = this.state.data === undefined ? 0 : leadMs() - this.#leadMs
+    const setBackMs = this.state.data === undefined ? 0 : (leadMs() ?? 0) - (this.#leadMs ?? 0)
     return setBackMs > MIN_SET_BACK_MS ? setBackMs : 0
   }
 

@@ -221,7 +221,12 @@ export class LinkedBinding extends QueryBinding implements ReplicaHolder {
     if ((shared ?? this.requests)?.firstSync) this.stateBeforeSync ??= query.state
     if (action.type === 'success' && action.manual && !shared) this.#linked.noteWrite(query)
     // The worker is told whether the query is static, which it is only with data.
-    if ((query.state.data === undefined) !== (state.data === undefined)) shared?.touch()
+    const hasGainedOrLostData = (query.state.data === undefined) !== (state.data === undefined)
+    if (
+      hasGainedOrLostData &&
+      query.observers.some(({ options }) => this.staleTimeOf(options) === 'static')
+    )
+      shared?.touch()
     if (state.fetchStatus !== 'idle') {
       this.#isInvolved ||= query.getObserversCount() > 0
     } else if (shared && this.#isInvolved) {
@@ -287,6 +292,7 @@ export class LinkedBinding extends QueryBinding implements ReplicaHolder {
     const { link } = this.#linked
     const own = query.client.runtime.hold(query.queryKey, state, this)
     this.shared = undefined
+    this.local = own
     if (result) query.fetcher.nextResult = result
     this.requests =
       sharesRequests && link ? new SharedRequests(query.queryHash, own, this, link) : undefined

@@ -1,4 +1,5 @@
 import type { State } from '../../../shared/engine/state.js'
+import { shallowEqual } from '../../../shared/objects.js'
 import { applyPatch, PatchMismatch } from '../../../shared/patch/apply.js'
 import { reconcile } from '../../../shared/patch/reconcile.js'
 import type { Patch } from '../../../shared/patch/types.js'
@@ -40,6 +41,11 @@ export class PendingWrites {
     return !this.#replays
   }
 
+  /** Whether an acknowledgement of the commands up to `applied` changes nothing here. */
+  isAllAfter(applied: number): boolean {
+    return (this.#replays?.[0]?.seq ?? 0) > applied
+  }
+
   /** The last command of a tab that the confirmed state is known to include, acknowledged or not. */
   markOf(tabId: string): number {
     return this.provenance?.marks?.find(([tab]) => tab === tabId)?.[1] ?? 0
@@ -58,10 +64,13 @@ export class PendingWrites {
     this.head = replay(this.head)
   }
 
-  /** Throws `PatchMismatch`, and then changes nothing. */
-  confirm(fields: Omit<State, 'data'>, delta: Delta | undefined, patch: Patch | undefined): void {
-    const data = delta ? this.#dataAfter(delta, patch) : this.confirmed.state.data
-    this.confirmed = { state: { ...fields, data }, version: (delta ?? this.confirmed).version }
+  /** Puts the data into `state`, and takes that. Throws `PatchMismatch`, and then changes nothing. */
+  confirm(state: State, delta: Delta | undefined, patch: Patch | undefined): void {
+    state.data = delta ? this.#dataAfter(delta, patch) : this.confirmed.state.data
+    // As a rule the prediction was right, and one object then serves as both.
+    const isPredicted = shallowEqual(state, this.head.state)
+    const { version } = delta ?? this.confirmed
+    this.confirmed = { state: isPredicted ? this.head.state : state, version }
   }
 
   /** Drops the commands that have taken effect, and replays the others on the confirmed state. */
@@ -92,7 +101,7 @@ export class PendingWrites {
 }
 
 /** The first `push` would reserve room for 17, and most of these lists only ever have one. */
-function append<T>(list: T[] | undefined, item: T): T[] {
+export function append<T>(list: T[] | undefined, item: T): T[] {
   return list ? (list.push(item), list) : [item]
 }
 

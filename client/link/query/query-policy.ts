@@ -61,7 +61,7 @@ export function standingPolicy(binding: LinkedBinding): Policy {
 }
 
 function policyOf(
-  { query, shared, registered, isStream }: LinkedBinding,
+  { query, local, registered, isStream }: LinkedBinding,
   options: AnyOptions,
   run: Runner | undefined,
   staleTime: StaleTime | undefined,
@@ -71,7 +71,7 @@ function policyOf(
   const { retryDelay, networkMode, meta, persist } = options
   const settings = { run, staleTime, gcTime, retry, retryDelay, networkMode, meta, persist }
   const policy = toPolicy(options, 'queryFn', settings)
-  if (!shared) return policy
+  if (local) return policy
   const { specific } = policy
   // Once the worker's options are known, these values already account for them.
   if (registered) Object.assign(specific, { staleTime, gcTime })

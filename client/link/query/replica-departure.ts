@@ -22,9 +22,15 @@ export function refuseSent(replica: Replica, problem: unknown, isResult: boolean
   const outcome = replica.lease?.functions.lastOutcome
   replica.pending.dropPending()
   if (!isResult || !outcome?.ok) return refuse(replica, problem)
+  refuseResult(replica, problem, outcome.data)
+}
+
+/** As `refuse`, for a result that the tab shows already. Those who wait for it get it from here. */
+export function refuseResult(replica: Replica, problem: unknown, data: unknown): void {
+  if (replica.local) return
   warnLocal(replica.key, problem)
   const state = { ...replica.state, fetchStatus: 'fetching' } as const
-  goOnHere(replica, state, { lingers: true, result: Promise.resolve(outcome.data) })
+  goOnHere(replica, state, { lingers: true, result: Promise.resolve(data) })
 }
 
 /** Moves to this thread with `state`, and goes on with the fetch there. */

@@ -27,7 +27,7 @@ export function open(replica: Replica): void {
   try {
     // A copy goes with the link's first message.
     if (!journal?.copy) wire.commands.send(holdCommand(replica))
-    replica.touch()
+
     if (seed) replica.ownWriter.seed(seed)
     for (const write of journal?.writes ?? []) {
       replica.ownWriter.write(write, write.compute(pending.head.state.data))
@@ -101,6 +101,7 @@ function holdCommand(replica: Replica): Extract<QueryCommand, { type: 'hold' }> 
     hash,
     key: serializer.packKey(replica.key),
   }
+  command.policy = replica.heldWith ??= replica.encode(holder.policy())
   if (passive) command.isPassive = true
   if (passive?.page) command.page = serializer.packLoosely(passive.page)
   if (replica.layers ?? holder.overlay ?? passive?.hasLayers) command.hasLayers = true

@@ -6,11 +6,10 @@
  */
 
 import type { OnOutcome } from '../../../shared/engine/handles.js'
-import { EMPTY_STATE } from '../../../shared/engine/state.js'
 import { PatchMismatch } from '../../../shared/patch/apply.js'
 import { isEqual } from '../../../shared/patch/equal.js'
 import type { RefEvent, Update, WireOutcome } from '../../../shared/wire/protocol.js'
-import { fromWireState } from '../../../shared/wire/state.js'
+import { fromSparseState } from '../../../shared/wire/state.js'
 import { decodeOutcome, plainFetchMeta } from '../wire.js'
 import { describeChange } from './predictions.js'
 import { goOnHere, refuse } from './replica-departure.js'
@@ -110,7 +109,7 @@ export function handleEvent(replica: Replica, event: RefEvent): void {
 
 /** Throws `PatchMismatch`, or whatever decoding the data throws. */
 function takeState({ pending, wire }: Replica, { state, delta, provenance }: Update): void {
-  const fields = { ...EMPTY_STATE, ...fromWireState(state, wire.errors.decode) }
+  const fields = fromSparseState(state, wire.errors.decode)
   const { fetchMeta } = pending.head.state
   if (fetchMeta && isEqual(plainFetchMeta(fetchMeta), fields.fetchMeta))
     fields.fetchMeta = fetchMeta

@@ -5,11 +5,13 @@ import { messageOf } from '../../../shared/errors.js'
 import { describeKey } from '../../../shared/keys.js'
 import { isEqual } from '../../../shared/patch/equal.js'
 import { reconcile } from '../../../shared/patch/reconcile.js'
+import { hasLongList } from '../../../shared/wire/long-lists.js'
 import type { Delta, OrderedCommand, RefEvent, Version } from '../../../shared/wire/protocol.js'
 import { toWireState } from '../../../shared/wire/state.js'
 import type { DatedWrite } from '../../connect/early-binding.js'
 import { plainFetchMeta } from '../wire.js'
-import type { Head } from './pending-writes.js'
+import { append, type Head } from './pending-writes.js'
+import { refuseResult } from './replica-departure.js'
 import type { Replica } from './replica.js'
 
 const MAX_KEPT_UPDATERS = 100
@@ -31,8 +33,8 @@ export class ReplicaWriter {
   /** Whether any write was unconfirmed at the last `acknowledge`. */
   isWriting = false
   readonly #replica: Replica
-  /** By `seq`: the unconfirmed writes, and the updaters that a late copy may call for again. */
-  #recent: Map<number, DatedWrite> | undefined
+  /** In order: the unconfirmed writes, and the updaters that a late copy may call for again. */
+  #recent: { seq: number; write: DatedWrite }[] | undefined
 
   #lastSeed: { seq: number; seed: Seed } | undefined
 
@@ -57,22 +59,21 @@ export class ReplicaWriter {
       return this.#send(
         data,
         delta,
-        (delta) => ({
-          type: 'write',
-          ref,
-          delta,
-          updatedAt,
-          isNoop,
-          isUpdater,
-          sentAs,
-          isEdit,
-        }),
+        (delta) => {
+          // Each field of each command costs time to clone, so those that say nothing are left out.
+          const command: OrderedCommand = { type: 'write', ref, delta, updatedAt }
+          if (isNoop) command.isNoop = true
+          if (isUpdater) command.isUpdater = true
+          if (isEdit) command.isEdit = true
+          if (sentAs) command.sentAs = sentAs
+          return command
+        },
         seq,
       )
     }
     this.#replica.wire.tabState.syncMutating()
     let sent = send(this.#replica.pending.head, data)
-    ;(this.#recent ??= new Map()).set(sent.seq, write)
+    this.#recent = append(this.#recent, { seq: sent.seq, write })
 
     this.#replica.addPending(sent.seq, (head) => {
       if (sentAs?.some(([tab, seq]) => seq <= this.#replica.pending.markOf(tab))) return head
@@ -95,22 +96,24 @@ export class ReplicaWriter {
 
   /** Forgets the confirmed writes, but for the last updaters if `keepsUpdaters`. True if none is left. */
   acknowledge(applied: number, keepsUpdaters: boolean): boolean {
-    const recent = this.#recent
-    this.isWriting = false
+    const all = this.#recent ?? []
+    const unconfirmed = all.filter(({ seq }) => seq > applied)
+    const updaters = keepsUpdaters
+      ? all.filter(({ seq, write }) => seq <= applied && write.isUpdater)
+      : []
+    const room = Math.max(0, MAX_KEPT_UPDATERS - unconfirmed.length)
+    this.#recent = [...updaters.slice(Math.max(0, updaters.length - room)), ...unconfirmed]
+    this.isWriting = unconfirmed.length > 0
     if (this.#lastSeed && this.#lastSeed.seq <= applied) this.#lastSeed = undefined
-    for (const [seq, { isUpdater }] of recent ?? []) {
-      if ((this.isWriting = seq > applied)) break
-      if (!keepsUpdaters || !isUpdater || recent!.size > MAX_KEPT_UPDATERS) recent!.delete(seq)
-    }
-    return !recent?.size && !this.#lastSeed
+    return this.#recent.length === 0 && !this.#lastSeed
   }
 
   /** What no worker is known to have taken, in the order made. */
   unconfirmed(applied: number): { seed?: Seed; writes: DatedWrite[] } {
     const { seq: seededAt = 0, seed } = this.#lastSeed ?? {}
-    const writes = [...(this.#recent ?? [])]
-      .filter(([seq]) => seq > Math.max(applied, seededAt))
-      .map(([seq, write]): DatedWrite => ({
+    const writes = (this.#recent ?? [])
+      .filter(({ seq }) => seq > Math.max(applied, seededAt))
+      .map(({ seq, write }): DatedWrite => ({
         ...write,
         sentAs: [...(write.sentAs ?? []), [this.#replica.wire.id, seq]],
       }))
@@ -124,7 +127,7 @@ export class ReplicaWriter {
     const marks = new Map(event.marks)
     let exact = copy
     for (const seq of event.seqs) {
-      const write = this.#recent?.get(seq)
+      const write = this.#recent?.find((one) => one.seq === seq)?.write
       if (!write) return undefined
       const names = [[id, seq] as const, ...(write.sentAs ?? [])]
       if (names.every(([tab, seq]) => seq > (marks.get(tab) ?? 0)))
@@ -136,19 +139,44 @@ export class ReplicaWriter {
 
   /** `isDue` is false once the worker that gave the lease is gone. */
   result(lease: number, data: unknown, isShown: boolean, isDue: () => boolean): void {
+    const replica = this.#replica
+    const { ref, wire, pending } = replica
     const updatedAt = Date.now()
-    const send = (head: Head, data: unknown, seq?: number): Sent => {
-      const patch = this.#replica.wire.serializer.packChange(head.state.data, data)
-      const command = (delta: Delta): OrderedCommand => ({
+    const describe = (head: Head, data: unknown, version: Version): OrderedCommand => {
+      const patch = wire.serializer.packChange(head.state.data, data)
+      return {
         type: 'result',
-        ref: this.#replica.ref,
+        ref,
         lease,
-        delta,
+        delta: { version, base: head.version, patch },
         updatedAt,
-      })
-      return this.#send(data, { base: head.version, patch }, command, seq)
+      }
     }
-    let sent = send(this.#replica.pending.head, data)
+    const send = (head: Head, data: unknown, seq?: number): Sent => {
+      const offer = pending.offer(data, (version) =>
+        wire.commands.send(describe(head, data, version), seq),
+      )
+      return { ...offer, base: head.version, data }
+    }
+    const sendLater = (head: Head): Sent => {
+      const pack = (): void => {
+        try {
+          if (sent === first) wire.commands.send(describe(head, data, first.version), first.seq)
+        } catch (problem) {
+          refuseResult(replica, problem, replica.state.data ?? data)
+        }
+      }
+      const first = {
+        ...pending.offer(data, () => wire.commands.defer(pack)),
+        base: head.version,
+        data,
+      }
+      return first
+    }
+    // Packing a large first result takes as long as parsing it. A hidden tab's timers are slow.
+    const showsFirst =
+      isShown && pending.head.state.data === undefined && wire.tab.isFocused() && hasLongList(data)
+    let sent: Sent = showsFirst ? sendLater(pending.head) : send(pending.head, data)
     if (isShown) this.#lastSeed = { seq: sent.seq, seed: { data, updatedAt, isDated: true } }
 
     this.#replica.addPending(sent.seq, (head) => {

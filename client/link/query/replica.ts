@@ -2,8 +2,7 @@ import type { BulkAction } from '../../../shared/engine/bulk-action.js'
 import type { Intent, OnOutcome, Poll, QueryHandle, Write } from '../../../shared/engine/handles.js'
 import type { PageRequest } from '../../../shared/engine/pages.js'
 import { intendsFetch } from '../../../shared/engine/plan-fetch.js'
-import { NO_POLICY, resolveSetting } from '../../../shared/engine/policy.js'
-import type { Policy, Settings } from '../../../shared/engine/policy.js'
+import { NO_POLICY, resolveSetting, type Policy } from '../../../shared/engine/policy.js'
 import { EMPTY_STATE, plant, withData } from '../../../shared/engine/state.js'
 import type { Action, Seed, State } from '../../../shared/engine/state.js'
 import type { CancelOptions } from '../../../shared/errors.js'
@@ -61,7 +60,9 @@ export class Replica implements QueryHandle, Lazy {
   wasInPage: boolean | undefined
   /** A copy from an earlier worker may yet come, and call for this tab's updaters again. */
   mayMerge = false
-  /** What the worker was last told of the observers and options. Absent while that is the default. */
+  /** The options that went with the hold. */
+  heldWith: WirePolicy | undefined
+  /** What the worker was last told of the observers and options since then. */
   lastWatch: QueryCommand | undefined
   /** The last command that may end this tab's attempt, or change what it is made on. */
   lastChange = 0
@@ -120,17 +121,18 @@ export class Replica implements QueryHandle, Lazy {
   sendChanges(): void {
     if (this.local) return
     const { ref, isObserved, holder, lastWatch } = this
-    const policy = holder.policy()
-    if (!lastWatch && !isObserved && isDefaultPolicy(policy)) return
+    const policy = this.encode(holder.policy())
+    if (!lastWatch && !isObserved && policy === this.heldWith) return
     const watch: QueryCommand = {
       type: 'watch',
       ref,
       isObserved,
       isActive: holder.isActive(),
       observers: holder.countObservers(),
-      policy: this.#encode(policy),
+      policy,
     }
-    if (!isEqual(watch, lastWatch)) this.wire.commands.send((this.lastWatch = watch))
+    const isNews = !shallowEqual(watch, lastWatch) && !isEqual(watch, lastWatch)
+    if (isNews) this.wire.commands.send((this.lastWatch = watch))
   }
 
   poll(id: number, poll: Poll | undefined): void {
@@ -151,7 +153,7 @@ export class Replica implements QueryHandle, Lazy {
       type: 'fetch',
       ref: this.ref,
       intent: intent.meta ? { ...intent, meta: plainFetchMeta(intent.meta) } : intent,
-      policy: this.#encode(policy),
+      policy: this.encode(policy),
     } as const
     const seq = wire.commands.send(command)
     ;(this.demand ??= new Demand()).request(seq, { intent, policy, done, command })
@@ -281,7 +283,7 @@ export class Replica implements QueryHandle, Lazy {
     else if (!shallowEqual(state, holder.state)) holder.changed(state, action)
   }
 
-  #encode(policy: Policy): WirePolicy {
+  encode(policy: Policy): WirePolicy {
     return encodePolicy(this.wire, policy, () => this.ownLease.functions)
   }
 
@@ -321,11 +323,4 @@ export class Replica implements QueryHandle, Lazy {
     const isPaused = action?.type === 'fetch' && holder.state.fetchStatus === 'paused'
     if (isPaused && !this.local && !this.isMuted) holder.changed(holder.state, { type: 'pause' })
   }
-}
-
-/** Whether it tells the worker nothing, for a query with no observer. Its `staleTime` is moot then. */
-function isDefaultPolicy({ specific, general }: Policy): boolean {
-  const isBlank = (settings: Settings): boolean =>
-    Object.entries(settings).every(([name, value]) => value === undefined || name === 'staleTime')
-  return isBlank(specific) && isBlank(general)
 }

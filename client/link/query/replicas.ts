@@ -1,5 +1,5 @@
 import { isolate } from '../../../shared/functions.js'
-import type { Event, Ref, Update } from '../../../shared/wire/protocol.js'
+import type { Batch, Event, Ref, Update } from '../../../shared/wire/protocol.js'
 import { open } from './replica-holds.js'
 import { confirm, publish, rebase } from './replica-updates.js'
 import type { Replica } from './replica.js'
@@ -26,9 +26,11 @@ export class Replicas {
   }
 
   /** Throws `PatchMismatch`. Gives each replica that the batch concerns, with its update if any. */
-  confirm(updates: Update[]): Changes {
+  confirm({ updates, applied }: Batch): Changes {
     const changes: Changes = new Map()
-    for (const replica of this.unsettled) changes.set(replica, undefined)
+    for (const replica of this.unsettled) {
+      if (!replica.pending.isAllAfter(applied)) changes.set(replica, undefined)
+    }
     for (const update of updates) {
       const replica = this.get(update.ref)
       if (!replica) continue
