@@ -30,6 +30,8 @@ export const DEFAULT_TIMEOUT_MS = 4500
 const TURN_MS = 2000
 /** How long whatever needs a worker waits for code that is slow to arrive. */
 export const PATIENCE_MS = 30_000
+/** How long the worker and the link wait for a tab to learn whether it may fetch by itself. */
+const DECISION_MS = 30
 const LONGEST_RETRY_MS = 5 * 60_000
 /** With more than these, one invalidation of everything stands in for the rest. */
 const MAX_KEPT_ACTIONS = 1000
@@ -94,10 +96,8 @@ export class Startup implements Sharing {
     this.bornAt = platform.clock.steady()
     this.firstPartition = client.runtime.partition
     client.runtime.info = { mode: 'shared-worker', status: 'connecting' }
-    const turn = this.#takeTurn()
-    this.#startWorker()
     this.#watchClears()
-    void this.#loadLink(turn)
+    void this.#start()
   }
 
   bind(query: Query): void {
@@ -260,18 +260,31 @@ export class Startup implements Sharing {
     }
   }
 
-  #takeTurn(): Promise<unknown> {
+  async #start(): Promise<void> {
     const { options, platform, permission } = this
+    const { signal } = this.lifetime
     const hasDatabase = platform.hasDatabase().catch(() => true)
     const turnEnded = new Promise<void>((resolve) => (this.endTurn = resolve))
-    const turn = takeTurn(options, platform, this.lifetime.signal, async () => {
-      const mayLoad = !(await hasDatabase) && this.clearIds.size === 0
+    const { isFirst, turn } = takeTurn(options, platform, signal, turnEnded)
+    const decided = Promise.all([isFirst, hasDatabase]).then(([isAlone, isStored]) => {
+      const mayLoad = isAlone && !isStored && this.clearIds.size === 0
       if (mayLoad && permission.level === NOTHING) permission.set(FIRST_LOADS)
-      return turnEnded
     })
+    const joinsAt = this.#atMost(TURN_MS, turn)
+    // A worker's start and the link's code would keep the page from hearing these answers.
+    await this.#atMost(
+      DECISION_MS,
+      isFirst.then((isAlone) => (isAlone ? decided : undefined)),
+    )
+    if (signal.aborted) return
+    this.#startWorker()
+    await this.#loadLink(joinsAt)
+  }
+
+  #atMost(ms: number, promise: Promise<unknown>): Promise<unknown> {
     return new Promise((resolve) => {
-      const cancel = platform.clock.after(TURN_MS, () => resolve(undefined))
-      void turn.then(resolve).then(cancel)
+      const cancel = this.platform.clock.after(ms, () => resolve(undefined))
+      void promise.then(resolve).then(cancel)
     })
   }
 

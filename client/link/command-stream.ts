@@ -18,7 +18,7 @@ export interface Lazy {
 const STORED = new Set<Command['type']>(['write', 'setState', 'reset', 'bulk', 'start', 'clear'])
 
 /** A longer run of commands leaves in parts, so that the worker gets going while the tab goes on. */
-const MESSAGE_LENGTH = 300
+const MESSAGE_LENGTH = 1000
 
 interface Waiter {
   seq: number
@@ -115,14 +115,13 @@ export class CommandStream {
 
   /** With the `seq` of a command that waits in the worker, this replaces that command. */
   send(command: OrderedCommand, replaces?: number): number {
-    // Neither of these has to reach the worker in the same tick as the command before it.
-    const startsPart =
-      this.#unsent.length >= MESSAGE_LENGTH && (command.type === 'hold' || command.type === 'watch')
+    // A hold does not have to reach the worker in the same tick as the command before it.
+    const startsPart = this.#unsent.length >= MESSAGE_LENGTH && command.type === 'hold'
     if (startsPart && this.#deferred.length === 0) this.#postUnsent()
     const seq = replaces ?? ++this.#lastSeq
     if (seq <= this.applied) return seq
     const earlier = replaces ? this.#unacknowledged.get(seq) : undefined
-    const numbered = Object.assign({ seq, epoch: (earlier ?? this).epoch }, command)
+    const numbered = { seq, epoch: (earlier ?? this).epoch, ...command }
     const place = earlier?.type === 'skip' ? this.#unsent.indexOf(earlier) : -1
     this.#unacknowledged.set(seq, numbered)
     if (STORED.has(command.type) && seq > this.lastChange.seq)

@@ -243,6 +243,7 @@ it('turns away another build, and tells the older tab', async () => {
 it('ignores fields that it does not know, in both directions', async () => {
   const world = createWorld()
   const a = world.openTab()
+  await world.run(1)
   const embellish = (value) => {
     for (const part of [value, ...(value.updates ?? []), ...(Array.isArray(value) ? value : [])]) {
       part.fromTheFuture = 1

@@ -1,28 +1,56 @@
 import { describe, expect, it } from 'vitest'
-import { BUNDLES, measureBundle, SIZE_TARGETS } from './bundles.js'
+import { BUDGETS, BUNDLES, measureBundle } from './bundles.js'
 
-/** Both bundles are over their targets. These keep them from growing unnoticed. */
-const CEILINGS = { tab: 55_500, worker: 55_500 }
+/** Every size is over its budget. These keep them from growing unnoticed. */
+const CEILINGS = {
+  Vite: { firstFetch: 24_700, tab: 61_500, bareWorker: 44_800, worker: 57_000 },
+  esbuild: { firstFetch: 27_700, tab: 67_000, bareWorker: 46_200, worker: 59_000 },
+}
 
-describe('minified and gzipped', () => {
-  for (const name of ['tab', 'worker'] as const) {
-    const limits = `${CEILINGS[name]} bytes (its target of ${SIZE_TARGETS[name]} is not met)`
-    it(`the ${name} bundle stays under its ceiling of ${limits}`, async () => {
-      expect((await measureBundle(BUNDLES[name])).upFront).toBeLessThan(CEILINGS[name])
-    })
-  }
+describe.each(['Vite', 'esbuild'] as const)('built by %s', (bundler) => {
+  const ceilings = CEILINGS[bundler]
+  const limits = (name: keyof typeof BUDGETS) =>
+    `${ceilings[name]} bytes (its budget of ${BUDGETS[name]} is not met)`
+  const tab = measureBundle(BUNDLES.tab, bundler)
+
+  it(`what the first fetch waits for stays under ${limits('firstFetch')}`, async () => {
+    expect((await tab).upFront).toBeLessThan(ceilings.firstFetch)
+  })
+
+  it(`all that an ordinary tab loads stays under ${limits('tab')}`, async () => {
+    expect((await tab).ordinary).toBeLessThan(ceilings.tab)
+  })
+
+  it(`a bare worker stays under ${limits('bareWorker')}, and has no persistence`, async () => {
+    const { upFront, modules } = await measureBundle(BUNDLES.workerWithoutPersistence, bundler)
+    expect(upFront).toBeLessThan(ceilings.bareWorker)
+    expect(modules).toContainEqual(expect.stringContaining('/shared/engine/'))
+    expect(modules.filter((id) => /\/idb-keyval\/|\/worker\/persist\//.test(id))).toEqual([])
+  })
+
+  it(`a worker with persistence stays under ${ceilings.worker} bytes`, async () => {
+    expect((await measureBundle(BUNDLES.worker, bundler)).upFront).toBeLessThan(ceilings.worker)
+  })
+
+  it('the first fetch waits for neither the link, the differ nor Comlink', async () => {
+    const { modules } = await tab
+    expect(modules).toContainEqual(expect.stringContaining('/shared/engine/'))
+    expect(modules.filter((id) => /\/(client\/link|shared\/patch|comlink)\//.test(id))).toEqual([])
+  })
+
+  it("an ordinary tab loads nothing of the worker's, of the layers or of an adapter", async () => {
+    const { ordinaryModules } = await tab
+    const unwanted = /\/worker\/|\/client\/(devtools|react|svelte|layers\/overlay)/
+    expect(ordinaryModules).toContainEqual(expect.stringContaining('/client/link/port-link.ts'))
+    expect(ordinaryModules.filter((id) => unwanted.test(id))).toEqual([])
+  })
 })
 
-describe('what an app does not import is not bundled', () => {
-  it.each([
-    ['tab', /\/worker\/(session|persist)\/|\/client\/(devtools|react|svelte)\//],
-    ['tabWithoutConnect', /\/comlink\/|\/client\/(connect|link)\//],
-    ['workerWithoutPersistence', /\/idb-keyval\/|\/worker\/persist\//],
-  ] as const)('%s', async (name, unwanted) => {
-    const { modules } = await measureBundle(BUNDLES[name])
-    expect(modules).toContainEqual(expect.stringContaining('/shared/engine/'))
-    expect(modules.filter((id) => unwanted.test(id))).toEqual([])
-  })
+it('bundles nothing of a connection without connect', async () => {
+  const { modules, onDemand } = await measureBundle(BUNDLES.tabWithoutConnect)
+  expect(modules).toContainEqual(expect.stringContaining('/shared/engine/'))
+  expect(modules.filter((id) => /\/comlink\/|\/client\/(connect|link)\//.test(id))).toEqual([])
+  expect(onDemand).toBe(0)
 })
 
 it('leaves the development warnings out of a production build', async () => {

@@ -9,6 +9,7 @@ export const BUNDLES = {
   tabWithoutConnect: `export { ${CORE} } from 'tabquery'`,
   worker: `export { serve, indexedDb } from 'tabquery/worker'`,
   workerWithoutPersistence: `export { serve } from 'tabquery/worker'`,
+  tanstack: `export { ${CORE} } from '@tanstack/query-core'`,
   plugin: `export { ${CORE} } from '@tanstack/query-core'
     export { broadcastQueryClient } from '@tanstack/query-broadcast-client-experimental'`,
 }

@@ -14,7 +14,7 @@ export const [OLD_BUILD, NEW_BUILD] = ['old', 'new']
 
 interface LinkCode {
   /** It has failed, or takes longer than a tab waits. */
-isOverdue: boolean
+  isOverdue: boolean
   failuresLeft: number
 }
 
@@ -125,7 +125,7 @@ export class Browser {
   crash(tab: SimulatedTab, losesMessages: boolean): void {
     tab.isAlive = false
     tab.process.kill()
-    if (losesMessages) tab.workerPort.dropInbox()
+    if (losesMessages) tab.workerPort?.dropInbox()
     for (const watch of [...tab.watches, ...tab.lists.values()]) watch.stop()
   }
 
@@ -136,7 +136,7 @@ export class Browser {
     if (isAttended && ++this.#workerDeaths > DEATHS_BORNE && !mayFallBack) return
     this.world.killWorker(build)
     for (const tab of this.tabs) {
-      if (tab.build === build && this.#random.chance(0.5)) tab.port.dropInbox()
+      if (tab.build === build && this.#random.chance(0.5)) tab.port?.dropInbox()
     }
   }
 
@@ -173,10 +173,10 @@ export class Browser {
     const isLate = this.#simulation.features.has('lateCode')
     const ms = this.#random.pick(isLate ? [5, 100, 700, 2500, 6000] : [0, 1, 20])
     code.isOverdue ||= code.failuresLeft > 0 || ms > DEFAULT_TIMEOUT_MS
-return new Promise((resolve, reject) => {
-this.#simulation.holdUp(ms, () => {
+    return new Promise((resolve, reject) => {
+      this.#simulation.holdUp(ms, () => {
         if (code.failuresLeft-- > 0) return reject(new TypeError('Failed to fetch the chunk'))
-        
+
         resolve()
       })
     })

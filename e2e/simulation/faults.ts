@@ -27,7 +27,7 @@ export const FAULTS: Actions = {
     0.7,
     'tabFaults',
     (_, { workerPort }) => {
-      if (workerPort.hasLostBatch) return
+      if (!workerPort || workerPort.hasLostBatch) return
       workerPort.hasLostBatch = true
       workerPort.filter = (message) => {
         if (!message.argumentList) return true

@@ -13,7 +13,10 @@ export class Process {
     ...createClock(globalThis),
     after: (delayMs, callback) => {
       let isCancelled = false
-      const cancel = systemClock.after(delayMs, () => this.run(() => isCancelled || callback()))
+      const cancel = systemClock.after(delayMs, () => {
+        this.#timers.delete(cancel)
+        this.run(() => isCancelled || callback())
+      })
       this.#timers.add(cancel)
       return () => {
         isCancelled = true

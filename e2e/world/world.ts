@@ -173,11 +173,12 @@ export class World {
       ports,
       focusManager,
       onlineManager,
+      /** Absent until the tab has started its worker. */
       get port() {
-        return ports.at(-1)![0]
+        return ports.at(-1)?.[0]
       },
       get workerPort() {
-        return ports.at(-1)![1]
+        return ports.at(-1)?.[1]
       },
       observe(options: QueryObserverOptions) {
         const observer = new QueryObserver(client, options)

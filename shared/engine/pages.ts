@@ -1,4 +1,3 @@
-import { isEqual } from '../patch/equal.js'
 import type { Attempt } from './policy.js'
 
 export type PageDirection = 'forward' | 'backward'
@@ -22,6 +21,8 @@ export interface PagingOptions {
   maxPages?: number
   /** How many pages to load. By default as many as are cached, or one. */
   pages?: number
+  /** For a fetch that stops at the first unchanged page, which only a worker asks for. */
+  isSamePage?(page: unknown, cached: unknown): boolean
 }
 
 const NO_PAGES: Pages = { pages: [], pageParams: [] }
@@ -95,7 +96,7 @@ export class Pager {
         if (count > 0 && (pageParam == null || !attempt.isLive())) break
         loaded = await extend(loaded, { pageParam, direction: 'forward' })
         const mayStop = untilUnchanged && count + 1 >= asked && asked <= cached.pages.length
-        if (mayStop && isEqual(loaded.pages[count], cached.pages[count])) {
+        if (mayStop && options.isSamePage?.(loaded.pages[count], cached.pages[count])) {
           return {
             pages: [...loaded.pages, ...cached.pages.slice(count + 1)],
             pageParams: [...loaded.pageParams, ...cached.pageParams.slice(count + 1)],

@@ -109,7 +109,9 @@ export function isStaleAt(state: State, staleTime: StaleTime | undefined, time: 
   return state.isInvalidated || state.dataUpdatedAt + (staleTime ?? 0) <= time
 }
 
-export function hasBeenFetched(state: State): boolean {
+export function hasBeenFetched(
+  state: Pick<State, 'dataUpdateCount' | 'errorUpdateCount'>,
+): boolean {
   return state.dataUpdateCount + state.errorUpdateCount > 0
 }
 

@@ -9,19 +9,21 @@ export type Intern = <T extends object>(value: T) => T
  * once, and so do both heaps. Nobody may change what it gives.
  */
 export function createInterner(): Intern {
-  const recent: { names: string; value: PlainObject }[] = []
+  const recent: { size: number; value: PlainObject }[] = []
   return <T extends object>(value: T): T => {
-    // Comparing the names as one string is far quicker than walking both objects for each.
-    const names = Object.keys(value).join()
+    const size = Object.keys(value).length
     const known = recent.find(
-      (other) => other.names === names && hasValuesOf(value as PlainObject, other.value),
+      (other) => other.size === size && hasValuesOf(value as PlainObject, other.value),
     )?.value
-    if (!known && recent.unshift({ names, value: value as PlainObject }) > REMEMBERED) recent.pop()
+    if (!known && recent.unshift({ size, value: value as PlainObject }) > REMEMBERED) recent.pop()
     return (known ?? value) as T
   }
 }
 
+/** Unlike `shallowEqual`, this tells `{ a: undefined }` from `{ b: undefined }`. */
 function hasValuesOf(left: PlainObject, right: PlainObject): boolean {
-  for (const name in left) if (left[name] !== right[name]) return false
+  for (const name in left) {
+    if (left[name] !== right[name] || (left[name] === undefined && !(name in right))) return false
+  }
   return true
 }

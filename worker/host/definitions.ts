@@ -5,6 +5,7 @@ import type { Attempt, Policy, Runner, Settings } from '../../shared/engine/poli
 import { assertData, runQueryFn } from '../../shared/engine/run-query-fn.js'
 import { settle } from '../../shared/functions.js'
 import { describeKey, hashKey, partialMatchKey, type Key } from '../../shared/keys.js'
+import { isEqual } from '../../shared/patch/equal.js'
 import { reconcile } from '../../shared/patch/reconcile.js'
 import type { Env } from '../../shared/register.js'
 import type { Layers } from '../layers/layers.js'
@@ -78,8 +79,9 @@ export class Definitions {
       runQueryFn(
         attempt,
         () =>
-          pager?.load(attempt, options, currentData(), (page) => call(attempt, page)) ??
-          call(attempt),
+          pager?.load(attempt, { ...options, isSamePage: isEqual }, currentData(), (page) =>
+            call(attempt, page),
+          ) ?? call(attempt),
         (data) => reconcile(currentData(), assertData(queryKey, data)),
       )
     return { ...options, run, call, isPaged: Boolean(pager), definition: definitionOf(queryFn) }

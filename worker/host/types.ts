@@ -38,7 +38,7 @@ interface RetryOptions {
 
 /** With `getNextPageParam`, the worker loads pages on its own. Without, a tab asks for each. */
 export interface WorkerQueryOptions<TData = unknown>
-  extends RetryOptions, Omit<PagingOptions, 'pages'> {
+  extends RetryOptions, Omit<PagingOptions, 'pages' | 'isSamePage'> {
   queryFn?: (context: WorkerQueryContext) => TData | Promise<TData>
   staleTime?: StaleTime
   gcTime?: number

@@ -207,15 +207,18 @@ export class QueryObserver<
     })
   }
 
-  /** @internal The options that read the query can now be asked about its real state. */
-  onFirstSync(): void {
+  /**
+   * @internal The options that read the query can now be asked about its real state. `hasNews`: the
+   * worker has options or a past for the query, on which the result depends.
+   */
+  onFirstSync(hasNews: boolean): void {
     const query = this.#query
     const options = this.#options
     if (!query.binding.isInThread && dependsOnState(options) && !this.#isFetchedAfterMount(query)) {
       if (query.queryHash === this.#hashAtMount) this.fetchAsOnMount()
       else this.#ask(changeIntent(query, options, undefined, options))
     }
-    this.onQueryUpdate()
+    if (hasNews || dependsOnState(options)) this.onQueryUpdate()
   }
 
   protected bindMethods(): void {

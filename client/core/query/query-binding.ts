@@ -1,5 +1,6 @@
 import { markFinal } from '../../../shared/engine/final-error.js'
 import type { Outcome, QueryHandle, QueryHolder, Write } from '../../../shared/engine/handles.js'
+import type { PagingOptions } from '../../../shared/engine/pages.js'
 import type { Attempt, Policy } from '../../../shared/engine/policy.js'
 import type { Action, StaleTime, State } from '../../../shared/engine/state.js'
 import { missingFunction } from '../../../shared/errors.js'
@@ -67,9 +68,8 @@ export class QueryBinding implements QueryHolder {
     return this.state.fetchStatus !== 'idle'
   }
 
-  /** For a query that has no `maxPages` of its own. */
-  get maxPages(): number | undefined {
-    return undefined
+  pagingOptions(options: PagingOptions): PagingOptions {
+    return options
   }
 
   /** The query's options or observers have changed. */

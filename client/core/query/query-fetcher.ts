@@ -176,7 +176,7 @@ export class QueryFetcher {
       if (!query.queryType) return binding.call({ attempt, options, context })
       return (this.#pager ??= new Pager()).load(
         attempt,
-        { ...options, maxPages: options.maxPages ?? binding.maxPages } as PagingOptions,
+        binding.pagingOptions(options as PagingOptions),
         (this.pagingFrom ?? state).data,
         (page) => binding.call({ attempt, options, context: this.contextFor(attempt, page), page }),
       )

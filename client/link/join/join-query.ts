@@ -1,5 +1,6 @@
 import type { Fetch } from '../../../shared/engine/fetch.js'
 import type { Hold } from '../../../shared/engine/hold.js'
+import { EMPTY_STATE } from '../../../shared/engine/state.js'
 import { noop } from '../../../shared/functions.js'
 import { EarlyBinding, type EarlyData } from '../../connect/early-binding.js'
 import { Query } from '../../core/query/query.js'
@@ -14,6 +15,18 @@ import { HeadStart } from './head-start.js'
 export function joinQuery(query: Query, linked: LinkedClient, hasMutationFailed: boolean): void {
   const early = query.binding
   if (!(early instanceof EarlyBinding)) return
+  moveEarlyQuery(early, linked, hasMutationFailed)
+  // An observer that was mounted by then still points to it.
+  const blank = { data: { base: EMPTY_STATE, writes: [] }, calls: [], standIn: undefined }
+  Object.assign(early, blank, { local: undefined, overlay: undefined })
+}
+
+function moveEarlyQuery(
+  early: EarlyBinding,
+  linked: LinkedClient,
+  hasMutationFailed: boolean,
+): void {
+  const { query } = early
   const { overlay, stateBeforeSync, data, state } = early
   const own = early.local as Hold | undefined
   const binding = Object.assign(new LinkedBinding(query), { overlay, stateBeforeSync })
@@ -31,8 +44,8 @@ export function joinQuery(query: Query, linked: LinkedClient, hasMutationFailed:
   // The worker is to judge the fetch by what the query had before the writes that came after it.
   const laterWrites = first?.data === data ? data.writes.slice(first.writeCount) : []
   const isWritten = data.writes.length > 0
-// An edit that was rolled back was made blind, so only the server knows what is right.
-const isInDoubt = isWritten && hasMutationFailed && early.sharesState
+  // An edit that was rolled back was made blind, so only the server knows what is right.
+  const isInDoubt = isWritten && hasMutationFailed && early.sharesState
   if (fetch) takeOverAttempt(early, binding, fetch)
   binding.journal = journalOf(binding, data, laterWrites.length)
   if (own) moveHold(own, binding)
@@ -42,8 +55,7 @@ const isInDoubt = isWritten && hasMutationFailed && early.sharesState
   const { shared, requests } = binding
   if (shared) {
     early.correctCounts = (counts, writeCount) => countsAfterSync(shared, counts, writeCount)
-    
-    
+
     const isOutdated = state.data !== undefined && (state.isInvalidated || isInDoubt)
     // The query already shows where these steps end.
     shared.isMuted = true
@@ -53,7 +65,6 @@ const isInDoubt = isWritten && hasMutationFailed && early.sharesState
     if (isOutdated && laterWrites.length > 0) binding.handle.invalidate()
     shared.isMuted = false
     if (state.status === 'error' && state.data === undefined && !fetch) shared.showError(state)
-    
   } else {
     if (isWritten) linked.noteWrite(query)
     else if (requests && !state.isInvalidated) offerResults(requests, data)
@@ -61,7 +72,9 @@ const isInDoubt = isWritten && hasMutationFailed && early.sharesState
     if (isWritten || (fetch && state.isInvalidated)) requests?.outdate(false)
   }
   const lackedWorker = state.status === 'error' && !query.functionOptions
-  if ((isInDoubt || lackedWorker) && !fetch && query.isActive()) query.fetch().catch(noop)
+  if (lackedWorker && !fetch && query.isActive()) query.fetch().catch(noop)
+  const activeEverywhere = { queryKey: query.queryKey, exact: true, type: 'active' } as const
+  if (isInDoubt && !fetch) void linked.client.refetchQueries(activeEverywhere)
 }
 
 /** `isOwed`: the query has got data since the first of them, which does not call its fetch off. */

@@ -1,7 +1,10 @@
 import type { Outcome, QueryHandle, Write } from '../../../shared/engine/handles.js'
+import type { PagingOptions } from '../../../shared/engine/pages.js'
 import type { Attempt, Policy } from '../../../shared/engine/policy.js'
+import { hasBeenFetched } from '../../../shared/engine/state.js'
 import type { Action, Seed, StaleTime, State } from '../../../shared/engine/state.js'
 import { isolate, noop } from '../../../shared/functions.js'
+import { isEqual } from '../../../shared/patch/equal.js'
 import { reconcile } from '../../../shared/patch/reconcile.js'
 import type { FirstSync } from '../../../shared/wire/protocol.js'
 import { QueryBinding, type AnyOptions, type Counts } from '../../core/query/query-binding.js'
@@ -78,8 +81,10 @@ export class LinkedBinding extends QueryBinding implements ReplicaHolder {
     return this.shared ? Boolean(this.query.promise) || this.#isInvolved : super.isBusy
   }
 
-  override get maxPages(): number | undefined {
-    return this.registered?.specific.maxPages ?? this.registered?.general.maxPages
+  override pagingOptions(options: PagingOptions): PagingOptions {
+    const { specific, general } = this.registered ?? {}
+    const maxPages = options.maxPages ?? specific?.maxPages ?? general?.maxPages
+    return { ...options, maxPages, isSamePage: isEqual }
   }
 
   /** Joins the shared cache, if there is one and the query may. */
@@ -271,12 +276,14 @@ export class LinkedBinding extends QueryBinding implements ReplicaHolder {
   firstSynced(): void {
     const { query } = this
     const gcTime = this.gcTimeOf(query.options)
+    const { firstSync } = this.shared ?? this.requests ?? {}
+    const hasNews = !firstSync || Boolean(firstSync.registered ?? hasBeenFetched(firstSync))
     this.hasSynced = true
     if (gcTime !== undefined && gcTime !== query.options.gcTime) {
       query.gcTime = gcTime
       query.collectIfUnused()
     }
-    for (const observer of query.observers) isolate(() => observer.onFirstSync())
+    for (const observer of query.observers) isolate(() => observer.onFirstSync(hasNews))
   }
 
   /** Another tab has removed the query. Here it stays only for those who use it. */

@@ -28,6 +28,8 @@ export function open(replica: Replica): void {
     // A copy goes with the link's first message.
     if (!journal?.copy) wire.commands.send(holdCommand(replica))
 
+    // It lends its function only while it waits for a result, which may begin in this tick.
+    if (replica.passive) replica.touch()
     if (seed) replica.ownWriter.seed(seed)
     for (const write of journal?.writes ?? []) {
       replica.ownWriter.write(write, write.compute(pending.head.state.data))

@@ -131,8 +131,7 @@ export class Replica implements QueryHandle, Lazy {
       observers: holder.countObservers(),
       policy,
     }
-    const isNews = !shallowEqual(watch, lastWatch) && !isEqual(watch, lastWatch)
-    if (isNews) this.wire.commands.send((this.lastWatch = watch))
+    if (!isEqual(watch, lastWatch)) this.wire.commands.send((this.lastWatch = watch))
   }
 
   poll(id: number, poll: Poll | undefined): void {
