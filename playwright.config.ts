@@ -37,7 +37,7 @@ export default defineConfig<object, ProjectOptions>({
     // Playwright is only the test runner here. It cannot drive the browsers that a system ships.
     ...(['firefox', 'webkit'] as const).map((engineName) => ({
       name: engineName,
-      testMatch: [OTHER_BROWSERS, 'specs/storage/*.spec.ts'],
+      testMatch: [OTHER_BROWSERS, 'specs/cache/start.spec.ts', 'specs/storage/*.spec.ts'],
       // It needs no browser.
       testIgnore: 'storage/bundle.spec.ts',
       workers: 1,

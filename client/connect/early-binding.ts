@@ -2,6 +2,7 @@ import { definitionOf } from '../../shared/definitions/definition-mark.js'
 import type { Write } from '../../shared/engine/handles.js'
 import type { Attempt } from '../../shared/engine/policy.js'
 import type { Action, State } from '../../shared/engine/state.js'
+import { noop } from '../../shared/functions.js'
 import { isOwn } from '../core/option-origins.js'
 import { QueryBinding, type Counts } from '../core/query/query-binding.js'
 import type { FetchRequest, FunctionCall } from '../core/query/query-fetcher.js'
@@ -77,7 +78,9 @@ export class EarlyBinding extends QueryBinding {
   override remove(): void {
     const { query } = this
     const filters = { queryKey: query.queryKey, exact: true }
-    this.#startup.actOnMatches({ action: { type: 'remove' }, filters, matches: [query] })
+    this.#startup
+      .actOnMatches({ action: { type: 'remove' }, filters, matches: [query] })
+      ?.catch(noop)
   }
 
   override countsSoFar(): () => Counts {

@@ -131,14 +131,23 @@ export class Startup implements Sharing {
     return runtime.enqueue({ ...request, policy: { ...policy, specific } }, call)
   }
 
-  actOnMatches(call: BulkCall): undefined {
+  actOnMatches(call: BulkCall): Promise<unknown> | undefined {
     const { type } = call.action
     // By the join, the fetches that it was meant for are over.
-    if (type === 'cancel' || this.#actionCount++ > MAX_KEPT_ACTIONS) return
+    if (type === 'cancel' || this.#actionCount++ > MAX_KEPT_ACTIONS) return undefined
     if (type === 'remove' || type === 'reset') forgetWrites(call.matches)
     const all = { action: { type: 'invalidate' }, filters: {}, matches: [] } satisfies BulkCall
     const kept = this.#actionCount > MAX_KEPT_ACTIONS ? all : call
-    this.steps.push(({ linked }) => linked.actOnMatches(kept)?.catch(noop))
+    return new Promise((resolve, reject) => {
+      this.steps.push(({ linked }) =>
+        Promise.resolve(linked.actOnMatches(kept)).then(resolve, reject),
+      )
+      // The caller waits only if there may be other tabs whose queries it concerns.
+      this.permission.when(
+        this.client.runtime.sharesAll ? FIRST_LOADS : NOTHING,
+        () => this.client.runtime.sharing === this && resolve(undefined),
+      )
+    })
   }
 
   /** The app may be undoing a write by filter. */
@@ -253,7 +262,9 @@ export class Startup implements Sharing {
       if (!hasSharedWorker || !lockManager) return
       const instance = this.options.sharedWorker()
       const worker: Startup['worker'] = { instance }
-      instance.addEventListener('error', () => (worker.hasFailed = true))
+      instance.addEventListener('error', () => (worker.hasFailed = true), {
+        signal: this.lifetime.signal,
+      })
       this.worker = instance.port && worker
     } catch {
       // The link tries again, and reports it.

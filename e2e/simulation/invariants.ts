@@ -13,7 +13,7 @@ export function checkTabs({ browser, audit, features, story: { complain } }: Sim
     // A tab keeps an error that may have caused the clear, so as not to fetch and clear for ever.
     (field === 'status' && features.has('clears') && ours === 'error' && theirs === 'pending') ||
     (field === 'dataUpdatedAt' && features.has('clockJumps') && ours > 0 && ours < theirs)
-  for (const { name, client, build, isSharing } of browser.living) {
+  for (const { name, client, build, isSharing, code } of browser.living) {
     const { partition } = browser.world.workerAt(build)
     const { mode, status } = client.getConnection()
     if (!isSharing()) complain('not back', `${name} is ${status} in mode ${mode}.`)
@@ -21,6 +21,9 @@ export function checkTabs({ browser, audit, features, story: { complain } }: Sim
       if (state.fetchStatus !== 'idle') complain('still fetching', `${queryKey} in ${name}.`)
       if (queryKey.includes('requests')) continue
       const truth = partition.client.getQueryState(queryKey)
+      // A tab that had to fetch by itself keeps its error until somebody fetches again.
+      const isUntried = truth?.status === 'pending' && truth.errorUpdateCount === 0
+      if (code.isOverdue && isUntried && state.status === 'error' && !state.data) continue
       const field = SHARED_FIELDS.find((one) => !agrees(one, state[one], truth?.[one]))
       if (!field) continue
       const detail = `${queryKey} has ${state[field]} in ${name}, and ${truth?.[field]} in the worker.`

@@ -81,7 +81,9 @@ export class Replica implements QueryHandle, Lazy {
     readonly passive?: PassiveTerms,
   ) {
     const { state, provenance } = holder.journal?.copy ?? {}
-    const blank = holder.state.data === undefined ? holder.state : EMPTY_STATE
+    // An error from before a join is the tab's own, and no guess at the shared state.
+    const isBlank = holder.state.data === undefined && !(holder.journal && holder.state.error)
+    const blank = isBlank ? holder.state : EMPTY_STATE
     this.pending = new PendingWrites(state ?? blank, provenance)
   }
 

@@ -122,6 +122,16 @@ describe('a write', () => {
   })
 })
 
+it('an invalidation resolves once another tab has refetched', async () => {
+  const { a, b, server, run, join } = await start()
+  const inA = a.show()
+  await run()
+  server.value = 1
+  const seen = b.client.invalidateQueries(FILTER).then(() => inA.data)
+  await join()
+  expect(await seen).toBe(1)
+})
+
 describe.each(setups({ functions: 'closures', isStored: false }))('%s', (_, setup) => {
   it('an invalidation is not answered from the shared cache', async () => {
     const { a, b, server, run, join } = await start(setup)

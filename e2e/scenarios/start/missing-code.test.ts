@@ -27,6 +27,22 @@ describe.each(setups({ functions: 'closures' }))('%s', (_, setup) => {
     })
   })
 
+  it('goes on showing its error after the join, and makes no request for that', async () => {
+    const { server, open, run } = createSite(setup)
+    const code = LinkCode.missing()
+    const tab = open({ linkCode: code.load })
+    server.failWith(() => new Error('down'))
+    const screen = tab.show({ retry: false })
+    await run()
+    code.isMissing = false
+    await run(5000)
+    expect([tab.client.getConnection().mode, screen.result.error.message, server.count]).toEqual([
+      'shared-worker',
+      'down',
+      1,
+    ])
+  })
+
   it('runs them after timeoutMs if the code is late, and joins when it comes', async () => {
     const { server, open, run } = createSite(setup)
     open()
