@@ -1,5 +1,7 @@
 import js from '@eslint/js'
 import { defineConfig, globalIgnores } from 'eslint/config'
+import { createTypeScriptImportResolver } from 'eslint-import-resolver-typescript'
+import imports from 'eslint-plugin-import-x'
 import svelte from 'eslint-plugin-svelte'
 import globals from 'globals'
 import typescript from 'typescript-eslint'
@@ -18,6 +20,15 @@ const INTO = {
     regex: '/persist/',
     message:
       'Use the types in partition-store.ts, so that persistence is bundled only if asked for.',
+  },
+  connection: {
+    regex: '\\.\\./(connect|link)/',
+    message: 'The core knows a connection only by the types in sharing.ts.',
+  },
+  link: {
+    regex: '\\.\\./link/',
+    allowTypeImports: true,
+    message: 'The first fetch must not wait for the link, which is loaded on demand.',
   },
   adapters: {
     regex: '\\./(react|svelte|devtools)/|^(react|svelte)(/|$)',
@@ -67,10 +78,28 @@ export default defineConfig(
   },
   { files: ['**/*.js'], languageOptions: { globals: globals.node } },
   { files: ['e2e/install/apps/webpack/src/**'], languageOptions: { globals: globals.browser } },
+  {
+    files: ['{client,shared,worker}/**/*.ts'],
+    ignores: TESTS,
+    plugins: { imports },
+    settings: {
+      'import-x/extensions': ['.ts'],
+      'import-x/resolver-next': [createTypeScriptImportResolver()],
+    },
+    // Imports of types do not count, and nor does one that happens on demand.
+    rules: {
+      'imports/no-cycle': [
+        'error',
+        { ignoreExternal: true, allowUnsafeDynamicCyclicDependency: true },
+      ],
+    },
+  },
   layer('shared/**', INTO.client, INTO.worker),
   layer('worker/**', INTO.client, INTO.persistence),
   layer('worker/index.ts', INTO.client),
   layer('client/**', INTO.worker, INTO.adapters),
+  layer('client/connect/**', INTO.worker, INTO.adapters, INTO.link),
+  layer('client/core/**', INTO.worker, INTO.adapters, INTO.connection),
   layer('client/{react,svelte,devtools}/**', INTO.worker, INTO.otherAdapters),
   {
     files: ['shared/engine/**'],

@@ -1,5 +1,5 @@
 import type { Outcome } from '../../shared/engine/handles.js'
-import { LazySignal } from '../../shared/engine/lazy-signal.js'
+import { LazySignal } from '../../shared/lazy-signal.js'
 import type { PageRequest } from '../../shared/engine/pages.js'
 import { mapPolicy } from '../../shared/engine/policy.js'
 import type {

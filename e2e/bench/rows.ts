@@ -13,7 +13,7 @@ export interface Row {
 
 const LABELS = ['bug', 'feature', 'docs', 'design', 'backend', 'frontend', 'urgent']
 
-export function makeRow(id: number, revision = 0): Row {
+function makeRow(id: number, revision = 0): Row {
   const author = (id * 7919) % 500
   return {
     id,

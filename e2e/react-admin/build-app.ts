@@ -2,7 +2,7 @@ import { buildSite } from '../harness/build-site.js'
 import type { Site } from '../harness/server.js'
 
 /** The level to run at. `SHARE=nothing` runs TanStack's own core, to check the tests themselves. */
-export const SHARE = process.env.SHARE ?? 'requests'
+const SHARE = process.env.SHARE ?? 'requests'
 export const isOnTanStack = SHARE === 'nothing'
 
 /** Bundles the app with tabquery's source as its core. */

@@ -1,7 +1,7 @@
 import type { CancelTimer } from '../clock.js'
 import type { Outcome, Progress } from './handles.js'
 import type { Host } from './host.js'
-import { LazySignal } from './lazy-signal.js'
+import { LazySignal } from '../lazy-signal.js'
 import { mayStart, type Attempt, type Settings } from './policy.js'
 import type { FetchMeta } from './state.js'
 

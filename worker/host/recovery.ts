@@ -6,7 +6,7 @@ import { sortScopes } from '../session/worker-job.js'
 import type { Partition } from './partition.js'
 
 /** How long the others wait for a tab that lives but does not come back, such as a frozen one. */
-export const RECOVERY_DEADLINE_MS = 2000
+const RECOVERY_DEADLINE_MS = 2000
 
 /**
  * Holds a new worker back until the tabs of its predecessor have brought their replicas. Otherwise

@@ -1,5 +1,5 @@
 import type { OnOutcome, Outcome } from '../../../shared/engine/handles.js'
-import { LazySignal } from '../../../shared/engine/lazy-signal.js'
+import { LazySignal } from '../../../shared/lazy-signal.js'
 import type { Runner } from '../../../shared/engine/policy.js'
 import type { FetchMeta } from '../../../shared/engine/state.js'
 
