@@ -7,6 +7,7 @@ import { isOwn } from '../core/option-origins.js'
 import { QueryBinding, type Counts } from '../core/query/query-binding.js'
 import type { FetchRequest, FunctionCall } from '../core/query/query-fetcher.js'
 import type { Query } from '../core/query/query.js'
+import { levelOf } from '../core/share-level.js'
 import { EVERYTHING, FIRST_LOADS, NOTHING, OWN_FUNCTIONS, type Level } from './permission.js'
 import type { Startup } from './startup.js'
 
@@ -33,6 +34,12 @@ export interface EarlyData {
   writes: DatedWrite[]
   /** If `base` is the result of a fetch: the calls that made it. */
   calls?: EarlyCall[]
+  /** That fetch began before the tab invalidated the query. */
+  isOutdated?: boolean
+  /** The tab has invalidated the query since the last write. */
+  isInvalidated?: boolean
+  /** A failed mutation has written to it blind, so only the server knows what is right. */
+  isInDoubt?: boolean
 }
 
 /**
@@ -40,6 +47,7 @@ export interface EarlyData {
  * what the shared cache will need: its data, the writes to that, and the requests that are open.
  */
 export class EarlyBinding extends QueryBinding {
+  level = levelOf(this.query)
   data: EarlyData = { base: this.state, writes: [] }
   /** Each with its place among the writes. */
   readonly requests = new Map<FetchRequest, { data: EarlyData; writeCount: number }>()
@@ -50,6 +58,8 @@ export class EarlyBinding extends QueryBinding {
   isStream = false
   /** Whether that attempt depends on the join. */
   hasWaited = false
+  /** Whether the tab has invalidated the query since that attempt began. */
+  isOutdated = false
   /** Set at the join: gives a mount's counts as the shared query's first state makes them. */
   correctCounts: ((counts: Counts, writeCount: number) => Counts) | undefined
   readonly #startup: Startup
@@ -64,11 +74,15 @@ export class EarlyBinding extends QueryBinding {
   }
 
   override get isLinked(): boolean {
-    return this.query.options.shared !== false && this.#startup.permission.level < OWN_FUNCTIONS
+    return this.level !== false && this.#startup.permission.level < OWN_FUNCTIONS
   }
 
   override get sharesState(): boolean {
-    return (this.query.options.shared ?? this.query.client.runtime.sharesAll) === true
+    return this.level === true
+  }
+
+  override optionsReplaced(): void {
+    this.level = levelOf(this.query, this.level)
   }
 
   override declareStream(): void {
@@ -99,7 +113,7 @@ export class EarlyBinding extends QueryBinding {
 
   override run(attempt: Attempt): void {
     this.calls = []
-    this.hasWaited = false
+    this.hasWaited = this.isOutdated = false
     this.standIn = this.query.fetcher.nextResult
     super.run(attempt)
   }
@@ -107,7 +121,7 @@ export class EarlyBinding extends QueryBinding {
   /** Once the tab has joined, the promise no longer settles: another attempt has the call. */
   override call(call: FunctionCall): unknown {
     const { query, calls } = this
-    if (query.options.shared === false) return super.call(call)
+    if (this.level === false) return super.call(call)
     this.hasWaited = true
     const { permission, platform } = this.#startup
     const { queryFn } = call.options
@@ -133,7 +147,7 @@ export class EarlyBinding extends QueryBinding {
   }
 
   override release(options: { lingers: boolean }): void {
-    if (this.data.writes.length > 0) this.#startup.keepWrites(this.query, this.data)
+    if (this.data.writes.length > 0) this.#startup.keepWrites(this, this.data)
     this.forgetWrites()
     super.release(options)
   }
@@ -146,10 +160,12 @@ export class EarlyBinding extends QueryBinding {
     const isSuccess = action.type === 'success'
     if (isSuccess && !action.manual) {
       this.stateBeforeSync ??= this.query.state
-      this.data = { base: state, writes: [], calls: this.calls }
+      this.data = { base: state, writes: [], calls: this.calls, isOutdated: this.isOutdated }
     } else if (!isSuccess && state.data !== this.state.data) {
       this.data = { base: state, writes: [] }
     }
+    if (action.type === 'invalidate') this.data.isInvalidated = this.isOutdated = true
+    else if (isSuccess) this.data.isInvalidated = false
     super.changed(state, action)
   }
 
@@ -165,6 +181,7 @@ export class EarlyBinding extends QueryBinding {
     const again = (base: unknown): unknown => (base === before ? data : compute(base))
     const write = { compute: again, isUpdater, updatedAt }
     if (data !== undefined || isUpdater) this.data.writes.push(write)
+    if (data !== undefined) this.#startup.noteWrite(this.data)
     return this.handle.write(write)
   }
 }

@@ -43,13 +43,24 @@ export interface EarlyMutation {
   request: MutationRequest
   call: MutationCall
   hasRun?: boolean
+  /** How many clears the tab knew of at the call. */
+  clearCount: number
+  /** The tab has moved to another partition since it started. A durable one is stored all the same. */
+  isLeftBehind?: boolean
+}
+
+/** An action by filter, as the tab's cache was at the call. */
+export interface EarlyAction extends BulkCall {
+  /** The tab's queries with the filter's key, whether or not they match the rest of it. */
+  judged: Query[]
 }
 
 /** What the link's code gives each step. */
 export interface Joining {
   linked: LinkedClient
   takeMutation(mutation: EarlyMutation): void
-  takeWrites(query: Query, data: EarlyData): void
+  takeWrites(early: EarlyBinding, data: EarlyData): void
+  takeAction(action: EarlyAction): Promise<unknown>
 }
 
 /**
@@ -74,9 +85,8 @@ export class Startup implements Sharing {
   readonly lifetime = new AbortController()
   /** The one that was started ahead of the link, and whether its script has failed. */
   worker: { instance: SharedWorker; hasFailed?: boolean } | undefined
-  /** Whether a mutation has ended, and whether one has failed. */
+  /** Whether any mutation has ended. */
   hasMutated = false
-  hasFailed = false
   /** Why a mutation that needed the worker has ended without it, unless a clear was the reason. */
   loss: unknown
   /** Lets the other tabs join. */
@@ -85,6 +95,8 @@ export class Startup implements Sharing {
   #clearWatch: AbortController | undefined
   #announceClear: (clear: ClearNews) => void = noop
   #actionCount = 0
+  /** What has been written blind since a mutation became pending. */
+  readonly #edits = new Set<EarlyData>()
   /** Whether the app counts on a worker for a mutation or a clear. */
   #needsWorker = false
 
@@ -110,7 +122,11 @@ export class Startup implements Sharing {
     const { policy, key } = request
     const own = resolveSetting('run', policy, NO_POLICY)
     const calledAt = this.platform.clock.steady()
-    const mutation: EarlyMutation = { request: { ...request, calledAt }, call }
+    const mutation: EarlyMutation = {
+      request: { ...request, calledAt },
+      call,
+      clearCount: this.clearIds.size,
+    }
     // One that should be stored must not overtake the outbox, while that may yet come within reach.
     const level = own && (isClosure(policy) || !request.isDurable) ? OWN_FUNCTIONS : EVERYTHING
     const run: Runner = (attempt) =>
@@ -121,9 +137,10 @@ export class Startup implements Sharing {
         else attempt.reject(missingFunction('mutationFn', key), true)
       })
     if (!isClosure(policy)) {
-      const { size } = this.clearIds
       this.#needsWorker = true
-      call.result.catch((error) => size === this.clearIds.size && (this.loss = error))
+      call.result.catch((error) => {
+        if (mutation.clearCount === this.clearIds.size && !mutation.isLeftBehind) this.loss = error
+      })
     }
     this.mutations.push(mutation)
     this.steps.push((joining) => joining.takeMutation(mutation))
@@ -133,15 +150,18 @@ export class Startup implements Sharing {
 
   actOnMatches(call: BulkCall): Promise<unknown> | undefined {
     const { type } = call.action
-    // By the join, the fetches that it was meant for are over.
-    if (type === 'cancel' || this.#actionCount++ > MAX_KEPT_ACTIONS) return undefined
-    if (type === 'remove' || type === 'reset') forgetWrites(call.matches)
-    const all = { action: { type: 'invalidate' }, filters: {}, matches: [] } satisfies BulkCall
-    const kept = this.#actionCount > MAX_KEPT_ACTIONS ? all : call
+    const { queryKey, exact } = call.filters
+    const empties = type === 'remove' || type === 'reset'
+    if (empties) forgetWrites(call.matches)
+    // By the join, the fetches that a cancel was meant for are over.
+    else if (type === 'cancel' || this.#actionCount++ > MAX_KEPT_ACTIONS) return undefined
+    const judged = this.client.getQueryCache().findAll({ queryKey, exact })
+    const kept: EarlyAction =
+      empties || this.#actionCount <= MAX_KEPT_ACTIONS
+        ? { calledAt: this.platform.clock.now(), ...call, judged }
+        : { action: { type: 'invalidate' }, filters: {}, matches: [], judged: [] }
     return new Promise((resolve, reject) => {
-      this.steps.push(({ linked }) =>
-        Promise.resolve(linked.actOnMatches(kept)).then(resolve, reject),
-      )
+      this.steps.push((joining) => joining.takeAction(kept).then(resolve, reject))
       // The caller waits only if there may be other tabs whose queries it concerns.
       this.permission.when(
         this.client.runtime.sharesAll ? FIRST_LOADS : NOTHING,
@@ -157,8 +177,14 @@ export class Startup implements Sharing {
   }
 
   /** For a query that leaves the cache. */
-  keepWrites(query: Query, data: EarlyData): void {
-    this.steps.push((joining) => joining.takeWrites(query, data))
+  keepWrites(early: EarlyBinding, data: EarlyData): void {
+    this.steps.push((joining) => joining.takeWrites(early, data))
+  }
+
+  noteWrite(data: EarlyData): void {
+    // A tab that is alone has seen all that there is.
+    const isBlind = this.permission.level !== FIRST_LOADS
+    if (isBlind && this.client.runtime.pendingMutations.size > 0) this.#edits.add(data)
   }
 
   mutationSettled(): void {
@@ -166,7 +192,8 @@ export class Startup implements Sharing {
   }
 
   mutationEnded(hasFailed: boolean): void {
-    this.hasFailed ||= hasFailed
+    for (const data of this.#edits) data.isInDoubt ||= hasFailed
+    if (this.client.runtime.pendingMutations.size === 0) this.#edits.clear()
   }
 
   outwait(resumed: Promise<unknown>): Promise<unknown> {
@@ -212,6 +239,10 @@ export class Startup implements Sharing {
   }
 
   switchTo(partition: string): void {
+    for (const mutation of this.mutations) {
+      mutation.isLeftBehind ??=
+        Boolean(mutation.call.hasStarted) && mutation.clearCount === this.clearIds.size
+    }
     this.#watchClears()
     this.steps.push(({ linked }) => linked.switchTo(partition))
     for (const listener of this.client.runtime.linkListeners) listener()

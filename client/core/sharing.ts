@@ -79,6 +79,8 @@ export interface BulkCall {
   /** For a write, which the tab has already made to its matches. */
   updater?: Updater<unknown, unknown>
   updatedAt?: number
+  /** The date of a call from before the tab joined. It removes or resets nothing that is newer. */
+  calledAt?: number
   /** For a write by filter: what each match had before. */
   before?: unknown[]
 }

@@ -43,6 +43,7 @@ export class BulkActions {
       hasPredicate: predicate !== undefined,
       isPassive,
       ownHashes,
+      calledAt: request.calledAt,
     }
     const seq = commands.send(command)
     const bulkDone = new Promise<void>((resolve, reject) => {

@@ -111,6 +111,8 @@ export interface SharedCall {
   /** Of the tab's own fetch. */
   attempt: Attempt
   page: PageRequest | undefined
+  /** By the steady clock: the tab made this call then, before it joined. */
+  begunAt?: number
   policy: Policy
   /** The `staleTime` for a result in this state, if the option is a function. */
   staleTimeFor?: (state: State) => StaleTime | undefined
@@ -180,4 +182,5 @@ export interface BulkRequest {
   /** For a write: gives the new data, or `undefined` to change nothing. */
   update?: (data: unknown, hash: string) => unknown
   updatedAt?: number
+  calledAt?: number
 }

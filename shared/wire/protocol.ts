@@ -196,6 +196,8 @@ export interface BulkCommand {
   isPassive?: boolean
   /** If the key alone does not decide a match: those of the tab's that are not in `matched`. */
   ownHashes?: string[]
+  /** The date of the call, if the tab had yet to join. Newer data is invalidated, and not emptied. */
+  calledAt?: number
 }
 
 /** Tells a tab of an invalidation, for the queries whose state it keeps to itself. */

@@ -76,6 +76,11 @@ export class TabBulkAction {
   run(): Stall | void {
     const { partition, sender, writes, isClosed } = this.#session
     if (this.#questions.size > 0 && !isClosed) return { contested: this.#contested }
+    const { calledAt = Infinity } = this.#command
+    for (const entry of this.#destroys ? this.#chosen : []) {
+      if (entry.state.dataUpdatedAt > calledAt && this.#chosen.delete(entry))
+        entry.invalidate(undefined)
+    }
     const entries = [...this.#chosen].filter((entry) => this.#isDue(entry))
     if (this.#destroys) for (const entry of entries) writes.record(entry, this.seq)
     const report = (failure?: Outcome): void => {

@@ -160,6 +160,7 @@ const SHAPES: Record<Command['type'], Shape> = {
     hash: optional(isString),
     matched: listOf(ref),
     ownHashes: optional(listOf(isString)),
+    calledAt: optional(isNumber),
   },
   presence: { isFocused: isBoolean, isOnline: isBoolean },
   barrier: { cause: oneOf('change', 'reload') },

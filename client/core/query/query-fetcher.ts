@@ -149,9 +149,10 @@ export class QueryFetcher {
     const readSignal = (): AbortSignal => {
       this.wasSignalRead = true
       void own?.signal
-      return attempt.signal
+      // Another attempt may have taken the call over.
+      return attemptsByContext.get(context)!.signal
     }
-    const context = {
+    const context: QueryFunctionContext = {
       client,
       queryKey,
       ...page,

@@ -11,7 +11,7 @@ import { Journal } from './journal.js'
 export function moveQuery(query: Query, needsRefetch: boolean): () => void {
   const binding = linkedBindingOf(query)
   if (!binding) return noop
-  if (query.options.shared === false) return () => binding.share()
+  if (binding.level === false) return () => binding.share()
   const wasLayered = binding.overlay !== undefined
   const journal = binding.shared ? Journal.of(binding) : binding.journal
   journal?.catchUp(binding.shared)

@@ -5,17 +5,19 @@ import { attemptsByContext, type FunctionCall } from '../../core/query/query-fet
 
 /** The calls of a query's function that the tab made before it joined, for its next attempt. */
 export class HeadStart {
-  /** By the steady clock. */
-  readonly begunAt: number
   readonly #calls: EarlyCall[]
   /** Owns the signal that those calls were given. */
   readonly #retrier: Retrier
   #isAdopted = false
 
   constructor(calls: EarlyCall[], retrier: Retrier) {
-    this.begunAt = calls[0]!.begunAt
     this.#calls = [...calls]
     this.#retrier = retrier
+  }
+
+  /** By the steady clock: when the next call was made, if any is left. */
+  get begunAt(): number | undefined {
+    return this.#calls[0]?.begunAt
   }
 
   /** The result of the same call, if that has been made and is still good enough. */

@@ -12,29 +12,25 @@ import type { SharedRequests } from '../requests/shared-requests.js'
 import { HeadStart } from './head-start.js'
 
 /** Moves a query from the tab's own engine to the link, with its data, observers and requests. */
-export function joinQuery(query: Query, linked: LinkedClient, hasMutationFailed: boolean): void {
+export function joinQuery(query: Query, linked: LinkedClient): void {
   const early = query.binding
   if (!(early instanceof EarlyBinding)) return
-  moveEarlyQuery(early, linked, hasMutationFailed)
+  moveEarlyQuery(early, linked)
   // An observer that was mounted by then still points to it.
   const blank = { data: { base: EMPTY_STATE, writes: [] }, calls: [], standIn: undefined }
   Object.assign(early, blank, { local: undefined, overlay: undefined })
 }
 
-function moveEarlyQuery(
-  early: EarlyBinding,
-  linked: LinkedClient,
-  hasMutationFailed: boolean,
-): void {
+function moveEarlyQuery(early: EarlyBinding, linked: LinkedClient): void {
   const { query } = early
-  const { overlay, stateBeforeSync, data, state } = early
+  const { overlay, stateBeforeSync, level, data, state } = early
   const own = early.local as Hold | undefined
-  const binding = Object.assign(new LinkedBinding(query), { overlay, stateBeforeSync })
+  const binding = Object.assign(new LinkedBinding(query), { overlay, stateBeforeSync, level })
   query.binding = binding
   if (overlay) overlay.query = binding
 
   // One that is not shared goes on as it is, unless it was taken for a shared one when it began.
-  if (own && query.options.shared === false && !early.hasWaited) {
+  if (own && level === false && !early.hasWaited) {
     binding.local = Object.assign(own, { holder: binding })
     return binding.share()
   }
@@ -44,8 +40,7 @@ function moveEarlyQuery(
   // The worker is to judge the fetch by what the query had before the writes that came after it.
   const laterWrites = first?.data === data ? data.writes.slice(first.writeCount) : []
   const isWritten = data.writes.length > 0
-  // An edit that was rolled back was made blind, so only the server knows what is right.
-  const isInDoubt = isWritten && hasMutationFailed && early.sharesState
+  const isAbandoned = fetch?.retrier.mayRetry === false
   if (fetch) takeOverAttempt(early, binding, fetch)
   binding.journal = journalOf(binding, data, laterWrites.length)
   if (own) moveHold(own, binding)
@@ -56,7 +51,7 @@ function moveEarlyQuery(
   if (shared) {
     early.correctCounts = (counts, writeCount) => countsAfterSync(shared, counts, writeCount)
 
-    const isOutdated = state.data !== undefined && (state.isInvalidated || isInDoubt)
+    const isOutdated = state.data !== undefined && (data.isInvalidated || data.isInDoubt)
     // The query already shows where these steps end.
     shared.isMuted = true
     if (isOutdated && laterWrites.length === 0) shared.invalidate()
@@ -67,14 +62,18 @@ function moveEarlyQuery(
     if (state.status === 'error' && state.data === undefined && !fetch) shared.showError(state)
   } else {
     if (isWritten) linked.noteWrite(query)
-    else if (requests && !state.isInvalidated) offerResults(requests, data)
+    else if (requests && !state.isInvalidated && !data.isOutdated) offerResults(requests, data)
     resendRequests(early, binding, fetch && (first?.data !== data || laterWrites.length > 0))
     if (isWritten || (fetch && state.isInvalidated)) requests?.outdate(false)
   }
+  if (isAbandoned) {
+    // Asking anew has brought back the retries that ended when the last observer left.
+    binding.handle.watch(true, false)
+    binding.handle.watch(false, false)
+  }
   const lackedWorker = state.status === 'error' && !query.functionOptions
   if (lackedWorker && !fetch && query.isActive()) query.fetch().catch(noop)
-  const activeEverywhere = { queryKey: query.queryKey, exact: true, type: 'active' } as const
-  if (isInDoubt && !fetch) void linked.client.refetchQueries(activeEverywhere)
+  if (shared && data.isInDoubt && !fetch) refetchEverywhere(query)
 }
 
 /** `isOwed`: the query has got data since the first of them, which does not call its fetch off. */
@@ -100,14 +99,27 @@ function offerResults(requests: SharedRequests, { base, calls = [] }: EarlyData)
 }
 
 /** Sends the writes of a query that left the cache before the join. */
-export function sendWrites(query: Query, data: EarlyData, linked: LinkedClient): void {
+export function sendWrites(
+  { query, level }: EarlyBinding,
+  data: EarlyData,
+  linked: LinkedClient,
+): void {
   const { queryKey, queryHash, options } = query
   const standIn = new Query({ client: linked.client, queryKey, queryHash, options })
   const binding = (standIn.binding = new LinkedBinding(standIn))
+  binding.level = level
   binding.journal = journalOf(binding, data)
   binding.share()
+  if (binding.shared && (data.isInvalidated || data.isInDoubt)) {
+    binding.shared.invalidate()
+    refetchEverywhere(query)
+  }
   binding.requests?.outdate(false)
   binding.release({ lingers: true })
+}
+
+function refetchEverywhere({ client, queryKey }: Query): void {
+  void client.refetchQueries({ queryKey, exact: true, type: 'active' })
 }
 
 /** The attempt is cut off from its query. What it has asked of the server goes to the next one. */

@@ -1,8 +1,7 @@
 import { isolate } from '../../../shared/functions.js'
 import { Serializer } from '../../../shared/wire/serializer.js'
 import { EVERYTHING, FIRST_LOADS } from '../../connect/permission.js'
-import { PATIENCE_MS } from '../../connect/startup.js'
-import type { EarlyMutation, Joining, Startup } from '../../connect/startup.js'
+import type { Joining, Startup } from '../../connect/startup.js'
 import { isDevelopment } from '../../core/development.js'
 import { notifyManager } from '../../core/managers/notify.js'
 import { Supervisor, type TabStart } from '../connection/supervisor.js'
@@ -11,6 +10,8 @@ import type { Platform } from '../platform.js'
 import { PortLink } from '../port-link.js'
 import { warnOfPersister } from '../rules/warn-persister.js'
 import type { Connector, ConnectorUser } from '../types.js'
+import { sendAction } from './join-action.js'
+import { joinMutation } from './join-mutation.js'
 import { joinQuery, sendWrites } from './join-query.js'
 
 const IDLE_CHECK_MS = 200
@@ -68,13 +69,14 @@ function linkFactory(startup: Startup, platform: Platform): LinkFactory {
 
 /** Tells the link what the tab has done so far, in order, and then moves each query to it. */
 function join(startup: Startup, linked: LinkedClient, wasAlone: boolean): void {
-  const { client, hasMutated, hasFailed } = startup
+  const { client, hasMutated } = startup
   const { runtime } = client
   if (startup.lifetime.signal.aborted) return
   const joining: Joining = {
     linked,
-    takeMutation: (mutation) => moveMutation(mutation, linked),
-    takeWrites: (query, data) => sendWrites(query, data, linked),
+    takeMutation: (mutation) => joinMutation(mutation, linked),
+    takeWrites: (early, data) => sendWrites(early, data, linked),
+    takeAction: (action) => sendAction(action, linked),
   }
   runtime.sharing = linked
   startup.stop()
@@ -89,7 +91,7 @@ function join(startup: Startup, linked: LinkedClient, wasAlone: boolean): void {
       }
     }
     for (const query of client.getQueryCache().getAll()) {
-      isolate(() => joinQuery(query, linked, hasFailed))
+      isolate(() => joinQuery(query, linked))
     }
     // The results that the tab has brought may be from before its mutation too.
     if (hasMutated) linked.mutationSettled()
@@ -100,14 +102,4 @@ function join(startup: Startup, linked: LinkedClient, wasAlone: boolean): void {
   void linked.applied().then(startup.endTurn)
   if (wasAlone)
     void Promise.resolve().then(() => runtime.linkListeners.forEach((listener) => listener(true)))
-}
-
-function moveMutation({ request, call, hasRun }: EarlyMutation, linked: LinkedClient): void {
-  if (hasRun || call.hasSettled) return
-  call.handle.stop()
-  call.handle.finish()
-  const handle = (call.handle = linked.enqueue(request, call))
-  const canStart = handle.canStart()
-  if (canStart === call.isPaused()) call.progressed({ type: canStart ? 'continue' : 'pause' })
-  if (call.hasStarted) handle.start()
 }

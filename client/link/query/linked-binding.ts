@@ -10,6 +10,7 @@ import type { FirstSync } from '../../../shared/wire/protocol.js'
 import { QueryBinding, type AnyOptions, type Counts } from '../../core/query/query-binding.js'
 import type { FetchRequest, FunctionCall } from '../../core/query/query-fetcher.js'
 import type { Query } from '../../core/query/query.js'
+import { levelOf } from '../../core/share-level.js'
 import type { Journal } from '../fallback/journal.js'
 import type { LinkedClient } from '../linked-client.js'
 import { SharedRequests } from '../requests/shared-requests.js'
@@ -38,6 +39,7 @@ export function countsAfterSync(
 
 /** Ties a query of a connected client to the shared cache, or to this thread if it cannot be there. */
 export class LinkedBinding extends QueryBinding implements ReplicaHolder {
+  level = levelOf(this.query)
   /** Set while the query is in the shared cache. */
   shared: Replica | undefined
   /** Set while the query has its state in this thread, and its requests go through the worker. */
@@ -89,9 +91,9 @@ export class LinkedBinding extends QueryBinding implements ReplicaHolder {
 
   /** Joins the shared cache, if there is one and the query may. */
   share(): void {
-    const { queryHash, queryKey, options, client } = this.query
+    const { level } = this
+    const { queryHash, queryKey } = this.query
     const { link } = this.#linked
-    const level = options.shared ?? (client.runtime.sharesAll || 'requests')
     if (level === false) link?.tabState.watchInvalidations()
     if (level === false || !link || this.shared || this.local) return
     if (level === 'requests') {
@@ -108,6 +110,7 @@ export class LinkedBinding extends QueryBinding implements ReplicaHolder {
   override optionsReplaced(before: AnyOptions): void {
     const { query } = this
     const { shared } = query.options
+    this.level = levelOf(query, this.level)
     if (shared === false) this.requests?.stopSharing({ lingers: true })
     if (shared === false || shared === 'requests') {
       this.shared?.fallBack({ sharesRequests: shared === 'requests' })

@@ -83,6 +83,7 @@ export class OwnAttempts {
     return requests.request({
       attempt,
       page,
+      begunAt: this.headStart?.begunAt,
       policy: binding.policyFor(options, binding.staleTimeOf(options)),
       staleTimeFor:
         typeof staleTime === 'function' ? (state) => staleTime(viewIn(query, state)) : undefined,

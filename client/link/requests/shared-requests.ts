@@ -250,7 +250,7 @@ export class SharedRequests implements QueryHandle, Lazy {
       })
       attempt.onDrop = () => request.cancel()
       if (page) request.watch(this.#own.isObserved)
-      request.start(intent)
+      request.start({ ...intent, begunAt: call.begunAt })
     })
   }
 
@@ -269,9 +269,9 @@ export class SharedRequests implements QueryHandle, Lazy {
       const networkMode = isAlways ? 'always' : 'offlineFirst'
       return [{ ifStaleAt: now }, { staleTime: Infinity, networkMode }]
     }
-    const { intervalMs, ifStaleAt, ifEmpty, cancelRefetch, oncePerReconnect, begunAt } =
+    const { intervalMs, ifStaleAt, ifEmpty, cancelRefetch, oncePerReconnect } =
       this.#calls[0]!.intent
-    if (!intervalMs) return [{ ifStaleAt, ifEmpty, cancelRefetch, oncePerReconnect, begunAt }, {}]
+    if (!intervalMs) return [{ ifStaleAt, ifEmpty, cancelRefetch, oncePerReconnect }, {}]
     const ageMs = now - Math.max(state.dataUpdatedAt, state.errorUpdatedAt)
     return [{ ifStaleAt: now, intervalMs }, { staleTime: Math.min(intervalMs, ageMs) }]
   }

@@ -45,6 +45,7 @@ export function actOnShared(linked: LinkedClient, call: BulkCall): Promise<unkno
       }),
     update: action.type === 'write' ? foreignUpdate(call, own, changed) : undefined,
     updatedAt: call.updatedAt,
+    calledAt: call.calledAt,
   })
   if (complete) void done.then(complete, complete)
   // An optimistic write awaits its cancel, and follows it in the worker all the same.
