@@ -8,10 +8,12 @@ import type { SharedCache } from './shared-cache.js'
 import type { SharedEntry } from './shared-entry.js'
 import type { Actor, SharedHold } from './shared-hold.js'
 
-/** How long a caller waits for a fetch that only other tabs want. They may be frozen, or retrying. */
+/**
+ * How long a caller waits for a fetch that only other tabs want. They may be frozen, or retrying.
+ */
 const FOREIGN_WAIT_MS = 2000
 
-/** What an action needs of its partition. */
+/** The part of a partition that a bulk action uses. */
 interface BulkScope {
   readonly clock: Clock
   readonly cache: Pick<SharedCache, 'remove'>
@@ -20,8 +22,8 @@ interface BulkScope {
 }
 
 /**
- * Applies an action to the entries that a filter chose. If it starts fetches, it gives a promise
- * that resolves when they have ended or paused, with the first that failed.
+ * Applies an action to the entries that a filter chose. If that starts fetches, returns a promise
+ * that resolves, with the first failure if any, once they have all ended or paused.
  */
 export function actOnEntries(
   partition: BulkScope,
@@ -33,7 +35,7 @@ export function actOnEntries(
   applyBulkAction(action, entries, {
     invalidate: (entry) => entry.invalidate(requester),
     cancel(entry, options) {
-      // Another tab's first load has nothing to overwrite, and nobody would start it again.
+      // Spare another tab's first load: it has no data to overwrite, and nobody would restart it.
       const isAnothersLoad =
         entry.state.data === undefined &&
         entry.isWantedBeyond(requester) &&
@@ -81,15 +83,17 @@ function refetch(
     } else {
       resolve(undefined)
     }
-    // The worker's caller may be the function of the very mutation that the fetch waits for.
+    // The worker's client does not wait for a fetch that a pending optimistic write delays: the
+    // caller may be that very mutation's function, which would deadlock.
     const isHeldUp = !requester.id && entry.edits?.isAnyShared
     if (isHeldUp || entry.stateFor(requester).fetchStatus === 'paused') resolve(undefined)
   })
 }
 
 /**
- * The tab to refetch for: of those that are awake and online, the one that asked, and else
- * one that is in view. Nobody if the query is disabled or static, or its closure's tab is gone.
+ * Picks the tab whose function and options a refetch uses. In order, prefers one that has a
+ * function, is responsive, is online, asked for the refetch, and is focused. Returns `undefined` if
+ * the query is disabled or static, or is unobserved and no tab has a function for it.
  */
 function chooseHold(entry: SharedEntry, requester: Actor): SharedHold | undefined {
   const observing = entry.observingHolds

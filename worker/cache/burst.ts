@@ -1,7 +1,7 @@
 import type { CancelTimer, Clock } from '../../shared/clock.js'
 import type { Actor } from './shared-hold.js'
 
-/** How far apart tabs may hear of one event. */
+/** How far apart tabs may react to one event and still count as one burst. */
 const QUIET_MS = 40
 
 /**
@@ -14,7 +14,7 @@ const QUIET_MS = 40
  */
 export class Burst {
   isQuiet = false
-  /** Every tab has asked. */
+  /** True once every tab has asked. */
   #isComplete = false
   readonly #clock: Clock
   readonly #tabs = new Set<Actor>()
@@ -26,7 +26,7 @@ export class Burst {
     this.#onQuiet = onQuiet
   }
 
-  /** False if the tab has been here before, which means that there was another event. */
+  /** Adds a tab to the burst. Returns false if it has already asked, which implies a new event. */
   admit(tab: Actor, tabCount: number): boolean {
     if (this.#tabs.has(tab)) return false
     this.#tabs.add(tab)
@@ -39,7 +39,10 @@ export class Burst {
     return true
   }
 
-  /** Whether more tabs may yet ask. For an invalidation they have until the first fetch has ended. */
+  /**
+   * Whether the follow-up fetch should wait for more tabs to ask. If the query was invalidated
+   * during the first fetch, they have until that fetch ends.
+   */
   holdsBack(isInvalidatedInFlight: boolean): boolean {
     return !this.#isComplete && (!this.isQuiet || isInvalidatedInFlight)
   }

@@ -1,15 +1,15 @@
 import type { Writer, WriteTurns } from './write-turns.js'
 
-/** Why a step cannot run yet. With `contested`, it lost a race for that entry. */
+/** Returned by a step that cannot run yet. `contested` is the entry it lost a write race for. */
 export interface Stall {
   contested?: object
 }
 
 export type Step = () => Stall | undefined | void
 
-/** Runs one writer's commands in the order given. One that stalls holds up those behind it. */
+/** Runs one writer's commands in order. A command that stalls blocks those behind it. */
 export class CommandQueue implements Writer {
-  /** The last step that has run. */
+  /** The `seq` of the last step that has run. */
   applied = 0
   readonly #turns: WriteTurns
   readonly #onProgress: () => void
@@ -25,7 +25,7 @@ export class CommandQueue implements Writer {
     return this.#steps.size === 0
   }
 
-  /** A step with the number of a waiting one takes its place. One that has run is not run again. */
+  /** Queues a step, or replaces the waiting one with this `seq`. Ignores a `seq` that has run. */
   put(seq: number, step: Step): void {
     if (seq > this.applied) this.#steps.set(seq, step)
   }

@@ -1,4 +1,7 @@
-/** Fits in a copy of a query that a tab or the disk has from an earlier worker. */
+/**
+ * Reconciles an entry with a copy: the state of the same query as an earlier worker left it,
+ * brought by a reconnecting tab or read from the disk.
+ */
 import { hasBeenFetched, type State } from '../../shared/engine/state.js'
 import { merge } from '../../shared/patch/merge.js'
 import type { Provenance } from '../../shared/wire/protocol.js'
@@ -7,9 +10,12 @@ import type { SharedEntry } from './shared-entry.js'
 
 const MAX_REDONE_WRITES = 100
 
-/** What an entry was before this worker's first updater, for a copy that comes late. */
+/**
+ * An entry's data before this worker ran its first updater on it. Serves as the common ancestor in
+ * a three-way merge with a copy that arrives late.
+ */
 export class Fork {
-  /** The one tab that has made all the writes since, with their `seq`s. */
+  /** The first tab to write since the fork, with the `seq` of each of its writes. */
   #writer: { tab: string; seqs: number[] } | undefined
   #writes = 0
 
@@ -22,7 +28,7 @@ export class Fork {
     this.#writes++
   }
 
-  /** Names the last write. */
+  /** Attributes the latest write to a tab's command. */
   writtenBy(tab: string, seq: number): void {
     const writer = (this.#writer ??= { tab, seqs: [] })
     if (writer.tab === tab && writer.seqs.length < MAX_REDONE_WRITES) writer.seqs.push(seq)
@@ -33,12 +39,16 @@ export class Fork {
   }
 }
 
-/** Takes the copy if it is later than the entry, and merges it if each has writes of its own. */
+/**
+ * Adopts the copy if it is newer than the entry, or merges the two if each has changes that the
+ * other lacks. Returns whether the copy was used.
+ */
 export function takeCopy(entry: SharedEntry, state: State, theirs: Provenance): boolean {
   const { history, host, fork } = entry
   const ours = history.describe()
   host.stamps.witness(theirs.stamp)
-  // Whatever the stamps say, an earlier worker's copy is older than this worker.
+  // Data that this worker has replaced is newer than any earlier worker's, whatever the timestamps
+  // say. A cache in a tab's page may have run at the same time, so its copy is still compared.
   if (entry.isReplacedHere && !theirs.isFromPage) return false
   const [weLead, theyLead] = [hasWritesBeyond(ours, theirs), hasWritesBeyond(theirs, ours)]
   const basisGap = (theirs.basis ?? theirs.stamp) - history.basis

@@ -1,4 +1,4 @@
-/** What keeps one tab's paging from moving another's place in an infinite query. */
+/** Helpers that keep one tab's paging from moving another tab's place in an infinite query. */
 import { addPage, pageCount, type InfiniteData } from '../../shared/engine/pages.js'
 import { isEqual } from '../../shared/patch/equal.js'
 import type { SharedFetch } from './shared-fetch.js'
@@ -15,14 +15,17 @@ export function addFetchedPage(fetch: SharedFetch, result: unknown, current: unk
   const isAdded = (data: unknown): boolean =>
     pageCount(data) > 0 && isEqual((data as Pages).pageParams.at(end), pageParam)
   if (isAdded(current) || isAdded(fetch.stateAtStart.data)) return current
-  // The page no longer follows on a list that was cut or replaced meanwhile.
+  // Drop the page if the list was cut or replaced meanwhile, since it is no longer adjacent.
   const { pageParams: before = [] } = (fetch.stateAtStart.data ?? {}) as Partial<Pages>
   if (!isEqual(before.at(end), (current as Pages).pageParams.at(end))) return current
   const maxPages = pages.length > before.length ? 0 : pages.length
   return addPage(current as Pages, pages.at(end), { pageParam, direction }, maxPages)
 }
 
-/** A rollback puts back `snapshot`, which lacks the pages that another tab has loaded since. */
+/**
+ * If `written` is a rollback to `snapshot`, appends the pages that another tab has loaded since.
+ * Otherwise returns `written` unchanged.
+ */
 export function keepingLaterPages(written: unknown, snapshot: unknown, current: unknown): unknown {
   const count = pageCount(written)
   if (count === 0 || count >= pageCount(current) || !isEqual(written, snapshot)) return written
@@ -38,7 +41,7 @@ export function hasSlid(before: unknown, after: unknown): boolean {
   return !grew && !isEqual((before as Pages).pageParams, (after as Pages).pageParams)
 }
 
-/** Whether the list has left behind the page where a reader starts. */
+/** Whether the list has pages, but no longer the one for `pageParam`. */
 export function lacksPage(data: unknown, pageParam: unknown): boolean {
   const isIt = (param: unknown): boolean => param == null || isEqual(param, pageParam)
   return pageCount(data) > 0 && !(data as Pages).pageParams.some(isIt)

@@ -1,9 +1,9 @@
 import type { Actor } from './shared-hold.js'
 
 /**
- * How new a shared query's data is known to be, in the worker's stamps. An invalidation is satisfied
- * only by a fetch of the whole query that began after it. As in a cache of its own, a tab can write
- * off its own invalidation, but never another's.
+ * How new a shared query's data is known to be, in the worker's logical timestamps (`Stamps`). An
+ * invalidation is satisfied by a fetch of the whole query that began after it. As in an unshared
+ * cache, a tab can also cancel ("write off") its own invalidation by writing, but never another's.
  */
 export class Freshness {
   /** When the request for the data began, or 0 if that is not known. */
@@ -12,7 +12,7 @@ export class Freshness {
   invalidatedAt = 0
   #invalidators: Set<string | undefined> | undefined
 
-  /** With no `actor`, nobody can write it off. */
+  /** With no `actor`, only a fetch can satisfy the invalidation. */
   invalidate(actor: Actor | undefined, stamp: number): void {
     this.invalidatedAt = stamp
     ;(this.#invalidators ??= new Set()).add(actor && nameOf(actor))

@@ -1,17 +1,25 @@
 import type { Provenance } from '../../shared/wire/protocol.js'
 
-/** A tab that dies before it has acknowledged a write leaves its mark behind. */
+/**
+ * Bounds the marks, since a tab that dies before it acknowledges a write leaves its mark behind.
+ */
 const MAX_MARKS = 100
 const MAX_WORKERS = 20
 
-/** What a later worker must know of an entry's past. It travels to the tabs with every update. */
+/**
+ * What a later worker needs to compare and merge copies of an entry. It is sent to the tabs with
+ * every update, as a `Provenance`.
+ *
+ * A stamp is a logical timestamp. A mark is the `seq` of a tab's last applied write, which keeps a
+ * resent write from being applied twice. A guesser is a tab with an optimistic write in the data.
+ */
 export class History {
   /** Orders the copies of this entry. 0 until it has had data. */
   stamp = 0
   basis = 0
-  /** The mutations with layers that the data already includes. */
+  /** The ids of the optimistic mutations whose effect the data already includes. */
   includes: Set<string> | undefined
-  /** It was fetched while the outbox could not be read, so it may include others too. */
+  /** True if the data was fetched while the outbox was unreadable, so `includes` may lack ids. */
   isUnchecked = false
   #writes: Map<string, number> | undefined
   #marks: Map<string, number> | undefined
@@ -21,13 +29,13 @@ export class History {
     return [...(this.#guessers ?? [])]
   }
 
-  /** The data no longer depends on any earlier version. */
+  /** Records that the data was replaced whole, and so depends on no earlier version. */
   replaced(stamp: number): void {
     this.basis = stamp
     this.#writes = undefined
   }
 
-  /** An updater has run in `worker`. */
+  /** Records that an updater has run in `worker`. */
   updated(worker: string, stamp: number): void {
     const writes = (this.#writes ??= new Map<string, number>())
     const last = Math.max(stamp, writes.get(worker) ?? 0)
@@ -48,7 +56,7 @@ export class History {
     if (marks.size > MAX_MARKS) marks.delete(marks.keys().next().value!)
   }
 
-  /** The tab knows that its commands up to `seq` are applied, and will not send them again. */
+  /** Drops the tab's mark once it knows that its commands up to `seq` are applied. */
   unmark(tab: string, seq: number): void {
     if (!this.hasApplied(tab, seq + 1)) this.#marks?.delete(tab)
     if (this.#marks?.size === 0) this.#marks = undefined
@@ -58,17 +66,17 @@ export class History {
     ;(this.#guessers ??= new Set()).add(tab)
   }
 
-  /** Returns whether the tab was one. */
+  /** Returns whether the tab was a guesser. */
   deleteGuesser(tab: string): boolean {
     return this.#guessers?.delete(tab) ?? false
   }
 
-  /** The data has come from the server. */
+  /** Call when the data comes from the server, which overwrites every optimistic write. */
   forgetGuessers(): void {
     this.#guessers = undefined
   }
 
-  /** If it is for a tab, that tab learns from the same batch which of its commands are `applied`. */
+  /** Leaves out the mark of `forTab` if `applied`, which goes in the same batch, covers it. */
   describe(forTab?: string, applied = 0): Provenance {
     const provenance: Provenance = { stamp: this.stamp, basis: this.basis }
     if (this.#writes) provenance.writes = [...this.#writes]
@@ -89,7 +97,7 @@ export class History {
     this.absorb(theirs)
   }
 
-  /** The data now holds that of another copy as well. */
+  /** Merges in the provenance of a copy whose data has been merged into the entry. */
   absorb({
     stamp,
     basis = stamp,
@@ -108,7 +116,7 @@ export class History {
   }
 }
 
-/** Whether `copy` has an updater's work that `other` has neither included nor replaced. */
+/** Whether `copy` has an updater's write that `other` has neither included nor overwritten. */
 export function hasWritesBeyond(copy: Provenance, other: Provenance): boolean {
   const theirs = new Map(other.writes)
   const [basis, otherBasis] = [copy.basis ?? copy.stamp, other.basis ?? other.stamp]

@@ -4,7 +4,10 @@ import { resolveSetting, workerRunner } from '../../shared/engine/policy.js'
 import type { Runner, Settings } from '../../shared/engine/policy.js'
 import type { Asker } from '../../shared/engine/waiters.js'
 
-/** A fetch that several tabs may want. It decides whose options count and whose function runs. */
+/**
+ * A fetch that several tabs may want. Decides whose options apply and whose function runs. A tab
+ * that is asked to run an attempt with its own function has the lease.
+ */
 export class LeasedFetch extends Fetch {
   /** The tab that runs the current attempt, unless the worker does. */
   #leasedTo: Hold | undefined
@@ -13,7 +16,7 @@ export class LeasedFetch extends Fetch {
     return this.#leasedTo === hold
   }
 
-  /** Whether a tab that is awake wants the result, and could get it without the tab that has the lease. */
+  /** Whether a responsive tab wants the result and has a function to take the attempt over. */
   hasStandIn(): boolean {
     const { waiters, registered } = this.entry
     return this.#candidates().some(
@@ -27,7 +30,7 @@ export class LeasedFetch extends Fetch {
     return super.setting(name)
   }
 
-  /** The tabs that asked have the say. One that sleeps may hold an old belief about the network. */
+  /** Goes by the tabs that asked, if any: a sleeping tab's online status may be out of date. */
   override isOnline(): boolean {
     const { askers } = this.entry.waiters
     const holds = askers.length > 0 ? askers.map(({ hold }) => hold) : [...this.entry.holds]
@@ -46,7 +49,7 @@ export class LeasedFetch extends Fetch {
     this.#leasedTo = undefined
     let run = this.#isPresent(this.owner.hold) ? lease(this.owner) : undefined
     for (const candidate of run ? [] : this.#candidates()) run ??= lease(candidate)
-    // If only a silent tab has a function, the attempt waits for that tab.
+    // If only an unresponsive tab has a function, the attempt waits for that tab.
     for (const hold of run ? [] : holds) run ??= lease({ hold, policy: hold.holder.policy() })
     return run ?? workerRun
   }

@@ -1,11 +1,14 @@
-/** What an action by filter does for the tabs that keep a query's state to themselves. */
+/** How a bulk action reaches tabs that keep their own state of a query and share only results. */
 import type { BulkAction } from '../../shared/engine/bulk-action.js'
 import type { Filter } from '../../shared/filters.js'
 import type { Partition } from '../host/partition.js'
 import type { SharedEntry } from './shared-entry.js'
 import type { Actor } from './shared-hold.js'
 
-/** Keeps the results from being served again. One that no tab shows is dropped by a removal. */
+/**
+ * Invalidates cached results so that they are not served again. A removal or reset also drops the
+ * data, unless a tab shares the entry's state.
+ */
 export function outdate(
   partition: Partition,
   { type }: BulkAction,

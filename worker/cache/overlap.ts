@@ -4,8 +4,8 @@ import type { SharedFetch } from './shared-fetch.js'
 import type { SharedHold } from './shared-hold.js'
 
 /**
- * How long a tab waits on another's attempt that gives no sign of life. It doubles at each repeat.
- * It is a little over five seconds, so that a function's own timeout of that length comes first.
+ * How long a tab waits on another tab's attempt before it gets its own. Doubles at each repeat. It
+ * is a little over five seconds, so that a function's own five-second timeout fires first.
  */
 export const PATIENCE_MS = 5025
 
@@ -33,7 +33,7 @@ export class Overlap {
     return fetches.some((fetch) => fetch?.hold === hold && fetch.isRunning)
   }
 
-  /** Call it while the fetch concerns a tab that it was not started for. */
+  /** Starts the overdue timer. Call while a tab other than the fetch's own depends on the fetch. */
   watch(fetch: SharedFetch): void {
     const { clock } = this.#entry.host
     const ageMs = fetch.isRunning ? Math.max(0, clock.elapsed() - fetch.attemptedAt) : 0
@@ -49,7 +49,7 @@ export class Overlap {
     this.#cancelTimer = undefined
   }
 
-  /** Lets a fetch that is being replaced finish its attempt. A tab runs one at a time. */
+  /** Lets a fetch that is being replaced finish its attempt. Keeps at most one for each tab. */
   keep(fetch: SharedFetch): void {
     for (const earlier of this.#replaced) {
       if (!earlier.isRunning || earlier.hold === fetch.hold) this.#stop(earlier)

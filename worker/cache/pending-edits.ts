@@ -1,17 +1,21 @@
 import { isPlainObject } from '../../shared/objects.js'
 import { isEqual } from '../../shared/patch/equal.js'
 
-/** What a tab with a pending mutation has written to a query. */
+/** An optimistic write: what a tab wrote to a query while it had a mutation pending. */
 interface Edit {
   state: 'shared' | 'overruled' | 'ended'
-  /** The data before the tab's first write and after its last. Absent if an earlier worker had them. */
+  /**
+   * The data before the tab's first write and after its last. Absent if an earlier worker had them.
+   */
   change?: { before: unknown; after: unknown }
-  /** For an ended one: the stamp of its mutation's end. */
+  /** For an `ended` edit: the logical timestamp at which its mutation ended. */
   endedAt?: number
 }
 
 /**
- * The pending edits of one query, by tab. A tab whose edit is not `shared` shows its own data.
+ * The optimistic writes ("edits") on one query, by tab id. An edit is `shared` while the shared
+ * data holds it, and `overruled` once another tab has overwritten it. A tab whose edit is not
+ * `shared` goes on showing its own data.
  *
  *     shared ── another tab's fetch or write ─▶ overruled ── its mutation ends ─▶ ended
  *        │                                          │                              │
@@ -33,7 +37,7 @@ export class PendingEdits extends Map<string, Edit> {
     return (this.get(tab)?.state ?? 'shared') !== 'shared'
   }
 
-  /** Call it for any write. `isEdit`: the writer has a mutation pending. */
+  /** Call for every write. `isEdit` is true if the writer has a mutation pending. */
   written(writer: string | undefined, before: unknown, after: unknown, isEdit: boolean): void {
     for (const [tab, edit] of this) {
       const isKept = edit.change && holdsChange(after, edit.change.before, edit.change.after)
@@ -45,14 +49,17 @@ export class PendingEdits extends Map<string, Edit> {
     this.set(writer, { state: 'shared', change: { before, ...earlier?.change, after } })
   }
 
-  /** The data is going to be replaced. */
+  /** Marks the shared edits of all other tabs as overruled, since the data will be replaced. */
   overruleAllBut(spared: Set<string | undefined>): void {
     for (const [tab, edit] of this) {
       if (edit.state === 'shared' && !spared.has(tab)) this.set(tab, { state: 'overruled' })
     }
   }
 
-  /** `askers` asked for it. Only a result for the whole query has a `begunAt`. */
+  /**
+   * Call when a result arrives. `askers` are the tabs that requested it. `begunAt` is given only if
+   * the result covers the whole query.
+   */
   fetched(askers: Set<string | undefined>, begunAt = 0): void {
     this.overruleAllBut(askers)
     for (const [tab, { endedAt }] of this) {
@@ -66,7 +73,7 @@ export class PendingEdits extends Map<string, Edit> {
     return this.isPending(tab) && Boolean(this.set(tab, { state: 'ended', endedAt }))
   }
 
-  /** For when no fetch is coming. Returns whether there were any. */
+  /** Drops the `ended` edits, for when no refetch is coming. Returns whether there were any. */
   dropEnded(): boolean {
     const { size } = this
     for (const [tab, { state }] of this) if (state === 'ended') this.delete(tab)
@@ -74,11 +81,11 @@ export class PendingEdits extends Map<string, Edit> {
   }
 }
 
-/** Whether `data` has all that was changed from `before` to `after`. In doubt, it has not. */
+/** Whether `data` contains every change from `before` to `after`. False if that is unclear. */
 function holdsChange(data: unknown, before: unknown, after: unknown, depth = 0): boolean {
   if (Object.is(before, after) || Object.is(data, after)) return true
   if (Array.isArray(data) && Array.isArray(before) && Array.isArray(after)) {
-    // A row that was put back is a copy, and looks like a new one. So only additions can be followed.
+    // A row that a rollback restores is a clone and looks new, so only additions can be tracked.
     return isSubsequence(before, after) ? isSubsequence(after, data) : isEqual(data, after)
   }
   if (depth > 20 || !isPlainObject(data) || !isPlainObject(before) || !isPlainObject(after)) {

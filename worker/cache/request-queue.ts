@@ -15,12 +15,12 @@ const LONGEST_WAIT_MS: Record<Obstacle, number> = {
   edit: 10_000,
   // Another tab has cancelled the fetch, as a rule in order to write.
   cancel: 1000,
-  // A fetch that cannot serve the request is under way, and another tab needs it.
+  // Another tab needs the fetch under way, and that fetch cannot serve this request.
   fetch: PATIENCE_MS,
   burst: 1000,
 }
 
-/** A request that has given way this often, or has sat out an edit, does so no more. */
+/** A request that was interrupted this often, or outwaited an edit, is not interrupted again. */
 const MAX_INTERRUPTIONS = 2
 
 function isProtected({ interruptions, outwaited }: Request): boolean {
@@ -29,15 +29,20 @@ function isProtected({ interruptions, outwaited }: Request): boolean {
 
 /**
  * Decides when each request for a shared query is fetched. A request joins the fetch under way if
- * that can serve it, waits if starting one would harm another tab, and else starts one. What another
- * tab does may delay a request, but never ends it.
+ * that can serve it, waits if starting one would harm another tab, and else starts one. What
+ * another tab does may delay a request, but never ends it.
+ *
+ * An edit is an optimistic write whose mutation is pending. A passive hold belongs to a tab that
+ * keeps its own state of the query and shares only requests.
  */
 export class RequestQueue {
   readonly #entry: SharedEntry
   readonly #open = new Set<Request>()
   #overlap: Overlap | undefined
   #burst: Burst | undefined
-  /** The tabs whose retries have run out while the fetch goes on for another. Each shows its error. */
+  /**
+   * The tabs whose retries have run out while the fetch goes on for another. Each shows its error.
+   */
   #spent: Map<Actor, { action: Action; count: number; at: number }> | undefined
 
   constructor(entry: SharedEntry) {
@@ -94,13 +99,16 @@ export class RequestQueue {
     return new Set(this.#joined.map(({ tab }) => tab))
   }
 
-  /** Whether the fetch is only this hold's restart after a clear, which no other tab should take over. */
+  /**
+   * Whether the fetch serves only a restart that another tab's clear, removal or reset imposed on
+   * this hold. No other tab should take such a fetch over.
+   */
   isRestartOf(hold: SharedHold): boolean {
     const joined = this.#joined
     return joined.length > 0 && joined.every((one) => one.hold === hold && one.intent.isImposed)
   }
 
-  /** Call it when something has changed that a request may be waiting for. */
+  /** Places the waiting requests again. Call when one of their obstacles may have gone. */
   reconsider(): void {
     for (const request of [...this.#open]) {
       if (!request.ticket && this.#open.has(request)) this.#place(request)
@@ -114,7 +122,7 @@ export class RequestQueue {
     for (const request of this.#open) {
       if (request.tab === tab && !request.ticket) this.#answerCancelled(request, options)
     }
-    // The worker's cancel, and the stopping of a stream, are meant for all who share the state.
+    // A cancel by the worker, or of a stream that has data, applies to all who share the state.
     const isForAll = !tab.id || (entry.current?.isStream && entry.state.data !== undefined)
     const goesOn = (one: Request): boolean => (isForAll ? one.hold.isPassive : one.tab !== tab)
     if (this.#joined.filter(goesOn).some(isProtected)) {
@@ -123,14 +131,17 @@ export class RequestQueue {
       return this.#shieldEdits()
     }
     const others = this.#detach(goesOn)
-    // A first load and an invalidation are owed at once.
+    // A first load, or the refetch of invalidated data, restarts without waiting.
     const mayWait = entry.state.data !== undefined && entry.freshness.invalidatedAt === 0
     for (const request of others)
       if (mayWait && !request.hold.isPassive) this.#wait(request, 'cancel')
     entry.actAs(tab, () => entry.cancel(others.length > 0 ? { revert: true } : options))
   }
 
-  /** The fetch would undo what this tab has written. If it is only other tabs', it is made again. */
+  /**
+   * Call when the fetch's result would undo a write by `writer`. Restarts the fetch, unless it
+   * serves the writer, a tab with a pending edit, or a request that may not be interrupted again.
+   */
   yieldTo(writer: Actor): void {
     const entry = this.#entry
     const staysOn = (request: Request): boolean =>
@@ -143,7 +154,7 @@ export class RequestQueue {
       )
   }
 
-  /** Ends the requests of a tab whose cancels are its own. The fetch goes on if another wants it. */
+  /** Cancels the requests of a passive hold. The fetch goes on if another tab wants it. */
   abandon(hold: SharedHold): void {
     const entry = this.#entry
     for (const request of this.#open) if (request.hold === hold) this.#answerCancelled(request)
@@ -152,7 +163,10 @@ export class RequestQueue {
     else entry.cancel({ revert: true })
   }
 
-  /** As in one tab when its last observer leaves. A paused fetch is for each tab itself to end. */
+  /**
+   * Once no tab wants the fetch, aborts it or ends its retries, as TanStack does when the last
+   * observer leaves. Ending a paused fetch is left to each tab.
+   */
   stopIfUnwanted(): void {
     const entry = this.#entry
     const retrier = entry.current?.retrier
@@ -172,7 +186,7 @@ export class RequestQueue {
     this.reconsider()
   }
 
-  /** Call it when an attempt has begun, or the tabs that wait for it have changed. */
+  /** Arms the hung-attempt timer if needed. Call when an attempt begins or its waiters change. */
   attempted(): void {
     const entry = this.#entry
     const fetch = entry.current
@@ -181,7 +195,7 @@ export class RequestQueue {
     if (isOnShow || this.#unserved(fetch)) this.#overlapping.watch(fetch)
   }
 
-  /** An attempt has failed, and another follows. A tab that wants no more gets the error now. */
+  /** Call when an attempt fails and a retry follows. Rejects the requests with no retries left. */
   failed(fetch: SharedFetch, error: unknown): void {
     this.#overlap?.unwatch()
     fetch.isOverdue = false
@@ -196,7 +210,7 @@ export class RequestQueue {
     }
   }
 
-  /** A fetch that was replaced has answered before its successor. */
+  /** Takes the result of a replaced fetch that has answered before its successor. */
   answeredLate(fetch: SharedFetch, data: unknown): void {
     const entry = this.#entry
     const { begunAt } = fetch
@@ -215,7 +229,7 @@ export class RequestQueue {
     this.attempted()
   }
 
-  /** The fetch is over, and none has replaced it. */
+  /** Call when the fetch is over and no other has replaced it. */
   ended(): void {
     this.#overlap?.unwatch()
     this.#overlap?.stopUpTo(Infinity)
@@ -230,13 +244,16 @@ export class RequestQueue {
     return (this.#overlap ??= new Overlap(this.#entry, () => this.#repeat()))
   }
 
-  /** Adds a request to an equal one of its tab's. Every observer asks, and a poll at each tick. */
+  /**
+   * Merges a request into an equal open one from the same tab, and returns whether it did.
+   * Duplicates are common: every observer asks, and so does a poll at each tick.
+   */
   #merge(request: Request): boolean {
     const { hold, tab, extent, intent, policy, callbacks } = request
     if (intent.cancelRefetch !== undefined) return false
     for (const earlier of this.#open) {
       if (earlier.hold !== hold || earlier.tab !== tab || earlier.extent !== extent) continue
-      // The fetch that it has joined may be on its way out.
+      // Skip a request whose fetch is already ending.
       if (earlier.ticket && !(this.#entry.current && this.#entry.waiters.has(hold))) continue
       earlier.callbacks.push(...callbacks)
       earlier.policy = policy
@@ -250,7 +267,7 @@ export class RequestQueue {
     const entry = this.#entry
     if (!entry.holds.has(request.hold) && !this.#reassign(request)) return
     const fetch = entry.current
-    // Within one tab, all is as in a cache that shares nothing.
+    // With only one tab involved, behave exactly as an unshared cache does.
     if (fetch && this.#isAlone(request, fetch)) return this.#join(request, request.intent)
     if (fetch && this.#canServe(fetch, request)) return this.#join(request)
 
@@ -286,7 +303,7 @@ export class RequestQueue {
     // A tab may replace a fetch that is only its own.
     if (isAsking && intent.cancelRefetch && this.askers.size === 1 && fetch.isRunning) return false
     const covers = extent === fetch.extent || (extent === 'changed' && fetch.extent === 'whole')
-    // A refetch does not sit out the delay before a retry.
+    // An explicit refetch does not join a fetch that is waiting to retry.
     return covers && (isExplicit ? fetch.begunAt > notBefore : fetch.beginsAfter(notBefore))
   }
 
@@ -295,7 +312,7 @@ export class RequestQueue {
     const { current: fetch, edits } = entry
     const { tab, hold, extent, isExplicit } = request
     const addsPage = extent === 'forward' || extent === 'backward'
-    // A function in the worker may ask on behalf of the very mutation that is pending.
+    // The worker's own call never waits for an edit: it may come from that edit's mutation.
     const isWorkersCall = !tab.id && !isExplicit
     const loadsOtherPages =
       addsPage || fetch?.addsPage || (fetch?.extent === 'changed' && !isExplicit)
@@ -318,7 +335,8 @@ export class RequestQueue {
 
   #wait(request: Request, obstacle: Obstacle): void {
     const { hold, waitsFor, interruptions } = request
-    // Time offline does not count. Two fetches that hang must not take turns for ever.
+    // An edit's timeout does not run while offline. An often interrupted request has no timeout for
+    // a fetch, or two slow fetches would replace each other for ever.
     const isTimed =
       obstacle === 'edit'
         ? this.#hasNetwork(request)
@@ -349,7 +367,7 @@ export class RequestQueue {
     this.#stopWaiting(request)
     this.#enter(request, { cancelRefetch, meta: intent.meta }, (outcome) => {
       if (request.ticket !== ticket) return
-      // A cancelled fetch gives the cached data, which is no answer for a tab that has its own.
+      // A cancelled fetch resolves with the cached data, which is no result for a passive hold.
       const isCancelled = hold.isPassive && outcome.ok && outcome.begunAt === undefined
       if (isCancelled) this.#answerCancelled(request)
       else this.#answer(request, outcome)
@@ -360,11 +378,14 @@ export class RequestQueue {
 
   #enter({ hold, policy, extent }: Request, intent: Request['intent'], done?: OnOutcome): void {
     this.#entry.start(hold, intent, policy, extent, done)
-    // Its own fetch has just got the network, which a paused one here may be waiting for.
+    // The tab's own fetch has just got the network, so a paused shared fetch may go on too.
     if (hold.isPassive) this.#entry.current?.retrier.resume()
   }
 
-  /** The fetch will replace the data. A tab that has not asked for it keeps its edit on show. */
+  /**
+   * Since the fetch will replace the data, tells each tab that has an edit and has not asked for
+   * the fetch to go on showing its own data.
+   */
   #shieldEdits(): void {
     const { current, edits } = this.#entry
     if (!current || current.addsPage || !edits?.isAnyShared) return
@@ -376,7 +397,7 @@ export class RequestQueue {
     return mayStart(resolveSetting('networkMode', policy, this.#entry.registered), tab.isOnline())
   }
 
-  /** Makes way for `request`. Those who waited for the fetch wait for the new one, if it will do. */
+  /** Ends `fetch` to make way for `request`. Its waiters move to the new fetch if that will do. */
   #replace(fetch: SharedFetch, request: Request, isOverdue = false): void {
     const entry = this.#entry
     const isOthers = ({ tab }: Request): boolean => tab !== request.tab
@@ -400,7 +421,7 @@ export class RequestQueue {
     if (isTakenOver) fetch.undoStream()
   }
 
-  /** The fetch has given no sign of life for too long. Returns whether a tab got an attempt of its own. */
+  /** Called when the fetch is overdue. Returns whether a tab got an attempt of its own. */
   #repeat(): boolean {
     const entry = this.#entry
     const { current: fetch, state } = entry
@@ -416,7 +437,7 @@ export class RequestQueue {
     return request !== undefined
   }
 
-  /** A request that waits on another tab's attempt, or has only ever waited for its next retry. */
+  /** Finds a request that is stuck on another tab's attempt, or on the delay before its retry. */
   #unserved(fetch: SharedFetch): Request | undefined {
     const { holds, waiters } = this.#entry
     for (const request of this.#open) {
@@ -438,7 +459,7 @@ export class RequestQueue {
     this.#burst.admit(request.tab, tabs.size)
   }
 
-  /** Takes requests off the fetch, unless nobody awaits them, so that its end does not end them. */
+  /** Detaches the picked requests that are still awaited, so that they outlive the fetch. */
   #detach(picks: (request: Request) => boolean): Request[] {
     const { waiters } = this.#entry
     const detached = this.#joined.filter((one) => picks(one) && waiters.isAsking(one.hold))
@@ -450,7 +471,10 @@ export class RequestQueue {
     return detached
   }
 
-  /** Its hold is gone. A refetch is still owed to the other tabs that observe the query. */
+  /**
+   * Moves an explicit refetch whose hold is gone to another tab that observes the query, and
+   * returns true. Otherwise cancels the request.
+   */
   #reassign(request: Request): boolean {
     const heir = request.isExplicit && this.#entry.observingHolds.find((hold) => hold.isActive)
     if (heir) Object.assign(request, { hold: heir, policy: heir.holder.policy() })

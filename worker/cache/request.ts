@@ -1,4 +1,7 @@
-/** One call for a shared query's data, and which results are good enough for it. */
+/**
+ * One call for a shared query's data, and which results are good enough for it. Timestamps here are
+ * logical (`Stamps`). A passive hold's tab keeps its own state and shares only requests.
+ */
 import type { CancelTimer } from '../../shared/clock.js'
 import type { Intent, OnOutcome, Outcome } from '../../shared/engine/handles.js'
 import { pageCount } from '../../shared/engine/pages.js'
@@ -10,7 +13,7 @@ import type { Actor, SharedHold } from './shared-hold.js'
 export interface Call {
   /** Whose function and options are used. */
   hold: SharedHold
-  /** Who asked. An action by filter may ask on another tab's hold. */
+  /** Who asked. A bulk action may ask through another tab's hold. */
   tab: Actor
   intent: Intent
   policy: Policy
@@ -23,16 +26,16 @@ export type Obstacle = 'edit' | 'cancel' | 'fetch' | 'burst'
 export interface Request extends Omit<Call, 'done'> {
   readonly callbacks: OnOutcome[]
   readonly extent: Extent
-  /** The app has called for a refetch. */
+  /** True if the app called for a refetch, as opposed to a fetch if stale. */
   readonly isExplicit: boolean
-  /** Only an attempt that began after this stamp can serve it. */
+  /** Only an attempt that began after this timestamp can serve the request. */
   readonly notBefore: number
-  /** Set while it is joined to a fetch. An outcome for an earlier ticket is ignored. */
+  /** Identifies the request's current join to a fetch. An outcome for an earlier one is ignored. */
   ticket?: object
   waitsFor?: { obstacle: Obstacle; cancelTimer: CancelTimer | undefined }
-  /** What it has waited for long enough. */
+  /** The obstacles whose timeout has run out, and which no longer block the request. */
   outwaited?: Obstacle[]
-  /** It follows another tab's refetch closely. */
+  /** True if the request closely follows another tab's refetch, in the same `Burst`. */
   isEcho?: boolean
   /** How often another tab has stopped or replaced the fetch that it had joined. */
   interruptions: number
@@ -40,10 +43,12 @@ export interface Request extends Omit<Call, 'done'> {
   failureCount: number
 }
 
-/** A tab may hear of the network's return this much later than another, and still share its refetch. */
+/**
+ * A tab may hear of the network's return this much later than another, and still share its refetch.
+ */
 const RECONNECT_SPREAD_MS = 10_000
 
-/** The outcome of the call, if it needs no request. */
+/** Returns the cached outcome if that satisfies the call, or `undefined` if a fetch is needed. */
 export function cachedOutcome({ hold, tab, intent, policy }: Call): Outcome | undefined {
   const { entry, hasOwnData, isPassive } = hold
   const { state, freshness, host } = entry
@@ -51,14 +56,14 @@ export function cachedOutcome({ hold, tab, intent, policy }: Call): Outcome | un
   const { change = 0, reload = 0 } = tab.barriers ?? {}
   const now = host.clock.now()
 
-  // Polls that fail are shared too. `staleTime` is then the age of what the tab has.
+  // A poll also shares another tab's recent failure. `staleTime` then bounds that failure's age.
   const { intervalMs } = intent
   const failedSince = Math.max(now - Number(policy.specific.staleTime), change, reload)
   const failedAt = state.errorUpdatedAt
   const hasJustFailed = state.status === 'error' && failedAt > failedSince && failedAt <= now
   if (isPassive && intervalMs && hasJustFailed) return { ok: false, error: state.error }
 
-  // With a cache of its own the tab would fetch now, and get data that is newer than these.
+  // An unshared cache would give the tab data from after its last mutation or reload.
   const barrier = Math.max(change, entry.isStored ? 0 : reload)
   const isTooOld = isPassive
     ? state.data === undefined ||

@@ -6,7 +6,7 @@ import type { SharedEntry } from './shared-entry.js'
 import type { SharedFetch } from './shared-fetch.js'
 import { idsOf, type Actor } from './shared-hold.js'
 
-/** Call it just before the entry takes what it returns. */
+/** Returns the result that the entry should store. Call just before the entry settles. */
 export function acceptResult(entry: SharedEntry, fetch: SharedFetch, result: Success): Success {
   const { data: before, dataUpdatedAt } = entry.state
   const { askers } = entry.requests
@@ -46,7 +46,7 @@ export function showEarlier(
   entry.keepThroughCancel()
 }
 
-/** Only a result for the whole query has a `begunAt`. */
+/** `begunAt` is given only if the result covers the whole query. */
 function recordArrival(entry: SharedEntry, askers: Set<Actor>, begunAt: number | undefined): void {
   entry.edits?.fetched(idsOf(askers), begunAt)
   entry.history.forgetGuessers()

@@ -16,7 +16,9 @@ export class SharedCache {
   readonly #definitions: Definitions
   readonly #entries = new Map<string, SharedEntry>()
   readonly #index = new KeyIndex<SharedEntry>()
-  /** Single pages, for the tabs that share only requests. No filter's function ever sees them. */
+  /**
+   * Single pages of infinite queries, for tabs that share only requests. Hidden from predicates.
+   */
   readonly #pages = new KeyIndex<SharedEntry>()
 
   constructor(host: SharedHost, definitions: Definitions) {
@@ -46,7 +48,7 @@ export class SharedCache {
     return pages.filter((page) => queryHashOf(page.queryHash) === (hash ??= hashKey(queryKey)))
   }
 
-  /** With the pages. */
+  /** Every entry, including single pages. */
   all(): SharedEntry[] {
     return [...this.#entries.values()]
   }
@@ -73,7 +75,7 @@ export class SharedCache {
     else this.#drop(entry)
   }
 
-  /** Empties the entry at once. It goes when its holders have heard of that and let go. */
+  /** Empties the entry at once. It is dropped when its holders, once notified, have released it. */
   remove(entry: SharedEntry): void {
     entry.keepUntil = 0
     this.#host.store?.removed(entry)

@@ -44,20 +44,25 @@ export interface SharedHost extends Host {
   readonly tabs: ReadonlySet<Actor>
 }
 
-/** All are ready before any waiter runs, so that a queue does not stop at each in turn. */
+/** Marks all the entries loaded before it drains any waiter, so a queue does not stall on each. */
 export function finishLoading(entries: SharedEntry[]): void {
   const waiters = new Set(entries.flatMap((entry) => [...(entry.loading ?? [])]))
   for (const entry of entries) entry.loading = undefined
   for (const waiter of waiters) waiter.drain()
 }
 
-/** An entry of the shared cache. To a filter, it is active or stale if it is so in any tab. */
+/**
+ * An entry of the shared cache. To a filter, it is active or stale if it is so in any tab.
+ *
+ * A hold is one tab's reference to the entry. A passive hold belongs to a tab that keeps its own
+ * state and shares only requests. A copy is the query's state as an earlier worker left it.
+ */
 export class SharedEntry extends Entry implements Filterable {
-  /** By the steady clock: tabs that closed have asked for the entry to be kept until then. */
+  /** Steady-clock time until which the entry is kept for the `gcTime` of tabs that have closed. */
   keepUntil = 0
-  /** By the steady clock: the entry may hold something this old, so a later clear wipes it. */
+  /** The earliest steady-clock time that the contents may date from. A later clear wipes them. */
   since = Infinity
-  /** It has data that was stored before the clock was set back, so `since` may be too late. */
+  /** True if the data was stored before the clock was set back, so that `since` may be too late. */
   isOfUnknownAge = false
   /** Whether this worker has replaced the data whole, which outdates every earlier copy. */
   isReplacedHere = false
@@ -67,23 +72,23 @@ export class SharedEntry extends Entry implements Filterable {
   layers: Stack | undefined
   cancelCollection: CancelTimer | undefined
   readonly history = new History()
-  /** Set while the stored copy is being read: those who wait for it. */
+  /** Set while the stored copy is being read. Holds the writers that wait for it. */
   loading: Set<Writer> | undefined
   /** Whether any of its users has asked that it stay off the disk. */
   isEphemeral: boolean
   isPaged = false
-  /** Its function writes to it as it goes. */
+  /** True for a streamed query, whose function writes chunks while it runs. */
   isStream = false
-  /** Whether the last tab to take a hold shares only requests. */
+  /** Whether the most recent hold by a tab was passive. */
   isResult = false
   readonly freshness = new Freshness()
   edits: PendingEdits | undefined
   declare readonly host: SharedHost
   declare readonly holds: Set<SharedHold>
   declare current: SharedFetch | undefined
-  /** Whose doing the change under way is. */
+  /** Who is making the change that is being dispatched. */
   #actor: Actor | undefined
-  /** By the steady clock: when the data got its date. */
+  /** `dataUpdatedAt` on the steady clock, corrected if a tab's clock ran ahead. */
   #datedAt = 0
   #requests: RequestQueue | undefined
   #nextExtent: Extent = 'whole'
@@ -110,17 +115,17 @@ export class SharedEntry extends Entry implements Filterable {
     return [...this.holds].some((hold) => this.settingFor(hold, 'run'))
   }
 
-  /** Whether it only serves results to tabs that have a query of their own. */
+  /** Whether the entry only caches results for passive holds, so that no tab shows its state. */
   get isOnlyResult(): boolean {
     return this.isResult && [...this.holds].every((hold) => hold.isPassive || !hold.tab.id)
   }
 
-  /** If not, this queues the writer to be drained when it is. */
+  /** Whether the entry has loaded. If not, the writer is drained once it has. */
   isReadyFor(writer: Writer): boolean {
     return !this.loading?.add(writer)
   }
 
-  /** What one tab's options say of the query holds for all tabs, and for good. */
+  /** Records the options that, once any tab sets them, hold for all tabs for the entry's life. */
   learnFrom({ specific, general }: WirePolicy): void {
     const { registered } = this
     if ((specific.persist ?? registered.specific.persist ?? general.persist) === false) {
@@ -128,7 +133,7 @@ export class SharedEntry extends Entry implements Filterable {
     }
     this.isPaged ||= specific.isPaged === true
     this.isStream ||= specific.isStream === true
-    // On its own, a function for one page would put that page where the list of pages belongs.
+    // Run alone, a worker function that loads one page would store it as the whole list.
     for (const settings of specific.isPaged ? Object.values(registered) : []) {
       if (settings.call && !settings.isPaged) settings.run = undefined
     }
@@ -166,7 +171,7 @@ export class SharedEntry extends Entry implements Filterable {
     super.fetch(hold, intent, policy, done)
   }
 
-  /** Lets the requests that wait look again. */
+  /** Re-evaluates the requests that are waiting. */
   reconsider(): void {
     this.#requests?.reconsider()
     this.#tidy()
@@ -175,7 +180,8 @@ export class SharedEntry extends Entry implements Filterable {
   /** The state as it concerns one tab. */
   stateFor(tab: Actor): State {
     const state = this.#withTrueDate(this.#requests?.stateFor(tab) ?? this.state, tab)
-    // Or the tab's next mount or focus would refetch, and undo its own pending edit.
+    // Hide other tabs' invalidations from a tab with a pending optimistic write. Its next mount or
+    // focus would otherwise refetch and undo that write.
     const isFresh = this.edits?.isPending(tab.id) && this.freshness.isInvalidatedOnlyByOthers(tab)
     return isFresh ? { ...state, isInvalidated: false } : state
   }
@@ -190,7 +196,7 @@ export class SharedEntry extends Entry implements Filterable {
     }
   }
 
-  /** A write, or another change of the state that a tab or the worker makes by hand. */
+  /** Applies a manual change, such as `setQueryData`, made by a tab or the worker. */
   change(tab: Actor, action: Action, isUpdater = false): void {
     const { current: fetch, state: before } = this
     this.since = Math.min(this.since, tab.since)
@@ -210,7 +216,7 @@ export class SharedEntry extends Entry implements Filterable {
     if (!fetch || this.current !== fetch) return
     fetch.isRaced ||= fetch.hold.tab !== tab
     const isChunk = fetch.isStream && fetch.isRunning
-    // A tab that writes after a mutation has ended writes its result, as a rule.
+    // A write after a mutation is usually its result, which an earlier fetch would overwrite.
     const isOutdated = isEdit || fetch.begunAt < (tab.barriers?.change ?? 0)
     if (isWrite && isOutdated && !fetch.addsPage && !isChunk) this.requests.yieldTo(tab)
   }
@@ -223,7 +229,7 @@ export class SharedEntry extends Entry implements Filterable {
     if (this.current) this.current.isRaced = true
   }
 
-  /** The data no longer depends on any earlier version. */
+  /** Records that the data was replaced whole, and so depends on no earlier version. */
   replaced(): void {
     this.history.replaced(this.host.stamps.next())
     this.isReplacedHere = true
@@ -249,7 +255,7 @@ export class SharedEntry extends Entry implements Filterable {
     this.#tidy()
   }
 
-  /** After one tab's reset, the others that show the query each need its data again. */
+  /** After one tab resets the query, refetches it for the other tabs that observe it. */
   refill(resetBy: Actor): void {
     for (const hold of this.observingHolds) {
       const isEmptied = hold.tab !== resetBy && hold.isActive && !this.edits?.isPending(hold.tab.id)
@@ -259,7 +265,7 @@ export class SharedEntry extends Entry implements Filterable {
     }
   }
 
-  /** With no `tab`, nothing but a fetch can satisfy it. */
+  /** With no `tab`, only a fetch can satisfy the invalidation. */
   invalidate(tab: Actor | undefined): void {
     this.freshness.invalidate(tab, this.host.stamps.next())
     if (!this.state.isInvalidated) this.dispatch({ type: 'invalidate' })
@@ -294,7 +300,7 @@ export class SharedEntry extends Entry implements Filterable {
   override cancel(options: CancelOptions): void {
     super.cancel(options)
     this.#ended()
-    // Its requests are answered a microtask later.
+    // The cancelled requests are answered a microtask later, so tidy up after that.
     if (this.edits) void Promise.resolve().then(() => this.#tidy())
   }
 
@@ -320,7 +326,7 @@ export class SharedEntry extends Entry implements Filterable {
     this.reconsider()
   }
 
-  /** Takes what a copy from an earlier worker adds. A clear after `since` voids that. */
+  /** Adopts or merges a copy from an earlier worker. A clear after `since` will wipe it. */
   restore(state: State, provenance: Provenance, since: number): void {
     if (takeCopy(this, state, provenance)) {
       this.since = Math.min(this.since, since)
@@ -331,7 +337,7 @@ export class SharedEntry extends Entry implements Filterable {
     if (state.data !== undefined && stamp <= this.host.state.clearedAt) this.restamp()
   }
 
-  /** Tells the tabs of a change in the history alone. */
+  /** Notifies the tabs and the store of a change outside `state`, such as in the history. */
   announce(): void {
     this.host.store?.changed(this)
     for (const { holder } of this.holds) holder.changed(this.state, { type: 'setState', state: {} })
@@ -350,7 +356,7 @@ export class SharedEntry extends Entry implements Filterable {
     return false
   }
 
-  /** Whether the tab observes it or awaits its fetch. */
+  /** Whether the tab observes the query or awaits its fetch. */
   isWantedBy(tab: Presence): boolean {
     return this.#wanting.some((hold) => hold.tab === tab)
   }
@@ -376,7 +382,7 @@ export class SharedEntry extends Entry implements Filterable {
     )
   }
 
-  /** What other tabs want goes on. */
+  /** Called when a hold withdraws from the fetch. Keeps the fetch going if another tab wants it. */
   protected override reviewFetch(withdrawn: SharedHold): void {
     const fetch = this.current!
     const isHeld = this.holds.has(withdrawn)
@@ -384,10 +390,10 @@ export class SharedEntry extends Entry implements Filterable {
     if (this.#wanting.length > 0) {
       return hasLostRunner ? fetch.retrier.replaceAttempt() : this.resume()
     }
-    // With no holder left it may be a request that hangs, and a reload must cure that.
+    // With no holder left, cancel: the request may be hung, and a reload must not join it.
     if (hasLostRunner || this.holds.size === 0) this.cancel({ revert: true })
     else super.reviewFetch(withdrawn)
-    // It may have been paused only because this tab is offline.
+    // The fetch may have been paused only because the withdrawn tab is offline.
     if (this.holds.size > Number(isHeld)) this.resume()
   }
 
@@ -417,7 +423,7 @@ export class SharedEntry extends Entry implements Filterable {
     this.#datedAt = clock.steady() + (isMeant ? aheadMs : 0)
   }
 
-  /** A date that a fast clock has given counts only for the tab that gave it. */
+  /** Corrects a `dataUpdatedAt` that is in the future, except for the tab that set it. */
   #withTrueDate(state: State, tab: Actor): State {
     const { clock } = this.host
     const trueDate = this.#datedAt - (clock.steady() - clock.now())
@@ -427,7 +433,10 @@ export class SharedEntry extends Entry implements Filterable {
     return [...this.holds].some(isOwn) ? state : { ...state, dataUpdatedAt: trueDate }
   }
 
-  /** A write or an earlier fetch makes the data fresh, but must not for a tab that said otherwise. */
+  /**
+   * Restores `isInvalidated` after a write or an earlier fetch has cleared it, if another tab's
+   * invalidation is still unsatisfied.
+   */
   #keepInvalidation(): void {
     const { freshness, state } = this
     if (freshness.invalidatedAt === 0 || state.isInvalidated) return
@@ -442,7 +451,7 @@ export class SharedEntry extends Entry implements Filterable {
     this.reconsider()
   }
 
-  /** Lets go of what only a request needs. Most entries are at rest. */
+  /** Frees the request queue and the edits once they are unused, since most entries are idle. */
   #tidy(): void {
     if (this.#requests?.isOpen) return
     if (this.#requests?.isIdle) this.#requests = undefined

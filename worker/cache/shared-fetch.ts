@@ -10,15 +10,17 @@ import type { SharedHold } from './shared-hold.js'
 /** What a fetch loads: all of the query, one more page, or the pages up to an unchanged one. */
 export type Extent = 'whole' | PageDirection | 'changed'
 
-/** A fetch of a shared entry. It knows when it began, and may run on after another has replaced it. */
+/**
+ * A fetch of a shared entry. It knows when it began, and may run on after another has replaced it.
+ */
 export class SharedFetch extends LeasedFetch {
-  /** The stamp before which none of its result was requested. `Infinity` until the first attempt. */
+  /** Logical timestamp of the earliest request behind the result. `Infinity` before any attempt. */
   begunAt = Infinity
-  /** By the clock's elapsed time, for the current attempt. */
+  /** When the current attempt began, by `clock.elapsed()`. */
   attemptedAt = 0
-  /** It has run for so long that it may hang. */
+  /** True once the attempt has run for so long that it may be hung. */
   isOverdue = false
-  /** Another tab has written to the query since the fetch began. */
+  /** True if another tab has written to the query since the fetch began. */
   isRaced = false
   extent: Extent = 'whole'
   readonly stateAtStart: State
@@ -27,7 +29,7 @@ export class SharedFetch extends LeasedFetch {
 
   constructor(
     entry: SharedEntry,
-    /** Whom it was started for. */
+    /** The hold that the fetch was started for. */
     readonly hold: SharedHold,
     policy: Policy,
     meta: FetchMeta | undefined,
@@ -49,7 +51,7 @@ export class SharedFetch extends LeasedFetch {
     return this.entry.isStream
   }
 
-  /** For a stream: how many items the query had before it. */
+  /** For a streamed query: how many items it had before this fetch. */
   get streamedFrom(): number | undefined {
     const { data } = this.stateAtStart
     return this.isStream ? (Array.isArray(data) ? data.length : 0) : undefined
@@ -131,7 +133,7 @@ export class SharedFetch extends LeasedFetch {
     return this.entry.current !== this
   }
 
-  /** A retry of several pages keeps those that it has already loaded. */
+  /** Whether a retry keeps the pages that it has already loaded, as it does with several pages. */
   get #resumes(): boolean {
     return pageCount(this.stateAtStart.data) > 1
   }

@@ -10,9 +10,12 @@ import type { SharedEntry } from './shared-entry.js'
 export interface Actor extends Presence {
   readonly id?: string
   readonly isMutating?: boolean
-  /** By the steady clock: a clear after this time voids what it has put into the cache. */
+  /** Steady-clock time. A clear after it discards what the actor has put into the cache. */
   readonly since: number
-  /** Stamps of when the tab last changed something on the server, and of its reload. */
+  /**
+   * Logical timestamps of the tab's last change on the server, and of its reload. A request that
+   * began before either cannot stand in for one of the tab's own.
+   */
   readonly barriers?: { change: number; reload: number }
 }
 
@@ -21,21 +24,26 @@ export function idsOf(actors: Iterable<Actor>): Set<string | undefined> {
 }
 
 export interface SharedHolder extends QueryHolder {
-  /** How many the tab has on the query, if it has said. */
+  /** How many observers the tab has on the query, if it has reported that. */
   readonly observers?: number
   readonly layers?: TabLayers
   removed?(): void
-  /** The tab is to run these updaters of its own on `copy`, which has `marks`. */
+  /**
+   * Asks the tab to rerun its updaters `seqs` on `copy`, an earlier worker's data that arrived
+   * late, for a more exact result than `merged`. `marks` names the writes that `copy` already has.
+   */
   redo?(seqs: number[], marks: Provenance['marks'], copy: unknown, merged: unknown): void
-  /** The tab is to go on with the state that it has, and share only requests, or nothing. */
+  /** Tells the tab to keep its current state, and from now on share only requests, or nothing. */
   dismiss?(level: 'requests' | 'tab'): void
 }
 
-/** A hold on a shared entry. It tells the entry whose doing each change is. */
+/** One actor's reference to a shared entry. Attributes each change to that actor. */
 export class SharedHold extends Hold<SharedEntry> {
   declare readonly tab: Actor
   declare readonly holder: SharedHolder
-  /** The tab has a query of its own, and only asks this one for results. It observes nothing here. */
+  /**
+   * True if the tab keeps its own state and only asks for results. It then counts as no observer.
+   */
   isPassive = false
   /** Whether the tab would have data by now if it shared nothing. */
   hasOwnData = false
@@ -43,7 +51,7 @@ export class SharedHold extends Hold<SharedEntry> {
   hasRead = false
   /** For a passive hold: the tab's last observer has left since its last request. */
   hasLeft = false
-  /** The date that the tab itself has given to the data. */
+  /** The `dataUpdatedAt` that this tab last set itself. */
   ownDate = 0
   #isObservedInTab = false
 

@@ -2,7 +2,10 @@ import type { Clock } from '../../shared/clock.js'
 
 const STEP_MS = 1 / 1024
 
-/** Times that only go up, also from one worker to the next and when the clock is set back. */
+/**
+ * Issues logical timestamps ("stamps"). They follow the steady clock and strictly increase, also
+ * from one worker to the next and when the date is set back.
+ */
 export class Stamps {
   readonly #clock: Clock
   #last = 0
@@ -15,7 +18,7 @@ export class Stamps {
     return (this.#last = Math.max(this.#last + STEP_MS, this.#clock.steady()))
   }
 
-  /** Every later stamp comes after this one. */
+  /** Ensures that every stamp issued from now on is greater than `stamp`. */
   witness(stamp: number): void {
     this.#last = Math.max(this.#last, stamp)
   }

@@ -27,7 +27,7 @@ export class WriteTurns {
   /** A writer is stuck on one command at a time, so it has one turn at most. */
   readonly #entryOf = new Map<Writer, object>()
 
-  /** While set, it is nobody's turn: these wait. */
+  /** Set while all writers are blocked, as during recovery. Holds those that have tried to run. */
   #heldBack: Set<Writer> | undefined
 
   constructor(clock: Clock) {
@@ -44,12 +44,12 @@ export class WriteTurns {
     for (const writer of writers) writer.drain()
   }
 
-  /** If not, this queues the writer to be drained when all may go. */
+  /** False while all writers are blocked. The writer is then drained by `letAllGo`. */
   mayRun(writer: Writer): boolean {
     return !this.#heldBack?.add(writer)
   }
 
-  /** If it is another's turn, this queues the writer to be drained when the turn ends. */
+  /** False during another writer's turn. The writer is then drained when that turn ends. */
   mayWrite(entry: object, writer: Writer): boolean {
     const turn = this.#turns.get(entry)
     if (!turn || turn.owner === writer) return true
