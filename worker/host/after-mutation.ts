@@ -2,7 +2,7 @@ import type { Key } from '../../shared/keys.js'
 import type { Tab } from './members.js'
 import type { Partition } from './partition.js'
 
-/** Does what the definition of a mutation says should follow its success. */
+/** Invalidates the keys in a mutation's `invalidates` option. Call when it has succeeded. */
 export function invalidateAfter(
   partition: Partition,
   mutationKey: Key | undefined,
@@ -11,7 +11,7 @@ export function invalidateAfter(
   for (const queryKey of partition.definitions.mutation(mutationKey).invalidates ?? []) {
     void partition.client.invalidateQueries({ queryKey })
   }
-  // A page that was loaded since then stands in for the one that called it.
+  // A page loaded after the call stands in for the caller, which may be gone.
   for (const tab of partition.tabs) {
     const loadedAt = Math.max(partition.startedAt, tab.barriers?.reload ?? 0)
     if (loadedAt > queuedAt) refetchAfter(partition, mutationKey, tab)

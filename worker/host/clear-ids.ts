@@ -1,9 +1,13 @@
-/** Tells clears apart, although the disk and each worker may know one by a different id and time. */
+/**
+ * Tells clears apart, although the disk and each worker may know one by a different id and time.
+ */
 import type { Clear, PartitionState } from '../../shared/wire/protocol.js'
 
-/** For a clear of which the disk has only the stamp. */
+/** Prefixes the id of a clear that is known only by its timestamp on disk. */
 export const STORED = 'stored:'
-/** Workers that run side by side each stamp a clear as they hear of it. */
+/**
+ * Concurrent workers each timestamp a clear when they hear of it, so allow this much difference.
+ */
 export const SAME_CLEAR_MS = 1000
 
 export function isStored(clear: Pick<Clear, 'id'> | undefined): boolean {
@@ -17,7 +21,7 @@ export function haveSameClear(a: PartitionState, b: PartitionState): boolean {
   return a.clearedAt === b.clearedAt || gapMs < SAME_CLEAR_MS
 }
 
-/** The same, by a clock that is `ms` ahead. */
+/** The same state, with its times moved to a clock that is `ms` ahead. */
 export function shifted({ clearedAt, clear, env }: PartitionState, ms: number): PartitionState {
   return {
     clearedAt,

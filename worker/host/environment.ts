@@ -2,11 +2,13 @@ import type { Env } from '../../shared/register.js'
 import type { PartitionState } from '../../shared/wire/protocol.js'
 import type { Partition } from './partition.js'
 
-/** A partition's `env`. It is as a rule a user's token, so it stays only while it can be used. */
+/**
+ * A partition's `env`. It usually holds a user's token, so it is dropped as soon as it is unused.
+ */
 export class Environment {
   values: Env = {}
   readonly #partition: Partition
-  /** By the steady clock: it may hold something this old, so a later clear wipes it. */
+  /** The earliest steady-clock time that the values may date from. A later clear wipes them. */
   #since = Infinity
 
   constructor(partition: Partition) {

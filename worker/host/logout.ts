@@ -6,13 +6,14 @@ import type { SharedEntry } from '../cache/shared-entry.js'
 import { haveSameClear, isStored } from './clear-ids.js'
 import type { Partition } from './partition.js'
 
-/** A clear that took longer to arrive must spare what other workers have stored since. */
+/** A clear that takes longer than this to arrive spares what other workers have stored since. */
 const PROMPT_CLEAR_MS = 5000
 const IN_FLIGHT_MS = 1000
 
 /**
- * Forgets the queries, the outbox and `env`, and stops the mutations that run here. If the news
- * comes late, what younger tabs have done stays. `stamp` is given if an earlier worker has one.
+ * Forgets the queries, the outbox and `env`, and stops the mutations that run here. If the clear is
+ * reported late, what tabs opened since then have done stays. `stamp` is the logical timestamp that
+ * an earlier worker gave the clear, if any.
  */
 export function clearPartition(partition: Partition, news: Clear, stamp?: number): void {
   const { clear: last, clearedAt } = partition.state
@@ -25,10 +26,10 @@ export function clearPartition(partition: Partition, news: Clear, stamp?: number
   }
   const time = Math.max(news.time, (last?.time ?? 0) + 0.001)
   const ageMs = partition.clock.steady() - time
-  // What has been read from a disk that shows this clear is later than it.
+  // If the disk already records this clear, whatever was read from it is newer than the clear.
   const isOnDisk = stamp === clearedAt
   const isPrompt = time >= partition.startedAt && ageMs < PROMPT_CLEAR_MS
-  // An earlier worker may have stored what was on its way to it at the time.
+  // An earlier worker may have stored writes that were in flight at the clear, so cover those too.
   const graceMs = Math.max(0, Math.min(IN_FLIGHT_MS, partition.attendedAt - time))
   stamp ??= isPrompt
     ? partition.stamps.next()
@@ -46,7 +47,10 @@ export function clearPartition(partition: Partition, news: Clear, stamp?: number
   voidUpTo(partition, stamp)
 }
 
-/** Stored records with a stamp up to this one are void. What is in memory gets a later one. */
+/**
+ * Invalidates every stored record with a logical timestamp up to `stamp`. Entries that are still in
+ * memory get a later one, so that they survive.
+ */
 export function voidUpTo(partition: Partition, stamp: number): void {
   const clearedAt = Math.max(partition.state.clearedAt, stamp)
   partition.stamps.witness(clearedAt)
@@ -56,7 +60,7 @@ export function voidUpTo(partition: Partition, stamp: number): void {
   partition.publish({ ...partition.state, clearedAt })
 }
 
-/** Takes the last clear that a tab or the disk knows of, if that is news. */
+/** Applies the last clear that a tab or the disk knows of, unless this worker already has. */
 export function inheritClear(partition: Partition, theirs: PartitionState): void {
   const { clear, clearedAt } = theirs
   const isKnown = isStored(clear) && clearedAt <= partition.state.clearedAt
@@ -65,14 +69,14 @@ export function inheritClear(partition: Partition, theirs: PartitionState): void
   if (clearedAt > partition.state.clearedAt) voidUpTo(partition, clearedAt)
 }
 
-/** A tab that keeps its own queries through a clear still gets what it had asked for, anew. */
+/** Empties an entry for a clear. Requests of tabs that keep their own state are made again. */
 function wipe(partition: Partition, entry: SharedEntry): void {
   entry.edits = undefined
   entry.history.forgetGuessers()
   entry.requests.interrupt(
     ({ hold }) => hold.isPassive,
     () => {
-      // First, since the removal restarts those requests.
+      // Reset `since` first, because the removal restarts those requests.
       entry.since = Infinity
       partition.cache.remove(entry)
       entry.isReplacedHere = entry.isOfUnknownAge = false

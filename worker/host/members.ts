@@ -12,7 +12,7 @@ export interface Tab extends Actor {
   /** Aborts when the tab has gone. */
   readonly signal: AbortSignal
   readonly invalidations: Invalidations
-  /** The hashes of the queries whose result, in this tab, could not cross. */
+  /** The hashes of the queries whose result this tab could not serialize. */
   readonly unshareable: Set<string>
   readonly writes: TabWrites
   readonly sender: BatchSender
@@ -22,7 +22,7 @@ export interface Tab extends Actor {
 
 export interface HostedMutation {
   resume(): void
-  /** Ends it without an outcome. A durable one stays in the outbox. */
+  /** Ends the mutation without an outcome. A durable one stays in the outbox. */
   stop(): void
   cleared(): void
 }

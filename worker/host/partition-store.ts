@@ -1,4 +1,6 @@
-/** How a partition uses persistence. Without `persist`, no more of it than these types is bundled. */
+/**
+ * How a partition uses persistence. Without `persist`, no more of it than these types is bundled.
+ */
 import type { BulkAction } from '../../shared/engine/bulk-action.js'
 import type { MutationHolder } from '../../shared/engine/handles.js'
 import type { Filter } from '../../shared/filters.js'
@@ -23,19 +25,19 @@ export interface DurableRequest {
   /** The idempotency key. */
   id: string
   tab: string
-  /** By the steady clock: a clear after this time voids it. */
+  /** Steady-clock time. A clear after it discards the mutation. */
   since: number
   key: Key
   scope: string | undefined
   variables: unknown
   meta: Record<string, unknown> | undefined
-  /** When it was called, by the worker's steady clock. */
+  /** When the mutation was called, by the worker's steady clock. */
   queuedAt: number
-  /** An earlier worker may have stored it, and even sent it. */
+  /** True if an earlier worker may have stored the mutation, or even sent it. */
   mayHaveRun: boolean
-  /** Whether it was called before a clear, as far as is known by now. */
+  /** Whether the mutation was called before a clear, as far as is known by now. */
   isVoid(): boolean
-  /** Called as its record appears, and with that its layer. */
+  /** Called when the mutation's outbox record, and so its optimistic layer, is added. */
   onStored(): void
 }
 
@@ -45,16 +47,16 @@ export interface PartitionStore {
   created(entry: SharedEntry): void
   changed(entry: SharedEntry): void
   removed(entry: SharedEntry): void
-  /** For the filter's matches that are only on disk. The caller then deals with those in memory. */
+  /** Applies an action to the matches that are only on disk. The caller handles those in memory. */
   applyToStored(action: BulkAction, filter: Filter, hash?: string): void
-  /** The partition's partition state, or who is connected, focused or online, has changed. */
+  /** Call when the partition's state changes, or which tabs are connected, focused or online. */
   reconsider(): void
-  /** The worker may be about to end with its last tab. */
+  /** Saves without the usual delay, since the worker may be about to end with its last tab. */
   saveAtOnce(): void
   /** Drops the changes that are not yet written. */
   vacate(): void
   enqueue(request: DurableRequest, holder: MutationHolder): WorkerJob
-  /** Answers a tab's question, or gives nothing if the topic is not its own. */
+  /** Answers a tab's question, or returns `undefined` if the topic is not the store's. */
   answer(
     asker: Pick<Tab, 'id' | 'signal'>,
     topic: Topic,

@@ -47,7 +47,7 @@ export class Partition implements SharedHost, Presence {
   /** Set by an inspector. Every tab then counts as offline. */
   isOfflineSimulated = false
   readonly environment = new Environment(this)
-  /** Replaced whenever it changes. */
+  /** The `env` and the last clear. Replaced on each change, so it can be compared by identity. */
   state: PartitionState = { clearedAt: 0 }
   reconnects = 0
   /** True while a new worker waits for the tabs' replicas. Nothing runs or is sent meanwhile. */
@@ -55,12 +55,14 @@ export class Partition implements SharedHost, Presence {
   /** The worker's own fetches, which no tab would resume. */
   readonly #fetching = new Set<SharedHold>()
 
-  /** By the steady clock: since when it has had a tab. Another cache may have served them before. */
+  /**
+   * Steady-clock time since which there has been a tab. Another cache may have served it before.
+   */
   attendedAt = 0
   /** By the steady clock: when a tab or the worker last said that results may be out of date. */
   changedAt = 0
 
-  /** What happened while no tab was there to tell. */
+  /** The last error that was thrown while no tab was connected. The next tab gets it. */
   #unreported: unknown[] = []
 
   constructor(

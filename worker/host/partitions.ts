@@ -4,7 +4,7 @@ import type { DiskTerms } from '../../shared/wire/protocol.js'
 import { Partition } from './partition.js'
 import type { ServeOptions } from './types.js'
 
-/** One partition for each partition. They share nothing but their definitions. */
+/** A worker's partitions, by name. They share nothing but their definitions. */
 export class Partitions {
   /** The app's build. */
   version: string | undefined
@@ -40,7 +40,7 @@ export class Partitions {
     this.#listeners.add(listener)
   }
 
-  /** To every tab, since an error does not say whose it is. */
+  /** Reports the error to every tab, since it does not say which partition it came from. */
   reportUncaught(error: unknown): void {
     const attended = [...this.#partitions.values()].filter((partition) => partition.tabs.size > 0)
     for (const partition of attended.length > 0 ? attended : this.#partitions.values())

@@ -9,8 +9,9 @@ import type { Partition } from './partition.js'
 export const RECOVERY_DEADLINE_MS = 2000
 
 /**
- * Holds a new worker back until the tabs of its predecessor have brought their replicas. Otherwise
- * the first tab back could write over data of which a slower one holds the only current copy.
+ * Blocks a new worker until the previous worker's tabs have reconnected with their query data.
+ * Otherwise the first tab back could write over data of which a slower one holds the only current
+ * copy.
  */
 export class Recovery {
   /** Resolves once it is known who to wait for. No tab may be welcomed before. */
@@ -39,7 +40,7 @@ export class Recovery {
       .then(() => void (this.#missing.size === 0 && this.end()))
   }
 
-  /** The tab is back, or gone for good. */
+  /** Stops waiting for a tab, which has reconnected or is gone for good. */
   tick(tabId: string): void {
     if (this.#missing.delete(tabId) && this.#missing.size === 0) this.end()
   }
@@ -63,7 +64,10 @@ function resume(partition: Partition): void {
   for (const tab of partition.tabs) tab.sender.schedule()
 }
 
-/** Returns whether the entry shows a guess of a tab that went down with the last worker. */
+/**
+ * Hands the entry's optimistic writes to the sessions of the tabs that made them. Returns whether
+ * any is from a tab that did not come back.
+ */
 function reassignGuesses(partition: Partition, entry: SharedEntry): boolean {
   let isOrphan = false
   for (const id of entry.history.guessers) {

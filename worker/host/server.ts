@@ -11,7 +11,9 @@ import type { Partition } from './partition.js'
 import type { Partitions } from './partitions.js'
 import { Sessions } from './sessions.js'
 
-/** A tab dials more than once when the answer is slow, and uses only one of the ports. */
+/**
+ * A tab connects again when the answer is slow. The ports that it leaves unused close after this.
+ */
 const UNUSED_PORT_MS = 60_000
 
 interface ServerOptions {
@@ -19,13 +21,13 @@ interface ServerOptions {
   group: string
   /** Absent for a cache whose only tab is in the same thread. */
   locks?: Locks
-  /** A leading tab serves only its own. */
+  /** Serves only this partition. A leading tab sets it to its own. */
   partition?: string
-  /** Ends the service, as a death would. */
+  /** Aborting it stops the server, which tabs see as the worker's death. */
   signal?: AbortSignal
 }
 
-/** Answers whoever is at a port, and admits the tabs of this build to their partitions. */
+/** Handles the handshake on each port, and admits the tabs of this build to their partitions. */
 export class Server {
   readonly #partitions: Partitions
   readonly #options: ServerOptions

@@ -4,7 +4,7 @@ import { Session, type Channel } from '../session/session.js'
 import type { Partition } from './partition.js'
 import { Recovery } from './recovery.js'
 
-/** A closing tab's last messages can arrive after the news that its lock is free. */
+/** A closing tab's last messages can arrive this long after its lock is released. */
 const LAST_WORDS_MS = 50
 
 /** The tabs of one partition: those that are expected back, and those that have a session. */
@@ -22,7 +22,7 @@ export class Sessions {
     this.#recovery = locks && new Recovery(partition, locks, this.#lockPrefix)
   }
 
-  /** No tab may be welcomed before this. */
+  /** A tab's handshake must not be answered before this resolves. */
   get isOpen(): Promise<void> | undefined {
     return this.#recovery?.isTaken
   }
@@ -36,8 +36,9 @@ export class Sessions {
     this.#sessions.get(tabId)?.close()
     const closed = new AbortController()
     const session: Session = new Session(this.#partition, tabId, {
-      // A tab that has this cache to itself gives its writes to the shared one later. The marks
-      // stay, since that may have read the same writes from the disk.
+      // A tab that has this cache to itself replays its writes on the shared cache later, which may
+      // have read them from the disk. Acknowledging 0 keeps the marks that identify them as
+      // applied.
       deliver: (batch) => channel.deliver(batch).then((applied) => (this.#locks ? applied : 0)),
       close: () => {
         closed.abort()
@@ -54,7 +55,7 @@ export class Sessions {
     return session
   }
 
-  /** A partition in a page outlives its term as leader. It must then lose all that a death would. */
+  /** Drops everything, as a worker's death would. A leading tab's page outlives its leadership. */
   disband(): void {
     this.#recovery?.end()
     for (const mutation of [...this.#partition.mutations]) mutation.stop()

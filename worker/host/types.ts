@@ -65,11 +65,17 @@ export interface MutationDefinition<
   mutationKey: Key
   /** Key prefixes to invalidate on success, even if the calling tab has closed. */
   invalidates?: readonly Key[]
-  /** Stores each call before it is sent, and keeps it until the server has taken it. Needs `persist`. */
+  /**
+   * Stores each call before it is sent, and keeps it until the server has taken it. Needs
+   * `persist`.
+   */
   durable?: boolean
   /** For a durable mutation: the names in `env` that must have a value before it is sent. */
   waitForEnv?: readonly string[]
-  /** For a durable mutation: such an error is no failure. Its scope waits for a new `env`, or `retry`. */
+  /**
+   * For a durable mutation: such an error is no failure. Its scope waits for a new `env`, or
+   * `retry`.
+   */
   pauseOn?: (error: DefaultError) => boolean
   /** The edits that every tab shows on top of the fetched data, until the mutation has settled. */
   optimistic?(variables: TVariables): readonly OptimisticUpdate[]
@@ -79,8 +85,9 @@ type At<TList, TIndex> = TIndex extends keyof TList ? TList[TIndex] : unknown
 type Known<TType, TOtherwise> = unknown extends TType ? TOtherwise : TType
 
 /**
- * `ServeOptions` in which each mutation has variables of its own. TypeScript infers `TAll` only from
- * functions with no unannotated parameter, so the first entries also have a type parameter each.
+ * `ServeOptions` in which each mutation has variables of its own. TypeScript infers `TAll` only
+ * from functions with no unannotated parameter, so the first entries also have a type parameter
+ * each.
  */
 export interface InferredServeOptions<TAll extends readonly unknown[], TFirst> extends Omit<
   ServeOptions,

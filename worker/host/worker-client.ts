@@ -35,12 +35,12 @@ export class WorkerClient {
     })
   }
 
-  /** The client of another partition. The one that `serve` returns is that of tabs with none. */
+  /** Returns the client of a named partition. `serve` returns that of the default partition. */
   partition(name: string): WorkerClient {
     return this.#partition.partitions.get(name).client
   }
 
-  /** It sees what is in memory, and does not read the disk. */
+  /** Reads from memory only, never from the disk. */
   getQueryData<TData = unknown>(queryKey: KeyFor<TData>): TData | undefined {
     return this.#read(hashKey(queryKey)) as TData | undefined
   }
@@ -61,7 +61,7 @@ export class WorkerClient {
       reconcile(previous, evaluate(updater, previous as TData | undefined))
     const seen = this.#read(hash)
     const data = compute(seen)
-    // An updater that finds nothing may have work to do on what a tab or the disk has yet to give.
+    // An updater that finds no data is still queued if a tab or the disk may yet supply some.
     const mayArrive = seen === undefined && (this.#partition.isRecovering || this.#partition.store)
     if (data === undefined && !mayArrive) return undefined
 
@@ -82,7 +82,9 @@ export class WorkerClient {
     return data as TData
   }
 
-  /** Gives fresh cached data, joins a fetch under way, or starts one. By default it does not retry. */
+  /**
+   * Gives fresh cached data, joins a fetch under way, or starts one. By default it does not retry.
+   */
   fetchQuery<TData = unknown>(
     options: WorkerQueryOptions<TData> & { queryKey: KeyFor<TData> },
   ): Promise<TData> {

@@ -13,7 +13,7 @@ export class BatchScheduler {
   readonly #serializer: Serializer
   readonly #due = new Set<Flushable>()
   #lastScheduled: Flushable | undefined
-  /** Set during a round. */
+  /** The patches made in the current round, by their new value. Unset between rounds. */
   #changes: Map<unknown, { before: unknown; patch: PackedPatch | undefined }> | undefined
   readonly #scheduleRound = coalesce(() => {
     const senders = [...this.#due]
@@ -29,7 +29,7 @@ export class BatchScheduler {
   }
 
   schedule(sender: Flushable): void {
-    // A writer's confirmation is scheduled last, and so waits behind those who need the news.
+    // Move the sender to the end, so that other tabs get a write before its author's confirmation.
     if (sender === this.#lastScheduled) return
     this.#lastScheduled = sender
     this.#due.delete(sender)
@@ -37,9 +37,9 @@ export class BatchScheduler {
     this.#scheduleRound()
   }
 
-  /** As the serializer's, but remembered until the end of the round. */
+  /** `Serializer.packChange`, memoized until the end of the round. */
   packChange(before: unknown, after: unknown): PackedPatch | undefined {
-    // A map takes 0 and -0 for one key.
+    // Primitives are not memoized, since a Map treats 0 and -0 as the same key.
     if (typeof after !== 'object') return this.#serializer.packChange(before, after)
     const known = this.#changes?.get(after)
     if (known && Object.is(known.before, before)) return known.patch

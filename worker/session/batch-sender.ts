@@ -16,10 +16,10 @@ import { cannotLeaveWorker } from './unshareable.js'
 /** With two in flight, the second shows a tab that it has missed the first. */
 const MAX_UNACKNOWLEDGED_BATCHES = 2
 
-/** The errors that a tab threw, and that did not arrive whole. */
+/** Errors thrown in a tab that lost their class or a field on the way here. */
 const damagedInTabs = new WeakSet<object>()
 
-/** Written when its batch leaves, so that it reflects that moment. It may turn out to be moot. */
+/** Builds an event when its batch leaves, so that it is current. Returns nothing if it is moot. */
 export type PendingEvent = () => Event | undefined
 
 export interface UpdateSource {
@@ -35,13 +35,13 @@ interface Recipient {
   partitionState(): Batch['partitionState']
   /** Resolves when the tab has acknowledged the batch. */
   deliver(batch: Batch): Promise<unknown>
-  /** There is something to send, whether or not it can leave yet. */
+  /** Called when there is something to send, whether or not it can leave yet. */
   expectAnswer(): void
 }
 
 /**
- * The stream of numbered batches to one tab. While the tab does not acknowledge, changes only mark
- * their query, so the backlog is bounded by what the tab holds and has asked for.
+ * The stream of numbered batches to one tab. While the tab does not acknowledge, a change only
+ * flags its query as dirty, so the backlog is bounded by what the tab holds and has asked for.
  */
 export class BatchSender {
   readonly #partition: Source
@@ -89,7 +89,7 @@ export class BatchSender {
     this.schedule()
   }
 
-  /** The tab has nothing after `lastBatch`. The next batch repeats the events since then. */
+  /** Makes the next batch a snapshot, which repeats the events that were sent after `lastBatch`. */
   restartAfter(lastBatch: number): void {
     const missed = [...this.#unacknowledged].filter(([number]) => number > lastBatch)
     this.#events = new Set([...missed.flatMap(([, events]) => [...events]), ...this.#events])
@@ -123,7 +123,7 @@ export class BatchSender {
     return error
   }
 
-  /** Its data crosses as a patch to `base`. Data that cannot cross makes it a failure. */
+  /** Encodes the data as a patch to `base`. Data that cannot be serialized becomes a failure. */
   encodeOutcome(key: Key | undefined, outcome: Outcome, base?: unknown): WireOutcome {
     if (!outcome.ok) return { ok: false, error: this.encodeError(outcome.error) }
     try {

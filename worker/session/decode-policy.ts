@@ -3,12 +3,12 @@ import type { WirePolicy, WireSettings } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
 import type { TabFunctionProxy } from './tab-function-proxy.js'
 
-/** A message has one object for all equal policies, and those with no function can share one here. */
+/** Equal policies in a message are one object, so those with no function are decoded only once. */
 const decoded = new WeakMap<WirePolicy, Policy>()
 
 /**
- * A tab's policy as the engine uses it. `registered` is what the worker has for the same key.
- * `functions` is called only if the tab has one, and may make the proxy then.
+ * Turns a tab's serialized options into the engine's. `registered` holds the worker's options for
+ * the same key. `functions` is called only if the tab has a function, so it can be lazy.
  */
 export function decodePolicy(
   wire: WirePolicy,

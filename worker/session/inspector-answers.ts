@@ -24,7 +24,7 @@ export function answerInspector(
     case 'inspect.data':
       return partition.cache.get(argument as string)?.state.data
     case 'inspect.offline':
-      // Given what the tab believes, this waits until that is wrong.
+      // A long poll: `argument` is the value that the tab has, and the answer waits for a change.
       if (argument !== partition.isOfflineSimulated) return partition.isOfflineSimulated
       return new Promise((resolve) => offlineWatchers.set(asker, resolve))
     case 'inspect.setOffline':
@@ -34,7 +34,7 @@ export function answerInspector(
 }
 
 function snapshot(partition: Partition, asker: Tab, selection: QuerySelection): InspectorSnapshot {
-  // Where only its pages are shared, each tab lists its own query.
+  // Skip infinite queries that share only their pages: each tab lists its own.
   const entries = partition.cache
     .findAll(selection)
     .filter((one) => !(one.isPaged && one.isOnlyResult))

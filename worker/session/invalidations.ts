@@ -1,12 +1,12 @@
 import type { Invalidation } from '../../shared/wire/protocol.js'
 import type { BatchSender, PendingEvent } from './batch-sender.js'
 
-/** For a tab that is further behind, one invalidation of everything stands in for them all. */
+/** Beyond this many, the backlog collapses into one invalidation of everything. */
 const MAX_UNSENT = 100
 
-/** The invalidations that a tab has yet to hear of, for the queries that only it holds. */
+/** Queues invalidations for one tab, which applies them to the queries whose state it keeps. */
 export class Invalidations {
-  /** Whether the tab has any such query. */
+  /** Whether the tab keeps the state of any query itself. */
   isWanted = false
   readonly #sender: BatchSender
   #unsent: Invalidation[] | undefined

@@ -27,8 +27,8 @@ export class Mirror {
   }
 
   /**
-   * The value that a tab's delta describes. Nothing if its base is not the current data: the next
-   * `catchUp` then brings the tab a new version, on which it makes the delta again.
+   * Decodes a tab's delta. Returns `undefined` if its base is not the current data. The next
+   * `catchUp` then sends the tab a new version, on which the tab recomputes the delta.
    */
   read({ base, patch }: Delta, current: unknown): { data: unknown } | undefined {
     const change = (): ReturnType<Partition['serializer']['unpackChange']> =>
@@ -36,7 +36,7 @@ export class Mirror {
     if (base === undefined) return { data: applyPatch(undefined, change()) }
     if (base !== this.#version) return undefined
     if (!Object.is(this.#data, current)) {
-      // Even if the data changes back before the next batch.
+      // The tab needs a new version to retry on, even if the data changes back before the batch.
       this.#owesNewVersion = true
       return undefined
     }
@@ -49,19 +49,22 @@ export class Mirror {
     }
   }
 
-  /** The tab made this value itself, so it need not be sent back. */
+  /** Records a value that the tab made itself, so that it is not sent back. */
   adopt(version: Version, data: unknown): void {
     this.#version = version
     this.#data = data
   }
 
-  /** The tab's copy may be wrong. The next `catchUp` sends the data whole. */
+  /** Forgets what the tab has, so that the next `catchUp` sends the data whole. */
   distrust(): void {
     this.adopt(UNKNOWN, undefined)
     this.#owesNewVersion = true
   }
 
-  /** What the tab needs in order to have `data`. Throws `Unshareable`, and then changes nothing. */
+  /**
+   * Returns the delta that brings the tab to `data`, if one is needed. Throws `Unshareable` before
+   * changing anything.
+   */
   catchUp(data: unknown): Delta | undefined {
     const base = Number.isNaN(this.#version) ? undefined : this.#version
     let patch: Delta['patch']

@@ -34,7 +34,7 @@ export class Preloads {
         partition.hold(command.hash, key, undefined, page as PageRequest | undefined),
       )
     } catch {
-      // Either it needs nothing from the disk, or it is refused when its turn comes.
+      // The command either needs nothing from the disk, or is malformed and will be refused.
     }
   }
 

@@ -43,14 +43,14 @@ function bringsData(command: Command): boolean {
   return isChange(command) || isWriteByFilter || command.type === 'env'
 }
 
-/** Whether it says that the server may have something newer than any result so far. */
+/** Whether the command implies that the server may have newer data than any result so far. */
 function outdatesResults(command: Command): boolean {
   if (command.type === 'barrier') return command.cause === 'change'
   if (command.type === 'bulk') return !['cancel', 'refetch'].includes(command.action.type)
   return command.type === 'invalidate' || command.type === 'outdate' || command.type === 'reset'
 }
 
-/** One connected tab: it routes the tab's commands, and gives up all the tab had when it closes. */
+/** One connected tab. Routes its commands, and releases all that it held when it closes. */
 export class Session implements Tab, Watched {
   readonly sender: BatchSender
   readonly queue: CommandQueue
@@ -142,7 +142,9 @@ export class Session implements Tab, Watched {
     for (const { entry } of this.#queries.values()) entry.resume()
   }
 
-  /** A tab that is behind hears of the last one only. */
+  /**
+   * Reports an error to the tab. If several pile up before a batch leaves, only the last is sent.
+   */
   uncaught(error: unknown): void {
     this.#lastUncaught = error
     this.sender.emit(this.#uncaughtEvent)
@@ -153,12 +155,12 @@ export class Session implements Tab, Watched {
     return this.isClosed ? this.partition.isOnline() : this.#offlineSince === undefined
   }
 
-  /** Takes anything at all. A command that is malformed, or throws, is refused on its own. */
+  /** Accepts unvalidated input. A command that is malformed or throws is refused on its own. */
   receive(commands: unknown, sentAt?: Reading): void {
     if (this.isClosed || !Array.isArray(commands)) return
     if (Array.isArray(sentAt)) this.time.sync(sentAt)
     this.#watchdog.heard()
-    // The tab is waiting. If it has missed a batch, only the next can tell it so.
+    // An empty message is a heartbeat. If the tab has missed a batch, only another reveals the gap.
     if (commands.length === 0 && this.owesAnswer()) this.ping()
     for (const command of commands.filter(isPlainObject)) {
       const { seq } = command
@@ -169,7 +171,7 @@ export class Session implements Tab, Watched {
   }
 
   close(): void {
-    // What the tab has sent can only be applied once the other tabs are back.
+    // During recovery, put off closing: the tab's last commands cannot be applied until it ends.
     if (this.isClosed || !this.partition.turns.mayRun({ drain: () => this.close() })) return
     this.queue.drain()
     this.isClosed = true
@@ -179,7 +181,7 @@ export class Session implements Tab, Watched {
     this.#watchdog.stop()
     this.#channel.close()
     this.partition.tabs.delete(this)
-    // What has stalled takes effect as far as it can without the tab.
+    // Stalled commands now take effect as far as they can without the tab.
     this.queue.drain()
     for (const query of this.#queries.values()) query.release({ lingers: true })
     this.#queries.clear()
@@ -188,7 +190,10 @@ export class Session implements Tab, Watched {
     this.partition.presenceChanged()
   }
 
-  /** Waits for the mutations that outlive the tab: a refetch must not overtake them. */
+  /**
+   * Invalidates the queries that hold a closed tab's optimistic writes, which nobody would roll
+   * back. Waits for the mutations that outlive the tab, since the refetch must not overtake them.
+   */
   #retractGuesses(): void {
     if (!this.isClosed || this.#mutations.size > 0) return
     // The tab may be back, in a new session.
@@ -258,7 +263,8 @@ export class Session implements Tab, Watched {
           command.awayMs,
         )
         inheritClear(this.partition, partitionState)
-        // For all this worker knows, there has been one.
+        // A mutation may have succeeded in another worker while the tab was away, so assume one
+        // has.
         if (this.time.hasGap && this.partition.layers.isInUse)
           this.partition.layers.noteSuccess(this.partition.id + this.id)
         return this.time.broughtCleared()
@@ -267,7 +273,7 @@ export class Session implements Tab, Watched {
       }
       case 'rejoin':
         for (const part of command.commands) this.#attempt(part as PlainObject)
-        // A copy may have shown that a command which waits is a repeat.
+        // A restored query may show that a stalled command was already applied.
         return this.partition.tabs.forEach(({ queue }) => queue.drain())
       case 'clear':
         return this.time.clear(command)
@@ -351,7 +357,7 @@ export class Session implements Tab, Watched {
 
   #endEdits(): void {
     const { partition, writes } = this
-    // The shared data lacks these edits. The tab shows its own until the server's has arrived.
+    // Refetch where the tab's optimistic write was overwritten. It shows its own data until then.
     const endedAt = partition.stamps.next()
     const lacking = writes.edited.filter(({ edits }) => edits?.mutationEnded(this.id, endedAt))
     partition.invalidate(lacking.filter((entry) => entry.hasFunction))
@@ -365,7 +371,7 @@ export class Session implements Tab, Watched {
     // Of the tabs that were offline together, only the first to come back counts a reconnect.
     if (isOnline && this.#offlineSince === partition.reconnects) partition.reconnects++
     this.#offlineSince = isOnline ? undefined : (this.#offlineSince ?? partition.reconnects)
-    // The tab resumes its own fetches itself, after its mutations. Others may wait for it too.
+    // The tab resumes its own fetches after its mutations, so resume only those it does not hold.
     for (const entry of isBack ? partition.cache.all() : []) {
       const isOthers = ![...entry.holds].some(({ tab }) => tab === this)
       if (entry.state.fetchStatus === 'paused' && isOthers) entry.resume()

@@ -3,8 +3,8 @@ import type { LongList } from '../../shared/wire/long-lists.js'
 import type { Batch, Update } from '../../shared/wire/protocol.js'
 
 /**
- * Reading a message is one task, however large it is. So the slices of a batch's long lists go
- * ahead of it, and the tab can render between them. Gives the rest, and does not change `batch`.
+ * Sends a batch's long lists ahead of it in slices, and returns the rest without changing `batch`.
+ * Reading a message is one task however large it is, so this lets the tab render between slices.
  *
  *     slice(0, rows 0…) ─▶ slice(0, rows 2000…) ─▶ deliver({ …, slices: [], gaps: [slices] })
  */

@@ -20,8 +20,8 @@ interface Question {
 }
 
 /**
- * A tab's action on all queries that match a filter. A predicate or an updater cannot come here,
- * so the matches go to it, first without their data and then with it where it was read.
+ * A tab's action on all queries that match a filter. Its predicate or updater cannot cross to the
+ * worker, so the matches are sent to the tab: first without their data, then with it if needed.
  */
 export class TabBulkAction {
   readonly #session: Session
@@ -58,7 +58,7 @@ export class TabBulkAction {
       else if (consults) this.#questions.set(entry.queryHash, { entry, withData: false })
       else this.#chosen.add(entry)
     }
-    // Only the tab can judge its own queries. Of the others, any with the key may be meant.
+    // The tab has already judged the queries that it holds. Any other with the key may match.
     const own = ownHashes && new Set(ownHashes)
     const isSpared = (hash: string): boolean =>
       own?.has(hash) === false &&
@@ -159,7 +159,10 @@ export class TabBulkAction {
     }
   }
 
-  /** With no match of its own the tab has no snapshot, and nothing would show that it rolls back. */
+  /**
+   * Whether a rollback of this write would go unnoticed: with no match of its own, the tab has no
+   * snapshot to put back. Such an entry is invalidated at once.
+   */
   #isBeyondRecall(entry: SharedEntry): boolean {
     const { matched, filter } = this.#command
     return (
@@ -171,7 +174,9 @@ export class TabBulkAction {
     return this.#command.action.type === 'remove' || this.#command.action.type === 'reset'
   }
 
-  /** False if the entry has left the cache, or if an earlier worker has already done this to it. */
+  /**
+   * False if the entry has left the cache, or an earlier worker has already applied this command.
+   */
   #isDue(entry: SharedEntry): boolean {
     const { partition, writes } = this.#session
     const isChange = this.#destroys || this.#command.action.type === 'write'

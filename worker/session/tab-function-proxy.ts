@@ -9,8 +9,8 @@ import type { Serializer } from '../../shared/wire/serializer.js'
 import type { BatchSender } from './batch-sender.js'
 
 /**
- * Stands in the worker for the functions that one query or mutation has in a tab. Calling the
- * stand-in leases an attempt to the tab, or asks it a question.
+ * The worker's proxy for the functions that one query or mutation has in a tab. Calling it asks the
+ * tab to run one attempt (a "lease"), or to evaluate its `retry` or `retryDelay` callback.
  */
 export class TabFunctionProxy {
   hasLayers: (() => boolean) | undefined
@@ -38,14 +38,14 @@ export class TabFunctionProxy {
     return this.#question !== undefined || this.#lease?.attempt.isLive() === true
   }
 
-  /** For a report on a lease, after which nothing of it is kept. Nothing if it is too late. */
+  /** Ends the lease and returns its attempt, or `undefined` if that is no longer live. */
   takeAttempt(lease: number): Attempt | undefined {
     const attempt = this.liveAttempt(lease)
     if (attempt) this.#lease = undefined
     return attempt
   }
 
-  /** Nothing if the lease was cancelled or has moved, so a late result is ignored. */
+  /** Returns `undefined` if the lease was cancelled or has moved, so a late result is ignored. */
   liveAttempt(lease: number): Attempt | undefined {
     const current = this.#lease
     return current?.id === lease && current.attempt.isLive() ? current.attempt : undefined
@@ -75,7 +75,7 @@ export class TabFunctionProxy {
     this.answer(undefined)
   }
 
-  /** With `undefined`, the engine's default decides. */
+  /** Answers the open retry question. With `undefined`, the engine's default applies. */
   answer(verdict: unknown): void {
     this.#question?.answer(verdict)
     this.#question = undefined

@@ -28,7 +28,10 @@ export class TabMutation implements MutationHolder, HostedMutation {
   readonly #queuedAt: number
   readonly #endsAtClear: boolean
   readonly #onDone: () => void
-  /** The id of its layer, unless the outbox sees to that. */
+  /**
+   * The id of the mutation's optimistic layer. Unset for a durable one, whose layer the outbox
+   * owns.
+   */
   readonly #layer: string | undefined
   #mayBeApplied = false
   #hasStarted = false
@@ -77,7 +80,8 @@ export class TabMutation implements MutationHolder, HostedMutation {
     const isLayered =
       this.#runsInWorker && queuedAt > 0 && partition.definitions.mutation(key).optimistic
     const tellOfLayer = (): void => {
-      // As of now: if it ends before the batch leaves, that batch has its outcome.
+      // Read now, not when the batch leaves: if the mutation ends first, that batch has its
+      // outcome.
       const isGone = !partition.layers.has(id)
       if (isLayered) sender.emit(() => ({ type: 'layered', ref: this.#ref, isGone }))
     }
@@ -111,7 +115,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
 
     this.#endsAtClear = this.#runsInWorker && (this.#isDurable || !command.outlivesClear)
     if (this.#endsAtClear && isVoid()) {
-      // The data that comes with this news may include the mutation.
+      // Report the layer as gone, since the data in the same batch may include the mutation.
       tellOfLayer()
       this.#end(new CancelledError())
     } else if (mayHaveRun && !durableJob && queuedAt > 0) this.#end(new OutcomeUnknownError(key))
@@ -122,7 +126,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
       case 'start':
         if (this.#hasSettled) return
         this.#hasStarted = true
-        // The tab has only guessed whether it would start paused.
+        // The tab only predicted whether the mutation would start paused, so correct it.
         if (this.#job.canStart()) this.progressed({ type: 'continue' })
         return this.#job.start()
       case 'proceed':
@@ -137,7 +141,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
     }
   }
 
-  /** One that its tab has taken out of its cache is not sent behind the tab's back. */
+  /** Does not resume a mutation that its tab has removed from its mutation cache. */
   resume(): void {
     if (!this.#isFinished) this.#job.resume()
   }
@@ -153,7 +157,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
     if (this.#endsAtClear && !this.#hasSettled && this.#isVoid()) this.#end(new CancelledError())
   }
 
-  /** Whether its scope cannot move on without its tab. */
+  /** Whether the mutation's scope cannot move on until its tab acts. */
   get needsTab(): boolean {
     const isSelfSufficient = this.#runsInWorker && this.#hasStarted && !this.#hasSettled
     return this.#isScoped && !this.#isFinished && !isSelfSufficient
@@ -175,7 +179,8 @@ export class TabMutation implements MutationHolder, HostedMutation {
   progressed(progress: Progress): void {
     const { sender, queue } = this.#session
     if (progress.type === 'failed') this.#attemptFailed(progress.error)
-    // A durable one is stored meanwhile, which the next worker has to know.
+    // `offlineAt` lets the tab assume that nothing was sent. That is unsafe for a durable mutation,
+    // which the next worker has to look for on disk.
     const isOffline = !this.#isDurable && !mayStart(this.#networkMode, this.#session.isOnline())
     const wire: WireProgress =
       progress.type === 'failed'
@@ -193,7 +198,7 @@ export class TabMutation implements MutationHolder, HostedMutation {
     this.#hasSettled = true
     if (!outcome.ok) this.#attemptFailed(outcome.error)
     this.#endLayer(outcome.ok)
-    // The outbox sees to this itself, since the mutation may outlive this worker.
+    // The outbox invalidates for a durable mutation, since that may outlive this worker.
     if (outcome.ok && !this.#isDurable)
       invalidateAfter(partition, this.#key, isClosed ? this.#queuedAt : Infinity)
     if (outcome.ok) refetchAfter(partition, this.#key, this.#session)

@@ -39,12 +39,15 @@ type Command<TType> = Extract<QueryCommand, { type: TType }>
 /** How many of its keys that cannot be shared the worker remembers for a tab. */
 const MAX_UNSHAREABLE = 1000
 
-/** These also come in a `rejoin`, which cannot wait. */
+/**
+ * Whether the command can run before the entry has loaded. It may be in a `rejoin`, which cannot
+ * stall.
+ */
 function isSetUp({ type }: QueryCommand): boolean {
   return type === 'watch' || type === 'poll'
 }
 
-/** The stream will be run again from its start, so what it had written must go. */
+/** Removes the chunks of an interrupted stream, which will run again from its start. */
 function withoutChunks(state: State, streamedFrom: number | undefined): State {
   if (streamedFrom === undefined) return state
   const { data } = state
@@ -74,13 +77,13 @@ export class TabQuery implements SharedHolder, UpdateSource {
   #policy: Policy = NO_POLICY
   #cause: Action['type'] = 'setState'
   #hasSynced = false
-  /** The tab found data here, and no saved request has been counted for that yet. */
+  /** True if the tab found cached data, until that is counted as a saved request. */
   #foundData: boolean
   /** The outcome that the tab has yet to be sent. */
   #unsent: { outcome?: Outcome } | undefined
   #removedEvent: PendingEvent | undefined
   #leavesFor: Update['leavesFor']
-  /** The tab's own query shares parts with the mirrored data, and an updater may have changed them. */
+  /** True if an updater in the tab may have mutated objects that the mirrored data shares. */
   #mayBeAltered = false
 
   constructor(session: QuerySession, command: Command<'hold'>) {
@@ -126,7 +129,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     const { writes, queue, isClosed } = this.#session
     if (!isClosed && !this.entry.isReadyFor(queue) && !isSetUp(command)) return {}
     if (this.#leavesFor) return
-    // The tab's last session may have made it an edit.
+    // An earlier session applied this write. Take over its optimistic edit, if it was one.
     if (isChange(command) && writes.isRepeat(this.entry, seq)) return writes.resume(this.entry)
     hold.hasOwnData ||= isChange(command)
     switch (command.type) {
@@ -209,7 +212,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     this.#session.sender.markChanged(this)
   }
 
-  /** A tab that is behind hears of the last outcome only. */
+  /** Queues the outcome for the tab. If several pile up, only the last is sent. */
   settled(outcome: Outcome): void {
     this.#foundData = false
     if (this.#hold.isPassive) return
@@ -240,7 +243,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     try {
       delta = this.#mirror.catchUp(state.data)
     } catch (problem) {
-      // Its own function can give the tab what cannot reach it.
+      // The data cannot be serialized. A tab with its own function can still fetch it unshared.
       const run = this.entry.settingFor(this.#hold, 'run')
       if (run && run !== workerRunner(this.entry.registered)) this.#leavesFor ??= 'tab'
       state = { ...state, status: 'error', error: cannotLeaveWorker(this.entry.queryKey, problem) }
@@ -269,7 +272,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     return update
   }
 
-  /** Whether the cached pages are a window that has slid away from where this tab starts. */
+  /** Whether `maxPages` has dropped this tab's first page from the cached list. */
   #hasMovedOn({ start, maxPages }: NonNullable<Command<'hold'>['feed']>): boolean {
     const { entry } = this
     const isWindow = maxPages ?? entry.settingFor(this.#hold, 'maxPages')
@@ -285,7 +288,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
       this.#mirror.distrust()
       this.#session.sender.markChanged(this)
     }
-    // With a cache of its own and no persister, a tab that has no data would never get stale data.
+    // Without persistence, an unshared cache that is empty would fetch, so refuse stale data.
     if (!intent.ifEmpty || this.entry.isStored) return intent
     return { ...intent, ifEmpty: false, ifStaleAt: this.entry.host.clock.now() }
   }
@@ -308,7 +311,9 @@ export class TabQuery implements SharedHolder, UpdateSource {
     this.entry.isPaged ||= pages.length > 0
   }
 
-  /** Every other tab's result would fail to cross as well, so none has to wait for its turn. */
+  /**
+   * Moves the query into each tab at once, since every tab's result would fail to serialize too.
+   */
   #stopSharing(): void {
     const { entry } = this
     const { unshareable } = this.#session
@@ -370,7 +375,8 @@ export class TabQuery implements SharedHolder, UpdateSource {
     const { functions } = this
     const { begunAt } = intent
     this.#countSaving(policy)
-    // Only an attempt that this very request starts is as good as the call that the tab has made.
+    // If nothing has changed since the tab began its own request, an attempt that starts during
+    // this call may take that request over.
     if (functions && begunAt && this.#session.time.changeSince(begunAt) === undefined)
       functions.adopts = true
     this.#hold.fetch(this.#prepare(intent), policy, (outcome) =>
@@ -390,7 +396,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     sender.markChanged(this)
     if (missed === 'clear') return this.#hold.isPassive ? undefined : this.removed()
     if (!action) return
-    // A server renders the first page, and must not cut short the list that a user is reading.
+    // Server-rendered data has only the first page, and must not truncate another tab's list.
     const list = entry.state.data
     if (cutsShort(data, list) && entry.isHeldBeyond(this.#session)) {
       return startsWithPages(list, data) ? undefined : this.dismiss('requests')
@@ -412,7 +418,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
       )
     }
     if (missed) entry.invalidate(undefined)
-    // The fetch may be another tab's, and so may its cancellation.
+    // Another tab may cancel the fetch under way, which must not revert this data.
     if (entry.holds.size > 1) entry.keepThroughCancel()
   }
 
@@ -425,7 +431,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     if (!read) {
       this.#session.writes.markBlind(this.entry)
       if (!isClosed) return this.#lostRace()
-      // The updater went with its tab. The server is now the only one who knows the outcome.
+      // The updater is gone with its tab and cannot be rerun, so refetch from the server.
       return partition.invalidate([this.entry])
     }
     if (isNoop && isEdit) this.#session.writes.resume(this.entry, true)

@@ -4,14 +4,20 @@ import { haveSameClear, shifted } from '../host/clear-ids.js'
 import { clearPartition } from '../host/logout.js'
 import type { Partition } from '../host/partition.js'
 
-/** A message that seems to have taken longer may have seen the date change. */
+/** A longer apparent latency is put down to a change of the system date, and ignored. */
 const MAX_LATENCY_MS = 1000
-/** A worker that has started this soon finds the receipts of what was sent meanwhile. */
+/** A worker that starts this soon still finds the outbox's receipts for what was sent meanwhile. */
 const RESTART_MS = 200
 
-/** One tab's past by the worker's steady clock: when it called a mutation, and what it predates. */
+/**
+ * Converts one tab's times to the worker's steady clock, and decides whether what the tab sends
+ * predates the last `clear()`. An epoch is the id of the last clear that the tab knew of.
+ */
 export class TabTime {
-  /** For a while, neither the tab nor this worker could hear what other workers were sending. */
+  /**
+   * True if the tab was disconnected for so long before this worker started that both may have
+   * missed a mutation that another worker sent.
+   */
   hasGap = false
   readonly #partition: Partition
   /** How far the worker's steady clock is ahead of the tab's. It is 0 unless the date was set. */
@@ -19,13 +25,13 @@ export class TabTime {
   #bornAt: number
   /** The partition's `changedAt` when the tab connected. */
   readonly #changedBefore: number
-  /** The last clear then. It is the epoch of what the tab sends before its first batch. */
+  /** The last clear when the tab connected: the epoch of what it sends before its first batch. */
 readonly #firstEpoch: string
 #lastCalledAt = 0
-  /** What the tab knew when it connected. */
+  /** The partition state that the tab had when it connected. */
   #brought: PartitionState = { clearedAt: 0 }
 
-  /** By each clear that the tab has told of: the ones that it had acted on before. */
+  /** For each clear that the tab has reported: the ids of those that it had acted on before. */
   readonly #earlier = new Map<string, string[]>()
 
   constructor(partition: Partition) {
@@ -35,12 +41,12 @@ readonly #firstEpoch: string
 this.#firstEpoch = partition.state.clear?.id ?? ''
   }
 
-  /** What the tab brings from now on may be as old as this, and no older. */
+  /** The earliest steady-clock time that anything the tab sends from now on may date from. */
   get since(): number {
     return Math.max(this.#bornAt, this.#partition.state.clear?.time ?? 0)
   }
 
-  /** Whether the copies and the `env` that the tab has brought are from before the last clear. */
+  /** Whether the query data and `env` that the tab reconnected with predate the last clear. */
   broughtCleared(since?: number): boolean {
     return this.predates(this.#brought.clear?.id ?? '', since)
   }
@@ -58,12 +64,12 @@ this.#firstEpoch = partition.state.clear?.id ?? ''
     return Math.min(time + this.#skewMs, this.#partition.clock.steady() + 0.5)
   }
 
-  /** As `fromTab`, but each is later than the last. */
+  /** As `fromTab`, but strictly increasing, so that the tab's mutations keep their order. */
   calledAt(time: number): number {
     return (this.#lastCalledAt = Math.max(this.fromTab(time), this.#lastCalledAt + 0.001))
   }
 
-  /** Gives the partition state by the worker's clock. */
+  /** Records the state that a connecting tab brings, and returns it on the worker's clock. */
   introduce(partitionState: PartitionState, bornAt: number, awayMs = 0): PartitionState {
     const { clock, startedAt } = this.#partition
     this.hasGap = startedAt - (clock.steady() - awayMs) > RESTART_MS
@@ -81,12 +87,15 @@ this.#firstEpoch = partition.state.clear?.id ?? ''
     const news = { id, time: this.fromTab(time), earlier }
     clearPartition(this.#partition, news)
     const { clear } = this.#partition.state
-    // The tab was there for it, whatever the clocks say: a frozen one misses changes of the date.
+    // The clear applies to this tab whatever the clocks say: a frozen tab misses date changes.
     if (clear?.id === id && news.time > this.#bornAt)
       this.#bornAt = Math.min(this.#bornAt, clear.time - 0.5)
   }
 
-  /** What a request may have missed that the tab began at `time`, before it had connected. */
+  /**
+   * For a request that the tab began at `time`, before it connected: whether the partition has had
+   * a clear, or another change that outdates results, since then.
+   */
   changeSince(time: number): 'clear' | 'change' | undefined {
     const begunAt = this.fromTab(time)
     if (begunAt <= (this.#partition.state.clear?.time ?? 0)) return 'clear'
@@ -97,7 +106,10 @@ this.#firstEpoch = partition.state.clear?.id ?? ''
     return time - this.#skewMs
   }
 
-  /** Whether the last clear came after something that the tab did or got in `epoch`, `since` a time. */
+  /**
+   * Whether the last clear invalidates something that the tab did or got in `epoch`, no earlier
+   * than `since`.
+   */
   predates(epoch = this.#firstEpoch, since = this.#bornAt): boolean {
     const { state: partitionState } = this.#partition
     const { clear } = partitionState

@@ -1,9 +1,11 @@
 import type { SharedEntry } from '../cache/shared-entry.js'
 
 /**
- * What one tab has changed in the cache. A change is marked until the tab knows that it was applied,
- * so that it is not applied again when the tab sends it to the next worker. A change made while the
- * tab has a mutation pending is a guess, which nobody would roll back if the tab died.
+ * Tracks one tab's changes to the cache. Each is marked in its entry's history until the tab knows
+ * that it was applied, so that the next worker skips it if the tab sends it again.
+ *
+ * A "guess" or "edit" is an optimistic write: one made while the tab has a mutation pending. Nobody
+ * would roll it back if the tab died.
  */
 export class TabWrites {
   isMutating = false
@@ -30,12 +32,14 @@ export class TabWrites {
     if (this.isMutating) this.addGuess(entry)
   }
 
-  /** The tab is writing on data that it had not seen, so it has no snapshot to roll back to. */
+  /** Records that the tab wrote over data that it had not seen, and so has no snapshot of. */
   markBlind(entry: SharedEntry): void {
     if (this.isMutating) this.#blind.add(entry)
   }
 
-  /** Takes over the edit of an earlier session of this tab's, or ends it if its mutation has ended. */
+  /**
+   * Takes over the edit of an earlier session of this tab's, or ends it if its mutation has ended.
+   */
   resume(entry: SharedEntry, isOverruled = false): void {
     const tab = this.#tab
     const { history } = entry
@@ -56,7 +60,7 @@ export class TabWrites {
     return [...this.#guessed]
   }
 
-  /** Gives the entries that a failed mutation's rollback cannot be trusted to have put right. */
+  /** Returns the entries that a failed mutation's rollback may not have restored correctly. */
   doubtful(isShared: (entry: SharedEntry) => boolean): SharedEntry[] {
     const isGuess = ({ history }: SharedEntry): boolean => history.guessers.includes(this.#tab)
     return this.edited.filter((one) => isGuess(one) && (this.#blind.has(one) || isShared(one)))
@@ -73,7 +77,7 @@ export class TabWrites {
     }
   }
 
-  /** Gives the entries that still show a guess of this tab's, and stops counting them as such. */
+  /** Stops tracking the tab's optimistic writes, and returns the entries that still hold one. */
   takeGuesses(): SharedEntry[] {
     const { edited } = this
     const entries = edited.filter((entry) => entry.history.deleteGuesser(this.#tab))

@@ -2,14 +2,17 @@ import { plant } from '../../shared/engine/state.js'
 import type { Unsaved } from '../../shared/wire/protocol.js'
 import type { Session } from './session.js'
 
-/** Takes a write of the tab's last page, unless the cache has moved on. The query has been loaded. */
+/**
+ * Applies a write that the tab's previous page could not get stored before it unloaded, unless the
+ * cache has newer data. The entry must already be loaded.
+ */
 export function takeUnsaved(session: Session, { hash, data, ...facts }: Unsaved): void {
   const { partition } = session
   const entry = partition.cache.get(hash)
   const isVoid =
     facts.buster !== partition.partitions.disk?.buster ||
     facts.clearedAt !== partition.state.clearedAt
-  // A worker that has outlived the page had the write from it.
+  // A worker that outlived the page already got the write from it.
   if (!entry?.isStored || isVoid || partition.startedAt < facts.leftAt) return
   const action = plant(entry.state, {
     ...facts,
@@ -20,6 +23,6 @@ export function takeUnsaved(session: Session, { hash, data, ...facts }: Unsaved)
   entry.change(session, action)
   entry.replaced()
   entry.keepThroughCancel()
-  // A tab may yet bring a clear that the disk lacks.
+  // Backdate the entry, in case a tab later reports a clear that the disk lacks.
   entry.since = Math.min(entry.since, facts.leftAt)
 }

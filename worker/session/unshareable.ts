@@ -1,7 +1,7 @@
 import { describeKey, type Key } from '../../shared/keys.js'
 import { Unshareable } from '../../shared/wire/codec.js'
 
-/** A value made in the worker cannot stay local to a tab, so the tab gets this error instead. */
+/** The error for worker-made data that cannot be serialized. Rethrows any other `problem`. */
 export function cannotLeaveWorker(key: Key | undefined, problem: unknown): Error {
   if (!(problem instanceof Unshareable)) throw problem
   return new Error(

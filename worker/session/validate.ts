@@ -54,7 +54,7 @@ const settings = shape({
   meta: optional(packed),
 })
 const isPolicy = shape({ specific: settings, general: settings })
-/** The commands of one message share their policies. */
+/** The commands of one message share policy objects, so each is validated once. */
 const checkedPolicies = new WeakSet<object>()
 const policy: Check = (value) =>
   checkedPolicies.has(value as object) ||

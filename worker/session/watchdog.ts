@@ -1,7 +1,7 @@
 import type { CancelTimer, Clock } from '../../shared/clock.js'
 
 const BEAT_MS = 700
-/** A tab that stops just after an answer is found out within four beats. */
+/** A tab that stops just after an answer is detected within four beats. */
 const SILENT_AFTER_BEATS = 3
 
 export interface Watched {
@@ -15,8 +15,9 @@ export interface Watched {
 }
 
 /**
- * Notices a tab that lives but does not answer. It counts beats rather than time, so a machine that
- * wakes from sleep finds nobody silent. It beats only while an answer is owed or the tab is needed.
+ * Detects a "silent" tab: one that is alive but does not answer. Counts timer ticks ("beats") and
+ * not time, so that waking from sleep is no silence. Runs only while an answer is owed or the tab
+ * is needed.
  */
 export class Watchdog {
   readonly #clock: Clock

@@ -11,7 +11,7 @@ export interface WorkerJob extends MutationHandle {
 
 /** A mutation that is not durable. */
 export class MemoryJob extends MutationJob implements WorkerJob {
-  /** If this one is first in its scope, moves all of its tab's behind those of other tabs. */
+  /** If this job is first in its scope, moves all of its tab's jobs behind those of other tabs. */
   letOthersPass(): void {
     const queue = this.queue()
     if (!queue || !this.hasTurn()) return
