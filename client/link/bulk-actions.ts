@@ -54,7 +54,7 @@ export class BulkActions {
     return bulkDone
   }
 
-  /** Puts the matches of other tabs to the request's functions. The worker waits for this. */
+  /** Runs the request's predicate or updater on other tabs' matches. The worker waits for this. */
   consult(seq: number, candidates: Candidate[]): void {
     const bulk = this.#running.get(seq)
     const picks = candidates.flatMap((candidate) => {
@@ -75,7 +75,7 @@ export class BulkActions {
     this.#running.delete(seq)
   }
 
-  /** The tab is leaving, and will not hear how their fetches end. */
+  /** Resolves every running action. For a tab that is leaving, and will hear no more. */
   finishAll(): void {
     for (const seq of this.#running.keys()) this.finish(seq)
   }
@@ -85,7 +85,10 @@ export class BulkActions {
     this.#running.delete(seq)
   }
 
-  /** Of the bulk actions that a lost worker had applied, only the fetches are still to be done. */
+  /**
+   * The commands for the next worker, for actions that a lost one applied but did not finish. Only
+   * their refetches remain to be done.
+   */
   unanswered(): Numbered[] {
     const applied = [...this.#running].filter(([seq]) => seq <= this.#wire.commands.applied)
     return applied.flatMap(([seq, { command }]): Numbered | [] => {
@@ -97,7 +100,7 @@ export class BulkActions {
     })
   }
 
-  /** Call it once the replicas have moved to this thread, with what was predicted for them. */
+  /** Finishes the running actions in this thread. Call once their queries have moved here. */
   fallBack(): void {
     for (const { request, resolve, reject } of this.#running.values()) {
       const fetches = request.matched.map(({ replica, willFetch }) =>

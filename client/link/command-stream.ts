@@ -10,14 +10,16 @@ import type { Transport } from './types.js'
 
 export type Numbered = OrderedCommand & Numbering
 
-/** Has something to tell the worker that is cheaper to work out once per tick. */
+/** Has changes for the worker that are cheaper to compute once per tick. */
 export interface Lazy {
   sendChanges(): void
 }
 
 const STORED = new Set<Command['type']>(['write', 'setState', 'reset', 'bulk', 'start', 'clear'])
 
-/** A longer run of commands leaves in parts, so that the worker gets going while the tab goes on. */
+/**
+ * A longer run of commands leaves in parts, so that the worker gets going while the tab goes on.
+ */
 const MESSAGE_LENGTH = 1000
 
 interface Waiter {
@@ -31,9 +33,9 @@ interface Waiter {
  * acknowledged, for the next worker if this one dies.
  */
 export class CommandStream {
-  /** The commands up to this one have taken effect. */
+  /** The `seq` of the last command that has taken effect. */
   applied = 0
-  /** The commands after this one have never left the tab. */
+  /** The `seq` of the last command that has left the tab. */
   posted = 0
   /** The id of the last clear that the tab has acted on. Absent until a worker has said. */
   epoch: string | undefined
@@ -47,7 +49,7 @@ export class CommandStream {
   readonly #lazy = new Set<Lazy>()
   readonly #waiters = new Set<Waiter>()
   #lastSeq = 0
-  /** Each makes a command that has only had its place kept so far. */
+  /** Callbacks that each build a command whose `seq` was reserved by `defer`. */
   #deferred: (() => void)[] = []
   readonly #schedule = coalesce(() => this.#deferred.length > 0 || this.post())
 
@@ -75,7 +77,9 @@ export class CommandStream {
     return this.applied < this.#lastSeq
   }
 
-  /** Until now commands are held back, so a worker that answers too late never acts on any. */
+  /**
+   * Starts sending. Commands are buffered until then, so a worker that answers too late gets none.
+   */
   open(transport: Transport, prelude: UrgentCommand[]): void {
     this.#makeDeferred()
     this.catchUp()
@@ -84,17 +88,19 @@ export class CommandStream {
     this.post()
   }
 
-  /** The worker has dropped a message, and all since. */
+  /** Sends every unacknowledged command again, after the worker could not read a message. */
   resend(): void {
     if (this.#transport) this.open(this.#transport, [{ type: 'resend' }])
   }
 
-  /** Puts a command that does nothing in the place of this one. */
+  /** Replaces the command `seq` with a no-op. */
   void(seq: number): void {
     this.#unacknowledged.set(seq, { type: 'skip', seq })
   }
 
-  /** The commands so far are from before this clear. */
+  /**
+   * Records the clear `id`. Earlier commands keep their epoch, so the worker sees they predate it.
+   */
   beginEpoch(id: string): void {
     for (const command of this.#unacknowledged.values()) command.epoch ??= ''
     this.epoch = id
@@ -113,9 +119,11 @@ export class CommandStream {
     this.#unacknowledged = new Map(commands.map((command) => [command.seq, command]))
   }
 
-  /** With the `seq` of a command that waits in the worker, this replaces that command. */
+  /**
+   * Queues a command and returns its `seq`. `replaces` is the `seq` of a waiting one to replace.
+   */
   send(command: OrderedCommand, replaces?: number): number {
-    // A hold does not have to reach the worker in the same tick as the command before it.
+    // Split only before a `hold`, which need not arrive together with the command before it.
     const startsPart = this.#unsent.length >= MESSAGE_LENGTH && command.type === 'hold'
     if (startsPart && this.#deferred.length === 0) this.#postUnsent()
     const seq = replaces ?? ++this.#lastSeq
@@ -133,8 +141,8 @@ export class CommandStream {
   }
 
   /**
-   * Keeps a place for a command that takes long to make, and holds back those after it. In a later
-   * task, `make` is to send the command under the `seq` that this gives.
+   * Reserves and returns a `seq` for a command that is slow to build, and delays the commands after
+   * it. `make` is called in a later task, and must send the command under that `seq`.
    */
   defer(make: () => void): number {
     this.#deferred.push(make)
@@ -151,7 +159,7 @@ export class CommandStream {
     this.#schedule()
   }
 
-  /** For a command that depends on what the worker knows of this tab. */
+  /** Sends the lazy changes now. Call before a command that depends on the worker having them. */
   catchUp(): void {
     for (const lazy of this.#lazy) {
       this.#lazy.delete(lazy)
@@ -191,7 +199,7 @@ export class CommandStream {
     }
   }
 
-  /** For good. Later commands are dropped. */
+  /** Closes the stream permanently. Later commands are dropped. */
   close(): void {
     this.suspend()
     this.#lazy.clear()

@@ -4,7 +4,7 @@ import type { WireError } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
 import { isDevelopment } from '../core/development.js'
 
-/** Keeps one instance per error in this tab: the very one, if the tab threw it. */
+/** Maps errors to ids and back, so that a tab gets back the very instance that it threw. */
 export class ErrorTable {
   readonly #serializer: Serializer
   readonly #byId = new Map<number, WeakRef<object>>()
@@ -12,7 +12,7 @@ export class ErrorTable {
   readonly #collected = new FinalizationRegistry<number>((id) => {
     if (!this.#byId.get(id)?.deref()) this.#byId.delete(id)
   })
-  /** The errors that did not arrive whole, and where each was thrown. */
+  /** The errors that lost their class or a field in transit, and where each was thrown. */
   readonly #damaged = new WeakMap<object, WireError['damagedIn']>()
   #warned: Set<string> | undefined
   #lastId = 0
@@ -38,12 +38,15 @@ export class ErrorTable {
     return error
   }
 
-  /** Whether another tab threw it, and it has lost its class or a field on the way. */
+  /** Whether `error` was thrown in another tab, and lost its class or a field in transit. */
   isDamaged(error: unknown): boolean {
     return this.#damaged.get(error as object) === 'tab'
   }
 
-  /** In development, once for each class. It is for the tab that threw, or else for the worker. */
+  /**
+   * In development, warns once per class of an error that cannot be serialized whole. `isOwn` is
+   * true if this tab threw it. Otherwise only the worker's errors are reported.
+   */
   warnIfDamaged(key: Key | undefined, error: unknown, isOwn: boolean): void {
     if (!isDevelopment || !isObject(error)) return
     const isDamaged = isOwn
@@ -61,7 +64,7 @@ export class ErrorTable {
     )
   }
 
-  /** Each worker numbers its own errors from -1 down. */
+  /** Forgets the ids of the last worker's errors, since the next one numbers from -1 down again. */
   forgetWorker(): void {
     for (const [id, reference] of this.#byId) {
       if (id < 0 && this.#byId.delete(id)) this.#ids.delete(reference.deref() ?? this)

@@ -2,7 +2,7 @@ import { webLocks, type Locks } from '../../shared/wire/locks.js'
 import type { StartPlatform } from '../connect/platform.js'
 import type { LayerCode } from './types.js'
 
-/** What a link uses of its surroundings, besides what the tab has used so far. */
+/** The browser APIs that a link uses, beyond those needed at startup. */
 export interface Platform extends StartPlatform {
   locks: Locks | undefined
   /** When the page was loaded, by the clock's elapsed time. */

@@ -40,7 +40,7 @@ const DURABLE_PATIENCE_MS = 3000
 /** One tab's end of the protocol. It outlives workers: each new one is told all that it needs. */
 export class PortLink implements ConnectorUser, Wire, MutationPeers {
   readonly id = randomId()
-  /** False once the link has fallen back or closed. It then takes no more queries. */
+  /** False once the link has fallen back or closed, after which it takes no more queries. */
   isOpen = true
   layerCode: LayerCode | undefined
   readonly ready: Promise<void>
@@ -68,7 +68,7 @@ export class PortLink implements ConnectorUser, Wire, MutationPeers {
   #isClosing = false
   #isAboutToClose = false
   #ended: EndedLayers = {}
-  /** As of the last worker whose views the tab has had. */
+  /** `#ended` as of the last worker that sent the tab all of its optimistic views. */
   #endedBefore: EndedLayers = {}
 
   constructor(
@@ -122,7 +122,9 @@ export class PortLink implements ConnectorUser, Wire, MutationPeers {
     return this.#lastClearSeq > this.#flushed
   }
 
-  /** Names this link's last command, for a worker that may get its effect in another way too. */
+  /**
+   * This link's id and last `seq`, by which a later worker can tell that it has a write already.
+   */
   get lastMark(): [string, number] {
     return [this.id, this.commands.lastSeq]
   }
@@ -143,7 +145,7 @@ export class PortLink implements ConnectorUser, Wire, MutationPeers {
     return mutation
   }
 
-  /** Rejects with the error of a fetch that it started, or of the request's own functions. */
+  /** Rejects with the error of a fetch that the action started, or of its predicate or updater. */
   actOnMatches(request: BulkRequest): Promise<void> {
     return this.#bulkActions.start(request)
   }
@@ -233,7 +235,7 @@ export class PortLink implements ConnectorUser, Wire, MutationPeers {
     commands.revise((command) => this.#isForNextWorker(command), unanswered)
     replicas.forEach(carryOn)
     for (const mutation of mutations) mutation.carryOn()
-    // Its acknowledgement also covers the commands that were left out.
+    // Always send one command, whose acknowledgement also covers the commands that were dropped.
     this.tabState.syncPresence({ always: true })
     if (this.#isClosing) this.#retirePageCache()
     commands.open(transport, [...urgent, { type: 'rejoin', commands: [...ordered, ...holds] }])
@@ -410,7 +412,10 @@ export class PortLink implements ConnectorUser, Wire, MutationPeers {
     this.commands.acknowledge(batch.applied)
   }
 
-  /** It has to leave before this batch is acknowledged, or the worker forgets the batch's events. */
+  /**
+   * Asks for a snapshot. Must be sent before the current batch is acknowledged, or the worker
+   * forgets that batch's events.
+   */
   resync(wasUnreadable?: boolean): void {
     this.#awaitsSnapshot = true
     this.commands.sendNow({ type: 'resync', lastBatch: this.#lastBatch, wasUnreadable })
@@ -449,21 +454,28 @@ export class PortLink implements ConnectorUser, Wire, MutationPeers {
     }
   }
 
-  /** A mutation says everything again itself. */
+  /**
+   * Whether to resend an unacknowledged command. A mutation's are dropped: it rebuilds them itself.
+   */
   #isForNextWorker(command: Numbered): boolean {
     if (!('ref' in command)) return true
     const replica = this.#replicas.get(command.ref)
     return replica !== undefined && isStillDue(replica, command)
   }
 
-  /** A cache in this page must not go on to write over the records of the shared one. */
+  /**
+   * Flushes and stops a cache in this page, which must not overwrite the shared cache's records.
+   */
   #retirePageCache(): void {
     if (this.info.mode !== 'in-thread' || !this.connector.disk) return
     const retire = (): unknown => this.commands.send({ type: 'retire' })
     this.ask('flush').then(retire, retire)
   }
 
-  /** An updater may have to run again, and a mutation may need its function or its callbacks. */
+  /**
+   * Closes once all commands are applied and all mutations have ended. Until then an updater may
+   * have to run again, and a mutation may need its function or its callbacks.
+   */
   #closeWhenDone(): void {
     if (this.#isAboutToClose) return
     this.#isAboutToClose = true

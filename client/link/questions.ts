@@ -17,7 +17,7 @@ export class Questions {
 
   ask(topic: Topic, argument?: unknown): Promise<unknown> {
     const command: AskCommand = { type: 'question', topic, argument }
-    // Otherwise each subscriber that has come and gone would leave a question on both sides.
+    // Share an equal long poll, or each past subscriber would leave one open on both sides.
     for (const open of waitsForChange(command) ? this.#open.values() : []) {
       if (isEqual(open.command, command)) return open.answer
     }
@@ -52,13 +52,15 @@ export class Questions {
     return taken.map(([seq, { command }]) => ({ ...command, seq }))
   }
 
-  /** With no worker, there is no answer to anything. */
+  /** Resolves every open question with `undefined`, for when no worker is left. */
   close(): void {
     for (const seq of this.#open.keys()) this.settle(seq, { ok: true, data: undefined })
   }
 }
 
-/** The argument of these is what the tab knows, and the answer comes when that is out of date. */
+/**
+ * Whether the question is a long poll, answered once its argument, the tab's value, is outdated.
+ */
 function waitsForChange({ topic, argument }: AskCommand): boolean {
   return argument !== undefined && (topic === 'outbox.list' || topic === 'inspect.events')
 }

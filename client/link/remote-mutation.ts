@@ -16,18 +16,22 @@ import { encodePolicy, TabFunctions } from './tab-functions.js'
 import { decodeOutcome, type Wire } from './wire.js'
 
 export interface MutationPeers {
-  /** The time, by default now, but never the same twice, so that it orders a tab's mutations. */
+  /**
+   * Returns `time`, by default now, made strictly increasing so that it orders a tab's mutations.
+   */
   nextQueuedAt(time?: number): number
   /** Whether this tab has no earlier mutation in the same scope. */
   isFirstInScope(mutation: RemoteMutation): boolean
-  /** The mutation that was queued by command `seq` may be neither stored nor sent. */
+  /**
+   * Reports that the mutation queued by command `seq` may be lost, which makes `flush()` reject.
+   */
   doubt(seq: number, error: unknown): void
   forget(mutation: RemoteMutation): void
 }
 
 /** A mutation that the worker schedules. It runs there, or in this tab under a lease. */
 export class RemoteMutation implements MutationHandle {
-  /** Known once the worker has said how it stands. */
+  /** Whether the mutation is in the outbox. False until the worker reports that it is. */
   isDurable: boolean
   readonly #request: MutationRequest
   readonly #wire: Wire
@@ -37,9 +41,11 @@ export class RemoteMutation implements MutationHandle {
   readonly #enqueue: Extract<MutationCommand, { type: 'enqueue' }> & Numbering
   #local: MutationHandle | undefined
   #startSeq = Infinity
-  /** Set while the worker's last word was that it waits for this tab to come online. */
+  /**
+   * Set while the worker has paused the mutation as offline: the last `seq` it had applied by then.
+   */
   #offlineAt: number | undefined
-  /** Its attempt is running here for a worker that is gone. */
+  /** True if an attempt is running in this tab for a worker that is gone. */
   #isOrphan = false
   #hasStarted = false
   #hasSettled = false
@@ -137,7 +143,7 @@ export class RemoteMutation implements MutationHandle {
   }
 
   leave(): void {
-    // While `onMutate` runs, it is still going to start.
+    // A mutation that has not started is still in `onMutate`, and will start afterwards.
     if (this.#hasStarted || this.#hasSettled || this.#local) this.finish()
     else this.#isFinished = true
   }
@@ -177,7 +183,7 @@ export class RemoteMutation implements MutationHandle {
     this.#settle({ ok: false, error })
   }
 
-  /** Nothing here may run a second time, unless the next worker finds that it is durable. */
+  /** Call when the worker is lost. A mutation that may have run is not run again unless durable. */
   lost(isWorkerDead: boolean): void {
     const { commands, tabState } = this.#wire
     const { isRunning, lastOutcome } = this.#functions
@@ -192,7 +198,10 @@ export class RemoteMutation implements MutationHandle {
     else this.#enqueue.mayHaveRun ||= mayHaveRun
   }
 
-  /** One that has run keeps its scope waiting until its callbacks have run too. */
+  /**
+   * The commands for the next worker. A mutation that has run is queued only to block its scope
+   * until its callbacks have run too.
+   */
   recap(): MutationCommand[] {
     const hasRun = this.#isOrphan || this.#hasSettled
     return [hasRun ? { ...this.#enqueue, queuedAt: 0, variables: undefined } : this.#enqueue]
@@ -203,7 +212,7 @@ export class RemoteMutation implements MutationHandle {
     if (this.#isFinished && this.#hasStarted) this.finish()
   }
 
-  /** `isClosing`: the client has left this link, and will bring it no other worker. */
+  /** Moves the mutation to this thread. `isClosing`: the client has left this link for good. */
   fallBack(isClosing: boolean): void {
     const { id, mayHaveRun, epoch } = this.#enqueue
     // One that is in the outbox waits there for the next worker.

@@ -37,7 +37,7 @@ export class TabFunctions {
   callbacks: Partial<Record<CallbackName, RetryCallback<unknown>>> | undefined
   #live: LeasedAttempt | undefined
 
-  /** A failure is reported to the worker here. `onOutcome` has to report a success. */
+  /** This class reports a failure to the worker itself. `onOutcome` must report a success. */
   constructor(
     ref: Ref,
     wire: Wire,
@@ -62,7 +62,7 @@ export class TabFunctions {
     else this.#live.onCalled?.(decodeOutcome(this.#wire, event.outcome))
   }
 
-  /** The worker that gave the lease is gone. An attempt under way goes on, but tells no worker. */
+  /** Call when the worker is lost. An attempt under way goes on, but reports to no worker. */
   orphan(): void {
     if (this.#live) this.#live.isOrphan = true
   }
@@ -127,7 +127,9 @@ export class TabFunctions {
   }
 }
 
-/** The policy as it crosses. Its retry callbacks are left with `functions`, which may be made then. */
+/**
+ * Serializes a policy. Retry callbacks are stored on `functions()`, called only if there are any.
+ */
 export function encodePolicy(
   { serializer, intern }: Wire,
   policy: Policy,

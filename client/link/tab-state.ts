@@ -12,7 +12,9 @@ import type { Wire } from './wire.js'
 type BarrierCause = Extract<OrderedCommand, { type: 'barrier' }>['cause']
 type PresenceCommand = Extract<OrderedCommand, { type: 'presence' }>
 
-/** What a tab and its worker tell each other that belongs to no query: presence, `env`, clearing. */
+/**
+ * What a tab and its worker tell each other that belongs to no query: presence, `env`, clearing.
+ */
 export class TabState {
   /** The last command that said the tab is online. */
   lastOnlineSeq = 0
@@ -27,11 +29,11 @@ export class TabState {
   #heardOf: PartitionState['clear']
   /** Until this command is applied, the tab's `env` is ahead of the worker's. */
   #lastEnvSeq = 0
-  /** By the steady clock: no clear from before then concerns the tab. */
+  /** Steady-clock time at which the tab started. Earlier clears do not apply to it. */
   bornAt: number
-  /** By elapsed time: since when the tab has been without a cache. */
+  /** When the tab lost its worker, by `clock.elapsed()`. */
   #lostAt: number | undefined
-  /** What `setEnv` was given that no shared worker is known to have. */
+  /** The values given to `setEnv` that no shared worker is known to have. */
   #unsharedEnv: object | undefined
   /** Set after a fallback: the `env` as the shared worker last told it. */
   #shared: Pick<PartitionState, 'env'> | undefined
@@ -45,7 +47,10 @@ export class TabState {
     return this.#partitionState.clearedAt
   }
 
-  /** Precedes a command that may start a request: an unmounted client forwards no events. */
+  /**
+   * Sends changed focus and online status. Call before a command that may start a request, since an
+   * unmounted client forwards no events.
+   */
   syncPresence({ always = false } = {}): void {
     const presence = this.#readPresence()
     if (!always && shallowEqual(presence, this.#presence)) return
@@ -59,13 +64,16 @@ export class TabState {
     this.syncPresence()
   }
 
-  /** No request that began before now can stand in for one of this tab's. */
+  /** Tells the worker that no request begun before now can stand in for one of this tab's. */
   raiseBarrier(cause: BarrierCause): void {
     this.#barriers.add(cause)
     this.#wire.commands.send({ type: 'barrier', cause })
   }
 
-  /** Precedes a write. A failure is told at once, since the tab's other mutations may never end. */
+  /**
+   * Tells the worker whether a mutation is pending. Call before a write. A failure is always sent,
+   * since the tab's other mutations may never end.
+   */
   syncMutating(hasFailed = false): void {
     const isMutating = this.#wire.tab.isMutating()
     if (isMutating === this.#isMutating && !hasFailed) return
@@ -88,7 +96,7 @@ export class TabState {
     }
   }
 
-  /** The tab is wiping itself. */
+  /** Records a clear that this tab is applying to itself, and sends it to the worker. */
   clear(id: string, time = this.#wire.clock.steady()): void {
     const { commands } = this.#wire
     this.#lastClear = covering({ id, time, earlier: [] }, this.#lastClear)
@@ -99,8 +107,8 @@ export class TabState {
   }
 
   /**
-   * Another tab has told of its clear at `date`. Returns whether this one is to wipe itself now. If
-   * they share a worker, that has the say, and is told in case the other tab's command is lost.
+   * Handles a clear that another tab made at `date`, and returns whether this tab must wipe itself
+   * now. If they share a worker, that decides, and is told in case the other tab's command is lost.
    */
   clearedElsewhere(id: string, date: number, isSameCache: boolean): boolean {
     const { commands, clock } = this.#wire
@@ -120,7 +128,9 @@ export class TabState {
       commands.send({ type: 'clear', id, time, earlier: [] })
   }
 
-  /** For when no worker is left to answer. Returns whether the tab is to wipe itself. */
+  /**
+   * Applies a clear that was left to a worker, now that none will answer. Returns whether to wipe.
+   */
   actOnHeardClear(): boolean {
     const heard = this.#heardOf
     const last = this.#lastClear
@@ -129,7 +139,9 @@ export class TabState {
     return true
   }
 
-  /** Returns whether it tells of a clear that this tab has yet to act on. */
+  /**
+   * Takes the worker's partition state. Returns whether it has a clear that the tab must act on.
+   */
   receive(partitionState: NonNullable<Batch['partitionState']>): boolean {
     const { commands } = this.#wire
     const { clear, concernsTab } = partitionState
@@ -139,7 +151,7 @@ export class TabState {
     // A worker that has the same clear only from the disk knows it by another id.
     const isAlias = !concernsTab && last && last.time > this.bornAt && !isBehind
     this.#partitionState = isAlias ? { ...partitionState, clear: last } : partitionState
-    // The tab's own command will wipe whatever this one has let through.
+    // If the worker is behind, the tab's own pending clear will wipe whatever this batch brings.
     if (isBehind || isAlias) return false
     const isNews = concernsTab && commands.epoch !== undefined && !knowsClear(last, clear!.id)
     this.#lastClear = clear
@@ -174,12 +186,12 @@ export class TabState {
     if (last.#unsharedEnv) this.setEnv(last.#unsharedEnv)
   }
 
-  /** What the next worker has to hear first. */
+  /** The commands that the next worker must get first. */
   recap(): { urgent: UrgentCommand[]; ordered: OrderedCommand[] } {
     const now = this.#wire.clock.elapsed()
     const awayMs = now - (this.#lostAt ?? now)
     this.#lostAt = undefined
-    // The worker skips those that it knows. They come first, since they void the tab's copies.
+    // Clears go first, since they invalidate the tab's data. The worker skips those that it knows.
     const unapplied = [this.#lastClear, this.#heardOf].filter(
       (clear) => clear && !knowsClear(this.#partitionState.clear, clear.id),
     )

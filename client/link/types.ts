@@ -60,7 +60,7 @@ export interface Connector {
   /** Set if the last worker had persistence. */
   readonly disk: DiskTerms | undefined
   start(): void
-  /** After a fallback, tries for the worker now. Unless `isUrgent`, a try just before delays it. */
+  /** After a fallback, probes for the worker. Unless `isUrgent`, probes are rate-limited. */
   nudge(isUrgent: boolean): void
   /** After a fallback, calls back once it is clear that no worker is about to answer. */
   whenHopeless(callback: () => void): void
@@ -92,15 +92,17 @@ export interface ConnectorUser {
   bringClear(id: string, date: number): void
   /** Resolves once a worker has stored the changes so far, or to false if none is going to. */
   whenStored(): Promise<boolean>
-  /** A message to the worker could not be read. Takes out the values that may be why. */
+  /** Call when the worker could not read a message. Withdraws the values that may be the cause. */
   refuseUnreadable(): void
-  /** As `refuseUnreadable`, and sends the rest again. Returns false if that takes a new connection. */
+  /**
+   * As `refuseUnreadable`, and sends the rest again. Returns false if that takes a new connection.
+   */
   resend(): boolean
   resync(wasUnreadable?: boolean): void
-  /** The tab is leaving the shared cache, for one in its own page or for none. */
+  /** Called when the tab leaves the shared cache, for one in its own page or for none. */
   fellBack(): void
   mayRejoin(): void
-  /** There will be no more workers. */
+  /** Called when this link will get no more workers. */
   gaveUp(): void
   /** `isSameCache` is false if the tab that cleared has another worker, or none. */
   clearedElsewhere(id: string, date: number, isSameCache: boolean): void
@@ -108,7 +110,7 @@ export interface ConnectorUser {
 }
 
 export interface SharedCall {
-  /** Of the tab's own fetch. */
+  /** The attempt of the tab's own fetch that makes this call. */
   attempt: Attempt
   page: PageRequest | undefined
   policy: Policy
@@ -125,15 +127,18 @@ export interface Feed {
 }
 
 export interface Move {
-  /** What the tab's function has returned, and could not share. It stands in for the next attempt. */
+  /** A result of the tab's function that could not be shared. It stands in for the next attempt. */
   result?: Promise<unknown>
   sharesRequests?: boolean
 }
 
 export interface ReplicaHolder extends QueryHolder, Overlaid {
-  /** Whether any worker has answered its hold. */
+  /** Whether any worker has sent the query's state. */
   readonly hasSynced?: boolean
-  /** For a passive hold. `shared` is the confirmed data, and `'left'` the end of the hold. */
+  /**
+   * Passes layer updates to a query that shares only requests. `shared` is the worker's confirmed
+   * data. `news` is `'left'` when the replica leaves the shared cache.
+   */
   onLayers?(news: Update['layers'] | 'left', shared?: unknown): void
   /** Only for the inspector. */
   countObservers(): number
@@ -150,7 +155,7 @@ export interface ReplicaHolder extends QueryHolder, Overlaid {
   firstSynced(): void
   /** The query was removed from the shared cache. */
   removed(): void
-  /** Goes on in this thread. */
+  /** Moves the query to this thread, and returns its new handle. */
   goLocal(state: State, move?: Move): QueryHandle
 }
 
@@ -172,9 +177,13 @@ export interface BulkRequest {
   hash?: string
   /** This tab's own matches, and whether it expects a refetch of each. */
   matched: { replica: Replica; willFetch?: boolean }[]
-  /** The client shares only requests, so the action only outdates what is not in `matched`. */
+  /**
+   * True if the client shares only requests. Matches outside `matched` are then only invalidated.
+   */
   isPassive?: boolean
-  /** If the key alone does not decide a match: the hashes of the tab's other matches. */
+  /**
+   * For a filter with more than a key: the hashes of the tab's matches that are not in `matched`.
+   */
   ownHashes?: string[]
   predicate?: (query: ForeignQuery) => boolean
   /** For a write: gives the new data, or `undefined` to change nothing. */

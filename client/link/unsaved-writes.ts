@@ -4,7 +4,9 @@ import { SAVED_WITHIN_MS, type DiskTerms, type Unsaved } from '../../shared/wire
 import type { Replica } from './query/replica.js'
 import type { Wire } from './wire.js'
 
-/** What a page that is going leaves for the next one, since its worker may end with it. */
+/**
+ * The recent writes that an unloading page leaves for the next, since its worker may end with it.
+ */
 export function unsavedWrites(
   replicas: Replica[],
   wire: Wire,

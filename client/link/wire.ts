@@ -23,12 +23,12 @@ export interface Wire {
   readonly errors: ErrorTable
   readonly tabState: TabState
   readonly intern: Intern
-  /** Whether the layers that have ended since the last worker's views have all failed. */
+  /** True if optimistic mutations ended while the tab was disconnected, and all of them failed. */
   readonly hasMissedOnlyFailures: boolean
-  /** Present once a worker with layers has been met. */
+  /** Loaded once the tab connects to a worker that defines optimistic mutations. */
   readonly layerCode: LayerCode | undefined
   hold(hash: string, key: Key, holder: ReplicaHolder, passive?: PassiveTerms): Replica
-  /** The replica has a command whose acknowledgement it needs. */
+  /** Registers a replica that has unacknowledged commands, so that batches rebase it. */
   awaitAcknowledgement(replica: Replica): void
 }
 

@@ -1,4 +1,7 @@
-/** What a page owes the disk when no worker is left to take it. A later page delivers it. */
+/**
+ * Keeps in Web Storage the writes and the clear that a worker may not have stored when the page
+ * unloads. A later page delivers them.
+ */
 import { noop } from '../../../shared/functions.js'
 import { isEqual } from '../../../shared/patch/equal.js'
 import type { Unsaved } from '../../../shared/wire/protocol.js'
@@ -11,9 +14,9 @@ import type { ConnectorUser } from '../types.js'
 export class Handover {
   readonly #user: ConnectorUser
   readonly #platform: Platform
-  /** For the next page of this tab. */
+  /** Unsaved writes, for the next page of this tab. */
   readonly #writes: StoredValue<Unsaved[]>
-  /** For any tab, until a worker has confirmed it. */
+  /** The last clear, for any tab to deliver, until a worker has confirmed it. */
   readonly #clear: StoredValue<{ id: string; date: number }>
 
   constructor({ name, partition }: ConnectOptions, platform: Platform, user: ConnectorUser) {
@@ -24,7 +27,9 @@ export class Handover {
     this.#clear = unconfirmedClear({ name, partition }, platform)
   }
 
-  /** Call it before the page's own first command. The page sees to the `known` clears itself. */
+  /**
+   * Call before the page's first command. Skips the `known` clears, which the page sends itself.
+   */
   deliver(known?: Set<string>): void {
     const [clear, writes] = [this.#clear.read(), this.#writes.read()]
     if (clear && !known?.has(clear.id)) {

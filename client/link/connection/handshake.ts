@@ -32,11 +32,11 @@ interface HandshakeOptions {
   clock: Clock
   timeoutMs: number
   followsDeath: boolean
-  /** Gives up. The promise then never settles. */
+  /** Aborts the handshake. The promise then never settles. */
   signal: AbortSignal
 }
 
-/** Dials until a worker answers. It rejects with a `ConnectionFailure`. */
+/** Connects until a worker answers, or rejects with a `ConnectionFailure`. */
 export function shakeHands(route: Route, options: HandshakeOptions): Promise<Handshake> {
   const { hello, clock, timeoutMs, followsDeath, signal } = options
   return new Promise((resolve, reject) => {

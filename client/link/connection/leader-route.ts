@@ -33,7 +33,7 @@ export class LeaderRoute implements Route {
     return this.#reach(signal)
   }
 
-  /** A frozen leader keeps its lock, so the lock is taken from it. */
+  /** Steals the lock from an unresponsive leader, since a frozen tab does not release it. */
   unseat(): boolean {
     if (this.#isLeading || this.#hasUnseated) return false
     this.#hasUnseated = true

@@ -4,18 +4,21 @@ import { ConnectionFailure } from './handshake.js'
 
 const FIRST_DELAY_MS = 2000
 const LONGEST_DELAY_MS = 5 * 60_000
-/** However often the user comes back to the tab, a broken script is not fetched more often. */
+/** The least time between probes, so that repeated focus does not keep fetching a broken script. */
 const NUDGE_GAP_MS = 1000
-/** How long whatever needs a worker waits for a probe after an error. A script that has thrown stays on as a worker that is silent. */
+/**
+ * How long callers that need a worker wait for a probe after an error. The wait is bounded because
+ * a script that has thrown lives on as a worker that never answers.
+ */
 const BRIEF_PATIENCE_MS = 4500
 
 export interface ProbeOptions {
   clock: Clock
   /** Resolves if a worker answers. Whatever it has opened stays open until `signal` aborts. */
   probe(signal: AbortSignal): Promise<unknown>
-  /** The fallbacks and failed probes in a row. It outlives the prober. */
+  /** Counts the fallbacks and failed probes in a row, across probers. */
   record: { failures: number }
-  /** The worker has given no answer, and no sign of being broken. */
+  /** True if the worker has timed out, with no sign of being broken. */
   isSlow: boolean
   onAnswer(): void
 }
@@ -26,7 +29,7 @@ export class Prober {
   readonly #signal: AbortSignal
   #isProbing = false
   #isPatient = false
-  /** Until the patience has run out, one probe follows another. */
+  /** While true, probes follow each other with no backoff. Ends when the wait for it runs out. */
   #isSlow: boolean
   #endedAt = -Infinity
   #cancelTimer: CancelTimer | undefined
@@ -49,7 +52,7 @@ export class Prober {
     }
   }
 
-  /** Something has happened that may have brought the worker within reach. */
+  /** Probes ahead of the backoff. Unless `isUrgent`, keeps `NUDGE_GAP_MS` from the last probe. */
   nudge(isUrgent = false): void {
     const { clock, probe, onAnswer } = this.#options
     if (this.#signal.aborted || this.#isProbing) return

@@ -13,7 +13,7 @@ export interface Route {
    * `onError` is for a failure that comes after the port.
    */
   dial(signal: AbortSignal, onError: (error: unknown) => void): Port | Promise<Port>
-  /** Whoever hosts the cache does not answer. Returns whether another try could go better. */
+  /** Tries to replace a host that does not answer. Returns whether another dial could succeed. */
   unseat?(): boolean
   /** Gives up whatever the route holds between dials. It may be dialled again. */
   leave?(): void
@@ -46,7 +46,7 @@ export function sharedWorkerRoute(
 export function ownThreadRoute(options: ConnectOptions): Route {
   return {
     mode: 'in-thread',
-    // Giving up loses the worker's functions for good, and a slow network is no reason to.
+    // Giving up would lose the worker's functions for good, so allow for a slow network.
     patienceMs: 30_000,
     async dial() {
       const gateway = await loadGateway(options)

@@ -19,11 +19,11 @@ import { ownThreadRoute, sharedWorkerRoute, type Route } from './route.js'
 import { openTransport } from './transport.js'
 import { warnIfUnshared } from './warn-unshared.js'
 
-/** One for each restart in a row. All are well within the time that a new worker waits for tabs. */
+/** The delay before each consecutive restart. All are well within a new worker's wait for tabs. */
 const RESTART_DELAYS_MS = [0, 50, 150, 400, 800]
-/** A worker that has lived this long ends a row of restarts. */
+/** A worker that lives this long resets the count of restarts. */
 const STABLE_AFTER_MS = 10_000
-/** A connection that has lasted this long ends a row of fallbacks. */
+/** A connection that lasts this long resets the count of fallbacks. */
 const HEALED_AFTER_MS = 60_000
 const PROBE_TIMEOUT_MS = 15_000
 /** A prerendered page gets no answer from the lock manager. */
@@ -33,19 +33,21 @@ const UNLOAD_STALL_MS = 150
 /** These rule out the SharedWorker, but not a worker of this tab's own build. */
 const LEADER_REASONS: FallbackReason[] = ['unsupported', 'version-mismatch', 'protocol-mismatch']
 
-/** What the tab did before it had this code. */
+/** What the tab did before the link's code had loaded. */
 export type TabStart = Pick<Startup, 'bornAt' | 'clearIds' | 'worker'>
 
 /**
- * Keeps a tab connected to the best cache that it can reach. It restarts a worker that dies, and
- * goes down the list when one cannot be had. From the last two it looks for the way back,
- * which a new link then takes.
+ * Keeps a tab connected to the best cache that it can reach. Restarts a worker that dies, and falls
+ * back along this list when an option fails. From the last two it probes for a shared cache again,
+ * which the client then joins on a new link.
  *
  *     SharedWorker ─▶ a leading tab ─▶ the worker's module in this page ─▶ the bare engine
  */
 export class Supervisor implements Connector {
   info: ConnectionInfo = { mode: 'shared-worker', status: 'connecting' }
-  /** Whether a worker that is still alive has stopped answering, as a function that loops makes it. */
+  /**
+   * Whether a worker that is still alive has stopped answering, as a function that loops makes it.
+   */
   hasHung = false
   disk: DiskTerms | undefined
   readonly #options: ConnectOptions
@@ -63,7 +65,7 @@ export class Supervisor implements Connector {
   readonly #record: { failures: number }
   /** Aborts when the connection, or the try for one, ends. */
   #attempt = new AbortController()
-  /** Aborts when the page is put away. */
+  /** Aborts when the page enters the back/forward cache, or the supervisor retires or closes. */
   #visit = new AbortController()
   /** The tab's lock, which it holds across restarts so that a new worker knows to wait for it. */
   #membership: { lock: string; isHeld: Promise<void>; end: AbortController } | undefined
@@ -112,7 +114,8 @@ export class Supervisor implements Connector {
       this.#platform,
       signal,
       ({ id, at, group }) => {
-        // A tab that has yet to connect only passes it on: its worker may have no other tab.
+        // A tab that is still connecting forwards the clear to its worker, which may have no other
+        // tab.
         const { status } = this.info
         const isSameCache =
           status === 'connected' && this.#group !== undefined && group === this.#group
@@ -191,7 +194,9 @@ export class Supervisor implements Connector {
     void this.#findsSilentWorker().then((isThere) => signal.aborted || goAlone(!isThere))
   }
 
-  /** A worker that holds its lock has started, so its silence is no slow download. */
+  /**
+   * Whether some worker holds its lock. If so it has started, and the timeout was no slow download.
+   */
   #findsSilentWorker(): Promise<boolean> {
     const { clock, locks } = this.#platform
     return new Promise((resolve) => {
@@ -211,10 +216,10 @@ export class Supervisor implements Connector {
       const terms = { clock, timeoutMs: PROBE_TIMEOUT_MS, followsDeath: false, signal }
       try {
         const { port } = await shakeHands(route, { ...terms, hello: this.#hello })
-        // The worker might end with its last port, before the new link has opened one.
+        // Close late, or the worker might end with its last port before the new link opens one.
         signal.addEventListener('abort', () => clock.after(1000, () => port.close()))
       } catch (failure) {
-        // The new link will go on to a leader of its own build.
+        // A mismatch counts as an answer: the new link will elect a leader of its own build.
         const { reason } = failure as ConnectionFailure
         if (route.mode !== 'shared-worker' || !LEADER_REASONS.includes(reason)) throw failure
       }
@@ -291,7 +296,7 @@ export class Supervisor implements Connector {
     await this.#membership.isHeld
   }
 
-  /** Without it the tab still works, and shows a mutation's edits once they have succeeded. */
+  /** A failure is not fatal: the tab then shows a mutation's edits only once it has succeeded. */
   async #loadLayerCode(): Promise<void> {
     const { clock, loadLayerCode } = this.#platform
     const { timeoutMs = DEFAULT_TIMEOUT_MS, onError = console.error } = this.#options
@@ -314,7 +319,7 @@ export class Supervisor implements Connector {
     const mayHeal = (this.#hasRouteWorked || isUnseated) && !LEADER_REASONS.includes(reason)
     if (!mayHeal || delayMs === undefined) return this.#fallBack(reason, detail)
 
-    // A timeout has already kept the user waiting.
+    // A timeout counts as three restarts, since it has already kept the user waiting.
     this.#restarts += reason === 'timeout' ? 3 : 1
     if (delayMs === 0) return this.#connect(route)
     const { signal } = (this.#attempt = new AbortController())
@@ -322,14 +327,17 @@ export class Supervisor implements Connector {
     signal.addEventListener('abort', cancel)
   }
 
-  /** The worker ends with the last tab, which is there for as long as this handler runs. */
+  /** Blocks briefly so that the worker, which ends with its last tab, can store recent writes. */
   readonly #unload = (): void => {
     if (!this.#user.unloading()) return
     this.#handover.leaveWrites()
     this.#platform.stall?.(UNLOAD_STALL_MS)
   }
 
-  /** A lock keeps a page out of the back/forward cache, and a message throws it out. */
+  /**
+   * Disconnects for the back/forward cache: a held lock bars a page from it, and a message evicts
+   * it.
+   */
   readonly #putAway = (): void => {
     this.#visit.abort()
     if (!this.#route) return
@@ -340,7 +348,7 @@ export class Supervisor implements Connector {
 
   readonly #bringBack = (): void => {
     if (!this.#visit.signal.aborted) return
-    // This page still has them.
+    // The restored page still has its writes, so drop the copy left for the next page.
     this.#handover.forgetWrites()
     this.#watchBuilds()
     this.#probe(false)

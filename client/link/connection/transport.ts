@@ -8,14 +8,18 @@ import type { ConnectorUser, Transport } from '../types.js'
 import { ConnectionFailure, type Handshake } from './handshake.js'
 
 const BEAT_MS = 2000
-/** Long enough for a worker that is merely busy, and counted in beats so that sleep is no silence. */
+/**
+ * Allows for a busy worker. Counted in heartbeats, not time, so that sleep is not taken for a hang.
+ */
 const HUNG_AFTER_BEATS = 5
-/** With this many in a row, the fault is not in any one value. */
+/**
+ * After this many unreadable messages in a row, no single value is to blame: drop the connection.
+ */
 const MAX_UNREADABLE = 3
 
 /**
- * Carries messages to and from a worker that has welcomed this tab, until `signal` aborts. A dead
- * worker closes no port and rejects no call, so its lock tells of a death, and beats of a hang.
+ * Carries messages to and from a worker after the handshake, until `signal` aborts. A dead worker
+ * closes no port and rejects no call, so its Web Lock detects a death and heartbeats detect a hang.
  */
 export function openTransport(
   { port, remote, welcome }: Handshake,

@@ -21,10 +21,12 @@ import { moveQuery } from './move-query.js'
 const IDLE_CHECK_MS = 50
 /** How long a rejoin waits for the tab's own fetches, which would have to be made again. */
 const FETCH_PATIENCE_MS = 3000
-/** And for a running mutation, which the next of its scope must not overtake. */
+/** How long it waits for a running mutation, which the next of its scope must not overtake. */
 const MUTATION_PATIENCE_MS = 30_000
 
-/** A client's time away from the shared cache. It keeps what the tab has to bring back. */
+/**
+ * Runs a client while the shared cache is out of reach, and records what to replay on rejoining.
+ */
 export class Fallback implements MutationOwner {
   readonly engine: Runtime
   readonly #link: PortLink
@@ -33,11 +35,14 @@ export class Fallback implements MutationOwner {
   readonly #mutations = new Set<MovableMutation>()
   /** The keys of the queries that were being fetched when the worker hung. */
   readonly #suspects = new WeakSet<Key>()
-  /** What the queries have failed with that needed the worker. */
+  /**
+   * The errors given to queries and mutations for want of a worker. Such queries refetch on
+   * rejoining.
+   */
   readonly #errors = new WeakSet<object>()
   readonly #waiting = new Set<Attempt>()
   #flushes: (() => void)[] = []
-  /** By the hash of each: what the tab has invalidated, and the shared cache may count as fresh. */
+  /** The filters that the tab has invalidated, by hash, to be repeated on the shared cache. */
   readonly #invalidated = new Map<string, Filter>()
   #hasRejoined = false
   #isOver = false
@@ -100,7 +105,10 @@ export class Fallback implements MutationOwner {
     this.#mutations.delete(mutation)
   }
 
-  /** With no worker at all. Resolves if nothing needs one, or once the tab has rejoined. */
+  /**
+   * `flush()` for a tab with no worker. Resolves if nothing needs one, or once the tab has
+   * rejoined. Rejects if no worker comes and something is left unsent or unstored.
+   */
   async flush(): Promise<void> {
     const { connector, owesWipe } = this.#link
     const unsent = [...this.#mutations].filter(({ needsWorker }) => needsWorker)
@@ -120,7 +128,7 @@ export class Fallback implements MutationOwner {
     )
   }
 
-  /** Calls `openLink` at a quiet moment, and moves the queries and mutations to what it gives. */
+  /** Calls `openLink` once the tab is idle, and moves the queries and mutations to the new link. */
   rejoin(openLink: () => PortLink, waitedMs = 0): void {
     if (this.#isOver) return
     if (this.#isBusy(waitedMs)) {
@@ -140,7 +148,7 @@ export class Fallback implements MutationOwner {
     })
   }
 
-  /** What still waits for a worker then fails. */
+  /** Ends the fallback. Whatever still waits for a worker fails. */
   end(): void {
     this.#isOver = true
     this.engine.intercept = undefined

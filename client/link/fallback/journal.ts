@@ -5,9 +5,9 @@ import type { Replica } from '../query/replica.js'
 import type { ReplicaHolder } from '../types.js'
 
 /**
- * What a query has to give the shared cache when its tab joins, or rejoins after a fallback.
- *
- *     the last confirmed copy, or data got since ─▶ the writes after that, to be made again
+ * What a query replays on the shared cache when its tab joins, or rejoins after a fallback: a base,
+ * which is the last state that a worker confirmed (`copy`) or data got since (`seed`), and the
+ * `writes` made on top of it.
  */
 export class Journal {
   copy: { state: State; provenance: Provenance } | undefined
@@ -15,7 +15,7 @@ export class Journal {
   writes: DatedWrite[] = []
   wasInPage = false
   readonly #holder: ReplicaHolder
-  /** The state that all this leads to. */
+  /** The state that the base and the writes lead to. */
   #last: State | undefined
 
   constructor(holder: ReplicaHolder) {
@@ -27,7 +27,7 @@ export class Journal {
   }
 
   /**
-   * Starts again from the present data, if that has come in any other way than by a write.
+   * Restarts the journal from the current data, if that came from anything but a recorded write.
    * `replica` is given if the query is in a cache that runs in the tab's own page.
    */
   catchUp(replica: Replica | undefined): void {
@@ -53,14 +53,14 @@ export class Journal {
     this.add(writes, replica.state)
   }
 
-  /** `state` is what they lead to. */
+  /** Appends writes. `state` is the query's state after them. */
   add(writes: DatedWrite[], state = this.#holder.state): void {
     this.writes.push(...writes)
     this.#last = state
   }
 }
 
-/** What the shared cache is offered for the data of `state`. */
+/** The data of `state` as an offer to the shared cache, which takes it unless it has newer data. */
 export function seedOf(state: State, initial: Seed | undefined): Seed | undefined {
   const { data, dataUpdatedAt: updatedAt, dataUpdateCount: updateCount, isInvalidated } = state
   if (data === undefined) return undefined

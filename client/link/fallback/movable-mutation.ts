@@ -13,12 +13,14 @@ export interface MutationOwner {
   readonly epoch: string
   /** If no worker comes, the attempt is made by `runHere`, or fails. */
   awaitWorker(attempt: Attempt, request: MutationRequest, runHere?: Runner): void
-  /** A mutation that should have been stored has failed in this thread. */
+  /** Called when a mutation that needed a worker has failed or was stopped in this thread. */
   onLoss(error: unknown): void
   forget(mutation: MovableMutation): void
 }
 
-/** A mutation of a tab that has fallen back. Until its function is called, it can move to a worker. */
+/**
+ * A mutation of a tab that has fallen back. Until its function is called, it can move to a worker.
+ */
 export class MovableMutation implements MutationHandle {
   hasRun = false
   readonly request: MutationRequest
@@ -40,7 +42,7 @@ export class MovableMutation implements MutationHandle {
     const run = (attempt: Attempt): void => {
       if (storedAs !== undefined) holder.progressed({ type: 'pause' })
       else if (!own) owner.awaitWorker(attempt, request)
-      // It must not overtake the outbox, if that is about to be in reach.
+      // Wait for a worker that may be about to answer, so as not to overtake its outbox.
       else if (this.needsWorker && !this.hasRun) owner.awaitWorker(attempt, request, runHere)
       else runHere(attempt)
     }
@@ -61,7 +63,7 @@ export class MovableMutation implements MutationHandle {
     )
   }
 
-  /** Whether the app counts on a worker to send or to store it. */
+  /** Whether the mutation still needs a worker to send it or to store it. */
   get needsWorker(): boolean {
     const { policy, isDurable, storedAs } = this.request
     const isOwed = !this.#hasFunction || (isDurable === true && !isClosure(policy))
@@ -98,7 +100,7 @@ export class MovableMutation implements MutationHandle {
     if (this.#hasSettled || !this.#hasStarted) this.#owner.forget(this)
   }
 
-  /** No worker will come. One that cannot do without fails. */
+  /** Call when no worker will come. Fails the mutation if it has no function in this tab. */
   giveUp(error: Error): void {
     if (this.#hasFunction || this.#hasSettled || this.#hasMoved) return
     const { storedAs, key } = this.request
@@ -106,7 +108,10 @@ export class MovableMutation implements MutationHandle {
     this.#settle({ ok: false, error: storedAs ? new OutcomeUnknownError(key) : error })
   }
 
-  /** Stops it here, so that the end of an earlier one cannot start it. Returns how to move it. */
+  /**
+   * Stops the mutation here, so that the end of an earlier one cannot start it. Returns a function
+   * that moves it to a link, or `undefined` if it stays in this thread.
+   */
   withdraw(): ((link: PortLink) => void) | undefined {
     const { request } = this
     const isOwnAffair = isClosure(request.policy) && request.scope === undefined

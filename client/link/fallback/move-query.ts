@@ -5,8 +5,8 @@ import { linkedBindingOf, type LinkedBinding } from '../query/linked-binding.js'
 import { Journal } from './journal.js'
 
 /**
- * Takes a query off the engine or the link that it has used during a fallback. The result puts it on
- * the client's new link, with its observers, its polls and its fetch.
+ * Detaches a query from the engine or link that it used during a fallback. Returns a function that
+ * attaches it to the client's new link, with its observers, its polls and its fetch.
  */
 export function moveQuery(query: Query, needsRefetch: boolean): () => void {
   const binding = linkedBindingOf(query)
@@ -43,7 +43,7 @@ export function moveQuery(query: Query, needsRefetch: boolean): () => void {
   }
 }
 
-/** Has the query share again, with the observers and the polls of its hold in this thread. */
+/** Shares the query again, and moves the observers and polls of `old` to its new handle. */
 export function moveHold(old: Hold, binding: LinkedBinding): void {
   const { polls, isObserved } = old
   old.entry.holds.clear()

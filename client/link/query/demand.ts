@@ -18,10 +18,10 @@ interface Request {
   command: Extract<QueryCommand, { type: 'fetch' }>
 }
 
-/** This tab's polls and requests for one shared query, kept so that another engine can take it over. */
+/** This tab's polls and requests for one shared query, kept for the next worker or a fallback. */
 export class Demand {
   #polls: Map<number, Poll> | undefined
-  /** Those that have no answer yet, by `seq`. Most queries have none, and so no map. */
+  /** The unanswered requests, by `seq`. Unset when there are none, as for most queries. */
   #requests: Map<number, Request> | undefined
 
   get isAwaited(): boolean {
@@ -39,7 +39,7 @@ export class Demand {
     request?.done?.(outcome)
   }
 
-  /** Gives the command that tells the worker. */
+  /** Records or removes a poll, and returns the command that tells the worker. */
   setPoll(ref: Ref, id: number, poll: Poll | undefined): QueryCommand {
     if (poll) (this.#polls ??= new Map()).set(id, poll)
     else this.#polls?.delete(id)
@@ -50,7 +50,7 @@ export class Demand {
     return [...(this.#polls ?? [])].map(([id, poll]) => pollCommand(ref, id, poll))
   }
 
-  /** The requests that a worker took and never answered. They now share one fetch. */
+  /** The requests that a lost worker took and never answered, changed to share one fetch. */
   unanswered(applied: number): Numbered[] {
     return [...(this.#requests ?? [])]
       .filter(([seq]) => seq <= applied)
@@ -73,7 +73,7 @@ export class Demand {
     }
   }
 
-  /** With no data to give, the requests count as cancelled. */
+  /** Answers every request with `data`, or as cancelled if that is `undefined`. */
   answerAll(data: unknown): void {
     if (!this.#requests) return
     const outcome: Outcome =

@@ -4,11 +4,16 @@ import { describeChange } from './predictions.js'
 import { refuse } from './replica-departure.js'
 import type { Replica } from './replica.js'
 
-/** Runs a shared query's function when the worker leases an attempt to this tab, and sends the result. */
+/**
+ * Runs a shared query's function when the worker leases an attempt to this tab, and sends the
+ * result.
+ */
 export class Lease {
   readonly functions: TabFunctions
   readonly #replica: Replica
-  /** Whether the attempt's result will become the state as it is, if the data stays as it is. */
+  /**
+   * True if the worker will store the result unaltered: no layers apply, and no pages are reused.
+   */
   #isPlain = false
   /** For an attempt that adds a page: the query's count of updates when it began. */
   #addsPageTo: number | undefined
@@ -37,7 +42,7 @@ export class Lease {
     this.functions.handle(event)
   }
 
-  /** The worker has all that the tab has sent, so a result need not be kept for sending again. */
+  /** Drops the kept result. Call once the worker has applied all of the query's commands. */
   acknowledge(): void {
     if (this.functions.lastOutcome?.ok) this.functions.lastOutcome = undefined
   }

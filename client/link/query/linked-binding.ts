@@ -18,12 +18,15 @@ import { OwnAttempts } from './own-attempts.js'
 import { gcTimeOf, requestPolicy, staleTimeOf, standingPolicy } from './query-policy.js'
 import type { Replica } from './replica.js'
 
-/** Nothing for a query that had left the cache when its tab joined. */
+/** Returns `undefined` for a query that had left the cache by the time its tab joined. */
 export function linkedBindingOf({ binding }: Query): LinkedBinding | undefined {
   return binding instanceof LinkedBinding ? binding : undefined
 }
 
-/** The counts from before a mount, once it is known what had happened to the shared query by then. */
+/**
+ * Corrects the update counts taken at a mount, so that the shared query's earlier updates do not
+ * count as made after it.
+ */
 export function countsAfterSync(
   { firstSync }: Replica,
   counts: Counts,
@@ -36,16 +39,18 @@ export function countsAfterSync(
   }
 }
 
-/** Ties a query of a connected client to the shared cache, or to this thread if it cannot be there. */
+/**
+ * Ties a connected client's query to the shared cache, or to this thread if it cannot be shared.
+ */
 export class LinkedBinding extends QueryBinding implements ReplicaHolder {
   /** Set while the query is in the shared cache. */
   shared: Replica | undefined
   /** Set while the query has its state in this thread, and its requests go through the worker. */
   requests: SharedRequests | undefined
   journal: Journal | undefined
-  /** Absent until the query's function matters. */
+  /** Created on first use of `ownAttempts`. */
   attempts: OwnAttempts | undefined
-  /** Whether any worker has answered its hold. */
+  /** Whether any worker has sent the query's state. */
   hasSynced = false
   isStream: true | undefined
   /** Whether this tab has observed the current fetch, or made one of its attempts. */
@@ -98,13 +103,13 @@ export class LinkedBinding extends QueryBinding implements ReplicaHolder {
       this.goLocal(this.state, { sharesRequests: true })
     } else {
       const replica = link.hold(queryHash, queryKey, this)
-      // It has gone local already if the data that it was built with cannot cross.
+      // `hold` has already moved the query to this thread if its data cannot be serialized.
       if (!this.local) this.shared = replica
     }
     this.journal = undefined
   }
 
-  /** A query that a write or a hydration has made learns its `shared` option only from its users. */
+  /** Applies a changed `shared` option. A query made by a write or hydration only gets it later. */
   override optionsReplaced(before: AnyOptions): void {
     const { query } = this
     const { shared } = query.options
@@ -126,8 +131,8 @@ export class LinkedBinding extends QueryBinding implements ReplicaHolder {
   }
 
   /**
-   * Where the state is the tab's own, so are the chunks: the attempt under way is then dropped for
-   * one that no other tab waits for.
+   * A tab that keeps its own state also keeps its own chunks, so it stops sharing requests. The
+   * attempt under way is replaced by one that no other tab waits for.
    */
   override declareStream(): void {
     this.isStream = true
@@ -135,7 +140,10 @@ export class LinkedBinding extends QueryBinding implements ReplicaHolder {
     this.touch()
   }
 
-  /** Any other tab's state of it stays, if this tab shares only the requests. */
+  /**
+   * Removes the query from the shared cache. If this tab shares only requests, only the cached
+   * result goes, and other tabs keep their state.
+   */
   override remove(): void {
     const { queryKey, queryHash: hash } = this.query
     this.requests?.outdate(true)
@@ -176,7 +184,7 @@ export class LinkedBinding extends QueryBinding implements ReplicaHolder {
 
   override fetch({ intent, options, staleTime, starts, done }: FetchRequest): void {
     const { query, shared } = this
-    // The worker judges a shared result for a tab that has its own state, and nobody asks again.
+    // With only requests shared, no second request follows the first sync, so send the real terms.
     if (intent.isProvisional && this.requests) {
       intent = { ...intent, ifEmpty: undefined, ifStaleAt: Date.now() }
       staleTime = this.staleTimeOf(options)
@@ -190,11 +198,14 @@ export class LinkedBinding extends QueryBinding implements ReplicaHolder {
     if (source && query.state.fetchStatus === 'fetching') this.ownAttempts.nextSource = source
   }
 
-  /** The worker may hear of a render only after the fetch has failed, and must not start another. */
+  /**
+   * Reuses the pending promise: the worker may hear of a render only after the fetch has failed,
+   * and must not start another.
+   */
   override fetchForRender(options: AnyOptions): Promise<unknown> {
     const { promise, state } = this.query
     if (state.data !== undefined || !this.shared || !promise) return super.fetchForRender(options)
-    // This gives back the retries that the last observer's leaving took.
+    // Asking again restores the retries that ended when the last observer left.
     this.shared.fetch({ ifEmpty: true, unlessFailed: true }, this.policyFor(options))
     return promise
   }
@@ -208,7 +219,7 @@ export class LinkedBinding extends QueryBinding implements ReplicaHolder {
     return this.ownAttempts.call(call, (own) => super.call(own))
   }
 
-  /** The worker may have something newer that this tab has yet to hear of. */
+  /** Only offers the data, since the worker may have something newer. */
   override hydrate(state: State): void {
     const { data, dataUpdatedAt: updatedAt, dataUpdateCount: updateCount, isInvalidated } = state
     if (!this.shared) return super.hydrate(state)
@@ -286,7 +297,9 @@ export class LinkedBinding extends QueryBinding implements ReplicaHolder {
     for (const observer of query.observers) isolate(() => observer.onFirstSync(hasNews))
   }
 
-  /** Another tab has removed the query. Here it stays only for those who use it. */
+  /**
+   * Called when another tab removes the query. Evicts it if unused here, or else fetches it again.
+   */
   removed(): void {
     const { query } = this
     const { observers } = query

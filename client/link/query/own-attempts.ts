@@ -11,7 +11,7 @@ import type { LinkedBinding } from './linked-binding.js'
 /** An attempt that this tab is making. */
 export interface Running {
   readonly attempt: Attempt
-  /** The query's state may not show it yet. */
+  /** The attempt's error, which the query's state may not show yet. */
   failure?: { error: unknown; at: number }
   /** Called if its function throws, even after the attempt was dropped. */
   onFailure?(error: unknown): void
@@ -22,11 +22,13 @@ function recordFailure(running: Running | undefined, error: unknown): void {
   running?.onFailure?.(error)
 }
 
-/** Makes a linked query's attempts in this tab, and decides who answers each call of its function. */
+/**
+ * Makes a linked query's attempts in this tab, and decides who answers each call of its function.
+ */
 export class OwnAttempts {
   /** For the next attempt: a render can replace the query's options before the lease arrives. */
   nextSource: QueryOptions | undefined
-  /** If this gives a failure, that ends the next fetch in place of a request. */
+  /** The outcome of an attempt that a clear cut off. If it failed, the next fetch fails with it. */
   predecessor: Promise<Outcome | undefined> | undefined
   /** The last attempt, unless it has succeeded. */
   running: Running | undefined
@@ -60,7 +62,10 @@ export class OwnAttempts {
     query.fetcher.attempt(attempt, { resolve, reject }, nextSource)
   }
 
-  /** By the worker's function, by the shared cache, by a call made early, or else by `callFunction`. */
+  /**
+   * Answers one call of the query function: by the worker's function, by the shared cache, by a
+   * request begun before the tab joined, or else by `callFunction`.
+   */
   call(call: FunctionCall, callFunction: (call: FunctionCall) => unknown): unknown {
     const { attempt, options, page } = call
     const binding = this.#binding
@@ -90,7 +95,7 @@ export class OwnAttempts {
     })
   }
 
-  /** The tab's requests have all been answered. */
+  /** Call when all of the tab's requests have been answered. */
   answered(): void {
     this.headStart?.end()
     this.headStart = this.nextSource = undefined

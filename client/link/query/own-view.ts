@@ -7,13 +7,13 @@ import type { Replica } from './replica.js'
 import { SubstituteAttempt } from './substitute-attempt.js'
 
 /**
- * Where one tab shows something other than the shared state of a query: its pending edit, or an
- * error of its own. Few queries ever need one.
+ * Overrides the shared state of a query in one tab, with its pending optimistic write ("edit") or
+ * an error of its own. Few queries ever need one.
  */
 export class OwnView {
   /** The state with this tab's pending edit, after another tab has replaced the data. */
   edit: State | undefined
-  /** The worker's last word on whether the shared data lacks that edit. */
+  /** Whether the worker last reported that the shared data lacks this tab's edit. */
   isOverruled = false
   /** The error that the query showed before a clear. */
   keptError: State | undefined
@@ -36,7 +36,7 @@ export class OwnView {
     return { ...state, status, data: edit.data, dataUpdatedAt: edit.dataUpdatedAt }
   }
 
-  /** Goes on showing what is shown. `seq` is for a write that the worker has yet to judge. */
+  /** Pins the data now shown as the edit, at least until the command `seq` is acknowledged. */
   keepEdit(seq = 0): void {
     const { state } = this.#replica.holder
     if (state.data !== undefined) this.edit ??= state
@@ -47,7 +47,7 @@ export class OwnView {
     if (!this.isOverruled && applied >= this.#editSeq) this.edit = undefined
   }
 
-  /** Makes one attempt in this tab, if `error` is another tab's and did not arrive whole. */
+  /** Makes one attempt in this tab, if `error` is another tab's and lost its class or a field. */
   tryInstead(error: unknown): SubstituteAttempt | undefined {
     const { pending, holder } = this.#replica
     const earlier = this.#attempt
@@ -70,13 +70,15 @@ export class OwnView {
     use(outcome)
   }
 
-  /** Those who wait for the tab's attempt get `data`, if there is any. */
+  /**
+   * Stops the tab's own attempt. Its waiters get `data`, or a `CancelledError` if there is none.
+   */
   cancel(data: unknown): void {
     const error = new CancelledError()
     this.#takeRunning()?.stop(data === undefined ? { ok: false, error } : { ok: true, data })
   }
 
-  /** Nobody is told: the requests that wait have moved elsewhere. */
+  /** Aborts the tab's own attempt without notifying its waiters, which have moved elsewhere. */
   close(): void {
     this.#takeRunning()?.abort()
   }
@@ -113,7 +115,7 @@ export class OwnView {
     return { ...state, fetchFailureReason: reason === error ? state.error : null }
   }
 
-  /** Whether this tab's function would have thrown something better. */
+  /** Whether `error` was damaged in transit, and this tab has a function to throw its own. */
   #isDamaged(error: unknown): boolean {
     const { wire, holder } = this.#replica
     return wire.errors.isDamaged(error) && workerRunner(holder.policy()) !== undefined

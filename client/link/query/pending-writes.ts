@@ -5,13 +5,13 @@ import { reconcile } from '../../../shared/patch/reconcile.js'
 import type { Patch } from '../../../shared/patch/types.js'
 import type { Delta, Provenance, Version } from '../../../shared/wire/protocol.js'
 
-/** A state, and the name that the worker has or will have for its data. */
+/** A state, and the version by which the worker knows, or will know, its data. */
 export interface Head {
   state: State
   version: Version
 }
 
-/** Predicts a command's effect. If the command was made for another head, it sends it again. */
+/** Predicts a command's effect on `head`. Resends the command if it was made for another base. */
 export type Replay = (head: Head) => Head
 
 /**
@@ -46,12 +46,14 @@ export class PendingWrites {
     return (this.#replays?.[0]?.seq ?? 0) > applied
   }
 
-  /** The last command of a tab that the confirmed state is known to include, acknowledged or not. */
+  /**
+   * The last command of a tab that the confirmed state is known to include, acknowledged or not.
+   */
   markOf(tabId: string): number {
     return this.provenance?.marks?.find(([tab]) => tab === tabId)?.[1] ?? 0
   }
 
-  /** Names `data`. `send` sends it under that name, and gives the command's `seq`. */
+  /** Gives `data` a new version. `send` must send it under that version, and return the `seq`. */
   offer(data: unknown, send: (version: Version) => number): { version: Version; seq: number } {
     const version = ++this.#lastVersion
     const seq = send(version)
@@ -64,7 +66,10 @@ export class PendingWrites {
     this.head = replay(this.head)
   }
 
-  /** Puts the data into `state`, and takes that. Throws `PatchMismatch`, and then changes nothing. */
+  /**
+   * Makes `state`, with the data that the delta gives, the confirmed state. Throws `PatchMismatch`
+   * before changing anything.
+   */
   confirm(state: State, delta: Delta | undefined, patch: Patch | undefined): void {
     state.data = delta ? this.#dataAfter(delta, patch) : this.confirmed.state.data
     // As a rule the prediction was right, and one object then serves as both.
@@ -80,12 +85,12 @@ export class PendingWrites {
     this.head = (this.#replays ?? []).reduce((head, { replay }) => replay(head), this.confirmed)
   }
 
-  /** The commands will never take effect. */
+  /** Forgets the pending commands, for when they will never take effect. */
   dropPending(): void {
     this.#replays = undefined
   }
 
-  /** Gives the confirmed data a name that the next worker cannot take for one of its own. */
+  /** Gives the confirmed data a version that the next worker cannot mistake for one of its own. */
   rename(): Version {
     this.confirmed = { ...this.confirmed, version: ++this.#lastVersion }
     return this.confirmed.version
@@ -100,7 +105,7 @@ export class PendingWrites {
   }
 }
 
-/** The first `push` would reserve room for 17, and most of these lists only ever have one. */
+/** Appends without over-allocating: a first `push` reserves 17 slots, and most lists need one. */
 export function append<T>(list: T[] | undefined, item: T): T[] {
   return list ? (list.push(item), list) : [item]
 }

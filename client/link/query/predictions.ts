@@ -1,4 +1,4 @@
-/** What a command is expected to do to a state. The worker's answer replaces the guess. */
+/** What a command is expected to do to a state, until the worker's answer replaces it. */
 import type { Intent } from '../../../shared/engine/handles.js'
 import { planFetch, startsFetch } from '../../../shared/engine/plan-fetch.js'
 import { mayStart, NO_POLICY, resolveSetting, type Policy } from '../../../shared/engine/policy.js'

@@ -28,7 +28,7 @@ export function gcTimeOf(binding: LinkedBinding, options: AnyOptions): number | 
   return options.suspense && gcTime !== undefined ? gcTimeWithGrace(gcTime) : gcTime
 }
 
-/** For one request. `staleTime` is given only if the request depends on it. */
+/** The options to send with one request. `staleTime` is given only if the request depends on it. */
 export function requestPolicy(
   binding: LinkedBinding,
   options: AnyOptions,
@@ -40,7 +40,7 @@ export function requestPolicy(
   return policyOf(binding, source, hasRunner ? fetcher.run : undefined, staleTime)
 }
 
-/** For the fetches that the tab has not asked for itself, and for how long to keep the query. */
+/** The options that apply between requests: for fetches that others start, and for `gcTime`. */
 export function standingPolicy(binding: LinkedBinding): Policy {
   const { query } = binding
   const source = query.functionOptions

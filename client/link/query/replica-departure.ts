@@ -10,7 +10,7 @@ import { warnLocal } from './warn-local.js'
 
 type Departure = Move & { lingers: boolean }
 
-/** The query cannot be shared after all. `result` is what its function has returned. */
+/** Moves a query that cannot be shared to this thread. `result` is what its function returned. */
 export function refuse(replica: Replica, problem: unknown, result?: Promise<unknown>): void {
   if (replica.local) return
   warnLocal(replica.key, problem)
@@ -25,7 +25,7 @@ export function refuseSent(replica: Replica, problem: unknown, isResult: boolean
   refuseResult(replica, problem, outcome.data)
 }
 
-/** As `refuse`, for a result that the tab shows already. Those who wait for it get it from here. */
+/** As `refuse`, for a result that the tab already shows. Its waiters get it from this thread. */
 export function refuseResult(replica: Replica, problem: unknown, data: unknown): void {
   if (replica.local) return
   warnLocal(replica.key, problem)
@@ -33,7 +33,7 @@ export function refuseResult(replica: Replica, problem: unknown, data: unknown):
   goOnHere(replica, state, { lingers: true, result: Promise.resolve(data) })
 }
 
-/** Moves to this thread with `state`, and goes on with the fetch there. */
+/** Moves the query to this thread with `state`, and continues its fetch there if it is wanted. */
 export function goOnHere(
   replica: Replica,
   state: State,
@@ -42,7 +42,7 @@ export function goOnHere(
 ): void {
   const { holder, demand = new Demand() } = replica
   const { isAwaited } = demand
-  // A page that is on its way may be for another tab's list.
+  // After a dismissal, do not repeat a page fetch: it may have been for another tab's list.
   const isOwed = holder.isActive() && !(isDismissed && state.fetchMeta?.fetchMore)
   const idle = { ...state, fetchStatus: 'idle' } as const
   replica.wire.tabState.watchInvalidations()

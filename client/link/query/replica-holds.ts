@@ -1,4 +1,6 @@
-/** How a replica sets up its hold with a worker: the first one, and each that replaces it. */
+/**
+ * How a replica registers its query (takes its "hold") with the first worker and each later one.
+ */
 
 import { isChange, type QueryCommand, type Replicated } from '../../../shared/wire/protocol.js'
 import { toWireState } from '../../../shared/wire/state.js'
@@ -10,7 +12,7 @@ import { rebase } from './replica-updates.js'
 import type { Replica } from './replica.js'
 import { warnLocal } from './warn-local.js'
 
-/** These answer one worker, and mean nothing to the next. */
+/** Commands that answer one worker, and so are not resent to the next. */
 const FOR_ONE_WORKER = new Set(['result', 'failure', 'abortable', 'call', 'verdict', 'layers'])
 
 /** Takes the hold, and offers the data and the writes that the query has so far. */
@@ -25,10 +27,10 @@ export function open(replica: Replica): void {
   replica.wasAway = Boolean(journal?.copy ?? seed?.begunAt)
   replica.wasInPage = journal?.wasInPage
   try {
-    // A copy goes with the link's first message.
+    // A journal's confirmed copy is sent by `recap` instead, in the link's first message.
     if (!journal?.copy) wire.commands.send(holdCommand(replica))
 
-    // It lends its function only while it waits for a result, which may begin in this tick.
+    // A requests-only replica offers its function only during a request, which may begin this tick.
     if (replica.passive) replica.touch()
     if (seed) replica.ownWriter.seed(seed)
     for (const write of journal?.writes ?? []) {
@@ -43,7 +45,7 @@ export function open(replica: Replica): void {
   }
 }
 
-/** The worker is gone. */
+/** Call when the worker is lost. */
 export function lose(replica: Replica): void {
   const { overlay } = replica.holder
   replica.wasAway = true
@@ -52,7 +54,7 @@ export function lose(replica: Replica): void {
   replica.lease?.lost()
 }
 
-/** Gives the next worker this tab's confirmed copy, and what the tab wants of the query. */
+/** The commands that give the next worker this tab's confirmed state, observers and polls. */
 export function recap(replica: Replica): QueryCommand[] {
   const { pending, wire, lastWatch } = replica
   const { provenance } = pending

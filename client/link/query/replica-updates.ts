@@ -15,7 +15,7 @@ import { describeChange } from './predictions.js'
 import { goOnHere, refuse } from './replica-departure.js'
 import type { Replica } from './replica.js'
 
-/** Throws `PatchMismatch` if this tab's copy is not the worker's.  */
+/** Records the worker's state. Throws `PatchMismatch` if the patch does not fit this tab's data. */
 export function confirm(replica: Replica, update: Update): void {
   const { wire, holder, pending } = replica
   if (update.isOverruled) replica.ownView.keepEdit()
@@ -37,7 +37,8 @@ export function confirm(replica: Replica, update: Update): void {
 
 export function rebase(replica: Replica, applied: number, update?: Update): void {
   const { pending, wire, writer } = replica
-  // The update that ends the wait for late copies comes with the call for the updaters.
+  // Keep the updaters for one more update: the `redo` event comes with the one that ends
+  // `mayMerge`.
   const keepsUpdaters = replica.mayMerge || update?.mayMerge === true
   if (update) replica.mayMerge = update.mayMerge === true
   pending.rebase(Math.max(applied, pending.markOf(wire.id)))
@@ -65,7 +66,7 @@ export function publish(replica: Replica, update: Update | undefined, wasRemoved
   const isGone = wasRemoved && state.data === undefined
   if (isGone && !replica.isObserved) holder.removed()
   const hasPaused = state.fetchStatus === 'paused' && holder.state.fetchStatus !== 'paused'
-  // The tab may have come online while this news was on its way, and found nothing to resume.
+  // The tab may have come online while the pause was in transit, and found nothing to resume.
   if (hasPaused && isShared() && wire.tab.isOnline()) replica.resume()
   const isOutdated = replica.wasAway && state.isInvalidated && !holder.state.isInvalidated
   replica.wasAway = false
@@ -73,7 +74,7 @@ export function publish(replica: Replica, update: Update | undefined, wasRemoved
   if (replica.layers?.isOver) replica.layers = undefined
   replica.show(describeChange(cause, state))
   holder.overlay?.refresh()
-  // The invalidation found no observer here to refetch for.
+  // The query was invalidated while this tab was disconnected, so nobody refetched it.
   if (isOutdated && !replica.isFetching && isShared() && holder.isActive()) {
     replica.fetch({}, holder.policy())
   }
@@ -117,7 +118,7 @@ function takeState({ pending, wire }: Replica, { state, delta, provenance }: Upd
     pending.confirm(fields, delta, wire.serializer.unpackChange(delta?.patch))
     pending.provenance = provenance
   } catch (problem) {
-    // Even so, the writes that are under way need a new base.
+    // Adopt the new version even though decoding failed: pending writes need a new base.
     const version = delta && { version: delta.version }
     if (!(problem instanceof PatchMismatch)) pending.confirm(fields, version, undefined)
     throw problem

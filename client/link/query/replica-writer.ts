@@ -20,7 +20,7 @@ const MAX_KEPT_UPDATERS = 100
 interface Sent {
   seq: number
   version: Version
-  /** Absent if the command holds whatever the worker has. */
+  /** The version that the data was computed from. Absent if the command applies to any version. */
   base: Version | undefined
   data: unknown
 }
@@ -33,7 +33,7 @@ export class ReplicaWriter {
   /** Whether any write was unconfirmed at the last `acknowledge`. */
   isWriting = false
   readonly #replica: Replica
-  /** In order: the unconfirmed writes, and the updaters that a late copy may call for again. */
+  /** In order: the unconfirmed writes, and confirmed updaters that `redo` may have to run again. */
   #recent: { seq: number; write: DatedWrite }[] | undefined
 
   #lastSeed: { seq: number; seed: Seed } | undefined
@@ -43,8 +43,8 @@ export class ReplicaWriter {
   }
 
   /**
-   * `data` is what `write` computes from the head. `isEdit` is for a pending mutation's write, which
-   * the tab goes on showing if another tab has left it nothing to change.
+   * Sends a write. `data` is what it computes from the predicted state. `isEdit` marks an
+   * optimistic write, which this tab goes on showing even if it becomes a no-op on newer data.
    */
   write(write: DatedWrite, data: unknown, isEdit = false): void {
     const { compute, isUpdater, updatedAt, sentAs } = write
@@ -60,7 +60,7 @@ export class ReplicaWriter {
         data,
         delta,
         (delta) => {
-          // Each field of each command costs time to clone, so those that say nothing are left out.
+          // Each field of each command costs time to clone, so default values are left out.
           const command: OrderedCommand = { type: 'write', ref, delta, updatedAt }
           if (isNoop) command.isNoop = true
           if (isUpdater) command.isUpdater = true
@@ -94,7 +94,10 @@ export class ReplicaWriter {
     })
   }
 
-  /** Forgets the confirmed writes, but for the last updaters if `keepsUpdaters`. True if none is left. */
+  /**
+   * Forgets the confirmed writes, except recent updaters if `keepsUpdaters`. Returns whether the
+   * writer has nothing left to track.
+   */
   acknowledge(applied: number, keepsUpdaters: boolean): boolean {
     const all = this.#recent ?? []
     const unconfirmed = all.filter(({ seq }) => seq > applied)
@@ -120,7 +123,10 @@ export class ReplicaWriter {
     return { seed, writes }
   }
 
-  /** The write that runs this tab's updaters on a late copy, if the data is still as merged by then. */
+  /**
+   * The worker has merged in an earlier worker's data that arrived late. Returns a write that
+   * replaces the merge with this tab's updaters rerun on that data, unless it changes meanwhile.
+   */
   redo(event: Extract<RefEvent, { type: 'redo' }>): Write | undefined {
     const { id, serializer } = this.#replica.wire
     const [copy, merged] = [event.copy, event.merged].map((packed) => serializer.unpack(packed))
@@ -137,7 +143,7 @@ export class ReplicaWriter {
     return { isUpdater: true, compute: (data) => (isEqual(data, merged) ? exact : undefined) }
   }
 
-  /** `isDue` is false once the worker that gave the lease is gone. */
+  /** Sends an attempt's result. `isDue` returns false once the worker that asked for it is gone. */
   result(lease: number, data: unknown, isShown: boolean, isDue: () => boolean): void {
     const replica = this.#replica
     const { ref, wire, pending } = replica
@@ -173,7 +179,8 @@ export class ReplicaWriter {
       }
       return first
     }
-    // Packing a large first result takes as long as parsing it. A hidden tab's timers are slow.
+    // Show a large first result before packing it, which takes as long as parsing it did. A hidden
+    // tab does not, since its timers are throttled.
     const showsFirst =
       isShown && pending.head.state.data === undefined && wire.tab.isFocused() && hasLongList(data)
     let sent: Sent = showsFirst ? sendLater(pending.head) : send(pending.head, data)

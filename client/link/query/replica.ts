@@ -26,10 +26,10 @@ import { advance, ReplicaWriter } from './replica-writer.js'
 /** Matches no version of the worker's, so whatever is based on it is sent again. */
 const UNNAMED = 0.5
 
-/** For a hold that only asks for results. With `page`, it is on that one page. */
+/** For a passive replica: the tab keeps its own state, and only asks for results, or one `page`. */
 export interface PassiveTerms {
   page?: PageRequest
-  /** The tab's own query shows layers from before a fallback. */
+  /** True if the tab's own query still shows optimistic layers from before a fallback. */
   hasLayers?: boolean
 }
 
@@ -43,28 +43,30 @@ export interface PassiveTerms {
 export class Replica implements QueryHandle, Lazy {
   readonly pending: PendingWrites
   firstSync: FirstSync | undefined
-  /** The holder has yet to be told that it has come. */
+  /** True while the holder has yet to be told of `firstSync`. */
   owesFirstSync = false
   /** How many writes this tab has made to the query. */
   writeCount = 0
   isObserved = false
   /** Set once the query has left the shared cache. Its last writes may still be under way. */
   local: QueryHandle | undefined
-  /** The tab has let go of the query, and wants no more fetches. */
+  /** True once the tab has released the query, and wants no more fetches. */
   hasLeft = false
   /** While set, the holder is told of no change. */
   isMuted = false
-  /** The tab may have missed an invalidation, since it was not connected. */
+  /** True if the tab was disconnected, and so may have missed an invalidation. */
   wasAway = false
-  /** A cache in the tab's own page has had the query. */
+  /** True if a cache in the tab's own page has held the query. */
   wasInPage: boolean | undefined
-  /** A copy from an earlier worker may yet come, and call for this tab's updaters again. */
+  /**
+   * True while the worker may still merge in older data, and ask this tab to rerun its updaters.
+   */
   mayMerge = false
-  /** The options that went with the hold. */
+  /** The options that were sent with the `hold` command. */
   heldWith: WirePolicy | undefined
-  /** What the worker was last told of the observers and options since then. */
+  /** The last `watch` command sent, which reports the observers and the options. */
   lastWatch: QueryCommand | undefined
-  /** The last command that may end this tab's attempt, or change what it is made on. */
+  /** The `seq` of the last command that may end this tab's attempt, or change the data under it. */
   lastChange = 0
   demand: Demand | undefined
   writer: ReplicaWriter | undefined
@@ -81,7 +83,7 @@ export class Replica implements QueryHandle, Lazy {
     readonly passive?: PassiveTerms,
   ) {
     const { state, provenance } = holder.journal?.copy ?? {}
-    // An error from before a join is the tab's own, and no guess at the shared state.
+    // Keep an error from before the join out of the predicted shared state: it is the tab's own.
     const isBlank = holder.state.data === undefined && !(holder.journal && holder.state.error)
     const blank = isBlank ? holder.state : EMPTY_STATE
     this.pending = new PendingWrites(state ?? blank, provenance)
@@ -115,7 +117,7 @@ export class Replica implements QueryHandle, Lazy {
     this.sendChanges()
   }
 
-  /** The holder's policy, or whether it is active, may have changed. */
+  /** Call when the holder's options, or whether it is active, may have changed. */
   touch(): void {
     this.wire.commands.sendLater(this)
   }
@@ -143,7 +145,8 @@ export class Replica implements QueryHandle, Lazy {
 
   fetch(intent: Intent, policy: Policy, done?: OnOutcome): void {
     const { wire } = this
-    // The worker would judge by data that this tab does not show.
+    // While the tab shows its own optimistic write, judge staleness here: the worker's data
+    // differs.
     const own = this.view?.edit && this.state
     if (own && !intendsFetch(intent, own, resolveSetting('staleTime', policy, NO_POLICY))) {
       return done?.({ ok: true, data: own.data, skipped: true })
@@ -167,7 +170,7 @@ export class Replica implements QueryHandle, Lazy {
     this.#cancelled(this.wire.commands.send(command), command.options)
   }
 
-  /** The tab has written to its own query, or with `drops` emptied it. */
+  /** Tells the worker that the tab has written to its own state or, with `drops`, emptied it. */
   outdate(drops: boolean): void {
     if (!this.local) this.wire.commands.send({ type: 'outdate', ref: this.ref, drops })
   }
@@ -279,7 +282,7 @@ export class Replica implements QueryHandle, Lazy {
     const { state, holder } = this
     const isBlank = state.data === undefined && state.dataUpdateCount === 0
     const seed = isBlank && state.status === 'pending' && holder.initialSeed()
-    // A query with `initialData` is typed as never being without data.
+    // Seed an empty query again: with `initialData`, its type promises that it always has data.
     if (seed) this.seed(seed)
     else if (!shallowEqual(state, holder.state)) holder.changed(state, action)
   }

@@ -3,7 +3,7 @@ import { LazySignal } from '../../../shared/engine/lazy-signal.js'
 import type { Runner } from '../../../shared/engine/policy.js'
 import type { FetchMeta } from '../../../shared/engine/state.js'
 
-/** One try of this tab's function, in place of another tab's error that did not arrive whole. */
+/** One attempt with this tab's function, for when another tab's error lost its class or a field. */
 export class SubstituteAttempt {
   outcome: Outcome | undefined
   readonly #signal = new LazySignal()
@@ -30,7 +30,7 @@ export class SubstituteAttempt {
     else this.#waiters.push(waiter)
   }
 
-  /** Those who wait get `outcome` instead. */
+  /** Aborts the attempt, and gives its waiters `outcome` instead. */
   stop(outcome: Outcome): void {
     if (this.outcome) return
     this.#end(outcome)

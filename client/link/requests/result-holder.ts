@@ -29,7 +29,9 @@ export class ResultHolder implements ReplicaHolder {
   readonly #wire: Wire
   readonly #isWhole: boolean
   readonly #onFirstSync: (state: State) => void
-  /** It outlasts its wait: a lease that was on its way by then still serves the other tabs. */
+  /**
+   * The last request with a function. Kept after it ends, for an attempt already on its way here.
+   */
   #lender: ResultRequest | undefined
   #nextResult: Promise<unknown> | undefined
 

@@ -5,7 +5,7 @@ import type { SharedCall } from '../types.js'
 import type { ResultHolder } from './result-holder.js'
 
 export interface RequestTerms extends SharedCall {
-  /** The result must have begun after this stamp of the worker's. */
+  /** The result's request must have begun after this logical timestamp of the worker's. */
   after: number
   /** For a page: whether another tab could ask for the same one. */
   lingers: boolean
@@ -16,9 +16,11 @@ export interface RequestListener {
   accepts(cached: Success): boolean
   /** The worker has given a result, which the tab may no longer be waiting for. */
   received(result: Success): void
-  /** This tab's own function is being called. What this gives is called if its answer is used. */
+  /** Called as this tab's own function starts. The returned callback runs if its result is used. */
   calling(): () => void
-  /** With nothing if the worker has dropped the request, since nobody wanted it any more. */
+  /**
+   * `outcome` is `undefined` if the worker dropped the request because nobody wanted it any more.
+   */
   ended(outcome: Outcome | undefined): void
 }
 
@@ -30,7 +32,7 @@ export class ResultRequest {
   readonly #call: RequestTerms
   readonly #listener: RequestListener
   #asks = 0
-  /** The tab's last observer has left since it last asked. */
+  /** True if the tab's last observer has left since the last `#ask`. */
   #hasLeft = false
   #isRenewed = false
   #hasRun = false
@@ -55,7 +57,7 @@ export class ResultRequest {
     this.#handle.watch(isObserved, false)
   }
 
-  /** Another call in the tab has joined the tab's own fetch. */
+  /** Call when another call in the tab joins the tab's own fetch. */
   join({ cancelRefetch }: Intent): void {
     // In one cache, a refetch joins the first load. Here that may be another tab's, from before the
     // server changed, so the tab asks once for a request that begins now.
@@ -68,7 +70,7 @@ export class ResultRequest {
     this.#handle.resume()
   }
 
-  /** The tab's own fetch has been cancelled. The shared one goes on if another tab wants it. */
+  /** Call when the tab's own fetch is cancelled. The shared one goes on if another tab wants it. */
   cancel(): void {
     if (this.#close() && !this.#call.page) this.#handle.cancel({ revert: true })
   }
@@ -85,7 +87,8 @@ export class ResultRequest {
       this.#isRenewed = false
       throw error
     }
-    // The tab need not wait to hear its own answer back, except for the stamp that orders pages.
+    // Use the result without waiting for the worker's echo. A page waits, for its ordering
+    // timestamp.
     if (!this.#call.page && leased.isLive() && this.#close()) {
       returned()
       this.#listener.ended({ ok: true, data })
@@ -98,7 +101,7 @@ export class ResultRequest {
     return replica.local ?? replica
   }
 
-  /** Only the answer to the last question counts. */
+  /** Sends the request to the shared cache. Only the answer to the latest one counts. */
   #ask(intent: Intent): void {
     const ask = ++this.#asks
     this.#hasLeft = false
@@ -109,7 +112,7 @@ export class ResultRequest {
       // The worker was lost before it had checked that the cached data is good enough.
       const isUnchecked = outcome.ok && this.#result.replica.local && !this.#hasRun
       const isRefused = outcome.ok && outcome.skipped && !this.#listener.accepts(outcome)
-      // Asked with no condition, the question needs no second check.
+      // Ask again unconditionally. That answer needs no check, so this happens only once.
       if (ask === 1 && (isUnchecked || isRefused)) return this.#ask({})
       const isDropped = this.#hasLeft && !outcome.ok && outcome.error instanceof CancelledError
       this.#close()
@@ -117,7 +120,7 @@ export class ResultRequest {
     })
   }
 
-  /** Returns whether it was still open. */
+  /** Ends the request. Returns whether it was still open. */
   #close(): boolean {
     const result = this.#result
     if (result.request !== this) return false

@@ -25,7 +25,7 @@ import type { Wire } from '../wire.js'
 import { ResultHolder } from './result-holder.js'
 import { ResultRequest } from './result-request.js'
 
-/** Less than the step between two of the worker's stamps, so that only the same one is left out. */
+/** Less than the step between two worker timestamps, so adding it excludes only an equal one. */
 const JUST_AFTER = 2 ** -11
 
 /**
@@ -50,9 +50,9 @@ export class SharedRequests implements QueryHandle, Lazy {
   #calls: { intent: Intent; policy: Policy }[] = []
   /** Whether the attempt under way has yet to ask for anything. */
   #isNewAttempt = false
-  /** The next result must have begun after this stamp of the worker's. */
+  /** The next result's request must have begun after this logical timestamp of the worker's. */
   #after = 0
-  /** The data here was requested after this stamp. */
+  /** The tab's current data was requested no earlier than this logical timestamp. */
   #begunAt = 0
   #finalError: unknown
   #layers: OwnLayers | undefined
@@ -152,7 +152,7 @@ export class SharedRequests implements QueryHandle, Lazy {
     this.sendChanges()
     request.join({ cancelRefetch: false })
     if (current?.retrier.mayRetry !== false) return
-    // Asking has brought back the retries that ended when the last observer left.
+    // Joining restored the retries that ended when the last observer left, so end them again.
     request.watch(true)
     request.watch(false)
   }
@@ -203,12 +203,12 @@ export class SharedRequests implements QueryHandle, Lazy {
     if (page) replica.leave({ lingers })
   }
 
-  /** Whether `error` ended a request, which has then had its retries. */
+  /** Whether `error` ended a shared request, which has already had its retries. */
   isFinal(error: unknown): boolean {
     return error === this.#finalError
   }
 
-  /** Takes note of another tab's invalidation. Returns whether the data here is from before it. */
+  /** Records another tab's invalidation at `stamp`. Returns whether this tab's data predates it. */
   predates(stamp: number): boolean {
     this.#after = Math.max(this.#after, stamp)
     return this.#begunAt < stamp
@@ -323,7 +323,7 @@ export class SharedRequests implements QueryHandle, Lazy {
     this.#layers.hear(news.own, shared)
   }
 
-  /** A view may be left from before a fallback. */
+  /** Removes an optimistic view that may be left from before a fallback. */
   #endOldView(): void {
     const { overlay } = this.#holder
     if (overlay && (overlay.wasCutOff || overlay.view !== undefined))
@@ -336,7 +336,7 @@ export class SharedRequests implements QueryHandle, Lazy {
     const { entry } = this.#own
     if (registered) entry.registered = registered
     if (!this.#layers && !this.#whole.replica.layers?.isAwaited) this.#endOldView()
-    // Back from a fallback, the tab has seen the disk before.
+    // After a fallback, restore only an empty query: the tab has already seen the stored data.
     if (isStored && (!this.#holder.hasSynced || entry.state.data === undefined))
       this.#restore(state, state.data)
     const feed = isStored && entry.state.data === undefined && this.#holder.feed()
@@ -349,12 +349,12 @@ export class SharedRequests implements QueryHandle, Lazy {
         first.replica.leave({ lingers: true })
       })
     }
-    // The worker's options may let it start offline.
+    // The worker's `networkMode` may let a paused fetch start offline.
     if (registered) this.#own.resume()
     this.#holder.firstSynced()
   }
 
-  /** An app that stores its queries shows what is stored while it refetches, or is offline. */
+  /** Shows the stored data, so that the query has some while it refetches or is offline. */
   #restore(state: State, data: unknown): void {
     const take = (data: unknown): void => this.#takeStored(state, data)
     const { entry } = this.#own
@@ -368,7 +368,7 @@ export class SharedRequests implements QueryHandle, Lazy {
     const wasEmpty = entry.state.data === undefined
     this.#own.seed({ data, updatedAt, isDated: true, isInvalidated })
     entry.keepThroughCancel()
-    // A fetch that has yet to ask would not have begun, had the data been here.
+    // Cancel a fetch that has sent no request yet, and that this data would have made unnecessary.
     const [{ intent, policy } = {}, joined] = this.#calls
     if (!wasEmpty || !entry.current || this.#current || joined || !intent || !policy) return
     const staleTime = resolveSetting('staleTime', policy, entry.registered)
@@ -377,7 +377,9 @@ export class SharedRequests implements QueryHandle, Lazy {
   }
 }
 
-/** Nothing for a param that JSON does not describe in full, which could be taken for another. */
+/**
+ * A page's cache name. `undefined` if JSON cannot represent its param, since names could collide.
+ */
 function nameOf({ pageParam, direction }: PageRequest): string | undefined {
   const refuseLossy = (_name: string, value: unknown): unknown => {
     const isPlain = isObject(value)

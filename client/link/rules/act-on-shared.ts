@@ -10,7 +10,9 @@ import type { BulkRequest } from '../types.js'
 import { rememberFilterWrite } from './filter-writes.js'
 import { viewOf } from './foreign-query.js'
 
-/** Sends an action by filter to the worker, which also finds the matches that only other tabs hold. */
+/**
+ * Sends an action by filter to the worker, which also finds the matches that only other tabs hold.
+ */
 export function actOnShared(linked: LinkedClient, call: BulkCall): Promise<unknown> | undefined {
   const { client, link } = linked
   const { action, matches, before } = call
@@ -47,7 +49,7 @@ export function actOnShared(linked: LinkedClient, call: BulkCall): Promise<unkno
     updatedAt: call.updatedAt,
   })
   if (complete) void done.then(complete, complete)
-  // An optimistic write awaits its cancel, and follows it in the worker all the same.
+  // Do not make an optimistic write await its cancel: the worker applies them in order anyway.
   const precedesEdit = action.type === 'cancel' && pendingMutations.size > 0
   return staysInTab || precedesEdit ? void done.catch(noop) : done
 }

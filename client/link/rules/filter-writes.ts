@@ -52,6 +52,6 @@ export function undoFilterWrites(link: PortLink | undefined, query: Query, data:
       action: { type: 'refetch', cancelRefetch: true },
     })
     .catch(noop)
-    // The app puts back each of its queries, and the first has done for all.
+    // The app restores each of its queries in turn, and this first refetch covers them all.
     .finally(() => undone.forEach(({ changed }) => changed.clear()))
 }

@@ -55,7 +55,7 @@ function invalidate(linked: LinkedClient, query: Query, invalidation: ForeignInv
   if (requests) requests.markStale()
   else query.invalidate()
   const { promise } = query
-  // The fetch may have begun too early, but is this tab's to cancel.
+  // The fetch may predate the invalidation, but another tab must not cancel it, so wait.
   if (!isOwn && fetchStatus === 'fetching' && promise) {
     return defer((resume) => void promise.then(resume, resume))
   }

@@ -3,7 +3,7 @@ import type { QueryClient } from '../../core/query-client.js'
 import { Query } from '../../core/query/query.js'
 import type { ForeignQuery } from '../types.js'
 
-/** Shows a filter's predicate a query that only other tabs hold. It enters no cache. */
+/** Wraps a query that only other tabs hold, for a filter's predicate. It enters no cache. */
 export function viewOf(client: QueryClient, foreign: ForeignQuery): Query {
   const { queryKey, queryHash, meta } = foreign
   const state = foreign.state as QueryState

@@ -1,6 +1,6 @@
 /**
- * After a clear, mounted observers fetch again. Many apps clear when a fetch fails, so that fetch
- * could cause the next clear, for ever. This decides how each query starts over.
+ * Decides how each query restarts after a clear. Mounted observers fetch again, but many apps clear
+ * when a fetch fails, so an unchecked restart could loop for ever.
  */
 import type { Outcome } from '../../../shared/engine/handles.js'
 import { EMPTY_STATE, hasBeenFetched, type State } from '../../../shared/engine/state.js'
@@ -18,10 +18,10 @@ const CAUSE_MS = 250
 const MAX_FAILED_RESTARTS = 2
 /** How long such a query then waits to see whether the attempt that was under way fails too. */
 const LAST_ATTEMPT_MS = 2000
-/** An app may even clear at each success. Restarts this close together form a row, which ends. */
+/** An app may even clear at each success. Restarts this close together count towards `MAX_ROW`. */
 const ROW_MS = 60_000
 const MAX_ROW = 10
-/** A clear that comes this long after a refusal cannot be part of the loop. */
+/** A clear that comes this long after a restart was refused cannot be part of the loop. */
 const FORGOTTEN_MS = 5000
 
 type Failure = NonNullable<Running['failure']>
@@ -30,19 +30,22 @@ interface Restarts {
   /** How many in a row have failed, or were cut short by the next clear. */
   failed: number
   row: number
-  /** When the last was made, or first refused. */
+  /** When the last restart was made, or first refused. */
   at: number
   isRefused?: boolean
   /** When the last clear came. */
   clearedAt: number
-  /** What this tab's function threw right after a clear, which an interceptor must have made. */
+  /** What this tab's function threw right after a clear: an interceptor clears and then throws. */
   cause: { failure?: Failure }
 }
 
-/** By the query that the last restart made. */
+/** Keyed by the query that the last restart created. */
 const restarts = new WeakMap<AnyQuery, Restarts>()
 
-/** Call it before the clear. The result prepares the query's successor, and says if that fetches. */
+/**
+ * Call before the clear. The returned function prepares the query that replaces this one, and
+ * returns whether that should fetch.
+ */
 export function planRestart(
   query: AnyQuery,
   isOwnClear: boolean,
@@ -62,14 +65,15 @@ export function planRestart(
   const failed = state.dataUpdateCount > 0 ? 0 : last.failed
   const row = now - last.at < (last.isRefused ? FORGOTTEN_MS : ROW_MS) ? last.row : 0
   const quietMs = now - last.clearedAt
-  // The other tabs are being refused in turn, and each clears.
+  // The server is rejecting the other tabs in turn, and each of them clears.
   const isEcho = !isOwnClear && quietMs < FORGOTTEN_MS && state.dataUpdateCount === 0
   const cause = isEcho ? last.cause : {}
   const failure = cause.failure ?? lastFailure(state, attempt)
   const ageMs = Math.abs(Date.now() - (failure?.at ?? Date.now()))
   const isSpent = failed >= MAX_FAILED_RESTARTS
   const isCause = state.status === 'error' && state.data === undefined && ageMs < CAUSE_MS
-  // A sign-in's clear comes after a pause. So may a slow loop's, which has to outwait a longer one each time.
+  // A clear after a pause is taken for a sign-in. The pause needed doubles, so a slow loop ends
+  // too.
   const pauseMs = FORGOTTEN_MS * 2 ** (failed - MAX_FAILED_RESTARTS)
   const isLooping = isSpent && Math.min(ageMs, quietMs) < pauseMs
   const keepsError = failure && (cause.failure || isCause || isLooping)
