@@ -6,7 +6,7 @@ export type PendingLayer = Pick<MutationLayer, 'inWorker' | 'sent' | 'end'>
 
 type LayerMaker = (client: QueryClient, variables: unknown) => PendingLayer
 
-/** By a definition's own `optimistic` function, which survives the spreading of options. */
+/** Keyed by a definition's `optimistic` function, which survives the spreading of options. */
 export const layerMakers = new WeakMap<object, LayerMaker>()
 
 export function layerMakerOf(options: object): LayerMaker | undefined {

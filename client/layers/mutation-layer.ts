@@ -22,8 +22,9 @@ export interface LayerSource {
 type QueryLayer = TabLayer & { isInWorker: boolean; isSent: boolean }
 
 /**
- * One call's edits in the calling tab, from the tick of the call. Where the worker has the definition
- * too, its views take over. On any other query they stay until the mutation has settled.
+ * Shows one mutation's optimistic updates in the calling tab, from the tick of the call. On a
+ * shared query the worker takes over, if it has the definition too. On any other query they stay
+ * until the mutation has settled.
  */
 export class MutationLayer {
   readonly #client: QueryClient
@@ -49,19 +50,21 @@ export class MutationLayer {
     })
   }
 
-  /** The worker's views have this layer from now on. `isGone`: it has ended while the tab was away. */
+  /**
+   * Call once the worker applies this layer. `isGone`: the mutation ended while the tab was away.
+   */
   inWorker(isGone: boolean): void {
     this.#isInWorker = true
     for (const [{ binding }, layer] of this.#layers) {
       layer.isInWorker = binding.isLinked
-      // The first data comes with its view.
+      // A query with no data needs no local layer: its first data will come with the worker's view.
       if (layer.isInWorker && binding.state.data === undefined) binding.overlay?.delete(layer)
       else if (layer.isInWorker && isGone) binding.overlay?.missedEnd()
     }
     this.sent()
   }
 
-  /** From now on the server's data may include the mutation. */
+  /** Call when the mutation is sent. From then on the server's data may include it. */
   sent(): void {
     this.#isSent = true
     for (const [query, layer] of this.#layers) {
@@ -78,7 +81,7 @@ export class MutationLayer {
     this.#stopWatching()
     notifyManager.batch(() => {
       for (const [query, layer] of this.#layers) {
-        // Its view is on the way.
+        // After a success, the worker's next view removes the layer, so leave it until then.
         if (!(hasSucceeded && layer.isInWorker))
           isolate(() => this.#uncover(query, layer, hasSucceeded))
       }
@@ -122,7 +125,7 @@ export class MutationLayer {
     if (folds) {
       const under = frozen ?? base.data
       const folded = layer.apply(under)
-      // It may be run again on the shared cache's newer data, which may include the mutation.
+      // This updater may rerun on the shared cache's newer data, which may include the mutation.
       const compute = (data: unknown): unknown =>
         isEqual(data, base.data) ? folded : data === undefined ? data : merge(under, folded, data)
       query.write(compute, true, { updatedAt: base.dataUpdatedAt })
@@ -137,7 +140,10 @@ export class MutationLayer {
     if (isOwed && !isRefetched) void refetch(query, {})?.catch(noop)
   }
 
-  /** A worker that has the definition reports the same, so this waits to hear whether there is one. */
+  /**
+   * Reports an error of `optimistic`, unless the worker turns out to have the layer and so reports
+   * it.
+   */
   readonly #report = (error: unknown): void => {
     const { runtime } = this.#client
     void Promise.resolve(runtime.sharing?.applied()).then(

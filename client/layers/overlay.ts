@@ -12,9 +12,9 @@ const UNLINKED_VIEW_MS = 60_000
 
 interface Recheck {
   view: unknown
-  /** That view, or the data if there is none. */
+  /** The worker's last view, or its data if it had no view. */
   last: unknown
-  /** If not, the edits stay however long the refetch takes to come. */
+  /** If false, the edits stay on show however long the refetch takes. */
   mayHaveFailed: boolean
   /** The query's count of updates when the refetch began. */
   begunAt?: number
@@ -34,39 +34,42 @@ export interface Overlaid {
 
 /** A layer whose function this tab has. */
 export interface TabLayer {
-  /** The worker has it too, so the next view takes its place. */
+  /** True if the worker has the layer too, so that its next view replaces this one. */
   readonly isInWorker: boolean
-  /** The tab itself has sent it, so the server's data may include it. */
+  /** True if the tab itself has sent the mutation, so that the server's data may include it. */
   readonly isSent: boolean
   apply(data: unknown): unknown
   isAbsentFrom(data: unknown): boolean
 }
 
 /**
- * What a query shows while it has layers. Its engine knows only `base`.
+ * What a query shows while it has optimistic updates ("layers"). Its engine knows only `base`. A
+ * view is the data with the worker's layers applied.
  *
  *     base.data, or the worker's view of it ─▶ this tab's layers ─▶ query.state.data
  */
 export class Overlay {
   base: State
-  /** The worker's, with this tab's writes since. */
+  /** The worker's view, with this tab's later writes applied. */
   view: unknown
-  /** Shown in place of newer data, which may include a layer of this tab's. */
+  /**
+   * Older data to show under the layers, since newer data may already include one that was sent.
+   */
   frozen: unknown
   /** While set, the overlay stays, and tells of each change to `base`. */
   onChange: (() => void) | undefined
-  /** The tab has been without its worker, and may have missed a mutation's success. */
+  /** True if the tab has been without its worker, and may have missed a mutation's success. */
   wasCutOff = false
-  /** The last fetch has ended with the old data, since the worker could not trust its result. */
+  /** True if the last fetch ended with the old data, because the worker withheld its result. */
   awaitsResult = false
   /** Replaced when the tab joins its worker. */
   query: Overlaid
-  /** Set while the last view stays until a refetch has ended. It has the one that is to follow. */
+  /** Set while lost edits stay on show until a refetch ends. Holds the view to show after that. */
   #recheck: Recheck | undefined
   readonly #layers = new Set<TabLayer>()
   #cache: { under: unknown; data: unknown } | undefined
   #shown: unknown
-  /** The data that the view is of, while newer data waits for its own. */
+  /** The data that `view` was made from, while newer data waits for a view of its own. */
   #heldOn: unknown
   #cancelExpiry: CancelTimer | undefined
 
@@ -101,7 +104,10 @@ export class Overlay {
     if (this.#layers.delete(layer)) this.#cache = undefined
   }
 
-  /** `data` is what the view is of. `mayHaveFailed`: an edit that is gone may not have succeeded. */
+  /**
+   * Takes the worker's `view` of `data`. `mayHaveFailed` is true if an edit that has gone from the
+   * view may belong to a failed mutation.
+   */
   setView(view: unknown, data: unknown = this.base.data, mayHaveFailed = true): void {
     const { wasCutOff } = this
     const next = view ?? data
@@ -112,7 +118,7 @@ export class Overlay {
     // Merged either way round, so that neither a changed value nor a new order counts.
     const lacksEdit = (): boolean =>
       ![merge(base, shown, next), merge(base, next, shown)].some((one) => isEqual(one, next))
-    // What this tab's layers fall back on must not lack what the views have shown.
+    // Move `frozen` forward when that is safe, so that it does not lack what the views have shown.
     if (
       this.frozen !== undefined &&
       this.view !== undefined &&
@@ -127,26 +133,28 @@ export class Overlay {
     else this.#adopt(view)
   }
 
-  /** Keeps what is shown until the next view: the data that comes meanwhile may include its layers. */
+  /**
+   * Keeps what is shown until the next view: the data that comes meanwhile may include its layers.
+   */
   holdView(): void {
     this.view ??= this.base.data
     this.#heldOn ??= this.base.data
   }
 
-  /** No view is going to have the layers that the worker has taken over. */
+  /** Call when a mutation that the worker took over has already ended, so no view will show it. */
   missedEnd(): void {
-    // A view is on its way then.
+    // After a disconnection, a new view is already on its way.
     if (this.wasCutOff) return
     const { view } = this
     this.wasCutOff = true
-    // Unless the rest of the worker's batch brings one.
+    // Wait a microtask, in case the rest of the worker's batch brings a view.
     void Promise.resolve().then(() => {
       if (this.wasCutOff) this.setView(view, this.base.data, false)
       this.refresh()
     })
   }
 
-  /** Takes the engine's state, and gives the query's. */
+  /** Takes the engine's state, and returns the state to show, with the layers applied. */
   show(state: State, action: Action): State {
     const { fetchStatus, isInvalidated, status } = state
     const isFetched = action.type === 'success' && !action.manual
@@ -180,7 +188,7 @@ export class Overlay {
     const base = this.base.data
     if (base === undefined) return write
     const { compute, isUpdater } = write
-    // A value may have been made from what is shown, and must not take the layers with it.
+    // A value may have been derived from what is shown, so strip the layers' changes from it.
     const value = isUpdater ? compute(base) : unmerge(base, this.data, compute(base))
     const follow = (data: unknown): unknown =>
       isUpdater && !isObject(data) ? compute(data) : merge(base, data, value)
@@ -191,7 +199,7 @@ export class Overlay {
     return { ...write, compute: (data) => (isUpdater && data !== base ? compute(data) : value) }
   }
 
-  /** With no older data to stay on, a layer that has been sent shows only if the first lacks it. */
+  /** Handles the query's first data: keeps a layer that was sent only if that data lacks it. */
   #admitFirst(data: unknown): void {
     for (const layer of this.#layers) {
       if (!layer.isSent) continue
@@ -200,7 +208,7 @@ export class Overlay {
     }
   }
 
-  /** What is under this tab's layers, with some of them on top. */
+  /** The view, the frozen data or the base data, whichever exists first, with `layers` applied. */
   #under(layers: TabLayer[]): unknown {
     if (this.base.data === undefined) return undefined
     const under = [this.view, this.frozen, this.base.data].find((data) => data !== undefined)
@@ -230,7 +238,9 @@ export class Overlay {
     this.#recheck = recheck
   }
 
-  /** With no worker to make a new view, newer data waits a while for one, and then shows bare. */
+  /**
+   * With no worker to make a new view, drops the old one after a while so that newer data shows.
+   */
   #expireView(): void {
     this.#cancelExpiry ??= tabClock.after(UNLINKED_VIEW_MS, () => {
       this.#adopt(undefined)

@@ -19,7 +19,7 @@ interface Arrival {
   data: unknown
   /** For a result of the whole query: when its request began, by the steady clock. */
   fetchedAt?: number
-  /** For an added page: that of the pages which it was added to. */
+  /** For an added page: the progress of the list that it was added to. */
   progress?: Progress
   addsPage?: boolean
   /** False once its fetch has been cancelled. */
@@ -41,7 +41,7 @@ export class OwnLayers implements Lazy {
   #round = 0
   #version = 0
   #sent: unknown
-  /** The query's data, if the worker has it. */
+  /** The query's data as the worker last knew it. Unset if it has to be sent. */
   #known: { data: unknown } | undefined
   #view: unknown
   #arrival: (Arrival & { isSent?: boolean }) | undefined
@@ -64,7 +64,7 @@ export class OwnLayers implements Lazy {
     this.#wire.commands.sendLater(this)
   }
 
-  /** `shared` is the shared data that came with the news. */
+  /** Handles the worker's update. `shared` is the shared data from the same batch. */
   hear({ round, retries, answer }: OwnLayersNews, shared: unknown): void {
     const wire = this.#wire
     const { entry } = this.#own
@@ -132,14 +132,16 @@ export class OwnLayers implements Lazy {
     if (arrival) arrival.isSent = true
   }
 
-  /** The worker is gone. The view stays until the next has made one. */
+  /** Call when the worker is lost. The view stays until the next worker has made one. */
   suspend(): void {
     this.#round = 0
     this.#overlay.wasCutOff = true
     this.progress = { ...this.progress, confirmedAt: 0 }
   }
 
-  /** No worker is left to say that the layers are gone, so the view stays. */
+  /**
+   * Stops using the worker, and leaves the view on show: nobody can say that its layers are gone.
+   */
   abandon(): void {
     this.#round = 0
     this.#overlay.onChange = undefined
@@ -148,7 +150,7 @@ export class OwnLayers implements Lazy {
     this.#overlay.refresh()
   }
 
-  /** The layers are gone. */
+  /** Call when the worker reports that no layers are left. Removes the view. */
   end(): void {
     const { entry } = this.#own
     this.#overlay.setView(undefined, entry.state.data, this.#wire.hasMissedOnlyFailures)

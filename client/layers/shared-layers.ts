@@ -13,12 +13,16 @@ export function nextView(wire: Wire, last: unknown, data: unknown, change?: View
   )
 }
 
-/** Passes the worker's word on one replica's layers to the query that shows them. */
+/**
+ * Passes the worker's updates about one replica's optimistic layers to the query that shows them.
+ */
 export class SharedLayers {
   readonly #wire: Wire
   readonly #pending: PendingWrites
   readonly #holder: ReplicaHolder
-  /** Absent until the present worker has said. */
+  /**
+   * The last update, and whether the query has been given it. Unset until this worker sends one.
+   */
   #last: { news: Update['layers']; isHeard?: boolean } | undefined
   #view: unknown
 
@@ -47,7 +51,7 @@ export class SharedLayers {
     this.#holder.onLayers?.({ isUnknown: true })
   }
 
-  /** `isWriting`: the view lacks this tab's last writes. */
+  /** Shows the last update. `isWriting`: the tab has unconfirmed writes, which the view lacks. */
   publish(isWriting: boolean): void {
     const [holder, last, view] = [this.#holder, this.#last, this.#view]
     const { confirmed, head } = this.#pending

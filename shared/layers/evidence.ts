@@ -10,7 +10,7 @@ type Likeness = (row: unknown) => boolean
 /** A server gives a new row an id and dates of its own. */
 const SERVER_FIELD = /^(_?id|uuid|key)$|(At|_at)$/
 
-/** `before` is known to lack the edit. */
+/** Judges whether `result` includes `edit`. `before` is earlier data that is known to lack it. */
 export function weigh(
   edit: (data: unknown) => unknown,
   before: unknown,
@@ -19,7 +19,7 @@ export function weigh(
   const edited = edit(result)
   const added = additions(result, edited)
   if (added.length === 0) {
-    // An edit such as a removal by place changes nothing twice only once it has emptied the list.
+    // Check `before` too: a removal by position looks idempotent once it has emptied the list.
     const samples = before === undefined ? [edited] : [edited, edit(before)]
     return samples.every((once) => isEqual(edit(once), once)) ? 'harmless' : 'unknown'
   }
@@ -58,7 +58,9 @@ export function additions(before: unknown, after: unknown, depth = 0): unknown[]
   )
 }
 
-/** Takes out of `after` an `item` that an edit has added, if the server's row for it has arrived. */
+/**
+ * Takes out of `after` an `item` that an edit has added, if the server's row for it has arrived.
+ */
 export function withoutTwin(item: unknown, before: unknown, after: unknown): unknown {
   const isLike = likenessTo(item)
   if (!isLike || count(after, isLike) <= count(before, isLike)) return after

@@ -12,9 +12,11 @@ export interface Layer {
   readonly updates: readonly OptimisticUpdate[]
   /** Layers are applied from the lowest up. */
   readonly rank: number
-  /** It was queued through another worker, so a copy of a query may have been fetched without it. */
+  /**
+   * True if another worker queued the mutation, so data may have been fetched without regard to it.
+   */
   readonly isInherited: boolean
-  /** The server may have applied it, so a fetch's result may include it. */
+  /** True if the server may have applied the mutation, so a fetch's result may include it. */
   isInDoubt: boolean
   /** When it succeeded, as a stamp and by the steady clock. */
   confirmed?: { stamp: number; time: number }

@@ -12,7 +12,10 @@ import type { TabLayers } from './tab-layers.js'
 const MAX_PAST = 1000
 const MAX_FAILED = 10
 
-/** The layers of a partition's unsettled mutations. It puts each on the queries that it matches. */
+/**
+ * The optimistic updates ("layers") of a partition's unsettled mutations, one for each mutation.
+ * Puts each layer on the stacks of the queries that it matches.
+ */
 export class Layers {
   /** False until the outbox, from which layers are derived, has been read. */
   isReady: boolean
@@ -20,7 +23,7 @@ export class Layers {
   isLoaded: boolean
   /** Whether any mutation is defined with layers. */
   readonly isInUse: boolean
-  /** Replaced whenever it changes. */
+  /** The mutations that ended last. Replaced on each change, so it can be compared by identity. */
   ended: EndedLayers | undefined
   readonly #partition: Partition
   readonly #layers = new Map<string, Layer>()
@@ -38,7 +41,9 @@ export class Layers {
     return this.isLoaded && this.#gaps === 0
   }
 
-  /** Unless `isLoaded`, the disk has failed for too long to wait for it. */
+  /**
+   * Lets tabs stop waiting for layers. `isLoaded` is false if the outbox could not be read in time.
+   */
   ready(isLoaded: boolean): void {
     this.isLoaded ||= isLoaded
     if (this.isReady) return
@@ -48,7 +53,9 @@ export class Layers {
     }
   }
 
-  /** Until then, the disk may have a pending mutation that has no layer here. */
+  /**
+   * Notes that, until `promise` resolves, the disk may have a pending mutation with no layer here.
+   */
   mayMissOneUntil(promise: Promise<void>): void {
     this.#gaps++
     void promise.then(() => this.#gaps--)
@@ -58,7 +65,7 @@ export class Layers {
     return this.#layers.has(id)
   }
 
-  /** Returns whether this has added one. */
+  /** Adds the mutation's layer. Returns false if it defines none, or the layer is already known. */
   add(
     id: string,
     mutationKey: Key,
@@ -81,7 +88,11 @@ export class Layers {
     return true
   }
 
-  /** With `lateness`, results may have been taken since the attempt: it has failed, or was another worker's. */
+  /**
+   * Sets whether the server may have applied the mutation. `lateness` means that results may have
+   * been accepted since the attempt, which has failed (`retried`) or was another worker's
+   * (`foreign`).
+   */
   setDoubt(id: string, isInDoubt: boolean, lateness?: 'retried' | 'foreign'): void {
     const layer = this.#layers.get(id)
     if (!layer || layer.isInDoubt === isInDoubt) return
@@ -92,7 +103,9 @@ export class Layers {
     }
   }
 
-  /** The mutation has succeeded. Drop the layer once no later worker could add it again. */
+  /**
+   * Folds a successful mutation into the data. Call `drop` once no later worker could add it again.
+   */
   confirm(id: string): void {
     const partition = this.#partition
     const layer = this.#layers.get(id)
@@ -106,7 +119,7 @@ export class Layers {
       this.#past.delete(this.#past.keys().next().value!)
     }
 
-    // The edit was only a guess at what the server has done.
+    // The layer only predicts what the server did, so mark its queries stale.
     const { invalidates = [] } = partition.definitions.mutation(layer.mutationKey)
     for (const { queryKey, exact } of layer.updates) {
       if (invalidates.some((prefix) => partialMatchKey(queryKey, prefix))) continue
@@ -142,13 +155,13 @@ export class Layers {
   held(entry: SharedEntry, tab: TabLayers): void {
     const layers = this.#matches(entry, this.#layers.values())
     for (const layer of layers) tab.openOwn()?.add(layer)
-    // A new query's data is still to come, and will include them.
+    // Only a reconnecting tab's data can lack confirmed layers. A new query's fetch includes them.
     const confirmed = tab.isRestored ? layers.filter((layer) => layer.confirmed) : []
     confirmed.sort((a, b) => a.confirmed!.stamp - b.confirmed!.stamp)
     for (const layer of confirmed) tab.own?.confirm(layer)
   }
 
-  /** The entry has taken a copy with this stamp, from the disk or from a tab. */
+  /** Call when the entry has taken data with this logical timestamp from the disk or from a tab. */
   restored(entry: SharedEntry, stamp: number): void {
     const { history } = entry
     for (const layer of this.#matches(

@@ -20,14 +20,18 @@ interface Snapshot {
  * here, so the tab sends its data, and gets back the view and what its data is to become.
  */
 export class OwnStack extends Stack {
-  /** The tab has been given the old shared data in place of a result. Its own may be newer. */
+  /**
+   * True if the tab got the old shared data in place of a withheld result. Its own may be newer.
+   */
   awaitsSubstitute = false
   protected data: unknown
   protected includes: Set<string> | undefined
   readonly #session: QuerySession
   readonly #entry: SharedEntry
   readonly #onChange: () => void
-  /** Names the chain of patches in each direction. 0 until the tab has been told of it. */
+  /**
+   * Identifies the current chain of patches in each direction. 0 until the tab has been told of it.
+   */
   #round = 0
   #version = 0
   #received: unknown
@@ -35,7 +39,7 @@ export class OwnStack extends Stack {
   #shared: Snapshot[] = []
   readonly #mirror = new ViewMirror()
   #tellsToRefetch = false
-  /** Set while the tab's first load is not taken. */
+  /** Set while the result of the tab's first load is held back. */
   #verdict: 'wait' | 'retry' | undefined
 
   constructor(session: QuerySession, entry: SharedEntry, onChange: () => void) {
@@ -49,7 +53,9 @@ export class OwnStack extends Stack {
     return this.#entry.current !== undefined || this.#entry.layers?.isWithholding === true
   }
 
-  /** The tab's next data may have been made before it heard of this, so all are kept. */
+  /**
+   * Remembers every success, since the tab's next data may have been made before it heard of it.
+   */
   override confirm(layer: Layer): void {
     super.confirm(layer)
     if (this.confirmedAt === layer.confirmed?.stamp && this.missed.at(-1) !== layer)
@@ -57,12 +63,12 @@ export class OwnStack extends Stack {
     this.changed()
   }
 
-  /** Whether the tab has all that there was to tell it. */
+  /** Whether the stack can be dropped: it is empty, and the tab is up to date with it. */
   isOver(confirmedAt: number): boolean {
     return this.isEmpty && confirmedAt === this.confirmedAt && !this.#tellsToRefetch
   }
 
-  /** The tab may have missed a message. */
+  /** Starts a new chain of patches, for when the tab may have missed a message. */
   restart(): void {
     this.#round = 0
     this.changed()
@@ -95,7 +101,7 @@ export class OwnStack extends Stack {
       this.owesRefetch = true
       this.review()
     } else if (shared) {
-      // It is a result of the shared cache, which knows exactly what it holds.
+      // The data is a result from the shared cache, which knows exactly which layers it includes.
       this.accepted(new Set(shared.includes))
       this.owesRefetch = isStale || layers?.isWithholding === true
       this.data = shared.data
@@ -123,7 +129,10 @@ export class OwnStack extends Stack {
     }
   }
 
-  /** `shared` is the shared data as the tab has it, from which a new chain starts. */
+  /**
+   * Builds the update for the tab. `shared` is its copy of the shared data, the base of a new
+   * chain.
+   */
   takeNews(shared: unknown): OwnLayersNews {
     const { batches, stamps } = this.partition
     if (this.#round === 0) {

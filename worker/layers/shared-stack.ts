@@ -53,7 +53,7 @@ export class SharedStack extends Stack {
     for (const { holder } of holds) holder.changed(state, { type: 'setState', state: {} })
   }
 
-  /** A tab with a query of its own may have got the old data in place of a withheld result. */
+  /** Rechecks the tabs with their own state, which may have got old data for a withheld result. */
   #releaseTabs(): void {
     for (const { holder } of this.#entry.holds) holder.layers?.own?.review()
   }

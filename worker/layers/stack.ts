@@ -23,16 +23,19 @@ interface Withheld {
 }
 
 /**
- * The layers on one query's data. The data never holds a pending mutation unless `includes` says
- * so, and always holds the confirmed ones: a success folds its layer in. A result that could break
- * this is withheld, and fetched again once the doubt has ended.
+ * The optimistic updates ("layers") on one query's data. A layer is in doubt while the server may
+ * or may not have applied its mutation, and confirmed once that has succeeded.
+ *
+ * The data never holds a pending mutation unless `includes` says so, and always holds the confirmed
+ * ones: a success folds its layer in. A result that could break this is withheld, and fetched again
+ * once the doubt has ended.
  *
  *     data ─▶ layer ─▶ layer ─▶ view, which is what tabs show
  */
 export abstract class Stack {
-  /** The stamp of the last success. A fetch that began earlier may lack it. */
+  /** The logical timestamp of the last success. A fetch that began earlier may lack it. */
   protected confirmedAt = 0
-  /** The successes that data which is on its way may lack. */
+  /** The confirmed layers that data still in flight may lack. */
   protected missed: Layer[] = []
   protected owesRefetch = false
   protected readonly partition: Partition
@@ -52,7 +55,10 @@ export abstract class Stack {
   #cancelPatience: CancelTimer | undefined
   /** Set once a first load has had to wait. */
   #firstLoad: { lookAgain?: () => void; isOverdue?: boolean; cancelTimer: CancelTimer } | undefined
-  /** In a microtask, by when an invalidation may have started the refetch. */
+  /**
+   * Rechecks withheld results and owed refetches. Runs in a microtask, by when an invalidation may
+   * have started the refetch.
+   */
   readonly review = coalesce(() => this.#review(false))
 
   constructor(partition: Partition, key: Key, hash: string) {
@@ -69,7 +75,7 @@ export abstract class Stack {
   /** Takes a result that was withheld. */
   protected abstract admit(data: unknown, begunAt: number): void
   protected abstract refetch(): void
-  /** The view may have changed. */
+  /** Called when the view may have changed. */
   protected abstract changed(): void
 
   get isEmpty(): boolean {
@@ -80,7 +86,7 @@ export abstract class Stack {
     return this.#withheld !== undefined || this.owesRefetch
   }
 
-  /** Nothing if no layer shows. */
+  /** The data with the layers applied, or `undefined` if there is no data or no layer. */
   get view(): unknown {
     const { data } = this
     if (data === undefined || this.#layers.size === 0) return (this.#cache = undefined)
@@ -110,10 +116,10 @@ export abstract class Stack {
   drop(layer: Layer): void {
     if (!this.#layers.has(layer)) return
     if (this.#shows(layer)) this.#replaySoon()
-    // The server may have applied it all the same.
+    // A mutation that failed while in doubt may still have reached the server.
     this.owesRefetch ||= layer.isInDoubt && !layer.confirmed
     this.#layers.delete(layer)
-    // Otherwise the next worker may find it on disk still.
+    // A failed layer stays in `includes`, since the next worker may still find it on disk.
     if (layer.confirmed) this.includes?.delete(layer.id)
     this.changed()
     this.review()
@@ -123,7 +129,7 @@ export abstract class Stack {
     if (!this.#layers.has(layer)) return
     this.confirmedAt = layer.confirmed!.stamp
     if (this.data === undefined && this.isFetching) this.missed.push(layer)
-    // The view already shows it, and is not made again for each success.
+    // The cached view already shows the layer, so keep it instead of replaying at each success.
     const cache = this.#cache?.data === this.data ? this.#cache : undefined
     if (cache?.unapplied.includes(layer)) this.#cache = undefined
     this.fold(layer)
@@ -131,7 +137,7 @@ export abstract class Stack {
     this.review()
   }
 
-  /** Makes a confirmed layer part of the data, unless it is. */
+  /** Applies a confirmed layer to the data, unless the data already includes it. */
   fold(layer: Layer): void {
     if (this.data === undefined || this.includes?.has(layer.id)) return
     if (this.#layers.has(layer)) this.#include(layer)
@@ -140,14 +146,19 @@ export abstract class Stack {
     this.amend(folded)
   }
 
-  /** As `fold`, for data from elsewhere, whose worker may have heard of the success before this one. */
+  /**
+   * As `fold`, for data from elsewhere, whose worker may have heard of the success before this one.
+   */
   foldIfAbsent(layer: Layer): void {
     if (this.data === undefined || this.includes?.has(layer.id)) return
     if (this.#weigh(layer, undefined, this.data) !== 'present') this.fold(layer)
     else if (this.#layers.has(layer)) this.#include(layer)
   }
 
-  /** Gives what to make of `data`, which is `before` with one more page. That may hold a mutation. */
+  /**
+   * Returns what to store for `data`, which is `before` plus one page. Removes from the new page
+   * any item that a folded layer has already added.
+   */
   withPage(before: unknown, data: unknown): unknown {
     this.written(before, data)
     if (!this.#addedToPages) return data
@@ -157,7 +168,9 @@ export abstract class Stack {
     return this.#addedToPages.reduce((rest, item) => withoutTwin(item, before, rest), data)
   }
 
-  /** The data was got without regard to the layer, which may have reached the server by then. */
+  /**
+   * Checks whether data that was fetched without regard to the layer includes it. Owes a refetch.
+   */
   reexamine(layer: Layer, isLikely = false): void {
     if (this.data === undefined || !this.#layers.has(layer)) return
     const evidence = this.#weigh(layer, undefined, this.data)
@@ -166,7 +179,7 @@ export abstract class Stack {
     this.owesRefetch = true
   }
 
-  /** Call it for a write by hand or an added page, which may bring a server's news of a mutation in doubt. */
+  /** Call after a manual write or an added page, which may bring in a mutation that is in doubt. */
   written(before: unknown, after = this.data): void {
     if (after === undefined) return
     if (before === undefined) this.includes = undefined
@@ -179,8 +192,9 @@ export abstract class Stack {
   }
 
   /**
-   * A first load has no older data to show. So while nothing tells whether its result includes a
-   * mutation, `take` waits, for a bounded time. If that succeeds meanwhile, `retry` is called instead.
+   * Calls `take` once it is clear whether a first load's result includes each mutation, or after a
+   * bounded wait: there is no older data to show instead. Calls `retry` instead if an unclear
+   * mutation succeeds meanwhile.
    */
   whenClear(result: unknown, begunAt: number, take: () => void, retry: () => void): void {
     const isUnclear = (layer: Layer): boolean => this.#weigh(layer, undefined, result) === 'unknown'
@@ -200,7 +214,7 @@ export abstract class Stack {
     else retry()
   }
 
-  /** Gives what the caller must make the data, or nothing if the result is withheld. */
+  /** Returns the data to store for a fetch's result, or `undefined` if the result is withheld. */
   judge(result: unknown, begunAt: number, isPatient = false): unknown {
     const before = this.data
     const isFirst = before === undefined
@@ -227,7 +241,7 @@ export abstract class Stack {
         if (isFirst) isGuess ||= evidence !== 'harmless'
         else isSure = !isOpen
       } else if (layer.isInherited && !isSame && checksLeft-- > 0) {
-        // A worker whose disk was failing may have sent it, and left no word of that.
+        // A worker whose disk was failing may have sent the mutation without recording that.
         if (this.#weigh(layer, before, result) === 'present') includes.add(layer.id)
       }
     }
@@ -238,7 +252,7 @@ export abstract class Stack {
     return result
   }
 
-  /** For data that may have come without regard to the layers: judges it by `other`, which has not. */
+  /** Infers which layers the data includes by comparing it with `other`, which has `includes`. */
   protected compareWith(other: unknown, includes: ReadonlySet<string> | undefined): void {
     const { data } = this
     for (const layer of data === undefined ? [] : this.#layers) {
@@ -254,7 +268,7 @@ export abstract class Stack {
     }
   }
 
-  /** New data is taking the place of the old. */
+  /** Resets the stack for new data, which holds the layers in `includes`. */
   protected accepted(includes: Set<string>): void {
     this.#cancelPatience?.()
     this.#firstLoad?.cancelTimer()
@@ -281,7 +295,7 @@ export abstract class Stack {
     }
   }
 
-  /** When many layers fail in a row, they share the replays of the rest. */
+  /** Invalidates the view. A slow replay is delayed, so that a run of failures shares one. */
   #replaySoon(): void {
     if (this.#replayMs < QUICK_REPLAY_MS) this.#cache = undefined
     else if (!this.#isReplayDue) {

@@ -7,7 +7,9 @@ import { ViewMirror } from './view-mirror.js'
 
 /** What one tab is told of the layers on a query that it holds. */
 export class TabLayers {
-  /** For a passive hold, while there are layers. */
+  /**
+   * The layers on the tab's own data. Set only if it shares just requests, while there are layers.
+   */
   own: OwnStack | undefined
   readonly isRestored: boolean
   readonly #showsOldView: boolean
@@ -30,7 +32,9 @@ export class TabLayers {
     this.#onChange = onChange
   }
 
-  /** Nothing if the tab shows the shared view. */
+  /**
+   * Returns the tab's own stack, made if needed, or `undefined` if the tab shows the shared view.
+   */
   openOwn(): OwnStack | undefined {
     const { isPassive, entry } = this.#hold
     if (isPassive) this.own ??= new OwnStack(this.#session, entry, this.#onChange)

@@ -9,7 +9,7 @@ export class ViewMirror {
     this.#sent = undefined
   }
 
-  /** Nothing if there is no view. Throws `Unshareable`. */
+  /** Returns the patch to `view`, or `undefined` if there is no view. May throw `Unshareable`. */
   catchUp(batches: BatchScheduler, data: unknown, view: unknown): ViewChange | undefined {
     const isFresh = this.#sent === undefined
     const from = isFresh ? data : this.#sent
