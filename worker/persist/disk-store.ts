@@ -111,7 +111,7 @@ export class DiskStore implements PartitionStore {
   async #flush(tab: string): Promise<void> {
     this.#open().catch(noop)
     const { clear } = this.#partition.state
-    // Until the disk has said when it was last cleared, a record might get a stamp that is void.
+    // Read the last clear first, or a record might get a timestamp that the clear already covers.
     const synced = this.#wiper.sync().catch((error: unknown) => {
       if (clear) throw error
     })
@@ -119,7 +119,7 @@ export class DiskStore implements PartitionStore {
     await Promise.all([saved, this.#outbox.flush(tab)])
   }
 
-  /** A partition that nobody uses gets no database. */
+  /** Opens the database on first use, so that a partition that nobody uses gets none. */
   #use(): void {
     if (this.#isInUse) return
     this.#isInUse = true
@@ -133,7 +133,7 @@ export class DiskStore implements PartitionStore {
     this.#partition.clock.after(FIRST_TIDY_MS, () => this.#saver.tidy())
   }
 
-  /** Sees to the last clear, and then reads the outbox. After a failure it can be tried again. */
+  /** Applies the last clear, and then reads the outbox. Can be called again after a failure. */
   async #open(): Promise<void> {
     await this.#wiper.sync()
     await (this.#loaded ??= this.#outbox.load().catch((error: unknown) => {

@@ -6,9 +6,9 @@ export interface DiskRecord {
 }
 
 export interface DiskChange {
-  /** Every record whose key starts with one of these goes. */
+  /** Removes every record whose key starts with one of these prefixes. */
   remove?: DiskKey[]
-  /** Exactly these keys go. They need not be ours. */
+  /** Removes exactly these keys, which may be of another format. */
   removeKeys?: unknown[]
   put?: DiskRecord[]
 }

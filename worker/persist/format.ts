@@ -1,4 +1,7 @@
-/** The stored format, which docs/persistence.md describes. Any change but a new optional field needs a new number. */
+/**
+ * The stored format, which docs/persistence.md describes. Any change but a new optional field needs
+ * a new number.
+ */
 import { isPlainObject } from '../../shared/objects.js'
 import type { Packed } from '../../shared/wire/codec.js'
 import type { Provenance } from '../../shared/wire/protocol.js'
@@ -30,14 +33,16 @@ export interface QueryValue extends Omit<
   data: Packed
   dataUpdatedAt: number
   dataUpdateCount: number
-  /** The date of the oldest thing that it may hold, so that a clear which is heard late voids it. */
+  /**
+   * The earliest date that the data may be from, so that a clear reported late still discards it.
+   */
   oldest?: number
 }
 
-/** Which clear the stamp under `CLEARED` is of. That stamp may be later than the call. */
+/** Identifies the clear whose timestamp is under `CLEARED`. That may be later than `date`. */
 export interface ClearValue {
   id: string
-  /** The ids of the few before it. */
+  /** The ids of the last few clears before this one. */
   earlier: string[]
   /** When it was called. */
   date: number
@@ -57,11 +62,13 @@ export interface MutationValue {
   failureCount: number
   /** Attempts that found no server. They lengthen the backoff, and use up no retries. */
   misses?: number
-  /** The backoff: its end as a date, its length, and the part of that which the server asked for. */
+  /**
+   * The backoff: its end as a date, its length, and the part of that which the server asked for.
+   */
   wait?: { until: number; ms: number; askedMs: number }
-  /** It has failed, and the app has had it sent again. */
+  /** True if the mutation failed and the app then retried it. */
   wasRetried?: boolean
-  /** A later mutation of its scope has succeeded. */
+  /** True if a later mutation of its scope has succeeded. */
   isOvertaken?: boolean
   /** For one with layers: an attempt is under way, or has ended with no clear answer. */
   isInDoubt?: boolean

@@ -21,15 +21,15 @@ export class StorageError extends Error {
   }
 }
 
-/** Whether a write failed for what it held, so that writes of other records may succeed. */
+/** Whether a write failed because of its content, so that writes of other records may succeed. */
 export function isRefusal(error: unknown): boolean {
   const { problem, cause } = error as StorageError
   return problem === 'full' || (cause as Error | null | undefined)?.name === 'DataCloneError'
 }
 
-/** A disk that fails only with `StorageError`s, in bounded time, and after a second try. */
+/** Wraps a `Disk` so that each call gets a second try, a timeout, and only `StorageError`s. */
 export class Storage implements Disk {
-  /** Gives what to remove so that a write might fit. */
+  /** Returns the key prefixes to evict so that a write might fit. */
   makeRoom: () => Promise<DiskKey[]> = async () => []
   readonly #name: string
   readonly #open: () => Disk
@@ -59,7 +59,9 @@ export class Storage implements Disk {
     return this.#guard(this.#twice((disk) => disk.keys(prefix)))
   }
 
-  /** Writes take effect in order, retries included. A full disk makes room `evictions` times. */
+  /**
+   * Writes take effect in order, retries included. On a full disk, evicts up to `evictions` times.
+   */
   write(change: DiskChange, evictions = 1): Promise<void> {
     const write = async (): Promise<void> => {
       try {

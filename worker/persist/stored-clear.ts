@@ -4,7 +4,9 @@ import type { Clear } from '../../shared/wire/protocol.js'
 import { STORED } from '../host/clear-ids.js'
 import type { ClearValue } from './format.js'
 
-/** Nothing for a stamp that is still ahead: that clear was made before the clock was set back. */
+/**
+ * Returns `undefined` if there is no clear, or it is dated ahead because the clock was set back.
+ */
 export function storedClear(stamp: number, clock: Clock, name?: ClearValue): Clear | undefined {
   const ageMs = clock.now() - (name?.date ?? stamp)
   if (stamp === 0 || ageMs < 0) return undefined

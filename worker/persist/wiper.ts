@@ -13,7 +13,10 @@ const RETRY_MS = 30_000
 const TRIES = 10
 const RECENT_MS = 10_000
 
-/** Keeps the disk and the partition agreed on the last clear. */
+/**
+ * Keeps the disk and the partition agreed on the last `clear()`. The disk holds a marker: the
+ * logical timestamp ("stamp") of its last clear. Records stamped up to that count as deleted.
+ */
 export class Wiper {
   readonly #partition: Partition
   readonly #storage: Storage
@@ -77,7 +80,7 @@ export class Wiper {
     )
   }
 
-  /** A release that does not name its clears leaves the name of an earlier one, or none. */
+  /** Reads the marker, and its clear's id if that belongs to it. Other releases store no id. */
   async #readMarker(): Promise<{ marker: number; name?: ClearValue }> {
     const [[stamp] = [], [named] = []] = await this.#storage.read([CLEARED, LAST_CLEAR])
     const marker = Number(stamp?.value) || 0
@@ -88,7 +91,8 @@ export class Wiper {
   async #read(): Promise<void> {
     const partition = this.#partition
     const { marker, name } = await this.#readMarker()
-    // A clear that has been stamped below the disk's, since the clock was set back, is still owed.
+    // A clear stamped below the disk's marker, because the clock was set back, still needs its
+    // wipe.
     const { id, stamp, stampBefore = 0 } = this.#seen
     const isOlder = marker <= stampBefore || Math.abs(marker - stamp) > SAME_CLEAR_MS
     if (id && isOlder) this.#seen.markerBefore = marker
@@ -107,7 +111,8 @@ export class Wiper {
     await this.#outbox.settled()
     await this.#storage.settled()
     const keys = (await this.#storage.keys()).filter((key) => !this.#isLiveMutation(key))
-    // Read second: any record that another worker has stored since its wipe comes with its marker.
+    // Read after the keys, so that any record stored after another worker's wipe comes with its
+    // marker.
     const { marker, name } = await this.#readMarker()
     const { clear, clearedAt } = partition.state
     if (clear?.id !== id) return
@@ -118,8 +123,8 @@ export class Wiper {
     const isFirst = marker === markerBefore && (isLive || marker < clearedAt)
     if (!isLive && marker >= clearedAt && !isFirst) return void (this.#wiped = id)
 
-    // Before anybody has wiped, a stamp that is still ahead is from before the clock was set back.
-    // Any query may have been made from one that was. Those that are in memory are stored again.
+    // On the first wipe, a stamp in the future is from before the clock was set back, and any query
+    // may derive from such a record. So all queries go, and those in memory are stored again.
     const predates = (key: unknown): boolean =>
       (stampOf(key) ?? 0) > now + 1 || (key as unknown[])[1] === QUERIES[1]
     const stamps = isFirst ? keys.filter(predates).map(stampOf) : []

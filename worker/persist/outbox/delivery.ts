@@ -38,7 +38,10 @@ export class Delivery {
     return this.#partition.definitions.mutation(this.key).durable === true && !!this.#setting('run')
   }
 
-  /** It needs a tab of its partition: with none, the browser's cookies may be another user's. */
+  /**
+   * Whether the mutation can be sent now. That needs a tab of its partition: with none, the
+   * browser's cookies may be another user's.
+   */
   get mayGo(): boolean {
     const { tabs, env, definitions } = this.#partition
     const { waitForEnv = [] } = definitions.mutation(this.key)
@@ -77,7 +80,7 @@ export class Delivery {
     }
   }
 
-  /** What the record becomes after `error`. A failure while `isOffline` says nothing of it. */
+  /** The changes to the record after `error`. A failure while `isOffline` uses up no retry. */
   afterFailure(error: unknown, isOffline: boolean): Partial<MutationValue> {
     const { failureCount, misses = 0 } = this.#record
     const waiting = (delayMs: number): MutationValue['wait'] => {

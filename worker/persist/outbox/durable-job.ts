@@ -8,7 +8,7 @@ import { copyOf, type MutationValue } from '../format.js'
 export interface JobOwner {
   /** Stores the job's mutation, or finds that it is stored. */
   store(job: DurableJob): void
-  /** Its tab wants to hear no more. */
+  /** Detaches the job from its mutation, since its tab no longer wants updates. */
   release(job: DurableJob, isBeingStored: boolean): void
   dropReceipt(id: string): void
   wake(job: DurableJob): void
@@ -16,9 +16,9 @@ export interface JobOwner {
 
 /** A tab's interest in one durable mutation. The outbox sends it with or without this. */
 export class DurableJob implements WorkerJob {
-  /** Until it is stored, it keeps its place in its scope. */
+  /** While `reserved` or `storing`, the job blocks the later mutations of its scope. */
   phase: 'reserved' | 'storing' | 'stored' | 'settled' = 'reserved'
-  /** Its place in the outbox, once that is open. */
+  /** The `queuedAt` that orders the mutation in the outbox. Assigned once the outbox has loaded. */
   rank = 0
   #misses = 0
   #isPaused: boolean | undefined
@@ -66,7 +66,7 @@ export class DurableJob implements WorkerJob {
     this.holder.settled(outcome)
   }
 
-  /** Tells the tab what has changed about its record. */
+  /** Reports changes in the mutation's outbox record to its tab. */
   follow(record: MutationValue | undefined, isPaused: boolean, serializer: Serializer): void {
     if (this.phase !== 'stored') return
     const error = record?.error && serializer.unpackLoosely(copyOf(record.error))

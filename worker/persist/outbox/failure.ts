@@ -13,7 +13,7 @@ const BROKEN_BODY =
 /** What axios, which uses XMLHttpRequest, calls a network error and a timeout. */
 const NETWORK_CODES: unknown[] = ['ERR_NETWORK', 'ETIMEDOUT', 'ECONNABORTED']
 
-/** The request has met no server that could judge it. */
+/** Whether the request failed without reaching a server that could judge it. */
 export function isUnreachable(error: unknown): boolean {
   const status = statusOf(error)
   if (status !== undefined) return GATEWAY_STATUSES.includes(status)
@@ -26,7 +26,7 @@ export function isUnreachable(error: unknown): boolean {
   )
 }
 
-/** Sending it again would get the same answer. */
+/** Whether the server rejected the request for good, so that a retry would get the same answer. */
 export function isRefusal(error: unknown): boolean {
   const status = Number((error as { status?: unknown } | null | undefined)?.status)
   return status >= 400 && status < 500 && !TRANSIENT_STATUSES.includes(status)

@@ -12,14 +12,14 @@ export class GroupCommit {
   readonly #storage: Storage
   #open: { changes: Changes; written: Promise<void> } | undefined
   #last: Promise<unknown> = Promise.resolve()
-  /** The last full group, which those that follow it wait for. */
+  /** The commit of the last group that filled up. Later groups wait for it. */
   #full: Promise<unknown> | undefined
 
   constructor(storage: Storage) {
     this.#storage = storage
   }
 
-  /** With no value, the record goes. */
+  /** Stores `value`, or deletes the record if it is `undefined`. */
   async write(id: string, value: MutationValue | undefined): Promise<void> {
     const { changes, written } = (this.#open ??= this.#begin())
     if (changes.set(id, value).size >= RECORDS_AT_ONCE) {
@@ -54,7 +54,7 @@ export class GroupCommit {
     const put = [...changes.values()].flatMap((value) =>
       value ? { key: mutationKeyOf(value), value } : [],
     )
-    // A mutation is worth more than all the queries.
+    // Evict as many queries as it takes: unlike a mutation, they can be fetched again.
     return this.#storage.write({ remove, put }, Infinity)
   }
 }

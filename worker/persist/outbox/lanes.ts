@@ -21,7 +21,7 @@ export class Lanes {
     return this.#records.get(lane) ?? []
   }
 
-  /** The one that is sent next. */
+  /** The lane's first pending record, which is sent next. */
   first(lane: string): MutationValue | undefined {
     return this.recordsOf(lane).find(({ status }) => status === 'pending')
   }

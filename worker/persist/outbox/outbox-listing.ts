@@ -25,7 +25,7 @@ export class Listing {
     this.#serializer = serializer
   }
 
-  /** These entries may have changed. */
+  /** Rechecks these entries, and starts a new revision if any has changed. */
   review(ids: Iterable<string>): void {
     let hasChanged = false
     for (const id of ids) {

@@ -25,8 +25,8 @@ interface News {
 type OnChange = (id: string, before: MutationValue | undefined) => void
 
 /**
- * The outbox's records, in memory as on disk. Other workers may change the same records, and each
- * tells the rest which one it has changed.
+ * The outbox's records, kept in memory and on disk. Other workers may change the same records, and
+ * each broadcasts which one it has changed. A receipt is the record of a mutation that has ended.
  */
 export class OutboxStore {
   readonly records = new Map<string, MutationValue>()
@@ -38,9 +38,9 @@ export class OutboxStore {
   readonly #commits: GroupCommit
   readonly #channel: Port | undefined
   readonly #onChange: OnChange
-  /** The last write to each record that is not known to be on disk. A read is no match for it. */
+  /** The last write to each record that is not known to be on disk. A read must not override it. */
   readonly #unsaved = new Map<string, { waiters: (() => void)[] }>()
-  /** By the steady clock: a clear after this time voids the record. */
+  /** For each record, a steady-clock time: a clear after it discards the record. */
   readonly #since = new Map<string, { time: number; isOwn: boolean }>()
   /** The records that another worker is sending, though the disk may not show that. */
   readonly #foreignAttempts = new Set<string>()
@@ -74,7 +74,9 @@ export class OutboxStore {
     }
   }
 
-  /** Reads the records that another worker has stored and not told of, as when it died first. */
+  /**
+   * Reads the records that another worker stored without announcing them, as when it died first.
+   */
   async discover(): Promise<void> {
     const now = this.#partition.clock.elapsed()
     if (this.records.size > LONG_OUTBOX && now - this.#discoveredAt < 1000) return
@@ -92,26 +94,28 @@ export class OutboxStore {
     return this.records.get(id)
   }
 
-  /** Shows the record only once it is on disk. A clear after `since` voids it. */
+  /** Stores a new record, and only then adds it to `records`. A clear after `since` discards it. */
   async add(value: MutationValue, since: number): Promise<void> {
     this.#since.set(value.id, { time: since, isOwn: true })
     await this.#write(value.id, value)
     this.#take(value.id, value)
   }
 
-  /** Shows the change at once. If the disk fails, this rejects, and tries again for a while. */
+  /**
+   * Updates `records` at once. If the disk write fails, rejects, but keeps retrying for a while.
+   */
   update(id: string, value: MutationValue | undefined): Promise<void> {
     const written = this.#write(id, value, REWRITES)
     this.#set(id, value)
     return written
   }
 
-  /** Drops the records that the last clear has voided, and keeps the others above its stamp. */
+  /** Drops the records that predate the last clear, and gives the others a timestamp after it. */
   applyClear(): void {
     for (const record of [...this.records.values()]) this.#take(record.id, record, true)
   }
 
-  /** Reads the mutations among `keys`: another worker may have stored one after the clear. */
+  /** Rescues from a wipe the mutations among `keys` that another worker stored after the clear. */
   async spareEpoch(keys: unknown[]): Promise<void> {
     const ours = keys.filter((key) => stampOf(key) && (key as unknown[])[1] === MUTATIONS[1])
     const found = ours.length > 0 ? (await this.#storage.read(ours as DiskKey[])).flat() : []
@@ -131,12 +135,16 @@ export class OutboxStore {
     return this.#commits.settled()
   }
 
-  /** Tells the other workers at once, since their next result may include it. */
+  /**
+   * Tells the other workers of an attempt at once, since their next result may include its effect.
+   */
   announceAttempt(id: string): void {
     this.#channel?.postMessage({ attempts: id })
   }
 
-  /** For a worker that is too busy to read the record before its receipt has gone. */
+  /**
+   * Broadcasts a success, for a worker that is too busy to read the receipt before it is deleted.
+   */
   announceSuccess({ id, key, queuedAt }: MutationValue): void {
     this.#channel?.postMessage({ sent: { id, key, queuedAt } })
   }
@@ -149,7 +157,7 @@ export class OutboxStore {
     return this.#foreignSuccesses.has(id)
   }
 
-  /** Whether this worker has added it. */
+  /** Whether this worker added the record. */
   isOwn(id: string): boolean {
     return this.#since.get(id)?.isOwn === true
   }
@@ -187,7 +195,7 @@ export class OutboxStore {
   isCleared({ id, stamp, epoch, queuedAt }: MutationValue): boolean {
     const { clear, clearedAt } = this.#partition.state
     if (clear && epoch === clear.id) return false
-    // Its worker has heard of a later clear.
+    // Keep a record whose worker knew of a later clear than this one does.
     const isUnknown = epoch && !knowsClear(clear, epoch) && !this.pastClears.includes(epoch)
     if (clear && isUnknown && !isStored({ id: epoch }) && queuedAt > clear.time) return false
     const since = this.#since.get(id)
@@ -208,7 +216,7 @@ export class OutboxStore {
     }
     this.#unsaved.set(id, write)
     try {
-      // Another worker may have sent it while this one's disk was failing.
+      // Another worker may have sent the mutation while this one's disk writes were failing.
       if (isRewrite && value && value.endedAt === undefined) {
         const [[stored] = []] = await this.#storage.read([[...MUTATIONS, id]])
         const record = stored && this.#validate(stored)
@@ -238,7 +246,7 @@ export class OutboxStore {
     } else {
       this.records.delete(id)
     }
-    // A record has `isInDoubt` from its first attempt on, so the next change says how it stands.
+    // Stop tracking another worker's attempt once the record is gone, or shows how it ended.
     if (!value || (value.isInDoubt !== undefined && before?.wait?.until !== value.wait?.until))
       this.#foreignAttempts.delete(id)
     this.lanes.replace(before, value)
@@ -255,7 +263,10 @@ export class OutboxStore {
   }
 }
 
-/** An earlier tabquery fails a record whose key its build lacks. That says nothing of the record. */
+/**
+ * Makes a record pending again if it failed only because some build had no function for its key.
+ * Such failures are stored by other releases of tabquery, and say nothing about the mutation.
+ */
 function revived(record: MutationValue): MutationValue {
   const { content } = Object(record.error?.value) as { content?: { message?: unknown } }
   const wasUnknown = String(content?.message).startsWith('Missing mutationFn for ')

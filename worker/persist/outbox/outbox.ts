@@ -26,11 +26,14 @@ const RECEIPT_GRACE_MS = 3000
 interface OutboxOwner {
   /** Resolves once the stored mutations have been read, and the disk shows the last clear. */
   opened(): Promise<void>
-  /** Resolves once the changes to queries so far are on disk. Only `isUrgent` hastens that. */
+  /** Resolves once the changes to queries so far are on disk. `isUrgent` skips the save delay. */
   saved(isUrgent?: boolean): Promise<void>
 }
 
-/** One partition's durable mutations: it takes them in, and acts on their outcomes. */
+/**
+ * One partition's durable mutations: stores them, and acts on their outcomes. When one ends, its
+ * record becomes a receipt, which is kept until its tab has the outcome or it expires.
+ */
 export class Outbox implements JobOwner {
   readonly records: OutboxStore
   readonly #partition: Partition
@@ -40,7 +43,7 @@ export class Outbox implements JobOwner {
   readonly #ranks: Ranks
   readonly #listing: Listing
   readonly #jobs = new Map<string, Set<DurableJob>>()
-  /** Each with how to stop its expiry. */
+  /** The receipts by id, each with a function that cancels its expiry. */
   readonly #receipts = new Map<string, () => void>()
   readonly #unpublished = new Set<string>()
   readonly #adds = new Map<string, Promise<void>>()
@@ -89,7 +92,7 @@ export class Outbox implements JobOwner {
   }
 
   store(job: DurableJob): void {
-    // Its reservation may have run out while its tab was frozen.
+    // Reserve again, in case the reservation ran out while the tab was frozen.
     this.#reservations.add(job)
     const { id, mayHaveRun, key } = job.request
     // After a hang, a tab can bring one mutation in two sessions at once.
@@ -120,11 +123,14 @@ export class Outbox implements JobOwner {
     if (!isBeingStored) this.#reservations.end(job)
   }
 
-  /** Until what it changed is on disk, the next worker needs the receipt to do that again. */
+  /**
+   * Deletes a receipt once the queries that its mutation changed are on disk. Until then the next
+   * worker would need it to redo those changes.
+   */
   dropReceipt(id: string): void {
     if (!this.#receipts.has(id)) return
     const drop = (): Promise<void> => this.records.update(id, undefined)
-    // A layer has changed data, which may be large and about to change again.
+    // Do not hurry the save for an optimistic layer: its data may be large and about to change.
     this.#owner.saved(!this.#partition.layers.has(id)).then(drop, drop).catch(noop)
   }
 
@@ -145,7 +151,7 @@ export class Outbox implements JobOwner {
     return this.#reservations.allStored()
   }
 
-  /** With the revision that the tab has, this waits for the next. */
+  /** Lists the outbox. If `known` is the current revision, first waits for the next. */
   async list(known: unknown, signal: AbortSignal): Promise<OutboxListing> {
     const nextRevision = (): Promise<void> => this.#listing.nextRevision.wait(signal)
     // A subscriber waits for a disk that has failed to come back.
@@ -159,7 +165,7 @@ export class Outbox implements JobOwner {
     const record = await this.#find(id)
     const lane = laneOf(record)
     this.#sender.unpause(lane)
-    // What the entry waits for may be the backoff of one before it.
+    // A pending entry may be waiting on an earlier one's backoff, so retry the first of its scope.
     const first = record.status === 'failed' ? record : this.records.lanes.first(lane)!
     if (first.status === 'pending' && (!first.wait || this.#sender.isSending(first))) return
     const fresh =
@@ -193,14 +199,14 @@ export class Outbox implements JobOwner {
     this.#ranks.assign()
     const lookUp = mayHaveRun ? this.records.refresh(id) : undefined
     if (lookUp) this.#lookUps = Promise.allSettled([this.#lookUps, lookUp]).then(noop)
-    // Another worker sends what it finds, so none is stored before one that was called earlier.
+    // Store in call order, after earlier look-ups, since another worker sends whatever it finds.
     await this.#lookUps
     await lookUp
     const found = this.records.records.get(id)
     if (found?.status === 'discarded' && found.error)
       throw serializer.unpackLoosely(copyOf(found.error))
     if (found) return
-    // It may have been sent so long ago that its receipt is gone.
+    // An earlier worker may have sent the mutation so long ago that its receipt has expired.
     const isOld = request.queuedAt + RECEIPT_LIFE_MS < clock.steady()
     if (mayHaveRun && isOld) throw new OutcomeUnknownError(key)
     if (request.isVoid()) throw new CancelledError()
@@ -232,7 +238,7 @@ export class Outbox implements JobOwner {
     const known = record ?? before
     if (!known) return
     const isCleared = !record && this.records.isCleared(known)
-    // Another worker has sent it, and dropped the receipt before this one could read it.
+    // A pending record vanishes if another worker sent it and has already dropped the receipt.
     const hasVanished = !record && known.status === 'pending' && !isCleared
     this.#unpublished.add(id)
     this.#sender.wake([laneOf(known)])
@@ -251,7 +257,10 @@ export class Outbox implements JobOwner {
     }
   }
 
-  /** Also for a receipt from another worker, which may have died before it could do this. */
+  /**
+   * Acts on a new receipt. Also runs for another worker's, since that may have died before it
+   * could.
+   */
   #ended(receipt: MutationValue, endedAt: number): void {
     const partition = this.#partition
     const { id } = receipt
@@ -268,7 +277,7 @@ export class Outbox implements JobOwner {
     for (const earlier of [...this.records.lanes.recordsOf(laneOf(receipt))]) {
       if (byOrder(earlier, receipt) >= 0) break
       if (earlier.isOvertaken || (earlier.status === 'pending' && !earlier.wasRetried)) continue
-      // One that was retried while this was on its way goes back for the app to decide.
+      // Resending an earlier mutation could undo this one, so fail it and let the app decide.
       this.records
         .update(earlier.id, { ...earlier, status: 'failed', isOvertaken: true })
         .catch(noop)
@@ -299,17 +308,17 @@ export class Outbox implements JobOwner {
           queuedAt,
           !this.records.isOwn(id),
         )
-      // News of another worker's attempt can come after a result that includes it.
+      // Another worker's attempt may be reported only after a result that includes it.
       const isForeign = this.#isLoaded && !this.#sender.isSending(known)
       const lateness = before?.status === 'failed' ? 'retried' : isForeign ? 'foreign' : undefined
       if (status === 'sent') layers.confirm(id)
       else if (this.records.isInDoubt(known)) layers.setDoubt(id, true, lateness)
-      // Only an attempt's outcome ends the doubt, and not another worker's copy from before it.
+      // Only an explicit `false` ends the doubt: a record from before the attempt has no value.
       else if (known.isInDoubt === false) layers.setDoubt(id, false)
       return
     }
     if (status === 'sent' || (!record && this.records.wasSentElsewhere(id))) layers.confirm(id)
-    // Until the disk has this, the next worker may still add the layer to data that includes it.
+    // Keep the layer until the receipt is on disk, or the next worker may apply it a second time.
     if (status === 'sent' || known.status === 'sent')
       void this.records.whenSaved(id).then(() => layers.drop(id))
     else {

@@ -24,7 +24,7 @@ export class Ranks {
     this.#floor = Math.max(this.#floor, rank)
   }
 
-  /** Call it once the records are loaded. */
+  /** Ranks the jobs added since the last call. The stored records must be loaded first. */
   assign(): void {
     if (this.#unranked.length === 0) return
     const jobs = this.#unranked.splice(0).sort((a, b) => a.request.queuedAt - b.request.queuedAt)

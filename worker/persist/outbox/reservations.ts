@@ -50,7 +50,7 @@ export class Reservations {
     this.#byLane.get(laneOf(job.request))?.get(job)?.end(error)
   }
 
-  /** Whether one of its scope was called before `record`. */
+  /** Whether a mutation of the same scope, called before `record`, has yet to be stored. */
   precede(record: MutationValue): boolean {
     for (const job of this.#byLane.get(laneOf(record))?.keys() ?? []) {
       if (job.request.id !== record.id && job.rank < record.queuedAt) return true

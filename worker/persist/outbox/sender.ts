@@ -16,7 +16,7 @@ interface DrainerOptions extends Pick<Surroundings, 'locks' | 'isDeviceOffline'>
   lockPrefix: string
   /** Whether a mutation that comes before `record` in its scope has yet to be stored. */
   isOvertaking(record: MutationValue): boolean
-  /** Something that `isSending`, `isWaiting` or `isPaused` tells of these may have changed. */
+  /** Called when `isSending`, `isWaiting` or `isPaused` may have changed for these records. */
   onActivity(ids: string[]): void
 }
 
@@ -28,8 +28,9 @@ interface Activity {
 }
 
 /**
- * Sends the outbox: the first of each scope, one attempt at a time. An attempt holds the scope's Web
- * Lock and reads its record again, so two workers never send one scope at once, or a record twice.
+ * Sends the outbox, one attempt at a time for each lane: a scope, or one mutation that has none. An
+ * attempt holds the lane's Web Lock and reads its record again, so two workers never send one scope
+ * at once, or a record twice.
  *
  *     lock ─▶ read: still pending, first and due? ─▶ send ─▶ write the receipt or the failure ─▶ unlock
  */
@@ -39,9 +40,12 @@ export class OutboxSender {
   readonly #options: DrainerOptions
   readonly #activities = new Map<string, Activity>()
   readonly #changedLanes = new Set<string>()
-  /** A record's stored backoff, `until`, as an end by elapsed time, which no change of date moves. */
+  /**
+   * Each record's stored backoff (`until`), converted to elapsed time so that date changes do not
+   * move it. `askedAt` is when the server's `Retry-After` ends.
+   */
   readonly #backoffs = new Map<string, { until?: number; dueAt: number; askedAt: number }>()
-  /** The `env` with which a record has met its `pauseOn`. */
+  /** For each record paused by `pauseOn`: the `env` that it was sent with. */
   readonly #pauses = new Map<string, object>()
   readonly #schedule = coalesce(() => this.#dispatch())
 
@@ -51,13 +55,13 @@ export class OutboxSender {
     this.#options = options
   }
 
-  /** By default, every lane. */
+  /** Schedules a check of these lanes, by default all, for a record to send. */
   wake(lanes: Iterable<string> = this.#store.lanes.names): void {
     for (const lane of lanes) this.#changedLanes.add(lane)
     this.#schedule()
   }
 
-  /** The network is back. Only the rest that a server has asked for still holds. */
+  /** Call when the network is back. Cuts every backoff down to what the server asked for. */
   hurry(): void {
     for (const lane of this.#store.lanes.names) {
       const first = this.#store.lanes.first(lane)
@@ -77,7 +81,7 @@ export class OutboxSender {
     return activity?.id === record.id && activity.attempt !== undefined
   }
 
-  /** Whether it waits for anything but its own backoff. */
+  /** Whether the record waits for anything but its own backoff. */
   isWaiting(record: MutationValue): boolean {
     return this.#activities.get(laneOf(record))?.id !== record.id
   }
@@ -86,7 +90,7 @@ export class OutboxSender {
     return this.#pauses.has(id)
   }
 
-  /** The record has left the outbox. With `aborts`, its request is stopped too. */
+  /** Call when the record has left the outbox. With `aborts`, its request is stopped too. */
   forget(record: MutationValue, aborts: boolean): void {
     this.#backoffs.delete(record.id)
     this.#pauses.delete(record.id)
@@ -156,8 +160,8 @@ export class OutboxSender {
       await Promise.all([this.#store.refresh(id), isScoped && this.#store.discover()]).catch(noop)
       await this.#attempt(lane, id, attempt.signal)
     } catch {
-      // The storage has reported it. The record's state in memory is right, and only a later
-      // worker may send it again.
+      // `Storage` has reported the error. The record in memory is right, so only a later worker
+      // could send the mutation again by mistake.
       const record = this.#store.lanes.first(lane)
       const dueAt = this.#partition.clock.elapsed() + AFTER_DISK_FAILURE_MS
       if (record?.id === id && !record.wait) this.#backoffs.set(id, { dueAt, askedAt: 0 })
@@ -179,7 +183,7 @@ export class OutboxSender {
     )
       return
     const delivery = new Delivery(partition, record)
-    // Whichever worker sees the next fetch has to know that its result may include this.
+    // Record the attempt first: any worker must know that a fetch's result may now include it.
     if (partition.layers.has(id) && !record.isInDoubt) {
       store.announceAttempt(id)
       await store.update(id, { ...record, isInDoubt: true }).catch(noop)
@@ -209,12 +213,12 @@ export class OutboxSender {
       error: partition.serializer.packLoosely(error),
       ...(!isPaused && delivery.afterFailure(error, isOffline)),
     }
-    // The date may be set while the disk is at work.
+    // Convert the backoff to elapsed time now, since the date may be set during the write.
     this.#dueAt(failed)
     await store.update(id, failed)
   }
 
-  /** It keeps the variables of a layer, which a stored query may not include yet. */
+  /** Keeps the variables of an optimistic mutation, since a stored query may not include it yet. */
   #receipt(record: MutationValue, { data }: Outcome & { ok: true }): MutationValue {
     const { clock, serializer, layers } = this.#partition
     return {

@@ -3,7 +3,7 @@ import type { DiskKey } from '../disk.js'
 import { labelOf, QUERIES, type QueryLabel } from '../format.js'
 import type { Storage } from '../storage.js'
 
-/** Another build's worker may write to the same database. */
+/** The cached list expires, since another build's worker may write to the same database. */
 const TRUSTED_FOR_MS = 60_000
 
 /** What queries are on disk. It is read from their keys alone, and only when it is needed. */
@@ -18,7 +18,7 @@ export class Catalog {
     this.#clock = clock
   }
 
-  /** As far as is known without reading. */
+  /** The total size of the stored queries, as far as is known without reading the disk. */
   get bytes(): number {
     let bytes = 0
     for (const label of this.#labels.values()) bytes += label.bytes

@@ -12,7 +12,10 @@ interface DeferredAction {
   stamp: number
   prefix: Key
   hash: string | undefined
-  /** Those that were in memory, where the whole filter has judged them, or have changed since. */
+  /**
+   * The hashes to skip: queries that were in memory, where the action was applied, or changed
+   * since.
+   */
   spared: Set<string>
 }
 
@@ -37,7 +40,7 @@ export class DeferredActions {
     return this.#bulkActions.length
   }
 
-  /** Returns whether it could concern the disk. */
+  /** Queues an action. Returns false if it cannot affect any stored query. */
   add(action: BulkAction, filter: Filter, customHash?: string): boolean {
     const { cache, stamps } = this.#partition
     const { queryKey, exact, type, fetchStatus = 'idle' } = filter
@@ -45,7 +48,7 @@ export class DeferredActions {
     if (!fate || type === 'active' || fetchStatus !== 'idle') return false
     const hash = exact && queryKey ? (customHash ?? hashKey(queryKey)) : undefined
     const inMemory = cache.findAll({ queryKey, exact }, hash).filter((entry) => !entry.loading)
-    // Single pages of it may be on disk all the same.
+    // A query that is in memory may still have single pages that are only on disk.
     const hasPages = inMemory[0]?.isPaged && [...inMemory[0].holds].some((hold) => hold.isPassive)
     if (hash !== undefined && inMemory.length > 0 && !hasPages) return false
 
@@ -55,7 +58,7 @@ export class DeferredActions {
     return true
   }
 
-  /** This worker is storing a version of that query which has `stamp`. */
+  /** Exempts a query from the actions before `stamp`, the timestamp of the version being stored. */
   spare(hash: string, stamp: number): void {
     for (const bulk of this.#bulkActions) if (bulk.stamp < stamp) bulk.spared.add(hash)
   }
@@ -71,7 +74,7 @@ export class DeferredActions {
     return fates.includes('remove') ? 'remove' : fates[0]
   }
 
-  /** The first `count` have reached the disk. */
+  /** Forgets the first `count` actions, which have been applied to the disk. */
   done(count: number): void {
     this.#bulkActions = this.#bulkActions.slice(count)
   }

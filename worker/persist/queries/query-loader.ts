@@ -92,7 +92,8 @@ export class QueryLoader {
         if (!isOverdue) cancelDeadline = partition.clock.after(this.#options.timeoutMs, giveUp)
       }
     } catch {
-      // The storage has reported it. A disk that hangs is not waited for again.
+      // `Storage` has reported the error. If the read was overdue, `#overdue` stays raised, so that
+      // no query waits for this disk again.
       if (isOverdue) return
     } finally {
       cancelDeadline()
@@ -101,7 +102,10 @@ export class QueryLoader {
     if (isOverdue) this.#overdue--
   }
 
-  /** A tab that was away may bring a copy that has been invalidated or removed since. */
+  /**
+   * Invalidates data brought by a reconnecting tab, if the disk shows that it was invalidated or
+   * removed while that tab was away.
+   */
   #checkCopy(entry: SharedEntry, label: QueryLabel | undefined, fate: Fate | undefined): void {
     const { history, state } = entry
     if (state.data === undefined || state.isInvalidated || entry.isReplacedHere || !entry.isStored)
@@ -127,7 +131,8 @@ export class QueryLoader {
       if (data === undefined) throw new TypeError('It has no data.')
       const { dataUpdatedAt, dataUpdateCount, marks, basis, writes, includes, isUnchecked } = value
       const now = clock.now()
-      // After the clock has been set back, a stamp says little of a record's age.
+      // After the clock was set back, the record's timestamp is unreliable, so expire it by its
+      // date.
       if (label.stamp > now + AHEAD_MS && dataUpdatedAt + this.#options.maxAge < now) return
       // A read that comes late finds an entry that may have been invalidated meanwhile.
       const wasOvertaken = entry.state.isInvalidated

@@ -33,16 +33,20 @@ export class QuerySaver {
   readonly #partition: Partition
   readonly #storage: Storage
   readonly #limits: Limits
-  /** By hash. `undefined` stands for a removal. An entry may have left memory since. */
+  /**
+   * The unsaved changes, by hash. `undefined` stands for a removal. An entry may have left memory.
+   */
   #changed = new Map<string, SharedEntry | undefined>()
   #writing = new Map<string, SharedEntry | undefined>()
-  /** For entries as they were read: writing them again would change nothing. */
+  /** The timestamp with which each entry was read. While it is unchanged, no write is needed. */
   readonly #storedStamps = new WeakMap<SharedEntry, number>()
-  /** A late read says nothing of the disk for these. */
+  /** The entries that have been written, for which a read that ends late is out of date. */
   readonly #written = new WeakSet<SharedEntry>()
   /** Entries that have opted out, and whose earlier record has been removed. */
   readonly #purged = new WeakSet<SharedEntry>()
-  /** Those that the disk would not take. Only a flush tries again, or they would fail each batch. */
+  /**
+   * The entries that the disk refused. Only a flush retries them, or they would fail each batch.
+   */
   readonly #refused = new Map<string, { entry: SharedEntry; error: unknown }>()
   #tidyAt = Infinity
   #hurriesUntil = 0
@@ -95,7 +99,7 @@ export class QuerySaver {
     this.save().catch(noop)
   }
 
-  /** What a stored record is due for, though the disk may not show it yet. */
+  /** Whether a stored record is due to be removed or invalidated. */
   fateOf(label: QueryLabel): Fate | undefined {
     const { clock, state: partitionState } = this.#partition
     const { maxAge, buster } = this.#limits
@@ -103,7 +107,10 @@ export class QuerySaver {
     return isVoid || label.buster !== buster() ? 'remove' : this.bulkActions.fateOf(label)
   }
 
-  /** A query that left memory with a change unsaved must not come back without it. */
+  /**
+   * Saves first if one of these queries left memory with a change unsaved, or the read would lack
+   * it.
+   */
   async beforeReading(entries: SharedEntry[]): Promise<void> {
     const isBehind = (entry: SharedEntry): boolean =>
       [this.#changed, this.#writing].some(
@@ -135,7 +142,7 @@ export class QuerySaver {
     return this.#nextSave
   }
 
-  /** As `save`, but it leaves the changes to the next scheduled save. */
+  /** Resolves as `save` does, but waits for the scheduled save if there is one. */
   saved(): Promise<void> {
     if (!this.#cancelTimer) return this.save()
     return new Promise((resolve) => this.#waiters.push(resolve))
@@ -177,7 +184,7 @@ export class QuerySaver {
   async #writeChanges(): Promise<void> {
     const changes = (this.#writing = this.#changed)
     this.#changed = new Map()
-    // The record that is being read may be newer than a copy that a tab has brought.
+    // Skip entries that are loading: the record being read may be newer than a tab's data.
     for (const [hash, entry] of changes) {
       if (entry?.loading && changes.delete(hash)) this.#changed.set(hash, entry)
     }
@@ -213,7 +220,8 @@ export class QuerySaver {
     if (!entry) return true
     const { stamp } = entry.history
     if (entry.isEphemeral) return !this.#purged.has(entry) && Boolean(this.#purged.add(entry))
-    // A stamp of 0 has never had data, and must not remove what it failed to read.
+    // An entry with a timestamp of 0 never had data, and must not delete a record it failed to
+    // read.
     return stamp > 0 && stamp !== this.#storedStamps.get(entry)
   }
 
@@ -240,7 +248,7 @@ export class QuerySaver {
     const { clock } = this.#partition
     const oldest = Math.min(stamp, clock.now() - (clock.steady() - entry.since))
     const value: QueryValue = { data, dataUpdatedAt, dataUpdateCount, oldest, ...provenance }
-    // Nobody may be left to roll back a guess.
+    // Store an optimistic write as stale, since its tab may not be there to roll it back.
     const isInvalidated = state.isInvalidated || guessers !== undefined
     const keyJson = keyAsJson(entry.queryKey)
     const label = { hash, stamp, bytes, isInvalidated, buster: this.#limits.buster(), keyJson }
