@@ -40,7 +40,9 @@ export function reportUncaught(error: unknown): void {
   void Promise.reject(error)
 }
 
-/** Returns a trigger that runs `task` once, in a microtask, however often it is pulled till then. */
+/**
+ * Returns a trigger that runs `task` once, in a microtask, however often it is pulled till then.
+ */
 export function coalesce(task: () => void): () => void {
   let isScheduled = false
   return () => {

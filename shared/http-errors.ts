@@ -45,7 +45,7 @@ function header(headers: unknown, name: string): unknown {
   return Object.entries(headers).find(([key]) => key.toLowerCase() === name)?.[1]
 }
 
-/** The server may have applied the request all the same. */
+/** Whether the server may have applied the request despite this error. */
 export function leavesDoubt(error: unknown): boolean {
   const status = statusOf(error)
   return status === undefined || status < 400 || status === 502 || status === 504

@@ -27,7 +27,7 @@ export interface InspectedTab {
   isThisTab: boolean
   isFocused: boolean
   isOnline: boolean
-  /** It lives, but has stopped answering. */
+  /** True for a tab that is alive but has stopped answering. */
   isSilent: boolean
 }
 
@@ -40,7 +40,7 @@ export interface InspectedQuery {
   isShared: boolean
   /** Missing if it has no function. */
   runsIn: 'worker' | 'tab' | undefined
-  /** By the id of each tab that holds it. */
+  /** The number of observers, by the id of each tab that holds the query. */
   observers: Record<string, number>
 }
 

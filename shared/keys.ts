@@ -30,7 +30,7 @@ function isShortAndFlat(key: Key): boolean {
   return true
 }
 
-/** At most what a part adds to the JSON, not counting its own parts. */
+/** A lower bound on what a part adds to the JSON, not counting its own parts. */
 function sizeOf(part: unknown): number {
   return typeof part === 'string' ? part.length + 1 : 1
 }

@@ -12,7 +12,9 @@ export function isPlainObject(value: unknown): value is PlainObject {
   return Object.getPrototypeOf(prototype) === null && Object.hasOwn(prototype!, 'isPrototypeOf')
 }
 
-/** True for an array that is no subclass, in any realm: only `Array.prototype` is itself an array. */
+/**
+ * True for an array that is no subclass, in any realm: only `Array.prototype` is itself an array.
+ */
 export function isPlainArray(value: unknown): value is unknown[] {
   return Array.isArray(value) && Array.isArray(Object.getPrototypeOf(value))
 }

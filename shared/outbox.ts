@@ -12,16 +12,21 @@ export interface OutboxEntry {
   status: 'waiting' | 'sending' | 'failed'
   /** Attempts that found no server do not count, unless the definition sets `retry`. */
   failureCount: number
-  /** Its `pauseOn` has matched. Its scope waits until `env` changes, or `retry` is called. */
+  /**
+   * True if `pauseOn` has matched. The entry's scope waits until `env` changes or `retry` is
+   * called.
+   */
   isPaused?: boolean
   /** A later entry of its scope has succeeded, so sending this one could undo that. */
   isOvertaken?: boolean
-  /** Of the last attempt. */
+  /** The error of the last attempt. */
   error: unknown
 }
 
 export interface OutboxListing {
-  /** Give it with the next question, which is then answered when the entries have changed. */
+  /**
+   * Pass this with the next `outbox.list`, which is then answered once the entries have changed.
+   */
   revision: string
   entries: OutboxEntry[]
 }

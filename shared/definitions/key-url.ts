@@ -6,7 +6,9 @@ import { isObject, isPlainObject, type PlainObject } from '../objects.js'
 const DOT_SEGMENT = /(^|[/\\])\.\.?($|[/\\])/
 const LONE_SURROGATE = /\p{Surrogate}/u
 
-/** A page and its worker have one origin but different paths, so a base may rely on the first only. */
+/**
+ * A page and its worker have one origin but different paths, so a base may rely on the first only.
+ */
 export function assertBase(baseUrl: string): void {
   if (/^(\/|[a-z][a-z\d+.-]*:\/\/)/i.test(baseUrl)) return
   throw new TypeError(

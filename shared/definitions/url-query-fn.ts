@@ -43,7 +43,10 @@ export interface HttpError extends Error {
   status: number
   /** Parsed if it is JSON, `null` if it is empty, and else its text. */
   body: unknown
-  /** The seconds that the response's `Retry-After` asks for. Retries wait that long. */
+  /**
+   * The seconds that the response's `Retry-After` asks for. By default a retry waits that long, up
+   * to a minute unless the mutation is durable.
+   */
   retryAfter?: number
 }
 

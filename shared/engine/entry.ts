@@ -111,14 +111,14 @@ export class Entry {
     const state = options.revert ? this.#stateBeforeFetch : undefined
     this.dispatch({ type: 'setState', state: { ...state, fetchStatus: 'idle' } })
     fetch.retrier.stop()
-    // A microtask later, so that they get what is written just after the cancel.
+    // Answer a microtask later, so that the waiters get what is written just after the cancel.
     void Promise.resolve().then(() => {
       const { data } = this.state
       waiters?.answer(data === undefined ? { ok: false, error } : { ok: true, data })
     })
   }
 
-  /** The state as it is now outlives the cancellation of the fetch under way. */
+  /** Makes the current state the one that cancelling the fetch under way reverts to. */
   keepThroughCancel(): void {
     this.#stateBeforeFetch = this.state
   }
@@ -135,9 +135,10 @@ export class Entry {
     if (this.current) this.#abandonFetch(new CancelledError({ silent: true }))
   }
 
-  /** A tab has lost its last observer, or let go of the query. */
+  /** Call when a tab has lost its last observer, or released the query. */
   withdraw(hold: Hold): void {
-    // Also with no fetch: one that starts in this tick inherits the waiters.
+    // Withdraw even with no fetch under way, since one that starts in this tick inherits the
+    // waiters.
     this.#waiters?.withdraw(hold)
     if (this.current) this.reviewFetch(hold)
   }
@@ -150,7 +151,9 @@ export class Entry {
     return fetch
   }
 
-  /** Nobody wants the fetch any more. It is cancelled if it can be, and else gets no retry. */
+  /**
+   * Called when nobody wants the fetch any more. Cancels it if possible, or else ends its retries.
+   */
   protected reviewFetch(_withdrawn: Hold): void {
     const { retrier } = this.current!
     const neverStarted = this.state.fetchStatus === 'paused' && this.state.status === 'pending'

@@ -16,11 +16,11 @@ export interface Presence {
 export interface Success {
   ok: true
   data: unknown
-  /** The cached data was good enough. */
+  /** True if no fetch was needed, and `data` is from the cache. */
   skipped?: boolean
   /** When the data arrived, if that was not just now. */
   updatedAt?: number
-  /** The worker's stamp of when the request for this data began. */
+  /** The worker's logical timestamp of when the request for this data began. */
   begunAt?: number
 }
 
@@ -39,19 +39,23 @@ export interface Intent {
   /** Skip if another tab has already fetched since the network came back. */
   oncePerReconnect?: boolean
   /**
-   * Restart this tab's refetch if one is under way, or else join it. It is set, either way, only
-   * for a refetch that the app has called for, which no earlier request of another tab can serve.
+   * True restarts this tab's refetch if one is under way, and false joins it. Either value marks a
+   * refetch that the app has called for, which no earlier request of another tab can serve.
    */
   cancelRefetch?: boolean
-  /** A removal or a clear has emptied the query. With a cache of its own the tab would have data. */
+  /** True if the fetch only refills a query that a removal, reset or clear has emptied. */
   isImposed?: boolean
-  /** The observer's options depend on the query's state, which the tab does not know yet. */
+  /**
+   * True if the observer's options depend on the query's state, which the tab does not know yet.
+   */
   isProvisional?: boolean
-  /** By the tab's steady clock: it called its function then, before it had joined the worker. */
+  /**
+   * When the tab called its function, by its steady clock, if that was before it joined the worker.
+   */
   begunAt?: number
   /** For a poll: its interval. */
   intervalMs?: number
-  /** Take only a result whose request began after this stamp of the worker's. */
+  /** Take only a result whose request began after this logical timestamp of the worker's. */
   after?: number
   meta?: FetchMeta
 }
@@ -108,7 +112,9 @@ export interface MutationHandle {
   canStart(): boolean
   start(): void
   resume(): void
-  /** Ends it without an outcome, and aborts its signal. A durable one stays in the outbox. */
+  /**
+   * Ends the mutation with no outcome, and aborts its signal. A durable one stays in the outbox.
+   */
   stop(): void
   /** Gives up the place in the scope. Called when the mutation's callbacks have run. */
   finish(): void

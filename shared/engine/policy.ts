@@ -14,7 +14,7 @@ export interface Attempt {
   /** Given to a tab that wraps the worker's function, to load pages or to try a persister first. */
   readonly callWorker?: (page?: PageRequest) => Promise<unknown>
   readonly meta?: Settings['meta']
-  /** The attempt must make a request of its own, and not take over one that the tab made early. */
+  /** True if the attempt must not take over a request that the tab began before it joined. */
   readonly needsNewRequest?: boolean
   /** False once it has reported, or was cancelled. */
   isLive(): boolean
@@ -26,10 +26,12 @@ export interface Attempt {
   reject(error: unknown, isFinal?: boolean): void
 }
 
-/** Runs a function wherever it lives: in the worker, in this thread, or in a tab under a lease. */
+/** Runs one attempt of a function wherever it lives: in the worker, in this thread or in a tab. */
 export type Runner = (attempt: Attempt) => void
 
-/** An option given as a function. A tab's answers late, and with `undefined` if the tab is gone. */
+/**
+ * A retry option given as a function. A tab's is async, and gives `undefined` if the tab is gone.
+ */
 export type RetryCallback<T> = (failureCount: number, error: never) => T | Promise<T | undefined>
 
 /** The options that the engine acts on. */
@@ -39,9 +41,9 @@ export interface Settings {
   definition?: string
   /** In a tab: the query has pages. In the worker: `run` loads them. */
   isPaged?: boolean
-  /** The function writes to the query as it goes, so two attempts must never overlap. */
+  /** True if the function writes to the query as it goes, so two attempts must never overlap. */
   isStream?: boolean
-  /** The tab must wrap the function, wherever that runs. */
+  /** True if the tab must wrap the function wherever that runs, as for a `persister`. */
   needsTab?: boolean
   /** The worker's bare function, for a tab to wrap. */
   call?: (attempt: Attempt, page?: PageRequest) => unknown
@@ -95,7 +97,9 @@ export function mayStart(networkMode: NetworkMode | undefined, isOnline: boolean
   return isOnline || (networkMode ?? 'online') !== 'online'
 }
 
-/** A closure outside any scope concerns no other tab. */
+/**
+ * Whether a mutation goes through the worker. An unscoped one with a tab-only function does not.
+ */
 export function needsWorker({ scope, policy }: { scope?: string; policy: Policy }): boolean {
   return scope !== undefined || !isClosure(policy)
 }

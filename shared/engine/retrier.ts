@@ -22,7 +22,7 @@ export function backoffMs(failureCount: number): number {
   return Math.min(1000 * 2 ** failureCount, 30_000)
 }
 
-/** Only `urlQueryFn`'s errors: any other is retried as in TanStack Query. */
+/** The `Retry-After` of a `urlQueryFn` error, up to a minute. Other errors retry as in TanStack. */
 function askedWaitMs(error: unknown): number {
   const { name, retryAfter } = Object(error) as { name?: unknown; retryAfter?: unknown }
   return name === 'HttpError' ? Math.min(Number(retryAfter) * 1000 || 0, 60_000) : 0
@@ -39,7 +39,9 @@ function askedWaitMs(error: unknown): number {
 export class Retrier {
   /** Cleared when nobody wants the result any more: the attempt under way is then the last. */
   mayRetry = true
-  /** Whether the last attempt read its signal. Before the first, it is the caller's guess. */
+  /**
+   * Whether the last attempt read its signal. Before the first, the caller sets its expectation.
+   */
   isAbortable = false
   readonly #host: Host
   readonly #job: Job
@@ -68,7 +70,7 @@ export class Retrier {
 
   resume(): void {
     if (this.#phase !== 'paused') return
-    // Only a retry waits for the user to look.
+    // Only a retry waits for focus.
     if (this.#failureCount === 0 ? this.canStart() : this.#canContinue()) void this.#continue()
   }
 
@@ -98,7 +100,9 @@ export class Retrier {
     return hasNetwork && this.#host.isFocused() && job.hasTurn?.() !== false
   }
 
-  /** In two later microtasks: all that one event resumes is announced before any of it runs. */
+  /**
+   * Takes two microtasks, so that all jobs that one event resumes are announced before any runs.
+   */
   async #continue(): Promise<void> {
     this.#phase = 'waiting'
     await Promise.resolve()

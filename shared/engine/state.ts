@@ -115,7 +115,7 @@ export function hasBeenFetched(
   return state.dataUpdateCount + state.errorUpdateCount > 0
 }
 
-/** Data that a tab offers outside any shared fetch, such as `initialData`. */
+/** Data that a tab offers outside any shared fetch, such as `initialData` or hydrated data. */
 export interface Seed {
   data: unknown
   updatedAt: number
@@ -124,11 +124,13 @@ export interface Seed {
   /** For hydrated data: how often it had been fetched, and whether it had been invalidated. */
   updateCount?: number
   isInvalidated?: boolean
-  /** For a result that the tab got before it joined: when its request began, by its steady clock. */
+  /**
+   * For a result that the tab got before it joined: when its request began, by its steady clock.
+   */
   begunAt?: number
 }
 
-/** The action that plants a seed, or nothing if the query already has better data. */
+/** The action that stores a seed, or `undefined` if the query already has better data. */
 export function plant(state: State, seed: Seed): Action | undefined {
   const { data, updatedAt, isDated, updateCount = 0, isInvalidated = false } = seed
   if (state.data !== undefined && !(isDated && state.dataUpdatedAt < updatedAt)) return undefined

@@ -9,7 +9,9 @@ export interface Asker {
 
 /** Those who asked for a query's current fetch. */
 export class Waiters {
-  /** A hold that has withdrawn maps to nothing: it is owed an answer, but has no say. */
+  /**
+   * A withdrawn hold maps to `undefined`: it still gets the outcome, but its options do not count.
+   */
   readonly #askers = new Map<Hold, Asker | undefined>()
   readonly #callbacks: OnOutcome[] = []
   #superseded: OnOutcome[] = []
@@ -39,7 +41,7 @@ export class Waiters {
     if (this.has(hold)) this.#askers.set(hold, undefined)
   }
 
-  /** A new fetch takes over those who waited for the last. They are answered after its own. */
+  /** Call when a new fetch inherits these waiters. They are answered after the new fetch's own. */
   supersede(): void {
     this.#superseded = [...this.#callbacks.splice(0), ...this.#superseded]
   }

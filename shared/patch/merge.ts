@@ -33,8 +33,8 @@ export function merge(base: unknown, ours: unknown, theirs: unknown, depth = 0):
 }
 
 /**
- * Takes out of `value` the changes that lead from `base` to `edited`, as far as it has them. A value
- * that has nothing of them is left as it is.
+ * Takes out of `value` the changes that lead from `base` to `edited`, as far as it has them. A
+ * value that has nothing of them is left as it is.
  */
 export function unmerge(base: unknown, edited: unknown, value: unknown, depth = 0): unknown {
   if (isEqual(base, edited) || depth > MAX_DEPTH) return value

@@ -6,7 +6,8 @@ export function broadcastPort(name: string): Port {
   return {
     addEventListener: channel.addEventListener.bind(channel),
     removeEventListener: channel.removeEventListener.bind(channel),
-    // Unlike a closed port, a closed channel throws, and Comlink posts on when a proxy is collected.
+    // Unlike a closed port, a closed channel throws, and Comlink posts on when a proxy is
+    // collected.
     postMessage: (message: unknown) => void (isOpen && channel.postMessage(message)),
     close() {
       isOpen = false
@@ -15,7 +16,7 @@ export function broadcastPort(name: string): Port {
   }
 }
 
-/** Until `signal` aborts, which closes the port. */
+/** Calls `hear` with each message until `signal` aborts, which closes the port. */
 export function listen<TMessage>(
   port: Port,
   signal: AbortSignal,

@@ -6,7 +6,7 @@ export function knowsClear(last: Clear | undefined, id: string): boolean {
   return last !== undefined && (last.id === id || last.earlier.includes(id))
 }
 
-/** `clear`, which also remembers the clears that `other` knows of. */
+/** Returns `clear` with the ids that `other` knows of added to its `earlier`. */
 export function covering(clear: Clear, other: Clear | undefined): Clear {
   const ids = new Set([...(other ? [other.id, ...other.earlier] : []), ...clear.earlier])
   ids.delete(clear.id)

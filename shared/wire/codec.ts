@@ -31,7 +31,7 @@ export interface Packed {
   boxes?: Box[]
   /** Set only if the list can be cut up: nothing in the value is boxed or referred to twice. */
   hasLongList?: true
-  /** Something was left out, or lost its class, that no codec accounts for. */
+  /** Set if a field was left out or a class was lost, for want of a codec. */
   isDamaged?: true
 }
 

@@ -23,7 +23,7 @@ export interface ColumnReader {
 
 const AS_IT_IS: ColumnReader = { opening: noop, leaves: (values) => values }
 
-/** An object that occurs twice arrives as two, unless `reader` objects to it. */
+/** Converts rows to columns. An object that occurs twice arrives as two, unless `reader` throws. */
 export function toColumns(items: unknown[], reader = AS_IT_IS, depth = 0): Columns {
   const [first] = items
   if (!isObject(first) || depth > MAX_DEPTH) return reader.leaves(items)

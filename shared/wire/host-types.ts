@@ -21,7 +21,9 @@ export class HostTypes {
     if (!SAFE.test(name)) this.#sent.add(name)
   }
 
-  /** A message could not be read, and nothing says which of its values was at fault. */
+  /**
+   * Refuses every class sent so far. For an unreadable message, which does not say what was wrong.
+   */
   refuseSent(): void {
     for (const name of this.#sent) this.#refused.add(name)
   }

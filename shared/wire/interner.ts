@@ -5,8 +5,8 @@ const REMEMBERED = 12
 export type Intern = <T extends object>(value: T) => T
 
 /**
- * Gives the same object for values that are alike and come close together. A message then holds it
- * once, and so do both heaps. Nobody may change what it gives.
+ * Returns one object for shallowly equal values that come close together, so that a message and
+ * both heaps hold it once. The result must not be mutated.
  */
 export function createInterner(): Intern {
   const recent: { size: number; value: PlainObject }[] = []

@@ -12,7 +12,7 @@ export interface Locks {
   held(): Promise<string[]>
 }
 
-/** Nothing where there are none, as on plain HTTP. */
+/** Returns `undefined` where there are no Web Locks, as on plain HTTP. */
 export function webLocks(): Locks | undefined {
   const locks = globalThis.navigator?.locks as LockManager | undefined
   if (!locks) return undefined

@@ -1,4 +1,6 @@
-/** Takes the long lists out of a value, in slices that can be read one by one, and puts them back. */
+/**
+ * Takes the long lists out of a value, in slices that can be read one by one, and puts them back.
+ */
 import { getOwn, isList, isObject, isPlainObject, setOwn, type PlainObject } from '../objects.js'
 import { fromColumns, toColumns, type ColumnReader, type Columns } from './columns.js'
 
@@ -10,7 +12,7 @@ const MAX_DEPTH = 8
 const MAX_WIDTH = 64
 
 export interface LongList {
-  /** Leads to the empty list that stands in its place. */
+  /** The path to the empty list that stands in for this one. */
   path: string[]
   slices: Columns[]
 }
@@ -23,7 +25,9 @@ export function hasLongList(value: unknown, levels = 3): boolean {
   return parts.length <= MAX_WIDTH && parts.some((part) => hasLongList(part, levels - 1))
 }
 
-/** `root` is not changed. With no `reader`, it must be a packed value with no object in it twice. */
+/**
+ * `root` is not changed. With no `reader`, it must be a packed value with no object in it twice.
+ */
 export function cutLongLists(
   root: unknown,
   reader?: ColumnReader,

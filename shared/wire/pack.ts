@@ -61,8 +61,8 @@ export class Packer {
   }
 
   /**
-   * The same as `pack` and then `cutLongLists`, with no copy of the rows in between. Throws, or gives
-   * nothing, for a value that is any less plain: with a box, or an object that occurs twice.
+   * Equals `pack` followed by `cutLongLists`, without copying the rows in between. Throws, or
+   * returns `undefined`, if the value needs a box or holds an object twice.
    */
   packInSlices(root: unknown): PackedPatch | undefined {
     const copies = this.#copies
@@ -157,7 +157,9 @@ export class Packer {
     throw new Unshareable(`is an instance of ${value.constructor?.name} and has no codec`)
   }
 
-  /** Whatever was thrown must cross, so an object of any class gives up its fields. */
+  /**
+   * Whatever was thrown must be sent, so an object that cannot be copied is reduced to its fields.
+   */
   #copyThrown(value: unknown, depth: number): unknown {
     try {
       return this.#copy(value, depth)

@@ -25,8 +25,10 @@ export interface LeadOrder {
  * A port cannot be sent from tab to tab, so each tab talks to the leader on a broadcast channel of
  * its own, and names that channel in the leader channel.
  *
- *     tab     ── dial(channel) ──▶ leader channel              a new leader posts `open`, and
- *     leader  ◀─ admitted(channel) ─┘                  those who wait dial again
+ *     tab ── dial(channel) ────▶ leader
+ *     tab ◀─ admitted(channel) ─ leader
+ *
+ * A new leader posts `open`, and the tabs that are waiting dial again.
  */
 export type LeaderMessage = { type: 'open' } | { type: 'dial' | 'admitted'; channel: string }
 

@@ -1,6 +1,10 @@
 /**
  * Everything that crosses the port. docs/architecture.md explains the rules. Receivers ignore
  * fields that they do not know, so adding an optional one needs no new version.
+ *
+ * A hold is one tab's reference to a query. A lease asks a tab to run one attempt with its own
+ * function. A stamp is a worker's logical timestamp. A layer is one mutation's optimistic updates,
+ * and a view is a query's data with its layers applied.
  */
 import type { BulkAction } from '../engine/bulk-action.js'
 import type { Intent, Success } from '../engine/handles.js'
@@ -14,13 +18,13 @@ import type { Columns } from './columns.js'
 
 export const PROTOCOL_VERSION = 5
 
-/** By then a worker with persistence has, as a rule, stored a change without being asked. */
+/** How soon a worker with persistence normally stores a change, without a flush. */
 export const SAVED_WITHIN_MS = 1000
 
 /** What the worker exposes on each port. */
 export interface WorkerApi {
   hello(hello: Hello): Promise<Welcome>
-  /** False if this worker has not welcomed the port, as when a new one appears behind it. */
+  /** Returns false if the port has had no `hello`, as when a new worker appears behind it. */
   send(commands: Command[], sentAt: Reading): boolean
 }
 
@@ -30,7 +34,7 @@ export type Reading = [date: number, steady: number]
 export interface TabApi {
   /** A part of a long list in the next batch. */
   slice(gap: number, slice: Columns): void
-  /** The reply acknowledges the batch. It is the last `applied` that the tab has taken in. */
+  /** The reply acknowledges the batch, and is the highest `applied` that the tab has processed. */
   deliver(batch: Batch): number
   /** A message from the tab could not be read. The worker takes no more until a `resend`. */
   unreadable(): void
@@ -52,16 +56,16 @@ export interface DiskTerms {
   unstored: Key[]
 }
 
-/** A write of the tab's last page, which its worker may not have stored. */
+/** A write made by the tab's previous page, which its worker may not have stored. */
 export interface Unsaved {
   hash: string
   key: Packed
   data: Packed
   updatedAt: number
   isInvalidated: boolean
-  /** When the page went. */
+  /** The date at which the page unloaded. */
   leftAt: number
-  /** It is void if either has changed since. */
+  /** The write is discarded if `buster` or `clearedAt` has changed since. */
   buster: string
   clearedAt: number
 }
@@ -89,18 +93,25 @@ export interface Provenance {
   writes?: [worker: string, stamp: number][]
   /** The mutations with layers that the data already includes. */
   includes?: string[]
-  /** It was fetched while the outbox could not be read, so it may include others too. */
+  /** True if the data was fetched while the outbox was unreadable, so `includes` may lack ids. */
   isUnchecked?: boolean
-  /** By the tab's steady clock: it may hold something this old, which is older than the tab. */
+  /**
+   * The earliest time that the data may date from, by the tab's steady clock. Set only if that is
+   * before the tab started.
+   */
   since?: number
-  /** It is from a cache in a tab's own page, which may have run beside this worker. */
+  /**
+   * True if the copy is from a cache in a tab's own page, which may have run beside this worker.
+   */
   isFromPage?: boolean
 
-  /** For each tab that may not know it yet: its last command that this copy includes. */
+  /**
+   * The `seq` of each tab's last write that this copy includes, until the tab has acknowledged it.
+   */
   marks?: [tab: string, seq: number][]
   /** The tabs that wrote to this copy during a mutation that is still pending. */
   guessers?: string[]
-  /** While a stream is writing to it: how many items it had before. */
+  /** While a streamed fetch is writing: how many items the query had before it. */
   streamedFrom?: number
 }
 
@@ -108,7 +119,7 @@ export interface Provenance {
 export interface Clear {
   id: string
   time: number
-  /** The ids of the few before it. */
+  /** The ids of the last few clears before this one. */
   earlier: string[]
 }
 
@@ -128,7 +139,7 @@ export interface Replicated {
   state: WireState
   delta: Delta
   provenance: Provenance
-  /** The tab shows a pending edit that this copy lacks. */
+  /** True if the tab shows a pending optimistic write that this copy lacks. */
   isOverruled?: boolean
 }
 
@@ -153,7 +164,7 @@ export interface Delta {
 export interface WireError {
   id: number
   packed: Packed
-  /** Set if it has lost its class or a field on the way: where it was thrown. */
+  /** Where the error was thrown. Set only if it lost its class or a field in transit. */
   damagedIn?: 'tab' | 'worker'
 }
 
@@ -189,12 +200,14 @@ export interface BulkCommand {
   hash?: string
   /** The queries that the tab found itself. For a write, it has already written them. */
   matched: Ref[]
-  /** A function in the tab must see each other match first. */
+  /** True if the tab's predicate or updater must be run on each of the other matches first. */
   consults: boolean
   hasPredicate?: boolean
-  /** The tab shares only requests, so the action outdates its other matches and does no more. */
+  /** True if the tab shares only requests. Matches outside `matched` are then only invalidated. */
   isPassive?: boolean
-  /** If the key alone does not decide a match: those of the tab's that are not in `matched`. */
+  /**
+   * For a filter with more than a key: the hashes of the tab's matches that are not in `matched`.
+   */
   ownHashes?: string[]
 }
 
@@ -204,26 +217,28 @@ export interface Invalidation {
   /** If present, only these match. */
   hashes?: string[]
   stamp: number
-  /** `own`: it follows from this tab's mutation. */
+  /**
+   * Whether to refetch the active matches. `'own'`: this tab's mutation caused the invalidation.
+   */
   refetches?: boolean | 'own'
 }
 
 export interface HoldTerms {
-  /** The tab has a query of its own, and only asks this one for results. */
+  /** True if the tab keeps its own state of the query, and only asks the worker for results. */
   isPassive?: boolean
-  /** The query is this one page of an infinite one. */
+  /** Set if the hold is on this one page of an infinite query. */
   page?: Packed
   /** For an infinite query: where this tab starts reading, and how many pages it keeps. */
   feed?: { start: Packed; maxPages?: number }
-  /** A cache in the tab's own page has had it, and may have stored it over this worker's record. */
+  /** True if a cache in the tab's page has held the query, and may have overwritten its record. */
   wasInPage?: boolean
-  /** The tab is showing layers on it. */
+  /** True if the tab is showing layers on the query. */
   hasLayers?: boolean
 }
 
 /** A query's data with its layers on top. */
 export interface ViewChange {
-  /** The patch is to the data, not to the last view. */
+  /** True if the patch applies to the data, and not to the last view. */
   isFresh: boolean
   patch?: PackedPatch
 }
@@ -233,26 +248,30 @@ export interface OwnData {
   round: number
   /** Counts up from 1 in each round. */
   version: number
-  /** To the last version, or at first to the shared data. */
+  /** Applies to the last version or, for the first, to the shared data. */
   patch?: PackedPatch
-  /** As in the answer from which this data derives. */
+  /** Copied, with `includes`, from the worker's answer that this data derives from. */
   confirmedAt: number
   includes: string[]
-  /** For a result that the tab has yet to take: when its request began, by the tab's steady clock. */
+  /**
+   * For a result that the tab has yet to take: when its request began, by the tab's steady clock.
+   */
   fetchedAt?: number
   addsPage?: boolean
 }
 
-/** The ids of the last mutations with layers that have ended. They tell a tab what it has missed. */
+/**
+ * The ids of the last mutations with layers that have ended. They tell a tab what it has missed.
+ */
 export interface EndedLayers {
   failed?: string[]
   succeeded?: string
 }
 
 export interface OwnLayersNews {
-  /** With a new one, the tab sends its data again. */
+  /** Identifies the chain of patches. When it changes, the tab sends its data again. */
   round: number
-  /** The tab's first load may or may not include a mutation, and is to be made again. */
+  /** True if the tab must repeat its first load, which may or may not include a mutation. */
   retries?: boolean
   answer?: {
     version: number
@@ -262,7 +281,7 @@ export interface OwnLayersNews {
     /** The stamp of the last success that the data holds. */
     confirmedAt: number
     includes: string[]
-    /** Newer data is still to come, by itself or after a call to refetch. */
+    /** True if the worker is holding back newer data, or owes a refetch. */
     isWithholding: boolean
     refetches: boolean
     isEmpty: boolean
@@ -297,24 +316,26 @@ export type QueryCommand = { ref: Ref } & (
       type: 'write'
       delta: Delta
       updatedAt: number
-      /** It only checks the base. */
+      /**
+       * True if the updater changed nothing. The worker then only checks that the base is current.
+       */
       isNoop?: boolean
       isUpdater?: boolean
-      /** The tab ids and `seq`s under which earlier links of the client have sent it. */
+      /** The tab ids and `seq`s under which the client's earlier links have sent this write. */
       sentAs?: [tab: string, seq: number][]
-      /** A pending mutation made it, and the tab shows it even if it is a no-op here. */
+      /** True for an optimistic write, which the tab goes on showing even if it is a no-op here. */
       isEdit?: boolean
     }
   | ({ type: 'seed'; delta: Delta } & Omit<Seed, 'data'>)
   | { type: 'setState' | 'reset'; state: Partial<WireState>; delta?: Delta }
   | { type: 'result'; lease: number; delta: Delta; updatedAt?: number }
-  /** The tab has written to its own query. `drops`: it has emptied it. */
+  /** The tab has written to its own state of the query or, with `drops`, emptied it. */
   | { type: 'outdate'; drops: boolean }
   /** `lingers`: the tab's `gcTime` has not run out, so the worker waits that long. */
   | {
       type: 'release'
       lingers: boolean
-      /** Its result could not cross. */
+      /** True if the query's result could not be serialized. */
       isUnshareable?: boolean
     }
   | { type: 'invalidate' | 'resume' }
@@ -331,19 +352,23 @@ export type MutationCommand = { ref: Ref } & (
       key?: Packed
       scope?: string
       policy: WirePolicy
-      /** Absent if the mutation has its own function. A string says why they cannot cross. */
+      /**
+       * Absent if the mutation's function stays in the tab. A string says why they cannot be sent.
+       */
       variables?: Packed | string
-      /** By the tab's steady clock. It orders a scope. 0 if the mutation is already running. */
+      /** By the tab's steady clock. Orders a scope. 0 if the mutation is already running. */
       queuedAt: number
       /** The idempotency key. */
       id: string
-      /** An earlier worker had it. Only a durable mutation can be taken up again. */
+      /**
+       * True if an earlier worker may have run the mutation. Only a durable one is then resumed.
+       */
       mayHaveRun?: boolean
-      /** A clear does not stop it, unless it is durable. */
+      /** True if a clear does not stop the mutation. Ignored for a durable one. */
       outlivesClear?: boolean
     }
   | { type: 'start' | 'proceed' | 'stop' | 'finish' }
-  /** A closure's result stays in its tab. */
+  /** The tab's own function has succeeded. Its result stays in the tab. */
   | { type: 'succeeded'; lease: number }
 )
 
@@ -374,15 +399,15 @@ export type OrderedCommand =
   | BulkCommand
   /** `hasOwnQueries`: the tab needs to hear of invalidations. */
   | { type: 'presence'; isFocused: boolean; isOnline: boolean; hasOwnQueries?: boolean }
-  /** From now on the tab would get newer data by a request of its own than any begun so far. */
+  /** No request that began before now may stand in for one of this tab's. */
   | { type: 'barrier'; cause: 'change' | 'reload' }
   | { type: 'env'; values: Packed }
   /** Takes the place of a command that could not cross. */
   | { type: 'skip' }
-  /** The tab has gone back to the shared cache, whose records this one must not overwrite. */
+  /** Stops a cache in the tab's page, so that it does not overwrite the shared cache's records. */
   | { type: 'retire' }
   | ({ type: 'unsaved' } & Unsaved)
-  /** Whether the tab has a mutation pending. It is sent only ahead of a write, and to end that. */
+  /** Whether the tab has a mutation pending. Sent before a write, and when that mutation ends. */
   | { type: 'mutating'; isMutating: boolean; hasFailed?: boolean }
   /** The tab has made a clear, or heard of one directly. */
   | ({ type: 'clear' } & Clear)
@@ -402,12 +427,14 @@ export type UrgentCommand =
   | { type: 'unloading' }
   | { type: 'bye' }
 
-/** Ordered commands take effect in `seq` order, once each. A repeat replaces one that still waits. */
+/**
+ * Ordered commands take effect in `seq` order, once each. A repeat replaces one that still waits.
+ */
 export type Command = (OrderedCommand & Numbering) | UrgentCommand
 
 export interface Numbering {
   seq: number
-  /** The id of the last clear that the tab knew of, or `''`. After a later one, a write is void. */
+  /** The id of the last clear that the tab knew of, or `''`. A later clear discards a write. */
   epoch?: string
 }
 
@@ -436,15 +463,19 @@ export interface Update {
   /** The last action among those that this update sums up. */
   cause: Action['type']
   provenance: Provenance
-  /** In a hold's first update only. */
+  /** Present in a hold's first update, and again after a `resync`. */
   firstSync?: FirstSync
-  /** Absent if it has none. `isUnknown`: the outbox is being read, so what the tab shows stays. */
+  /**
+   * Absent if the query has no layers. `isUnknown`: the outbox is being read, so keep what shows.
+   */
   layers?: { view?: ViewChange; own?: OwnLayersNews; isUnknown?: true }
-  /** No fetch or whole value has outdated the copies of an earlier worker, so one may yet come. */
+  /**
+   * True while an earlier worker's data may still arrive and be merged, which can cause a `redo`.
+   */
   mayMerge?: boolean
-  /** Another tab has replaced data that holds this tab's pending edit. */
+  /** True if another tab has overwritten this tab's pending optimistic write. */
   isOverruled?: boolean
-  /** The tab is to go on with the state that it has, and share only requests, or nothing. */
+  /** Tells the tab to keep its current state, and from now on share only requests, or nothing. */
   leavesFor?: 'requests' | 'tab'
 }
 
@@ -464,7 +495,7 @@ export type WireOutcome =
 
 export type WireProgress =
   | { type: 'failed'; failureCount: number; error: WireError }
-  /** `offlineAt`: it waits for the network, as the tab had reported it up to this `seq`. */
+  /** `offlineAt`: paused as offline, going by the tab's commands up to this `seq`. */
   | { type: 'pause' | 'continue'; offlineAt?: number; isDurable?: boolean }
 
 export type LeaseEvent = { ref: Ref } & (
@@ -474,9 +505,9 @@ export type LeaseEvent = { ref: Ref } & (
       failureCount: number
       fetchMeta?: FetchMeta
       callsWorker?: true
-      /** The request that the tab began before it joined will do. */
+      /** True if the attempt may take over the request that the tab began before it joined. */
       adopts?: true
-      /** The result is not to be shown before the worker has put the layers on. */
+      /** True if the tab must not show the result until the worker has applied the layers. */
       hasLayers?: boolean
     }
   | { type: 'abort'; lease: number }
@@ -494,7 +525,10 @@ export type RefEvent =
   | LeaseEvent
   /** The query was removed from the shared cache. */
   | { type: 'removed'; ref: Ref }
-  /** A late copy was merged into `merged`. The tab's updaters, run on that copy, would be exact. */
+  /**
+   * An earlier worker's data (`copy`) came late and was merged into `merged`. Asks the tab to rerun
+   * its updaters `seqs` on `copy`, which gives an exact result.
+   */
   | {
       type: 'redo'
       ref: Ref

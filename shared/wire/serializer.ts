@@ -29,7 +29,7 @@ export class Serializer {
   readonly #byName = new Map<string, Codec>()
   readonly #byPrototype = new Map<unknown, Codec>()
   readonly #hostTypes = new HostTypes()
-  /** The worker passes on instances whose codec it lacks, and any `blob:` URL. */
+  /** True in the worker, which passes on instances whose codec it lacks, and any `blob:` URL. */
   readonly #keepsUnknown: boolean
 
   constructor(codecs: readonly Codec[] = [], { keepsUnknown = false } = {}) {
@@ -91,7 +91,9 @@ export class Serializer {
     }
   }
 
-  /** Call it when a message could not be read. The classes that may be why no longer cross. */
+  /**
+   * Call when a message could not be read. Refuses from then on the classes that may be the cause.
+   */
   refuseSuspects(): void {
     this.#hostTypes.refuseSent()
   }
@@ -109,7 +111,10 @@ export class Serializer {
     }
   }
 
-  /** In place, and only once: a patch may stand in a batch twice, and the app gets its parts. */
+  /**
+   * Unpacks in place, and only once: a patch may occur twice in a batch, and the app gets its
+   * parts.
+   */
   unpackChange(packed: PackedPatch | undefined): Patch | undefined {
     if (!packed) return undefined
     restoreLongLists(packed.value, packed.lists ?? [])
