@@ -7,11 +7,17 @@ export interface Collectable {
   collect(): void
 }
 
-/** The last timer of this tick. A later tick may have other timers, as when a test fakes them. */
+/**
+ * The last timer made in this tick, which more items may join. Reset each tick, since a test may
+ * swap in fake timers.
+ */
 let joinable: CollectionTimer | undefined
 const closeAfterTick = /* @__PURE__ */ coalesce(() => (joinable = undefined))
 
-/** One timer for all that are due together. A timer for each query took half the time of making it. */
+/**
+ * One garbage-collection timer for all that are due together. A timer for each query would double
+ * the cost of creating one.
+ */
 export class CollectionTimer {
   readonly #items = new Set<Collectable>()
   readonly #dueAt: number

@@ -1,6 +1,8 @@
 declare const process: { env: { NODE_ENV?: string } }
 
-/** Written so that in a production build a minifier can see it is false, and drop what it guards. */
+/**
+ * Written so that in a production build a minifier can see it is false, and drop what it guards.
+ */
 export let isDevelopment = false
 try {
   // Bundlers replace this very expression. Without one, it throws.

@@ -28,10 +28,10 @@ export function forgetEverything(client: QueryClient, cause: Cause, between = no
     runtime.env = {}
     for (const { observer } of restarts) observer.forgetPreviousData()
     for (const { binding } of queries) binding.release({ lingers: !isClear })
-    // An observer that is not mounted still points to its query.
+    // Empty each query too, since an observer that is not mounted still points to it.
     for (const { binding } of queries) binding.handle.reset(EMPTY_STATE)
     for (const mutation of isWhole ? runtime.pendingMutations : []) {
-      // The mutation that logs out may be the caller.
+      // Let a running mutation finish, since it may be the logout that called `clear()`.
       if (cause === 'own clear' && mutation.isUnderWayHere) mutation.outdate()
       else mutation.abandon()
     }

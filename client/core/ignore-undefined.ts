@@ -2,7 +2,9 @@ import { MAX_KEY_DEPTH, type Key } from '../../shared/keys.js'
 import { isPlainObject, setOwn } from '../../shared/objects.js'
 
 export interface FilterDefaults {
-  /** Lets `{ a: undefined }` in the filter's key match as `{}` does. Arrays keep their positions. */
+  /**
+   * Lets `{ a: undefined }` in the filter's key match as `{}` does. Arrays keep their positions.
+   */
   ignoreUndefined?: boolean
 }
 

@@ -32,7 +32,7 @@ export function inheritedOption(options: object, name: string): unknown {
   return (options as Merged)[INHERITED]?.[name]
 }
 
-/** Files each setting by where its option came from. */
+/** Sorts settings into `specific`, for the query's own options, and `general`, for its defaults. */
 export function toPolicy(
   options: object,
   functionName: 'queryFn' | 'mutationFn',

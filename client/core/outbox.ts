@@ -28,7 +28,7 @@ export function outboxOf(runtime: Runtime): Outbox {
     discard: async (id) => void (await ask('outbox.discard', id)),
     subscribe(listener) {
       let round = 0
-      // Each answer is followed by the next question, so a slow tab has no backlog.
+      // A long poll: each answer is followed by the next request, so a slow tab has no backlog.
       const follow = async (): Promise<void> => {
         const own = ++round
         let listing: OutboxListing | undefined

@@ -29,8 +29,8 @@ export abstract class Publisher<TValue> {
   protected onUnsubscribe(): void {}
 
   /**
-   * @internal One listener's throw does not stop the rest. Each gets the value as it is by its turn,
-   * since an earlier one may have changed it.
+   * @internal One listener's throw does not stop the rest. Each gets the value as it is by its
+   * turn, since an earlier one may have changed it.
    */
   protected publish(read: () => TValue): void {
     if (this.listeners.size === 0) return

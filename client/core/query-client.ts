@@ -114,7 +114,9 @@ export class QueryClient {
     await this.#runtime.sharing?.ready()
   }
 
-  /** Resolves once this tab's writes so far are applied, and stored if persisted. Rejects if not. */
+  /**
+   * Resolves once this tab's writes so far are applied, and stored if persisted. Rejects if not.
+   */
   flush(): Promise<void> {
     return this.#runtime.sharing?.flush() ?? Promise.resolve()
   }
@@ -252,7 +254,7 @@ export class QueryClient {
 
     const data = compute(undefined)
     if (data === undefined) {
-      // With nothing to work on here, it may still have something in the shared cache.
+      // The updater found no data in this tab, but the shared cache may have some.
       const filters = { queryKey, exact: true }
       if (isUpdater) writeElsewhere(this, { filters, matches: [], updater: compute }, options)
       return undefined

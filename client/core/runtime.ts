@@ -18,10 +18,14 @@ import { tabClock } from './managers/timeout.js'
 import type { ConnectionInfo, MutationRequest, Sharing } from './sharing.js'
 
 export interface PendingMutation {
-  /** Whether it is a closure that is on its first attempt, or about to be. */
+  /**
+   * Whether the mutation's function runs in this tab, and is on its first attempt or about to be.
+   */
   readonly isUnderWayHere: boolean
   abandon(): void
-  /** It goes on, but what its callbacks write belongs to a user who has left. */
+  /**
+   * Lets the mutation go on, but drops its callbacks' writes, which belong to a user who has left.
+   */
   outdate(): void
 }
 

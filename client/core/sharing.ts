@@ -40,7 +40,7 @@ export interface Connection {
   attach(client: QueryClient): void
 }
 
-/** What a client does besides, if it has a connection. It is replaced when the tab joins a worker. */
+/** The hooks by which a connection extends a client. Replaced when the tab joins a worker. */
 export interface Sharing {
   /** Sets the binding of a query that has entered the cache. */
   bind(query: Query): void
@@ -57,7 +57,10 @@ export interface Sharing {
   presenceChanged?(): void
   /** Waits for resumed mutations, but only briefly for those that may wait for days. */
   outwait(resumed: Promise<unknown>): Promise<unknown>
-  /** Call it before a clear. The result prepares the query's successor, and says if that fetches. */
+  /**
+   * Call before a clear. The returned function prepares the query that replaces this one, and
+   * returns whether that should fetch.
+   */
   planRestart(query: Query, isOwnClear: boolean): (successor: Query) => boolean
   /** Gives `undefined` if there is no worker, or it has no part that knows the topic. */
   ask(topic: Topic, argument?: unknown): Promise<unknown>
@@ -74,7 +77,7 @@ export interface Sharing {
 export interface BulkCall {
   action: BulkAction
   filters: QueryFilters
-  /** This tab's. */
+  /** The matches in this tab's cache. */
   matches: Query[]
   /** For a write, which the tab has already made to its matches. */
   updater?: Updater<unknown, unknown>
@@ -88,24 +91,29 @@ export interface MutationRequest {
   scope: string | undefined
   policy: Policy
   variables: unknown
-  /** Another tab's clear does not stop it, unless it is durable. */
+  /** True if another tab's clear does not stop the mutation. Ignored for a durable one. */
   outlivesClear: boolean
-  /** Called if the worker's views have the mutation's layer. */
+  /**
+   * Called once the worker applies the mutation's optimistic layer. `isGone`: it has already ended.
+   */
   onLayered?(isGone: boolean): void
-  /** By the steady clock, if that was before the tab joined the worker. */
+  /**
+   * When the mutation was called, by the steady clock, if that was before the tab joined the
+   * worker.
+   */
   calledAt?: number
-  /** As far as the tab's own options say. */
+  /** Whether the tab's own options say that the mutation is durable. */
   isDurable?: boolean
   /** The idempotency key of a durable one that an earlier link's worker has stored. */
   storedAs?: string
-  /** The link's `epoch` when it was called, if that was on an earlier link. */
+  /** The id of the last clear when the mutation was called, if that was on an earlier link. */
   epoch?: string
 }
 
 /** A mutation that is under way. Its handle is replaced if it moves to the worker. */
 export interface MutationCall extends MutationHolder {
   handle: MutationHandle
-  /** Of the function, before any callback. */
+  /** The result of the mutation's function, which settles before any callback runs. */
   readonly result: Promise<unknown>
   hasStarted?: boolean
   hasSettled?: boolean

@@ -29,7 +29,10 @@ export interface MutationSettings<TData, TVariables, TOnMutateResult> extends Om
   durable?: boolean
   /** For a durable mutation: the names in `env` that must have a value before it is sent. */
   waitForEnv?: readonly string[]
-  /** For a durable mutation: such an error is no failure. Its scope waits for a new `env`, or `retry`. */
+  /**
+   * For a durable mutation: such an error is no failure. Its scope waits for a new `env`, or
+   * `retry`.
+   */
   pauseOn?: (error: DefaultError) => boolean
   /**
    * The edits to show on top of the fetched data until the mutation has settled. They need no rollback.

@@ -21,7 +21,9 @@ export interface Inspector {
 
 const inspectors = /* @__PURE__ */ new WeakMap<QueryClient, Inspector>()
 
-/** Gives the same object for the same client. A tab's own queries are recorded from the first call. */
+/**
+ * Gives the same object for the same client. A tab's own queries are recorded from the first call.
+ */
 export function inspect(client: QueryClient): Inspector {
   if (!client?.runtime) throw new TypeError('The inspector needs a QueryClient from tabquery.')
   if (!inspectors.has(client)) inspectors.set(client, createInspector(client))
@@ -61,7 +63,7 @@ function createInspector(client: QueryClient): Inspector {
       const subscription = new AbortController()
       const { signal } = subscription
       let round = 0
-      // Each answer is followed by the next question, so a slow tab has no backlog.
+      // A long poll: each answer is followed by the next request, so a slow tab has no backlog.
       const follow = async (
         next: (cursor?: Cursor) => Promise<TimelineNews | undefined>,
         isWanted: () => boolean,

@@ -46,7 +46,7 @@ export function dehydrateQuery(
   shouldRedactErrors: (error: unknown) => boolean = () => true,
 ): DehydratedQuery {
   const { queryKey, queryHash, meta, queryType } = query
-  // Layers come back from the outbox, and must not be taken for the server's data.
+  // Leave out optimistic layers: the outbox restores them, and they are not the server's data.
   const state = (query.binding?.state ?? query.state) as typeof query.state
   const dehydrated: DehydratedQuery = {
     dehydratedAt: Date.now(),

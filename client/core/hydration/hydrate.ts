@@ -54,7 +54,7 @@ function hydrateQuery(
 
   if (promise && streamed === undefined && !wasBusy && isNewer(query)) {
     const initialPromise = Promise.resolve(promise).then(deserialize)
-    // It goes unused if another tab is already fetching.
+    // The promise goes unused if another tab is already fetching, so its rejection must be handled.
     initialPromise.catch(noop)
     const { isSynced } = query.binding
     query.fetcher.offer(initialPromise)

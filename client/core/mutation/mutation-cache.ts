@@ -66,7 +66,7 @@ export class MutationCache extends Publisher<MutationCacheNotifyEvent> {
 
   clear(): void {
     const mutations = this.getAll()
-    // Last first, so that none is let go by the removal of the one before it.
+    // Last first, so that removing one does not start the next of its scope.
     for (const mutation of [...mutations].reverse()) mutation.leaveScope()
     notifyManager.batch(() => {
       for (const mutation of mutations) this.notify({ type: 'removed', mutation })

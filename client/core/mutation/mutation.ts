@@ -41,7 +41,10 @@ export class Mutation<
 > extends Removable {
   state: MutationState<TData, TError, TVariables, TOnMutateResult>
   options!: MutationOptions<TData, TError, TVariables, TOnMutateResult>
-  /** @internal Its callbacks do not run: they would write what a logout has just wiped. */
+  /**
+   * @internal True once a clear has cancelled the mutation. Its callbacks then do not run, since
+   * they would write back what a logout has just wiped.
+   */
   isAbandoned = false
   readonly mutationId: number
   readonly #client: QueryClient
@@ -51,7 +54,7 @@ export class Mutation<
   #layer: PendingLayer | undefined
   /** Whether the cache was cleared after its function had started. */
   #isOutdated = false
-  /** A clear has taken it out of its cache, so nothing would resume it after a pause. */
+  /** True once a clear has removed the mutation from its cache, so nothing would resume a pause. */
   #wasCleared = false
 
   constructor(config: MutationConfig<TData, TError, TVariables, TOnMutateResult>) {
@@ -231,7 +234,7 @@ export class Mutation<
         else reject(outcome.error)
       }
     })
-    // It can fail while `onMutate` is still being awaited.
+    // The mutation can fail while `onMutate` is awaited, before anything awaits `result`.
     result.catch(noop)
     const progressed = (progress: Whatever): void =>
       this.#wasCleared && progress.type === 'pause' ? this.abandon() : this.#dispatch(progress)

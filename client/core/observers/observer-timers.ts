@@ -48,7 +48,10 @@ export class ObserverTimers {
     query.binding.handle.poll(this.#pollId, this.#poll)
   }
 
-  /** Called as each observer hears of a change, so that the first of them polls when all are due. */
+  /**
+   * Drops the poll so that `update` adds it again. As each observer does this in turn on a change,
+   * the first observer is the one that polls when all are due.
+   */
   requeue(): void {
     const query = this.#poll?.query
     if (query && query.binding.isInThread && query.getObserversCount() > 1) this.#stopPolling()

@@ -38,7 +38,7 @@ export class QueryObserver<
   readonly #trackedFields = new Set<ResultField>()
   #timers: ObserverTimers | undefined
   #query!: AnyQuery
-  /** What had happened to the query when this observer came. */
+  /** The query's update counts when this observer began to follow it. */
   #countsAtMount!: () => Counts
   #hashAtMount: string | undefined
   #shown: Shown | undefined
@@ -197,7 +197,7 @@ export class QueryObserver<
     if (!this.hasListeners()) return
     this.#followKey()
     const query = this.#query
-    // Its `initialData` may be the last user's.
+    // Any data in the new query is `initialData`, which may be the last user's.
     if (query.state.data !== undefined) query.invalidate()
     const fetches = prepare(query)
     this.onQueryUpdate()
@@ -208,8 +208,8 @@ export class QueryObserver<
   }
 
   /**
-   * @internal The options that read the query can now be asked about its real state. `hasNews`: the
-   * worker has options or a past for the query, on which the result depends.
+   * @internal Called when the worker's state first arrives, so options that are functions of the
+   * query can be evaluated. `hasNews`: the worker has options or earlier updates for the query.
    */
   onFirstSync(hasNews: boolean): void {
     const query = this.#query
@@ -317,7 +317,7 @@ export class QueryObserver<
   #request(intent: Intent, onEnd: () => void = noop): void {
     const judged = this.#query
     this.#followKey()
-    // What was decided for a removed query holds for its successor too.
+    // The decision to fetch was made for a query since removed, and holds for its replacement too.
     if (this.#query !== judged && this.#query.state.data !== undefined) intent = {}
     this.#query.fetcher.send(intent, this.#options).catch(noop).then(onEnd)
   }

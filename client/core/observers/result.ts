@@ -9,7 +9,7 @@ import type { Presented } from './presenter.js'
 type Result = QueryObserverBaseResult<Whatever, Whatever>
 export type ResultField = keyof QueryObserverResult
 
-/** `state` is the query's, or the one that a render foresees. */
+/** Builds an observer's result. `state` is the query's, or the one that a render predicts. */
 export function buildResult(
   query: AnyQuery,
   options: QueryObserverOptions,

@@ -9,7 +9,9 @@ export interface IdentityPart<TValue> {
 }
 
 class Part<TValue> implements IdentityPart<TValue> {
-  /** All that hashes and filters see. It is random, so that no other tab's key can equal this one. */
+  /**
+   * All that hashes and filters see. It is random, so that no other tab's key can equal this one.
+   */
   readonly byIdentity = randomId()
   readonly #value: TValue
 

@@ -26,7 +26,7 @@ export type Counts = Pick<State, 'dataUpdateCount' | 'errorUpdateCount'>
 export class QueryBinding implements QueryHolder {
   /** Set while the query has optimistic layers. */
   overlay: Overlay | undefined
-  /** The state before anything but this page had changed it. A server rendered this. */
+  /** The state before the worker's first arrived, which is what a server would have rendered. */
   stateBeforeSync: State | undefined
   /** Made on first use. */
   local: QueryHandle | undefined
@@ -38,7 +38,7 @@ export class QueryBinding implements QueryHolder {
     return (this.local ??= client.runtime.hold(queryKey, this.state, this))
   }
 
-  /** Without the layers. */
+  /** The query's state without its optimistic layers. */
   get state(): State {
     return this.overlay?.base ?? this.query.state
   }
@@ -48,7 +48,7 @@ export class QueryBinding implements QueryHolder {
     return true
   }
 
-  /** False while the query's state is only this tab's guess. */
+  /** False until the worker's state of the query has arrived. */
   get isSynced(): boolean {
     return true
   }
@@ -72,16 +72,16 @@ export class QueryBinding implements QueryHolder {
     return options
   }
 
-  /** The query's options or observers have changed. */
+  /** Called when the query's options or observers have changed. */
   touch(): void {}
 
-  /** The query has new options, in place of these. */
+  /** Called when the query has new options, with the old ones. */
   optionsReplaced(_before: AnyOptions): void {}
 
-  /** The query's function writes to it as it goes. */
+  /** Called when the query's function turns out to write chunks as it goes. */
   declareStream(): void {}
 
-  /** The app has removed the query from the cache, for every tab that shares it. */
+  /** Called when the app removes the query, to remove it for every tab that shares it. */
   remove(): void {}
 
   staleTimeOf(options: AnyOptions): StaleTime | undefined {
@@ -92,7 +92,7 @@ export class QueryBinding implements QueryHolder {
     return options.gcTime
   }
 
-  /** How often the query has been updated so far. Part of that may be known only later. */
+  /** Returns a getter for the update counts as of now, which the worker may only report later. */
   countsSoFar(): () => Counts {
     const { dataUpdateCount, errorUpdateCount } = this.state
     return () => ({ dataUpdateCount, errorUpdateCount })
@@ -107,7 +107,9 @@ export class QueryBinding implements QueryHolder {
     return this.policyFor(this.query.options)
   }
 
-  /** For one request. `staleTime` is given only if the request depends on it. */
+  /**
+   * The options to send with one request. `staleTime` is given only if the request depends on it.
+   */
   policyFor(options: AnyOptions, staleTime?: StaleTime): Policy {
     const { query } = this
     const source = options.queryFn ? options : (query.functionOptions ?? options)
@@ -125,7 +127,7 @@ export class QueryBinding implements QueryHolder {
     this.handle.fetch(this.query.allowingForClock(intent), this.policyFor(options, staleTime), done)
   }
 
-  /** For a component that suspends, and so asks on each render. */
+  /** Fetches for a component that suspends, and so asks on each render. */
   fetchForRender(options: AnyOptions): Promise<unknown> {
     return this.query.fetcher.send({ ifEmpty: this.state.data === undefined }, options)
   }
@@ -151,7 +153,7 @@ export class QueryBinding implements QueryHolder {
     this.query.setState(state as Query['state'])
   }
 
-  /** With `lingers`, the query's `gcTime` has not run out. */
+  /** Releases the query's engine. `lingers` is true if the query's `gcTime` has not run out. */
   release(_options: { lingers: boolean }): void {
     this.local?.release()
   }

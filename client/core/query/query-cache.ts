@@ -20,7 +20,9 @@ type SomeQuery = Query<unknown, unknown, unknown>
 
 /** Each callback is called once per fetch, in every tab that observes or awaits the query. */
 export interface QueryCacheConfig {
-  /** Stands in for the client's `connection`, which the client of Vue's adapter does not pass on. */
+  /**
+   * Stands in for the client's `connection`, which the client of Vue's adapter does not pass on.
+   */
   connection?: Connection
   onError?: (error: DefaultError, query: SomeQuery) => void
   onSuccess?: (data: unknown, query: SomeQuery) => void
@@ -37,7 +39,9 @@ export class QueryCache extends Publisher<QueryCacheNotifyEvent> {
   hasCustomHashes = false
   /** @internal */
   isNotifying = false
-  /** @internal Unlike a subscriber, these cost nothing at other events. */
+  /**
+   * @internal Called when a query is added. Unlike subscribers, these cost nothing at other events.
+   */
   readonly additionListeners = new Set<(query: AnyQuery) => void>()
   readonly #queries = new Map<string, AnyQuery>()
   readonly #index = new KeyIndex<AnyQuery>()

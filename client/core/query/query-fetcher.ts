@@ -17,7 +17,7 @@ export interface FetchRequest {
   options: AnyOptions
   /** Given only if the intent depends on it. */
   staleTime: StaleTime | undefined
-  /** Whether, as far as this tab knows, it begins a fetch. */
+  /** Whether, as far as this tab knows, the request starts a fetch. */
   starts: boolean
   done: OnOutcome
 }
@@ -30,14 +30,16 @@ export interface FunctionCall {
   page?: PageRequest
 }
 
-/** By the context that a query function was given: the attempt that it serves. */
+/** Maps the context that a query function was given to the attempt that it serves. */
 export const attemptsByContext = new WeakMap<object, Attempt>()
 
 /** Asks the engine to fetch one query, and makes the attempts that the engine gives this tab. */
 export class QueryFetcher {
-  /** Of the last request that expected a fetch, until it is answered. */
+  /** The promise of the last request that expected a fetch, until it is answered. */
   promise: Promise<unknown> | undefined
-  /** The options of the last request, which may have joined a fetch without becoming the query's. */
+  /**
+   * The options of the last request, which may have joined a fetch without becoming the query's.
+   */
   requested: QueryOptions | undefined
   /** Stands in for the next attempt, in place of any function, even the worker's. */
   nextResult: PromiseLike<unknown> | undefined
@@ -47,7 +49,7 @@ export class QueryFetcher {
   readonly run: Runner = (attempt) => this.#query.binding.run(attempt)
   readonly #query: Query
   #pager: Pager | undefined
-  /** The function's result, for as long as the engine is being told of it. */
+  /** What the function returned, before structural sharing. Set only while the attempt resolves. */
   #returned: unknown
 
   constructor(query: Query) {
@@ -104,7 +106,7 @@ export class QueryFetcher {
   }
 
   dropNextResult(): void {
-    // A worker has to learn that its own function counts again.
+    // Tell the worker, so that it goes back to using its own function.
     if (this.nextResult) this.#query.binding.touch()
     this.nextResult = undefined
   }
@@ -115,7 +117,10 @@ export class QueryFetcher {
     return outcome.ok && !outcome.skipped && data !== undefined ? { ok: true, data } : outcome
   }
 
-  /** The outcome goes to `report`. `source` has the function, if not the query's present options. */
+  /**
+   * Runs one attempt, and gives its outcome to `report`. `source` is the options to take the
+   * function from, if not the query's current ones.
+   */
   attempt(
     attempt: Attempt,
     report: Pick<Attempt, 'resolve' | 'reject'> = attempt,

@@ -33,15 +33,20 @@ interface QueryConfig<TQueryFnData, TError, TData, TQueryKey extends QueryKey> {
   state?: QueryState<TData, TError>
 }
 
-/** Less is left alone: an app's test that freezes the date must not see its data go stale. */
+/**
+ * A smaller step back is ignored, so that a test which freezes the date does not see data go stale.
+ */
 const MIN_SET_BACK_MS = 10_000
 
-/** Nothing in the usual case, since a number that may be a fraction takes memory of its own. */
+/**
+ * How far the steady clock is ahead of the date. `undefined` for 0, since a float field costs
+ * memory.
+ */
 function leadMs(): number | undefined {
   return tabClock.steady() - Date.now() || undefined
 }
 
-/** Tools write to a query's state in place. */
+/** Copies the shared empty state, since devtools mutate a query's state in place. */
 function ownCopy(state: State): State {
   return state === EMPTY_STATE ? { ...state } : state
 }
@@ -60,7 +65,9 @@ export class Query<
   readonly #client: QueryClient
   readonly #defaultOptions: QueryOptions<TQueryFnData, TError, TData, TQueryKey> | undefined
   #binding = new QueryBinding(this as AnyQuery)
-  /** Made when it is first needed, as is the fetcher. Many queries are only ever written and read. */
+  /**
+   * Made when it is first needed, as is the fetcher. Many queries are only ever written and read.
+   */
   #observers: Set<AnyQueryObserver> | undefined
   #fetcher: QueryFetcher | undefined
   #initial: InitialState
@@ -87,7 +94,7 @@ export class Query<
     return this.#queryType
   }
 
-  /** Of the fetch that this tab is waiting for, if any. */
+  /** The promise of the fetch that this tab is waiting for, if any. */
   get promise(): Promise<TData> | undefined {
     return this.#fetcher?.promise as Promise<TData> | undefined
   }
@@ -130,7 +137,7 @@ export class Query<
     )
   }
 
-  /** @internal How far the date has been set back since the data got its own. */
+  /** @internal How far the system date has been set back since the data was last updated. */
   get setBackMs(): number {
     const setBackMs = this.state.data === undefined ? 0 : (leadMs() ?? 0) - (this.#leadMs ?? 0)
     return setBackMs > MIN_SET_BACK_MS ? setBackMs : 0
@@ -174,7 +181,7 @@ export class Query<
   }
 
   reset(): void {
-    // In-thread, as in TanStack, it then stays until it has been used again.
+    // In-thread, as in TanStack, a reset query is not collected until it has been used again.
     if (this.#binding.isInThread) this.clearGcTimeout()
     this.#binding.handle.reset(this.resetState)
   }
@@ -244,7 +251,7 @@ export class Query<
     return this.#observers?.size ?? 0
   }
 
-  /** @internal The query has entered its cache. */
+  /** @internal Called when the query has entered its cache. */
   attach(): void {
     this.#client.runtime.sharing?.bind(this as AnyQuery)
     this.scheduleGc()
@@ -279,7 +286,9 @@ export class Query<
     )
   }
 
-  /** @internal The same intent for an engine that goes by the date, which may have been set back. */
+  /**
+   * @internal The same intent for an engine that goes by the date, which may have been set back.
+   */
   allowingForClock(intent: Intent): Intent {
     const setBackMs = intent.ifStaleAt && this.setBackMs
     return setBackMs ? { ...intent, ifStaleAt: intent.ifStaleAt! + setBackMs } : intent
@@ -346,7 +355,10 @@ export class Query<
     this.updateGcTime(this.#binding.gcTimeOf(this.#anyOptions))
   }
 
-  /** A tab is not told of every shared fetch that it may have to run, so it notes only its own. */
+  /**
+   * Records the options and data that an in-thread fetch of pages starts with. Shared fetches are
+   * left out, since a tab is not told of every one that it may have to run.
+   */
   #notePagingStart({ type }: Action): void {
     const { fetcher, meta } = this
     const { isInThread, state } = this.#binding

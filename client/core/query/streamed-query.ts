@@ -13,7 +13,9 @@ type StreamedQueryParams<TChunk, TData, TQueryKey extends QueryKey> = {
   | { reducer: (data: TData, chunk: TChunk) => TData; initialValue: TData }
 )
 
-/** Whether the fetch was cancelled. Unlike reading the signal, asking does not make it abortable. */
+/**
+ * Whether the fetch was cancelled. Unlike reading the signal, asking does not make it abortable.
+ */
 function isAbandoned(context: QueryFunctionContext): boolean {
   const attempt = attemptsByContext.get(context)
   return attempt ? !attempt.isLive() : context.signal.aborted

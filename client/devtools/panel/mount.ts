@@ -25,7 +25,7 @@ export function mountInspector(client: QueryClient, { open }: InspectorOptions =
   }
   const launcher = button('', toggleAndFocus(true), { class: 'launcher' })
   const { onlineManager } = client.runtime
-  // A simulation goes on while the panel is closed, and must not be a mystery then.
+  // Simulated offline mode goes on while the panel is closed, so the button has to show it.
   const label = (): void =>
     setText(launcher, `Inspector${onlineManager.isOnline() ? '' : ': offline'}`)
   const stopLabelling = onlineManager.subscribe(label)
