@@ -31,7 +31,7 @@ const NO_PROGRESS: Progress = { confirmedAt: 0, includes: [] }
 
 /** Has the worker put its layers on a query at `'requests'`, whose data only this tab has. */
 export class OwnLayers implements Lazy {
-  progress = NO_PROGRESS
+  progress: Progress
   readonly #ref: Ref
   readonly #wire: Wire
   readonly #own: Hold
@@ -51,6 +51,7 @@ export class OwnLayers implements Lazy {
     this.#wire = wire
     this.#own = own
     this.#holder = holder
+    this.progress = { ...NO_PROGRESS, includes: holder.includedLayers ?? [] }
     this.#overlay = Overlay.of(holder)
     this.#overlay.onChange = () => wire.commands.sendLater(this)
   }
@@ -87,6 +88,7 @@ export class OwnLayers implements Lazy {
     if (!arrival && (this.#arrival || entry.state.data !== this.#known?.data)) return
 
     this.progress = { confirmedAt: answer.confirmedAt, includes: answer.includes }
+    this.#holder.includedLayers = answer.includes
     this.#overlay.awaitsResult = answer.isWithholding || answer.refetches
     this.#overlay.setView(this.#view, data, wire.hasMissedOnlyFailures)
     this.#arrival = undefined

@@ -147,6 +147,8 @@ export interface ReplicaHolder extends QueryHolder, Overlaid {
   run(attempt: Attempt): void
   /** Set from a fallback, or from the start in the tab, until the query has joined a link. */
   journal?: Journal
+  /** At `'requests'`: the mutations that the tab's own data includes. It outlasts a link. */
+  includedLayers?: string[]
   /** The state to start from. */
   readonly state: State
   /** The data to offer whenever the shared query turns out to be blank. */

@@ -22,6 +22,7 @@ export type SimulatedTab = Tab & {
   name: string
   build: string
   isAlive: boolean
+  hasJoined?: boolean
   /** The link's code, which the tab loads after it has started. */
   code: LinkCode
   watches: ReturnType<Tab['observe']>[]
@@ -212,15 +213,15 @@ export class Browser {
       if (state.fetchStatus === 'paused')
         backend.pausedKeys.add(`${queryKey} in ${tab.cacheName()}`)
     })
-    let hasConnected = false
+
     tab.client.subscribeToConnection(({ mode, status, reason }) => {
       story.trace(() => `${tab.name} is ${status} in mode ${mode}`)
       calm.disturbFor(0)
-      hasConnected ||= tab.isSharing()
+      tab.hasJoined ||= tab.isSharing()
       // Until a worker has answered, only the timeout tells of its death.
-      const isUnanswered = !hasConnected && reason === 'timeout' && this.#workerDeaths >= 3
+      const isUnanswered = !tab.hasJoined && reason === 'timeout' && this.#workerDeaths >= 3
       if (mode === 'shared-worker' || features.has('fallbacks') || isUnanswered) return
-      if (tab.code.isOverdue && !hasConnected) return
+      if (tab.code.isOverdue && !tab.hasJoined) return
       story.complain('needless fallback', `${tab.name} fell back for ${reason}.`)
     })
   }

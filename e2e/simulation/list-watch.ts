@@ -53,7 +53,9 @@ export class ListWatch {
     if (extra) this.#complain('layer stuck', `still shows ${extra}`)
     for (const letter of list.map((name) => letters.get(name)!)) {
       // Two builds share only the outbox.
-      const isApart = letter.isUnstored && letter.sender.build !== this.#tab.build
+      const isOtherBuild = letter.sender.build !== this.#tab.build
+      // Nor can a tab tell of its own request if it has closed without ever reaching a worker.
+      const isApart = letter.isUnstored && (isOtherBuild || !letter.sender.hasJoined)
       if (this.#isOwn ? letter.sender === this.#tab : !isApart)
         this.checkShows(letter, 'at the end')
     }

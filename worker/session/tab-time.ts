@@ -26,8 +26,8 @@ export class TabTime {
   /** The partition's `changedAt` when the tab connected. */
   readonly #changedBefore: number
   /** The last clear when the tab connected: the epoch of what it sends before its first batch. */
-readonly #firstEpoch: string
-#lastCalledAt = 0
+  readonly #firstEpoch: string
+  #lastCalledAt = 0
   /** The partition state that the tab had when it connected. */
   #brought: PartitionState = { clearedAt: 0 }
 
@@ -38,7 +38,7 @@ readonly #firstEpoch: string
     this.#partition = partition
     this.#bornAt = partition.clock.steady()
     this.#changedBefore = partition.changedAt
-this.#firstEpoch = partition.state.clear?.id ?? ''
+    this.#firstEpoch = partition.state.clear?.id ?? ''
   }
 
   /** The earliest steady-clock time that anything the tab sends from now on may date from. */
@@ -113,7 +113,7 @@ this.#firstEpoch = partition.state.clear?.id ?? ''
   predates(epoch = this.#firstEpoch, since = this.#bornAt): boolean {
     const { state: partitionState } = this.#partition
     const { clear } = partitionState
-    if (!clear ||  epoch === clear.id || clear.time <= since) {
+    if (!clear || epoch === clear.id || clear.time <= since) {
       return false
     }
     // Two tabs can hear of two clears in either order.

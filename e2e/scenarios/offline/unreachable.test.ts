@@ -65,6 +65,17 @@ it.each(Object.entries(FAULTY))(
   },
 )
 
+it.each([{ statusCode: 400 }, { response: { status: 400 } }, { cause: httpError(400) }])(
+  'a refusal fails its entry at once, wherever its status is: %j',
+  async (fields) => {
+    const { server, open, run } = createApp()
+    server.refuse = () => withFields(fields)
+    const call = open().add('a')
+    await run(MINUTE)
+    expect([call.outcome, server.sent]).toEqual([expect.any(Error), ['a']])
+  },
+)
+
 it.each([400, 401, 404, 422])('status %i fails its entry at once', async (status) => {
   const { server, open, run } = createApp()
   server.refuseNext(httpError(status))

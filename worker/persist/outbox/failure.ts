@@ -28,6 +28,6 @@ export function isUnreachable(error: unknown): boolean {
 
 /** Whether the server rejected the request for good, so that a retry would get the same answer. */
 export function isRefusal(error: unknown): boolean {
-  const status = Number((error as { status?: unknown } | null | undefined)?.status)
+  const status = statusOf(error) ?? 0
   return status >= 400 && status < 500 && !TRANSIENT_STATUSES.includes(status)
 }
