@@ -2,7 +2,7 @@ import type { Outcome } from '../../shared/engine/handles.js'
 import { isolate, noop } from '../../shared/functions.js'
 import { leavesDoubt } from '../../shared/http-errors.js'
 import { partialMatchKey, type Key } from '../../shared/keys.js'
-import { weigh } from '../../shared/layers/evidence.js'
+import { detectEdit } from '../../shared/layers/evidence.js'
 import { applyUpdates, matching, updatesOf } from '../../shared/layers/updates.js'
 import type { Optimistic, OptimisticUpdate } from '../../shared/layers/updates.js'
 import { isEqual } from '../../shared/patch/equal.js'
@@ -105,7 +105,7 @@ export class MutationLayer {
       }
     }
     const isAbsentFrom = (data: unknown): boolean =>
-      ['absent', 'harmless'].includes(weigh(apply, undefined, data))
+      ['absent', 'harmless'].includes(detectEdit(apply, undefined, data))
     const layer = { apply, isAbsentFrom, isInWorker: false, isSent: false }
     const overlay = Overlay.of(binding)
     this.#layers.set(query, layer)

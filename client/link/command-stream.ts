@@ -94,7 +94,7 @@ export class CommandStream {
   }
 
   /** Replaces the command `seq` with a no-op. */
-  void(seq: number): void {
+  skip(seq: number): void {
     this.#unacknowledged.set(seq, { type: 'skip', seq })
   }
 

@@ -16,7 +16,7 @@ import { CommandStream, type Numbered } from './command-stream.js'
 import { ErrorTable } from './error-table.js'
 import { Journal } from './fallback/journal.js'
 import { refuse, refuseSent } from './query/replica-departure.js'
-import { carryOn, isStillDue, lose, recap } from './query/replica-holds.js'
+import { isStillDue, lose, rejoinCommands, resumeAfterReconnect } from './query/replica-holds.js'
 import { handleEvent } from './query/replica-updates.js'
 import { Replica, type PassiveTerms } from './query/replica.js'
 import { Replicas } from './query/replicas.js'
@@ -208,7 +208,7 @@ export class PortLink implements ConnectorUser, Wire, MutationPeers {
     return false
   }
 
-  doubt(seq: number, error: unknown): void {
+  reportPossibleLoss(seq: number, error: unknown): void {
     this.#questions.failAfter(seq, 'flush', error)
     if (seq > this.#lastFlush && !(error instanceof OutcomeUnknownError)) this.#loss = error
   }
@@ -223,18 +223,21 @@ export class PortLink implements ConnectorUser, Wire, MutationPeers {
     const { commands } = this
     this.#lastBatch = 0
     this.#awaitsSnapshot = false
-    const { urgent, ordered } = this.tabState.recap()
+    const { urgent, ordered } = this.tabState.rejoinCommands()
     const replicas = this.#replicas.all
     const mutations = [...this.#mutations.values()]
-    const holds = [...replicas.flatMap(recap), ...mutations.flatMap((one) => one.recap())]
+    const holds = [
+      ...replicas.flatMap(rejoinCommands),
+      ...mutations.flatMap((one) => one.rejoinCommands()),
+    ]
     const unanswered = [
       ...replicas.flatMap(({ demand }) => demand?.unanswered(commands.applied) ?? []),
       ...this.#bulkActions.unanswered(),
       ...this.#questions.unanswered(),
     ]
     commands.revise((command) => this.#isForNextWorker(command), unanswered)
-    replicas.forEach(carryOn)
-    for (const mutation of mutations) mutation.carryOn()
+    replicas.forEach(resumeAfterReconnect)
+    for (const mutation of mutations) mutation.resumeAfterReconnect()
     // Always send one command, whose acknowledgement also covers the commands that were dropped.
     this.tabState.syncPresence({ always: true })
     if (this.#isClosing) this.#retirePageCache()
@@ -298,7 +301,7 @@ export class PortLink implements ConnectorUser, Wire, MutationPeers {
         for (const other of commands.unacknowledged) {
           const isLost =
             other === command || (isChange(other) && (other as { ref?: Ref }).ref === replica?.ref)
-          if (isLost) commands.void(other.seq)
+          if (isLost) commands.skip(other.seq)
         }
         if (replica) refuseSent(replica, problem, command.type === 'result')
         else
@@ -339,11 +342,17 @@ export class PortLink implements ConnectorUser, Wire, MutationPeers {
     // A link that was closing has no client left to wait for a worker.
     for (const { isVolatile, seq } of this.#isClosing ? this.#mutations.values() : []) {
       if (isVolatile)
-        this.doubt(seq, new Error('The client was closed before a worker had its mutation.'))
+        this.reportPossibleLoss(
+          seq,
+          new Error('The client was closed before a worker had its mutation.'),
+        )
     }
     const { seq } = this.commands.lastChange
     if (this.#isClosing && this.connector.disk && seq > this.#flushed) {
-      this.doubt(seq, new Error('The client was closed before a worker had stored its changes.'))
+      this.reportPossibleLoss(
+        seq,
+        new Error('The client was closed before a worker had stored its changes.'),
+      )
     }
     this.isOpen = false
     this.commands.close()
@@ -430,7 +439,7 @@ export class PortLink implements ConnectorUser, Wire, MutationPeers {
       case 'answered':
         return this.#questions.settle(event.seq, decodeOutcome(this, event.outcome))
       case 'doomed':
-        return this.doubt(event.seq, this.errors.decode(event.error))
+        return this.reportPossibleLoss(event.seq, this.errors.decode(event.error))
       case 'uncaught':
         return this.#onUncaught(this.errors.decode(event.error))
       case 'invalidated':
@@ -441,7 +450,7 @@ export class PortLink implements ConnectorUser, Wire, MutationPeers {
         })
       case 'refused': {
         const error = new Error(event.reason)
-        this.doubt(event.seq, error)
+        this.reportPossibleLoss(event.seq, error)
         this.#bulkActions.refuse(event.seq, error)
         this.#questions.settle(event.seq, { ok: false, error })
         const replica = this.#replicas.get(event.ref)

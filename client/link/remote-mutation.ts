@@ -25,7 +25,7 @@ export interface MutationPeers {
   /**
    * Reports that the mutation queued by command `seq` may be lost, which makes `flush()` reject.
    */
-  doubt(seq: number, error: unknown): void
+  reportPossibleLoss(seq: number, error: unknown): void
   forget(mutation: RemoteMutation): void
 }
 
@@ -134,7 +134,7 @@ export class RemoteMutation implements MutationHandle {
     const { commands } = this.#wire
     const isCleared = (commands.epoch ?? '') !== this.#enqueue.epoch
     if (this.isVolatile && !commands.isConnected && !this.#local && !isCleared) {
-      this.#peers.doubt(this.seq, new CancelledError())
+      this.#peers.reportPossibleLoss(this.seq, new CancelledError())
     }
     this.#hasSettled = true
     this.#functions.abort()
@@ -202,12 +202,12 @@ export class RemoteMutation implements MutationHandle {
    * The commands for the next worker. A mutation that has run is queued only to block its scope
    * until its callbacks have run too.
    */
-  recap(): MutationCommand[] {
+  rejoinCommands(): MutationCommand[] {
     const hasRun = this.#isOrphan || this.#hasSettled
     return [hasRun ? { ...this.#enqueue, queuedAt: 0, variables: undefined } : this.#enqueue]
   }
 
-  carryOn(): void {
+  resumeAfterReconnect(): void {
     if (this.#isDue) this.start()
     if (this.#isFinished && this.#hasStarted) this.finish()
   }
@@ -261,7 +261,7 @@ export class RemoteMutation implements MutationHandle {
     this.#hasSettled = true
     const error = outcome.ok ? undefined : (outcome.error as Error | undefined)
     if (error instanceof OutcomeUnknownError || error?.name === STORAGE_ERROR) {
-      this.#peers.doubt(this.#enqueue.seq, error)
+      this.#peers.reportPossibleLoss(this.#enqueue.seq, error)
     } else {
       this.#wire.errors.warnIfDamaged(this.#request.key, error, false)
     }

@@ -1,5 +1,5 @@
 import { shallowEqual } from '../../shared/objects.js'
-import { covering, knowsClear } from '../../shared/wire/clears.js'
+import { knowsClear, mergeClears } from '../../shared/wire/clears.js'
 import type { Unshareable } from '../../shared/wire/codec.js'
 import type {
   Batch,
@@ -99,7 +99,7 @@ export class TabState {
   /** Records a clear that this tab is applying to itself, and sends it to the worker. */
   clear(id: string, time = this.#wire.clock.steady()): void {
     const { commands } = this.#wire
-    this.#lastClear = covering({ id, time, earlier: [] }, this.#lastClear)
+    this.#lastClear = mergeClears({ id, time, earlier: [] }, this.#lastClear)
     this.#lastEnvSeq = commands.send({ type: 'clear', ...this.#lastClear })
     commands.beginEpoch(id)
     this.#unsharedEnv = undefined
@@ -116,7 +116,7 @@ export class TabState {
     const time = Math.max(this.bornAt, clock.steady() - Math.max(0, clock.now() - date))
     if (knowsClear(last, id) || (last && time < last.time)) return false
     if (!isSameCache) return (this.clear(id, time), true)
-    this.#heardOf = covering(covering({ id, time, earlier: [] }, this.#heardOf), last)
+    this.#heardOf = mergeClears(mergeClears({ id, time, earlier: [] }, this.#heardOf), last)
     commands.send({ type: 'clear', ...this.#heardOf })
     return false
   }
@@ -187,7 +187,7 @@ export class TabState {
   }
 
   /** The commands that the next worker must get first. */
-  recap(): { urgent: UrgentCommand[]; ordered: OrderedCommand[] } {
+  rejoinCommands(): { urgent: UrgentCommand[]; ordered: OrderedCommand[] } {
     const now = this.#wire.clock.elapsed()
     const awayMs = now - (this.#lostAt ?? now)
     this.#lostAt = undefined

@@ -63,7 +63,7 @@ export interface Connector {
   /** After a fallback, probes for the worker. Unless `isUrgent`, probes are rate-limited. */
   nudge(isUrgent: boolean): void
   /** After a fallback, calls back once it is clear that no worker is about to answer. */
-  whenHopeless(callback: () => void): void
+  whenUnreachable(callback: () => void): void
   retire(): void
   announceClear(id: string): void
   /** Removes the stored note of a clear once the disk is wiped. */

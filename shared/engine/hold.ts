@@ -10,7 +10,7 @@ import type {
   Write,
 } from './handles.js'
 import type { Policy } from './policy.js'
-import { plant, type Seed, type State } from './state.js'
+import { seedAction, type Seed, type State } from './state.js'
 
 /** One tab's subscription to one query, however many observers the tab has on it. */
 export class Hold<TEntry extends Entry = Entry> implements QueryHandle {
@@ -66,7 +66,7 @@ export class Hold<TEntry extends Entry = Entry> implements QueryHandle {
   }
 
   seed(seed: Seed): void {
-    const action = plant(this.entry.state, seed)
+    const action = seedAction(this.entry.state, seed)
     if (action) this.entry.dispatch(action)
   }
 

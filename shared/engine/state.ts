@@ -131,7 +131,7 @@ export interface Seed {
 }
 
 /** The action that stores a seed, or `undefined` if the query already has better data. */
-export function plant(state: State, seed: Seed): Action | undefined {
+export function seedAction(state: State, seed: Seed): Action | undefined {
   const { data, updatedAt, isDated, updateCount = 0, isInvalidated = false } = seed
   if (state.data !== undefined && !(isDated && state.dataUpdatedAt < updatedAt)) return undefined
   const planted = { data, dataUpdatedAt: updatedAt, error: null, isInvalidated }

@@ -11,7 +11,7 @@ type Likeness = (row: unknown) => boolean
 const SERVER_FIELD = /^(_?id|uuid|key)$|(At|_at)$/
 
 /** Judges whether `result` includes `edit`. `before` is earlier data that is known to lack it. */
-export function weigh(
+export function detectEdit(
   edit: (data: unknown) => unknown,
   before: unknown,
   result: unknown,
@@ -61,7 +61,7 @@ export function additions(before: unknown, after: unknown, depth = 0): unknown[]
 /**
  * Takes out of `after` an `item` that an edit has added, if the server's row for it has arrived.
  */
-export function withoutTwin(item: unknown, before: unknown, after: unknown): unknown {
+export function withoutDuplicate(item: unknown, before: unknown, after: unknown): unknown {
   const isLike = likenessTo(item)
   if (!isLike || count(after, isLike) <= count(before, isLike)) return after
   let isFound = false

@@ -110,7 +110,7 @@ export interface Provenance {
    */
   marks?: [tab: string, seq: number][]
   /** The tabs that wrote to this copy during a mutation that is still pending. */
-  guessers?: string[]
+  optimisticWriters?: string[]
   /** While a streamed fetch is writing: how many items the query had before it. */
   streamedFrom?: number
 }

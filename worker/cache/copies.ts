@@ -14,7 +14,7 @@ const MAX_REDONE_WRITES = 100
  * An entry's data before this worker ran its first updater on it. Serves as the common ancestor in
  * a three-way merge with a copy that arrives late.
  */
-export class Fork {
+export class MergeBase {
   /** The first tab to write since the fork, with the `seq` of each of its writes. */
   #writer: { tab: string; seqs: number[] } | undefined
   #writes = 0
@@ -44,9 +44,9 @@ export class Fork {
  * other lacks. Returns whether the copy was used.
  */
 export function takeCopy(entry: SharedEntry, state: State, theirs: Provenance): boolean {
-  const { history, host, fork } = entry
+  const { history, host, mergeBase } = entry
   const ours = history.describe()
-  host.stamps.witness(theirs.stamp)
+  host.stamps.advancePast(theirs.stamp)
   // Data that this worker has replaced is newer than any earlier worker's, whatever the timestamps
   // say. A cache in a tab's page may have run at the same time, so its copy is still compared.
   if (entry.isReplacedHere && !theirs.isFromPage) return false
@@ -55,13 +55,15 @@ export function takeCopy(entry: SharedEntry, state: State, theirs: Provenance): 
   const canMerge = state.data !== undefined && entry.state.data !== undefined
 
   if (canMerge && (weLead || basisGap < 0) && (theyLead || basisGap > 0)) {
-    const isAncestor = fork && !hasWritesBeyond(fork.provenance, theirs)
-    const data = merge(isAncestor ? fork.data : undefined, entry.state.data, state.data)
+    const isAncestor = mergeBase && !hasWritesBeyond(mergeBase.provenance, theirs)
+    const data = merge(isAncestor ? mergeBase.data : undefined, entry.state.data, state.data)
     const writer =
-      isAncestor && fork.provenance.basis! <= (theirs.basis ?? theirs.stamp) && fork.soleWriter
+      isAncestor &&
+      mergeBase.provenance.basis! <= (theirs.basis ?? theirs.stamp) &&
+      mergeBase.soleWriter
     history.absorb(theirs)
     entry.amend(data)
-    entry.fork = undefined
+    entry.mergeBase = undefined
     if (!writer) return true
     for (const { tab, holder } of entry.holds) {
       if (tab.id === writer.tab) holder.redo?.(writer.seqs, theirs.marks, state.data, data)
@@ -74,7 +76,7 @@ export function takeCopy(entry: SharedEntry, state: State, theirs: Provenance): 
   const { fetchStatus, fetchMeta } = entry.state
   entry.dispatch({ type: 'setState', state: { ...state, fetchStatus, fetchMeta } })
   entry.keepThroughCancel()
-  entry.fork = undefined
+  entry.mergeBase = undefined
   history.adopt(theirs)
   entry.freshness.begunAt = Math.min(theirs.stamp, host.startedAt)
   return true

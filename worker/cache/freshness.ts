@@ -22,7 +22,7 @@ export class Freshness {
     return this.#invalidators?.has(nameOf(actor)) === false
   }
 
-  writeOff(actor: Actor): void {
+  withdrawInvalidation(actor: Actor): void {
     this.#invalidators?.delete(nameOf(actor))
     if (this.#invalidators?.size === 0) this.#satisfy()
   }

@@ -23,10 +23,10 @@ export class History {
   isUnchecked = false
   #writes: Map<string, number> | undefined
   #marks: Map<string, number> | undefined
-  #guessers: Set<string> | undefined
+  #optimisticWriters: Set<string> | undefined
 
-  get guessers(): string[] {
-    return [...(this.#guessers ?? [])]
+  get optimisticWriters(): string[] {
+    return [...(this.#optimisticWriters ?? [])]
   }
 
   /** Records that the data was replaced whole, and so depends on no earlier version. */
@@ -62,18 +62,18 @@ export class History {
     if (this.#marks?.size === 0) this.#marks = undefined
   }
 
-  addGuesser(tab: string): void {
-    ;(this.#guessers ??= new Set()).add(tab)
+  addOptimisticWriter(tab: string): void {
+    ;(this.#optimisticWriters ??= new Set()).add(tab)
   }
 
   /** Returns whether the tab was a guesser. */
-  deleteGuesser(tab: string): boolean {
-    return this.#guessers?.delete(tab) ?? false
+  deleteOptimisticWriter(tab: string): boolean {
+    return this.#optimisticWriters?.delete(tab) ?? false
   }
 
   /** Call when the data comes from the server, which overwrites every optimistic write. */
-  forgetGuessers(): void {
-    this.#guessers = undefined
+  forgetOptimisticWriters(): void {
+    this.#optimisticWriters = undefined
   }
 
   /** Leaves out the mark of `forTab` if `applied`, which goes in the same batch, covers it. */
@@ -85,14 +85,14 @@ export class History {
     for (const mark of this.#marks ?? []) {
       if (mark[0] !== forTab || mark[1] > applied) (provenance.marks ??= []).push(mark)
     }
-    if (this.#guessers?.size) provenance.guessers = [...this.#guessers]
+    if (this.#optimisticWriters?.size) provenance.optimisticWriters = [...this.#optimisticWriters]
     return provenance
   }
 
   adopt(theirs: Provenance): void {
     this.replaced(theirs.basis ?? theirs.stamp)
     this.stamp = theirs.stamp
-    this.#guessers = this.includes = undefined
+    this.#optimisticWriters = this.includes = undefined
     this.isUnchecked = false
     this.absorb(theirs)
   }
@@ -103,7 +103,7 @@ export class History {
     basis = stamp,
     writes = [],
     marks = [],
-    guessers = [],
+    optimisticWriters = [],
     includes,
     isUnchecked = false,
   }: Provenance): void {
@@ -111,7 +111,7 @@ export class History {
     this.basis = Math.max(this.basis, basis)
     if (includes) this.includes = new Set([...(this.includes ?? []), ...includes])
     for (const write of writes) this.updated(...write)
-    for (const tab of guessers) this.addGuesser(tab)
+    for (const tab of optimisticWriters) this.addOptimisticWriter(tab)
     for (const mark of marks) this.mark(...mark)
   }
 }

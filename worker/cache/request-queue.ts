@@ -60,7 +60,7 @@ export class RequestQueue {
   add(call: Call): void {
     const { host } = this.#entry
     const { hold } = call
-    host.stamps.witness(call.intent.after ?? 0)
+    host.stamps.advancePast(call.intent.after ?? 0)
     this.#spent?.delete(call.tab)
     const cached = cachedOutcome(call)
     const request = cached ? undefined : toRequest(call)

@@ -49,7 +49,7 @@ export function showEarlier(
 /** `begunAt` is given only if the result covers the whole query. */
 function recordArrival(entry: SharedEntry, askers: Set<Actor>, begunAt: number | undefined): void {
   entry.edits?.fetched(idsOf(askers), begunAt)
-  entry.history.forgetGuessers()
+  entry.history.forgetOptimisticWriters()
   entry.replaced()
   entry.history.isUnchecked = !entry.host.layers.knowsAll
   if (begunAt !== undefined) entry.freshness.received(begunAt)

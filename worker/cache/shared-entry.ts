@@ -15,7 +15,7 @@ import type { PartitionState, Provenance, WirePolicy } from '../../shared/wire/p
 import type { PartitionStore } from '../host/partition-store.js'
 import type { Layers } from '../layers/layers.js'
 import type { Stack } from '../layers/stack.js'
-import { Fork, takeCopy } from './copies.js'
+import { MergeBase, takeCopy } from './copies.js'
 import { Freshness } from './freshness.js'
 import { History } from './history.js'
 import { PendingEdits } from './pending-edits.js'
@@ -68,7 +68,7 @@ export class SharedEntry extends Entry implements Filterable {
   isReplacedHere = false
   /** The host's count of reconnects when this query last went to the network. */
   attemptedAtReconnect: number | undefined
-  fork: Fork | undefined
+  mergeBase: MergeBase | undefined
   layers: Stack | undefined
   cancelCollection: CancelTimer | undefined
   readonly history = new History()
@@ -233,7 +233,7 @@ export class SharedEntry extends Entry implements Filterable {
   replaced(): void {
     this.history.replaced(this.host.stamps.next())
     this.isReplacedHere = true
-    this.fork = undefined
+    this.mergeBase = undefined
   }
 
   restamp(): void {
@@ -249,7 +249,7 @@ export class SharedEntry extends Entry implements Filterable {
   empty(tab: Actor, act: () => void): void {
     if (tab.id) this.edits?.delete(tab.id)
     this.edits?.overruleAllBut(new Set())
-    this.history.forgetGuessers()
+    this.history.forgetOptimisticWriters()
     this.replaced()
     this.requests.interrupt((request) => request.tab !== tab, act)
     this.#tidy()
@@ -292,7 +292,7 @@ export class SharedEntry extends Entry implements Filterable {
   }
 
   /** Takes the attempt away from a tab that has stopped answering, if another can make it. */
-  relieve(hold: SharedHold): void {
+  reassignAttempt(hold: SharedHold): void {
     const fetch = this.current
     if (fetch?.isLeasedTo(hold) && fetch.hasStandIn()) fetch.retrier.replaceAttempt()
   }
@@ -412,7 +412,7 @@ export class SharedEntry extends Entry implements Filterable {
   #noteUpdater(): void {
     const { history, host } = this
     if (!this.isReplacedHere)
-      (this.fork ??= new Fork(this.state.data, history.describe())).written()
+      (this.mergeBase ??= new MergeBase(this.state.data, history.describe())).written()
     history.updated(host.id, host.stamps.next())
   }
 
@@ -440,7 +440,7 @@ export class SharedEntry extends Entry implements Filterable {
   #keepInvalidation(): void {
     const { freshness, state } = this
     if (freshness.invalidatedAt === 0 || state.isInvalidated) return
-    if (this.#actor) freshness.writeOff(this.#actor)
+    if (this.#actor) freshness.withdrawInvalidation(this.#actor)
     if (freshness.invalidatedAt > 0) this.state = { ...state, isInvalidated: true }
   }
 

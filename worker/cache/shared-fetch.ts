@@ -116,7 +116,7 @@ export class SharedFetch extends LeasedFetch {
     attempt.resolve = (data, updatedAt) => {
       const take = (): void => resolve(data, updatedAt)
       const retry = (): void => void (attempt.isLive() && this.retrier.replaceAttempt())
-      if (this.entry.layers) this.entry.layers.whenClear(data, this.begunAt, take, retry)
+      if (this.entry.layers) this.entry.layers.whenUnambiguous(data, this.begunAt, take, retry)
       else take()
     }
   }

@@ -19,7 +19,7 @@ export class Stamps {
   }
 
   /** Ensures that every stamp issued from now on is greater than `stamp`. */
-  witness(stamp: number): void {
+  advancePast(stamp: number): void {
     this.#last = Math.max(this.#last, stamp)
   }
 }

@@ -1,6 +1,6 @@
 /** What a `clear()` does in the worker, whichever tab, disk or earlier worker tells of it. */
 
-import { covering, knowsClear } from '../../shared/wire/clears.js'
+import { knowsClear, mergeClears } from '../../shared/wire/clears.js'
 import type { Clear, PartitionState } from '../../shared/wire/protocol.js'
 import type { SharedEntry } from '../cache/shared-entry.js'
 import { haveSameClear, isStored } from './clear-ids.js'
@@ -22,7 +22,7 @@ export function clearPartition(partition: Partition, news: Clear, stamp?: number
     last &&
     (knowsClear(last, news.id) || (news.time < last.time && !knowsClear(news, last.id)))
   ) {
-    return partition.publish({ ...partition.state, clear: covering(last, news) })
+    return partition.publish({ ...partition.state, clear: mergeClears(last, news) })
   }
   const time = Math.max(news.time, (last?.time ?? 0) + 0.001)
   const ageMs = partition.clock.steady() - time
@@ -36,7 +36,7 @@ export function clearPartition(partition: Partition, news: Clear, stamp?: number
     : Math.max(partition.clock.now() - ageMs + graceMs, clearedAt + 0.001)
 
   partition.environment.forgetIfBefore(time)
-  partition.state = { ...partition.state, clear: covering({ ...news, time }, last) }
+  partition.state = { ...partition.state, clear: mergeClears({ ...news, time }, last) }
   for (const mutation of [...partition.mutations]) mutation.cleared()
   for (const entry of partition.cache.all()) {
     if (entry.since < time || (entry.isOfUnknownAge && !isOnDisk)) wipe(partition, entry)
@@ -44,16 +44,16 @@ export function clearPartition(partition: Partition, news: Clear, stamp?: number
   for (const tab of partition.tabs) tab.unshareable.clear()
   partition.timeline.events = []
   partition.layers.cleared()
-  voidUpTo(partition, stamp)
+  discardUpTo(partition, stamp)
 }
 
 /**
  * Invalidates every stored record with a logical timestamp up to `stamp`. Entries that are still in
  * memory get a later one, so that they survive.
  */
-export function voidUpTo(partition: Partition, stamp: number): void {
+export function discardUpTo(partition: Partition, stamp: number): void {
   const clearedAt = Math.max(partition.state.clearedAt, stamp)
-  partition.stamps.witness(clearedAt)
+  partition.stamps.advancePast(clearedAt)
   for (const entry of partition.cache.all()) {
     if (entry.state.data !== undefined && entry.history.stamp <= clearedAt) entry.restamp()
   }
@@ -66,13 +66,13 @@ export function inheritClear(partition: Partition, theirs: PartitionState): void
   const isKnown = isStored(clear) && clearedAt <= partition.state.clearedAt
   if (clear && !isKnown && !haveSameClear(theirs, partition.state))
     clearPartition(partition, clear, clearedAt)
-  if (clearedAt > partition.state.clearedAt) voidUpTo(partition, clearedAt)
+  if (clearedAt > partition.state.clearedAt) discardUpTo(partition, clearedAt)
 }
 
 /** Empties an entry for a clear. Requests of tabs that keep their own state are made again. */
 function wipe(partition: Partition, entry: SharedEntry): void {
   entry.edits = undefined
-  entry.history.forgetGuessers()
+  entry.history.forgetOptimisticWriters()
   entry.requests.interrupt(
     ({ hold }) => hold.isPassive,
     () => {
@@ -80,7 +80,7 @@ function wipe(partition: Partition, entry: SharedEntry): void {
       entry.since = Infinity
       partition.cache.remove(entry)
       entry.isReplacedHere = entry.isOfUnknownAge = false
-      entry.fork = undefined
+      entry.mergeBase = undefined
       entry.history.replaced(0)
     },
   )

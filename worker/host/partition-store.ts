@@ -18,7 +18,7 @@ export interface Persistence {
   /** @internal */
   busterFor(version: string | undefined): string
   /** @internal */
-  keep(partition: Partition): PartitionStore
+  createStore(partition: Partition): PartitionStore
 }
 
 export interface DurableRequest {

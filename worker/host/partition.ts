@@ -80,7 +80,7 @@ export class Partition implements SharedHost, Presence {
     this.cache = new SharedCache(this, this.definitions)
     this.layers = new Layers(this)
     this.client = new WorkerClient(this)
-    this.store = options.persist?.keep(this)
+    this.store = options.persist?.createStore(this)
   }
 
   get env(): Env {

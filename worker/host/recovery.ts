@@ -15,7 +15,7 @@ const RECOVERY_DEADLINE_MS = 2000
  */
 export class Recovery {
   /** Resolves once it is known who to wait for. No tab may be welcomed before. */
-  readonly isTaken: Promise<void>
+  readonly ready: Promise<void>
   readonly #partition: Partition
   readonly #missing = new Set<string>()
   readonly #ended = new AbortController()
@@ -31,17 +31,17 @@ export class Recovery {
       for (const name of names.filter((one) => one.startsWith(prefix))) {
         const tabId = name.slice(prefix.length)
         this.#missing.add(tabId)
-        locks.whenFree(name, this.#ended.signal, () => this.tick(tabId))
+        locks.whenFree(name, this.#ended.signal, () => this.stopWaitingFor(tabId))
       }
     }
-    this.isTaken = locks
+    this.ready = locks
       .held()
       .then(awaitHolders, noop)
       .then(() => void (this.#missing.size === 0 && this.end()))
   }
 
   /** Stops waiting for a tab, which has reconnected or is gone for good. */
-  tick(tabId: string): void {
+  stopWaitingFor(tabId: string): void {
     if (this.#missing.delete(tabId) && this.#missing.size === 0) this.end()
   }
 
@@ -57,7 +57,9 @@ export class Recovery {
 function resume(partition: Partition): void {
   partition.isRecovering = false
   sortScopes(partition.scopes)
-  const orphans = partition.cache.findAll({}).filter((entry) => reassignGuesses(partition, entry))
+  const orphans = partition.cache
+    .findAll({})
+    .filter((entry) => reassignOptimisticWrites(partition, entry))
   partition.turns.letAllGo()
   partition.invalidate(orphans)
   partition.store?.reconsider()
@@ -68,14 +70,14 @@ function resume(partition: Partition): void {
  * Hands the entry's optimistic writes to the sessions of the tabs that made them. Returns whether
  * any is from a tab that did not come back.
  */
-function reassignGuesses(partition: Partition, entry: SharedEntry): boolean {
+function reassignOptimisticWrites(partition: Partition, entry: SharedEntry): boolean {
   let isOrphan = false
-  for (const id of entry.history.guessers) {
-    const guesser = [...partition.tabs].find((tab) => tab.id === id)
-    if (guesser?.writes.isMutating) guesser.writes.addGuess(entry)
-    else entry.history.deleteGuesser(id)
-    guesser?.writes.resume(entry)
-    isOrphan ||= !guesser
+  for (const id of entry.history.optimisticWriters) {
+    const writer = [...partition.tabs].find((tab) => tab.id === id)
+    if (writer?.writes.isMutating) writer.writes.addOptimisticWrite(entry)
+    else entry.history.deleteOptimisticWriter(id)
+    writer?.writes.resume(entry)
+    isOrphan ||= !writer
   }
   return isOrphan
 }

@@ -19,7 +19,7 @@ export function serve<TAll extends readonly unknown[], A, B, C, D, E, F, G, H, I
 ): WorkerClient
 export function serve(options?: ServeOptions): WorkerClient
 export function serve(options: ServeOptions = {}): WorkerClient {
-  if (options.persist && typeof options.persist.keep !== 'function') {
+  if (options.persist && typeof options.persist.createStore !== 'function') {
     throw new TypeError('The persist option must be what indexedDb() returns.')
   }
   const partitions = new Partitions(systemClock, options)

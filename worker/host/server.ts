@@ -73,7 +73,7 @@ export class Server {
       hello: async (hello) => {
         const sessions = this.#sessionsFor(hello)
         guest = sessions && { id: String(hello.tab), sessions }
-        await Promise.all([this.#isAlive, sessions?.isOpen])
+        await Promise.all([this.#isAlive, sessions?.ready])
         return {
           protocol: PROTOCOL_VERSION,
           version: this.#partitions.version,

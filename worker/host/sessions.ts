@@ -5,7 +5,7 @@ import type { Partition } from './partition.js'
 import { Recovery } from './recovery.js'
 
 /** A closing tab's last messages can arrive this long after its lock is released. */
-const LAST_WORDS_MS = 50
+const CLOSE_GRACE_MS = 50
 
 /** The tabs of one partition: those that are expected back, and those that have a session. */
 export class Sessions {
@@ -23,8 +23,8 @@ export class Sessions {
   }
 
   /** A tab's handshake must not be answered before this resolves. */
-  get isOpen(): Promise<void> | undefined {
-    return this.#recovery?.isTaken
+  get ready(): Promise<void> | undefined {
+    return this.#recovery?.ready
   }
 
   lockOf(tabId: string): string {
@@ -48,10 +48,10 @@ export class Sessions {
     })
     this.#sessions.set(tabId, session)
     this.#locks?.whenFree(this.lockOf(tabId), closed.signal, () => {
-      this.#partition.clock.after(LAST_WORDS_MS, () => session.close())
+      this.#partition.clock.after(CLOSE_GRACE_MS, () => session.close())
     })
     session.receive(commands, sentAt)
-    this.#recovery?.tick(tabId)
+    this.#recovery?.stopWaitingFor(tabId)
     return session
   }
 

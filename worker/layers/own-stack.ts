@@ -118,7 +118,7 @@ export class OwnStack extends Stack {
         this.changed()
       }
       this.#verdict = 'wait'
-      this.whenClear(data, begunAt, ifCurrent(take), ifCurrent(retry))
+      this.whenUnambiguous(data, begunAt, ifCurrent(take), ifCurrent(retry))
     } else {
       this.data = data
       this.includes = new Set(includes)

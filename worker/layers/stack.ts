@@ -2,7 +2,8 @@ import type { CancelTimer } from '../../shared/clock.js'
 import { pageCount } from '../../shared/engine/pages.js'
 import { coalesce } from '../../shared/functions.js'
 import type { Key } from '../../shared/keys.js'
-import { additions, weigh, withoutTwin, type Evidence } from '../../shared/layers/evidence.js'
+import { additions, detectEdit, withoutDuplicate } from '../../shared/layers/evidence.js'
+import type { Evidence } from '../../shared/layers/evidence.js'
 import { applyUpdates, matching } from '../../shared/layers/updates.js'
 import { isEqual } from '../../shared/patch/equal.js'
 import type { Partition } from '../host/partition.js'
@@ -151,7 +152,7 @@ export abstract class Stack {
    */
   foldIfAbsent(layer: Layer): void {
     if (this.data === undefined || this.includes?.has(layer.id)) return
-    if (this.#weigh(layer, undefined, this.data) !== 'present') this.fold(layer)
+    if (this.#detectEdit(layer, undefined, this.data) !== 'present') this.fold(layer)
     else if (this.#layers.has(layer)) this.#include(layer)
   }
 
@@ -165,7 +166,7 @@ export abstract class Stack {
     // Loading the page may have cancelled the refetch that was to check the folded layers.
     this.owesRefetch = true
     this.review()
-    return this.#addedToPages.reduce((rest, item) => withoutTwin(item, before, rest), data)
+    return this.#addedToPages.reduce((rest, item) => withoutDuplicate(item, before, rest), data)
   }
 
   /**
@@ -173,7 +174,7 @@ export abstract class Stack {
    */
   reexamine(layer: Layer, isLikely = false): void {
     if (this.data === undefined || !this.#layers.has(layer)) return
-    const evidence = this.#weigh(layer, undefined, this.data)
+    const evidence = this.#detectEdit(layer, undefined, this.data)
     if (evidence === 'present' || (evidence === 'unknown' && isLikely)) this.#include(layer)
     this.#cache = undefined
     this.owesRefetch = true
@@ -186,7 +187,7 @@ export abstract class Stack {
     for (const layer of this.#layers) {
       const isNews = layer.confirmed
         ? before === undefined
-        : layer.isInDoubt && this.#weigh(layer, before, after) === 'present'
+        : layer.isInDoubt && this.#detectEdit(layer, before, after) === 'present'
       if (isNews) this.#include(layer)
     }
   }
@@ -196,8 +197,9 @@ export abstract class Stack {
    * bounded wait: there is no older data to show instead. Calls `retry` instead if an unclear
    * mutation succeeds meanwhile.
    */
-  whenClear(result: unknown, begunAt: number, take: () => void, retry: () => void): void {
-    const isUnclear = (layer: Layer): boolean => this.#weigh(layer, undefined, result) === 'unknown'
+  whenUnambiguous(result: unknown, begunAt: number, take: () => void, retry: () => void): void {
+    const isUnclear = (layer: Layer): boolean =>
+      this.#detectEdit(layer, undefined, result) === 'unknown'
     if (this.data !== undefined || this.#firstLoad?.isOverdue) return take()
     const isInDoubt = [...this.#layers].some(
       (one) => one.isInDoubt && !one.confirmed && isUnclear(one),
@@ -210,7 +212,7 @@ export abstract class Stack {
         this.review()
       }),
     })
-    if (isInDoubt) firstLoad.lookAgain = () => this.whenClear(result, begunAt, take, retry)
+    if (isInDoubt) firstLoad.lookAgain = () => this.whenUnambiguous(result, begunAt, take, retry)
     else retry()
   }
 
@@ -221,34 +223,34 @@ export abstract class Stack {
     const includes = new Set<string>()
     const isSame = isEqual(result, before)
     let isSure = isFirst || isSame || this.confirmedAt <= begunAt
-    let isGuess = false
+    let isOptimistic = false
     for (const layer of isFirst ? this.missed : []) {
       if (layer.confirmed!.stamp <= begunAt) continue
-      const evidence = this.#weigh(layer, before, result)
+      const evidence = this.#detectEdit(layer, before, result)
       if (evidence === 'absent' || evidence === 'harmless') result = this.apply(layer, result)
-      isGuess ||= evidence !== 'harmless'
+      isOptimistic ||= evidence !== 'harmless'
     }
     let checksLeft = MAX_UNRECORDED
     for (const layer of this.#layers) {
       const wasIncluded = !isFirst && this.includes?.has(layer.id)
       if (layer.confirmed) includes.add(layer.id)
-      else if (wasIncluded && this.#weigh(layer, undefined, result) !== 'absent')
+      else if (wasIncluded && this.#detectEdit(layer, undefined, result) !== 'absent')
         includes.add(layer.id)
       else if (layer.isInDoubt && isSure && !isSame) {
-        const evidence = this.#weigh(layer, before, result)
+        const evidence = this.#detectEdit(layer, before, result)
         if (evidence === 'present') includes.add(layer.id)
         const isOpen = evidence === 'unknown' || (evidence === 'absent' && !isPatient)
-        if (isFirst) isGuess ||= evidence !== 'harmless'
+        if (isFirst) isOptimistic ||= evidence !== 'harmless'
         else isSure = !isOpen
       } else if (layer.isInherited && !isSame && checksLeft-- > 0) {
         // A worker whose disk was failing may have sent the mutation without recording that.
-        if (this.#weigh(layer, before, result) === 'present') includes.add(layer.id)
+        if (this.#detectEdit(layer, before, result) === 'present') includes.add(layer.id)
       }
     }
     if (!isSure) return this.#withhold({ result, begunAt, before })
     this.accepted(includes)
-    this.owesRefetch = isGuess
-    if (isGuess) this.review()
+    this.owesRefetch = isOptimistic
+    if (isOptimistic) this.review()
     return result
   }
 
@@ -257,13 +259,17 @@ export abstract class Stack {
     const { data } = this
     for (const layer of data === undefined ? [] : this.#layers) {
       if (other === undefined) {
-        if (layer.isInherited && layer.isInDoubt && this.#weigh(layer, other, data) === 'present')
+        if (
+          layer.isInherited &&
+          layer.isInDoubt &&
+          this.#detectEdit(layer, other, data) === 'present'
+        )
           this.#include(layer)
         continue
       }
       const isIncluded = includes?.has(layer.id)
-        ? isEqual(data, other) || this.#weigh(layer, data, other) === 'absent'
-        : layer.isInDoubt && this.#weigh(layer, other, data) === 'present'
+        ? isEqual(data, other) || this.#detectEdit(layer, data, other) === 'absent'
+        : layer.isInDoubt && this.#detectEdit(layer, other, data) === 'present'
       if (isIncluded) this.#include(layer)
     }
   }
@@ -316,10 +322,10 @@ export abstract class Stack {
     ;(this.includes ??= new Set()).add(id)
   }
 
-  #weigh(layer: Layer, before: unknown, result: unknown): Evidence {
+  #detectEdit(layer: Layer, before: unknown, result: unknown): Evidence {
     const updates = matching(layer.updates, this.#key)
     try {
-      return weigh((data) => applyUpdates(updates, data, this.#key, []), before, result)
+      return detectEdit((data) => applyUpdates(updates, data, this.#key, []), before, result)
     } catch {
       return 'unknown'
     }

@@ -67,7 +67,7 @@ export class DiskStore implements PartitionStore {
   }
 
   applyToStored(action: BulkAction, filter: Filter, hash?: string): void {
-    if (this.#saver.bulkActions.add(action, filter, hash)) this.#saver.schedule()
+    if (this.#saver.deferredActions.add(action, filter, hash)) this.#saver.schedule()
   }
 
   reconsider(): void {

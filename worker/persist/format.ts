@@ -28,7 +28,7 @@ export interface QueryLabel {
 
 export interface QueryValue extends Omit<
   Provenance,
-  'stamp' | 'guessers' | 'streamedFrom' | 'isFromPage' | 'since'
+  'stamp' | 'optimisticWriters' | 'streamedFrom' | 'isFromPage' | 'since'
 > {
   data: Packed
   dataUpdatedAt: number

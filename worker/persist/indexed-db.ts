@@ -37,7 +37,7 @@ export function persistIn(options: IndexedDbOptions, surroundings: Surroundings)
   return {
     isPersistence: true,
     busterFor,
-    keep(partition) {
+    createStore(partition) {
       const buster = (): string => busterFor(partition.partitions.version)
       const database = `tabquery:${encodeURIComponent(name)}:${partition.name}`
       return new DiskStore(

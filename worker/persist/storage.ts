@@ -22,7 +22,7 @@ export class StorageError extends Error {
 }
 
 /** Whether a write failed because of its content, so that writes of other records may succeed. */
-export function isRefusal(error: unknown): boolean {
+export function isRecordRejected(error: unknown): boolean {
   const { problem, cause } = error as StorageError
   return problem === 'full' || (cause as Error | null | undefined)?.name === 'DataCloneError'
 }

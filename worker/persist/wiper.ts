@@ -1,7 +1,7 @@
 import { noop } from '../../shared/functions.js'
 import { knowsClear } from '../../shared/wire/clears.js'
 import { isStored, SAME_CLEAR_MS } from '../host/clear-ids.js'
-import { inheritClear, voidUpTo } from '../host/logout.js'
+import { discardUpTo, inheritClear } from '../host/logout.js'
 import type { Partition } from '../host/partition.js'
 import { CLEARED, isClearValue, LAST_CLEAR, MUTATIONS, QUERIES, stampOf } from './format.js'
 import type { ClearValue } from './format.js'
@@ -128,7 +128,7 @@ export class Wiper {
     const predates = (key: unknown): boolean =>
       (stampOf(key) ?? 0) > now + 1 || (key as unknown[])[1] === QUERIES[1]
     const stamps = isFirst ? keys.filter(predates).map(stampOf) : []
-    voidUpTo(
+    discardUpTo(
       partition,
       stamps.reduce((highest: number, stamp = 0) => Math.max(highest, stamp), marker),
     )

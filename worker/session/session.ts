@@ -186,7 +186,7 @@ export class Session implements Tab, Watched {
     for (const query of this.#queries.values()) query.release({ lingers: true })
     this.#queries.clear()
     for (const mutation of this.#mutations.values()) mutation.tabClosed()
-    this.#retractGuesses()
+    this.#retractOptimisticWrites()
     this.partition.presenceChanged()
   }
 
@@ -194,12 +194,12 @@ export class Session implements Tab, Watched {
    * Invalidates the queries that hold a closed tab's optimistic writes, which nobody would roll
    * back. Waits for the mutations that outlive the tab, since the refetch must not overtake them.
    */
-  #retractGuesses(): void {
+  #retractOptimisticWrites(): void {
     if (!this.isClosed || this.#mutations.size > 0) return
     // The tab may be back, in a new session.
     if ([...this.partition.tabs].some(({ id }) => id === this.id)) return
     for (const { edits } of this.writes.edited) edits?.delete(this.id)
-    this.partition.invalidate(this.writes.takeGuesses())
+    this.partition.invalidate(this.writes.takeOptimisticWrites())
 
     this.partition.environment.forgetIfUnused()
   }
@@ -328,7 +328,7 @@ export class Session implements Tab, Watched {
 
   #forget(mutation: Ref): void {
     this.#mutations.delete(mutation)
-    this.#retractGuesses()
+    this.#retractOptimisticWrites()
   }
 
   readonly #uncaughtEvent: PendingEvent = () => ({
@@ -361,7 +361,7 @@ export class Session implements Tab, Watched {
     const endedAt = partition.stamps.next()
     const lacking = writes.edited.filter(({ edits }) => edits?.mutationEnded(this.id, endedAt))
     partition.invalidate(lacking.filter((entry) => entry.hasFunction))
-    writes.takeGuesses()
+    writes.takeOptimisticWrites()
   }
 
   #setPresence(isFocused: boolean, isOnline: boolean): void {

@@ -113,7 +113,7 @@ export class TabBulkAction {
         this.#questions.set(pick.hash, { entry, withData: true })
       } else if (isWrite) {
         const data = applyPatch(shown, this.#session.partition.serializer.unpackChange(pick.patch))
-        this.#session.writes.markBlind(entry)
+        this.#session.writes.markNoSnapshot(entry)
         this.#session.writes.recordWrite(entry, this.seq)
         const write = {
           type: 'success',
@@ -122,7 +122,7 @@ export class TabBulkAction {
           manual: true,
         } as const
         entry.change(this.#session, write, true)
-        if (this.#isBeyondRecall(entry)) entry.invalidate(undefined)
+        if (this.#cannotRollBack(entry)) entry.invalidate(undefined)
       } else {
         this.#chosen.add(entry)
       }
@@ -168,7 +168,7 @@ export class TabBulkAction {
    * Whether a rollback of this write would go unnoticed: with no match of its own, the tab has no
    * snapshot to put back. Such an entry is invalidated at once.
    */
-  #isBeyondRecall(entry: SharedEntry): boolean {
+  #cannotRollBack(entry: SharedEntry): boolean {
     const { matched, filter } = this.#command
     return (
       matched.length === 0 && !filter.exact && entry.hasFunction && !this.#session.writes.isMutating

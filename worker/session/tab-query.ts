@@ -2,7 +2,7 @@ import type { BulkAction } from '../../shared/engine/bulk-action.js'
 import type { Intent, Outcome } from '../../shared/engine/handles.js'
 import { queryHashOf, type PageRequest } from '../../shared/engine/pages.js'
 import { NO_POLICY, resolveSetting, workerRunner, type Policy } from '../../shared/engine/policy.js'
-import { EMPTY_STATE, isStaleAt, plant } from '../../shared/engine/state.js'
+import { EMPTY_STATE, isStaleAt, seedAction } from '../../shared/engine/state.js'
 import type { Action, State } from '../../shared/engine/state.js'
 import { assertArrayKey } from '../../shared/keys.js'
 import { isChange } from '../../shared/wire/protocol.js'
@@ -193,7 +193,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
   bypass(): void {
     if (!this.functions?.isAwaited || this.entry.holds.size === 1) return
     this.functions.answer(undefined)
-    this.entry.relieve(this.#hold)
+    this.entry.reassignAttempt(this.#hold)
   }
 
   resync(): void {
@@ -267,7 +267,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     if (firstSync) update.firstSync = firstSync
     if (this.entry.edits?.showsOwnData(this.#session.id)) update.isOverruled = true
     if (this.layers) update.layers = this.layers.describe(this.#mirror.data)
-    if (this.entry.fork) update.mayMerge = true
+    if (this.entry.mergeBase) update.mayMerge = true
     if (this.#leavesFor) update.leavesFor = this.#leavesFor
     return update
   }
@@ -390,7 +390,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     const { sender, writes, time } = this.#session
     const { begunAt, updatedAt, delta } = command
     const data = this.#readWhole(delta)
-    const action = plant(entry.state, { ...command, data })
+    const action = seedAction(entry.state, { ...command, data })
     const missed = begunAt && time.changeSince(begunAt)
     this.#hold.ownDate = updatedAt
     sender.markChanged(this)
@@ -429,7 +429,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     if (!isClosed && !partition.turns.mayWrite(this.entry, queue)) return {}
     const read = this.#mirror.read(delta, this.entry.state.data)
     if (!read) {
-      this.#session.writes.markBlind(this.entry)
+      this.#session.writes.markNoSnapshot(this.entry)
       if (!isClosed) return this.#lostRace()
       // The updater is gone with its tab and cannot be rerun, so refetch from the server.
       return partition.invalidate([this.entry])
@@ -444,7 +444,7 @@ export class TabQuery implements SharedHolder, UpdateSource {
     const isShared = entry.isHeldBeyond(this.#session)
     const data = isShared ? keepingLaterPages(read.data, before, entry.state.data) : read.data
     this.#hold.write({ compute: () => data, isUpdater, updatedAt })
-    entry.fork?.writtenBy(this.#session.id, seq)
+    entry.mergeBase?.writtenBy(this.#session.id, seq)
     if (entry.isPaged) this.#outdatePages({ type: 'write' })
   }
 

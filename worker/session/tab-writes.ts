@@ -11,7 +11,7 @@ export class TabWrites {
   isMutating = false
   readonly #tab: string
   readonly #marked = new Map<SharedEntry, number>()
-  readonly #guessed = new Set<SharedEntry>()
+  readonly #optimistic = new Set<SharedEntry>()
   #blind = new WeakSet<SharedEntry>()
 
   constructor(tab: string) {
@@ -29,11 +29,11 @@ export class TabWrites {
 
   recordWrite(entry: SharedEntry, seq: number): void {
     this.record(entry, seq)
-    if (this.isMutating) this.addGuess(entry)
+    if (this.isMutating) this.addOptimisticWrite(entry)
   }
 
   /** Records that the tab wrote over data that it had not seen, and so has no snapshot of. */
-  markBlind(entry: SharedEntry): void {
+  markNoSnapshot(entry: SharedEntry): void {
     if (this.isMutating) this.#blind.add(entry)
   }
 
@@ -43,13 +43,13 @@ export class TabWrites {
   resume(entry: SharedEntry, isOverruled = false): void {
     const tab = this.#tab
     const { history } = entry
-    if (!isOverruled && !entry.edits?.has(tab) && !history.guessers.includes(tab)) return
+    if (!isOverruled && !entry.edits?.has(tab) && !history.optimisticWriters.includes(tab)) return
     if (this.isMutating) {
-      this.#guessed.add(entry)
+      this.#optimistic.add(entry)
       if (isOverruled || !entry.edits?.has(tab))
         entry.setEdit(tab, isOverruled ? 'overruled' : 'shared')
     } else {
-      history.deleteGuesser(tab)
+      history.deleteOptimisticWriter(tab)
       entry.edits?.delete(tab)
     }
     entry.announce()
@@ -57,18 +57,19 @@ export class TabWrites {
 
   /** The entries that this tab has written to since a mutation became pending. */
   get edited(): SharedEntry[] {
-    return [...this.#guessed]
+    return [...this.#optimistic]
   }
 
   /** Returns the entries that a failed mutation's rollback may not have restored correctly. */
   doubtful(isShared: (entry: SharedEntry) => boolean): SharedEntry[] {
-    const isGuess = ({ history }: SharedEntry): boolean => history.guessers.includes(this.#tab)
-    return this.edited.filter((one) => isGuess(one) && (this.#blind.has(one) || isShared(one)))
+    const isOptimistic = ({ history }: SharedEntry): boolean =>
+      history.optimisticWriters.includes(this.#tab)
+    return this.edited.filter((one) => isOptimistic(one) && (this.#blind.has(one) || isShared(one)))
   }
 
-  addGuess(entry: SharedEntry): void {
-    entry.history.addGuesser(this.#tab)
-    this.#guessed.add(entry)
+  addOptimisticWrite(entry: SharedEntry): void {
+    entry.history.addOptimisticWriter(this.#tab)
+    this.#optimistic.add(entry)
   }
 
   acknowledge(applied: number): void {
@@ -78,10 +79,10 @@ export class TabWrites {
   }
 
   /** Stops tracking the tab's optimistic writes, and returns the entries that still hold one. */
-  takeGuesses(): SharedEntry[] {
+  takeOptimisticWrites(): SharedEntry[] {
     const { edited } = this
-    const entries = edited.filter((entry) => entry.history.deleteGuesser(this.#tab))
-    this.#guessed.clear()
+    const entries = edited.filter((entry) => entry.history.deleteOptimisticWriter(this.#tab))
+    this.#optimistic.clear()
     this.#blind = new WeakSet()
     for (const entry of edited) entry.announce()
     return entries

@@ -1,4 +1,4 @@
-import { plant } from '../../shared/engine/state.js'
+import { seedAction } from '../../shared/engine/state.js'
 import type { Unsaved } from '../../shared/wire/protocol.js'
 import type { Session } from './session.js'
 
@@ -14,7 +14,7 @@ export function takeUnsaved(session: Session, { hash, data, ...facts }: Unsaved)
     facts.clearedAt !== partition.state.clearedAt
   // A worker that outlived the page already got the write from it.
   if (!entry?.isStored || isVoid || partition.startedAt < facts.leftAt) return
-  const action = plant(entry.state, {
+  const action = seedAction(entry.state, {
     ...facts,
     data: partition.serializer.unpack(data),
     isDated: true,

@@ -81,7 +81,7 @@ const provenance = shape({
   basis: optional(Number.isFinite),
   writes: optional(listOf((write) => Array.isArray(write) && isNumber(write[1]))),
   includes: optional(listOf(isString)),
-  guessers: optional(listOf(isString)),
+  optimisticWriters: optional(listOf(isString)),
   streamedFrom: optional(isNumber),
   since: optional(Number.isFinite),
 })

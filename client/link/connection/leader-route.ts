@@ -19,7 +19,7 @@ export class LeaderRoute implements Route {
   /** Aborts when this tab leaves the queue or stops leading. */
   #term: AbortController | undefined
   #isLeading = false
-  #hasUnseated = false
+  #hasStolen = false
   #onError: (error: unknown) => void = noop
 
   constructor(options: ConnectOptions) {
@@ -34,9 +34,9 @@ export class LeaderRoute implements Route {
   }
 
   /** Steals the lock from an unresponsive leader, since a frozen tab does not release it. */
-  unseat(): boolean {
-    if (this.#isLeading || this.#hasUnseated) return false
-    this.#hasUnseated = true
+  stealLeadership(): boolean {
+    if (this.#isLeading || this.#hasStolen) return false
+    this.#hasStolen = true
     this.#stand({ steal: true })
     return true
   }
@@ -95,7 +95,7 @@ export class LeaderRoute implements Route {
         if (data?.type === 'open') dial()
         if (data?.type !== 'admitted' || data.channel !== channel) return
         leaderChannel.close()
-        this.#hasUnseated = false
+        this.#hasStolen = false
         resolve(broadcastPort(channel))
       }
     })

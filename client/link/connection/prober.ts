@@ -76,7 +76,7 @@ export class Prober {
   }
 
   /** Calls back once it is clear that no worker is about to answer. If one does, it never calls. */
-  whenHopeless(callback: () => void): void {
+  whenUnreachable(callback: () => void): void {
     if (this.#isPatient) this.#waiters.push(callback)
     else void Promise.resolve().then(callback)
   }

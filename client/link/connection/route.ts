@@ -14,7 +14,7 @@ export interface Route {
    */
   dial(signal: AbortSignal, onError: (error: unknown) => void): Port | Promise<Port>
   /** Tries to replace a host that does not answer. Returns whether another dial could succeed. */
-  unseat?(): boolean
+  stealLeadership?(): boolean
   /** Gives up whatever the route holds between dials. It may be dialled again. */
   leave?(): void
 }

@@ -104,8 +104,8 @@ export class Supervisor implements Connector {
     const ifCached = (act: () => void) => (event: Event) =>
       (event as PageTransitionEvent).persisted && act()
     page?.addEventListener('pagehide', this.#unload, { signal })
-    page?.addEventListener('pagehide', ifCached(this.#putAway), { signal })
-    page?.addEventListener('pageshow', ifCached(this.#bringBack), { signal })
+    page?.addEventListener('pagehide', ifCached(this.#enterBackForwardCache), { signal })
+    page?.addEventListener('pageshow', ifCached(this.#leaveBackForwardCache), { signal })
     page?.addEventListener('online', () => this.#prober?.nudge(true), { signal })
     this.#platform.onNavigate?.(() => this.#user.unloading(), signal)
     this.#watchBuilds()
@@ -142,8 +142,8 @@ export class Supervisor implements Connector {
     this.#prober?.nudge(isUrgent)
   }
 
-  whenHopeless(callback: () => void): void {
-    if (this.#prober && !this.hasHung) this.#prober.whenHopeless(callback)
+  whenUnreachable(callback: () => void): void {
+    if (this.#prober && !this.hasHung) this.#prober.whenUnreachable(callback)
     else void Promise.resolve().then(callback)
   }
 
@@ -264,8 +264,8 @@ export class Supervisor implements Connector {
       if (isDevelopment && route.mode === 'shared-worker') {
         warnIfUnshared(handshake.welcome.group, this.#options, this.#platform, signal)
       }
-      const cancelAmnesty = clock.after(STABLE_AFTER_MS, () => (this.#restarts = 0))
-      signal.addEventListener('abort', cancelAmnesty)
+      const cancelRestartReset = clock.after(STABLE_AFTER_MS, () => (this.#restarts = 0))
+      signal.addEventListener('abort', cancelRestartReset)
       if (route.mode !== 'in-thread' && this.#record.failures > 0) {
         signal.addEventListener(
           'abort',
@@ -314,9 +314,9 @@ export class Supervisor implements Connector {
       reason === 'timeout' &&
       (this.hasHung || (this.info.status === 'connected' && this.#hasRouteWorked))
     this.#disconnect({ isWorkerDead: reason === 'worker-lost' })
-    const isUnseated = reason === 'timeout' && route.unseat?.()
+    const isStolen = reason === 'timeout' && route.stealLeadership?.()
     const delayMs = RESTART_DELAYS_MS[this.#restarts]
-    const mayHeal = (this.#hasRouteWorked || isUnseated) && !LEADER_REASONS.includes(reason)
+    const mayHeal = (this.#hasRouteWorked || isStolen) && !LEADER_REASONS.includes(reason)
     if (!mayHeal || delayMs === undefined) return this.#fallBack(reason, detail)
 
     // A timeout counts as three restarts, since it has already kept the user waiting.
@@ -338,7 +338,7 @@ export class Supervisor implements Connector {
    * Disconnects for the back/forward cache: a held lock bars a page from it, and a message evicts
    * it.
    */
-  readonly #putAway = (): void => {
+  readonly #enterBackForwardCache = (): void => {
     this.#visit.abort()
     if (!this.#route) return
     this.#user.leaving()
@@ -346,7 +346,7 @@ export class Supervisor implements Connector {
     this.#letGo()
   }
 
-  readonly #bringBack = (): void => {
+  readonly #leaveBackForwardCache = (): void => {
     if (!this.#visit.signal.aborted) return
     // The restored page still has its writes, so drop the copy left for the next page.
     this.#handover.forgetWrites()

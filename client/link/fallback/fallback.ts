@@ -118,7 +118,7 @@ export class Fallback implements MutationOwner {
     if (this.#isOver || !(unsent[0] ?? written ?? owesWipe)) return
     await new Promise<void>((resolve) => {
       this.#flushes.push(resolve)
-      connector.whenHopeless(resolve)
+      connector.whenUnreachable(resolve)
     })
     const lost = unsent.find(({ needsWorker }) => needsWorker)
     if (lost) throw unreachable(`${describeKey(lost.request.key)} is neither stored nor sent`)
@@ -171,7 +171,7 @@ export class Fallback implements MutationOwner {
   #await(attempt: Attempt, otherwise: Runner): void {
     if (this.#isOver) return attempt.reject(unreachable('the client has moved on'), true)
     this.#waiting.add(attempt)
-    this.#link.connector.whenHopeless(() => {
+    this.#link.connector.whenUnreachable(() => {
       this.#waiting.delete(attempt)
       if (attempt.isLive()) otherwise(attempt)
     })

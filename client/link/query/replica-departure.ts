@@ -14,7 +14,7 @@ type Departure = Move & { lingers: boolean }
 export function refuse(replica: Replica, problem: unknown, result?: Promise<unknown>): void {
   if (replica.local) return
   warnLocal(replica.key, problem)
-  goOnHere(replica, replica.state, { lingers: true, result })
+  moveToThread(replica, replica.state, { lingers: true, result })
 }
 
 /** As `refuse`, for a value that has been sent. `isResult`: the tab's function returned it. */
@@ -30,11 +30,11 @@ export function refuseResult(replica: Replica, problem: unknown, data: unknown):
   if (replica.local) return
   warnLocal(replica.key, problem)
   const state = { ...replica.state, fetchStatus: 'fetching' } as const
-  goOnHere(replica, state, { lingers: true, result: Promise.resolve(data) })
+  moveToThread(replica, state, { lingers: true, result: Promise.resolve(data) })
 }
 
 /** Moves the query to this thread with `state`, and continues its fetch there if it is wanted. */
-export function goOnHere(
+export function moveToThread(
   replica: Replica,
   state: State,
   move: Departure,

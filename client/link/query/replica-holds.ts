@@ -27,7 +27,7 @@ export function open(replica: Replica): void {
   replica.wasAway = Boolean(journal?.copy ?? seed?.begunAt)
   replica.wasInPage = journal?.wasInPage
   try {
-    // A journal's confirmed copy is sent by `recap` instead, in the link's first message.
+    // A journal's confirmed copy is sent by `rejoinCommands` instead, in the link's first message.
     if (!journal?.copy) wire.commands.send(holdCommand(replica))
 
     // A requests-only replica offers its function only during a request, which may begin this tick.
@@ -55,7 +55,7 @@ export function lose(replica: Replica): void {
 }
 
 /** The commands that give the next worker this tab's confirmed state, observers and polls. */
-export function recap(replica: Replica): QueryCommand[] {
+export function rejoinCommands(replica: Replica): QueryCommand[] {
   const { pending, wire, lastWatch } = replica
   const { provenance } = pending
   if (!provenance) return []
@@ -87,7 +87,7 @@ export function isStillDue({ pending, wire }: Replica, command: Numbered): boole
  * After reconnecting, replays unconfirmed writes. Restarts the old worker's fetch if this tab still
  * observes the query.
  */
-export function carryOn(replica: Replica): void {
+export function resumeAfterReconnect(replica: Replica): void {
   const { holder, pending, wire } = replica
   rebase(replica, wire.commands.applied)
   const isUnclaimed =

@@ -12,7 +12,7 @@ import type { RefEvent, Update, WireOutcome } from '../../../shared/wire/protoco
 import { fromSparseState } from '../../../shared/wire/state.js'
 import { decodeOutcome, plainFetchMeta } from '../wire.js'
 import { describeChange } from './predictions.js'
-import { goOnHere, refuse } from './replica-departure.js'
+import { moveToThread, refuse } from './replica-departure.js'
 import type { Replica } from './replica.js'
 
 /** Records the worker's state. Throws `PatchMismatch` if the patch does not fit this tab's data. */
@@ -55,7 +55,7 @@ export function publish(replica: Replica, update: Update | undefined, wasRemoved
   if (!isShared()) return
   if (leavesFor) {
     const sharesRequests = leavesFor === 'requests'
-    return goOnHere(replica, holder.state, { lingers: true, sharesRequests }, true)
+    return moveToThread(replica, holder.state, { lingers: true, sharesRequests }, true)
   }
   const { error, fetchStatus } = replica.pending.head.state
   wire.errors.warnIfDamaged(replica.key, error, false)

@@ -1,5 +1,5 @@
 import type { Write } from '../../../shared/engine/handles.js'
-import { plant, transition } from '../../../shared/engine/state.js'
+import { seedAction, transition } from '../../../shared/engine/state.js'
 import type { Action, Seed, State } from '../../../shared/engine/state.js'
 import { messageOf } from '../../../shared/errors.js'
 import { describeKey } from '../../../shared/keys.js'
@@ -202,9 +202,9 @@ export class ReplicaWriter {
       delta,
       ...facts,
     }))
-    if (plant(this.#replica.pending.head.state, seed)) this.#lastSeed = { seq: sent.seq, seed }
+    if (seedAction(this.#replica.pending.head.state, seed)) this.#lastSeed = { seq: sent.seq, seed }
     this.#replica.addPending(sent.seq, (head) =>
-      advance(head, plant(head.state, seed), sent.version),
+      advance(head, seedAction(head.state, seed), sent.version),
     )
   }
 

@@ -3,7 +3,7 @@ import type { Intent, OnOutcome, Poll, QueryHandle, Write } from '../../../share
 import type { PageRequest } from '../../../shared/engine/pages.js'
 import { intendsFetch } from '../../../shared/engine/plan-fetch.js'
 import { NO_POLICY, resolveSetting, type Policy } from '../../../shared/engine/policy.js'
-import { EMPTY_STATE, plant, withData } from '../../../shared/engine/state.js'
+import { EMPTY_STATE, seedAction, withData } from '../../../shared/engine/state.js'
 import type { Action, Seed, State } from '../../../shared/engine/state.js'
 import type { CancelOptions } from '../../../shared/errors.js'
 import type { Key } from '../../../shared/keys.js'
@@ -20,7 +20,7 @@ import { Lease } from './lease.js'
 import { OwnView } from './own-view.js'
 import { PendingWrites, type Replay } from './pending-writes.js'
 import { predictCancel, predictFetch, predictInvalidate, type Prediction } from './predictions.js'
-import { goOnHere, moveOut, refuse } from './replica-departure.js'
+import { moveOut, moveToThread, refuse } from './replica-departure.js'
 import { advance, ReplicaWriter } from './replica-writer.js'
 
 /** Matches no version of the worker's, so whatever is based on it is sent again. */
@@ -215,7 +215,7 @@ export class Replica implements QueryHandle, Lazy {
 
   seed(seed: Seed): void {
     this.#share(
-      plant(this.pending.head.state, seed),
+      seedAction(this.pending.head.state, seed),
       (writer) => writer.seed(seed),
       (local) => local.seed(seed),
     )
@@ -252,7 +252,7 @@ export class Replica implements QueryHandle, Lazy {
 
   /** Ends the hold, and goes on in this thread. */
   fallBack(options?: { sharesRequests: boolean }): void {
-    if (!this.local) goOnHere(this, this.state, { lingers: true, ...options })
+    if (!this.local) moveToThread(this, this.state, { lingers: true, ...options })
   }
 
   /** Shows what the bulk action with this `seq` is expected to do here. */

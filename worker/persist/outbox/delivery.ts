@@ -7,7 +7,7 @@ import { retryAfterMs } from '../../../shared/http-errors.js'
 import type { Key } from '../../../shared/keys.js'
 import type { Partition } from '../../host/partition.js'
 import { copyOf, type MutationValue } from '../format.js'
-import { isRefusal, isUnreachable } from './failure.js'
+import { isPermanentHttpError, isUnreachable } from './failure.js'
 
 /** With the default delays, two to three minutes of trying. */
 const DEFAULT_RETRIES = 10
@@ -119,5 +119,5 @@ export class Delivery {
 }
 
 function retryByDefault(failureCount: number, error: unknown): boolean {
-  return !isRefusal(error) && failureCount < DEFAULT_RETRIES
+  return !isPermanentHttpError(error) && failureCount < DEFAULT_RETRIES
 }

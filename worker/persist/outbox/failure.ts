@@ -27,7 +27,7 @@ export function isUnreachable(error: unknown): boolean {
 }
 
 /** Whether the server rejected the request for good, so that a retry would get the same answer. */
-export function isRefusal(error: unknown): boolean {
+export function isPermanentHttpError(error: unknown): boolean {
   const status = statusOf(error) ?? 0
   return status >= 400 && status < 500 && !TRANSIENT_STATUSES.includes(status)
 }

@@ -1,6 +1,6 @@
 import { noop } from '../../../shared/functions.js'
 import { mutationKeyOf, MUTATIONS, type MutationValue } from '../format.js'
-import { isRefusal, type Storage } from '../storage.js'
+import { isRecordRejected, type Storage } from '../storage.js'
 
 /** Keeps one transaction well within the time after which the disk counts as hung. */
 const RECORDS_AT_ONCE = 500
@@ -30,7 +30,7 @@ export class GroupCommit {
       await written
     } catch (error) {
       // One record that does not fit must not fail the others.
-      if (changes.size === 1 || !isRefusal(error)) throw error
+      if (changes.size === 1 || !isRecordRejected(error)) throw error
       await this.#commit(new Map([[id, changes.get(id)]]))
     }
   }

@@ -240,7 +240,7 @@ export class OutboxStore {
     const before = this.records.get(id)
     if (value) {
       this.records.set(id, value)
-      this.#partition.stamps.witness(value.stamp)
+      this.#partition.stamps.advancePast(value.stamp)
       if (!this.#since.has(id))
         this.#since.set(id, { time: this.#partition.clock.steady(), isOwn: false })
     } else {

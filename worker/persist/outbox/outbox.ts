@@ -242,7 +242,7 @@ export class Outbox implements JobOwner {
     const hasVanished = !record && known.status === 'pending' && !isCleared
     this.#unpublished.add(id)
     this.#sender.wake([laneOf(known)])
-    if (!before) this.#ranks.witness(known.queuedAt)
+    if (!before) this.#ranks.advancePast(known.queuedAt)
     if (!record || record.endedAt !== undefined)
       this.#sender.forget(known, record?.status !== 'sent')
     this.#updateLayer(known, record, before)

@@ -20,7 +20,7 @@ export class Ranks {
     this.#unranked.push(job)
   }
 
-  witness(rank: number): void {
+  advancePast(rank: number): void {
     this.#floor = Math.max(this.#floor, rank)
   }
 
@@ -36,7 +36,7 @@ export class Ranks {
       const floor = Math.max(this.#floor, neighbours.get(tab) ?? 0) + STEP_MS
       job.rank = stored ?? Math.max(queuedAt, floor)
       neighbours.set(tab, job.rank)
-      if (stored !== undefined || job.rank > queuedAt) this.witness(job.rank)
+      if (stored !== undefined || job.rank > queuedAt) this.advancePast(job.rank)
     }
     neighbours.clear()
     for (const job of [...jobs].reverse()) {

@@ -12,7 +12,7 @@ import type { OutboxStore } from './outbox-store.js'
 
 const AFTER_DISK_FAILURE_MS = 5000
 
-interface DrainerOptions extends Pick<Surroundings, 'locks' | 'isDeviceOffline'> {
+interface SenderOptions extends Pick<Surroundings, 'locks' | 'isDeviceOffline'> {
   lockPrefix: string
   /** Whether a mutation that comes before `record` in its scope has yet to be stored. */
   isOvertaking(record: MutationValue): boolean
@@ -37,7 +37,7 @@ interface Activity {
 export class OutboxSender {
   readonly #partition: Partition
   readonly #store: OutboxStore
-  readonly #options: DrainerOptions
+  readonly #options: SenderOptions
   readonly #activities = new Map<string, Activity>()
   readonly #changedLanes = new Set<string>()
   /**
@@ -49,7 +49,7 @@ export class OutboxSender {
   readonly #pauses = new Map<string, object>()
   readonly #schedule = coalesce(() => this.#dispatch())
 
-  constructor(partition: Partition, store: OutboxStore, options: DrainerOptions) {
+  constructor(partition: Partition, store: OutboxStore, options: SenderOptions) {
     this.#partition = partition
     this.#store = store
     this.#options = options

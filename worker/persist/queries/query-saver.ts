@@ -5,7 +5,7 @@ import type { SharedEntry } from '../../cache/shared-entry.js'
 import type { Partition } from '../../host/partition.js'
 import type { DiskRecord } from '../disk.js'
 import { labelOf, queryKeyOf, type QueryLabel, type QueryValue } from '../format.js'
-import { isRefusal, type Storage } from '../storage.js'
+import { isRecordRejected, type Storage } from '../storage.js'
 import { Catalog, prefixOf } from './catalog.js'
 import { DeferredActions, keyAsJson, type Fate } from './deferred-actions.js'
 import { estimateBytes } from './size.js'
@@ -28,7 +28,7 @@ export interface Limits {
 
 /** Writes the queries that have changed, in batches, and keeps the store within its limits. */
 export class QuerySaver {
-  readonly bulkActions: DeferredActions
+  readonly deferredActions: DeferredActions
   readonly catalog: Catalog
   readonly #partition: Partition
   readonly #storage: Storage
@@ -60,7 +60,7 @@ export class QuerySaver {
     this.#partition = partition
     this.#storage = storage
     this.#limits = limits
-    this.bulkActions = new DeferredActions(partition)
+    this.deferredActions = new DeferredActions(partition)
     this.catalog = new Catalog(storage, partition.clock)
     storage.makeRoom = async () => {
       await this.catalog.list()
@@ -104,7 +104,7 @@ export class QuerySaver {
     const { clock, state: partitionState } = this.#partition
     const { maxAge, buster } = this.#limits
     const isVoid = label.stamp <= partitionState.clearedAt || label.stamp + maxAge < clock.now()
-    return isVoid || label.buster !== buster() ? 'remove' : this.bulkActions.fateOf(label)
+    return isVoid || label.buster !== buster() ? 'remove' : this.deferredActions.fateOf(label)
   }
 
   /**
@@ -166,7 +166,7 @@ export class QuerySaver {
     this.#stopTimer()
     try {
       // Changes go first, since a bulk action may concern one whose query has left memory.
-      const actionCount = this.bulkActions.size
+      const actionCount = this.deferredActions.size
       const startedAt = this.#partition.clock.elapsed()
       const written = this.#writeChanges()
       const packingMs = this.#partition.clock.elapsed() - startedAt
@@ -206,8 +206,8 @@ export class QuerySaver {
       // Of those that are refused or have left memory, the older record must still be removed.
       for (const [hash, entry] of due.filter(([hash]) => !this.#changed.has(hash))) {
         const isKept = entry && !entry.isEphemeral && this.#partition.cache.get(hash) === entry
-        this.#changed.set(hash, isKept && !isRefusal(error) ? entry : undefined)
-        if (isKept && isRefusal(error)) this.#refused.set(hash, { entry, error })
+        this.#changed.set(hash, isKept && !isRecordRejected(error) ? entry : undefined)
+        if (isKept && isRecordRejected(error)) this.#refused.set(hash, { entry, error })
       }
       throw error
     } finally {
@@ -229,7 +229,7 @@ export class QuerySaver {
     const { state, history, queryHash: hash } = entry
     const isCleared = history.stamp <= this.#partition.state.clearedAt
     if (state.data === undefined || entry.isEphemeral || isCleared) return undefined
-    const { stamp, guessers, ...provenance } = history.describe()
+    const { stamp, optimisticWriters, ...provenance } = history.describe()
     const { dataUpdatedAt, dataUpdateCount } = state
     let data
     try {
@@ -244,12 +244,12 @@ export class QuerySaver {
       this.#refused.set(hash, { entry, error: this.#storage.report('full', what) })
       return undefined
     }
-    this.bulkActions.spare(hash, stamp)
+    this.deferredActions.spare(hash, stamp)
     const { clock } = this.#partition
     const oldest = Math.min(stamp, clock.now() - (clock.steady() - entry.since))
     const value: QueryValue = { data, dataUpdatedAt, dataUpdateCount, oldest, ...provenance }
     // Store an optimistic write as stale, since its tab may not be there to roll it back.
-    const isInvalidated = state.isInvalidated || guessers !== undefined
+    const isInvalidated = state.isInvalidated || optimisticWriters !== undefined
     const keyJson = keyAsJson(entry.queryKey)
     const label = { hash, stamp, bytes, isInvalidated, buster: this.#limits.buster(), keyJson }
     return { key: queryKeyOf(label), value }
@@ -266,7 +266,7 @@ export class QuerySaver {
     }
     await this.#write(removed, [])
     while (stale.length > 0) await this.#invalidate(stale.splice(0, REWRITES_AT_ONCE))
-    this.bulkActions.done(actionCount)
+    this.deferredActions.done(actionCount)
     this.#tidyAt = this.#partition.clock.steady() + TIDY_EVERY_MS
     await this.#enforceCap()
   }
