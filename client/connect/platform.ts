@@ -5,6 +5,10 @@ import { environmentManager } from '../core/managers/environment.js'
 import { tabClock } from '../core/managers/timeout.js'
 import type { Startup } from './startup.js'
 
+export interface LinkCode {
+  openLink(startup: Startup): void
+}
+
 /** What a tab uses of its surroundings before it has a link. A simulation can stand in for them. */
 export interface StartPlatform {
   isServer: boolean
@@ -17,7 +21,7 @@ export interface StartPlatform {
   localStorage?(): Storage | undefined
   /** Whether a worker may have stored queries or mutations for this origin. */
   hasDatabase(): Promise<boolean>
-  loadLink(): Promise<{ openLink(startup: Startup): void }>
+  loadLink(): Promise<LinkCode>
 }
 
 export function browserPlatform(): StartPlatform {

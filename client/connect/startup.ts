@@ -1,7 +1,8 @@
+import type { Clock } from '../../shared/clock.js'
 import type { MutationHandle } from '../../shared/engine/handles.js'
 import { isClosure, needsWorker, NO_POLICY, resolveSetting } from '../../shared/engine/policy.js'
 import type { Runner } from '../../shared/engine/policy.js'
-import { messageOf, missingFunction } from '../../shared/errors.js'
+import { missingFunction } from '../../shared/errors.js'
 import { noop } from '../../shared/functions.js'
 import { randomId } from '../../shared/random-id.js'
 import type { Topic } from '../../shared/wire/protocol.js'
@@ -21,18 +22,17 @@ import { ClearNotifier } from './clear-notifier.js'
 import type { ConnectOptions } from './connect.js'
 import { EarlyBinding, type EarlyData } from './early-binding.js'
 import { takeTurn } from './first-tab.js'
+import { LinkLoader } from './link-loader.js'
 import { EVERYTHING, FIRST_LOADS, NOTHING, OWN_FUNCTIONS, Permission } from './permission.js'
 import type { Level } from './permission.js'
 import type { StartPlatform } from './platform.js'
 
-export const DEFAULT_TIMEOUT_MS = 4500
 /** How long a tab waits for the first one to join, whose results may save it its requests. */
 const TURN_MS = 2000
-/** How long whatever needs a worker waits for code that is slow to arrive. */
-export const PATIENCE_MS = 30_000
+
 /** How long the worker and the link wait for a tab to learn whether it may fetch by itself. */
 const DECISION_MS = 30
-const LONGEST_RETRY_MS = 5 * 60_000
+
 /** With more than these, one invalidation of everything stands in for the rest. */
 const MAX_KEPT_ACTIONS = 1000
 /** An app may clear whenever a fetch fails, so a restart after each clear could go on for ever. */
@@ -91,7 +91,7 @@ export class Startup implements Sharing {
   loss: unknown
   /** Lets the other tabs join. */
   endTurn = noop
-  #cancelWait = noop
+  readonly #loader: LinkLoader
   #clearWatch: AbortController | undefined
   #announceClear: (clear: ClearNews) => void = noop
   #actionCount = 0
@@ -107,6 +107,7 @@ export class Startup implements Sharing {
   ) {
     this.bornAt = platform.clock.steady()
     this.firstPartition = client.runtime.partition
+    this.#loader = new LinkLoader(platform, (...trouble) => this.#goAlone(...trouble))
     client.runtime.info = { mode: 'shared-worker', status: 'connecting' }
     this.#watchClears()
     void this.#start()
@@ -225,8 +226,8 @@ export class Startup implements Sharing {
 
   setEnv(given: object): void {
     checkEnv(given, this.options.codecs)
-    const values = { ...given }
-    this.steps.push(({ linked }) => linked.setEnv(values))
+    const [values, calledAt] = [{ ...given }, this.platform.clock.steady()]
+    this.steps.push(({ linked }) => linked.setEnv(values, calledAt))
   }
 
   clear(): void {
@@ -257,7 +258,7 @@ export class Startup implements Sharing {
 
   /** The link is open, and has timeouts of its own. */
   linkOpened(): void {
-    this.#cancelWait()
+    this.#loader.cancelDeadline()
     if (this.permission.level > FIRST_LOADS) this.permission.set(NOTHING)
   }
 
@@ -272,7 +273,7 @@ export class Startup implements Sharing {
 
   #abandon(): void {
     this.lifetime.abort()
-    this.#cancelWait()
+    this.#loader.cancelDeadline()
     this.worker?.instance.port.close()
     this.permission.set(EVERYTHING)
   }
@@ -312,53 +313,18 @@ export class Startup implements Sharing {
       const mayLoad = isAlone && !isStored && this.clearIds.size === 0
       if (mayLoad && permission.level === NOTHING) permission.set(FIRST_LOADS)
     })
-    const joinsAt = this.#atMost(TURN_MS, turn)
-    // A worker's start and the link's code would keep the page from hearing these answers.
-    await this.#atMost(
+    const joinsAt = atMost(platform.clock, TURN_MS, turn)
+    // A tab that is alone starts its fetches first: a worker's start would delay the decision.
+    await atMost(
+      platform.clock,
       DECISION_MS,
       isFirst.then((isAlone) => (isAlone ? decided : undefined)),
     )
     if (signal.aborted) return
     this.#startWorker()
-    await this.#loadLink(joinsAt)
-  }
-
-  #atMost(ms: number, promise: Promise<unknown>): Promise<unknown> {
-    return new Promise((resolve) => {
-      const cancel = this.platform.clock.after(ms, () => resolve(undefined))
-      void promise.then(resolve).then(cancel)
-    })
-  }
-
-  async #loadLink(turn: Promise<unknown>): Promise<void> {
-    const { clock, loadLink, page } = this.platform
-    const { signal } = this.lifetime
-    const { timeoutMs = DEFAULT_TIMEOUT_MS } = this.options
-    const late = `The link's code did not arrive in ${timeoutMs} ms.`
-    const wait = (ms: number, then: () => void): void =>
-      void (this.#cancelWait = clock.after(ms, then))
-    // In two steps, so that the one late timer of a tab that was frozen does not use up the wait.
-    wait(timeoutMs / 2, () =>
-      wait(timeoutMs / 2, () => {
-        wait(PATIENCE_MS, () => this.#goAlone(EVERYTHING, 'timeout', late))
-        this.#goAlone(OWN_FUNCTIONS, 'timeout', late)
-      }),
-    )
-    for (
-      let delayMs = TURN_MS;
-      !signal.aborted;
-      delayMs = Math.min(2 * delayMs, LONGEST_RETRY_MS)
-    ) {
-      const code = await loadLink().catch((error: unknown) => {
-        this.#cancelWait()
-        this.#goAlone(EVERYTHING, 'worker-error', messageOf(error))
-      })
-      if (code) return void turn.then(() => signal.aborted || code.openLink(this))
-      await new Promise<void>((resolve) => {
-        wait(delayMs, resolve)
-        page?.addEventListener('online', () => resolve(), { once: true, signal })
-      })
-    }
+    const code = await this.#loader.load(signal, options.timeoutMs)
+    await joinsAt
+    if (!signal.aborted) code?.openLink(this)
   }
 
   #goAlone(level: Level, reason: FallbackReason, detail: string): void {
@@ -394,4 +360,11 @@ export class Startup implements Sharing {
 
 function forgetWrites(queries: Query[]): void {
   for (const { binding } of queries) if (binding instanceof EarlyBinding) binding.forgetWrites()
+}
+
+function atMost(clock: Clock, ms: number, promise: Promise<unknown>): Promise<unknown> {
+  return new Promise((resolve) => {
+    const cancel = clock.after(ms, () => resolve(undefined))
+    void promise.then(resolve).then(cancel)
+  })
 }

@@ -99,6 +99,8 @@ export interface MutationRequest {
    * Called once the worker applies the mutation's optimistic layer. `isGone`: it has already ended.
    */
   onLayered?(isGone: boolean): void
+  /** Called if the mutation's worker is lost, and may have sent it to the server. */
+  onDoubt?(): void
   /**
    * When the mutation was called, by the steady clock, if that was before the tab joined the
    * worker.

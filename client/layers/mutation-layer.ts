@@ -57,6 +57,10 @@ export class MutationLayer {
     this.#isInWorker = true
     for (const [{ binding }, layer] of this.#layers) {
       layer.isInWorker = binding.isLinked
+      if (layer.isInWorker && layer.isSent) {
+        layer.isSent = false
+        binding.overlay?.thaw()
+      }
       // A query with no data needs no local layer: its first data will come with the worker's view.
       if (layer.isInWorker && binding.state.data === undefined) binding.overlay?.delete(layer)
       else if (layer.isInWorker && isGone) binding.overlay?.missedEnd()
@@ -130,7 +134,7 @@ export class MutationLayer {
         isEqual(data, base.data) ? folded : data === undefined ? data : merge(under, folded, data)
       query.write(compute, true, { updatedAt: base.dataUpdatedAt })
     }
-    if (![...overlay.layers].some((other) => other.isSent)) overlay.frozen = undefined
+    overlay.thaw()
     overlay.refresh()
     if (!isCached || !(hasSucceeded || (layer.isSent && this.#isInDoubt))) return
     query.invalidate()

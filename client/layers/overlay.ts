@@ -104,6 +104,11 @@ export class Overlay {
     if (this.#layers.delete(layer)) this.#cache = undefined
   }
 
+  /** Goes back to the newest data, unless that may still include a layer. */
+  thaw(): void {
+    if (![...this.#layers].some(({ isSent }) => isSent)) this.frozen = undefined
+  }
+
   /**
    * Takes the worker's `view` of `data`. `mayHaveFailed` is true if an edit that has gone from the
    * view may belong to a failed mutation.

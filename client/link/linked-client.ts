@@ -153,9 +153,9 @@ export class LinkedClient implements Sharing {
     })
   }
 
-  setEnv(values: object): void {
-    this.#link.tabState.setEnv(values)
-    this.#retired?.tabState.setEnv(values)
+  setEnv(values: object, calledAt?: number): void {
+    this.#link.tabState.setEnv(values, calledAt)
+    this.#retired?.tabState.setEnv(values, calledAt)
   }
 
   /** Also a tab that has fallen back tells the others. */

@@ -195,7 +195,10 @@ export class RemoteMutation implements MutationHandle {
     this.#isOrphan = isRunning
     if (isRunning) this.#functions.orphan()
     else if (lastOutcome) this.#settle(lastOutcome)
-    else this.#enqueue.mayHaveRun ||= mayHaveRun
+    else if (mayHaveRun) {
+      this.#enqueue.mayHaveRun = true
+      this.#request.onDoubt?.()
+    }
   }
 
   /**

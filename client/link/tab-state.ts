@@ -33,8 +33,8 @@ export class TabState {
   bornAt: number
   /** When the tab lost its worker, by `clock.elapsed()`. */
   #lostAt: number | undefined
-  /** The values given to `setEnv` that no shared worker is known to have. */
-  #unsharedEnv: object | undefined
+  /** The values given to `setEnv` that no shared worker is known to have, by name. */
+  readonly #unsharedEnv = new Map<string, { value: unknown; calledAt: number }>()
   /** Set after a fallback: the `env` as the shared worker last told it. */
   #shared: Pick<PartitionState, 'env'> | undefined
 
@@ -85,11 +85,13 @@ export class TabState {
     if (this.#isMutating) this.syncMutating(hasFailed)
   }
 
-  setEnv(values: object): void {
-    const { commands, serializer } = this.#wire
+  /** `calledAt` is for a call from before this link. */
+  setEnv(values: object, calledAt?: number): void {
+    const { commands, serializer, clock } = this.#wire
     try {
-      this.#lastEnvSeq = commands.send({ type: 'env', values: serializer.pack(values) })
-      this.#unsharedEnv = { ...this.#unsharedEnv, ...values }
+      this.#lastEnvSeq = commands.send({ type: 'env', values: serializer.pack(values), calledAt })
+      for (const [name, value] of Object.entries(values))
+        this.#unsharedEnv.set(name, { value, calledAt: calledAt ?? clock.steady() })
     } catch (cause) {
       const problem = (cause as Unshareable).describe('env')
       throw new TypeError(`setEnv() takes plain values, but ${problem}.`, { cause })
@@ -102,7 +104,7 @@ export class TabState {
     this.#lastClear = mergeClears({ id, time, earlier: [] }, this.#lastClear)
     this.#lastEnvSeq = commands.send({ type: 'clear', ...this.#lastClear })
     commands.beginEpoch(id)
-    this.#unsharedEnv = undefined
+    this.#unsharedEnv.clear()
     this.#shared &&= {}
   }
 
@@ -161,7 +163,7 @@ export class TabState {
 
   adoptEnv(applied: number): void {
     if (applied < this.#lastEnvSeq) return
-    if (!this.#shared) this.#unsharedEnv = undefined
+    if (!this.#shared) this.#unsharedEnv.clear()
     const { tab, serializer } = this.#wire
     const env = this.#partitionState.env
     tab.adoptEnv(env ? (serializer.unpackLoosely(env.values) as object) : {})
@@ -183,7 +185,8 @@ export class TabState {
     this.#lastClear = last.#lastClear
     this.#wire.commands.epoch = last.#wire.commands.epoch
     for (const cause of last.#barriers) this.#barriers.add(cause)
-    if (last.#unsharedEnv) this.setEnv(last.#unsharedEnv)
+    for (const [name, { value, calledAt }] of last.#unsharedEnv)
+      this.setEnv({ [name]: value }, calledAt)
   }
 
   /** The commands that the next worker must get first. */

@@ -1,4 +1,4 @@
-import { DEFAULT_TIMEOUT_MS } from '../../client/connect/startup.js'
+import { DEFAULT_TIMEOUT_MS } from '../../client/connect/link-loader.js'
 import type { Random } from '../../shared/testing/random.js'
 import type { Process } from '../world/process.js'
 import { World, type Tab } from '../world/world.js'

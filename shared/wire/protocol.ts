@@ -131,7 +131,8 @@ export interface PartitionState {
   /** No stored record with a stamp up to this one may come back. */
   clearedAt: number
   clear?: Clear
-  env?: { values: Packed; time: number }
+  /** `ages`: how long before `time` each value was set. */
+  env?: { values: Packed; time: number; ages: Record<string, number> }
 }
 
 /** A tab's confirmed copy of a query. */
@@ -403,7 +404,8 @@ export type OrderedCommand =
   | { type: 'presence'; isFocused: boolean; isOnline: boolean; hasOwnQueries?: boolean }
   /** No request that began before now may stand in for one of this tab's. */
   | { type: 'barrier'; cause: 'change' | 'reload' }
-  | { type: 'env'; values: Packed }
+  /** `calledAt` is given if the tab had no worker then. A value that was set later stays. */
+  | { type: 'env'; values: Packed; calledAt?: number }
   /** Takes the place of a command that could not cross. */
   | { type: 'skip' }
   /** Stops a cache in the tab's page, so that it does not overwrite the shared cache's records. */

@@ -2,6 +2,9 @@ import type { Env } from '../../shared/register.js'
 import type { PartitionState } from '../../shared/wire/protocol.js'
 import type { Partition } from './partition.js'
 
+/** Calls that are this close in time count as made in the order in which they arrive. */
+const ROUNDING_MS = 0.5
+
 /**
  * A partition's `env`. It usually holds a user's token, so it is dropped as soon as it is unused.
  */
@@ -15,13 +18,22 @@ export class Environment {
     this.#partition = partition
   }
 
-  set(values: object, since: number): void {
+  /** A call can arrive late, so it leaves alone the values that were set after `calledAt`. */
+  set(values: object, since: number, calledAt = Infinity): void {
     const partition = this.#partition
     const { clock, state, serializer } = partition
-    this.values = { ...this.values, ...values }
+    const { time: before = 0, ages: lastAges = {} } = state.env ?? {}
+    const time = Math.max(clock.steady(), before + 0.001)
+    const ages = new Map(Object.entries(lastAges).map(([name, age]) => [name, age + time - before]))
+    const age = Math.max(0, time - calledAt)
+    const news = Object.entries(values).filter(
+      ([name]) => age <= (ages.get(name) ?? Infinity) + ROUNDING_MS,
+    )
+    for (const [name] of news) ages.set(name, age)
+    this.values = { ...this.values, ...Object.fromEntries(news) }
     this.#since = Math.min(this.#since, since)
-    const time = Math.max(clock.steady(), (state.env?.time ?? 0) + 0.001)
-    partition.publish({ ...state, env: { values: serializer.pack(this.values), time } })
+    const env = { values: serializer.pack(this.values), time, ages: Object.fromEntries(ages) }
+    partition.publish({ ...state, env })
   }
 
   /** Takes the `env` that a tab had from an earlier worker, if that is later than the one here. */

@@ -253,6 +253,7 @@ export class Session implements Tab, Watched {
         return this.partition.environment.set(
           this.partition.serializer.unpack(command.values) as object,
           this.since,
+          command.calledAt && this.time.fromTab(command.calledAt),
         )
       case 'mutating':
         return this.#setMutating(command.isMutating, command.hasFailed)

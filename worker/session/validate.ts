@@ -164,7 +164,7 @@ const SHAPES: Record<Command['type'], Shape> = {
   },
   presence: { isFocused: isBoolean, isOnline: isBoolean },
   barrier: { cause: oneOf('change', 'reload') },
-  env: { values: packed },
+  env: { values: packed, calledAt: optional(isNumber) },
   clear: { id: isString, time: Number.isFinite, earlier: listOf(isString) },
   question: { topic: isString },
   stop: { ref },
@@ -180,7 +180,7 @@ const SHAPES: Record<Command['type'], Shape> = {
     partitionState: shape({
       clearedAt: Number.isFinite,
       clear: optional(shape({ id: isString, time: Number.isFinite, earlier: listOf(isString) })),
-      env: optional(shape({ values: packed, time: Number.isFinite })),
+      env: optional(shape({ values: packed, time: Number.isFinite, ages: isPlainObject })),
     }),
     bornAt: Number.isFinite,
   },

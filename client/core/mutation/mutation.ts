@@ -222,6 +222,7 @@ export class Mutation<
       variables,
       outlivesClear: !runtime.sharesAll,
       onLayered,
+      onDoubt: () => this.#layer?.sent(),
       isDurable,
     }
     let settled!: (outcome: Outcome) => void

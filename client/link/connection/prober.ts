@@ -1,5 +1,5 @@
 import type { CancelTimer, Clock } from '../../../shared/clock.js'
-import { PATIENCE_MS } from '../../connect/startup.js'
+import { PATIENCE_MS } from '../../connect/link-loader.js'
 import { ConnectionFailure } from './handshake.js'
 
 const FIRST_DELAY_MS = 2000

@@ -71,6 +71,18 @@ describe.each(SETUPS)('a tab that rejoins, %s,', (_, setup) => {
       expect(server.posts).toMatchObject([{ token: 'new' }])
     })
 
+    it('does not undo a token that another tab has set since', async () => {
+      const { server, run, joined, alone, rejoin } = await split(options)
+      alone.client.setEnv({ token: 'new' })
+      await run(100)
+      joined.client.setEnv({ token: 'newer' })
+      await run()
+      await rejoin()
+      alone.add('a')
+      await run()
+      expect(server.posts).toMatchObject([{ token: 'newer' }])
+    })
+
     it.each([
       ['running', (app) => (app.server.writeMs = 2000)],
       ['paused', (app) => [app.joined, app.alone].forEach((tab) => tab.setOnline(false))],

@@ -155,6 +155,19 @@ describe.each(setups({ functions: 'closures', isStored: false }))('%s', (_, setu
     expect(inB.data).toBe(1)
   })
 
+  it('its env gives way only to the values that another tab has set since', async () => {
+    const { a, b, world, run, join } = await start(setup)
+    a.client.setEnv({ locale: 'de' })
+    await run(10)
+    b.client.setEnv({ token: 'old', locale: 'fr', theme: 'dark' })
+    await run(10)
+    a.client.setEnv({ token: 'new' })
+    await run(10)
+    await join()
+    const env = { token: 'new', locale: 'fr', theme: 'dark' }
+    expect([world.partition.env, b.client.runtime.env]).toEqual([env, env])
+  })
+
   it('mutations get their env, and keep their order', async () => {
     const sent: unknown[] = []
     const mutationFn = (name, { env }) =>
