@@ -77,7 +77,7 @@ export default defineConfig(
     },
   },
   { files: ['**/*.js'], languageOptions: { globals: globals.node } },
-  { files: ['e2e/install/apps/webpack/src/**'], languageOptions: { globals: globals.browser } },
+  { files: ['e2e/install/apps/*/src/**'], languageOptions: { globals: globals.browser } },
   {
     files: ['{client,shared,worker}/**/*.ts'],
     ignores: TESTS,
@@ -100,6 +100,7 @@ export default defineConfig(
   layer('client/**', INTO.worker, INTO.adapters),
   layer('client/connect/**', INTO.worker, INTO.adapters, INTO.link),
   layer('client/core/**', INTO.worker, INTO.adapters, INTO.connection),
+  layer('client/auto/**', INTO.worker, INTO.link),
   layer('client/{react,svelte,devtools}/**', INTO.worker, INTO.otherAdapters),
   {
     files: ['shared/engine/**'],

@@ -6,6 +6,7 @@ import type { Connection } from '../core/sharing.js'
 import { browserPlatform, type StartPlatform } from './platform.js'
 import { Startup } from './startup.js'
 
+/** The options of `connect`. */
 export interface ConnectOptions {
   /** Makes the worker. Write `new SharedWorker(new URL(…))` inline, where a bundler can see it. */
   sharedWorker: () => SharedWorker
@@ -33,11 +34,22 @@ export interface ConnectOptions {
   timeoutMs?: number
   /** Gets storage failures, and the errors that nothing in the worker caught. By default they are logged. */
   onError?: (error: unknown) => void
+  /** @internal Tells apart the caches of one app, each of which has a worker of its own. */
+  cacheId?: string
 }
 
 /**
  * Describes how to reach the shared cache. Nothing starts until a `QueryClient` is given it. On a
- * server, that client runs in its own thread.
+ * server, that client runs in its own thread. An app that has the bundler plugin does not need it.
+ *
+ * @example
+ * const client = new QueryClient({
+ *   connection: connect({
+ *     sharedWorker: () =>
+ *       new SharedWorker(new URL('./query.worker.ts', import.meta.url), { type: 'module' }),
+ *     share: 'requests',
+ *   }),
+ * })
  */
 export function connect(options: ConnectOptions): Connection {
   return connectOn(browserPlatform, options)

@@ -76,10 +76,11 @@ export class QueryClient {
       config.focusManager ?? focusManager,
       config.onlineManager ?? onlineManager,
     )
-    if (connection && typeof connection.attach !== 'function') {
+    if (!connection) return
+    if (typeof connection.attach !== 'function') {
       throw new TypeError('The connection option must be what connect() returns.')
     }
-    connection?.attach(this)
+    connection.attach(this)
   }
 
   /** @internal */

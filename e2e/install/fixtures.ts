@@ -10,6 +10,8 @@ import { Tabs } from './tabs.js'
 export const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url))
 
 interface TestFixtures {
+  /** The files that `api` serves, by path. */
+  site: Map<string, string | Uint8Array>
   api: TestServer
   /** An empty folder. Its tools find `api` in `API_ORIGIN`. */
   project: Project
@@ -45,8 +47,9 @@ export const test = base.extend<TestFixtures, WorkerFixtures>({
     { scope: 'worker', timeout: 600_000 },
   ],
   // eslint-disable-next-line no-empty-pattern -- Playwright reads dependencies from the pattern
-  async api({}, use) {
-    const api = await TestServer.start()
+  site: ({}, use) => use(new Map()),
+  async api({ site }, use) {
+    const api = await TestServer.start(site)
     await use(api)
     await api.close()
   },

@@ -1,6 +1,6 @@
 import { exec } from 'node:child_process'
-import { cp, readFile, writeFile } from 'node:fs/promises'
-import { join } from 'node:path'
+import { cp, readdir, readFile, writeFile } from 'node:fs/promises'
+import { join, relative } from 'node:path'
 import { promisify } from 'node:util'
 import { startServer, type RunningServer } from './start-server.js'
 
@@ -41,6 +41,15 @@ export class Project {
     return writeFile(join(this.folder, file), text)
   }
 
+  /** Adds the files of a built folder to a site, under the path `base`. */
+  async publish(folder: string, site: Map<string, string | Uint8Array>, base = '/'): Promise<void> {
+    const root = join(this.folder, folder)
+    for (const entry of await readdir(root, { recursive: true, withFileTypes: true })) {
+      const path = join(entry.parentPath, entry.name)
+      if (entry.isFile()) site.set(base + relative(root, path), await readFile(path))
+    }
+  }
+
   /** Runs a shell command. A failure quotes stdout too, which is where tsc puts its errors. */
   async run(command: string): Promise<void> {
     await promisify(exec)(command, { cwd: this.folder, env: this.#env }).catch(
@@ -63,6 +72,6 @@ export class Project {
   }
 
   async stopServers(): Promise<void> {
-    await Promise.all(this.#servers.map((server) => server.stop()))
+    await Promise.all(this.#servers.splice(0).map((server) => server.stop()))
   }
 }

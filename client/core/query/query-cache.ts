@@ -23,7 +23,7 @@ export interface QueryCacheConfig {
   /**
    * Stands in for the client's `connection`, which the client of Vue's adapter does not pass on.
    */
-  connection?: Connection
+  connection?: Connection | false
   onError?: (error: DefaultError, query: SomeQuery) => void
   onSuccess?: (data: unknown, query: SomeQuery) => void
   onSettled?: (data: unknown | undefined, error: DefaultError | null, query: SomeQuery) => void

@@ -18,8 +18,11 @@ export interface DefaultOptions<TError = DefaultError> {
 }
 
 export interface QueryClientConfig {
-  /** From `connect`. Without it, the cache lives in this thread and is this client's alone. */
-  connection?: Connection
+  /**
+   * From `connect`. Without it, the client gets the bundler plugin's. With `false`, or with no
+   * plugin, the cache lives in this thread and is this client's alone.
+   */
+  connection?: Connection | false
   defaultOptions?: DefaultOptions
   queryCache?: QueryCache
   mutationCache?: MutationCache

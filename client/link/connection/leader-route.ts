@@ -24,7 +24,8 @@ export class LeaderRoute implements Route {
 
   constructor(options: ConnectOptions) {
     this.#options = options
-    this.#name = `tabquery:leader:${JSON.stringify([PROTOCOL_VERSION, options.name, options.version, options.partition])}`
+    const { name, version, partition, cacheId } = options
+    this.#name = `tabquery:leader:${JSON.stringify([PROTOCOL_VERSION, name, version, partition, cacheId])}`
   }
 
   dial(signal: AbortSignal, onError: (error: unknown) => void): Promise<Port> {

@@ -8,7 +8,7 @@ import type { Platform } from '../platform.js'
  */
 export function warnIfUnshared(
   address: string,
-  { name, version, partition }: ConnectOptions,
+  { name, version, partition, cacheId }: ConnectOptions,
   { broadcast }: Platform,
   signal: AbortSignal,
 ): void {
@@ -21,7 +21,9 @@ export function warnIfUnshared(
   if (address.startsWith('blob:')) return warn('a blob URL differs in each tab')
   if (!broadcast) return
 
-  const channel = broadcast(`tabquery:workers:${JSON.stringify([name, version, partition])}`)
+  const channel = broadcast(
+    `tabquery:workers:${JSON.stringify([name, version, partition, cacheId])}`,
+  )
   const known = new Set([address])
   listen<string>(channel, signal, (theirs) => {
     if (known.has(theirs)) return

@@ -1,0 +1,7 @@
+import type { LoaderContext } from 'webpack'
+
+/** Gives a module the source that the plugin has for it now. */
+export default function replaceSource(this: LoaderContext<{ source(): string }>): string {
+  this.cacheable(false)
+  return this.getOptions().source()
+}

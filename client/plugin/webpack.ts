@@ -1,0 +1,105 @@
+import { readFileSync } from 'node:fs'
+import { resolve as resolvePath } from 'node:path'
+import type { Compilation, Compiler, Module, NormalModule } from 'webpack'
+import { findMissingImports, isPackageScript } from './check-imports.js'
+import { ALIASES, CORE, FILES, toPosix } from './files.js'
+import { checkOptions, findWorker, type PluginOptions } from './options.js'
+import { settingsModule } from './settings-module.js'
+import { preloadLink } from './webpack-preload.js'
+
+export type { PluginOptions }
+
+const NAME = 'tabquery'
+
+/**
+ * Puts tabquery in the place of TanStack Query's core, emits the worker, and connects every
+ * `QueryClient` of the app to it. It is for webpack and for Rspack.
+ *
+ * @example
+ * // webpack.config.js
+ * import tabquery from 'tabquery/webpack'
+ * export default { plugins: [tabquery()] }
+ */
+export default function tabquery(options: PluginOptions = {}): { apply(compiler: unknown): void } {
+  checkOptions(options)
+  return {
+    apply(compiler: Compiler) {
+      const ownWorker = findWorker(options, compiler.context)
+      addAliases(compiler)
+      checkImports(compiler)
+      // The target is known only once the defaults are applied.
+      compiler.hooks.afterEnvironment.tap(NAME, () => {
+        if (compiler.options.externalsPresets.node) return
+        replaceSettings(compiler, options, ownWorker)
+        preloadLink(compiler)
+      })
+    },
+  }
+}
+
+/** @internal So that `require` gives the function itself. */
+export { tabquery as 'module.exports' }
+
+function addAliases({ options: { resolve } }: Compiler): void {
+  const ours = Object.entries(ALIASES)
+  // The first match wins, so ours go first.
+  resolve.alias = Array.isArray(resolve.alias)
+    ? [...ours.map(([name, alias]) => ({ name, alias, onlyModule: true })), ...resolve.alias]
+    : Object.assign(exactAliases(), resolve.alias, exactAliases())
+}
+
+const exactAliases = (): Record<string, string> =>
+  Object.fromEntries(Object.entries(ALIASES).map(([name, file]) => [`${name}$`, resolvePath(file)]))
+
+/** Left to itself, webpack may only warn of a missing export. */
+function checkImports(compiler: Compiler): void {
+  compiler.hooks.normalModuleFactory.tap(NAME, ({ hooks }) => {
+    hooks.beforeResolve.tap(NAME, ({ request, contextInfo: { issuer } }) => {
+      if (request !== CORE || !isPackageScript(issuer)) return
+      const problem = findMissingImports(readFileSync(issuer, 'utf8'), issuer)
+      if (problem) throw new Error(problem)
+    })
+  })
+}
+
+function replaceSettings(compiler: Compiler, options: PluginOptions, ownWorker?: string): void {
+  const isDevelopment = compiler.options.mode === 'development'
+  const worker = JSON.stringify(toPosix(ownWorker ?? FILES.defaultWorker))
+  let revision = Date.now()
+  let workerFiles = new Set<string>()
+  const source = (): string =>
+    settingsModule(options, {
+      // A client keeps the worker that it was made with, so a new revision needs a reload.
+      preamble: 'import.meta.webpackHot?.decline()',
+      workerUrl: `/* webpackChunkName: "tabquery-worker" */ new URL(${worker}, import.meta.url)`,
+      hash: '__webpack_hash__',
+      ownWorker,
+      revision: isDevelopment ? revision.toString(36) : undefined,
+    })
+  compiler.options.module.rules.push({
+    test: resolvePath(FILES.settings),
+    use: { loader: resolvePath(FILES.webpackLoader), options: { source } },
+  })
+  if (!isDevelopment || !ownWorker) return
+  // Open tabs keep the old worker alive, so an edit has to give the next one another name.
+  compiler.hooks.thisCompilation.tap(NAME, (compilation) => {
+    compilation.hooks.finishModules.tap(NAME, (modules) => {
+      workerFiles = filesUnder(ownWorker, [...modules], compilation)
+    })
+  })
+  compiler.hooks.watchRun.tap(NAME, ({ modifiedFiles = [] }) => {
+    if ([...modifiedFiles].some((file) => workerFiles.has(file))) revision++
+  })
+}
+
+/** The files that `file` imports, directly or not, and itself. */
+function filesUnder(file: string, modules: Module[], { moduleGraph }: Compilation): Set<string> {
+  const fileOf = (module: Module): string => (module as NormalModule).resource?.split('?')[0] ?? ''
+  const reached = new Set(modules.filter((module) => fileOf(module) === file))
+  for (const module of reached) {
+    for (const { module: imported } of moduleGraph.getOutgoingConnections(module)) {
+      if (imported) reached.add(imported)
+    }
+  }
+  return new Set([...reached].map(fileOf))
+}

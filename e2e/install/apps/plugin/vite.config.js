@@ -1,0 +1,7 @@
+import tabquery from 'tabquery/vite'
+
+export default {
+  plugins: [tabquery()],
+  base: '/shop/',
+  server: { proxy: { '^/(api/|favicon)': process.env.API_ORIGIN } },
+}
