@@ -403,6 +403,7 @@ export class PortLink implements ConnectorUser, Wire, MutationPeers {
     }
     this.#awaitsSnapshot = false
     this.#lastBatch = batch.number
+    this.tabState.heard()
     this.#ended = batch.ended ?? this.#ended
     const applied = Math.max(batch.applied, this.commands.applied)
     if (batch.partitionState) {

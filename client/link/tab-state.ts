@@ -31,7 +31,9 @@ export class TabState {
   #lastEnvSeq = 0
   /** Steady-clock time at which the tab started. Earlier clears do not apply to it. */
   bornAt: number
-  /** When the tab lost its worker, by `clock.elapsed()`. */
+  /** When the tab last heard from a worker, by `clock.elapsed()`. A frozen tab notices a loss late. */
+  #heardAt: number | undefined
+  /** When the tab found that it had lost its worker, by `clock.elapsed()`. */
   #lostAt: number | undefined
   /** The values given to `setEnv` that no shared worker is known to have, by name. */
   readonly #unsharedEnv = new Map<string, { value: unknown; calledAt: number }>()
@@ -156,7 +158,8 @@ export class TabState {
     // If the worker is behind, the tab's own pending clear will wipe whatever this batch brings.
     if (isBehind || isAlias) return false
     const isNews = concernsTab && commands.epoch !== undefined && !knowsClear(last, clear!.id)
-    this.#lastClear = clear
+    // A tab that was frozen while the date changed may be told of a time in its own future.
+    this.#lastClear = clear && { ...clear, time: Math.min(clear.time, this.#wire.clock.steady()) }
     commands.epoch = clear?.id ?? ''
     return isNews
   }
@@ -173,6 +176,10 @@ export class TabState {
     this.#lostAt = this.#wire.clock.elapsed()
   }
 
+  heard(): void {
+    this.#heardAt = this.#wire.clock.elapsed()
+  }
+
   fellBack(): void {
     this.#shared = { env: this.#partitionState.env }
   }
@@ -180,6 +187,7 @@ export class TabState {
   /** Takes over from the link that the client has used during a fallback. */
   inherit(last: TabState): void {
     this.bornAt = last.bornAt
+    this.#heardAt = last.#heardAt
     this.#lostAt = last.#lostAt
     this.#partitionState = { ...last.#partitionState, env: last.#shared?.env }
     this.#lastClear = last.#lastClear
@@ -192,7 +200,7 @@ export class TabState {
   /** The commands that the next worker must get first. */
   rejoinCommands(): { urgent: UrgentCommand[]; ordered: OrderedCommand[] } {
     const now = this.#wire.clock.elapsed()
-    const awayMs = now - (this.#lostAt ?? now)
+    const [awayMs, silentMs] = [now - (this.#lostAt ?? now), now - (this.#heardAt ?? now)]
     this.#lostAt = undefined
     // Clears go first, since they invalidate the tab's data. The worker skips those that it knows.
     const unapplied = [this.#lastClear, this.#heardOf].filter(
@@ -205,6 +213,7 @@ export class TabState {
           partitionState: this.#partitionState,
           bornAt: this.bornAt,
           awayMs,
+          silentMs,
         },
       ],
       ordered: [

@@ -15,7 +15,8 @@ export const PLUGIN_HOSTS = [
   },
   {
     name: 'webpack',
-    packages: 'webpack@5 webpack-cli@7 webpack-dev-server@5 html-webpack-plugin@5',
+    // The minifier of 5.114.1 breaks this app, also without tabquery.
+    packages: 'webpack@5.113  webpack-cli@7 webpack-dev-server@5 html-webpack-plugin@5',
     config: 'webpack.config.js',
     dev: `webpack serve --mode development ${ON_LOOPBACK}`,
     build: 'npx webpack --mode production',

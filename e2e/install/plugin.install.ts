@@ -81,7 +81,7 @@ for (const host of PLUGIN_HOSTS) {
       })
 
       await test.step("the page preloads the link's chunk, and has none of the plugin's code", async () => {
-        const preloads = [...html.matchAll(/<link[^>]*preload[^>]*href="([^"]+)"/g)]
+        const preloads = [...html.matchAll(/<link[^>]*preload[^>]*href="?([^" >]+)/g)]
         const code = preloads.map(([, path]) => String(site.get(path!)))
         expect(code.filter((text) => text.includes('tabquery:leader'))).toHaveLength(1)
         expect(

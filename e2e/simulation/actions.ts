@@ -18,7 +18,10 @@ function fetchedOptions({ backend }: Simulation, tab: SimulatedTab, random: Rand
   const queryKey = random.pick(FETCHED_KEYS)
   return {
     queryKey,
-    queryFn: queryKey[1] === 'closure' ? backend.queryFn(tab.process, tab.cacheName) : undefined,
+    queryFn:
+      queryKey[1] === 'closure'
+        ? backend.queryFn(tab.process, tab.cacheName, () => replacesUnrun(tab))
+        : undefined,
     staleTime: random.pick([0, 1000, Infinity]),
     retry: random.pick([0, 1, (count) => count < 1]),
     retryDelay: 100,
@@ -240,4 +243,13 @@ export const ACTIONS: Actions = {
     (simulation, _, random) => simulation.browser.hasRoom && simulation.openTab(random).name,
   ],
   closeTab: [0.5, undefined, ({ browser }, tab) => browser.dispose(tab)],
+}
+
+/** Whether the tab's last lease came in one batch with the abort of the lease before it. */
+function replacesUnrun({ workerPort }): boolean {
+  const isRun = ({ type }) => type === 'run'
+  const eventsIn = (message) => message.argumentList?.[0]?.value?.events ?? []
+  const events = eventsIn(workerPort?.sent.findLast((one) => eventsIn(one).some(isRun)) ?? {})
+  const { ref, lease } = events.findLast(isRun) ?? {}
+  return events.some((one) => one.type === 'abort' && one.ref === ref && one.lease === lease - 1)
 }

@@ -35,14 +35,19 @@ export class Backend {
     this.#complain = complain
   }
 
-  /** `cacheName` tells apart the caches that know nothing of each other's fetches. */
-  queryFn(process: Process, cacheName: () => string) {
+  /**
+   * `cacheName` tells apart the caches that know nothing of each other's fetches. `replacesUnrun`
+   * tells of an attempt that was aborted before its function was called, which no signal shows.
+   */
+  queryFn(process: Process, cacheName: () => string, replacesUnrun = () => false) {
     return ({ queryKey, signal, client }) => {
       const key = `${queryKey} in ${cacheName()}`
       const last = this.#lastRuns.get(key)
       const wasPaused = this.pausedKeys.delete(key)
       const isRepeat =
-        wasPaused || (last && (last.signal.aborted || (last.mayOverlap && this.#runs.has(last))))
+        wasPaused ||
+        replacesUnrun() ||
+        (last && (last.signal.aborted || (last.mayOverlap && this.#runs.has(last))))
       const gapMs = performance.now() - (last?.endedAt ?? -Infinity)
       const isRetry = last?.hasFailed && gapMs < HANDOVER_MS
       // The last was replaced while its result was on its way.

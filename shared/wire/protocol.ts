@@ -425,8 +425,17 @@ export type UrgentCommand =
   | { type: 'picks'; bulk: number; picks: Choice[] }
   /** Sets up again what the tab had in an earlier session. It comes before anything else. */
   | { type: 'rejoin'; commands: OrderedCommand[] }
-  /** `bornAt`: no clear from before then concerns the tab. */
-  | { type: 'partitionState'; partitionState: PartitionState; bornAt: number; awayMs?: number }
+  /**
+   * `bornAt`: no clear from before then concerns the tab. It found its last worker gone `awayMs` ago,
+   * and last heard from it `silentMs` ago.
+   */
+  | {
+      type: 'partitionState'
+      partitionState: PartitionState
+      bornAt: number
+      awayMs?: number
+      silentMs?: number
+    }
   /** The page is about to be unloaded, which may end the worker. */
   | { type: 'unloading' }
   | { type: 'bye' }

@@ -57,8 +57,11 @@ export function takeCopy(entry: SharedEntry, state: State, theirs: Provenance): 
   if (canMerge && (weLead || basisGap < 0) && (theyLead || basisGap > 0)) {
     const isAncestor = mergeBase && !hasWritesBeyond(mergeBase.provenance, theirs)
     const data = merge(isAncestor ? mergeBase.data : undefined, entry.state.data, state.data)
+    // Redoing a write on a copy that has it would apply it twice.
+    const hasSomeOfOurs = theirs.writes?.some(([worker]) => worker === host.id)
     const writer =
       isAncestor &&
+      !hasSomeOfOurs &&
       mergeBase.provenance.basis! <= (theirs.basis ?? theirs.stamp) &&
       mergeBase.soleWriter
     history.absorb(theirs)

@@ -262,6 +262,7 @@ export class Session implements Tab, Watched {
           command.partitionState,
           command.bornAt,
           command.awayMs,
+          command.silentMs,
         )
         inheritClear(this.partition, partitionState)
         // A mutation may have succeeded in another worker while the tab was away, so assume one

@@ -341,13 +341,16 @@ export class TabQuery implements SharedHolder, UpdateSource {
     if (isCleared) return data === undefined ? undefined : this.removed()
     this.#hold.ownDate = state.dataUpdatedAt
     const copy = { data, ...fromWireState(state, sender.decodeError) }
+    // A page's timestamps run ahead of this worker's if the date was set back in between.
+    const { basis = provenance.stamp, writes } = provenance
+    const isOlder = !writes && time.fromTab(basis) < Math.min(basis, this.entry.history.basis)
     this.entry.restore(
       withoutChunks(copy, provenance.streamedFrom),
-      provenance,
+      isOlder ? { ...provenance, isFromPage: false } : provenance,
       Math.max(since, partition.state.clear?.time ?? 0),
     )
     if (
-      time.hasGap &&
+      time.mayHaveGap &&
       data !== undefined &&
       partition.definitions.isInvalidatedByOutbox(this.entry.queryKey)
     )

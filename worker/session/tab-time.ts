@@ -19,6 +19,8 @@ export class TabTime {
    * missed a mutation that another worker sent.
    */
   hasGap = false
+  /** As `hasGap`, but counts from the tab's last batch, since it may have been frozen after that. */
+  mayHaveGap = false
   readonly #partition: Partition
   /** How far the worker's steady clock is ahead of the tab's. It is 0 unless the date was set. */
   #skewMs = 0
@@ -70,9 +72,16 @@ export class TabTime {
   }
 
   /** Records the state that a connecting tab brings, and returns it on the worker's clock. */
-  introduce(partitionState: PartitionState, bornAt: number, awayMs = 0): PartitionState {
+  introduce(
+    partitionState: PartitionState,
+    bornAt: number,
+    awayMs = 0,
+    silentMs = 0,
+  ): PartitionState {
     const { clock, startedAt } = this.#partition
-    this.hasGap = startedAt - (clock.steady() - awayMs) > RESTART_MS
+    const isGap = (ms: number): boolean => startedAt - (clock.steady() - ms) > RESTART_MS
+    this.hasGap = isGap(awayMs)
+    this.mayHaveGap = this.hasGap || isGap(silentMs)
     if (partitionState.clear)
       this.#earlier.set(partitionState.clear.id, partitionState.clear.earlier)
     this.#bornAt = this.fromTab(bornAt) - 0.5

@@ -186,8 +186,12 @@ export class OutboxStore {
 
   #take(id: string, value: MutationValue | undefined, isShown = false): void {
     const { state: partitionState, stamps } = this.#partition
+    const known = this.records.get(id)
     if (value && this.isCleared(value)) void this.update(id, undefined).catch(noop)
-    else if (value && value.stamp <= partitionState.clearedAt) {
+    else if (value && known?.status === 'sent' && value.endedAt === undefined) {
+      // A receipt is final. Another worker has written over it before it heard of it.
+      this.update(id, { ...known, stamp: value.stamp }).catch(noop)
+    } else if (value && value.stamp <= partitionState.clearedAt) {
       this.update(id, { ...value, stamp: stamps.next() }).catch(noop)
     } else if (!isShown) this.#set(id, value)
   }

@@ -285,7 +285,8 @@ export class Outbox implements JobOwner {
     if (!receipt.variables) return
     const forgetVariables = (): unknown => {
       const record = this.records.records.get(id)
-      return record?.variables && this.records.update(id, { ...record, variables: undefined })
+      const hasThem = record?.status === 'sent' && record.variables
+      return hasThem && this.records.update(id, { ...record, variables: undefined })
     }
     this.#owner.saved().then(forgetVariables).catch(noop)
   }
