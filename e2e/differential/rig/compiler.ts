@@ -38,7 +38,9 @@ export function compile(file: string, text?: string): ts.Program {
 export function typeErrorsIn(url: URL, substitute?: string): string[] {
   const file = fileURLToPath(url)
   const text = ts.sys.readFile(file)!
-  const program = compile(file, substitute && text.replaceAll(/(\.\.\/)+index\.js/g, substitute))
+  const substituted = substitute && text.replaceAll(/(\.\.?\/)+(client\/)?index\.js/g, substitute)
+  if (substituted === text) throw new Error(`${file} has no import to substitute.`)
+  const program = compile(file, substituted)
   return program
     .getSemanticDiagnostics(program.getSourceFile(file))
     .map((diagnostic) => ts.formatDiagnostic(diagnostic, host))
