@@ -193,7 +193,7 @@ export class QueryClient {
     return this.#queryCache.findAll({ ...filters, fetchStatus: 'fetching' }).length
   }
 
-  isMutating<TMutationFilters extends MutationFilters<Whatever, Whatever> = MutationFilters>(
+  isMutating<TMutationFilters extends MutationFilters<Whatever, Whatever>>(
     filters?: TMutationFilters,
   ): number {
     return this.#mutationCache.findAll({ ...filters, status: 'pending' }).length

@@ -13,6 +13,7 @@ import type {
   QueryObserverOptions,
   WithRequired,
 } from '../index.js'
+import type { Whatever } from './types/helpers.js'
 
 export interface SubscriptionOptions {
   /** In React, `false` reads the cache on each render but neither fetches nor listens. */
@@ -114,6 +115,13 @@ export interface UnusedSkipTokenInfiniteOptions<
   queryFn?: QueryFunction<TQueryFnData, TQueryKey, TPageParam>
 }
 
+/** Its page params can be read as the query's type, and written from an `InfiniteData<TPage>`. */
+type PagedKey<TQueryKey extends QueryKey, TPage, TError> = QueryKeyWithDataTag<
+  TQueryKey,
+  InfiniteData<TPage, Whatever>,
+  TError
+>
+
 /** Returns its argument, with a `queryKey` that carries the types of the data and the error. */
 export function queryOptions<
   TQueryFnData = unknown,
@@ -167,6 +175,59 @@ export function queryOptions(options: object): object {
 export function infiniteQueryOptions<
   TQueryFnData,
   TError = DefaultError,
+  _TNamedData extends never = never,
+  TQueryKey extends QueryKey = QueryKey,
+  TPageParam = unknown,
+  TData = InfiniteData<TQueryFnData, TPageParam>,
+>(
+  options: Omit<
+    UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+    'initialData'
+  > &
+    WithInitialData<InfiniteData<TQueryFnData, TPageParam>>,
+): Omit<
+  UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  'initialData'
+> &
+  WithInitialData<InfiniteData<TQueryFnData, TPageParam>> &
+  PagedKey<TQueryKey, TQueryFnData, TError>
+export function infiniteQueryOptions<
+  TQueryFnData,
+  TError = DefaultError,
+  _TNamedData extends never = never,
+  TQueryKey extends QueryKey = QueryKey,
+  TPageParam = unknown,
+  TData = InfiniteData<TQueryFnData, TPageParam>,
+>(
+  options: DefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+): DefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
+  PagedKey<TQueryKey, TQueryFnData, TError>
+export function infiniteQueryOptions<
+  TQueryFnData,
+  TError = DefaultError,
+  _TNamedData extends never = never,
+  TQueryKey extends QueryKey = QueryKey,
+  TPageParam = unknown,
+  TData = InfiniteData<TQueryFnData, TPageParam>,
+>(
+  options: UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+): UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
+  PagedKey<TQueryKey, TQueryFnData, TError>
+export function infiniteQueryOptions<
+  TQueryFnData,
+  TError = DefaultError,
+  _TNamedData extends never = never,
+  TQueryKey extends QueryKey = QueryKey,
+  TPageParam = unknown,
+  TData = InfiniteData<TQueryFnData, TPageParam>,
+>(
+  options: UndefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+): UndefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
+  PagedKey<TQueryKey, TQueryFnData, TError>
+// For a caller that names `TData`. Only above can its default use `TPageParam`.
+export function infiniteQueryOptions<
+  TQueryFnData,
+  TError = DefaultError,
   TData = InfiniteData<TQueryFnData>,
   TQueryKey extends QueryKey = QueryKey,
   TPageParam = unknown,
@@ -181,7 +242,7 @@ export function infiniteQueryOptions<
   'initialData'
 > &
   WithInitialData<InfiniteData<TQueryFnData, TPageParam>> &
-  QueryKeyWithDataTag<TQueryKey, InfiniteData<TQueryFnData>, TError>
+  PagedKey<TQueryKey, TQueryFnData, TError>
 export function infiniteQueryOptions<
   TQueryFnData,
   TError = DefaultError,
@@ -191,7 +252,7 @@ export function infiniteQueryOptions<
 >(
   options: DefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
 ): DefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
-  QueryKeyWithDataTag<TQueryKey, InfiniteData<TQueryFnData>, TError>
+  PagedKey<TQueryKey, TQueryFnData, TError>
 export function infiniteQueryOptions<
   TQueryFnData,
   TError = DefaultError,
@@ -201,7 +262,7 @@ export function infiniteQueryOptions<
 >(
   options: UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
 ): UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
-  QueryKeyWithDataTag<TQueryKey, InfiniteData<TQueryFnData>, TError>
+  PagedKey<TQueryKey, TQueryFnData, TError>
 export function infiniteQueryOptions<
   TQueryFnData,
   TError = DefaultError,
@@ -211,7 +272,7 @@ export function infiniteQueryOptions<
 >(
   options: UndefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
 ): UndefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
-  QueryKeyWithDataTag<TQueryKey, InfiniteData<TQueryFnData>, TError>
+  PagedKey<TQueryKey, TQueryFnData, TError>
 export function infiniteQueryOptions(options: object): object {
   return options
 }

@@ -143,12 +143,12 @@ describe('infinite queries', () => {
     initialPageParam: 0,
     getNextPageParam: (page) => page.length,
   })
-  type Pages = InfiniteData<string>
+  type Pages = InfiniteData<string, number>
 
   test('infer pages', () => {
     expectTypeOf(useInfiniteQuery(feed).data).toEqualTypeOf<Pages | undefined>()
     expectTypeOf(useSuspenseInfiniteQuery(feed).data).toEqualTypeOf<Pages>()
-    expectTypeOf(client.getQueryData(feed.queryKey)).toEqualTypeOf<Pages | undefined>()
+    expectTypeOf(client.getQueryData(feed.queryKey)?.pages).toEqualTypeOf<string[] | undefined>()
     expectTypeOf(useInfiniteQuery({ ...feed, select: (data) => data.pages }).data).toEqualTypeOf<
       string[] | undefined
     >()
@@ -158,6 +158,14 @@ describe('infinite queries', () => {
   test('initialData removes undefined', () => {
     const initialData = { pages: ['0'], pageParams: [0] }
     expectTypeOf(useInfiniteQuery({ ...feed, initialData }).data).toEqualTypeOf<Pages>()
+  })
+
+  test('have a key that takes and gives data with or without the type of the page param', () => {
+    expectTypeOf(client.getQueryData(feed.queryKey)).toExtend<Pages | undefined>()
+    client.setQueryData(feed.queryKey, (old: Pages | undefined) => old)
+    client.setQueryData(feed.queryKey, (old: InfiniteData<string> | undefined) => old)
+    // @ts-expect-error another type of page
+    client.setQueryData(feed.queryKey, { pages: [1], pageParams: [0] })
   })
 
   test('need their paging options', () => {

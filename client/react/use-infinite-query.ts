@@ -27,6 +27,29 @@ const Observer = InfiniteQueryObserver as unknown as typeof QueryObserver
 export function useInfiniteQuery<
   TQueryFnData,
   TError = DefaultError,
+  _TNamedData extends never = never,
+  TQueryKey extends QueryKey = QueryKey,
+  TPageParam = unknown,
+  TData = InfiniteData<TQueryFnData, TPageParam>,
+>(
+  options: DefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  queryClient?: QueryClient,
+): DefinedUseInfiniteQueryResult<TData, TError>
+export function useInfiniteQuery<
+  TQueryFnData,
+  TError = DefaultError,
+  _TNamedData extends never = never,
+  TQueryKey extends QueryKey = QueryKey,
+  TPageParam = unknown,
+  TData = InfiniteData<TQueryFnData, TPageParam>,
+>(
+  options: UseInfiniteQueryOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  queryClient?: QueryClient,
+): UseInfiniteQueryResult<TData, TError>
+// For a caller that names `TData`. Only above can its default use `TPageParam`.
+export function useInfiniteQuery<
+  TQueryFnData,
+  TError = DefaultError,
   TData = InfiniteData<TQueryFnData>,
   TQueryKey extends QueryKey = QueryKey,
   TPageParam = unknown,
@@ -49,6 +72,18 @@ export function useInfiniteQuery(options: object, queryClient?: QueryClient): un
 }
 
 /** Suspends until the first page is there. Later pages load without suspending. */
+export function useSuspenseInfiniteQuery<
+  TQueryFnData,
+  TError = DefaultError,
+  _TNamedData extends never = never,
+  TQueryKey extends QueryKey = QueryKey,
+  TPageParam = unknown,
+  TData = InfiniteData<TQueryFnData, TPageParam>,
+>(
+  options: UseSuspenseInfiniteQueryOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  queryClient?: QueryClient,
+): UseSuspenseInfiniteQueryResult<TData, TError>
+// For a caller that names `TData`. Only above can its default use `TPageParam`.
 export function useSuspenseInfiniteQuery<
   TQueryFnData,
   TError = DefaultError,

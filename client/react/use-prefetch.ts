@@ -25,7 +25,7 @@ export function usePrefetchQuery<
 
 /** `usePrefetchQuery` for an infinite query. */
 export function usePrefetchInfiniteQuery<
-  TQueryFnData,
+  TQueryFnData = unknown,
   TError = DefaultError,
   TData = InfiniteData<TQueryFnData>,
   TQueryKey extends QueryKey = QueryKey,

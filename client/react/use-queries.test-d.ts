@@ -11,6 +11,7 @@ import {
   type QueriesResults,
   type UseQueryOptions,
   type UseQueryResult,
+  type UseSuspenseQueryOptions,
 } from './index.js'
 
 class HttpError extends Error {
@@ -202,6 +203,13 @@ describe('useQueries', () => {
 })
 
 describe('useSuspenseQueries', () => {
+  test('takes an entry that spreads the rest of the options', () => {
+    const rest: Omit<UseSuspenseQueryOptions<number>, 'queryKey' | 'queryFn'> = {}
+    const [a, b] = useSuspenseQueries({ queries: [{ ...count, ...rest }, title] })
+    expectTypeOf(a.data).toEqualTypeOf<number>()
+    expectTypeOf(b.data).toEqualTypeOf<string>()
+  })
+
   test('always has data', () => {
     const [a, b] = useSuspenseQueries({ queries: [{ ...count, select: (n) => [n] }, title] })
     expectTypeOf(a.data).toEqualTypeOf<number[]>()

@@ -109,7 +109,7 @@ describe('createInfiniteQuery', () => {
 
   test('infers pages, their parameter and `select`', () => {
     expectTypeOf(get(createInfiniteQuery(readable(feed))).data).toEqualTypeOf<
-      InfiniteData<{ next: number }> | undefined
+      InfiniteData<{ next: number }, number> | undefined
     >()
     const selected = createInfiniteQuery(() => ({
       queryKey: ['feed'],

@@ -15,9 +15,15 @@ export type TypedKey<TData, TKey extends QueryKey = QueryKey> = TKey & Brand<TDa
 /** Any key. If it is a typed one, it settles `TData`. */
 export type KeyFor<TData> = Key & Partial<Brand<TData>>
 
+/** A type whose members are all optional would refuse the key of a generic filter. */
+interface MaybeBranded<TData> extends Partial<Brand<TData>> {
+  readonly length: number
+}
+
 /** For options and filters. */
 export interface KeyedFor<TData> {
-  queryKey?: KeyFor<TData>
+  /** If it is a typed key, it settles the type of the data. */
+  queryKey?: Key & MaybeBranded<TData>
 }
 
 export type DataOfKey<TKey, TOtherwise> = TKey extends Brand<infer TData> ? TData : TOtherwise

@@ -6,6 +6,7 @@ import { Publisher } from '../publisher.js'
 import type { QueryClient } from '../query-client.js'
 import type { MutationCacheNotifyEvent } from '../types/events.js'
 import type { MutationFilters } from '../types/filters.js'
+import type { Whatever } from '../types/helpers.js'
 import type { MutationFunctionContext, MutationOptions, MutationState } from '../types/mutation.js'
 import { matchMutation } from './match-mutation.js'
 import { Mutation, type AnyMutation } from './mutation.js'
@@ -96,7 +97,7 @@ export class MutationCache extends Publisher<MutationCacheNotifyEvent> {
   }
 
   /** Unlike other filters, this one is exact unless it says otherwise. */
-  find<TData = unknown, TError = DefaultError, TVariables = unknown, TOnMutateResult = unknown>(
+  find<TData = unknown, TError = DefaultError, TVariables = Whatever, TOnMutateResult = unknown>(
     filters: MutationFilters,
   ): Mutation<TData, TError, TVariables, TOnMutateResult> | undefined {
     const exactFilters = resolveFilters(

@@ -154,7 +154,13 @@ export class Query<
     this.#binding.handle.seed(this.initialSeed()!)
   }
 
-  setData(newData: TData, options?: SetDataOptions): TData {
+  setData(
+    newData: TData,
+    options?: SetDataOptions & {
+      /** Has no effect: a write never ends a fetch. */
+      manual?: boolean
+    },
+  ): TData {
     return this.write(() => newData, false, options)!
   }
 

@@ -15,7 +15,7 @@ type Prefixes<TKey extends readonly unknown[]> = TKey extends readonly []
     : TKey
 
 export interface QueryFilters<TQueryKey extends QueryKey = QueryKey> extends FilterDefaults {
-  queryKey?: TQueryKey | Prefixes<TQueryKey>
+  queryKey?: TQueryKey | NoInfer<Prefixes<TQueryKey>>
   /** Match the whole key, not a prefix of it. */
   exact?: boolean
   /** To a method that changes queries, a query is active if it is so in any tab. */

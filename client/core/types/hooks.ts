@@ -58,7 +58,7 @@ export interface UseSuspenseQueryOptions<
 export interface UseInfiniteQueryOptions<
   TQueryFnData = unknown,
   TError = DefaultError,
-  TData = TQueryFnData,
+  TData = InfiniteData<TQueryFnData>,
   TQueryKey extends QueryKey = QueryKey,
   TPageParam = unknown,
 > extends ComponentInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> {}
@@ -66,7 +66,7 @@ export interface UseInfiniteQueryOptions<
 export interface UseSuspenseInfiniteQueryOptions<
   TQueryFnData = unknown,
   TError = DefaultError,
-  TData = TQueryFnData,
+  TData = InfiniteData<TQueryFnData>,
   TQueryKey extends QueryKey = QueryKey,
   TPageParam = unknown,
 > extends Omit<

@@ -83,8 +83,21 @@ type OptionsIn<
   : ListedOptions<TQueryFnData, TError, TData, TQueryKey>) &
   TypedByKey<TQueryFnData>
 
-/** The callbacks of prepared options are typed with the key as it was before it got its tag. */
-type CallbackKeyOf<TEntry> = KeyOf<TEntry> extends AnyDataTag ? Whatever : KeyOf<TEntry>
+/**
+ * The callbacks of prepared options, or of a spread option type, were typed with another key than
+ * the entry's: one without its tag, or a wider one. Such an entry has options that may be absent.
+ */
+type CallbackKeyOf<TEntry> =
+  KeyOf<TEntry> extends AnyDataTag
+    ? Whatever
+    : keyof TEntry extends CertainName<TEntry>
+      ? KeyOf<TEntry>
+      : Whatever
+
+/** The options that an entry is sure to have, which all that are written in place are. */
+type CertainName<TEntry> = keyof {
+  [TName in keyof TEntry as TEntry extends Record<TName, unknown> ? TName : never]: unknown
+}
 
 /** The branch for `never` is not taken. It is there for TypeScript to infer the entry from. */
 type OptionsOf<TMode, TEntry> = TEntry extends never
@@ -122,7 +135,7 @@ type IsSound<
 > = TEntry extends TAny &
   TypedByKey<FnDataOf<TEntry>> &
   Pick<OptionsOf<TMode, TEntry>, DataOption & keyof OptionsOf<TMode, TEntry>>
-  ? keyof TEntry extends keyof TAny
+  ? CertainName<TEntry> extends keyof TAny
     ? true
     : false
   : false
