@@ -84,8 +84,34 @@ export class WorkerClient {
 
   /**
    * Gives fresh cached data, joins a fetch under way, or starts one. By default it does not retry.
+   * With `staleTime: 'static'` any cached data will do, even if it has been invalidated.
+   *
+   * @example
+   * const name = await client.query({ queryKey: userKey, select: (user) => user.name })
    */
+  async query<TQueryFnData = unknown, TData = TQueryFnData>(
+    options: WorkerQueryOptions<TQueryFnData> & {
+      /** Identifies the query. A function registered for it runs if `queryFn` is left out. */
+      queryKey: KeyFor<TQueryFnData>
+      /** Derives the result from the data. The cache keeps the data whole. */
+      select?: (data: TQueryFnData) => TData
+    },
+  ): Promise<TData> {
+    const data = await this.#fetch<TQueryFnData>(options)
+    return options.select ? options.select(data) : (data as unknown as TData)
+  }
+
+  /** @deprecated Use `query`, which takes the same options. */
   fetchQuery<TData = unknown>(
+    options: WorkerQueryOptions<TData> & {
+      /** Identifies the query. */
+      queryKey: KeyFor<TData>
+    },
+  ): Promise<TData> {
+    return this.#fetch(options)
+  }
+
+  #fetch<TData = unknown>(
     options: WorkerQueryOptions<TData> & { queryKey: KeyFor<TData> },
   ): Promise<TData> {
     const partition = this.#partition

@@ -44,5 +44,5 @@ export const TARGETS: Target[] = [
 
 /** How often the worker's functions have run for the key that ends in `id`. */
 export function workerRequests(id: string): Promise<unknown> {
-  return openTab().fetchQuery({ queryKey: ['requests', id] })
+  return openTab().query({ queryKey: ['requests', id] })
 }

@@ -66,7 +66,7 @@ export class Probe {
 
   fetchRows(count: number): Promise<unknown[]> {
     return Promise.all(
-      Array.from({ length: count }, (_, at) => this.#client.fetchQuery({ queryKey: ['row', at] })),
+      Array.from({ length: count }, (_, at) => this.#client.query({ queryKey: ['row', at] })),
     )
   }
 
