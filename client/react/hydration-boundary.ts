@@ -28,15 +28,19 @@ export function HydrationBoundary({
   const client = useQueryClient(queryClient)
   const all = state?.queries
 
-  useWhileHydrating(() => all && recordServerState(client, { queries: all }, options))
+  let isServerHtml = false
+  useWhileHydrating(() => {
+    isServerHtml = true
+    if (all) recordServerState(client, { queries: all }, options)
+  })
 
-  // Children need their data in this very render. But React may yet abandon it, so data that is on
-  // screen elsewhere changes only on commit. `options` is no dependency, as it is often inline.
+  // Children need their data in this very render. But React may yet abandon it, so a query that is in
+  // use changes only on commit. `options` is no dependency, as it is often inline.
   const commit = useMemo(() => {
     const now: DehydratedState['queries'] = []
     const onCommit: DehydratedState['queries'] = []
     for (const query of all ?? [])
-      (isOnScreen(client, query.queryHash) ? onCommit : now).push(query)
+      (waitsForCommit(client, query.queryHash, isServerHtml) ? onCommit : now).push(query)
     hydrate(client, { queries: now }, options)
     return () => hydrate(client, { queries: onCommit }, options)
   }, [client, all])
@@ -45,7 +49,10 @@ export function HydrationBoundary({
   return children as ReactElement
 }
 
-function isOnScreen(client: QueryClient, queryHash: string): boolean {
+/** A server never commits, so for its HTML only data that is on screen can wait. */
+function waitsForCommit(client: QueryClient, queryHash: string, isServerHtml: boolean): boolean {
   const query = client.getQueryCache().get(queryHash)
-  return query?.state.data !== undefined && query.getObserversCount() > 0
+  const hasData = query?.state.data !== undefined
+  const isObserved = Boolean(query?.getObserversCount())
+  return isServerHtml ? hasData && isObserved : hasData || isObserved
 }

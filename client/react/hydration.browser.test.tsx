@@ -80,6 +80,36 @@ describe.each(TARGETS)('HydrationBoundary, $name', ({ library, createClient }) =
     await page.shows('second!')
   })
 
+  it.each([
+    { name: 'has data and no observer', data: 'first', isObserved: false },
+    { name: 'has an observer and no data', data: undefined, isObserved: true },
+  ])('an abandoned transition does not change a query that $name', async ({ data, isObserved }) => {
+    const [client, { queryKey, options }] = [createClient(), createSource()]
+    const [blocker, state] = [createSource(), stateWith(queryKey, 'abandoned')]
+    client.setQueryData(queryKey, data, { updatedAt: Date.now() - 1000 })
+    const Reader = () => `${useQuery({ ...options, enabled: false }).data}`
+    const Slow = () => useSuspenseQuery(blocker.options).data
+    function App() {
+      const [clicks, setClicks] = useState(0)
+      const go = () =>
+        blocker.calls.length === 0 ? startTransition(() => setClicks(1)) : setClicks(2)
+      return (
+        <button onClick={go}>
+          {(isObserved || clicks === 2) && <Reader />}
+          {clicks === 1 && <HydrationBoundary state={state} children={<Slow />} />}
+          {clicks === 2 && ' in the end'}
+        </button>
+      )
+    }
+    const page = render(appWith(client, null, <App />))
+    await settle(client)
+    page.click()
+    await until(() => blocker.calls.length === 1)
+    page.click()
+    await settle(client)
+    await page.shows(`${data} in the end`)
+  })
+
   it('applies its options to the client that it is given', () => {
     const [client, { queryKey }] = [createClient(), createSource()]
     const defaultOptions = { deserializeData: Number, queries: { gcTime: 1e7 } }
@@ -102,6 +132,21 @@ describe.each(TARGETS)('HydrationBoundary, $name', ({ library, createClient }) =
     await settle(client)
     expect(source.calls).toHaveLength(1)
   })
+})
+
+it("an inner boundary's newer data is in the server's HTML", () => {
+  const { HydrationBoundary, useQuery } = tabquery
+  const { queryKey, options } = createSource()
+  const [outer, inner] = [stateWith(queryKey, 'outer', 1000), stateWith(queryKey, 'inner')]
+  const Reader = () => useQuery({ ...options, staleTime: Infinity }).data
+  const app = () => (
+    <tabquery.QueryClientProvider client={new tabquery.QueryClient()}>
+      <HydrationBoundary state={outer}>
+        <HydrationBoundary state={inner} children={<Reader />} />
+      </HydrationBoundary>
+    </tabquery.QueryClientProvider>
+  )
+  expect(renderToString(app())).toBe('inner')
 })
 
 /** Tab A has loaded the key, so the worker holds `held`, fresh, after one request. */
