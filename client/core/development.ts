@@ -1,12 +1,18 @@
-declare const process: { env: { NODE_ENV?: string } }
+/** The part of `process` that bundlers fill in. Each file that reads it declares it. */
+export interface Process {
+  env: { NODE_ENV?: string }
+}
+
+declare const process: Process
 
 /**
- * Written so that in a production build a minifier can see it is false, and drop what it guards.
+ * Guard code for development with `isDevelopment && process.env.NODE_ENV !== 'production'`, in
+ * full. esbuild drops only what the second half guards, and the first keeps that from throwing
+ * where there is neither a bundler nor a `process`.
  */
 export let isDevelopment = false
 try {
-  // Bundlers replace this very expression. Without one, it throws.
   if (process.env.NODE_ENV !== 'production') isDevelopment = true
 } catch {
-  isDevelopment = true
+  // Nothing says that this is development.
 }

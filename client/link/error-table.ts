@@ -2,7 +2,9 @@ import { describeKey, type Key } from '../../shared/keys.js'
 import { isObject } from '../../shared/objects.js'
 import type { WireError } from '../../shared/wire/protocol.js'
 import type { Serializer } from '../../shared/wire/serializer.js'
-import { isDevelopment } from '../core/development.js'
+import { isDevelopment, type Process } from '../core/development.js'
+
+declare const process: Process
 
 /** Maps errors to ids and back, so that a tab gets back the very instance that it threw. */
 export class ErrorTable {
@@ -48,20 +50,21 @@ export class ErrorTable {
    * true if this tab threw it. Otherwise only the worker's errors are reported.
    */
   warnIfDamaged(key: Key | undefined, error: unknown, isOwn: boolean): void {
-    if (!isDevelopment || !isObject(error)) return
-    const isDamaged = isOwn
-      ? this.#serializer.packLoosely(error).isDamaged
-      : this.#damaged.get(error) === 'worker'
-    const name = String(isOwn ? error.constructor?.name : (error as Error).name)
-    if (!isDamaged || this.#warned?.has(name)) return
-    ;(this.#warned ??= new Set()).add(name)
-    console.warn(
-      `tabquery: the ${name} that ${describeKey(key)} threw cannot cross whole, so ` +
-        (isOwn
-          ? 'each other tab makes a request for its own'
-          : 'it has lost its class or a field') +
-        '. Register a codec for its class.',
-    )
+    if (isDevelopment && process.env.NODE_ENV !== 'production' && isObject(error)) {
+      const isDamaged = isOwn
+        ? this.#serializer.packLoosely(error).isDamaged
+        : this.#damaged.get(error) === 'worker'
+      const name = String(isOwn ? error.constructor?.name : (error as Error).name)
+      if (!isDamaged || this.#warned?.has(name)) return
+      ;(this.#warned ??= new Set()).add(name)
+      console.warn(
+        `tabquery: the ${name} that ${describeKey(key)} threw cannot cross whole, so ` +
+          (isOwn
+            ? 'each other tab makes a request for its own'
+            : 'it has lost its class or a field') +
+          '. Register a codec for its class.',
+      )
+    }
   }
 
   /** Forgets the ids of the last worker's errors, since the next one numbers from -1 down again. */

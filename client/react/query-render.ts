@@ -1,4 +1,5 @@
 import { useEffect } from 'react'
+import { isDevelopment, type Process } from '../core/development.js'
 import { gcTimeWithGrace, staleTimeWithGrace } from '../core/query/suspense-grace.js'
 import { shouldThrowError } from '../index.js'
 import type {
@@ -11,7 +12,10 @@ import type {
 } from '../index.js'
 import { useQueryClient } from './client-context.js'
 import { useQueryErrorResetBoundary, type ErrorReset } from './error-reset-boundary.js'
+import { reportMissingFunctions } from './misuse.js'
 import { useIsRestoring } from './restoring-context.js'
+
+declare const process: Process
 
 /** What surrounds one render of a query hook. */
 interface QueryRender {
@@ -39,6 +43,9 @@ export function resolveOptions(
   given: QueryObserverOptions,
 ): DefaultedQueryObserverOptions {
   const options = { ...render.client.defaultQueryOptions(given) }
+  if (isDevelopment && process.env.NODE_ENV !== 'production') {
+    if (!options.queryFn) reportMissingFunctions(render.client.getQueryCache())
+  }
   if (render.isRestoring) options._optimisticResults = 'isRestoring'
   else options._optimisticResults = render.isListening ? 'optimistic' : undefined
 

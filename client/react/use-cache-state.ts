@@ -1,6 +1,7 @@
 'use client'
 
 import { useRef } from 'react'
+import { isDevelopment, type Process } from '../core/development.js'
 import { replaceEqualDeep } from '../index.js'
 import type {
   Mutation,
@@ -10,11 +11,17 @@ import type {
   QueryFilters,
 } from '../index.js'
 import { useQueryClient } from './client-context.js'
+import { assertOptions } from './misuse.js'
 import { twinOf } from './server-view.js'
 import { useSubscription } from './use-subscription.js'
 
+declare const process: Process
+
 /** How many of this tab's queries are being fetched, whichever tab asked. */
 export function useIsFetching(filters?: QueryFilters, queryClient?: QueryClient): number {
+  if (isDevelopment && process.env.NODE_ENV !== 'production') {
+    assertOptions(filters, '{ queryKey }')
+  }
   const client = useQueryClient(queryClient)
   return useSubscription(
     client.getQueryCache(),
@@ -25,6 +32,9 @@ export function useIsFetching(filters?: QueryFilters, queryClient?: QueryClient)
 
 /** How many of this tab's mutations are pending. */
 export function useIsMutating(filters?: MutationFilters, queryClient?: QueryClient): number {
+  if (isDevelopment && process.env.NODE_ENV !== 'production') {
+    assertOptions(filters, '{ mutationKey }')
+  }
   const client = useQueryClient(queryClient)
   return useSubscription(client.getMutationCache(), () => client.isMutating(filters))
 }

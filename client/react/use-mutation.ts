@@ -1,6 +1,7 @@
 'use client'
 
 import { useEffect, useMemo } from 'react'
+import { isDevelopment, type Process } from '../core/development.js'
 import type {
   UseMutateFunction,
   UseMutationOptions,
@@ -9,7 +10,10 @@ import type {
 import { MutationObserver, noop, shouldThrowError } from '../index.js'
 import type { DefaultError, QueryClient } from '../index.js'
 import { useQueryClient } from './client-context.js'
+import { assertOptions } from './misuse.js'
 import { useSubscription } from './use-subscription.js'
+
+declare const process: Process
 
 /** Gives a `mutate` function and the state of its latest call. A new client starts it afresh. */
 export function useMutation<
@@ -21,6 +25,9 @@ export function useMutation<
   options: UseMutationOptions<TData, TError, TVariables, TOnMutateResult>,
   queryClient?: QueryClient,
 ): UseMutationResult<TData, TError, TVariables, TOnMutateResult> {
+  if (isDevelopment && process.env.NODE_ENV !== 'production') {
+    assertOptions(options, '{ mutationFn }')
+  }
   const client = useQueryClient(queryClient)
   const { observer, read, mutate } = useMemo(() => {
     const observer = new MutationObserver(client, options)

@@ -1,4 +1,5 @@
 import { useEffect, useMemo } from 'react'
+import { isDevelopment, type Process } from '../core/development.js'
 import type { SubscriptionOptions } from '../core/typed-options.js'
 import type {
   QueryClient,
@@ -6,6 +7,7 @@ import type {
   QueryObserverOptions,
   QueryObserverResult,
 } from '../index.js'
+import { assertOptions } from './misuse.js'
 import {
   fetchForSuspense,
   mustSuspend,
@@ -16,12 +18,17 @@ import {
 import { serverResult, useWhileHydrating } from './server-view.js'
 import { useSubscription } from './use-subscription.js'
 
+declare const process: Process
+
 /** The body of every hook for a single query. The public hooks add the types. */
 export function useObservedQuery(
   Observer: typeof QueryObserver,
   given: QueryObserverOptions & SubscriptionOptions,
   queryClient: QueryClient | undefined,
 ): QueryObserverResult {
+  if (isDevelopment && process.env.NODE_ENV !== 'production') {
+    assertOptions(given, '{ queryKey, queryFn }')
+  }
   const render = useQueryRender(queryClient, given.subscribed)
   const { client } = render
   const options = resolveOptions(render, given)

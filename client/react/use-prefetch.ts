@@ -1,5 +1,6 @@
 'use client'
 
+import { isDevelopment, type Process } from '../core/development.js'
 import type {
   UsePrefetchInfiniteQueryOptions,
   UsePrefetchQueryOptions,
@@ -7,6 +8,9 @@ import type {
 import { noop } from '../index.js'
 import type { DefaultError, InfiniteData, QueryClient, QueryKey } from '../index.js'
 import { useQueryClient } from './client-context.js'
+import { assertOptions } from './misuse.js'
+
+declare const process: Process
 
 /** Starts a fetch during render, ahead of a suspense boundary, unless this tab has the query. */
 export function usePrefetchQuery<
@@ -40,5 +44,8 @@ export function usePrefetchInfiniteQuery<
 
 /** Takes all the options, since they may hold the function that hashes the key. */
 function isUnknown(client: QueryClient, options: { queryKey: QueryKey }): boolean {
+  if (isDevelopment && process.env.NODE_ENV !== 'production') {
+    assertOptions(options, '{ queryKey, queryFn }')
+  }
   return !client.getQueryCache().get(client.defaultQueryOptions(options).queryHash)
 }

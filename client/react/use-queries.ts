@@ -1,5 +1,6 @@
 'use client'
 
+import { isDevelopment, type Process } from '../core/development.js'
 import type { SubscriptionOptions } from '../core/typed-options.js'
 import type { UseQueryResult, UseSuspenseQueryResult } from '../core/types/hooks.js'
 import type {
@@ -14,8 +15,11 @@ import type {
   UniformQueries,
 } from '../core/types/query-lists.js'
 import type { DefaultError, QueryClient, QueryKey } from '../index.js'
+import { assertOptions } from './misuse.js'
 import { withSuspense } from './suspense-options.js'
 import { useObservedQueries, type ObservedQueriesOptions } from './use-observed-queries.js'
+
+declare const process: Process
 
 interface ListOptions<TQueries, TResults, TCombined> {
   queries: TQueries
@@ -64,6 +68,9 @@ export function useQueries<
   queryClient?: QueryClient,
 ): NoInfer<TCombined>
 export function useQueries(options: object, queryClient?: QueryClient): unknown {
+  if (isDevelopment && process.env.NODE_ENV !== 'production') {
+    assertOptions(options, '{ queries }')
+  }
   return useObservedQueries(options as ObservedQueriesOptions, queryClient)
 }
 
@@ -108,6 +115,9 @@ export function useSuspenseQueries<
   queryClient?: QueryClient,
 ): NoInfer<TCombined>
 export function useSuspenseQueries(options: object, queryClient?: QueryClient): unknown {
+  if (isDevelopment && process.env.NODE_ENV !== 'production') {
+    assertOptions(options, '{ queries }')
+  }
   const { queries, ...rest } = options as ObservedQueriesOptions
   return useObservedQueries({ ...rest, queries: queries.map(withSuspense) }, queryClient)
 }

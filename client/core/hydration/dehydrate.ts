@@ -1,6 +1,6 @@
 import { noop } from '../../../shared/functions.js'
 import { describeKey } from '../../../shared/keys.js'
-import { isDevelopment } from '../development.js'
+import { isDevelopment, type Process } from '../development.js'
 import type { Mutation } from '../mutation/mutation.js'
 import type { QueryClient } from '../query-client.js'
 import type { Query } from '../query/query.js'
@@ -12,6 +12,8 @@ import type {
   DehydrateOptions,
   Transformer,
 } from './types.js'
+
+declare const process: Process
 
 export function defaultShouldDehydrateQuery(query: Query): boolean {
   return query.state.status === 'success'
@@ -57,7 +59,7 @@ export function dehydrateQuery(
   if (state.status === 'pending') {
     dehydrated.promise = query.promise?.then(serializeData).catch((error: unknown) => {
       if (!shouldRedactErrors(error)) throw error
-      if (isDevelopment) {
+      if (isDevelopment && process.env.NODE_ENV !== 'production') {
         console.error(`${describeKey(queryKey)} failed after it was dehydrated as pending.`, error)
       }
       throw new Error('redacted')

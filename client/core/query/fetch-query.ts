@@ -4,7 +4,7 @@ import type { QueryKey } from '../../../shared/register.js'
 import type { QueryClient } from '../query-client.js'
 import type { Whatever } from '../types/helpers.js'
 
-/** Whatever `EnsureQueryDataOptions` and its relatives describe. */
+/** The options of `query` or of one of its relatives. */
 type Options = { queryKey: QueryKey; revalidateIfStale?: boolean }
 
 /** Gives fresh data: from this tab, from the shared cache or from the function, in that order. */

@@ -6,7 +6,7 @@ import type { DiskTerms, Hello, Welcome } from '../../../shared/wire/protocol.js
 import { watchForClears, type ClearNews } from '../../connect/clear-news.js'
 import type { ConnectOptions } from '../../connect/connect.js'
 import { DEFAULT_TIMEOUT_MS, type Startup } from '../../connect/startup.js'
-import { isDevelopment } from '../../core/development.js'
+import { isDevelopment, type Process } from '../../core/development.js'
 import type { ConnectionInfo, FallbackReason } from '../../core/sharing.js'
 import type { Platform } from '../platform.js'
 import type { Connector, ConnectorUser, LayerCode } from '../types.js'
@@ -18,6 +18,8 @@ import { Prober } from './prober.js'
 import { ownThreadRoute, sharedWorkerRoute, type Route } from './route.js'
 import { openTransport } from './transport.js'
 import { warnIfUnshared } from './warn-unshared.js'
+
+declare const process: Process
 
 /** The delay before each consecutive restart. All are well within a new worker's wait for tabs. */
 const RESTART_DELAYS_MS = [0, 50, 150, 400, 800]
@@ -261,7 +263,11 @@ export class Supervisor implements Connector {
       this.#hasRouteWorked = true
       this.hasHung = false
       this.disk = handshake.welcome.disk
-      if (isDevelopment && route.mode === 'shared-worker') {
+      if (
+        isDevelopment &&
+        process.env.NODE_ENV !== 'production' &&
+        route.mode === 'shared-worker'
+      ) {
         warnIfUnshared(handshake.welcome.group, this.#options, this.#platform, signal)
       }
       const cancelRestartReset = clock.after(STABLE_AFTER_MS, () => (this.#restarts = 0))

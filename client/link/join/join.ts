@@ -2,7 +2,7 @@ import { isolate } from '../../../shared/functions.js'
 import { Serializer } from '../../../shared/wire/serializer.js'
 import { EVERYTHING, FIRST_LOADS } from '../../connect/permission.js'
 import type { Joining, Startup } from '../../connect/startup.js'
-import { isDevelopment } from '../../core/development.js'
+import { isDevelopment, type Process } from '../../core/development.js'
 import { notifyManager } from '../../core/managers/notify.js'
 import { Supervisor, type TabStart } from '../connection/supervisor.js'
 import { LinkedClient, type LinkFactory } from '../linked-client.js'
@@ -13,6 +13,8 @@ import type { Connector, ConnectorUser } from '../types.js'
 import { sendAction } from './join-action.js'
 import { joinMutation } from './join-mutation.js'
 import { joinQuery, sendWrites } from './join-query.js'
+
+declare const process: Process
 
 const IDLE_CHECK_MS = 200
 
@@ -36,6 +38,7 @@ export function joinWhenReady(startup: Startup, platform: Platform): void {
   )
   if (
     isDevelopment &&
+    process.env.NODE_ENV !== 'production' &&
     client.runtime.sharesAll &&
     platform.broadcast &&
     !client.runtime.isDisposed

@@ -6,11 +6,13 @@ import type { Outcome } from '../../../shared/engine/handles.js'
 import { EMPTY_STATE, hasBeenFetched, type State } from '../../../shared/engine/state.js'
 import { noop } from '../../../shared/functions.js'
 import { describeKey } from '../../../shared/keys.js'
-import { isDevelopment } from '../../core/development.js'
+import { isDevelopment, type Process } from '../../core/development.js'
 import { tabClock } from '../../core/managers/timeout.js'
 import type { AnyQuery } from '../../core/query/query.js'
 import { linkedBindingOf } from '../query/linked-binding.js'
 import type { Running } from '../query/own-attempts.js'
+
+declare const process: Process
 
 /** An error this fresh is taken for the cause of the clear. */
 const CAUSE_MS = 250
@@ -93,7 +95,7 @@ export function planRestart(
   void predecessor?.then((outcome) => {
     if (outcome?.ok === false) cause.failure = { error: outcome.error, at: Date.now() }
   })
-  if (isDevelopment && !keepsError && !fetches) {
+  if (isDevelopment && process.env.NODE_ENV !== 'production' && !keepsError && !fetches) {
     console.warn(
       `tabquery: ${describeKey(query.queryKey)} is not fetched again, since each fetch is ` +
         'followed by a clear(). Clear only when the user changes.',
