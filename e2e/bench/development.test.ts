@@ -42,7 +42,9 @@ it('the library has each of the warnings that the bundles are searched for', asy
 it.each(['Vite', 'esbuild'] as const)('a production build by %s has no warning', async (name) => {
   const code = (await BUNDLERS[name](EVERYTHING)).map((chunk) => chunk.code).join()
   expect(code).toContain('connect() needs sharedWorker')
-  expect([...WARNINGS, 'console.warn'].filter((text) => code.includes(text))).toEqual([])
+  expect(WARNINGS.filter((text) => code.includes(text))).toEqual([])
+  // Only Comlink's is left, so this also catches a warning that is not listed above.
+  expect(code.match(/console\.warn.{0,16}/g)).toEqual(['console.warn(`Invalid origin'])
 })
 
 it('each reading of NODE_ENV is guarded, but for the one that may throw', async () => {
