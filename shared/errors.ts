@@ -1,5 +1,6 @@
 import { describeKey, type Key } from './keys.js'
 
+/** What a cancellation leaves in the query's state. */
 export interface CancelOptions {
   /** Return to the state from before the fetch. Otherwise the cancellation is the query's error. */
   revert?: boolean
@@ -9,7 +10,9 @@ export interface CancelOptions {
 
 /** What the promise of a cancelled fetch rejects with. */
 export class CancelledError extends Error {
+  /** Whether the query went back to its state from before the fetch. */
   revert?: boolean
+  /** Whether the query recorded no error. */
   silent?: boolean
 
   constructor(options?: CancelOptions) {

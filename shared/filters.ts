@@ -5,11 +5,15 @@ export type ActivityFilter = 'all' | 'active' | 'inactive'
 
 /** The plain part of a query filter, which can cross a port. */
 export interface Filter {
+  /** Matches the keys that start with this one. An object in it matches any that has its fields. */
   queryKey?: Key
   /** Match the whole key, not a prefix of it. */
   exact?: boolean
+  /** A query is active if an enabled observer follows it. By default all match. */
   type?: ActivityFilter
+  /** `true` for only stale queries, and `false` for only fresh ones. */
   stale?: boolean
+  /** Only the queries that are fetching, paused or idle. */
   fetchStatus?: FetchStatus
 }
 

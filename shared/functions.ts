@@ -1,5 +1,7 @@
+/** A new value, or a function that makes it from the old one. */
 export type Updater<TInput, TOutput> = TOutput | ((input: TInput) => TOutput)
 
+/** Does nothing. `promise.catch(noop)` ignores a rejection. */
 export function noop(): void {}
 
 /** Reads an option that is given either as a value or as a function that returns one. */

@@ -4,9 +4,13 @@ import type { Key } from './keys.js'
 export interface OutboxEntry {
   /** The idempotency key. */
   id: string
+  /** The key that it was called with. */
   mutationKey: Key
+  /** What `mutate` was called with. */
   variables: unknown
+  /** The id of its scope, if it has one. */
   scope: string | undefined
+  /** When it entered the outbox, in ms since the epoch. */
   queuedAt: number
   /** A `failed` entry is sent no more, and blocks nothing, until it is retried. */
   status: 'waiting' | 'sending' | 'failed'

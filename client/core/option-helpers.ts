@@ -5,6 +5,7 @@ export function keepPreviousData<T>(previousData: T | undefined): T | undefined 
   return previousData
 }
 
+/** Evaluates a `throwOnError` option, calling it with `params` if it is a function. */
 export function shouldThrowError<T extends (...args: never[]) => boolean>(
   throwOnError: boolean | T | undefined,
   params: Parameters<T>,

@@ -18,6 +18,7 @@ export abstract class Publisher<TValue> {
     return () => (unsubscribe(), this.onUnsubscribe())
   }
 
+  /** Whether anything is subscribed. */
   hasListeners(): boolean {
     return Boolean(this.listeners.size)
   }

@@ -24,7 +24,12 @@ import { Runtime } from './runtime.js'
 import { checkShared } from './share-level.js'
 import type { ConnectionInfo } from './sharing.js'
 import type { DefaultOptions, QueryClientConfig } from './types/config.js'
-import type { InvalidateQueryFilters, MutationFilters, QueryFilters } from './types/filters.js'
+import type {
+  InvalidateQueryFilters,
+  MutationFilters,
+  QueryFilters,
+  RefetchQueryFilters,
+} from './types/filters.js'
 import type { OmitKeyof, Whatever } from './types/helpers.js'
 import type { MutationObserverOptions, MutationOptions } from './types/mutation.js'
 import type {
@@ -37,7 +42,12 @@ import type {
   QueryExecuteOptions,
   QueryObserverOptions,
 } from './types/query-options.js'
-import type { RefetchOptions, SetDataOptions } from './types/query-results.js'
+import type {
+  InvalidateOptions,
+  RefetchOptions,
+  ResetOptions,
+  SetDataOptions,
+} from './types/query-results.js'
 import type { InferDataFromTag, InferErrorFromTag } from './types/tags.js'
 
 type QueryDefaults = OmitKeyof<
@@ -54,6 +64,14 @@ const NO_DEFAULTS = {}
 /**
  * One tab's way into the cache. Synchronous reads see the queries that this tab has used. Async
  * methods, and those that change queries by filter, reach the queries of every tab.
+ *
+ * @example
+ * const client = new QueryClient({
+ *   connection: connect({
+ *     sharedWorker: () =>
+ *       new SharedWorker(new URL('./query.worker.ts', import.meta.url), { type: 'module' }),
+ *   }),
+ * })
  */
 export class QueryClient {
   readonly #runtime: Runtime
@@ -105,6 +123,7 @@ export class QueryClient {
     ]
   }
 
+  /** Undoes one `mount`. After the last, the client no longer acts on focus and online events. */
   unmount(): void {
     if (--this.#mounts === 0) this.#stopListening()
   }
@@ -121,6 +140,7 @@ export class QueryClient {
     return this.#runtime.sharing?.flush() ?? Promise.resolve()
   }
 
+  /** Where the cache is, whether this tab has reached it, and why it fell back if it did. */
   getConnection(): ConnectionInfo {
     return this.#runtime.info
   }
@@ -183,22 +203,32 @@ export class QueryClient {
     })
   }
 
+  /** The durable mutations that the server has yet to accept, from every tab. */
   getOutbox(): Outbox {
     return outboxOf(this.#runtime)
   }
 
+  /** How many of this tab's queries match and are being fetched, whichever tab asked. */
   isFetching<TQueryFilters extends QueryFilters<Whatever> = QueryFilters>(
     filters?: TQueryFilters,
   ): number {
     return this.#queryCache.findAll({ ...filters, fetchStatus: 'fetching' }).length
   }
 
+  /** How many of this tab's mutations match and are pending. */
   isMutating<TMutationFilters extends MutationFilters<Whatever, Whatever>>(
     filters?: TMutationFilters,
   ): number {
     return this.#mutationCache.findAll({ ...filters, status: 'pending' }).length
   }
 
+  /**
+   * The data that this tab has for exactly this key. For a key that only other tabs have used, call
+   * `query`.
+   *
+   * @example
+   * const todos = client.getQueryData<Todo[]>(['todos'])
+   */
   getQueryData<
     TQueryFnData = unknown,
     TTaggedQueryKey extends QueryKey = QueryKey,
@@ -207,6 +237,7 @@ export class QueryClient {
     return this.#queryCache.get<TInferredQueryFnData>(this.#hashOf(queryKey))?.state.data
   }
 
+  /** The state that this tab has for exactly this key, or `undefined` if it has not used it. */
   getQueryState<
     TQueryFnData = unknown,
     TError = DefaultError,
@@ -217,6 +248,7 @@ export class QueryClient {
     return this.#queryCache.get<TInferredQueryFnData, TInferredError>(this.#hashOf(queryKey))?.state
   }
 
+  /** The key and the data of each of this tab's queries that match. */
   getQueriesData<
     TQueryFnData = unknown,
     TQueryFilters extends QueryFilters<Whatever> = QueryFilters,
@@ -228,6 +260,9 @@ export class QueryClient {
   /**
    * Takes effect here at once. If another tab wrote first, an updater runs again on that tab's
    * value, so keep it pure. `undefined` changes nothing.
+   *
+   * @example
+   * client.setQueryData<Todo[]>(['todos'], (todos) => todos && [...todos, added])
    */
   setQueryData<
     TQueryFnData = unknown,
@@ -264,6 +299,10 @@ export class QueryClient {
       .write((previous) => (previous === undefined ? data : compute(previous)), isUpdater, options)
   }
 
+  /**
+   * `setQueryData` for each match, also those that only other tabs hold. Returns the keys and new
+   * data of this tab's matches.
+   */
   setQueriesData<TQueryFnData, TQueryFilters extends QueryFilters<Whatever> = QueryFilters>(
     filters: TQueryFilters & KeyedFor<TQueryFnData>,
     updater: Updater<NoInfer<TQueryFnData> | undefined, NoInfer<TQueryFnData> | undefined>,
@@ -282,19 +321,22 @@ export class QueryClient {
     })
   }
 
+  /** Drops the matches from the cache, for every tab that shares them. */
   removeQueries<TTaggedQueryKey extends QueryKey = QueryKey>(
     filters?: QueryFilters<TTaggedQueryKey>,
   ): void {
     actOnMatches(this, { type: 'remove' }, filters).catch(reportUncaught)
   }
 
+  /** Returns the matches to their initial state, and refetches those that some tab observes. */
   resetQueries<TTaggedQueryKey extends QueryKey = QueryKey>(
     filters?: QueryFilters<TTaggedQueryKey>,
-    options?: RefetchOptions,
+    options?: ResetOptions,
   ): Promise<void> {
     return refetchMatches(this, 'reset', filters, options)
   }
 
+  /** Cancels the fetches of the matches, by default back to the state before. It never rejects. */
   cancelQueries<TTaggedQueryKey extends QueryKey = QueryKey>(
     filters?: QueryFilters<TTaggedQueryKey>,
     cancelOptions?: CancelOptions,
@@ -306,10 +348,15 @@ export class QueryClient {
     )
   }
 
-  /** Marks the matches stale, and refetches those that some tab observes. */
+  /**
+   * Marks the matches stale, and refetches those that some tab observes.
+   *
+   * @example
+   * await client.invalidateQueries({ queryKey: ['todos'] }) // also ['todos', 1]
+   */
   invalidateQueries<TTaggedQueryKey extends QueryKey = QueryKey>(
     filters?: InvalidateQueryFilters<TTaggedQueryKey>,
-    options?: RefetchOptions,
+    options?: InvalidateOptions,
   ): Promise<void> {
     const type = filters?.refetchType ?? filters?.type ?? 'active'
     return notifyManager.batch(() => {
@@ -320,14 +367,24 @@ export class QueryClient {
     })
   }
 
+  /**
+   * Fetches the matches again, even if they are fresh, but not disabled or static ones. It rejects
+   * only with `throwOnError`.
+   */
   refetchQueries<TTaggedQueryKey extends QueryKey = QueryKey>(
-    filters?: QueryFilters<TTaggedQueryKey>,
+    filters?: RefetchQueryFilters<TTaggedQueryKey>,
     options?: RefetchOptions,
   ): Promise<void> {
     return refetchMatches(this, 'refetch', filters, options)
   }
 
-  /** Gives fresh data, fetching only if no tab has any, and applies `select`. */
+  /**
+   * Gives fresh data, fetching only if no tab has any, and applies `select`. With `staleTime:
+   * 'static'` any cached data will do. By default it does not retry.
+   *
+   * @example
+   * const todos = await client.query({ queryKey: ['todos'], queryFn: fetchTodos, staleTime: 60_000 })
+   */
   async query<
     TQueryFnData,
     TError = DefaultError,
@@ -344,6 +401,7 @@ export class QueryClient {
     return defaulted.select ? defaulted.select(data) : data
   }
 
+  /** @deprecated Use `query`, which also applies `select`. */
   fetchQuery<
     TQueryFnData,
     TError = DefaultError,
@@ -357,6 +415,7 @@ export class QueryClient {
     return fetchFresh(this, options)
   }
 
+  /** @deprecated Use `query(options).catch(noop)`. */
   prefetchQuery<
     TQueryFnData = unknown,
     TError = DefaultError,
@@ -368,6 +427,7 @@ export class QueryClient {
     return this.fetchQuery(options).then(noop, noop)
   }
 
+  /** @deprecated Use `query({ ...options, staleTime: 'static' })`. */
   ensureQueryData<
     TQueryFnData,
     TError = DefaultError,
@@ -380,6 +440,13 @@ export class QueryClient {
     return ensureData(this, options)
   }
 
+  /**
+   * `query` for an infinite query. It loads `pages` pages: by default as many as are cached, or
+   * one.
+   *
+   * @example
+   * const { pages } = await client.infiniteQuery({ ...feedOptions, pages: 3 })
+   */
   infiniteQuery<
     TQueryFnData,
     TError = DefaultError,
@@ -394,6 +461,7 @@ export class QueryClient {
     return this.query(paged(options))
   }
 
+  /** @deprecated Use `infiniteQuery`, which also applies `select`. */
   fetchInfiniteQuery<
     TQueryFnData,
     TError = DefaultError,
@@ -406,6 +474,7 @@ export class QueryClient {
     return this.fetchQuery(paged(options))
   }
 
+  /** @deprecated Use `infiniteQuery(options).catch(noop)`. */
   prefetchInfiniteQuery<
     TQueryFnData,
     TError = DefaultError,
@@ -418,6 +487,7 @@ export class QueryClient {
     return this.fetchInfiniteQuery(options).then(noop, noop)
   }
 
+  /** @deprecated Use `infiniteQuery({ ...options, staleTime: 'static' })`. */
   ensureInfiniteQueryData<
     TQueryFnData,
     TError = DefaultError,
@@ -430,29 +500,35 @@ export class QueryClient {
     return this.ensureQueryData(paged(options))
   }
 
+  /** Resumes this tab's paused mutations if it is online, and resolves once they have settled. */
   resumePausedMutations(): Promise<unknown> {
     if (!this.#runtime.isOnline()) return Promise.resolve()
     return this.#mutationCache.resumePausedMutations()
   }
 
+  /** The cache of the queries that this tab has used. */
   getQueryCache(): QueryCache {
     return this.#queryCache
   }
 
+  /** The cache of this tab's mutations. */
   getMutationCache(): MutationCache {
     return this.#mutationCache
   }
 
+  /** The defaults from the constructor, or from the last `setDefaultOptions`. */
   getDefaultOptions(): DefaultOptions {
     return this.#defaultOptions
   }
 
+  /** Replaces this client's defaults as a whole. Other tabs keep theirs. */
   setDefaultOptions(options: DefaultOptions): void {
     checkShared(options.queries)
     this.#defaultOptions = options
     this.#shareFilterDefaults()
   }
 
+  /** Sets this client's defaults for every query whose key starts with `queryKey`. */
   setQueryDefaults<
     TQueryFnData = unknown,
     TError = DefaultError,
@@ -468,10 +544,12 @@ export class QueryClient {
     this.#queryDefaults.set(queryKey, options)
   }
 
+  /** All that `setQueryDefaults` has set for the prefixes of this key, merged. */
   getQueryDefaults(queryKey: QueryKey): QueryDefaults {
     return this.#queryDefaults.get(queryKey)
   }
 
+  /** Sets this client's defaults for every mutation whose key starts with `mutationKey`. */
   setMutationDefaults<
     TData = unknown,
     TError = DefaultError,
@@ -487,10 +565,12 @@ export class QueryClient {
     this.#mutationDefaults.set(mutationKey, options)
   }
 
+  /** All that `setMutationDefaults` has set for the prefixes of this key, merged. */
   getMutationDefaults(mutationKey: MutationKey): MutationDefaults {
     return this.#mutationDefaults.get(mutationKey)
   }
 
+  /** The options with this client's defaults and the key's hash filled in. For adapters. */
   defaultQueryOptions<
     TQueryFnData = unknown,
     TError = DefaultError,
@@ -519,6 +599,7 @@ export class QueryClient {
     return merged as Whatever
   }
 
+  /** The options with this client's defaults filled in. For adapters. */
   defaultMutationOptions<T extends MutationOptions<Whatever, Whatever, Whatever, Whatever>>(
     options?: T,
   ): T {

@@ -8,6 +8,7 @@ export abstract class Removable {
   gcTime = 0
   #timer: CollectionTimer | undefined
 
+  /** Stops the timer that would remove it from its cache. */
   destroy(): void {
     this.clearGcTimeout()
   }

@@ -20,9 +20,11 @@ export type FallbackReason =
   | 'worker-lost'
   | 'unreadable-message'
 
+/** What `getConnection` says of a client's way to the cache. */
 export interface ConnectionInfo {
   /** Where the cache is, or is expected to be while `status` is `'connecting'`. */
   mode: 'shared-worker' | 'leader-worker' | 'in-thread'
+  /** Queries work while it is connecting or reconnecting. It is `'closed'` after `dispose`. */
   status: 'connecting' | 'connected' | 'reconnecting' | 'closed'
   /** Why the cache is not in a SharedWorker, if it was meant to be. */
   reason?: FallbackReason

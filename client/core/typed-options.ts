@@ -47,18 +47,22 @@ export type ComponentMutationOptions<TData, TError, TVariables, TOnMutateResult>
 
 /** Lets a key that carries a data type supply that type, as it must when there is no function. */
 export interface TypedByKey<TQueryFnData> {
+  /** Identifies the query. If it carries a type, that is the type of the data. */
   queryKey: QueryKey & { [dataTagSymbol]?: TQueryFnData } & Partial<Brand<TQueryFnData>>
 }
 
 interface WithInitialData<TData> {
+  /** Fills the cache if the query has no data. A function is called only to get that data. */
   initialData: NonUndefinedGuard<TData> | (() => NonUndefinedGuard<TData>)
 }
 
 /** Serves inference alone: a function that may give `undefined` is not itself taken as the data. */
 export interface TypedByInitialData<TData> {
+  /** Fills the cache if the query has no data. A function is called only to get that data. */
   initialData?: TData | InitialDataFunction<TData>
 }
 
+/** Options that may have no `initialData`, so that `data` can be `undefined`. */
 export type UndefinedInitialDataOptions<
   TQueryFnData = unknown,
   TError = DefaultError,
@@ -85,6 +89,7 @@ export interface UnusedSkipTokenOptions<
   queryFn?: QueryFunction<TQueryFnData, TQueryKey>
 }
 
+/** `UndefinedInitialDataOptions` for an infinite query. */
 export type UndefinedInitialDataInfiniteOptions<
   TQueryFnData,
   TError = DefaultError,
@@ -93,6 +98,7 @@ export type UndefinedInitialDataInfiniteOptions<
   TPageParam = unknown,
 > = ComponentInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>
 
+/** `DefinedInitialDataOptions` for an infinite query. */
 export type DefinedInitialDataInfiniteOptions<
   TQueryFnData,
   TError = DefaultError,
@@ -105,6 +111,7 @@ export type DefinedInitialDataInfiniteOptions<
 > &
   WithInitialData<InfiniteData<TQueryFnData, TPageParam>>
 
+/** `UnusedSkipTokenOptions` for an infinite query. */
 export interface UnusedSkipTokenInfiniteOptions<
   TQueryFnData,
   TError = DefaultError,
@@ -122,7 +129,13 @@ type PagedKey<TQueryKey extends QueryKey, TPage, TError> = QueryKeyWithDataTag<
   TError
 >
 
-/** Returns its argument, with a `queryKey` that carries the types of the data and the error. */
+/**
+ * Returns its argument, with a `queryKey` that carries the types of the data and the error.
+ *
+ * @example
+ * const todos = queryOptions({ queryKey: ['todos'], queryFn: fetchTodos })
+ * client.getQueryData(todos.queryKey) // Todo[] | undefined
+ */
 export function queryOptions<
   TQueryFnData = unknown,
   TError = DefaultError,
@@ -175,10 +188,10 @@ export function queryOptions(options: object): object {
 export function infiniteQueryOptions<
   TQueryFnData,
   TError = DefaultError,
-  _TNamedData extends never = never,
+  TNamedData extends never = never,
   TQueryKey extends QueryKey = QueryKey,
   TPageParam = unknown,
-  TData = InfiniteData<TQueryFnData, TPageParam>,
+  TData = TNamedData | InfiniteData<TQueryFnData, TPageParam>,
 >(
   options: Omit<
     UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
@@ -194,10 +207,10 @@ export function infiniteQueryOptions<
 export function infiniteQueryOptions<
   TQueryFnData,
   TError = DefaultError,
-  _TNamedData extends never = never,
+  TNamedData extends never = never,
   TQueryKey extends QueryKey = QueryKey,
   TPageParam = unknown,
-  TData = InfiniteData<TQueryFnData, TPageParam>,
+  TData = TNamedData | InfiniteData<TQueryFnData, TPageParam>,
 >(
   options: DefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
 ): DefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
@@ -205,10 +218,10 @@ export function infiniteQueryOptions<
 export function infiniteQueryOptions<
   TQueryFnData,
   TError = DefaultError,
-  _TNamedData extends never = never,
+  TNamedData extends never = never,
   TQueryKey extends QueryKey = QueryKey,
   TPageParam = unknown,
-  TData = InfiniteData<TQueryFnData, TPageParam>,
+  TData = TNamedData | InfiniteData<TQueryFnData, TPageParam>,
 >(
   options: UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
 ): UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
@@ -216,15 +229,15 @@ export function infiniteQueryOptions<
 export function infiniteQueryOptions<
   TQueryFnData,
   TError = DefaultError,
-  _TNamedData extends never = never,
+  TNamedData extends never = never,
   TQueryKey extends QueryKey = QueryKey,
   TPageParam = unknown,
-  TData = InfiniteData<TQueryFnData, TPageParam>,
+  TData = TNamedData | InfiniteData<TQueryFnData, TPageParam>,
 >(
   options: UndefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
 ): UndefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
   PagedKey<TQueryKey, TQueryFnData, TError>
-// For a caller that names `TData`. Only above can its default use `TPageParam`.
+// A caller that names `TData` gets past the overloads above, which put it after `TPageParam`.
 export function infiniteQueryOptions<
   TQueryFnData,
   TError = DefaultError,

@@ -11,7 +11,9 @@ type PerPath<TOptions> = TOptions | ((path: Path) => TOptions)
 type Method = (...args: never[]) => unknown
 
 interface ApiContext {
+  /** The values that tabs have passed to `setEnv`. */
   env: Env
+  /** Aborted when the attempt is cancelled. */
   signal: AbortSignal
 }
 
@@ -19,6 +21,7 @@ interface ApiContext {
 export interface DefineApiOptions {
   /** Without the options that would change the type of a method's data. */
   queries?: PerPath<Omit<PlainOptions<unknown, unknown>, 'select' | 'initialData'>>
+  /** Options for the mutations, but not their keys or functions. */
   mutations?: PerPath<MutationSettings<unknown, unknown, unknown>>
 }
 
@@ -50,12 +53,17 @@ type Mutations<TApi> = {
 
 type VariablesOf<TArgs extends unknown[]> = TArgs extends [] ? void : TArgs[0]
 
+/** What `defineApi` returns. */
 export interface DefinedApi<TApi> {
+  /** Query definitions, one for each method. */
   queries: Queries<TApi>
+  /** Mutation definitions, one for each method. */
   mutations: Mutations<TApi>
   /** All of both as lists, for `serve`. */
   definitions: {
+    /** Query definitions, one for each method. */
     queries: DefinedQuery<unknown, unknown[]>[]
+    /** Mutation definitions, one for each method. */
     mutations: DefinedMutation<Whatever, Whatever>[]
   }
 }

@@ -11,9 +11,13 @@ import { assertFunction, extendOptions } from './definition.js'
 
 /** What a tab and the worker both give to a mutation function. Their clients differ. */
 export interface DefinedMutationContext {
+  /** The key of the definition. */
   mutationKey: MutationKey
+  /** Aborted if the mutation is cancelled, as at a logout. */
   signal: AbortSignal
+  /** The `meta` option. */
   meta: MutationMeta | undefined
+  /** The values that tabs have passed to `setEnv`. */
   env: Env
   /** Random, and the same for every attempt of one mutation. */
   idempotencyKey: string
@@ -44,16 +48,21 @@ export interface MutationSettings<TData, TVariables, TOnMutateResult> extends Om
 }
 
 interface Source<TData, TVariables> {
+  /** Identifies the definition in the tabs, the worker and the outbox. */
   mutationKey: MutationKey
+  /** Makes one attempt: in the worker if that has the definition, and else in the tab. */
   mutationFn: (variables: TVariables, context: DefinedMutationContext) => TData | Promise<TData>
 }
 
+/** What `defineMutation` returns: options for a hook or an observer, and for `serve`. */
 export interface DefinedMutation<
   TData,
   TVariables = void,
   TOnMutateResult = unknown,
 > extends MutationSettings<TData, TVariables, TOnMutateResult> {
+  /** Identifies the definition in the tabs, the worker and the outbox. */
   mutationKey: MutationKey
+  /** Makes one attempt: in the worker if that has the definition, and else in the tab. */
   mutationFn: (variables: TVariables, context: object) => Promise<TData>
   /** A definition with these options in place of this one's. */
   extend<TPrepared = TOnMutateResult>(
@@ -75,6 +84,13 @@ const REGISTERED = ['mutationFn', 'invalidates', 'durable', 'waitForEnv', 'pause
 /**
  * Describes a mutation once. The result is its options. Give it to `serve` as well, and its
  * function runs in the worker, while its callbacks still run in the calling tab.
+ *
+ * @example
+ * const addTodo = defineMutation({
+ *   mutationKey: ['addTodo'],
+ *   mutationFn: (title: string) => postTodo(title),
+ *   invalidates: [['todos']],
+ * })
  */
 export function defineMutation<TData, TVariables = void, TOnMutateResult = unknown>(
   options: Source<TData, TVariables> & MutationSettings<TData, TVariables, TOnMutateResult>,

@@ -12,14 +12,20 @@ import { assertFunction, extendOptions } from './definition.js'
 
 /** What a tab and the worker both give to a query function. Their clients differ. */
 export interface DefinedQueryContext {
+  /** The definition's prefix, and then the arguments of the call. */
   queryKey: QueryKey
+  /** Reading it makes the fetch abortable: it is then cancelled when nobody waits for it. */
   signal: AbortSignal
+  /** The `meta` option. */
   meta: QueryMeta | undefined
+  /** The values that tabs have passed to `setEnv`. */
   env: Env
 }
 
 interface Page<TPageParam> {
+  /** Which page to load. */
   pageParam: TPageParam
+  /** At which end of the pages this one goes. */
   direction: PageDirection
 }
 
@@ -39,17 +45,22 @@ type PagedOptions<TPage, TData, TPageParam> = Omit<
 interface Source<TFnData, TArgs extends unknown[], TContext = DefinedQueryContext> {
   /** The prefix. The arguments of a call follow it in the key. */
   queryKey: QueryKey
+  /** Gets the context, and then the arguments of the call. */
   queryFn: (context: TContext, ...args: TArgs) => TFnData | Promise<TFnData>
 }
 
 interface Called<TFnData, TCached> {
+  /** The prefix and the arguments. It carries the type of the data. */
   queryKey: TypedKey<TCached>
+  /** Runs in the worker if that has the definition, and else in a tab. */
   queryFn: (context: Omit<DefinedQueryContext, 'env'>) => TFnData | Promise<TFnData>
 }
 
+/** What a call of a `DefinedQuery` returns: options for a hook, an observer or `client.query`. */
 export type DefinedQueryOptions<TFnData, TData = TFnData> = PlainOptions<TFnData, TData> &
   Called<TFnData, TFnData>
 
+/** What a call of a `DefinedInfiniteQuery` returns. */
 export type DefinedInfiniteQueryOptions<
   TPage,
   TPageParam = unknown,
@@ -58,10 +69,13 @@ export type DefinedInfiniteQueryOptions<
 
 /** What makes a definition fit `serve({ queries })`, and serve as a filter for all of its calls. */
 interface Registrable {
+  /** The prefix of the keys of all calls. */
   readonly queryKey: QueryKey
+  /** The function, which takes its arguments from the key. */
   readonly queryFn: (context: DefinedQueryContext) => unknown
 }
 
+/** What `defineQuery` returns. Call it for options, or pass it to `serve` or as a filter. */
 export interface DefinedQuery<
   TFnData,
   TArgs extends unknown[] = [],
@@ -74,6 +88,9 @@ export interface DefinedQuery<
   ): DefinedQuery<TFnData, TArgs, TSelected>
 }
 
+/**
+ * What `defineInfiniteQuery` returns. Call it for options, or pass it to `serve` or as a filter.
+ */
 export interface DefinedInfiniteQuery<
   TPage,
   TArgs extends unknown[] = [],
@@ -93,6 +110,10 @@ export interface DefinedInfiniteQuery<
 /**
  * Describes a family of queries once. Call the result to get a query's options. Give it to `serve`
  * as well, and its function runs in the worker.
+ *
+ * @example
+ * const todo = defineQuery({ queryKey: ['todo'], queryFn: (_, id: number) => fetchTodo(id) })
+ * await client.query(todo(1))
  */
 export function defineQuery<TFnData, TArgs extends unknown[] = [], TData = TFnData>(
   options: Source<TFnData, TArgs> & PlainOptions<TFnData, TData>,

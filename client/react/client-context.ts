@@ -10,14 +10,25 @@ import {
 } from 'react'
 import type { QueryClient } from '../index.js'
 
+/** Holds the client of the nearest `QueryClientProvider`. */
 export const QueryClientContext = /* @__PURE__ */ createContext<QueryClient | undefined>(undefined)
 
+/** The props of `QueryClientProvider`. */
 export interface QueryClientProviderProps {
+  /** The client for the hooks below. They follow it if it changes. */
   client: QueryClient
+  /** The components that may use the client. */
   children?: ReactNode
 }
 
-/** Gives `client` to the hooks below it, and keeps it informed of focus and network changes. */
+/**
+ * Gives `client` to the hooks below it, and keeps it informed of focus and network changes.
+ *
+ * @example
+ * <QueryClientProvider client={client}>
+ *   <App />
+ * </QueryClientProvider>
+ */
 export function QueryClientProvider({ client, children }: QueryClientProviderProps): ReactElement {
   useEffect(() => {
     client.mount()

@@ -6,19 +6,32 @@ import type { DehydratedState, HydrateOptions, OmitKeyof, QueryClient } from '..
 import { useQueryClient } from './client-context.js'
 import { recordServerState, useWhileHydrating } from './server-view.js'
 
+/** The props of `HydrationBoundary`. */
 export interface HydrationBoundaryProps {
+  /** A snapshot from `dehydrate`. Its mutations are ignored. */
   state: DehydratedState | null | undefined
+  /** As for `hydrate`. A change of these alone hydrates nothing. */
   options?: {
+    /** These override the client's `defaultOptions.hydrate`. */
     defaultOptions?: OmitKeyof<NonNullable<HydrateOptions['defaultOptions']>, 'mutations'>
   }
+  /** The components that read the data. */
   children?: ReactNode
+  /** By default the nearest provider's. */
   queryClient?: QueryClient
 }
 
 // A layout effect runs before the children subscribe, but React 18 warns of one on a server.
 const useCommitEffect = typeof document === 'undefined' ? useEffect : useLayoutEffect
 
-/** Puts the queries of a dehydrated `state` into the cache, where they win over older data. */
+/**
+ * Puts the queries of a dehydrated `state` into the cache, where they win over older data.
+ *
+ * @example
+ * <HydrationBoundary state={dehydrate(serverClient)}>
+ *   <Todos />
+ * </HydrationBoundary>
+ */
 export function HydrationBoundary({
   state,
   options,

@@ -8,6 +8,7 @@ const RestoringContext = /* @__PURE__ */ createContext(false)
 export const IsRestoringProvider: Provider<boolean> = /* @__PURE__ */ (() =>
   RestoringContext.Provider)()
 
+/** Whether an `IsRestoringProvider` above says that a persister is still restoring the cache. */
 export function useIsRestoring(): boolean {
   return useContext(RestoringContext)
 }

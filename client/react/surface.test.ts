@@ -35,6 +35,11 @@ it('declares every option, prop and result field', () => {
   expect(missing).toEqual([])
 })
 
+it('deprecates the same exports and members', () => {
+  expect(theirs.deprecated()).toContain('QueryClient.fetchQuery')
+  expect(ours.deprecated().sort()).toEqual(theirs.deprecated().sort())
+})
+
 it('accepts as few and as many type arguments for every type but those of lists', () => {
   const stricter = theirs.types.filter((name) => {
     const [their, our] = [theirs.arityOf(name), ours.arityOf(name)]

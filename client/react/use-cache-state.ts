@@ -46,7 +46,9 @@ type MutationWith<TState> =
     : Mutation
 
 interface MutationStateOptions<TResult, TMutation> {
+  /** Which mutations to include. By default all of this tab's. */
   filters?: MutationFilters
+  /** What to take from each. By default its state. */
   select?: (mutation: TMutation) => TResult
 }
 

@@ -23,14 +23,24 @@ import { useObservedQuery } from './use-observed-query.js'
 // Its constructor demands the paging options, which the signatures below guarantee.
 const Observer = InfiniteQueryObserver as unknown as typeof QueryObserver
 
-/** `useQuery` for a list that is loaded page by page. */
+/**
+ * `useQuery` for a list that is loaded page by page.
+ *
+ * @example
+ * const { data, fetchNextPage } = useInfiniteQuery({
+ *   queryKey: ['feed'],
+ *   queryFn: ({ pageParam }) => fetchPage(pageParam),
+ *   initialPageParam: 0,
+ *   getNextPageParam: (page) => page.next,
+ * })
+ */
 export function useInfiniteQuery<
   TQueryFnData,
   TError = DefaultError,
-  _TNamedData extends never = never,
+  TNamedData extends never = never,
   TQueryKey extends QueryKey = QueryKey,
   TPageParam = unknown,
-  TData = InfiniteData<TQueryFnData, TPageParam>,
+  TData = TNamedData | InfiniteData<TQueryFnData, TPageParam>,
 >(
   options: DefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
   queryClient?: QueryClient,
@@ -38,15 +48,15 @@ export function useInfiniteQuery<
 export function useInfiniteQuery<
   TQueryFnData,
   TError = DefaultError,
-  _TNamedData extends never = never,
+  TNamedData extends never = never,
   TQueryKey extends QueryKey = QueryKey,
   TPageParam = unknown,
-  TData = InfiniteData<TQueryFnData, TPageParam>,
+  TData = TNamedData | InfiniteData<TQueryFnData, TPageParam>,
 >(
   options: UseInfiniteQueryOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
   queryClient?: QueryClient,
 ): UseInfiniteQueryResult<TData, TError>
-// For a caller that names `TData`. Only above can its default use `TPageParam`.
+// A caller that names `TData` gets past the overloads above, which put it after `TPageParam`.
 export function useInfiniteQuery<
   TQueryFnData,
   TError = DefaultError,
@@ -75,15 +85,15 @@ export function useInfiniteQuery(options: object, queryClient?: QueryClient): un
 export function useSuspenseInfiniteQuery<
   TQueryFnData,
   TError = DefaultError,
-  _TNamedData extends never = never,
+  TNamedData extends never = never,
   TQueryKey extends QueryKey = QueryKey,
   TPageParam = unknown,
-  TData = InfiniteData<TQueryFnData, TPageParam>,
+  TData = TNamedData | InfiniteData<TQueryFnData, TPageParam>,
 >(
   options: UseSuspenseInfiniteQueryOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
   queryClient?: QueryClient,
 ): UseSuspenseInfiniteQueryResult<TData, TError>
-// For a caller that names `TData`. Only above can its default use `TPageParam`.
+// A caller that names `TData` gets past the overloads above, which put it after `TPageParam`.
 export function useSuspenseInfiniteQuery<
   TQueryFnData,
   TError = DefaultError,

@@ -15,7 +15,15 @@ import { useSubscription } from './use-subscription.js'
 
 declare const process: Process
 
-/** Gives a `mutate` function and the state of its latest call. A new client starts it afresh. */
+/**
+ * Gives a `mutate` function and the state of its latest call. A new client starts it afresh.
+ *
+ * @example
+ * const { mutate, isPending } = useMutation({
+ *   mutationFn: saveTodo,
+ *   onSuccess: () => client.invalidateQueries({ queryKey: ['todos'] }),
+ * })
+ */
 export function useMutation<
   TData = unknown,
   TError = DefaultError,

@@ -22,12 +22,18 @@ import { useObservedQueries, type ObservedQueriesOptions } from './use-observed-
 declare const process: Process
 
 interface ListOptions<TQueries, TResults, TCombined> {
+  /** The options of each query. The list may change in length and order. */
   queries: TQueries
   /** Makes one value of the results. Its unchanged parts keep their identity. */
   combine?: (results: TResults) => TCombined
 }
 
-/** Observes any number of queries, each with its own types. */
+/**
+ * Observes any number of queries, each with its own types.
+ *
+ * @example
+ * const results = useQueries({ queries: ids.map((id) => todoOptions(id)) })
+ */
 export function useQueries<
   TEntries extends EntryList,
   TFnData extends List,

@@ -18,7 +18,12 @@ import { QueryObserver, type DefaultError, type QueryClient, type QueryKey } fro
 import { withSuspense } from './suspense-options.js'
 import { useObservedQuery } from './use-observed-query.js'
 
-/** Observes a query. The component renders again when a field of the result that it read changes. */
+/**
+ * Observes a query. The component renders again when a field of the result that it read changes.
+ *
+ * @example
+ * const { data, error } = useQuery({ queryKey: ['todo', id], queryFn: () => fetchTodo(id) })
+ */
 export function useQuery<
   TQueryFnData = unknown,
   TError = DefaultError,
@@ -43,7 +48,12 @@ export function useQuery(options: AnyUseQueryOptions, queryClient?: QueryClient)
   return useObservedQuery(QueryObserver, options, queryClient)
 }
 
-/** Suspends until the query has data, and throws its error if it has none to show. */
+/**
+ * Suspends until the query has data, and throws its error if it has none to show.
+ *
+ * @example
+ * const { data } = useSuspenseQuery({ queryKey: ['todos'], queryFn: fetchTodos })
+ */
 export function useSuspenseQuery<
   TQueryFnData = unknown,
   TError = DefaultError,

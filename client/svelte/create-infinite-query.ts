@@ -17,6 +17,7 @@ import { observerStore } from './observer-store.js'
 import { prepareQueryOptions } from './prepare-options.js'
 import { follow, type Reactive } from './reactive.js'
 
+/** The options of `createInfiniteQuery`. `TQueryFnData` is the type of one page. */
 export type CreateInfiniteQueryOptions<
   TQueryFnData = unknown,
   TError = DefaultError,
@@ -25,6 +26,7 @@ export type CreateInfiniteQueryOptions<
   TPageParam = unknown,
 > = UndefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>
 
+/** The store that `createInfiniteQuery` returns. */
 export type CreateInfiniteQueryResult<TData = unknown, TError = DefaultError> = Readable<
   InfiniteQueryObserverResult<TData, TError>
 >

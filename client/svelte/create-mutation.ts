@@ -13,6 +13,7 @@ import { observerStore, type Observer } from './observer-store.js'
 import { prepareMutationOptions } from './prepare-options.js'
 import { follow, type Reactive } from './reactive.js'
 
+/** The options of `createMutation`. */
 export type CreateMutationOptions<
   TData = unknown,
   TError = DefaultError,
@@ -32,6 +33,7 @@ type MutationValue<TData, TError, TVariables, TOnMutateResult> = Override<
   mutateAsync: MutateFunction<TData, TError, TVariables, TOnMutateResult>
 }
 
+/** The store that `createMutation` returns. */
 export type CreateMutationResult<
   TData = unknown,
   TError = DefaultError,
@@ -39,7 +41,13 @@ export type CreateMutationResult<
   TOnMutateResult = unknown,
 > = Readable<MutationValue<TData, TError, TVariables, TOnMutateResult>>
 
-/** A store of the latest call of `mutate` or `mutateAsync`. */
+/**
+ * A store of the latest call of `mutate` or `mutateAsync`.
+ *
+ * @example
+ * const save = createMutation({ mutationFn: saveTodo })
+ * $save.mutate({ title: 'Buy milk' })
+ */
 export function createMutation<
   TData = unknown,
   TError = DefaultError,

@@ -29,6 +29,7 @@ interface UntypedOptions {
 }
 
 interface ListOptions<TQueries, TResults, TCombined> {
+  /** The options of each query. The list may change in length and order. */
   queries: TQueries
   /** Makes one value of the results. Its unchanged parts keep their identity. */
   combine?: (results: NoInfer<TResults>) => TCombined

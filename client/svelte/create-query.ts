@@ -18,6 +18,7 @@ import { observerStore } from './observer-store.js'
 import { prepareQueryOptions } from './prepare-options.js'
 import { follow, type Reactive } from './reactive.js'
 
+/** The options of `createQuery`. */
 export type CreateQueryOptions<
   TQueryFnData = unknown,
   TError = DefaultError,
@@ -25,11 +26,17 @@ export type CreateQueryOptions<
   TQueryKey extends QueryKey = QueryKey,
 > = UndefinedInitialDataOptions<TQueryFnData, TError, TData, TQueryKey>
 
+/** The store that `createQuery` returns. */
 export type CreateQueryResult<TData = unknown, TError = DefaultError> = Readable<
   QueryObserverResult<TData, TError>
 >
 
-/** A store of one query. With `initialData`, its `data` is never undefined. */
+/**
+ * A store of one query. With `initialData`, its `data` is never undefined.
+ *
+ * @example
+ * const todo = createQuery(() => ({ queryKey: ['todo', id], queryFn: () => fetchTodo(id) }))
+ */
 export function createQuery<
   TQueryFnData = unknown,
   TError = DefaultError,

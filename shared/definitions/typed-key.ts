@@ -17,6 +17,7 @@ export type KeyFor<TData> = Key & Partial<Brand<TData>>
 
 /** A type whose members are all optional would refuse the key of a generic filter. */
 interface MaybeBranded<TData> extends Partial<Brand<TData>> {
+  /** How many parts the key has. */
   readonly length: number
 }
 

@@ -8,10 +8,15 @@ import { assertBase, urlOfKey } from './key-url.js'
 
 /** What a tab and the worker both give to a query function. */
 interface Context {
+  /** The key, which spells the URL. */
   queryKey: Key
+  /** Aborts the request. */
   signal: AbortSignal
+  /** The query's `meta` option. */
   meta?: QueryMeta
+  /** The values that tabs have passed to `setEnv`. */
   env?: Env
+  /** For an infinite query: the value of the URL's page parameter. */
   pageParam?: unknown
 }
 
@@ -21,6 +26,7 @@ export type UrlQueryFn = <TData = unknown>(context: Context) => Promise<TData>
 /** A header whose value is `undefined` is left out. */
 type HeaderValues = Record<string, string | undefined>
 
+/** The options of `urlQueryFn`. */
 export interface UrlQueryFnOptions {
   /** A full URL, or a path that starts with `/`. By default `/api`. */
   baseUrl?: string | URL
@@ -28,10 +34,14 @@ export interface UrlQueryFnOptions {
   headers?:
     | HeaderValues
     | ((request: {
+        /** The key, which spells the URL. */
         queryKey: Key
+        /** The query's `meta` option. */
         meta: QueryMeta | undefined
+        /** The values that tabs have passed to `setEnv`. */
         env: Env
       }) => HeaderValues | Promise<HeaderValues>)
+  /** Passed on to `fetch`. */
   credentials?: 'include' | 'omit' | 'same-origin'
   /** The URL parameter for an infinite query's page param. By default `page`. */
   pageParamName?: string
@@ -39,7 +49,9 @@ export interface UrlQueryFnOptions {
 
 /** A plain `Error` with more fields, so that it is the same in every tab with no codec. */
 export interface HttpError extends Error {
+  /** Test this to recognise the error, since it has no class of its own. */
   name: 'HttpError'
+  /** The response's status code. */
   status: number
   /** Parsed if it is JSON, `null` if it is empty, and else its text. */
   body: unknown

@@ -2,8 +2,11 @@ import type { Attempt } from './policy.js'
 
 export type PageDirection = 'forward' | 'backward'
 
+/** The data of an infinite query. */
 export interface InfiniteData<TData, TPageParam = unknown> {
+  /** What the function returned for each page, in order. */
   pages: TData[]
+  /** The param that each page was loaded with, in the same order. */
   pageParams: TPageParam[]
 }
 
@@ -15,9 +18,13 @@ export interface PageRequest {
 type Pages = InfiniteData<unknown>
 
 export interface PagingOptions {
+  /** The `pageParam` of the first page to load. */
   initialPageParam?: unknown
+  /** Gives the param of the page after the last, or `null` or `undefined` if there is none. */
   getNextPageParam?(page: unknown, pages: unknown[], param: unknown, params: unknown[]): unknown
+  /** Gives the param of the page before the first, or `null` or `undefined` if there is none. */
   getPreviousPageParam?(page: unknown, pages: unknown[], param: unknown, params: unknown[]): unknown
+  /** How many pages to keep. A new one then pushes out the one at the other end. */
   maxPages?: number
   /** How many pages to load. By default as many as are cached, or one. */
   pages?: number

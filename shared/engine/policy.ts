@@ -1,6 +1,10 @@
 import type { PageRequest } from './pages.js'
 import type { FetchMeta, StaleTime } from './state.js'
 
+/**
+ * Which attempts wait for the network: all (`'online'`), none (`'always'`), or only retries
+ * (`'offlineFirst'`).
+ */
 export type NetworkMode = 'online' | 'always' | 'offlineFirst'
 
 export const DEFAULT_GC_TIME_MS = 5 * 60_000

@@ -1,12 +1,18 @@
 import type { DefaultError } from '../register.js'
 
+/** What a query has: nothing yet, an error or data. */
 export type QueryStatus = 'pending' | 'error' | 'success'
+/** What a query is doing. A `'paused'` fetch is waiting, as for the network. */
 export type FetchStatus = 'fetching' | 'paused' | 'idle'
 /** Milliseconds, or `'static'`: fresh even when invalidated. */
 export type StaleTime = number | 'static'
 
 export interface FetchMeta {
-  fetchMore?: { direction: 'forward' | 'backward' }
+  /** Set if the fetch adds one page to an infinite query. */
+  fetchMore?: {
+    /** At which end the page goes. */
+    direction: 'forward' | 'backward'
+  }
   /** @internal Another tab is reading the cached pages, so the result must have them all. */
   keepsPages?: boolean
   /** @internal Reload the pages only up to the first that is unchanged. */
@@ -15,17 +21,29 @@ export interface FetchMeta {
 
 /** `status` says what the query has, and `fetchStatus` what it is doing. */
 export interface QueryState<TData = unknown, TError = DefaultError> {
+  /** The latest data. A failed refetch leaves it in place. */
   data: TData | undefined
+  /** How often data has been fetched or written. */
   dataUpdateCount: number
+  /** When the data was last fetched or written, in ms since the epoch, or 0. */
   dataUpdatedAt: number
+  /** Why the last fetch failed, or `null`. */
   error: TError | null
+  /** How many fetches have ended in an error. */
   errorUpdateCount: number
+  /** When the last error came, in ms since the epoch, or 0. */
   errorUpdatedAt: number
+  /** Failed attempts of the current or last fetch. */
   fetchFailureCount: number
+  /** The error of the last failed attempt, also while retries go on. */
   fetchFailureReason: TError | null
+  /** What kind of fetch the current or last one is. */
   fetchMeta: FetchMeta | null
+  /** Whether an invalidation or a failed fetch has made the data stale, whatever its age. */
   isInvalidated: boolean
+  /** What the query has: nothing yet, an error or data. */
   status: QueryStatus
+  /** Whether a fetch is running or waiting. */
   fetchStatus: FetchStatus
 }
 

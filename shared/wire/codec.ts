@@ -7,8 +7,11 @@ import type { LongList } from './long-lists.js'
 export interface Codec<TInstance extends object = object, TEncoded = unknown> {
   /** The same in every tab and the worker. A class's own name does not survive minifying. */
   name: string
+  /** The class whose instances this codec carries. */
   type: abstract new (...args: never[]) => TInstance
+  /** Turns an instance into a value that can cross. */
   encode?(instance: TInstance): TEncoded
+  /** Makes an instance from what `encode` returned. */
   decode?(encoded: TEncoded): TInstance
 }
 

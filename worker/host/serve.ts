@@ -13,6 +13,11 @@ let isServing = false
  * Hosts the shared cache in this worker, and returns the worker's own client. Call it once, before
  * any top-level `await`: a tab that connects before the call is not heard. Make the result the
  * module's default export if tabs are to `load` it.
+ *
+ * @example
+ * export default serve({
+ *   queries: [{ queryKey: ['todos'], queryFn: fetchTodos, staleTime: 60_000 }],
+ * })
  */
 export function serve<TAll extends readonly unknown[], A, B, C, D, E, F, G, H, I, J, K, L>(
   options: InferredServeOptions<TAll, [A, B, C, D, E, F, G, H, I, J, K, L]>,

@@ -12,8 +12,17 @@ import { announce, outdate } from '../cache/outdate.js'
 import type { Partition } from './partition.js'
 import type { WorkerQueryOptions } from './types.js'
 
+/** Selects the queries, of any tab, that meet all of its conditions. */
 export interface WorkerQueryFilters extends Filter {
-  predicate?: (query: { queryKey: Key; queryHash: string; state: QueryState }) => boolean
+  /** A test of your own, for the queries in memory that meet the other conditions. */
+  predicate?: (query: {
+    /** The key of the query. */
+    queryKey: Key
+    /** Its identity in the cache. */
+    queryHash: string
+    /** Its state in the worker. */
+    state: QueryState
+  }) => boolean
 }
 
 /**
@@ -45,6 +54,7 @@ export class WorkerClient {
     return this.#read(hashKey(queryKey)) as TData | undefined
   }
 
+  /** The state of exactly this key, from memory only. */
   getQueryState<TData = unknown>(queryKey: KeyFor<TData>): QueryState<TData> | undefined {
     return this.#partition.cache.get(hashKey(queryKey))?.state as QueryState<TData> | undefined
   }
@@ -53,7 +63,10 @@ export class WorkerClient {
   setQueryData<TData = unknown>(
     queryKey: KeyFor<TData>,
     updater: Updater<TData | undefined, TData | undefined>,
-    options?: { updatedAt?: number },
+    options?: {
+      /** When the data was current, in ms since the epoch. By default now. */
+      updatedAt?: number
+    },
   ): TData | undefined {
     const { cache, turns, clock } = this.#partition
     const hash = hashKey(queryKey)
@@ -135,7 +148,10 @@ export class WorkerClient {
 
   /** Marks the matches stale, and refetches those that some tab observes. */
   async invalidateQueries(
-    filters: WorkerQueryFilters & { refetchType?: ActivityFilter | 'none' } = {},
+    filters: WorkerQueryFilters & {
+      /** Which of the matches to refetch. By default the active ones. */
+      refetchType?: ActivityFilter | 'none'
+    } = {},
   ): Promise<void> {
     const type = filters.refetchType ?? filters.type ?? 'active'
     const refetches = type === 'active' || type === 'all'
@@ -143,14 +159,17 @@ export class WorkerClient {
     await Promise.all([invalidated, type !== 'none' && this.refetchQueries({ ...filters, type })])
   }
 
+  /** Fetches the matches again, even if they are fresh. */
   async refetchQueries(filters?: WorkerQueryFilters): Promise<void> {
     await this.#bulk({ type: 'refetch', cancelRefetch: true }, filters)
   }
 
+  /** Cancels the fetches of the matches, by default back to the state before. */
   async cancelQueries(filters?: WorkerQueryFilters, options?: CancelOptions): Promise<void> {
     await this.#bulk({ type: 'cancel', options: { revert: true, ...options } }, filters)
   }
 
+  /** Drops the matches from the cache, for every tab that shares them. */
   removeQueries(filters?: WorkerQueryFilters): void {
     void this.#bulk({ type: 'remove' }, filters)
   }

@@ -5,6 +5,7 @@ import { DiskStore } from './disk-store.js'
 import { openIdbDisk } from './idb-disk.js'
 import type { Surroundings } from './surroundings.js'
 
+/** The options of `indexedDb`. */
 export interface IndexedDbOptions {
   /** Names the databases, one per partition. By default `'app'`. */
   name?: string
@@ -18,7 +19,12 @@ export interface IndexedDbOptions {
   timeoutMs?: number
 }
 
-/** Keeps queries, and mutations that are `durable`, in IndexedDB. For `serve({ persist })`. */
+/**
+ * Keeps queries, and mutations that are `durable`, in IndexedDB. For `serve({ persist })`.
+ *
+ * @example
+ * export default serve({ persist: indexedDb() })
+ */
 export function indexedDb(options: IndexedDbOptions = {}): Persistence {
   return persistIn(options, {
     openDisk: openIdbDisk,

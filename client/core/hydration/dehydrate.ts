@@ -15,15 +15,23 @@ import type {
 
 declare const process: Process
 
+/** The default of `shouldDehydrateQuery`: whether the query has succeeded. */
 export function defaultShouldDehydrateQuery(query: Query): boolean {
   return query.state.status === 'success'
 }
 
+/** The default of `shouldDehydrateMutation`: whether the mutation is paused. */
 export function defaultShouldDehydrateMutation(mutation: Mutation): boolean {
   return mutation.state.isPaused
 }
 
-/** A snapshot of what this tab has used, for `hydrate`. */
+/**
+ * A snapshot of what this tab has used, for `hydrate`.
+ *
+ * @example
+ * await client.query(todosOptions)
+ * const state = dehydrate(client)
+ */
 export function dehydrate(client: QueryClient, options: DehydrateOptions = {}): DehydratedState {
   const option = <TName extends keyof DehydrateOptions>(name: TName): DehydrateOptions[TName] =>
     options[name] ?? client.getDefaultOptions().dehydrate?.[name]
@@ -42,6 +50,7 @@ export function dehydrate(client: QueryClient, options: DehydrateOptions = {}): 
   }
 }
 
+/** A snapshot of one query, without its optimistic layers. A pending one includes its promise. */
 export function dehydrateQuery(
   query: Query,
   serializeData: Transformer = (data) => data,

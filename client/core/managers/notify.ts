@@ -1,6 +1,7 @@
 type Task = () => void
 type TaskRunner = (task: Task) => void
 
+/** Runs a task after a timeout of 0 ms. */
 export const defaultScheduler: TaskRunner = (task) => void setTimeout(task, 0)
 
 let scheduler = defaultScheduler
@@ -31,14 +32,18 @@ function schedule(task: Task): void {
 export const notifyManager = {
   /** What is scheduled during `callback` is handed to the scheduler as one task. */
   batch,
+  /** Hands a task to the scheduler, at the end of the batch if one is open. */
   schedule,
   /** Wraps `callback` so that each call is scheduled. */
   batchCalls:
     <TArguments extends unknown[]>(callback: (...args: TArguments) => void) =>
     (...args: TArguments): void =>
       schedule(() => callback(...args)),
+  /** Wraps each scheduled task, for example in React's `act`. */
   setNotifyFunction: (run: TaskRunner): void => void (runOne = run),
+  /** Wraps the tasks of each batch together, for a framework that batches its own updates. */
   setBatchNotifyFunction: (run: TaskRunner): void => void (runBatch = run),
+  /** Decides when scheduled tasks run. By default `defaultScheduler`. */
   setScheduler: (run: TaskRunner): void => void (scheduler = run),
 }
 

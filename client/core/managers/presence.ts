@@ -68,6 +68,7 @@ export class FocusManager extends PresenceManager<(isFocused?: boolean) => void>
     this.onFocus()
   }
 
+  /** Tells the listeners whether the tab is focused now. */
   onFocus(): void {
     this.notify(this.isFocused())
   }
@@ -78,6 +79,7 @@ export class FocusManager extends PresenceManager<(isFocused?: boolean) => void>
     return () => stops.forEach((stop) => stop?.())
   }
 
+  /** The value given to `setFocused`, or else whether the page is visible. */
   isFocused(): boolean {
     return this.#override ?? globalThis.document?.visibilityState !== 'hidden'
   }
@@ -95,12 +97,14 @@ export class OnlineManager extends PresenceManager<(isOnline: boolean) => void> 
     super((report) => listenToWindow({ online: () => report(true), offline: () => report(false) }))
   }
 
+  /** Sets whether this tab is online, and tells the listeners of a change. */
   setOnline(isOnline: boolean): void {
     if (isOnline === this.#isOnline) return
     this.#isOnline = isOnline
     this.notify(isOnline)
   }
 
+  /** Whether this tab counts as online. */
   isOnline(): boolean {
     return this.#isOnline
   }
@@ -110,5 +114,7 @@ export class OnlineManager extends PresenceManager<(isOnline: boolean) => void> 
   }
 }
 
+/** The `FocusManager` of every client that is not given its own. */
 export const focusManager = /* @__PURE__ */ new FocusManager()
+/** The `OnlineManager` of every client that is not given its own. */
 export const onlineManager = /* @__PURE__ */ new OnlineManager()

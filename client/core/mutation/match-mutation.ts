@@ -4,6 +4,7 @@ import type { MutationFilters } from '../types/filters.js'
 import type { Whatever } from '../types/helpers.js'
 import type { Mutation } from './mutation.js'
 
+/** Whether a mutation meets every condition of `filters`. */
 export function matchMutation(
   filters: MutationFilters,
   mutation: Mutation<Whatever, Whatever>,

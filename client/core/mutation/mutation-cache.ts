@@ -16,9 +16,13 @@ type Inputs = [variables: unknown, onMutateResult: unknown, ...About]
 
 /** Called for every mutation of this tab, before the mutation's own callbacks. */
 export interface MutationCacheConfig {
+  /** Called before a mutation's function runs. A returned promise is awaited. */
   onMutate?: (variables: unknown, ...about: About) => unknown
+  /** Called when a mutation's function has succeeded. A returned promise is awaited. */
   onSuccess?: (data: unknown, ...inputs: Inputs) => unknown
+  /** Called when a mutation has failed for good. A returned promise is awaited. */
   onError?: (error: DefaultError, ...inputs: Inputs) => unknown
+  /** Called after `onSuccess` or `onError`. A returned promise is awaited. */
   onSettled?: (data: unknown | undefined, error: DefaultError | null, ...inputs: Inputs) => unknown
 }
 
@@ -33,10 +37,14 @@ export class MutationCache extends Publisher<MutationCacheNotifyEvent> {
   readonly #mutations = new Set<AnyMutation>()
   #lastId = 0
 
-  constructor(public config: MutationCacheConfig = {}) {
+  constructor(
+    /** The callbacks for every mutation. */
+    public config: MutationCacheConfig = {},
+  ) {
     super()
   }
 
+  /** Makes a mutation and adds it, without starting it. */
   build<TData, TError, TVariables, TOnMutateResult>(
     client: QueryClient,
     options: MutationOptions<TData, TError, TVariables, TOnMutateResult>,
@@ -53,18 +61,21 @@ export class MutationCache extends Publisher<MutationCacheNotifyEvent> {
     return mutation
   }
 
+  /** Adds a mutation, and tells the listeners. */
   add(mutation: AnyMutation): void {
     this.#mutations.add(mutation)
     this.mayHaveHydrated ||= mutation.state.status === 'pending'
     this.notify({ type: 'added', mutation })
   }
 
+  /** Removes a mutation, which lets the next of its scope start. */
   remove(mutation: AnyMutation): void {
     this.#mutations.delete(mutation)
     mutation.leaveScope()
     this.notify({ type: 'removed', mutation })
   }
 
+  /** Removes all of this tab's mutations from the cache. */
   clear(): void {
     const mutations = this.getAll()
     // Last first, so that removing one does not start the next of its scope.
@@ -75,6 +86,7 @@ export class MutationCache extends Publisher<MutationCacheNotifyEvent> {
     })
   }
 
+  /** Whether the mutation is in this cache. */
   has(mutation: AnyMutation): boolean {
     return this.#mutations.has(mutation)
   }
@@ -85,12 +97,14 @@ export class MutationCache extends Publisher<MutationCacheNotifyEvent> {
     return first === mutation
   }
 
+  /** Resumes the first other paused mutation of the same scope. */
   runNext(mutation: AnyMutation): Promise<unknown> {
     const others = this.pendingInScope(mutation.options.scope?.id)
     const next = others.find((other) => other !== mutation && other.state.isPaused)
     return next?.continue() ?? Promise.resolve()
   }
 
+  /** This tab's mutations, oldest first. */
   getAll(): Mutation[] {
     this.onRead?.()
     return [...this.#mutations]
@@ -108,15 +122,18 @@ export class MutationCache extends Publisher<MutationCacheNotifyEvent> {
     return [...this.#mutations].find((mutation) => matchMutation(exactFilters, mutation))
   }
 
+  /** This tab's mutations that match, oldest first. */
   findAll(given: MutationFilters = {}): Mutation[] {
     const filters = resolveFilters(given, 'mutationKey', this.filterDefaults)
     return [...this.#mutations].filter((mutation) => matchMutation(filters, mutation))
   }
 
+  /** Sends an event to the listeners. */
   notify(event: MutationCacheNotifyEvent): void {
     this.publish(() => event)
   }
 
+  /** Resumes the paused mutations, and resolves once they have settled. It never rejects. */
   resumePausedMutations(): Promise<unknown> {
     const paused = this.getAll().filter(({ state }) => state.isPaused)
     return notifyManager.batch(() =>

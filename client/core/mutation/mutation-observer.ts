@@ -14,13 +14,20 @@ import { callbackContext } from './mutation-context.js'
 import { IDLE_STATE, type MutationAction } from './mutation-state.js'
 import type { Mutation } from './mutation.js'
 
-/** Starts mutations, and follows the latest. */
+/**
+ * Starts mutations, and follows the latest.
+ *
+ * @example
+ * const observer = new MutationObserver(client, { mutationFn: saveTodo })
+ * const saved = await observer.mutate({ title: 'Buy milk' })
+ */
 export class MutationObserver<
   TData = unknown,
   TError = DefaultError,
   TVariables = void,
   TOnMutateResult = unknown,
 > extends Publisher<MutationObserverResult<TData, TError, TVariables, TOnMutateResult>> {
+  /** The current options, with the defaults applied. */
   options: MutationObserverOptions<TData, TError, TVariables, TOnMutateResult>
   readonly #client: QueryClient
   #mutation: Mutation<TData, TError, TVariables, TOnMutateResult> | undefined
@@ -40,6 +47,7 @@ export class MutationObserver<
     this.#updateResult()
   }
 
+  /** Replaces the options, also for a pending mutation. Another `mutationKey` resets the result. */
   setOptions(options: MutationObserverOptions<TData, TError, TVariables, TOnMutateResult>): void {
     const previous = this.options as typeof options | undefined
     const next = (this.options = this.#client.defaultMutationOptions(options))
@@ -53,10 +61,12 @@ export class MutationObserver<
     else if (mutation?.state.status === 'pending') mutation.setOptions(next)
   }
 
+  /** The state of the latest call. It is the same object until that changes. */
   getCurrentResult(): MutationObserverResult<TData, TError, TVariables, TOnMutateResult> {
     return this.#result
   }
 
+  /** Starts a new mutation and follows it. Resolves with its data, or rejects with its error. */
   mutate(
     variables: TVariables,
     options?: MutateOptions<TData, TError, TVariables, TOnMutateResult>,
@@ -77,6 +87,7 @@ export class MutationObserver<
     this.#notify()
   }
 
+  /** For the mutation to call when its state has changed. */
   onMutationUpdate(action: MutationAction<TData, TError, TVariables, TOnMutateResult>): void {
     this.#updateResult()
     notifyManager.batch(() => {

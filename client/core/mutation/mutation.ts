@@ -25,10 +25,15 @@ interface Job extends MutationCall {
 }
 
 interface MutationConfig<TData, TError, TVariables, TOnMutateResult> {
+  /** The client that runs the mutation. */
   client: QueryClient
+  /** Counts up from 1 within one cache. */
   mutationId: number
+  /** The cache that holds the mutation. */
   mutationCache: MutationCache
+  /** Its options, with the defaults applied. */
   options: MutationOptions<TData, TError, TVariables, TOnMutateResult>
+  /** The state to start from. By default idle. */
   state?: MutationState<TData, TError, TVariables, TOnMutateResult>
 }
 
@@ -39,13 +44,16 @@ export class Mutation<
   TVariables = unknown,
   TOnMutateResult = unknown,
 > extends Removable {
+  /** The current state, which each change replaces. */
   state: MutationState<TData, TError, TVariables, TOnMutateResult>
+  /** The current options, with the defaults applied. */
   options!: MutationOptions<TData, TError, TVariables, TOnMutateResult>
   /**
    * @internal True once a clear has cancelled the mutation. Its callbacks then do not run, since
    * they would write back what a logout has just wiped.
    */
   isAbandoned = false
+  /** Counts up from 1 within one cache. */
   readonly mutationId: number
   readonly #client: QueryClient
   readonly #cache: MutationCache
@@ -67,15 +75,18 @@ export class Mutation<
     this.scheduleGc()
   }
 
+  /** The `meta` option. */
   get meta(): MutationMeta | undefined {
     return this.options.meta
   }
 
+  /** Replaces the options. The mutation stays in the scope that it started in. */
   setOptions(options: MutationOptions<TData, TError, TVariables, TOnMutateResult>): void {
     this.options = options
     this.updateGcTime(options.gcTime)
   }
 
+  /** Has `observer` told of each change, and keeps the mutation from being collected. */
   addObserver(observer: AnyObserver): void {
     if (this.#observers.has(observer)) return
     this.#observers.add(observer)
@@ -83,6 +94,7 @@ export class Mutation<
     this.#cache.notify({ type: 'observerAdded', mutation: this, observer })
   }
 
+  /** Stops telling `observer` of changes, and starts the wait for `gcTime`. */
   removeObserver(observer: AnyObserver): void {
     this.#observers.delete(observer)
     this.scheduleGc()
@@ -101,6 +113,7 @@ export class Mutation<
     return job.result
   }
 
+  /** Runs the mutation with its callbacks. Resolves with its data, or rejects with its error. */
   async execute(variables: TVariables): Promise<TData> {
     const { config } = this.#cache
     const self = this as AnyMutation

@@ -5,7 +5,11 @@ import type { QueryClient } from '../query-client.js'
 import type { Query } from '../query/query.js'
 import type { Whatever } from '../types/helpers.js'
 import type { InfiniteQueryObserverOptions } from '../types/query-options.js'
-import type { InfiniteQueryObserverResult, RefetchOptions } from '../types/query-results.js'
+import type {
+  FetchNextPageOptions,
+  FetchPreviousPageOptions,
+  InfiniteQueryObserverResult,
+} from '../types/query-results.js'
 import { QueryObserver } from './query-observer.js'
 
 /** Follows a query whose data is a list of pages. */
@@ -25,6 +29,7 @@ export class InfiniteQueryObserver<
   declare subscribe: (
     listener: (result: InfiniteQueryObserverResult<TData, TError>) => void,
   ) => () => void
+  /** The latest result, with the fields for paging. */
   declare getCurrentResult: () => InfiniteQueryObserverResult<TData, TError>
 
   constructor(
@@ -34,6 +39,7 @@ export class InfiniteQueryObserver<
     super(client, options)
   }
 
+  /** Replaces the options. A mounted observer fetches if its new query needs it. */
   override setOptions(
     options: InfiniteQueryObserverOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
   ): void {
@@ -48,11 +54,17 @@ export class InfiniteQueryObserver<
     return super.getOptimisticResult(options) as InfiniteQueryObserverResult<TData, TError>
   }
 
-  fetchNextPage(options?: RefetchOptions): Promise<InfiniteQueryObserverResult<TData, TError>> {
+  /** Loads the page after the last, if there is one, and resolves with the new result. */
+  fetchNextPage(
+    options?: FetchNextPageOptions,
+  ): Promise<InfiniteQueryObserverResult<TData, TError>> {
     return this.fetch({ ...options, meta: { fetchMore: { direction: 'forward' } } }) as Whatever
   }
 
-  fetchPreviousPage(options?: RefetchOptions): Promise<InfiniteQueryObserverResult<TData, TError>> {
+  /** Loads the page before the first, if there is one, and resolves with the new result. */
+  fetchPreviousPage(
+    options?: FetchPreviousPageOptions,
+  ): Promise<InfiniteQueryObserverResult<TData, TError>> {
     return this.fetch({ ...options, meta: { fetchMore: { direction: 'backward' } } }) as Whatever
   }
 

@@ -18,7 +18,9 @@ type AnyOptions = QueryObserverOptions<Whatever, Whatever, Whatever, Whatever, W
 /** A notification costs a pass over the list, so a longer one notifies once per tick. */
 const LONG_LIST = 100
 
+/** The options of a `QueriesObserver` as a whole. */
 export interface QueriesObserverOptions<TCombinedResult = Results> {
+  /** Makes one value of the results. Its unchanged parts keep their identity. */
   combine?: Combine<TCombinedResult>
 }
 
@@ -66,6 +68,7 @@ export class QueriesObserver<TCombinedResult = Results> extends Publisher<Result
     this.setQueries(queries)
   }
 
+  /** Replaces the list. An entry whose key was there before keeps its observer. */
   setQueries(queries: AnyOptions[], options?: QueriesObserverOptions<TCombinedResult>): void {
     this.#options = options
     notifyManager.batch(() => {
@@ -88,18 +91,25 @@ export class QueriesObserver<TCombinedResult = Results> extends Publisher<Result
     })
   }
 
+  /** The latest results, in the list's order and not combined. */
   getCurrentResult(): Results {
     return this.#results
   }
 
+  /** The query of each entry, in order. */
   getQueries(): Query[] {
     return this.#members.map(({ observer }) => observer.getCurrentQuery())
   }
 
+  /** The observer of each entry, in order. */
   getObservers(): QueryObserver[] {
     return this.#members.map(({ observer }) => observer)
   }
 
+  /**
+   * For rendering: the results as they will be once `queries` are set, a function that combines
+   * them, and one that tracks which fields are read.
+   */
   getOptimisticResult(
     queries: QueryObserverOptions[],
     combine: Combine<TCombinedResult> | undefined,
@@ -127,6 +137,7 @@ export class QueriesObserver<TCombinedResult = Results> extends Publisher<Result
     return refetchAll(this.getObservers(), options)
   }
 
+  /** Drops the listeners, and stops observing every query. */
   destroy(): void {
     this.listeners = new Set()
     for (const { observer } of this.#members) observer.destroy()

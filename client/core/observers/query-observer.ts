@@ -24,7 +24,13 @@ import { buildResult, isNews, type ResultField } from './result.js'
 export type AnyQueryObserver = QueryObserver<Whatever, Whatever, Whatever, Whatever, Whatever>
 type AnyOptions = QueryObserverOptions<Whatever, Whatever, Whatever, Whatever, Whatever>
 
-/** Follows one query at a time, fetches it when its options say so, and derives a result. */
+/**
+ * Follows one query at a time, fetches it when its options say so, and derives a result.
+ *
+ * @example
+ * const observer = new QueryObserver(client, { queryKey: ['todos'], queryFn: fetchTodos })
+ * const unsubscribe = observer.subscribe(({ data }) => render(data))
+ */
 export class QueryObserver<
   TQueryFnData = unknown,
   TError = DefaultError,
@@ -32,6 +38,7 @@ export class QueryObserver<
   TQueryData = TQueryFnData,
   TQueryKey extends QueryKey = QueryKey,
 > extends Publisher<QueryObserverResult<TData, TError>> {
+  /** The current options, with the defaults applied. */
   options!: QueryObserverOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey>
   readonly #client: QueryClient
   #presenter = new Presenter()
@@ -54,6 +61,7 @@ export class QueryObserver<
     this.setOptions(options)
   }
 
+  /** Replaces the options. A mounted observer fetches if its new query needs it. */
   setOptions(
     options: QueryObserverOptions<TQueryFnData, TError, TData, TQueryData, TQueryKey>,
   ): void {
@@ -86,10 +94,12 @@ export class QueryObserver<
     return result
   }
 
+  /** The latest result. It is the same object until a field changes. */
   getCurrentResult(): QueryObserverResult<TData, TError> {
     return this.#shown?.result as QueryObserverResult<TData, TError>
   }
 
+  /** The query that the observer follows now. */
   getCurrentQuery(): Query<TQueryFnData, TError, TQueryData, TQueryKey> {
     return this.#query
   }
@@ -108,10 +118,15 @@ export class QueryObserver<
     })
   }
 
+  /** Counts a field of the result as read, so that its changes call the listeners. */
   trackProp(key: ResultField): void {
     this.#trackedFields.add(key)
   }
 
+  /**
+   * Fetches even if the data is fresh or the observer disabled, and resolves with the new result.
+   * It rejects only with `throwOnError`.
+   */
   refetch(options?: RefetchOptions): Promise<QueryObserverResult<TData, TError>> {
     return this.fetch({ ...options })
   }
@@ -134,14 +149,17 @@ export class QueryObserver<
     })
   }
 
+  /** Whether focus would make this observer fetch now, as far as this tab knows. */
   shouldFetchOnWindowFocus(): boolean {
     return this.#expects(triggerIntent(this.#query, this.#options, 'refetchOnWindowFocus'))
   }
 
+  /** Whether a reconnect would make this observer fetch now, as far as this tab knows. */
   shouldFetchOnReconnect(): boolean {
     return this.#expects(triggerIntent(this.#query, this.#options, 'refetchOnReconnect'))
   }
 
+  /** Derives the result again, and calls the listeners if it has changed. */
   updateResult(): void {
     const previous = this.#shown?.result
     const query = this.#query
@@ -157,6 +175,7 @@ export class QueryObserver<
     })
   }
 
+  /** For the query to call when its state has changed. */
   onQueryUpdate(): void {
     if (dependsOnState(this.#options)) this.#query.binding.touch()
     this.updateResult()
@@ -164,6 +183,7 @@ export class QueryObserver<
     this.#updateTimers()
   }
 
+  /** Drops the listeners, stops the timers and leaves the query. */
   destroy(): void {
     this.listeners = new Set()
     this.#timers?.stop()

@@ -5,6 +5,7 @@ import { setTabOnlyTest } from './tab-only.js'
 
 /** A key part that equals only the part made from the very same value. */
 export interface IdentityPart<TValue> {
+  /** What was given to `byIdentity`. */
   readonly value: TValue
 }
 

@@ -24,8 +24,11 @@ export interface QueryCacheConfig {
    * Stands in for the client's `connection`, which the client of Vue's adapter does not pass on.
    */
   connection?: Connection
+  /** Called when a fetch has failed for good, after its retries. */
   onError?: (error: DefaultError, query: SomeQuery) => void
+  /** Called when a fetch has succeeded, but not for `setQueryData`. */
   onSuccess?: (data: unknown, query: SomeQuery) => void
+  /** Called after `onSuccess` or `onError`. */
   onSettled?: (data: unknown | undefined, error: DefaultError | null, query: SomeQuery) => void
 }
 
@@ -46,10 +49,14 @@ export class QueryCache extends Publisher<QueryCacheNotifyEvent> {
   readonly #queries = new Map<string, AnyQuery>()
   readonly #index = new KeyIndex<AnyQuery>()
 
-  constructor(public config: QueryCacheConfig = {}) {
+  constructor(
+    /** The callbacks for every query. */
+    public config: QueryCacheConfig = {},
+  ) {
     super()
   }
 
+  /** Returns the query for the options' key, which it first adds if this tab has none. */
   build<
     TQueryFnData = unknown,
     TError = DefaultError,
@@ -77,6 +84,7 @@ export class QueryCache extends Publisher<QueryCacheNotifyEvent> {
     return query
   }
 
+  /** Adds a query, unless this tab has one with the same hash. */
   add(query: AnyQuery): void {
     if (this.#queries.has(query.queryHash)) return
     this.#queries.set(query.queryHash, query)
@@ -99,6 +107,7 @@ export class QueryCache extends Publisher<QueryCacheNotifyEvent> {
     this.evictAll()
   }
 
+  /** This tab's query with that hash, if any. */
   get<
     TQueryFnData = unknown,
     TError = DefaultError,
@@ -108,6 +117,7 @@ export class QueryCache extends Publisher<QueryCacheNotifyEvent> {
     return this.#queries.get(queryHash)
   }
 
+  /** Every query that this tab has. */
   getAll(): Query[] {
     return [...this.#queries.values()]
   }
@@ -124,21 +134,25 @@ export class QueryCache extends Publisher<QueryCacheNotifyEvent> {
     return this.#candidates(exactFilters).find((query) => matchQuery(exactFilters, query))
   }
 
+  /** This tab's queries that match. */
   findAll(given: QueryFilters<Whatever> = {}): Query[] {
     const filters = resolveFilters(given, 'queryKey', this.filterDefaults)
     return this.#candidates(filters).filter((query) => matchQuery(filters, query))
   }
 
+  /** Sends an event to the listeners. */
   notify(event: QueryCacheNotifyEvent): void {
     this.isNotifying = true
     this.publish(() => event)
     this.isNotifying = false
   }
 
+  /** Calls `onFocus` on every query. A mounted client does so when the tab gets focus. */
   onFocus(): void {
     notifyManager.batch(() => this.getAll().forEach((query) => query.onFocus()))
   }
 
+  /** Calls `onOnline` on every query. A mounted client does so when the network is back. */
   onOnline(): void {
     notifyManager.batch(() => this.getAll().forEach((query) => query.onOnline()))
   }

@@ -25,11 +25,17 @@ export type AnyQuery = Query<Whatever, Whatever, Whatever, Whatever>
 type AnyOptions = Partial<QueryObserverOptions<Whatever, Whatever, Whatever, Whatever, Whatever>>
 
 interface QueryConfig<TQueryFnData, TError, TData, TQueryKey extends QueryKey> {
+  /** The client whose cache holds the query. */
   client: QueryClient
+  /** The key that the query was made with. */
   queryKey: TQueryKey
+  /** The key as a string, which is the query's identity in the cache. */
   queryHash: string
+  /** The options to start with. */
   options?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>
+  /** What applies wherever the query's options say nothing. */
   defaultOptions?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>
+  /** The state to start from. By default `resetState`. */
   state?: QueryState<TData, TError>
 }
 
@@ -58,9 +64,13 @@ export class Query<
   TData = TQueryFnData,
   TQueryKey extends QueryKey = QueryKey,
 > extends Removable {
+  /** The key that the query was made with. */
   queryKey: TQueryKey
+  /** The key as a string, which is the query's identity in the cache. */
   queryHash: string
+  /** The options that this tab last gave the query. */
   options!: QueryOptions<TQueryFnData, TError, TData, TQueryKey>
+  /** The state that this tab shows, with any optimistic layers. Each change replaces it. */
   state: QueryState<TData, TError>
   readonly #client: QueryClient
   readonly #defaultOptions: QueryOptions<TQueryFnData, TError, TData, TQueryKey> | undefined
@@ -86,10 +96,12 @@ export class Query<
     this.state = config.state ?? this.resetState
   }
 
+  /** The `meta` option. */
   get meta(): QueryMeta | undefined {
     return this.options.meta
   }
 
+  /** Set once the query has been used as an infinite one. */
   get queryType(): 'infinite' | undefined {
     return this.#queryType
   }
@@ -104,6 +116,7 @@ export class Query<
     return [...(this.#observers ?? [])]
   }
 
+  /** The state that `reset` returns to: empty, or with the `initialData`. */
   get resetState(): QueryState<TData, TError> {
     return ownCopy(this.#initial.state) as QueryState<TData, TError>
   }
@@ -143,6 +156,7 @@ export class Query<
     return setBackMs > MIN_SET_BACK_MS ? setBackMs : 0
   }
 
+  /** Replaces the options. Their `initialData` fills a query that has no data. */
   setOptions(options?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>): void {
     const before = this.#anyOptions
     this.#adopt(options)
@@ -154,6 +168,7 @@ export class Query<
     this.#binding.handle.seed(this.initialSeed()!)
   }
 
+  /** Writes the data, as `setQueryData` does, and returns it after structural sharing. */
   setData(
     newData: TData,
     options?: SetDataOptions & {
@@ -164,14 +179,17 @@ export class Query<
     return this.write(() => newData, false, options)!
   }
 
+  /** Overwrites fields of the state. */
   setState(state: Partial<QueryState<TData, TError>>): void {
     this.#binding.handle.setState(state)
   }
 
+  /** Marks the data stale, without fetching. */
   invalidate(): void {
     this.#binding.handle.invalidate()
   }
 
+  /** Fetches even if the data is fresh, or joins the fetch under way, and gives the data. */
   fetch(
     options?: QueryOptions<TQueryFnData, TError, TData, TQueryKey>,
     { cancelRefetch, meta, initialPromise }: FetchOptions<TQueryFnData> = {},
@@ -180,59 +198,76 @@ export class Query<
     return this.fetcher.send({ cancelRefetch, meta }, options as AnyOptions) as Promise<TData>
   }
 
+  /** Cancels the fetch under way, if any. It never rejects. */
   cancel(options: CancelOptions = {}): Promise<void> {
     const { promise } = this
     this.#binding.handle.cancel(options)
     return promise && !options.silent ? promise.then(noop, noop) : Promise.resolve()
   }
 
+  /** Cancels any fetch, and returns to `resetState`. */
   reset(): void {
     // In-thread, as in TanStack, a reset query is not collected until it has been used again.
     if (this.#binding.isInThread) this.clearGcTimeout()
     this.#binding.handle.reset(this.resetState)
   }
 
+  /** Lets go of the query in this tab. The cache calls it on removal. */
   override destroy(): void {
     super.destroy()
     this.#binding.release({ lingers: false })
   }
 
+  /** Whether an enabled observer in this tab follows the query. */
   isActive(): boolean {
     for (const { options } of this.#observers ?? []) if (this.isEnabledFor(options)) return true
     return false
   }
 
+  /**
+   * Whether this tab's observers are all disabled. With none: whether the query has `skipToken` or
+   * has never been fetched.
+   */
   isDisabled(): boolean {
     if (this.#observers?.size) return !this.isActive()
     return this.options.queryFn === skipToken || !this.isFetched()
   }
 
+  /** Whether the query has had data or an error, not counting `initialData`. */
   isFetched(): boolean {
     return hasBeenFetched(this.state)
   }
 
+  /** Whether it has data, and an observer in this tab has `staleTime: 'static'`. */
   isStatic(): boolean {
     if (this.state.data === undefined) return false
     return this.observers.some(({ options }) => this.#binding.staleTimeOf(options) === 'static')
   }
 
+  /**
+   * Whether it is stale to an observer in this tab. With none: whether it is empty or invalidated.
+   */
   isStale(): boolean {
     if (!this.#observers?.size) return this.isStaleByTime(Infinity)
     return this.observers.some((observer) => observer.getCurrentResult().isStale)
   }
 
+  /** Whether it is empty, invalidated or older than `staleTime`. With `'static'`, only if empty. */
   isStaleByTime(staleTime: StaleTime = 0): boolean {
     return isStaleAt(this.state, staleTime, Date.now() + this.setBackMs)
   }
 
+  /** Refetches if an observer's `refetchOnWindowFocus` says so, and resumes a paused fetch. */
   onFocus(): void {
     this.#wake('refetchOnWindowFocus')
   }
 
+  /** Refetches if an observer's `refetchOnReconnect` says so, and resumes a paused fetch. */
   onOnline(): void {
     this.#wake('refetchOnReconnect')
   }
 
+  /** Has `observer` told of each change, and keeps the query from being collected. */
   addObserver(observer: AnyQueryObserver): void {
     if (this.#observers?.has(observer)) return
     ;(this.#observers ??= new Set()).add(observer)
@@ -242,6 +277,7 @@ export class Query<
     this.#cache.notify({ type: 'observerAdded', query: this, observer })
   }
 
+  /** Stops telling `observer` of changes. After the last, the wait for `gcTime` starts. */
   removeObserver(observer: AnyQueryObserver): void {
     if (!this.#observers?.delete(observer)) return
     if (this.#observers.size === 0) {
@@ -253,6 +289,7 @@ export class Query<
     this.#cache.notify({ type: 'observerRemoved', query: this, observer })
   }
 
+  /** How many observers the query has in this tab. */
   getObserversCount(): number {
     return this.#observers?.size ?? 0
   }

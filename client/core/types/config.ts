@@ -9,19 +9,29 @@ import type { OmitKeyof } from './helpers.js'
 import type { MutationObserverOptions } from './mutation.js'
 import type { QueryObserverOptions } from './query-options.js'
 
+/** One client's defaults. A definition in the worker overrides them for its keys. */
 export interface DefaultOptions<TError = DefaultError> {
+  /** For every query. `setQueryDefaults` overrides them by key. */
   queries?: OmitKeyof<QueryObserverOptions<unknown, TError>, 'suspense' | 'queryKey'>
+  /** For every mutation. `setMutationDefaults` overrides them by key. */
   mutations?: MutationObserverOptions<unknown, TError, unknown, unknown>
+  /** For every filter. */
   filters?: FilterDefaults
+  /** For `hydrate` and `HydrationBoundary`. */
   hydrate?: HydrateOptions['defaultOptions']
+  /** For `dehydrate`. */
   dehydrate?: DehydrateOptions
 }
 
+/** The argument of `new QueryClient`. */
 export interface QueryClientConfig {
   /** From `connect`. Without it, the cache lives in this thread and is this client's alone. */
   connection?: Connection
+  /** This client's defaults. Other tabs have their own. */
   defaultOptions?: DefaultOptions
+  /** A cache of your own making, to have callbacks for every query. */
   queryCache?: QueryCache
+  /** A cache of your own making, to have callbacks for every mutation. */
   mutationCache?: MutationCache
   /** By default the global one. */
   focusManager?: FocusManager

@@ -6,6 +6,7 @@ import type { AnyQueryObserver } from '../observers/query-observer.js'
 import type { AnyQuery } from '../query/query.js'
 import type { Whatever } from './helpers.js'
 
+/** The kinds of event that the caches send. */
 export type NotifyEventType =
   | 'added'
   | 'removed'
@@ -15,7 +16,9 @@ export type NotifyEventType =
   | 'observerResultsUpdated'
   | 'observerOptionsUpdated'
 
+/** What all events of the caches have. */
 export interface NotifyEvent {
+  /** What has happened. */
   type: NotifyEventType
 }
 
@@ -24,6 +27,7 @@ type Each<TType extends NotifyEventType, TFields> = TType extends unknown
   ? { type: TType } & TFields
   : never
 
+/** What a listener of a `QueryCache` gets. Check `type` to narrow it. */
 export type QueryCacheNotifyEvent = { query: AnyQuery } & (
   | Each<'added' | 'removed' | 'observerResultsUpdated', unknown>
   | Each<'updated', { action: Action<Whatever, Whatever> }>
@@ -35,6 +39,7 @@ export type QueryCacheNotifyEvent = { query: AnyQuery } & (
 
 type AnyMutationObserver = MutationObserver<Whatever, Whatever, Whatever, Whatever>
 
+/** What a listener of a `MutationCache` gets. Check `type` to narrow it. */
 export type MutationCacheNotifyEvent =
   | Each<'added' | 'removed', { mutation: AnyMutation }>
   | Each<'updated', { mutation: AnyMutation; action: MutationAction<Whatever, Whatever, Whatever> }>

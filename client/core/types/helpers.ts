@@ -1,3 +1,4 @@
+/** `Omit` for each member of a union, so that the result still narrows. */
 export type DistributiveOmit<TObject, TKey extends keyof TObject> = TObject extends unknown
   ? Omit<TObject, TKey>
   : never
@@ -14,10 +15,12 @@ export type Override<TTargetA, TTargetB> = {
   [TName in keyof TTargetA]: TName extends keyof TTargetB ? TTargetB[TName] : TTargetA[TName]
 }
 
+/** `TTarget`, in which the fields `TKey` must have a value. */
 export type WithRequired<TTarget, TKey extends keyof TTarget> = TTarget & {
   [TName in TKey]: NonNullable<unknown>
 }
 
+/** `T` without `undefined`. */
 export type NonUndefinedGuard<T> = T extends undefined ? never : T
 
 export type NonFunction<T> = T extends (...args: never[]) => unknown ? never : T

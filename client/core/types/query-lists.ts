@@ -69,6 +69,7 @@ interface ListedOptions<TQueryFnData, TError, TData, TQueryKey extends QueryKey>
   UseQueryOptions<TQueryFnData, TError, TData, TQueryKey>,
   'placeholderData' | 'subscribed'
 > {
+  /** Shown while there is no data. In a list, a function gets no previous data. */
   placeholderData?: TQueryFnData | QueriesPlaceholderDataFunction<TQueryFnData>
 }
 
@@ -166,18 +167,22 @@ type SuspenseResultOf<TEntry> = TEntry extends unknown
   ? UseSuspenseQueryResult<DataOf<TEntry>, ErrorOf<TEntry>>
   : never
 
+/** The `queries` of `useQueries`, each checked against its own types. */
 export type QueriesOptions<TEntries extends List> = {
   -readonly [TIndex in keyof TEntries]: OptionsOf<'plain', TEntries[TIndex]>
 }
 
+/** The `queries` of `useSuspenseQueries`, each checked against its own types. */
 export type SuspenseQueriesOptions<TEntries extends List> = {
   -readonly [TIndex in keyof TEntries]: OptionsOf<'suspense', TEntries[TIndex]>
 }
 
+/** The results of `useQueries` for these entries, in order. */
 export type QueriesResults<TEntries extends List> = {
   -readonly [TIndex in keyof TEntries]: ResultOf<TEntries[TIndex]>
 }
 
+/** The results of `useSuspenseQueries` for these entries, in order. */
 export type SuspenseQueriesResults<TEntries extends List> = {
   -readonly [TIndex in keyof TEntries]: SuspenseResultOf<TEntries[TIndex]>
 }

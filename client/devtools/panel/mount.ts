@@ -5,6 +5,7 @@ import { Dock } from './dock.js'
 import { button, element, setText } from './dom.js'
 import { STYLES } from './styles.js'
 
+/** The options of `mountInspector`. */
 export interface InspectorOptions {
   /** Start with the panel open. By default there is only its button. */
   open?: boolean

@@ -13,6 +13,9 @@ declare module '../index.js' {
     mutationMeta: { invalidates?: lib.QueryKey[] }
     queryKey: readonly ['todos' | 'users', ...unknown[]]
   }
+  interface InvalidateOptions {
+    reason?: string
+  }
 }
 
 const todos = lib.queryOptions({ queryKey: ['todos', 1], queryFn: () => 1, meta: { label: 'A' } })
@@ -44,6 +47,7 @@ lib.useMutation({
 
 void client.invalidateQueries({ queryKey: ['todos'] })
 void client.invalidateQueries({ queryKey: todos.queryKey })
+void client.invalidateQueries({}, { reason: 'saved' })
 client.getQueriesData({ queryKey: ['users', 1] })
 lib.useIsFetching({ queryKey: ['users'] })
 

@@ -8,6 +8,8 @@ export interface Declarations {
   values: string[]
   /** The public members of an exported type, class instance or object, for all cases of a union. */
   membersOf(exportName: string): string[]
+  /** The exports that an editor strikes out, and such members, as `Export.member`. */
+  deprecated(): string[]
   /** How many type arguments an exported type needs, and how many it accepts. */
   arityOf(typeName: string): { least: number; most: number }
 }
@@ -48,6 +50,14 @@ export function readDeclarations(specifier: string): Declarations {
           : checker.getTypeOfSymbol(symbol)
       const members = (type.isUnion() ? type.types : [type]).flatMap((each) => each.getProperties())
       return [...new Set(members.filter(isPublic).map((member) => member.name))]
+    },
+    deprecated() {
+      const isDeprecated = (symbol: ts.Symbol) =>
+        symbol.getJsDocTags(checker).some((tag) => tag.name === 'deprecated')
+      return [...exports].flatMap(([name, symbol]) => {
+        const members = checker.getDeclaredTypeOfSymbol(symbol).getProperties().filter(isDeprecated)
+        return isDeprecated(symbol) ? name : members.map((member) => `${name}.${member.name}`)
+      })
     },
     arityOf(typeName) {
       const declaration = exports
