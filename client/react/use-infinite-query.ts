@@ -23,7 +23,40 @@ import { useObservedQuery } from './use-observed-query.js'
 // Its constructor demands the paging options, which the signatures below guarantee.
 const Observer = InfiniteQueryObserver as unknown as typeof QueryObserver
 
-/** `useQuery` for a list that is loaded page by page. */
+/**
+ * `useQuery` for a list that is loaded page by page.
+ *
+ * @example
+ * const { data, fetchNextPage } = useInfiniteQuery({
+ *   queryKey: ['feed'],
+ *   queryFn: ({ pageParam }) => fetchPage(pageParam),
+ *   initialPageParam: 0,
+ *   getNextPageParam: (page) => page.next,
+ * })
+ */
+export function useInfiniteQuery<
+  TQueryFnData,
+  TError = DefaultError,
+  TNamedData extends never = never,
+  TQueryKey extends QueryKey = QueryKey,
+  TPageParam = unknown,
+  TData = TNamedData | InfiniteData<TQueryFnData, TPageParam>,
+>(
+  options: DefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  queryClient?: QueryClient,
+): DefinedUseInfiniteQueryResult<TData, TError>
+export function useInfiniteQuery<
+  TQueryFnData,
+  TError = DefaultError,
+  TNamedData extends never = never,
+  TQueryKey extends QueryKey = QueryKey,
+  TPageParam = unknown,
+  TData = TNamedData | InfiniteData<TQueryFnData, TPageParam>,
+>(
+  options: UseInfiniteQueryOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  queryClient?: QueryClient,
+): UseInfiniteQueryResult<TData, TError>
+// A caller that names `TData` gets past the overloads above, which put it after `TPageParam`.
 export function useInfiniteQuery<
   TQueryFnData,
   TError = DefaultError,
@@ -49,6 +82,18 @@ export function useInfiniteQuery(options: object, queryClient?: QueryClient): un
 }
 
 /** Suspends until the first page is there. Later pages load without suspending. */
+export function useSuspenseInfiniteQuery<
+  TQueryFnData,
+  TError = DefaultError,
+  TNamedData extends never = never,
+  TQueryKey extends QueryKey = QueryKey,
+  TPageParam = unknown,
+  TData = TNamedData | InfiniteData<TQueryFnData, TPageParam>,
+>(
+  options: UseSuspenseInfiniteQueryOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  queryClient?: QueryClient,
+): UseSuspenseInfiniteQueryResult<TData, TError>
+// A caller that names `TData` gets past the overloads above, which put it after `TPageParam`.
 export function useSuspenseInfiniteQuery<
   TQueryFnData,
   TError = DefaultError,

@@ -1,6 +1,6 @@
 import { noop } from '../../../shared/functions.js'
 import { describeKey } from '../../../shared/keys.js'
-import { isDevelopment } from '../development.js'
+import { isDevelopment, type Process } from '../development.js'
 import type { Mutation } from '../mutation/mutation.js'
 import type { QueryClient } from '../query-client.js'
 import type { Query } from '../query/query.js'
@@ -13,15 +13,25 @@ import type {
   Transformer,
 } from './types.js'
 
+declare const process: Process
+
+/** The default of `shouldDehydrateQuery`: whether the query has succeeded. */
 export function defaultShouldDehydrateQuery(query: Query): boolean {
   return query.state.status === 'success'
 }
 
+/** The default of `shouldDehydrateMutation`: whether the mutation is paused. */
 export function defaultShouldDehydrateMutation(mutation: Mutation): boolean {
   return mutation.state.isPaused
 }
 
-/** A snapshot of what this tab has used, for `hydrate`. */
+/**
+ * A snapshot of what this tab has used, for `hydrate`.
+ *
+ * @example
+ * await client.query(todosOptions)
+ * const state = dehydrate(client)
+ */
 export function dehydrate(client: QueryClient, options: DehydrateOptions = {}): DehydratedState {
   const option = <TName extends keyof DehydrateOptions>(name: TName): DehydrateOptions[TName] =>
     options[name] ?? client.getDefaultOptions().dehydrate?.[name]
@@ -40,6 +50,7 @@ export function dehydrate(client: QueryClient, options: DehydrateOptions = {}): 
   }
 }
 
+/** A snapshot of one query, without its optimistic layers. A pending one includes its promise. */
 export function dehydrateQuery(
   query: Query,
   serializeData: Transformer = (data) => data,
@@ -57,7 +68,7 @@ export function dehydrateQuery(
   if (state.status === 'pending') {
     dehydrated.promise = query.promise?.then(serializeData).catch((error: unknown) => {
       if (!shouldRedactErrors(error)) throw error
-      if (isDevelopment) {
+      if (isDevelopment && process.env.NODE_ENV !== 'production') {
         console.error(`${describeKey(queryKey)} failed after it was dehydrated as pending.`, error)
       }
       throw new Error('redacted')
