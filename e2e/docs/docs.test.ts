@@ -8,6 +8,9 @@ import { typeErrors } from './snippets.js'
 /** Only a guard against hangs, wide enough for the compiler on a busy machine. */
 const COMPILING = { timeout: 120_000 }
 
+/** Exports whose names an app never writes. */
+const UNNAMED = ['default', 'module.exports']
+
 describe('the manual', COMPILING, () => {
   const pages = readManual()
 
@@ -35,6 +38,7 @@ describe('the manual', COMPILING, () => {
       const section = sections.find((text) => text.startsWith(`\`${entry}\`\n`)) ?? ''
       const includesCore = entry !== 'tabquery' && core.every((name) => names.includes(name))
       return names
+        .filter((name) => !UNNAMED.includes(name))
         .filter((name) => !(includesCore && core.includes(name)))
         .filter((name) => !new RegExp(`\`${name}[\`(<]`).test(section))
         .map((name) => `${entry}: ${name}`)
