@@ -12,7 +12,7 @@ function resultOf<T>(request: IDBRequest<T>): Promise<T> {
   })
 }
 
-/** One partition's database, reached as docs/persistence.md describes it and past the library. */
+/** One partition's database, reached as docs/architecture.md describes it and past the library. */
 export class Database {
   readonly #name: string
 

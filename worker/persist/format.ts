@@ -1,6 +1,6 @@
 /**
- * The stored format, which docs/persistence.md describes. Any change but a new optional field needs
- * a new number.
+ * The stored format, which docs/architecture.md describes. Any change but a new optional field
+ * needs a new number.
  */
 import { isPlainObject } from '../../shared/objects.js'
 import type { Packed } from '../../shared/wire/codec.js'

@@ -1,4 +1,5 @@
-// The recipes of docs/worker.md are in e2e/site/functions.ts. The demo's spec covers the socket.
+// The recipes of docs/worker.md and docs/recipes.md are in e2e/site/functions.ts. The demo's spec
+// covers the socket in the worker.
 import { expect, test, withEachFunctionKind, type Tab } from '../../harness/index.js'
 import type { TestServer } from '../../harness/server.js'
 
