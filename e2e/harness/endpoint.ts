@@ -1,4 +1,4 @@
-import type { IncomingHttpHeaders } from 'node:http'
+import type { IncomingHttpHeaders, ServerResponse } from 'node:http'
 
 export interface SeenRequest {
   headers: IncomingHttpHeaders
@@ -13,6 +13,8 @@ export interface Reply {
   json?: unknown
   /** Ends the connection at this point, which the browser reports as a network error. */
   cutOff?: 'before the response' | 'within the body'
+  /** Takes over the response after its headers, and may keep it open. */
+  stream?: (response: ServerResponse) => void
 }
 
 /** One path of the test server. Unless told otherwise, it answers its nth request with n. */

@@ -83,7 +83,8 @@ export class TestServer {
   }
 }
 
-function send({ status = 200, headers, json, cutOff }: Reply, response: ServerResponse): void {
+function send(reply: Reply, response: ServerResponse): void {
+  const { status = 200, headers, json, cutOff, stream } = reply
   if (cutOff === 'before the response') return void response.destroy()
   // Without `no-store`, the browser's own cache would queue equal requests and hide them.
   response.writeHead(status, {
@@ -93,5 +94,6 @@ function send({ status = 200, headers, json, cutOff }: Reply, response: ServerRe
     ...headers,
   })
   if (cutOff) response.write('[', () => response.destroy())
+  else if (stream) stream(response)
   else response.end(JSON.stringify(json))
 }
