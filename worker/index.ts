@@ -4,6 +4,7 @@ export type { Codec } from '../shared/wire/codec.js'
 export type { Persistence } from './host/partition-store.js'
 export { indexedDb, type IndexedDbOptions } from './persist/indexed-db.js'
 export { serve } from './host/serve.js'
+export { streamedQuery as experimental_streamedQuery } from './host/streamed-query.js'
 export type {
   MutationDefinition,
   QueryDefinition,

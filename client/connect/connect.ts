@@ -16,7 +16,7 @@ export interface ConnectOptions {
    * Imports the worker's module, whose default export is the result of `serve`. It is called only
    * if the cache has to live in a page, so that the worker's functions work there too.
    */
-  load?: () => Promise<{ default: object }>
+  load?: () => Promise<Record<'default', object>>
   /**
    * `'requests'` is safe for any app: each tab behaves as with a cache of its own, and only its
    * requests are shared. With `'everything'`, the default, each tab also shows the others' changes.

@@ -287,7 +287,8 @@ export class SharedEntry extends Entry implements Filterable {
   override withdraw(hold: SharedHold): void {
     if (!this.holds.has(hold) && this.#requests?.isRestartOf(hold)) this.cancel({ revert: true })
     // A tab that has closed must not leave half a stream for the next to find.
-    if (!this.holds.has(hold) && this.current?.isLeasedTo(hold)) this.current.undoStream()
+    const endsStream = this.holds.size === 0 || this.current?.isLeasedTo(hold)
+    if (!this.holds.has(hold) && endsStream) this.current?.undoStream()
     this.actAs(hold.tab, () => super.withdraw(hold))
   }
 

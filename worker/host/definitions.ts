@@ -18,6 +18,9 @@ import type {
 } from './types.js'
 import type { WorkerClient } from './worker-client.js'
 
+/** The attempt that each function's context was made for. */
+export const attemptsByContext = new WeakMap<object, Attempt>()
+
 interface Context {
   readonly client: WorkerClient
   readonly env: Env
@@ -123,7 +126,7 @@ export class Definitions {
 
   #contextFor<TExtra>(attempt: Attempt, extra: TExtra) {
     const { client, env } = this.#context
-    return {
+    const context = {
       ...extra,
       client,
       env,
@@ -132,6 +135,8 @@ export class Definitions {
         return attempt.signal
       },
     }
+    attemptsByContext.set(context, attempt)
+    return context
   }
 }
 

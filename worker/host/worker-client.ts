@@ -1,16 +1,19 @@
 import type { KeyFor } from '../../shared/definitions/typed-key.js'
 import type { BulkAction } from '../../shared/engine/bulk-action.js'
 import type { QueryState } from '../../shared/engine/state.js'
+import { OPEN_STREAM, type StreamTarget } from '../../shared/engine/stream.js'
 import type { CancelOptions } from '../../shared/errors.js'
 import type { ActivityFilter, Filter } from '../../shared/filters.js'
 import { evaluate, isolate, type Updater } from '../../shared/functions.js'
-import { assertArrayKey, hashKey, type Key } from '../../shared/keys.js'
+import { assertArrayKey, describeKey, hashKey, type Key } from '../../shared/keys.js'
 import { reconcile } from '../../shared/patch/reconcile.js'
 import { actOnEntries } from '../cache/bulk-action.js'
 import { CommandQueue, type Step } from '../cache/command-queue.js'
 import { announce, outdate } from '../cache/outdate.js'
+import { streamInto } from '../cache/stream-target.js'
+import { attemptsByContext } from './definitions.js'
 import type { Partition } from './partition.js'
-import type { WorkerQueryOptions } from './types.js'
+import type { WorkerQueryContext, WorkerQueryOptions } from './types.js'
 
 /** Selects the queries, of any tab, that meet all of its conditions. */
 export interface WorkerQueryFilters extends Filter {
@@ -172,6 +175,15 @@ export class WorkerClient {
   /** Drops the matches from the cache, for every tab that shares them. */
   removeQueries(filters?: WorkerQueryFilters): void {
     void this.#bulk({ type: 'remove' }, filters)
+  }
+
+  /** @internal */
+  [OPEN_STREAM](context: Pick<WorkerQueryContext, 'queryKey' | 'signal'>): StreamTarget {
+    const { queryKey } = context
+    const entry = this.#partition.cache.get(hashKey(queryKey))
+    if (!entry) throw new Error(`${describeKey(queryKey)} cannot stream: it has a hash of its own.`)
+    const attempt = attemptsByContext.get(context)
+    return streamInto(entry, this.#partition, () => attempt?.isLive() ?? !context.signal.aborted)
   }
 
   #read(hash: string): unknown {

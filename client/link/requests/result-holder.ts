@@ -77,8 +77,10 @@ export class ResultHolder implements ReplicaHolder {
   }
 
   changed(state: State): void {
+    const last = this.state
     this.state = state
     if (!this.request) return
+    if (last.data !== state.data) this.#showChunk(last)
     const { entry } = this.#own
     const { fetchStatus, fetchFailureReason: error } = state
     // The failure that ends the fetch is counted when the tab's own fetch ends.
@@ -116,5 +118,16 @@ export class ResultHolder implements ReplicaHolder {
 
   isActive(): boolean {
     return false
+  }
+
+  /** Shows the progress of a stream that the tab waits for, if `last` was before this step of it. */
+  #showChunk(last: State): void {
+    const { data, fetchStatus } = this.state
+    const isStream = this.replica.pending.provenance?.streamedFrom !== undefined
+    if (!isStream || !this.#isWhole || fetchStatus === 'idle') return
+    const { entry } = this.#own
+    if (data === undefined)
+      entry.dispatch({ type: 'setState', state: { ...EMPTY_STATE, fetchStatus } })
+    else if (last.fetchStatus !== 'idle') entry.dispatch({ type: 'success', data, manual: true })
   }
 }

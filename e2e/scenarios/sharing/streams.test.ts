@@ -1,9 +1,10 @@
 /** A stream's chunks are shown once, whichever tabs run it. */
 import { describe, expect, it, vi } from 'vitest'
 import { experimental_streamedQuery as streamedQuery } from '../../../client/index.js'
+import { experimental_streamedQuery as streamedInWorker } from '../../../worker/index.js'
 import { later } from './rig/backend.js'
 import { setups } from './rig/setups.js'
-import { createSite } from './rig/site.js'
+import { createSite, KEY } from './rig/site.js'
 
 const CHUNKS = [0, 1, 2, 3, 4, 5, 6, 7]
 
@@ -92,5 +93,106 @@ describe.each(setups({ functions: 'closures' }))('%s', (_, setup) => {
       expect(streamFn).toHaveBeenCalledOnce()
       expect(shown).toEqual(CHUNKS.map((last) => CHUNKS.slice(0, last + 1)))
     }
+  })
+})
+
+describe.each(setups({ functions: 'worker functions' }))('%s', (_, setup) => {
+  const STEPS = CHUNKS.map((last) => CHUNKS.slice(0, last + 1))
+  const FRESH = { queryFn: undefined, staleTime: Infinity }
+
+  function serveStream(options = {}, make = streamedInWorker) {
+    const streamFn = vi.fn(async function* () {
+      for (const chunk of CHUNKS) yield await later(100, chunk)
+    })
+    const queries = [{ queryKey: KEY, queryFn: make({ streamFn, ...options }) }]
+    return { ...createSite(setup, { queries }), streamFn }
+  }
+
+  it.each([streamedInWorker, streamedQuery])(
+    'streams once, and every tab sees each chunk: %#',
+    async (make) => {
+      const { run, openTabs, streamFn } = serveStream({}, make)
+      const screens = openTabs(3).map((tab) => tab.show(FRESH))
+      await run(2000)
+      expect(streamFn).toHaveBeenCalledOnce()
+      for (const { shown, result } of screens)
+        expect([shown, result.fetchStatus]).toEqual([STEPS, 'idle'])
+    },
+  )
+
+  it('gives the whole stream to a tab that opens halfway, and outlives the first tab', async () => {
+    const { run, open, streamFn } = serveStream()
+    const a = open()
+    a.show(FRESH)
+    await run(350)
+    const inB = open().show(FRESH)
+    await run(200)
+    a.close()
+    await run(2000)
+    expect(inB.shown).toEqual(STEPS.slice(-inB.shown.length))
+    expect([inB.shown.length > 3, streamFn.mock.calls.length]).toEqual([true, 1])
+  })
+
+  it.each([
+    ['reset', STEPS[2], CHUNKS],
+    ['append', [...CHUNKS, 0, 1, 2], [...CHUNKS, ...CHUNKS]],
+    ['replace', CHUNKS, CHUNKS],
+  ])("refetches with refetchMode '%s'", async (refetchMode, halfway, atEnd) => {
+    const { run, open } = serveStream({ refetchMode })
+    const screen = open().show(FRESH)
+    await run(2000)
+    screen.refetch()
+    await run(350)
+    expect(screen.data).toEqual(halfway)
+    await run(2000)
+    expect(screen.data).toEqual(atEnd)
+  })
+
+  it('stops at a cancel', async () => {
+    const { run, open } = serveStream()
+    const tab = open()
+    const screen = tab.show(FRESH)
+    await run(380)
+    void tab.client.cancelQueries()
+    await run(50)
+    const count = screen.shown.length
+    await run(2000)
+    expect([screen.shown.length, screen.result.fetchStatus]).toEqual([count, 'idle'])
+  })
+
+  it.runIf(setup.share === 'requests')(
+    'does not give a cancelled stream to another tab',
+    async () => {
+      const { run, openTabs } = serveStream()
+      const [a, b] = openTabs(2)
+      a.show(FRESH)
+      await run(380)
+      void a.client.cancelQueries()
+      await run(50)
+      const inB = b.show(FRESH)
+      await run(2000)
+      expect(inB.data).toEqual(CHUNKS)
+    },
+  )
+
+  it('has each chunk once when the worker dies halfway', async () => {
+    const { world, run, open } = serveStream({ refetchMode: 'append' })
+    const screen = open().show(FRESH)
+    await run(450)
+    world.killWorker()
+    await run(8000)
+    expect(screen.result).toMatchObject({ data: CHUNKS, fetchStatus: 'idle' })
+  })
+
+  it('leaves no half of a stream to a tab that opens after the last one has closed', async () => {
+    const { run, open } = serveStream({ refetchMode: 'append' })
+    const a = open()
+    a.show(FRESH)
+    await run(450)
+    a.close()
+    await run(100)
+    const inB = open().show(FRESH)
+    await run(3000)
+    expect(inB.data).toEqual(CHUNKS)
   })
 })
