@@ -5,6 +5,7 @@ import { chromiumLaunchOptions } from './scripts/chromium.js'
 /** These mostly wait out deadlines or build apps. Without them, `npm test` fits in ten minutes. */
 const SLOW = [
   'apps/adapters-devtools.spec.ts',
+  'cache/socket-recipe.spec.ts',
   'faults/{deploy,fallback,hang,navigation,prerender,rejoin}.spec.ts',
   'storage/{chaos,clock,delivery,unload}.spec.ts',
 ]

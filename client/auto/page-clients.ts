@@ -1,18 +1,21 @@
 import { connect, type ConnectOptions } from '../connect/connect.js'
 import type { QueryClient } from '../core/query-client.js'
 import type { Connection } from '../core/sharing.js'
+import type { CallSite } from './call-site.js'
 import { onFirstUse } from './on-first-use.js'
 import type { Settings } from './settings.js'
 
 /** Each has a worker, so code that makes a client for every call gets plain ones after these. */
 const MAX_CONNECTED = 8
 
-interface Connected {
-  site: string
-  /** How many clients the same line of code had made before it. */
-  ordinal: number
+interface Entry {
+  /** Clients with the same one stand for each other, as when an app swaps its client. */
+  role: string
+  /** How many clients the page had made before it. */
+  serial: number
   /** Unset until it has been mounted. */
   mounts?: number
+  isReplaced?: boolean
 }
 
 /**
@@ -21,26 +24,25 @@ interface Connected {
  */
 export class PageClients {
   readonly #settings: Settings
-  readonly #madeAt = new Map<string, number>()
-  readonly #connected = new Map<QueryClient, Connected>()
+  readonly #turns = new Map<string, number>()
+  readonly #connected = new Map<QueryClient, Entry>()
+  #madeCount = 0
   #usedCount = 0
-  #firstSite: string | undefined
+  #firstRole: string | undefined
 
   constructor(settings: Settings) {
     this.#settings = settings
   }
 
   /** A client that is never used, such as one that React discards, starts nothing. */
-  connectionFor(site: string): Connection {
-    const ordinal = this.#madeAt.get(site) ?? 0
-    this.#madeAt.set(site, ordinal + 1)
+  connectionFor({ id, role }: CallSite): Connection {
+    const turn = this.#turns.get(id) ?? 0
+    this.#turns.set(id, turn + 1)
+    const entry: Entry = { role, serial: this.#madeCount++ }
     return onFirstUse((client) => {
-      for (const other of this.#connected.keys()) {
-        if (other.runtime.isDisposed) this.#connected.delete(other)
-      }
-      if (this.#connected.size >= MAX_CONNECTED) return
-      this.#connected.set(client, { site, ordinal })
-      connect(this.#optionsFor(site, ordinal)).attach(client)
+      if (!this.#makeRoom()) return
+      this.#connected.set(client, entry)
+      connect(this.#optionsFor(`${id}.${turn}`, entry)).attach(client)
     })
   }
 
@@ -48,22 +50,31 @@ export class PageClients {
     const entry = this.#connected.get(client)
     if (!entry) return
     entry.mounts = (entry.mounts ?? 0) + change
+    entry.isReplaced = false
     // StrictMode unmounts a client and mounts it again in one go.
-    queueMicrotask(() => this.#outdateReplaced(entry.site))
+    queueMicrotask(() => this.#outdateReplaced(entry.role))
   }
 
-  #optionsFor(site: string, ordinal: number): ConnectOptions {
-    const { sharedWorker, revision, name, ...options } = this.#settings
+  #makeRoom(): boolean {
+    for (const [client, { isReplaced }] of this.#connected) {
+      if (isReplaced && this.#connected.size >= MAX_CONNECTED) client.dispose()
+      if (client.runtime.isDisposed) this.#connected.delete(client)
+    }
+    return this.#connected.size < MAX_CONNECTED
+  }
+
+  #optionsFor(identity: string, { role }: Entry): ConnectOptions {
+    const { sharedWorker, devServer, revision, name, ...options } = this.#settings
     const rank = this.#usedCount++
-    const cacheId = [name, options.version, revision, site, ordinal].filter(Boolean).join(' ')
-    const isFirstSite = site === (this.#firstSite ??= site)
+    const cacheId = [...new Set([name, options.version, revision, identity])].join(' ').trim()
+    const isMain = role === (this.#firstRole ??= role)
     return {
       ...options,
       cacheId,
       sharedWorker: () => sharedWorker(`tabquery ${cacheId}`),
       // These two outlast a build, since a logout must reach older tabs, and the disk is kept.
       name: rank ? `${name ?? ''}#${rank}` : name,
-      partition: options.load && !isFirstSite ? `#${rank}` : undefined,
+      partition: options.load && !isMain ? `#${rank}` : undefined,
     }
   }
 
@@ -71,13 +82,12 @@ export class PageClients {
    * An app may swap its client to forget a user. The first client of a new tab must then not be
    * given that user's results.
    */
-  #outdateReplaced(site: string): void {
-    const siblings = [...this.#connected].filter(([, entry]) => entry.site === site)
-    for (const [client, entry] of siblings) {
-      const isReplaced = siblings.some(([, other]) => other.mounts && other.ordinal > entry.ordinal)
-      if (entry.mounts !== 0 || !isReplaced) continue
-      entry.mounts = undefined
-      void client.invalidateQueries({ refetchType: 'none' })
+  #outdateReplaced(role: string): void {
+    const peers = [...this.#connected].filter(([, entry]) => entry.role === role)
+    for (const [client, entry] of peers) {
+      if (entry.mounts !== 0 || entry.isReplaced) continue
+      entry.isReplaced = peers.some(([, other]) => other.mounts && other.serial > entry.serial)
+      if (entry.isReplaced) void client.invalidateQueries({ refetchType: 'none' })
     }
   }
 }

@@ -13,7 +13,8 @@ export class QueryClient extends PlainClient {
     let constructors = 1
     for (let type = new.target; type !== QueryClient; type = Object.getPrototypeOf(type))
       constructors++
-    const connection = given ?? clients?.connectionFor(callSite(new Error(), constructors))
+    const connection =
+      given ?? clients?.connectionFor(callSite(new Error(), constructors, settings!))
     super({ ...config, connection })
   }
 

@@ -70,7 +70,10 @@ export default function tabquery(options: PluginOptions = {}): Plugin[] {
           workerUrl: 'workerUrl()',
           hash: `'${HASH_MARK}'`,
           ownWorker,
-          revision: this.environment.mode === 'dev' ? revision.toString(36) : undefined,
+          dev:
+            this.environment.mode === 'dev'
+              ? { revision: revision.toString(36), devServer: 'modules' }
+              : undefined,
         })
       },
     },

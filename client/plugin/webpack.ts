@@ -74,7 +74,7 @@ function replaceSettings(compiler: Compiler, options: PluginOptions, ownWorker?:
       workerUrl: `/* webpackChunkName: "tabquery-worker" */ new URL(${worker}, import.meta.url)`,
       hash: '__webpack_hash__',
       ownWorker,
-      revision: isDevelopment ? revision.toString(36) : undefined,
+      dev: isDevelopment ? { revision: revision.toString(36), devServer: 'bundles' } : undefined,
     })
   compiler.options.module.rules.push({
     test: resolvePath(FILES.settings),

@@ -32,7 +32,7 @@ async function expectOneRequest(
 }
 
 for (const host of PLUGIN_HOSTS) {
-  test.describe(`the plugin in ${host.name}`, () => {
+  test.describe(`the plugin in ${host.name}`, { tag: `@${host.name.toLowerCase()}` }, () => {
     test.beforeEach(async ({ project, tabquery, api }) => {
       await project.copyApp('plugin')
       await project.run(`npm install ${tabquery} ${host.packages}`)
@@ -80,8 +80,17 @@ for (const host of PLUGIN_HOSTS) {
         await expectTodos([second!], 'Read')
       })
 
+      await test.step('a new tab is not given the results of a client that was swapped', async () => {
+        await tabs.closeAll()
+        const [page] = await expectOneRequest(api, tabs, url, 'shared-worker', 1)
+        api.endpoint('todos').returns(['Sign in'])
+        await page!.getByRole('button', { name: 'Log out' }).click()
+        await expectTodos([page!], 'Sign in')
+        await expectTodos([await tabs.open(url)], 'Sign in')
+      })
+
       await test.step("the page preloads the link's chunk, and has none of the plugin's code", async () => {
-        const preloads = [...html.matchAll(/<link[^>]*preload[^>]*href="?([^" >]+)/g)]
+        const preloads = [...html.matchAll(/<link(?=[^>]*preload)[^>]*href="?([^" >]+)/g)]
         const code = preloads.map(([, path]) => String(site.get(path!)))
         expect(code.filter((text) => text.includes('tabquery:leader'))).toHaveLength(1)
         expect(

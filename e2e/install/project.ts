@@ -1,6 +1,6 @@
 import { exec } from 'node:child_process'
-import { cp, readdir, readFile, writeFile } from 'node:fs/promises'
-import { join, relative } from 'node:path'
+import { cp, mkdir, readdir, readFile, writeFile } from 'node:fs/promises'
+import { dirname, join, relative } from 'node:path'
 import { promisify } from 'node:util'
 import { startServer, type RunningServer } from './start-server.js'
 
@@ -37,8 +37,10 @@ export class Project {
     return readFile(join(this.folder, file), 'utf8')
   }
 
-  write(file: string, text: string): Promise<void> {
-    return writeFile(join(this.folder, file), text)
+  async write(file: string, text: string): Promise<void> {
+    const path = join(this.folder, file)
+    await mkdir(dirname(path), { recursive: true })
+    await writeFile(path, text)
   }
 
   /** Adds the files of a built folder to a site, under the path `base`. */

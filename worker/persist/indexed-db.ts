@@ -11,7 +11,7 @@ export interface IndexedDbOptions {
   name?: string
   /** How long a query is kept after it last changed, in ms. By default 24 hours. */
   maxAge?: number
-  /** Stored queries with another value are dropped. By default it is `serve`'s `version`. */
+  /** Stored queries with another value are dropped. By default it is the app's `version`. */
   buster?: string
   /** Roughly how much the queries of one partition may take. By default 50 MB. */
   maxBytes?: number

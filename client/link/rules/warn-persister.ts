@@ -36,7 +36,7 @@ export function warnOfPersister(client: QueryClient, channel: Port): void {
       hasWarned = true
       console.warn(
         `tabquery: this tab's persister is likely to overwrite ${message.key}, a mutation that ` +
-          "is paused in another tab. Pass share: 'requests' to connect(), or make the mutation " +
+          "is paused in another tab. Use share: 'requests', or make the mutation " +
           'durable in the worker in place of the persister.',
       )
     }

@@ -12,11 +12,17 @@ function Todos() {
   return h('output', { id: 'todos' }, data?.join(', '))
 }
 
-function App() {
+function Session() {
   // StrictMode makes two, and discards one.
   const [client] = useState(() => new QueryClient())
   globalThis.clients = [client]
   return h(QueryClientProvider, { client }, h(Todos))
+}
+
+function App() {
+  const [visit, setVisit] = useState(0)
+  const logOut = h('button', { onClick: () => setVisit(visit + 1) }, 'Log out')
+  return h('div', null, logOut, h(Session, { key: visit }))
 }
 
 createRoot(document.getElementById('root')).render(h(StrictMode, null, h(App)))
