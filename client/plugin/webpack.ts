@@ -10,6 +10,7 @@ import { preloadLink } from './webpack-preload.js'
 export type { PluginOptions }
 
 const NAME = 'tabquery'
+const WORKER_CHUNK = 'tabquery-worker'
 
 /**
  * Puts tabquery in the place of TanStack Query's core, emits the worker, and connects every
@@ -71,7 +72,7 @@ function replaceSettings(compiler: Compiler, options: PluginOptions, ownWorker?:
     settingsModule(options, {
       // A client keeps the worker that it was made with, so a new revision needs a reload.
       preamble: 'import.meta.webpackHot?.decline()',
-      workerUrl: `/* webpackChunkName: "tabquery-worker" */ new URL(${worker}, import.meta.url)`,
+      workerUrl: `/* webpackChunkName: "${WORKER_CHUNK}" */ new URL(${worker}, import.meta.url)`,
       hash: '__webpack_hash__',
       ownWorker,
       dev: isDevelopment ? { revision: revision.toString(36), devServer: 'bundles' } : undefined,
@@ -80,6 +81,7 @@ function replaceSettings(compiler: Compiler, options: PluginOptions, ownWorker?:
     test: resolvePath(FILES.settings),
     use: { loader: resolvePath(FILES.webpackLoader), options: { source } },
   })
+  if (isDevelopment) keepWorkerUrl(compiler)
   if (!isDevelopment || !ownWorker) return
   // Open tabs keep the old worker alive, so an edit has to give the next one another name.
   compiler.hooks.thisCompilation.tap(NAME, (compilation) => {
@@ -90,6 +92,17 @@ function replaceSettings(compiler: Compiler, options: PluginOptions, ownWorker?:
   compiler.hooks.watchRun.tap(NAME, ({ modifiedFiles = [] }) => {
     if ([...modifiedFiles].some((file) => workerFiles.has(file))) revision++
   })
+}
+
+/** With hot updates, any edit changes the worker's hash. New tabs would then get another worker. */
+function keepWorkerUrl({ options: { output } }: Compiler): void {
+  for (const option of ['chunkFilename', 'workerChunkFilename'] as const) {
+    const template = output[option]
+    if (typeof template !== 'string') continue
+    const stable = template.replace(/\[\w*hash(:\d+)?\]/g, 'dev')
+    if (stable === template) continue
+    output[option] = ({ chunk }) => (chunk?.name === WORKER_CHUNK ? stable : template)
+  }
 }
 
 /** The files that `file` imports, directly or not, and itself. */
