@@ -7,17 +7,17 @@ describe.each([
 ])('with the stack of %s', (_, stackOf) => {
   it.each([
     [undefined, 'make', 'http://a/app.js:5:9', [true, true]],
-    [undefined, 'make', 'http://a/app.js:5:30', [false, false]],
-    ['modules', 'make', 'http://a/app.js?t=2:8:9', [false, true]],
-    ['modules', 'make', 'http://a/widget.js:5:9', [false, false]],
+    [undefined, 'make', 'http://a/app.js:5:30', [false, true]],
+    ['modules', 'make', 'http://a/app.js?t=2:8:9', [true, false]],
+    ['modules', 'make', 'http://a/widget.js:5:9', [false, true]],
     ['bundles', 'make', 'http://a/app.hot-update.js:70:9', [true, true]],
-    ['bundles', 'other', 'http://a/app.js:5:9', [false, false]],
+    ['bundles', 'other', 'http://a/app.js:5:9', [false, true]],
   ])(
-    'and the dev server %s, %s at %s has the same id and role: %j',
+    'and the dev server %s, %s at %s has the same id and run: %j',
     (devServer, name, place, same) => {
       const siteOf = (...frame) => callSite({ stack: stackOf(...frame) }, 1, { devServer })
       const [before, after] = [siteOf('make', 'http://a/app.js:5:9'), siteOf(name, place)]
-      expect([after.id === before.id, after.role === before.role]).toEqual(same)
+      expect([after.id === before.id, after.run === before.run]).toEqual(same)
     },
   )
 })

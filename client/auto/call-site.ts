@@ -1,24 +1,22 @@
 import type { Settings } from './settings.js'
 
-/** A place in the code, by short hashes that are the same in every tab of one build. */
+/** A place in the code. */
 export interface CallSite {
+  /** A short hash, which is the same in every tab of one build, and after a hot update. */
   id: string
-  /** As `id`, but it stays the same through a hot update. */
-  role: string
+  /** Differs for each hot update that runs the module again, if the dev server shows that. */
+  run: string
 }
 
 /** The place that is `depth` calls above the one that made `error`. */
 export function callSite({ stack = '' }: Error, depth: number, { devServer }: Settings): CallSite {
   const frame = stack.match(/^.*:\d+:\d+/gm)?.[depth] ?? ''
-  // Any edit moves the lines of a bundle and may rename it, so go by the function and the column.
-  const id = devServer === 'bundles' ? frame.replace(/https?:\S*:\d+(?=:\d)/, '') : frame
-  // An edited module gets a new query string, and its lines may move.
-  const role = devServer === 'modules' ? frame.replace(/(\?.*|:\d+:\d+)$/, '') : id
-  return { id: hash(id), role: hash(role) }
-}
-
-function hash(text: string): string {
-  let sum = 0
-  for (const character of text) sum = (Math.imul(sum, 31) + character.charCodeAt(0)) >>> 0
-  return sum.toString(36)
+  // An edit moves lines, and changes a module's query string or a bundle's name. The function's
+  // name and the column stay.
+  const unstable = devServer === 'modules' ? /(\?\S*)?:\d+(?=:\d+$)/ : /https?:\S*:\d+(?=:\d)/
+  let hash = 0
+  for (const character of devServer ? frame.replace(unstable, '') : frame) {
+    hash = (Math.imul(hash, 31) + character.charCodeAt(0)) >>> 0
+  }
+  return { id: hash.toString(36), run: /\?[^:]*/.exec(frame)?.[0] ?? '' }
 }

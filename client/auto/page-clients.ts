@@ -1,22 +1,26 @@
 import { connect, type ConnectOptions } from '../connect/connect.js'
+import { isDevelopment, type Process } from '../core/development.js'
 import type { QueryClient } from '../core/query-client.js'
-import type { Connection } from '../core/sharing.js'
+import type { Connection, ConnectionInfo } from '../core/sharing.js'
 import type { CallSite } from './call-site.js'
 import { onFirstUse } from './on-first-use.js'
 import type { Settings } from './settings.js'
 
-/** Each has a worker, so code that makes a client for every call gets plain ones after these. */
-const MAX_CONNECTED = 8
+declare const process: Process
+
+/** Each is a worker, so code that makes a client for every call gets plain ones after these. */
+const MAX_CACHES = 16
 
 interface Entry {
-  /** Clients with the same one stand for each other, as when an app swaps its client. */
-  role: string
-  /** How many clients the page had made before it. */
-  serial: number
-  /** Unset until it has been mounted. */
+  /** The line that made the client. */
+  site: string
+  /** How many clients that line had made before. */
+  turn: number
+  /** Unset until it has been mounted, and after it has been swapped for another. */
   mounts?: number
-  isReplaced?: boolean
 }
+
+const cacheOf = ({ site, turn }: Entry): string => `${site}.${turn}`
 
 /**
  * Gives each client of a page a shared cache of its own. It shares that with the client that the
@@ -26,23 +30,30 @@ export class PageClients {
   readonly #settings: Settings
   readonly #turns = new Map<string, number>()
   readonly #connected = new Map<QueryClient, Entry>()
-  #madeCount = 0
-  #usedCount = 0
-  #firstRole: string | undefined
+  /** For each cache: how many others the page had used before it. */
+  readonly #ranks = new Map<string, number>()
+  #firstSite: string | undefined
 
   constructor(settings: Settings) {
     this.#settings = settings
+    // The edit may be to a query function.
+    settings.onHotUpdate?.(() => this.#connected.forEach((_, client) => outdateShared(client)))
   }
 
   /** A client that is never used, such as one that React discards, starts nothing. */
-  connectionFor({ id, role }: CallSite): Connection {
-    const turn = this.#turns.get(id) ?? 0
-    this.#turns.set(id, turn + 1)
-    const entry: Entry = { role, serial: this.#madeCount++ }
+  connectionFor({ id, run }: CallSite): Connection {
+    const entry: Entry = { site: id, turn: this.#turns.get(id + run) ?? 0 }
+    this.#turns.set(id + run, entry.turn + 1)
     return onFirstUse((client) => {
-      if (!this.#makeRoom()) return
+      for (const other of this.#connected.keys()) {
+        if (other.runtime.isDisposed) this.#connected.delete(other)
+      }
+      if (new Set([...this.#connected.values(), entry].map(cacheOf)).size > MAX_CACHES) return
       this.#connected.set(client, entry)
-      connect(this.#optionsFor(`${id}.${turn}`, entry)).attach(client)
+      connect(this.#optionsFor(entry)).attach(client)
+      if (isDevelopment && process.env.NODE_ENV !== 'production') {
+        client.subscribeToConnection(warnOfVersion)
+      }
     })
   }
 
@@ -50,24 +61,17 @@ export class PageClients {
     const entry = this.#connected.get(client)
     if (!entry) return
     entry.mounts = (entry.mounts ?? 0) + change
-    entry.isReplaced = false
     // StrictMode unmounts a client and mounts it again in one go.
-    queueMicrotask(() => this.#outdateReplaced(entry.role))
+    queueMicrotask(() => this.#outdateSwapped(entry.site))
   }
 
-  #makeRoom(): boolean {
-    for (const [client, { isReplaced }] of this.#connected) {
-      if (isReplaced && this.#connected.size >= MAX_CONNECTED) client.dispose()
-      if (client.runtime.isDisposed) this.#connected.delete(client)
-    }
-    return this.#connected.size < MAX_CONNECTED
-  }
-
-  #optionsFor(identity: string, { role }: Entry): ConnectOptions {
-    const { sharedWorker, devServer, revision, name, ...options } = this.#settings
-    const rank = this.#usedCount++
-    const cacheId = [...new Set([name, options.version, revision, identity])].join(' ').trim()
-    const isMain = role === (this.#firstRole ??= role)
+  #optionsFor(entry: Entry): ConnectOptions {
+    const { sharedWorker, devServer, onHotUpdate, revision, name, ...options } = this.#settings
+    const cache = cacheOf(entry)
+    const rank = this.#ranks.get(cache) ?? this.#ranks.size
+    this.#ranks.set(cache, rank)
+    const cacheId = [...new Set([name, options.version, revision, cache])].join(' ').trim()
+    const isMain = entry.site === (this.#firstSite ??= entry.site)
     return {
       ...options,
       cacheId,
@@ -82,12 +86,25 @@ export class PageClients {
    * An app may swap its client to forget a user. The first client of a new tab must then not be
    * given that user's results.
    */
-  #outdateReplaced(role: string): void {
-    const peers = [...this.#connected].filter(([, entry]) => entry.role === role)
+  #outdateSwapped(site: string): void {
+    const peers = [...this.#connected].filter(([, entry]) => entry.site === site)
     for (const [client, entry] of peers) {
-      if (entry.mounts !== 0 || entry.isReplaced) continue
-      entry.isReplaced = peers.some(([, other]) => other.mounts && other.serial > entry.serial)
-      if (entry.isReplaced) void client.invalidateQueries({ refetchType: 'none' })
+      const hasSuccessor = peers.some(([, other]) => other.mounts && other.turn > entry.turn)
+      if (entry.mounts !== 0 || !hasSuccessor) continue
+      entry.mounts = undefined
+      outdateShared(client)
     }
   }
+}
+
+/** Keeps the results so far from answering a request. A tab's own state stays as it is. */
+function outdateShared(client: QueryClient): void {
+  const { sharing, sharesAll } = client.runtime
+  if (sharesAll) void client.invalidateQueries({ refetchType: 'none' })
+  else void sharing?.actOnMatches({ action: { type: 'remove' }, filters: {}, matches: [] })
+}
+
+function warnOfVersion({ status, reason, detail }: ConnectionInfo): void {
+  if (status !== 'connected' || reason !== 'version-mismatch') return
+  console.warn(`tabquery: ${detail} Give \`version\` to the plugin, and not to serve().`)
 }

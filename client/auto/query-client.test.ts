@@ -3,7 +3,12 @@ import { beforeEach, expect, it, vi } from 'vitest'
 const { attached, settings } = vi.hoisted(() => ({ attached: new Map(), settings: {} }))
 vi.mock('./settings.js', () => ({ default: settings }))
 vi.mock('../connect/connect.js', () => ({
-  connect: (options) => ({ attach: (client) => attached.set(client, options) }),
+  connect: (options) => ({
+    attach(client) {
+      attached.set(client, options)
+      client.runtime.sharesAll = options.share === 'everything'
+    },
+  }),
 }))
 
 /** The class, as a page that has just loaded has it. */
@@ -62,6 +67,7 @@ it("gives another line's client its own place on the disk", async () => {
 })
 
 it('outdates a client that is swapped for another, but not one that is mounted again', async () => {
+  settings.share = 'everything'
   const QueryClient = await loadPage()
   const [old, next] = [1, 2].map(() => new QueryClient())
   old.setQueryData(['user'], 'Ada')
@@ -78,16 +84,11 @@ it('outdates a client that is swapped for another, but not one that is mounted a
   expect(await isOutdated()).toBe(true)
 })
 
-it('connects eight clients at most, and any number that are swapped for each other', async () => {
+it('connects sixteen clients at most, and one more for each that is disposed', async () => {
   const QueryClient = await loadPage()
-  let last
-  for (let swaps = 0; swaps < 20; swaps++) {
-    const client = new QueryClient()
-    last?.unmount()
-    ;(last = client).mount()
-    await null
-  }
-  expect(attached.size).toBe(20)
-  const more = Array.from({ length: 20 }, () => new QueryClient())
-  expect(more.filter(used)).toHaveLength(7)
+  const make = () => Array.from({ length: 20 }, () => new QueryClient()).filter(used)
+  const connected = make()
+  expect(connected).toHaveLength(16)
+  connected[0].dispose()
+  expect(make()).toHaveLength(1)
 })

@@ -7,6 +7,7 @@ export interface Settings extends Omit<ConnectOptions, 'sharedWorker'> {
   revision?: string
   /** In development: how the page gets the app's code. */
   devServer?: 'modules' | 'bundles'
+  onHotUpdate?(listener: () => void): void
 }
 
 // The plugin replaces this module, except in builds where nothing should connect.

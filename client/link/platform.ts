@@ -9,6 +9,8 @@ export interface Platform extends StartPlatform {
   loadedAt: number
   /** Whether the user reloaded the page, and so expects new data. */
   isReload?: boolean
+  /** Whether the tab came here from another page, which may have posted a form or changed the user. */
+  hasNavigated?: boolean
   /** Calls back when the page starts to leave, which is a round trip before `pagehide`. */
   onNavigate?(listener: () => void, signal: AbortSignal): void
   loadLayerCode(): Promise<LayerCode>
@@ -25,6 +27,7 @@ export function withBrowser(start: StartPlatform): Platform {
     locks: webLocks(),
     loadedAt: 0,
     isReload: navigation?.type === 'reload',
+    hasNavigated: navigation && followsAnotherPage(navigation),
     onNavigate(listener, signal) {
       const { navigation } = globalThis as { navigation?: EventTarget }
       const leaves = (event: Event): boolean =>
@@ -40,4 +43,11 @@ export function withBrowser(start: StartPlatform): Platform {
       while (performance.now() < end);
     },
   }
+}
+
+/** No one sign is always there. A link that opens a new tab has a referrer, but no history. */
+function followsAnotherPage({ type, redirectCount }: PerformanceNavigationTiming): boolean {
+  const { navigation } = globalThis as { navigation?: { activation?: { from: unknown } } }
+  const isInSameTab = navigation?.activation?.from || (document.referrer && history.length > 1)
+  return type === 'back_forward' || redirectCount > 0 || Boolean(isInSameTab)
 }

@@ -1,4 +1,4 @@
-import { realpathSync, statSync } from 'node:fs'
+import { readFileSync, realpathSync, statSync } from 'node:fs'
 import { resolve } from 'node:path'
 import { inspect } from 'node:util'
 
@@ -56,8 +56,13 @@ export function checkOptions(options: unknown): void {
 export function findWorker({ worker }: PluginOptions, root: string): string | undefined {
   if (worker === undefined) return undefined
   const path = resolve(root, worker)
-  if (statSync(path, { throwIfNoEntry: false })?.isFile()) return realpathSync(path)
-  throw new Error(
-    `tabquery: the option "worker" is ${inspect(worker)}, but there is no file ${path}.`,
-  )
+  const refuse = (problem: string): never => {
+    throw new Error(`tabquery: the option "worker" is ${inspect(worker)}, but ${problem}.`)
+  }
+  if (!statSync(path, { throwIfNoEntry: false })?.isFile()) refuse(`there is no file ${path}`)
+  // Without it all would seem well, until a tab has to run the worker's code by itself.
+  if (!/\bexport\s*(\{[^}]*)?\bdefault\b/.test(readFileSync(path, 'utf8'))) {
+    refuse('that file does not `export default serve(…)`')
+  }
+  return realpathSync(path)
 }

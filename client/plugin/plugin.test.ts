@@ -21,9 +21,11 @@ describe.each([vite, webpack])('a bad option is named: %#', (plugin) => {
   })
 })
 
-it('finds the worker from the root, and takes no folder for it', () => {
-  expect(findWorker({ worker: './plugin.test.ts' }, import.meta.dirname)).toBe(import.meta.filename)
-  expect(() => findWorker({ worker: '.' }, import.meta.dirname)).toThrow(/there is no file/)
+it('finds the worker from the root, and refuses a folder or a file with no default export', () => {
+  const find = (worker) => () => findWorker({ worker }, import.meta.dirname)
+  expect(find('../../worker/default.ts')()).toMatch(/^(?!.*\.\.).*worker.default\.ts$/)
+  expect(find('.')).toThrow(/"worker" is '.', but there is no file/)
+  expect(find('files.ts')).toThrow(/'files.ts', but that file does not `export default serve/)
 })
 
 describe("a package's imports from the core", () => {

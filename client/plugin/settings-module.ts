@@ -6,6 +6,8 @@ const DEV_TIMEOUT_MS = 60_000
 /** What differs between bundlers. All but `ownWorker` and `dev` is JavaScript source. */
 export interface BuildFacts {
   preamble?: string
+  /** Calls its argument before each hot update. */
+  onHotUpdate?: string
   /** The first argument of a worker's constructor, in a form that the bundler can see. */
   workerUrl: string
   /** A hash of the build. */
@@ -18,7 +20,7 @@ export interface BuildFacts {
 /** The source that replaces client/auto/settings.js. */
 export function settingsModule(options: PluginOptions, build: BuildFacts): string {
   const { share = 'requests', name, version } = options
-  const { preamble = '', workerUrl, hash, ownWorker, dev } = build
+  const { preamble = '', onHotUpdate, workerUrl, hash, ownWorker, dev } = build
   const timeoutMs = dev && DEV_TIMEOUT_MS
   // Hot updates keep open tabs in step, so in development only the worker's code tells builds apart.
   const plain = { share, name, version: version ?? dev?.revision, timeoutMs, ...dev }
@@ -28,6 +30,7 @@ export default {
   ...${JSON.stringify(plain)},
   sharedWorker: (name) => new SharedWorker(${workerUrl}, { type: 'module', name }),
   worker: () => new Worker(${workerUrl}, { type: 'module' }),
+  ${dev && onHotUpdate ? `onHotUpdate: ${onHotUpdate},` : ''}
   ${ownWorker ? `load: () => import(${JSON.stringify(ownWorker)}),` : ''}
 }
 `

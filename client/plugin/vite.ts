@@ -1,11 +1,10 @@
 import { createHash } from 'node:crypto'
 import { resolve } from 'node:path'
-import type { EnvironmentModuleNode, Plugin, ResolvedConfig, Rollup, UserConfig } from 'vite'
-import { findMissingImports, isPackageScript } from './check-imports.js'
-import { findDependents } from './dependents.js'
-import { ALIASES, CORE, FILES, toPosix } from './files.js'
+import type { EnvironmentModuleNode, Plugin, ResolvedConfig, Rollup } from 'vite'
+import { FILES, toPosix } from './files.js'
 import { checkOptions, findWorker, type PluginOptions } from './options.js'
 import { settingsModule } from './settings-module.js'
+import { configFor, importChecker, isSettings } from './vite-config.js'
 import { preloadLink } from './vite-preload.js'
 
 export type { PluginOptions }
@@ -51,7 +50,8 @@ export default function tabquery(options: PluginOptions = {}): Plugin[] {
         const root = resolve(config.root ?? '')
         const found = findWorker(options, root)
         ownWorker = found && toPosix(found)
-        return configFor(config, root, ownWorker)
+        // Vite 6 gives this hook no context.
+        return configFor(config, root, ownWorker, Boolean(this?.meta?.rolldownVersion))
       },
     },
     resolveId: {
@@ -67,6 +67,7 @@ export default function tabquery(options: PluginOptions = {}): Plugin[] {
         if (id !== SETTINGS) return undefined
         return settingsModule(options, {
           preamble: trustedUrl(ownWorker ?? FILES.defaultWorker),
+          onHotUpdate: "(listener) => import.meta.hot?.on('vite:beforeUpdate', listener)",
           workerUrl: 'workerUrl()',
           hash: `'${HASH_MARK}'`,
           ownWorker,
@@ -98,55 +99,6 @@ export default function tabquery(options: PluginOptions = {}): Plugin[] {
 
 /** @internal So that `require` gives the function itself. */
 export { tabquery as 'module.exports' }
-
-const isSettings = (id: string, importer = ''): boolean =>
-  id === FILES.settings ||
-  (id === './settings.js' && importer.startsWith(`${FILES.root}/client/auto/`))
-
-const importChecker = {
-  name: 'tabquery:imports',
-  transform: {
-    filter: { code: CORE },
-    handler(this: { error(message: string): never }, code: string, id: string) {
-      const file = id.split('?')[0]!
-      const problem = isPackageScript(file) && findMissingImports(code, file)
-      if (problem) this.error(problem)
-    },
-  },
-} satisfies Plugin
-
-function configFor(config: UserConfig, root: string, ownWorker: string | undefined): UserConfig {
-  const bundled = [CORE, 'tabquery', ...findDependents(root)]
-  const alias = Object.entries(ALIASES).map(([name, replacement]) => ({
-    find: new RegExp(`^${name}$`),
-    replacement,
-  }))
-  if (process.env.VITEST) {
-    return { resolve: { alias }, test: { server: { deps: { inline: bundled } } } } as UserConfig
-  }
-  const keepSettingsOut = {
-    name: 'tabquery:settings',
-    resolveId: (id: string, importer?: string) =>
-      isSettings(id, importer) ? { id: FILES.settings, external: 'absolute' as const } : undefined,
-  }
-  return {
-    resolve: { alias, noExternal: bundled },
-    optimizeDeps: {
-      // Whatever the dev server finds late makes it reload every tab.
-      include: [CORE, 'tabquery/worker'],
-      entries: ownWorker && [...defaultEntries(config), ownWorker],
-      rolldownOptions: { plugins: [keepSettingsOut, importChecker] },
-    },
-  }
-}
-
-/** What Vite scans for dependencies if it is told nothing, which it stops doing once it is. */
-function defaultEntries({ optimizeDeps, build }: UserConfig): string[] {
-  if (optimizeDeps?.entries) return []
-  const input = build?.rolldownOptions?.input ?? build?.rollupOptions?.input
-  if (!input) return ['**/*.html', '!**/{__tests__,coverage}/**']
-  return (typeof input === 'string' ? [input] : Object.values(input)).map(toPosix)
-}
 
 function isImportedBy(file: string, modules: EnvironmentModuleNode[]): boolean {
   const reached = new Set(modules)

@@ -31,6 +31,7 @@ export default function tabquery(options: PluginOptions = {}): { apply(compiler:
       // The target is known only once the defaults are applied.
       compiler.hooks.afterEnvironment.tap(NAME, () => {
         if (compiler.options.externalsPresets.node) return
+        checkChunkLimit(compiler)
         replaceSettings(compiler, options, ownWorker)
         preloadLink(compiler)
       })
@@ -61,6 +62,13 @@ function checkImports(compiler: Compiler): void {
       if (problem) throw new Error(problem)
     })
   })
+}
+
+/** webpack would merge the worker into the page's chunk, and then fail with no word of why. */
+function checkChunkLimit({ options: { plugins }, webpack }: Compiler): void {
+  const limit = plugins.find((plugin) => plugin instanceof webpack.optimize.LimitChunkCountPlugin)
+  if (limit?.options?.maxChunks !== 1) return
+  throw new Error('tabquery: the worker needs a file of its own, which `maxChunks: 1` forbids.')
 }
 
 function replaceSettings(compiler: Compiler, options: PluginOptions, ownWorker?: string): void {

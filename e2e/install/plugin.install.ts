@@ -84,9 +84,26 @@ for (const host of PLUGIN_HOSTS) {
         await tabs.closeAll()
         const [page] = await expectOneRequest(api, tabs, url, 'shared-worker', 1)
         api.endpoint('todos').returns(['Sign in'])
+        const old = await page!.evaluateHandle(() => clients[0]!)
         await page!.getByRole('button', { name: 'Log out' }).click()
         await expectTodos([page!], 'Sign in')
         await expectTodos([await tabs.open(url)], 'Sign in')
+        // The app may go back to it.
+        const state = await old.evaluate((client) => client.getQueryState(['todos']))
+        expect(state).toMatchObject({ data: ['Read'], isInvalidated: false })
+      })
+
+      await test.step('a tab that navigates fetches anew, and one that a link opens does not', async () => {
+        await tabs.closeAll()
+        const [stays, goes] = await expectOneRequest(api, tabs, url, 'shared-worker', 2)
+        const opening = stays!.context().waitForEvent('page')
+        await stays!.evaluate(() => void open('?linked', '_blank', 'noopener'))
+        await expectTodos([await opening], 'Read')
+        expect(api.endpoint('todos').count).toBe(1)
+        api.endpoint('todos').returns(['Sign in'])
+        await goes!.evaluate(() => location.assign('?after-logout'))
+        await expectTodos([goes!], 'Sign in')
+        await expectTodos([stays!], 'Read')
       })
 
       await test.step("the page preloads the link's chunk, and has none of the plugin's code", async () => {
@@ -212,3 +229,45 @@ for (const host of PLUGIN_HOSTS) {
     })
   })
 }
+
+for (const version of [6, 7]) {
+  test(`the plugin in Vite ${version} makes tabs share one request, in development and built`, async ({
+    project,
+    tabquery,
+    api,
+    site,
+    tabs,
+  }) => {
+    const vite = PLUGIN_HOSTS[0]!
+    await project.copyApp('plugin')
+    await project.run(`npm install ${tabquery} vite@${version} && ${vite.build}`)
+    await project.publish('dist', site, '/shop/')
+    for (const origin of [await project.serve(vite.dev), api.origin]) {
+      await expectOneRequest(api, tabs, `${origin}/shop/`, 'shared-worker', 3)
+    }
+    expect(tabs.pageLoads).toBe(6)
+  })
+}
+
+test(
+  'after a hot update in Vite, old and new tabs share the edited function',
+  { tag: '@vite' },
+  async ({ project, tabquery, tabs }) => {
+    const vite = PLUGIN_HOSTS[0]!
+    await project.copyApp('plugin')
+    await project.write('src/main.js', "import './hot.js'")
+    await project.run(`npm install ${tabquery} ${vite.packages}`)
+    const url = `${await project.serve(vite.dev)}/shop/`
+    const pages = await openTabs(tabs, url, 2)
+    await expectTodos(pages, 'Old')
+    await expectMode(pages, 'shared-worker')
+
+    const source = await project.read('src/hot.js')
+    await project.write('src/hot.js', `// This moves every line.\n${source.replace('Old', 'New')}`)
+    await expectTodos(pages, 'New')
+    pages.push(await tabs.open(url))
+    await expectTodos(pages, 'New')
+    await expectMode(pages, 'shared-worker')
+    expect([tabs.pageLoads, (await tabs.sharedWorkers()).length]).toEqual([3, 1])
+  },
+)

@@ -61,5 +61,6 @@ export async function runStream<TContext, TChunk, TData>(
     else target.write((data = initialValue) => reducer(data as TData, chunk))
   }
   if (isHeldBack && target.isLive()) target.write(() => heldBack)
-  return (target.read() as TData | undefined) ?? initialValue
+  const data = target.read() as TData | undefined
+  return data === undefined ? initialValue : data
 }

@@ -21,19 +21,9 @@ export function streamedQuery<
   options: StreamOptions<QueryFunctionContext<TQueryKey>, TQueryFnData, TData>,
 ): QueryFunction<TData, TQueryKey> {
   return (context) => {
-    const { client, queryKey, meta, env } = context
     // Code that tabs and the worker have in common may run in either.
-    const target = (client as Partial<StreamOpener>)[OPEN_STREAM]?.(context) ?? openInTab(context)
-    const forStream = {
-      client,
-      queryKey,
-      meta,
-      env,
-      get signal() {
-        return context.signal
-      },
-    }
-    return runStream(options, forStream, target)
+    const inWorker = (context.client as Partial<StreamOpener>)[OPEN_STREAM]?.(context)
+    return runStream(options, context, inWorker ?? openInTab(context))
   }
 }
 

@@ -65,7 +65,8 @@ function linkFactory(startup: Startup, platform: Platform): LinkFactory {
       )
     const link = new PortLink(tab, serializer, platform.clock, onError, supervise, previous)
     if (early) link.tabState.bornAt = early.bornAt
-    if (platform.isReload && !previous) link.tabState.raiseBarrier('reload')
+    const startsAfresh = platform.isReload || (platform.hasNavigated && !client.runtime.sharesAll)
+    if (startsAfresh && !previous) link.tabState.raiseBarrier('reload')
     return link
   }
 }

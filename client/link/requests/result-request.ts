@@ -36,6 +36,8 @@ export class ResultRequest {
   #hasLeft = false
   #isRenewed = false
   #hasRun = false
+  /** When a cached result will do, as the call that started the request had it. */
+  #condition: Intent = {}
 
   constructor(result: ResultHolder, call: RequestTerms, listener: RequestListener) {
     this.#result = result
@@ -49,7 +51,8 @@ export class ResultRequest {
 
   start(intent: Intent): void {
     this.#result.request = this
-    this.#ask(intent)
+    this.#condition = { ifStaleAt: intent.ifStaleAt, ifEmpty: intent.ifEmpty }
+    this.#ask(intent, true)
   }
 
   watch(isObserved: boolean): void {
@@ -63,7 +66,9 @@ export class ResultRequest {
     // server changed, so the tab asks once for a request that begins now.
     const renews = cancelRefetch !== undefined && !this.#isRenewed
     this.#isRenewed ||= renews
-    if (renews || this.#hasLeft) this.#ask(this.#isRenewed ? { cancelRefetch: false } : {})
+    if (!renews && !this.#hasLeft) return
+    if (this.#isRenewed) this.#ask({ cancelRefetch: false })
+    else this.#ask(this.#condition, true)
   }
 
   resume(): void {
@@ -102,7 +107,7 @@ export class ResultRequest {
   }
 
   /** Sends the request to the shared cache. Only the answer to the latest one counts. */
-  #ask(intent: Intent): void {
+  #ask(intent: Intent, checksAnswer = false): void {
     const ask = ++this.#asks
     this.#hasLeft = false
     const policy = this.#result.lend(this.#call.policy)
@@ -113,7 +118,7 @@ export class ResultRequest {
       const isUnchecked = outcome.ok && this.#result.replica.local && !this.#hasRun
       const isRefused = outcome.ok && outcome.skipped && !this.#listener.accepts(outcome)
       // Ask again unconditionally. That answer needs no check, so this happens only once.
-      if (ask === 1 && (isUnchecked || isRefused)) return this.#ask({})
+      if (checksAnswer && (isUnchecked || isRefused)) return this.#ask({})
       const isDropped = this.#hasLeft && !outcome.ok && outcome.error instanceof CancelledError
       this.#close()
       this.#listener.ended(isDropped ? undefined : outcome)

@@ -1,6 +1,12 @@
 /** At 'requests' a tab behaves as on TanStack, and only its requests are shared. */
 import { describe, expect, it, vi } from 'vitest'
-import { dehydrate, hydrate, QueryCache, QueryClient } from '../../../client/index.js'
+import {
+  dehydrate,
+  hydrate,
+  QueryCache,
+  QueryClient,
+  QueryObserver,
+} from '../../../client/index.js'
 import { httpError } from './rig/backend.js'
 import { setups } from './rig/setups.js'
 import { createSite, FILTER, KEY } from './rig/site.js'
@@ -58,6 +64,22 @@ describe.each(setups({ share: 'requests' }))('%s', (_, setup) => {
       await run()
       expect([server.count, screens.map(({ data }) => data)]).toEqual([1, Array(10).fill(0)])
       expect(onSuccess).toHaveBeenCalledTimes(10)
+    })
+
+    it('make one request if each mounts twice in one go, as under StrictMode', async () => {
+      const { server, run, openTabs } = createSite(setup)
+      const tabs = openTabs(10)
+      await run()
+      tabs[0].show()
+      await run()
+      for (const { client, query } of tabs.slice(1)) {
+        const observer = new QueryObserver(client, query({ staleTime: 60_000 }))
+        observer.subscribe(() => {})()
+        observer.subscribe(() => {})
+        await run()
+        expect(observer.getCurrentResult()).toMatchObject({ data: 0, fetchStatus: 'idle' })
+      }
+      expect(server.count).toBe(1)
     })
 
     it('make one series of retries', async () => {
