@@ -135,15 +135,14 @@ export class Wiper {
     const value = partition.state.clearedAt
     const removeKeys = keys.filter((key) => (stampOf(key) ?? 0) <= value)
     await this.#outbox.spareEpoch(removeKeys)
+    const named = clear && nameOf(clear, value, partition.clock)
     await this.#storage.write({
       removeKeys: removeKeys.filter((key) => !this.#isLiveMutation(key)),
-      put: [
-        { key: CLEARED, value },
-        ...(clear ? [{ key: LAST_CLEAR, value: nameOf(clear, value, partition.clock) }] : []),
-      ],
+      put: [{ key: CLEARED, value }, ...(named ? [{ key: LAST_CLEAR, value: named }] : [])],
     })
     this.#marker = value
     this.#wiped = id
+    if (named) this.#outbox.announceWipe(named)
     this.#onWiped()
   }
 

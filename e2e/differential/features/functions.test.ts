@@ -126,6 +126,17 @@ describe.each(bothPlaces)('$place', ({ open }) => {
       return { b, run, reader, owner }
     }
 
+    it('may end on null', async () => {
+      const { a, run } = open()
+      const streamFn = async function* () {
+        yield* [1, null]
+      }
+      const queryFn = streamedQuery({ streamFn, reducer: (_, chunk) => chunk, initialValue: 0 })
+      const owner = a.observe({ queryKey, queryFn })
+      await run(250)
+      expect(owner.now()).toMatchObject({ data: null, isFetching: false })
+    })
+
     it('shows each chunk to everybody as it comes', async () => {
       const { run, reader } = stream()
       await run(150)

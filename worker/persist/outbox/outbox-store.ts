@@ -5,10 +5,18 @@ import { knowsClear } from '../../../shared/wire/clears.js'
 import type { Port } from '../../../shared/wire/ports.js'
 import { invalidateAfter } from '../../host/after-mutation.js'
 import { isStored } from '../../host/clear-ids.js'
+import { inheritClear } from '../../host/logout.js'
 import type { Partition } from '../../host/partition.js'
 import type { DiskKey, DiskRecord } from '../disk.js'
-import { isMutationValue, MUTATIONS, stampOf, type MutationValue } from '../format.js'
+import {
+  isMutationValue,
+  MUTATIONS,
+  stampOf,
+  type ClearValue,
+  type MutationValue,
+} from '../format.js'
 import type { Storage } from '../storage.js'
+import { storedClear } from '../stored-clear.js'
 import { GroupCommit } from './group-commit.js'
 import { byOrder, Lanes } from './lanes.js'
 
@@ -20,6 +28,7 @@ const LONG_OUTBOX = 100
 interface News {
   attempts?: string
   sent?: Pick<MutationValue, 'id' | 'key' | 'queuedAt'>
+  wiped?: ClearValue
 }
 
 type OnChange = (id: string, before: MutationValue | undefined) => void
@@ -149,6 +158,11 @@ export class OutboxStore {
     this.#channel?.postMessage({ sent: { id, key, queuedAt } })
   }
 
+  /** For a worker that has no tab left to tell it of the clear. */
+  announceWipe(wiped: ClearValue): void {
+    this.#channel?.postMessage({ wiped })
+  }
+
   isInDoubt({ id, isInDoubt }: MutationValue): boolean {
     return isInDoubt === true || this.#foreignAttempts.has(id)
   }
@@ -174,8 +188,12 @@ export class OutboxStore {
     }
   }
 
-  #hear({ attempts, sent }: News): void {
+  #hear({ attempts, sent, wiped }: News): void {
     const partition = this.#partition
+    if (wiped && partition.tabs.size === 0) {
+      const clear = storedClear(wiped.stamp, partition.clock, wiped)
+      inheritClear(partition, { clearedAt: wiped.stamp, clear })
+    }
     if (sent && this.records.has(sent.id)) this.#foreignSuccesses.add(sent.id)
     else if (sent)
       invalidateAfter(partition, partition.serializer.unpackLoosely(sent.key) as Key, sent.queuedAt)
