@@ -77,7 +77,10 @@ export default defineConfig(
     },
   },
   { files: ['**/*.js'], languageOptions: { globals: globals.node } },
-  { files: ['e2e/install/apps/*/src/**'], languageOptions: { globals: globals.browser } },
+  {
+    files: ['e2e/install/apps/*/src/**/*.{js,jsx}'],
+    languageOptions: { globals: globals.browser },
+  },
   {
     files: ['{client,shared,worker}/**/*.ts'],
     ignores: TESTS,

@@ -1,4 +1,4 @@
-import { mkdtemp, readdir, rm } from 'node:fs/promises'
+import { cp, mkdtemp, readdir, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
@@ -21,6 +21,8 @@ interface TestFixtures {
 interface WorkerFixtures {
   /** What to give `npm install` for this checkout, quoted for a shell. */
   tabquery: string
+  /** The folder of `apps/ecosystem`, which is installed once for all its apps. */
+  ecosystem: string
 }
 
 async function inTemporaryFolder(use: (folder: string) => Promise<void>): Promise<void> {
@@ -44,6 +46,19 @@ export const test = base.extend<TestFixtures, WorkerFixtures>({
         await use(`"${join(folder, tarball!)}"`)
       })
     },
+    { scope: 'worker', timeout: 600_000 },
+  ],
+  ecosystem: [
+    ({ tabquery }, use) =>
+      inTemporaryFolder(async (folder) => {
+        const project = new Project(folder)
+        for (const app of ['ecosystem', 'board']) await project.copyApp(app)
+        await cp(join(CHECKOUT, 'e2e/react-admin/app'), join(folder, 'src/notes-admin'), {
+          recursive: true,
+        })
+        await project.run(`npm install ${tabquery}`)
+        await use(folder)
+      }),
     { scope: 'worker', timeout: 600_000 },
   ],
   // eslint-disable-next-line no-empty-pattern -- Playwright reads dependencies from the pattern

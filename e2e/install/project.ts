@@ -8,6 +8,7 @@ import { startServer, type RunningServer } from './start-server.js'
 const OWN_ADDRESS = /(?<=(?:Local|Loopback): +)http:\/\/127\.0\.0\.1:\d+(?=\D)/
 
 const QUIET_TOOLS = {
+  NG_CLI_ANALYTICS: 'false',
   NEXT_TELEMETRY_DISABLED: '1',
   NODE_OPTIONS: `--import=${new URL('loopback-only.js', import.meta.url)}`,
   npm_config_audit: 'false',
@@ -50,13 +51,14 @@ export class Project {
     }
   }
 
-  /** Runs a shell command. A failure quotes stdout too, which is where tsc puts its errors. */
-  async run(command: string): Promise<void> {
-    await promisify(exec)(command, { cwd: this.folder, env: this.#env }).catch(
+  /** Runs a shell command, and gives its stdout. A failure quotes that too, for tsc's errors. */
+  async run(command: string): Promise<string> {
+    const { stdout } = await promisify(exec)(command, { cwd: this.folder, env: this.#env }).catch(
       (error: Error & { stdout: string }) => {
         throw new Error(`${error.message}\n${error.stdout}`)
       },
     )
+    return stdout
   }
 
   /** Starts an installed tool, such as `vite preview`, and resolves with its origin. */

@@ -5,6 +5,7 @@ export class Tabs {
   /** Uncaught errors, and the console's errors and warnings. React reports bad hydration here. */
   readonly problems: string[] = []
   pageLoads = 0
+  opened = 0
   readonly #context: BrowserContext
   readonly #browser: Browser
 
@@ -19,6 +20,7 @@ export class Tabs {
   }
 
   async open(url: string): Promise<Page> {
+    this.opened++
     const page = await this.#context.newPage()
     await page.goto(url)
     return page
@@ -31,6 +33,16 @@ export class Tabs {
   /** Later tabs are like those of a browser that has none. */
   async hideSharedWorker(): Promise<void> {
     await this.#context.addInitScript(() => Reflect.deleteProperty(window, 'SharedWorker'))
+  }
+
+  /** Later tabs start with this in their `sessionStorage`. */
+  async setSessionItem(key: string, value: string): Promise<void> {
+    await this.#context.addInitScript(
+      (item) => {
+        if (location.href !== 'about:blank') sessionStorage.setItem(item.key, item.value)
+      },
+      { key, value },
+    )
   }
 
   /** The URL of every SharedWorker that runs, as the browser itself sees it. */

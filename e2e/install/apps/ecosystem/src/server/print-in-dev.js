@@ -1,0 +1,9 @@
+import { createServer } from 'vite'
+
+const server = await createServer({
+  configFile: 'vite.config.js',
+  logLevel: 'warn',
+  server: { middlewareMode: true, ws: false },
+})
+await server.ssrLoadModule('/print.js')
+await server.close()

@@ -1,0 +1,3 @@
+import { render } from './render.js'
+
+console.log(JSON.stringify(await render()))

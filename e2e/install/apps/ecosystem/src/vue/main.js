@@ -1,0 +1,5 @@
+import { QueryClient, VueQueryPlugin } from '@tanstack/vue-query'
+import { createApp } from 'vue'
+import { Board } from '../common/vue-board.js'
+
+createApp(Board).use(VueQueryPlugin, { queryClient: new QueryClient() }).mount('#root')
