@@ -1,0 +1,3 @@
+import { serve } from '@tanstack/query-core/worker'
+
+export default serve()

@@ -1,0 +1,3 @@
+import { serve } from 'tabquery/worker'
+
+export default serve()
