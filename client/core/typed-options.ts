@@ -13,6 +13,7 @@ import type {
   QueryObserverOptions,
   WithRequired,
 } from '../index.js'
+import type { Whatever } from './types/helpers.js'
 
 export interface SubscriptionOptions {
   /** In React, `false` reads the cache on each render but neither fetches nor listens. */
@@ -46,18 +47,22 @@ export type ComponentMutationOptions<TData, TError, TVariables, TOnMutateResult>
 
 /** Lets a key that carries a data type supply that type, as it must when there is no function. */
 export interface TypedByKey<TQueryFnData> {
+  /** Identifies the query. If it carries a type, that is the type of the data. */
   queryKey: QueryKey & { [dataTagSymbol]?: TQueryFnData } & Partial<Brand<TQueryFnData>>
 }
 
 interface WithInitialData<TData> {
+  /** Fills the cache if the query has no data. A function is called only to get that data. */
   initialData: NonUndefinedGuard<TData> | (() => NonUndefinedGuard<TData>)
 }
 
 /** Serves inference alone: a function that may give `undefined` is not itself taken as the data. */
 export interface TypedByInitialData<TData> {
+  /** Fills the cache if the query has no data. A function is called only to get that data. */
   initialData?: TData | InitialDataFunction<TData>
 }
 
+/** Options that may have no `initialData`, so that `data` can be `undefined`. */
 export type UndefinedInitialDataOptions<
   TQueryFnData = unknown,
   TError = DefaultError,
@@ -84,6 +89,7 @@ export interface UnusedSkipTokenOptions<
   queryFn?: QueryFunction<TQueryFnData, TQueryKey>
 }
 
+/** `UndefinedInitialDataOptions` for an infinite query. */
 export type UndefinedInitialDataInfiniteOptions<
   TQueryFnData,
   TError = DefaultError,
@@ -92,6 +98,7 @@ export type UndefinedInitialDataInfiniteOptions<
   TPageParam = unknown,
 > = ComponentInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>
 
+/** `DefinedInitialDataOptions` for an infinite query. */
 export type DefinedInitialDataInfiniteOptions<
   TQueryFnData,
   TError = DefaultError,
@@ -104,6 +111,7 @@ export type DefinedInitialDataInfiniteOptions<
 > &
   WithInitialData<InfiniteData<TQueryFnData, TPageParam>>
 
+/** `UnusedSkipTokenOptions` for an infinite query. */
 export interface UnusedSkipTokenInfiniteOptions<
   TQueryFnData,
   TError = DefaultError,
@@ -114,7 +122,20 @@ export interface UnusedSkipTokenInfiniteOptions<
   queryFn?: QueryFunction<TQueryFnData, TQueryKey, TPageParam>
 }
 
-/** Returns its argument, with a `queryKey` that carries the types of the data and the error. */
+/** Its page params can be read as the query's type, and written from an `InfiniteData<TPage>`. */
+type PagedKey<TQueryKey extends QueryKey, TPage, TError> = QueryKeyWithDataTag<
+  TQueryKey,
+  InfiniteData<TPage, Whatever>,
+  TError
+>
+
+/**
+ * Returns its argument, with a `queryKey` that carries the types of the data and the error.
+ *
+ * @example
+ * const todos = queryOptions({ queryKey: ['todos'], queryFn: fetchTodos })
+ * client.getQueryData(todos.queryKey) // Todo[] | undefined
+ */
 export function queryOptions<
   TQueryFnData = unknown,
   TError = DefaultError,
@@ -167,6 +188,59 @@ export function queryOptions(options: object): object {
 export function infiniteQueryOptions<
   TQueryFnData,
   TError = DefaultError,
+  TNamedData extends never = never,
+  TQueryKey extends QueryKey = QueryKey,
+  TPageParam = unknown,
+  TData = TNamedData | InfiniteData<TQueryFnData, TPageParam>,
+>(
+  options: Omit<
+    UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+    'initialData'
+  > &
+    WithInitialData<InfiniteData<TQueryFnData, TPageParam>>,
+): Omit<
+  UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+  'initialData'
+> &
+  WithInitialData<InfiniteData<TQueryFnData, TPageParam>> &
+  PagedKey<TQueryKey, TQueryFnData, TError>
+export function infiniteQueryOptions<
+  TQueryFnData,
+  TError = DefaultError,
+  TNamedData extends never = never,
+  TQueryKey extends QueryKey = QueryKey,
+  TPageParam = unknown,
+  TData = TNamedData | InfiniteData<TQueryFnData, TPageParam>,
+>(
+  options: DefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+): DefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
+  PagedKey<TQueryKey, TQueryFnData, TError>
+export function infiniteQueryOptions<
+  TQueryFnData,
+  TError = DefaultError,
+  TNamedData extends never = never,
+  TQueryKey extends QueryKey = QueryKey,
+  TPageParam = unknown,
+  TData = TNamedData | InfiniteData<TQueryFnData, TPageParam>,
+>(
+  options: UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+): UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
+  PagedKey<TQueryKey, TQueryFnData, TError>
+export function infiniteQueryOptions<
+  TQueryFnData,
+  TError = DefaultError,
+  TNamedData extends never = never,
+  TQueryKey extends QueryKey = QueryKey,
+  TPageParam = unknown,
+  TData = TNamedData | InfiniteData<TQueryFnData, TPageParam>,
+>(
+  options: UndefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
+): UndefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
+  PagedKey<TQueryKey, TQueryFnData, TError>
+// A caller that names `TData` gets past the overloads above, which put it after `TPageParam`.
+export function infiniteQueryOptions<
+  TQueryFnData,
+  TError = DefaultError,
   TData = InfiniteData<TQueryFnData>,
   TQueryKey extends QueryKey = QueryKey,
   TPageParam = unknown,
@@ -181,7 +255,7 @@ export function infiniteQueryOptions<
   'initialData'
 > &
   WithInitialData<InfiniteData<TQueryFnData, TPageParam>> &
-  QueryKeyWithDataTag<TQueryKey, InfiniteData<TQueryFnData>, TError>
+  PagedKey<TQueryKey, TQueryFnData, TError>
 export function infiniteQueryOptions<
   TQueryFnData,
   TError = DefaultError,
@@ -191,7 +265,7 @@ export function infiniteQueryOptions<
 >(
   options: DefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
 ): DefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
-  QueryKeyWithDataTag<TQueryKey, InfiniteData<TQueryFnData>, TError>
+  PagedKey<TQueryKey, TQueryFnData, TError>
 export function infiniteQueryOptions<
   TQueryFnData,
   TError = DefaultError,
@@ -201,7 +275,7 @@ export function infiniteQueryOptions<
 >(
   options: UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
 ): UnusedSkipTokenInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
-  QueryKeyWithDataTag<TQueryKey, InfiniteData<TQueryFnData>, TError>
+  PagedKey<TQueryKey, TQueryFnData, TError>
 export function infiniteQueryOptions<
   TQueryFnData,
   TError = DefaultError,
@@ -211,7 +285,7 @@ export function infiniteQueryOptions<
 >(
   options: UndefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam>,
 ): UndefinedInitialDataInfiniteOptions<TQueryFnData, TError, TData, TQueryKey, TPageParam> &
-  QueryKeyWithDataTag<TQueryKey, InfiniteData<TQueryFnData>, TError>
+  PagedKey<TQueryKey, TQueryFnData, TError>
 export function infiniteQueryOptions(options: object): object {
   return options
 }

@@ -1,5 +1,6 @@
 'use client'
 
+import { isDevelopment, type Process } from '../core/development.js'
 import type { SubscriptionOptions } from '../core/typed-options.js'
 import type { UseQueryResult, UseSuspenseQueryResult } from '../core/types/hooks.js'
 import type {
@@ -14,16 +15,25 @@ import type {
   UniformQueries,
 } from '../core/types/query-lists.js'
 import type { DefaultError, QueryClient, QueryKey } from '../index.js'
+import { assertOptions } from './misuse.js'
 import { withSuspense } from './suspense-options.js'
 import { useObservedQueries, type ObservedQueriesOptions } from './use-observed-queries.js'
 
+declare const process: Process
+
 interface ListOptions<TQueries, TResults, TCombined> {
+  /** The options of each query. The list may change in length and order. */
   queries: TQueries
   /** Makes one value of the results. Its unchanged parts keep their identity. */
   combine?: (results: TResults) => TCombined
 }
 
-/** Observes any number of queries, each with its own types. */
+/**
+ * Observes any number of queries, each with its own types.
+ *
+ * @example
+ * const results = useQueries({ queries: ids.map((id) => todoOptions(id)) })
+ */
 export function useQueries<
   TEntries extends EntryList,
   TFnData extends List,
@@ -64,6 +74,9 @@ export function useQueries<
   queryClient?: QueryClient,
 ): NoInfer<TCombined>
 export function useQueries(options: object, queryClient?: QueryClient): unknown {
+  if (isDevelopment && process.env.NODE_ENV !== 'production') {
+    assertOptions(options, '{ queries }')
+  }
   return useObservedQueries(options as ObservedQueriesOptions, queryClient)
 }
 
@@ -108,6 +121,9 @@ export function useSuspenseQueries<
   queryClient?: QueryClient,
 ): NoInfer<TCombined>
 export function useSuspenseQueries(options: object, queryClient?: QueryClient): unknown {
+  if (isDevelopment && process.env.NODE_ENV !== 'production') {
+    assertOptions(options, '{ queries }')
+  }
   const { queries, ...rest } = options as ObservedQueriesOptions
   return useObservedQueries({ ...rest, queries: queries.map(withSuspense) }, queryClient)
 }

@@ -69,6 +69,7 @@ interface ListedOptions<TQueryFnData, TError, TData, TQueryKey extends QueryKey>
   UseQueryOptions<TQueryFnData, TError, TData, TQueryKey>,
   'placeholderData' | 'subscribed'
 > {
+  /** Shown while there is no data. In a list, a function gets no previous data. */
   placeholderData?: TQueryFnData | QueriesPlaceholderDataFunction<TQueryFnData>
 }
 
@@ -83,8 +84,21 @@ type OptionsIn<
   : ListedOptions<TQueryFnData, TError, TData, TQueryKey>) &
   TypedByKey<TQueryFnData>
 
-/** The callbacks of prepared options are typed with the key as it was before it got its tag. */
-type CallbackKeyOf<TEntry> = KeyOf<TEntry> extends AnyDataTag ? Whatever : KeyOf<TEntry>
+/**
+ * The callbacks of prepared options, or of a spread option type, were typed with another key than
+ * the entry's: one without its tag, or a wider one. Such an entry has options that may be absent.
+ */
+type CallbackKeyOf<TEntry> =
+  KeyOf<TEntry> extends AnyDataTag
+    ? Whatever
+    : keyof TEntry extends CertainName<TEntry>
+      ? KeyOf<TEntry>
+      : Whatever
+
+/** The options that an entry is sure to have, which all that are written in place are. */
+type CertainName<TEntry> = keyof {
+  [TName in keyof TEntry as TEntry extends Record<TName, unknown> ? TName : never]: unknown
+}
 
 /** The branch for `never` is not taken. It is there for TypeScript to infer the entry from. */
 type OptionsOf<TMode, TEntry> = TEntry extends never
@@ -122,7 +136,7 @@ type IsSound<
 > = TEntry extends TAny &
   TypedByKey<FnDataOf<TEntry>> &
   Pick<OptionsOf<TMode, TEntry>, DataOption & keyof OptionsOf<TMode, TEntry>>
-  ? keyof TEntry extends keyof TAny
+  ? CertainName<TEntry> extends keyof TAny
     ? true
     : false
   : false
@@ -153,18 +167,22 @@ type SuspenseResultOf<TEntry> = TEntry extends unknown
   ? UseSuspenseQueryResult<DataOf<TEntry>, ErrorOf<TEntry>>
   : never
 
+/** The `queries` of `useQueries`, each checked against its own types. */
 export type QueriesOptions<TEntries extends List> = {
   -readonly [TIndex in keyof TEntries]: OptionsOf<'plain', TEntries[TIndex]>
 }
 
+/** The `queries` of `useSuspenseQueries`, each checked against its own types. */
 export type SuspenseQueriesOptions<TEntries extends List> = {
   -readonly [TIndex in keyof TEntries]: OptionsOf<'suspense', TEntries[TIndex]>
 }
 
+/** The results of `useQueries` for these entries, in order. */
 export type QueriesResults<TEntries extends List> = {
   -readonly [TIndex in keyof TEntries]: ResultOf<TEntries[TIndex]>
 }
 
+/** The results of `useSuspenseQueries` for these entries, in order. */
 export type SuspenseQueriesResults<TEntries extends List> = {
   -readonly [TIndex in keyof TEntries]: SuspenseResultOf<TEntries[TIndex]>
 }
