@@ -7,7 +7,15 @@ interface Manifest {
   exports?: unknown
   dependencies?: Record<string, string>
   devDependencies?: Record<string, string>
+  optionalDependencies?: Record<string, string>
   peerDependencies?: Record<string, string>
+}
+
+interface Package {
+  /** What its users call it. */
+  names: string[]
+  users: Package[]
+  isModule?: boolean
 }
 
 /**
@@ -15,31 +23,38 @@ interface Manifest {
  * so a server must bundle all of them, or it has two copies of an adapter.
  */
 export function findDependents(root: string): string[] {
-  const leadsToCore = new Map<string, boolean>()
-  const names = new Set<string>()
-
-  const visit = (name: string, from: string): boolean => {
-    if (name === CORE || name === 'tabquery') return true
-    const folder = findUp(from, join('node_modules', name))
-    if (!folder) return false
-    if (leadsToCore.has(folder)) return leadsToCore.get(folder)!
-    leadsToCore.set(folder, false)
-    const { type, exports, dependencies, peerDependencies } = readManifest(folder)
-    const leads = visitAll({ ...dependencies, ...peerDependencies }, folder)
-    leadsToCore.set(folder, leads)
-    if (leads && (type === 'module' || /"import"|\.mjs"/.test(JSON.stringify([exports]))))
-      names.add(name)
-    return leads
-  }
-  const visitAll = (dependencies: object, from: string): boolean =>
-    Object.keys(dependencies).filter((name) => visit(name, from)).length > 0
-
   const app = findUp(root, '.')
   if (!app) return []
-  const { dependencies, devDependencies } = readManifest(app)
-  visitAll({ ...dependencies, ...devDependencies }, app)
-  return [...names]
+  const core: Package = { names: [], users: [] }
+  const installed = new Map<string, Package>([[app, { names: [], users: [] }]])
+
+  // Packages may depend on each other in a circle, so the whole graph comes before any answer.
+  for (const [folder, user] of installed) {
+    const manifest = readManifest(folder)
+    user.isModule = isModule(manifest)
+    const { dependencies, optionalDependencies, peerDependencies, devDependencies } = manifest
+    const needs = { ...dependencies, ...optionalDependencies, ...peerDependencies }
+    for (const name of Object.keys(folder === app ? { ...needs, ...devDependencies } : needs)) {
+      if (name === CORE || name === 'tabquery') {
+        core.users.push(user)
+        continue
+      }
+      const found = findUp(folder, join('node_modules', name))
+      if (!found) continue
+      const used = installed.get(found) ?? { names: [], users: [] }
+      installed.set(found, used)
+      used.names.push(name)
+      used.users.push(user)
+    }
+  }
+
+  const leading = new Set([core])
+  for (const { users } of leading) for (const user of users) leading.add(user)
+  return [...new Set([...leading].flatMap(({ isModule, names }) => (isModule ? names : [])))]
 }
+
+const isModule = ({ type, exports }: Manifest): boolean =>
+  type === 'module' || /"import"|\.mjs"/.test(JSON.stringify([exports]))
 
 /** The real path of the nearest `folder`, at or above `from`, that has a package.json. */
 function findUp(from: string, folder: string): string | undefined {
