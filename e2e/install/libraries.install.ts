@@ -103,9 +103,10 @@ testApp("TanStack DB's query collection", 'db', async (app) => {
   const pages = await openTabs(app)
   const [writer] = pages
 
-  await test.step('three tabs make one request', async () => {
+  await test.step('three tabs make one request for a collection, and one for a subset', async () => {
     await expectText(pages, 'todos', 'Read')
-    expect(todos.count).toBe(1)
+    await expectText(pages, 'note', 'Milk')
+    expect([todos.count, api.endpoint('note').count]).toEqual([1, 1])
   })
 
   await test.step('an insert is saved and refetched', () => expectAddedTodo(app, pages))
@@ -180,9 +181,12 @@ testApp(
       backend.sessions.clear()
       await reader.refresh()
       await expect(reader.loginButton).toBeVisible()
-      await reader.page.close()
-      expect(new Set(app.tabs.problems.splice(0))).toEqual(
-        new Set([expect.stringMatching(/Failed to load resource.* 401/)]),
+      await app.tabs.closeAll()
+      // How often it is refused varies. The browser logs each time, as may react-admin.
+      const REFUSAL = /^Failed to load resource.* 401|^HttpError: HTTP 401/
+      const others = app.tabs.problems.splice(0).filter((text) => !REFUSAL.test(text))
+      expect(others).toEqual(
+        cannotCross(app, 'HttpError').map((text) => expect.stringMatching(text)),
       )
     })
   },

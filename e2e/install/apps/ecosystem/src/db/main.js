@@ -1,6 +1,6 @@
-import { createCollection, createLiveQueryCollection } from '@tanstack/db'
+import { createCollection, createLiveQueryCollection, eq } from '@tanstack/db'
 import { QueryClient } from '@tanstack/query-core'
-import { queryCollectionOptions } from '@tanstack/query-db-collection'
+import { parseLoadSubsetOptions, queryCollectionOptions } from '@tanstack/query-db-collection'
 import { call } from '../board/api.ts'
 
 const queryClient = new QueryClient()
@@ -24,16 +24,38 @@ const sorted = createLiveQueryCollection((query) =>
   query.from({ todo: todos }).orderBy(({ todo }) => todo.title),
 )
 
+/** Loads only what a live query asks for, which it learns from the query's `meta`. */
+const notes = createCollection(
+  queryCollectionOptions({
+    queryClient,
+    queryKey: ['note'],
+    syncMode: 'on-demand',
+    async queryFn({ meta }) {
+      const id = parseLoadSubsetOptions(meta.loadSubsetOptions).filters[0].value
+      return [{ id, text: await call('note', { id }) }]
+    },
+    staleTime: 3_600_000,
+    getKey: ({ id }) => id,
+  }),
+)
+const firstNote = createLiveQueryCollection((query) =>
+  query.from({ note: notes }).where(({ note }) => eq(note.id, 1)),
+)
+
 function append(tag, properties) {
   return document.body.appendChild(Object.assign(document.createElement(tag), properties))
 }
 
-const list = append('p', { id: 'todos' })
+function show(id, collection, field) {
+  const paragraph = append('p', { id })
+  const update = () =>
+    (paragraph.textContent = collection.toArray.map((row) => row[field]).join(', '))
+  collection.subscribeChanges(update, { includeInitialState: true })
+}
+
+show('todos', sorted, 'title')
+show('note', firstNote, 'text')
 const adding = append('p', { id: 'adding', textContent: 'idle' })
-sorted.subscribeChanges(
-  () => (list.textContent = sorted.toArray.map(({ title }) => title).join(', ')),
-  { includeInitialState: true },
-)
 
 async function add(title) {
   adding.textContent = 'pending'

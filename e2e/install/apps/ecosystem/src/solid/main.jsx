@@ -1,35 +1,8 @@
-import {
-  QueryClient,
-  QueryClientProvider,
-  useInfiniteQuery,
-  useMutation,
-  useQuery,
-} from '@tanstack/solid-query'
-import { createSignal } from 'solid-js'
+import { QueryClient, QueryClientProvider } from '@tanstack/solid-query'
 import { render } from 'solid-js/web'
-import { addMutation, feedQuery, noteQuery, todosQuery } from '../board/options.ts'
+import { Board } from './board.jsx'
 
 const client = new QueryClient()
-globalThis.clients = [client]
-
-function Board() {
-  const [id, setId] = createSignal(1)
-  const todos = useQuery(() => todosQuery)
-  const note = useQuery(() => noteQuery(id()))
-  const feed = useInfiniteQuery(() => feedQuery)
-  const add = useMutation(() => addMutation(client))
-  return (
-    <>
-      <p id="todos">{todos.data?.join(', ')}</p>
-      <p id="note">{note.error?.message ?? note.data}</p>
-      <p id="feed">{feed.data?.pages.join(', ')}</p>
-      <p id="adding">{add.status}</p>
-      <button onClick={() => add.mutate('Write')}>Add</button>
-      <button onClick={() => setId(id() + 1)}>Next note</button>
-      <button onClick={() => feed.fetchNextPage()}>More</button>
-    </>
-  )
-}
 
 render(
   () => (

@@ -8,6 +8,7 @@
   import { addMutation, feedQuery, noteQuery, todosQuery } from '../board/options.ts'
 
   const client = useQueryClient()
+  globalThis.clients = [client]
   let id = $state(1)
   const todos = createQuery(() => todosQuery)
   const note = createQuery(() => noteQuery(id))

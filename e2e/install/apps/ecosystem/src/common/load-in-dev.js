@@ -5,5 +5,5 @@ const server = await createServer({
   logLevel: 'warn',
   server: { middlewareMode: true, ws: false },
 })
-await server.ssrLoadModule('/print.js')
+await server.ssrLoadModule(process.argv[2])
 await server.close()
