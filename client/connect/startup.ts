@@ -313,7 +313,7 @@ export class Startup implements Sharing {
       const mayLoad = isAlone && !isStored && this.clearIds.size === 0
       if (mayLoad && permission.level === NOTHING) permission.set(FIRST_LOADS)
     })
-    const joinsAt = atMost(platform.clock, TURN_MS, turn)
+
     // A tab that is alone starts its fetches first: a worker's start would delay the decision.
     await atMost(
       platform.clock,
@@ -323,7 +323,8 @@ export class Startup implements Sharing {
     if (signal.aborted) return
     this.#startWorker()
     const code = await this.#loader.load(signal, options.timeoutMs)
-    await joinsAt
+    // From now, since the first tab has been waiting for the same download.
+    await atMost(platform.clock, TURN_MS, turn)
     if (!signal.aborted) code?.openLink(this)
   }
 

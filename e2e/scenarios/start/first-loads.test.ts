@@ -51,6 +51,17 @@ describe.each(setups({ functions: 'closures', isStored: false }))('%s', (_, setu
     }
   })
 
+  it('makes one request if the code takes long, and reaches the other tabs first', async () => {
+    const { a, server, run, join, open } = start(setup)
+    const code = new LinkCode()
+    const screens = [a, open({ linkCode: code.load })].map((tab) => tab.show())
+    await run(3000)
+    code.arrive()
+    await run(300)
+    await join()
+    expect([server.count, ...screens.map(({ shown }) => shown)]).toEqual([1, [0], [0]])
+  })
+
   it('keeps a request that is under way at the join, for itself and for a later tab', async () => {
     const { a, server, run, join, open } = start(setup)
     server.delayMs = 3000
