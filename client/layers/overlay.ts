@@ -123,13 +123,7 @@ export class Overlay {
     // Merged either way round, so that neither a changed value nor a new order counts.
     const lacksEdit = (): boolean =>
       ![merge(base, shown, next), merge(base, next, shown)].some((one) => isEqual(one, next))
-    // Move `frozen` forward when that is safe, so that it does not lack what the views have shown.
-    if (
-      this.frozen !== undefined &&
-      this.view !== undefined &&
-      [...this.#layers].every((layer) => !layer.isSent || layer.isAbsentFrom(data))
-    )
-      this.frozen = data
+    this.#advanceFrozen(data)
     this.wasCutOff = false
     this.#cancelExpiry?.()
     this.#cancelExpiry = undefined
@@ -165,6 +159,7 @@ export class Overlay {
     const isFetched = action.type === 'success' && !action.manual
     if (state.data === undefined) this.view = this.#heldOn = undefined
     if (isFetched && this.view !== undefined && !this.query.isLinked) this.#expireView()
+    if (isFetched) this.#advanceFrozen(state.data)
     const recheck = this.#recheck
     const hasResult = state.dataUpdateCount !== recheck?.begunAt && !this.awaitsResult
     const isRefetched = fetchStatus === 'idle' && !isInvalidated && hasResult
@@ -202,6 +197,13 @@ export class Overlay {
     if (value !== undefined && this.frozen !== undefined)
       this.frozen = isUpdater ? follow(this.frozen) : value
     return { ...write, compute: (data) => (isUpdater && data !== base ? compute(data) : value) }
+  }
+
+  /** Moves `frozen` forward when that is safe, so that it does not lack what the views have shown. */
+  #advanceFrozen(data: unknown): void {
+    if (this.frozen === undefined || this.view === undefined) return
+    if ([...this.#layers].every((layer) => !layer.isSent || layer.isAbsentFrom(data)))
+      this.frozen = data
   }
 
   /** Handles the query's first data: keeps a layer that was sent only if that data lacks it. */
