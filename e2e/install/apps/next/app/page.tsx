@@ -6,7 +6,7 @@ export const dynamic = 'force-dynamic'
 
 export default async function Page() {
   const client = new QueryClient()
-  await client.prefetchQuery(userQuery)
+  await client.query(userQuery)
   return (
     <HydrationBoundary state={dehydrate(client)}>
       <Board />
