@@ -323,6 +323,7 @@ export class Startup implements Sharing {
     if (signal.aborted) return
     this.#startWorker()
     const code = await this.#loader.load(signal, options.timeoutMs)
+    if (permission.level <= FIRST_LOADS) this.#loader.cancelDeadline()
     // From now, since the first tab has been waiting for the same download.
     await atMost(platform.clock, TURN_MS, turn)
     if (!signal.aborted) code?.openLink(this)
