@@ -16,6 +16,8 @@ interface Entry {
   site: string
   /** How many clients that line had made before. */
   turn: number
+  /** Whether the page's first client came from the same line, and was in use by then. */
+  mayReplaceFirst: boolean
   /** Unset until it has been mounted, and after it has been swapped for another. */
   mounts?: number
 }
@@ -42,8 +44,9 @@ export class PageClients {
 
   /** A client that is never used, such as one that React discards, starts nothing. */
   connectionFor({ id, run }: CallSite): Connection {
-    const entry: Entry = { site: id, turn: this.#turns.get(id + run) ?? 0 }
-    this.#turns.set(id + run, entry.turn + 1)
+    const turn = this.#turns.get(id + run) ?? 0
+    const entry: Entry = { site: id, turn, mayReplaceFirst: id === this.#firstSite }
+    this.#turns.set(id + run, turn + 1)
     return onFirstUse((client) => {
       for (const other of this.#connected.keys()) {
         if (other.runtime.isDisposed) this.#connected.delete(other)
@@ -71,7 +74,9 @@ export class PageClients {
     const rank = this.#ranks.get(cache) ?? this.#ranks.size
     this.#ranks.set(cache, rank)
     const cacheId = [...new Set([name, options.version, revision, cache])].join(' ').trim()
-    const isMain = entry.site === (this.#firstSite ??= entry.site)
+    // The first client that is used has the default partition, and so has each that replaces it.
+    const isMain = this.#firstSite === undefined || entry.mayReplaceFirst
+    this.#firstSite ??= entry.site
     return {
       ...options,
       cacheId,

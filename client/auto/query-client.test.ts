@@ -58,12 +58,14 @@ it('names a cache by the line and turn that made the client, through any subclas
   expect(new Set(ids[0]).size).toBe(3)
 })
 
-it("gives another line's client its own place on the disk", async () => {
+it('gives each client its own place on the disk, which one that replaces it keeps', async () => {
   Object.assign(settings, { load: () => {} })
   const QueryClient = await loadPage()
   const make = () => new QueryClient()
-  const partitions = [make(), make(), new QueryClient()].map((one) => used(one).partition)
-  expect(partitions).toEqual([undefined, undefined, '#2'])
+  const [_discarded, main, sibling, other] = [make(), make(), make(), new QueryClient()]
+  const partitions = [main, sibling, other].map((one) => used(one).partition)
+  expect(partitions).toEqual([undefined, '#1', '#2'])
+  expect(used(make()).partition).toBeUndefined()
 })
 
 it('outdates a client that is swapped for another, but not one that is mounted again', async () => {
