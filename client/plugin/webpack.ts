@@ -80,6 +80,8 @@ function replaceSettings(compiler: Compiler, options: PluginOptions, ownWorker?:
     settingsModule(options, {
       // A client keeps the worker that it was made with, so a new revision needs a reload.
       preamble: 'import.meta.webpackHot?.decline()',
+      onHotUpdate: `(listener) =>
+        import.meta.webpackHot?.addStatusHandler((status) => void (status === 'apply' && listener()))`,
       workerUrl: `/* webpackChunkName: "${WORKER_CHUNK}" */ new URL(${worker}, import.meta.url)`,
       hash: '__webpack_hash__',
       ownWorker,

@@ -212,6 +212,30 @@ for (const host of PLUGIN_HOSTS) {
       expect(tabs.problems).toEqual([])
     })
 
+    test('after a hot update, old and new tabs get the edited function', async ({
+      project,
+      tabs,
+    }) => {
+      await project.write('src/main.js', "import './hot.js'")
+      const url = `${await project.serve(host.dev)}/shop/`
+      const pages = await openTabs(tabs, url, 2)
+      await expectTodos(pages, 'Old')
+      await expectMode(pages, 'shared-worker')
+
+      const source = await project.read('src/hot.js')
+      await project.write(
+        'src/hot.js',
+        `// This moves every line.\n${source.replace('Old', 'New')}`,
+      )
+      await expectTodos(pages, 'New')
+      pages.push(await tabs.open(url))
+      await expectTodos(pages, 'New')
+      await expectMode(pages, 'shared-worker')
+      expect(tabs.pageLoads).toBe(3)
+      // Only Vite shows that a module ran again. Elsewhere its new client counts as a second one.
+      expect(await tabs.sharedWorkers()).toHaveLength(host.name === 'Vite' ? 1 : 2)
+    })
+
     test('stops the build with a message that names the mistake', async ({ project }) => {
       for (const [options, message] of [
         ["{ worker: 'src/gone.js' }", /"worker" is 'src\/gone.js', but there is no file/],
@@ -249,25 +273,21 @@ for (const version of [6, 7]) {
   })
 }
 
-test(
-  'after a hot update in Vite, old and new tabs share the edited function',
-  { tag: '@vite' },
-  async ({ project, tabquery, tabs }) => {
-    const vite = PLUGIN_HOSTS[0]!
-    await project.copyApp('plugin')
-    await project.write('src/main.js', "import './hot.js'")
-    await project.run(`npm install ${tabquery} ${vite.packages}`)
-    const url = `${await project.serve(vite.dev)}/shop/`
-    const pages = await openTabs(tabs, url, 2)
-    await expectTodos(pages, 'Old')
-    await expectMode(pages, 'shared-worker')
-
-    const source = await project.read('src/hot.js')
-    await project.write('src/hot.js', `// This moves every line.\n${source.replace('Old', 'New')}`)
-    await expectTodos(pages, 'New')
-    pages.push(await tabs.open(url))
-    await expectTodos(pages, 'New')
-    await expectMode(pages, 'shared-worker')
-    expect([tabs.pageLoads, (await tabs.sharedWorkers()).length]).toEqual([3, 1])
-  },
-)
+test('the plugin makes tabs share one request when pnpm installs it', async ({
+  project,
+  tabquery,
+  api,
+  site,
+  tabs,
+}) => {
+  const vite = PLUGIN_HOSTS[0]!
+  await project.copyApp('plugin')
+  // With the option, Node can run the tools. Packages are still isolated from each other.
+  const add = 'npx --yes pnpm@10 add --config.prefer-symlinked-executables=true'
+  await project.run(`${add} ${tabquery} ${vite.packages} && ${vite.build}`)
+  await project.publish('dist', site, '/shop/')
+  for (const origin of [await project.serve(vite.dev), api.origin]) {
+    await expectOneRequest(api, tabs, `${origin}/shop/`, 'shared-worker', 3)
+  }
+  expect(tabs.pageLoads).toBe(6)
+})

@@ -11,4 +11,7 @@ const stop = new QueryObserver(client, options).subscribe(({ data = '' }) => {
 if (import.meta.hot) {
   import.meta.hot.accept()
   import.meta.hot.dispose(stop)
+} else if (import.meta.webpackHot) {
+  import.meta.webpackHot.accept()
+  import.meta.webpackHot.dispose(stop)
 }
