@@ -121,7 +121,10 @@ for (const bundler of BUNDLERS) {
         await expectInAll(pages, 'mode', 'leader-worker, connected')
         // The todos' function is in the worker's module, so they start empty.
         await expectSharedWrite(pages, 'Write')
-        expect(tabs.problems).toEqual([])
+        // In development the React adapter reports that function as missing, once in each tab.
+        const missing = expect.stringContaining('Missing queryFn for ["todos"]')
+        const isReported = bundler.rendersOnServer && how === 'in dev'
+        expect(tabs.problems).toEqual(isReported ? [missing, missing] : [])
       })
     }
   })
