@@ -55,6 +55,7 @@ export class OutboxStore {
   readonly #foreignAttempts = new Set<string>()
   readonly #foreignSuccesses = new Set<string>()
   #discoveredAt = -Infinity
+  #isLoaded = false
 
   constructor(
     partition: Partition,
@@ -81,6 +82,9 @@ export class OutboxStore {
     for (const value of values.sort(byOrder)) {
       if (!this.records.has(value.id)) this.#take(value.id, value)
     }
+    this.#isLoaded = true
+    for (const id of this.#foreignSuccesses)
+      if (!this.records.has(id)) this.#foreignSuccesses.delete(id)
   }
 
   /**
@@ -194,8 +198,10 @@ export class OutboxStore {
       const clear = storedClear(wiped.stamp, partition.clock, wiped)
       inheritClear(partition, { clearedAt: wiped.stamp, clear })
     }
-    if (sent && this.records.has(sent.id)) this.#foreignSuccesses.add(sent.id)
-    else if (sent)
+    const isKnown = sent && this.records.has(sent.id)
+    // The first read may yet bring its record, as it was before the success.
+    if (sent && (isKnown || !this.#isLoaded)) this.#foreignSuccesses.add(sent.id)
+    if (sent && !isKnown)
       invalidateAfter(partition, partition.serializer.unpackLoosely(sent.key) as Key, sent.queuedAt)
     if (!attempts) return
     this.#foreignAttempts.add(attempts)
