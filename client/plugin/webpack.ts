@@ -11,6 +11,8 @@ export type { PluginOptions }
 
 const NAME = 'tabquery'
 const WORKER_CHUNK = 'tabquery-worker'
+/** A module that changes with each edit. A hot update alone may be just a lazy compilation. */
+const EDITS = "'./settings.js?edits'"
 
 /**
  * Puts tabquery in the place of TanStack Query's core, emits the worker, and connects every
@@ -76,31 +78,36 @@ function replaceSettings(compiler: Compiler, options: PluginOptions, ownWorker?:
   const worker = JSON.stringify(toPosix(ownWorker ?? FILES.defaultWorker))
   let revision = Date.now()
   let workerFiles = new Set<string>()
-  const source = (): string =>
+  let editCount = 0
+  const settings = (): string =>
     settingsModule(options, {
       // A client keeps the worker that it was made with, so a new revision needs a reload.
-      preamble: 'import.meta.webpackHot?.decline()',
-      onHotUpdate: `(listener) =>
-        import.meta.webpackHot?.addStatusHandler((status) => void (status === 'apply' && listener()))`,
+      preamble: isDevelopment ? `import ${EDITS}\nimport.meta.webpackHot?.decline()` : '',
+      onHotUpdate: `(listener) => import.meta.webpackHot?.accept(${EDITS}, listener)`,
       workerUrl: `/* webpackChunkName: "${WORKER_CHUNK}" */ new URL(${worker}, import.meta.url)`,
       hash: '__webpack_hash__',
       ownWorker,
       dev: isDevelopment ? { revision: revision.toString(36), devServer: 'bundles' } : undefined,
     })
+  const source = (query: string): string => (query ? `export default ${editCount}` : settings())
   compiler.options.module.rules.push({
     test: resolvePath(FILES.settings),
+    sideEffects: isDevelopment,
     use: { loader: resolvePath(FILES.webpackLoader), options: { source } },
   })
-  if (isDevelopment) keepWorkerUrl(compiler)
-  if (!isDevelopment || !ownWorker) return
-  // Open tabs keep the old worker alive, so an edit has to give the next one another name.
+  if (!isDevelopment) return
+  keepWorkerUrl(compiler)
+  compiler.hooks.watchRun.tap(NAME, ({ modifiedFiles = [] }) => {
+    const files = [...modifiedFiles]
+    if (files.length > 0) editCount++
+    // Open tabs keep the old worker alive, so an edit has to give the next one another name.
+    if (files.some((file) => workerFiles.has(file))) revision++
+  })
+  if (!ownWorker) return
   compiler.hooks.thisCompilation.tap(NAME, (compilation) => {
     compilation.hooks.finishModules.tap(NAME, (modules) => {
       workerFiles = filesUnder(ownWorker, [...modules], compilation)
     })
-  })
-  compiler.hooks.watchRun.tap(NAME, ({ modifiedFiles = [] }) => {
-    if ([...modifiedFiles].some((file) => workerFiles.has(file))) revision++
   })
 }
 
