@@ -42,6 +42,12 @@ export interface EarlyData {
   isInDoubt?: boolean
 }
 
+/** What a query had when a request was made. */
+export interface Place extends Pick<EarlyData, 'isInvalidated'> {
+  data: EarlyData
+  writeCount: number
+}
+
 /**
  * A query of a tab that has yet to join its worker. It lives on the tab's own engine, and keeps
  * what the shared cache will need: its data, the writes to that, and the requests that are open.
@@ -49,8 +55,7 @@ export interface EarlyData {
 export class EarlyBinding extends QueryBinding {
   level = levelOf(this.query)
   data: EarlyData = { base: this.state, writes: [] }
-  /** Each with its place among the writes. */
-  readonly requests = new Map<FetchRequest, { data: EarlyData; writeCount: number }>()
+  readonly requests = new Map<FetchRequest, Place>()
   /** Of the attempt under way. */
   calls: EarlyCall[] = []
   /** What stands in for that attempt's function. */
@@ -104,7 +109,9 @@ export class EarlyBinding extends QueryBinding {
   }
 
   override fetch(request: FetchRequest): void {
-    this.requests.set(request, { data: this.data, writeCount: this.data.writes.length })
+    const { data } = this
+    const { writes, isInvalidated } = data
+    this.requests.set(request, { data, writeCount: writes.length, isInvalidated })
     super.fetch({
       ...request,
       done: (outcome) => this.requests.delete(request) && request.done(outcome),
@@ -123,7 +130,7 @@ export class EarlyBinding extends QueryBinding {
     const { query, calls } = this
     if (this.level === false) return super.call(call)
     this.hasWaited = true
-    const { permission, platform } = this.#startup
+    const { permission, platform, clearedAt } = this.#startup
     const { queryFn } = call.options
     // The worker may have a function or a `staleTime` of its own for any other.
     const isFirstLoad =
@@ -134,7 +141,8 @@ export class EarlyBinding extends QueryBinding {
         permission.when(level, () => query.binding === this && callback())
       when(level, () => {
         if (!call.attempt.isLive()) return
-        const begunAt = platform.clock.steady()
+        // The clock counts whole milliseconds, and a tie would be taken for a request before the clear.
+        const begunAt = Math.max(platform.clock.steady(), clearedAt + 0.25)
         const early: EarlyCall = { ...call, begunAt, result: (async () => super.call(call))() }
         calls.push(early)
         early.result.then(
@@ -164,6 +172,8 @@ export class EarlyBinding extends QueryBinding {
     } else if (!isSuccess && state.data !== this.state.data) {
       this.data = { base: state, writes: [] }
     }
+    // A fetch that is paused makes no attempt, which would forget those of the last fetch.
+    if (action.type === 'fetch') [this.calls, this.standIn] = [[], undefined]
     if (action.type === 'invalidate') this.data.isInvalidated = this.isOutdated = true
     else if (isSuccess) this.data.isInvalidated = false
     super.changed(state, action)

@@ -43,6 +43,10 @@ export interface EarlyMutation {
   request: MutationRequest
   call: MutationCall
   hasRun?: boolean
+  /** Makes the attempt that waits for the worker, if the tab has the function. */
+  runNow?(): void
+  /** It has been removed from the mutation cache. */
+  hasLeft?: boolean
   /** How many clears the tab knew of at the call. */
   clearCount: number
   /** The tab has moved to another partition since it started. A durable one is stored all the same. */
@@ -85,6 +89,8 @@ export class Startup implements Sharing {
   readonly lifetime = new AbortController()
   /** The one that was started ahead of the link, and whether its script has failed. */
   worker: { instance: SharedWorker; hasFailed?: boolean } | undefined
+  /** By the steady clock: when the tab last acted on a clear. */
+  clearedAt = 0
   /** Whether any mutation has ended. */
   hasMutated = false
   /** Why a mutation that needed the worker has ended without it, unless a clear was the reason. */
@@ -130,13 +136,18 @@ export class Startup implements Sharing {
     }
     // One that should be stored must not overtake the outbox, while that may yet come within reach.
     const level = own && (isClosure(policy) || !request.isDurable) ? OWN_FUNCTIONS : EVERYTHING
-    const run: Runner = (attempt) =>
-      this.permission.when(level, () => {
-        if (!attempt.isLive()) return
+    const run: Runner = (attempt) => {
+      let isDue = true
+      const runHere = (): void => {
+        if (!isDue || !attempt.isLive()) return
+        isDue = false
         mutation.hasRun = true
         if (own) own(attempt)
         else attempt.reject(missingFunction('mutationFn', key), true)
-      })
+      }
+      mutation.runNow = own && runHere
+      this.permission.when(level, runHere)
+    }
     if (!isClosure(policy)) {
       this.#needsWorker = true
       call.result.catch((error) => {
@@ -146,7 +157,9 @@ export class Startup implements Sharing {
     this.mutations.push(mutation)
     this.steps.push((joining) => joining.takeMutation(mutation))
     const specific = { ...policy.specific, run }
-    return runtime.enqueue({ ...request, policy: { ...policy, specific } }, call)
+    const handle = runtime.enqueue({ ...request, policy: { ...policy, specific } }, call)
+    handle.leave = () => ((mutation.hasLeft = true), handle.finish())
+    return handle
   }
 
   actOnMatches(call: BulkCall): Promise<unknown> | undefined {
@@ -232,6 +245,8 @@ export class Startup implements Sharing {
 
   clear(): void {
     if (!this.clears.ownClear()) return
+    // But for the wait, these would have been sent by now. One may be the logout request.
+    for (const { runNow } of this.mutations) runNow?.()
     const [id, date] = [randomId(), this.platform.clock.now()]
     unconfirmedClear(this.#cacheName, this.platform).write(() => ({ id, date }))
     this.#announceClear({ id, at: date })
@@ -354,6 +369,7 @@ export class Startup implements Sharing {
     const { clock } = this.platform
     const time = Math.max(this.bornAt, clock.steady() - Math.max(0, clock.now() - date))
     this.clearIds.add(id)
+    this.clearedAt = clock.steady()
     if (this.permission.level === FIRST_LOADS) this.permission.set(NOTHING)
     forgetWrites(this.client.getQueryCache().getAll())
     this.steps.push(({ linked }) => linked.takeClear(id, time))

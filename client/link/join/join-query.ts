@@ -10,6 +10,8 @@ import type { LinkedClient } from '../linked-client.js'
 import { countsAfterSync, LinkedBinding } from '../query/linked-binding.js'
 import type { SharedRequests } from '../requests/shared-requests.js'
 import { HeadStart } from './head-start.js'
+import { checkRollback, keepError } from './join-failures.js'
+import { resendRequests, starterFirst } from './join-requests.js'
 
 /** Moves a query from the tab's own engine to the link, with its data, observers and requests. */
 export function joinQuery(query: Query, linked: LinkedClient): void {
@@ -36,10 +38,13 @@ function moveEarlyQuery(early: EarlyBinding, linked: LinkedClient): void {
   }
 
   const fetch = own?.entry.endFetch()
-  const [first] = fetch ? early.requests.values() : []
+  const open = fetch ? starterFirst(early) : []
+  const first = open[0] && early.requests.get(open[0])
+  early.requests.clear()
   // The worker is to judge the fetch by what the query had before the writes that came after it.
   const laterWrites = first?.data === data ? data.writes.slice(first.writeCount) : []
   const isWritten = data.writes.length > 0
+  const lackedWorker = state.status === 'error' && !query.functionOptions
   const isAbandoned = fetch?.retrier.mayRetry === false
   if (fetch) takeOverAttempt(early, binding, fetch)
   binding.journal = journalOf(binding, data, laterWrites.length)
@@ -51,19 +56,26 @@ function moveEarlyQuery(early: EarlyBinding, linked: LinkedClient): void {
   if (shared) {
     early.correctCounts = (counts, writeCount) => countsAfterSync(shared, counts, writeCount)
 
-    const isOutdated = state.data !== undefined && (data.isInvalidated || data.isInDoubt)
+    // With no data of its own, the tab had nothing to roll back to.
+    const isInDoubt = data.isInDoubt && data.base.data === undefined
+    const hasFailed =
+      state.status === 'error' && !fetch && !(lackedWorker && state.data !== undefined)
+    const isOutdated = state.data !== undefined && (data.isInvalidated || isInDoubt)
+    const hasLaterWrites = laterWrites.length > 0
     // The query already shows where these steps end.
     shared.isMuted = true
-    if (isOutdated && laterWrites.length === 0) shared.invalidate()
-    resendRequests(early, binding, fetch && first?.data !== data)
+    if (hasLaterWrites ? first!.isInvalidated : isOutdated) shared.invalidate()
+    resendRequests(open, early, binding, first?.data !== data)
     for (const write of laterWrites) binding.handle.write(write)
-    if (isOutdated && laterWrites.length > 0) binding.handle.invalidate()
+    if (isOutdated && hasLaterWrites) binding.handle.invalidate()
     shared.isMuted = false
-    if (state.status === 'error' && state.data === undefined && !fetch) shared.showError(state)
+    if (hasFailed) void keepError(state, shared, linked)
+    if (isInDoubt && !fetch) refetchEverywhere(query)
+    else if (data.isInDoubt && !isInDoubt) void checkRollback(query, shared, linked)
   } else {
     if (isWritten) linked.noteWrite(query)
     else if (requests && !state.isInvalidated && !data.isOutdated) offerResults(requests, data)
-    resendRequests(early, binding, fetch && (first?.data !== data || laterWrites.length > 0))
+    resendRequests(open, early, binding, first?.data !== data || laterWrites.length > 0)
     if (isWritten || (fetch && state.isInvalidated)) requests?.outdate(false)
   }
   if (isAbandoned) {
@@ -71,24 +83,8 @@ function moveEarlyQuery(early: EarlyBinding, linked: LinkedClient): void {
     binding.handle.watch(true, false)
     binding.handle.watch(false, false)
   }
-  const lackedWorker = state.status === 'error' && !query.functionOptions
-  if (lackedWorker && !fetch && query.isActive()) query.fetch().catch(noop)
-  if (shared && data.isInDoubt && !fetch) refetchEverywhere(query)
-}
 
-/** `isOwed`: the query has got data since the first of them, which does not call its fetch off. */
-function resendRequests(early: EarlyBinding, binding: LinkedBinding, isOwed = false): void {
-  const [first, ...joined] = early.requests.keys()
-  early.requests.clear()
-  if (!first) return
-  const begunAt = binding.attempts?.headStart?.begunAt
-  const meta = early.state.fetchMeta ?? undefined
-  binding.fetch({ ...first, intent: { ...(!isOwed && first.intent), meta, begunAt }, starts: true })
-  for (const request of joined) {
-    const { intent } = request
-    const cancelRefetch = intent.cancelRefetch && false
-    binding.fetch({ ...request, intent: { ...intent, cancelRefetch }, starts: false })
-  }
+  if (lackedWorker && !fetch && query.isActive()) query.fetch().catch(noop)
 }
 
 function offerResults(requests: SharedRequests, { base, calls = [] }: EarlyData): void {

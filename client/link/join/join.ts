@@ -78,7 +78,7 @@ function join(startup: Startup, linked: LinkedClient, wasAlone: boolean): void {
   if (startup.lifetime.signal.aborted) return
   const joining: Joining = {
     linked,
-    takeMutation: (mutation) => joinMutation(mutation, linked),
+    takeMutation: (mutation) => joinMutation(mutation, linked, startup.clearIds.size),
     takeWrites: (early, data) => sendWrites(early, data, linked),
     takeAction: (action) => sendAction(action, linked),
   }

@@ -182,7 +182,11 @@ export class LinkedBinding extends QueryBinding implements ReplicaHolder {
   }
 
   override policyFor(options: AnyOptions, staleTime?: StaleTime): Policy {
-    return requestPolicy(this, options, staleTime)
+    const policy = requestPolicy(this, options, staleTime)
+    // A request that the tab made before it joined has no need to wait for the network.
+    const isCutOff = this.attempts?.headStart?.begunAt && !this.query.client.runtime.isOnline()
+    if (isCutOff && options.networkMode !== 'always') policy.specific.networkMode = 'offlineFirst'
+    return policy
   }
 
   override fetch({ intent, options, staleTime, starts, done }: FetchRequest): void {

@@ -15,7 +15,7 @@ export class OwnView {
   edit: State | undefined
   /** Whether the worker last reported that the shared data lacks this tab's edit. */
   isOverruled = false
-  /** The error that the query showed before a clear. */
+  /** The error that the query showed before a clear, or before the tab joined. */
   keptError: State | undefined
   readonly #replica: Replica
   #attempt: SubstituteAttempt | undefined
@@ -28,7 +28,11 @@ export class OwnView {
   get state(): State {
     const { edit } = this
     const shared = this.#replica.pending.head.state
-    if (hasBeenFetched(shared) || shared.fetchStatus !== 'idle') this.keptError = undefined
+    const hasNews =
+      this.keptError?.data === undefined
+        ? hasBeenFetched(shared)
+        : shared.status === 'error' || shared.dataUpdatedAt !== this.keptError.dataUpdatedAt
+    if (hasNews || shared.fetchStatus !== 'idle') this.keptError = undefined
     if (this.keptError) return { ...this.keptError, data: shared.data }
     const state = this.#withOwnErrors(shared)
     if (!edit) return state

@@ -175,7 +175,7 @@ export class Replica implements QueryHandle, Lazy {
     if (!this.local) this.wire.commands.send({ type: 'outdate', ref: this.ref, drops })
   }
 
-  /** Shows this error, in this tab alone, for as long as the shared query is blank. */
+  /** Shows this error, in this tab alone, until the shared query is fetched or gets other data. */
   showError(state: State): void {
     this.ownView.keptError = state
     this.show({ type: 'error', error: state.error })

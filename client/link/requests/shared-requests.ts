@@ -276,7 +276,10 @@ export class SharedRequests implements QueryHandle, Lazy {
     return [{ ifStaleAt: now, intervalMs }, { staleTime: Math.min(intervalMs, ageMs) }]
   }
 
-  /** The worker has judged a cached result only for the call that started the fetch. */
+  /**
+   * The worker has judged a cached result only for the call that started the fetch, and by the
+   * query's options of now, which another observer may have replaced.
+   */
   #isGoodEnough({ data, updatedAt = 0 }: Success, { page, staleTimeFor }: SharedCall): boolean {
     const pages = page && { pages: [data], pageParams: [page.pageParam] }
     const state = withData(EMPTY_STATE, pages ?? data, updatedAt)
@@ -286,7 +289,9 @@ export class SharedRequests implements QueryHandle, Lazy {
       const staleTime = staleTimeFor?.(state) ?? resolveSetting('staleTime', policy, registered)
       return intendsFetch(intent, state, staleTime)
     }
-    return !joined.some(isStale) && !(staleTimeFor && first?.intent.ifStaleAt && isStale(first))
+    const { ifStaleAt, oncePerReconnect } = first?.intent ?? {}
+    const checksFirst = ifStaleAt && (staleTimeFor ?? !oncePerReconnect)
+    return !joined.some(isStale) && !(checksFirst && isStale(first!))
   }
 
   #open(page: PageRequest | undefined, onFirstSync: (state: State) => void = noop): ResultHolder {

@@ -4,11 +4,10 @@ import { dehydrate, hydrate, QueryClient } from '../../../client/index.js'
 import { createApp } from '../offline/rig/app.js'
 import { later } from '../sharing/rig/backend.js'
 import { setups } from '../sharing/rig/setups.js'
-import { createSite, FILTER, KEY } from '../sharing/rig/site.js'
+import { FILTER, KEY } from '../sharing/rig/site.js'
 import { LinkCode } from './rig/link-code.js'
+import { LIVE, REQUESTS, snapshot, starter } from './rig/starter.js'
 
-const [[, LIVE]] = setups({ share: 'everything', functions: 'closures', isStored: false })
-const [[, REQUESTS]] = setups({ share: 'requests', functions: 'closures', isStored: false })
 const BOTH = setups({ functions: 'closures', isStored: false })
 const FRESH = { staleTime: Infinity }
 const IDLE = { enabled: false }
@@ -17,25 +16,8 @@ const append =
   (list = []) => [...list, item]
 const refuse = () => Promise.reject(new Error('refused'))
 
-function snapshot(data: unknown, { isInvalidated = false, updatedAt = Date.now() } = {}) {
-  const rendered = new QueryClient()
-  rendered.setQueryData(KEY, data, { updatedAt })
-  if (isInvalidated) void rendered.invalidateQueries()
-  return dehydrate(rendered)
-}
-
 describe.each(['after', 'before'])('%s the join', (when) => {
-  /** B is the tab under test. With `isAlone` it is the first one. */
-  async function start(setup = LIVE, { isAlone = false, serve = {} } = {}) {
-    const site = createSite(setup, serve)
-    const a = isAlone ? undefined! : site.open()
-    await site.run()
-    const code = new LinkCode()
-    const join = (ms?: number) => (code.arrive(), site.run(ms))
-    const b = site.open({ linkCode: code.load })
-    await (when === 'after' ? join() : site.run(10))
-    return { ...site, a, b, join }
-  }
+  const start = starter(when)
 
   it.each([false, 'requests'])(
     'a query with shared: %s stays in its tab when a reader gives no such option',
