@@ -62,7 +62,8 @@ it('gives each client its own place on the disk, which one that replaces it keep
   Object.assign(settings, { load: () => {} })
   const QueryClient = await loadPage()
   const make = () => new QueryClient()
-  const [_discarded, main, sibling, other] = [make(), make(), make(), new QueryClient()]
+  make() // as StrictMode does, never to use it
+  const [main, sibling, other] = [make(), make(), new QueryClient()]
   const partitions = [main, sibling, other].map((one) => used(one).partition)
   expect(partitions).toEqual([undefined, '#1', '#2'])
   expect(used(make()).partition).toBeUndefined()

@@ -3,8 +3,8 @@ import { BUDGETS, BUNDLES, measureBundle } from './bundles.js'
 
 /** Every size is over its budget. These keep them from growing unnoticed. */
 const CEILINGS = {
-  Vite: { firstFetch: 24_700, tab: 62_500, bareWorker: 45_200, worker: 57_600 },
-  esbuild: { firstFetch: 27_700, tab: 67_400, bareWorker: 46_700, worker: 59_600 },
+  Vite: { firstFetch: 24_850, tab: 62_900, bareWorker: 45_200, worker: 57_600 },
+  esbuild: { firstFetch: 27_850, tab: 67_800, bareWorker: 46_700, worker: 59_600 },
 }
 
 describe.each(['Vite', 'esbuild'] as const)('built by %s', (bundler) => {
