@@ -332,7 +332,7 @@ export class SharedEntry extends Entry implements Filterable {
     if (takeCopy(this, state, provenance)) {
       this.since = Math.min(this.since, since)
       const isPage = queryHashOf(this.queryHash) !== this.queryHash
-      if (!isPage) this.host.layers.restored(this, this.history.stamp)
+      if (!isPage) this.host.layers.restored(this, provenance.isFromPage)
     }
     const { stamp } = this.history
     if (state.data !== undefined && stamp <= this.host.state.clearedAt) this.restamp()

@@ -11,6 +11,8 @@ import type { TabLayers } from './tab-layers.js'
 /** How many successes are remembered for queries that are only on disk. */
 const MAX_PAST = 1000
 const MAX_FAILED = 10
+/** Logical timestamps run less than this ahead of the clock, unless the date was set back. */
+const AHEAD_MS = 1000
 
 /**
  * The optimistic updates ("layers") of a partition's unsettled mutations, one for each mutation.
@@ -161,20 +163,33 @@ export class Layers {
     for (const layer of confirmed) tab.own?.confirm(layer)
   }
 
-  /** Call when the entry has taken data with this logical timestamp from the disk or from a tab. */
-  restored(entry: SharedEntry, stamp: number): void {
+  /** Call when the entry has taken data from the disk or from a tab. */
+  restored(entry: SharedEntry, isFromPage = false): void {
     const { history } = entry
+    const { stamp } = history
+    // The date has been set back, so the stamp does not tell whether it predates a success.
+    const isAhead = stamp > this.#partition.clock.steady() + AHEAD_MS
     for (const layer of this.#matches(
       entry,
       new Set([...this.#past.values(), ...this.#layers.values()]),
     )) {
       const isOwed = layer.confirmed && (this.has(layer.id) || stamp < layer.confirmed.stamp)
+      // A cache in a page may have seen the mutation succeed, and forgotten it, meanwhile.
+      const isUnchecked =
+        (layer.isInherited && history.isUnchecked) || (isFromPage && !layer.confirmed)
       if (isOwed) this.#stackOf(entry).foldIfAbsent(layer)
-      else if (layer.isInherited && history.isUnchecked) this.#stackOf(entry).reexamine(layer)
+      else if (layer.confirmed && layer.isInherited && isAhead) this.#foldInDoubt(entry, layer)
+      else if (isUnchecked) this.#stackOf(entry).reexamine(layer)
     }
     for (const id of this.isLoaded ? (history.includes ?? []) : []) {
       if (!this.has(id)) history.includes?.delete(id)
     }
+  }
+
+  #foldInDoubt(entry: SharedEntry, layer: Layer): void {
+    const before = entry.state.data
+    this.#stackOf(entry).foldIfAbsent(layer)
+    if (entry.state.data !== before) entry.invalidate(undefined)
   }
 
   #matches({ queryKey }: SharedEntry, layers: Iterable<Layer>): Layer[] {

@@ -1,4 +1,4 @@
-import { REMEMBERED_CLEARS } from '../../shared/wire/clears.js'
+import { knowsClear, REMEMBERED_CLEARS } from '../../shared/wire/clears.js'
 import type { Clear, PartitionState, Reading } from '../../shared/wire/protocol.js'
 import { haveSameClear, shifted } from '../host/clear-ids.js'
 import { clearPartition } from '../host/logout.js'
@@ -97,7 +97,7 @@ export class TabTime {
     clearPartition(this.#partition, news)
     const { clear } = this.#partition.state
     // The clear applies to this tab whatever the clocks say: a frozen tab misses date changes.
-    if (clear?.id === id && news.time > this.#bornAt)
+    if (clear && knowsClear(clear, id) && news.time > this.#bornAt)
       this.#bornAt = Math.min(this.#bornAt, clear.time - 0.5)
   }
 
