@@ -280,6 +280,7 @@ test('the plugin makes tabs share one request when pnpm installs it', async ({
   site,
   tabs,
 }) => {
+  test.skip(process.env.INSTALL_FROM === 'git', 'pnpm builds from git only what the app allows.')
   const vite = PLUGIN_HOSTS[0]!
   await project.copyApp('plugin')
   // With the option, Node can run the tools. Packages are still isolated from each other.

@@ -42,6 +42,7 @@ test('tabs that start together make one request, which is under way at the join'
 })
 
 test('a tab whose chunk fails works by itself, and joins when the chunk is back', async ({
+  engineName,
   server,
   files,
   openTab,
@@ -55,6 +56,11 @@ test('a tab whose chunk fails works by itself, and joins when the chunk is back'
 
   chunk.servesFile()
   await a.report('online')
+  if (engineName !== 'chromium') {
+    // These answer every later import of the URL with its first failure, until the next page.
+    expect(await a.fetch('draft')).toBe('text')
+    return (await openTab(EARLY)).joins()
+  }
   await a.joins()
   await a.flush()
   expect(await (await openTab(EARLY)).fetch('draft')).toBe('text')
