@@ -44,6 +44,9 @@ export class Page {
     const queryCache = new this.#library.QueryCache({ onError })
     this.tab = run.venue.openTab(tabName, { queryCache }, isReload)
     queryCache.subscribe((event) => this.#isOpen && this.referee.hears(event))
+    // TanStack's client has no `ready`.
+    const { client } = this.tab as { client: { ready?(): Promise<void> } }
+    if (run.program.setup.persistence) void client.ready?.().then(() => this.referee.joins())
   }
 
   get #isOpen(): boolean {

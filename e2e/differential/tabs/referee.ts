@@ -59,6 +59,13 @@ export class Referee {
     }
   }
 
+  /** The mounts so far could not ask for stored data until now, so their transit begins here. */
+  joins(): void {
+    for (const [key, { parts }] of this.#screens) {
+      if (parts.length === 0) this.#triggeredAt.set(key, this.#now)
+    }
+  }
+
   /** The observer has begun or joined a fetch. After a removal it may not say so. */
   startedFetch(key: Key): void {
     this.#screens.get(key)!.isOwnFetch = true

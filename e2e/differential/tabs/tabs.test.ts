@@ -11,7 +11,7 @@ import { tanstackVenue } from './tanstack-venue.js'
 const SEEDS = Array.from({ length: 80 }, (_, index) => index + 1)
 /** Programs with a rare loop, hang or race. */
 const RARE_SEEDS = [
-  343, 2685, 2908, 3046, 3406, 4522, 7391, 7781, 10235, 11801, 11823, 16373, 18400, 19888,
+  343, 763, 2685, 2908, 3046, 3406, 4522, 7391, 7781, 10235, 11801, 11823, 16373, 18400, 19888,
 ]
 
 describe('tabs that share a cache, beside tabs of TanStack', { timeout: 120_000 }, () => {
