@@ -254,17 +254,26 @@ for (const host of PLUGIN_HOSTS) {
   })
 }
 
-for (const version of [6, 7]) {
-  test(`the plugin in Vite ${version} makes tabs share one request, in development and built`, async ({
+/** With the option, Node can run the tools. Packages are still isolated from each other. */
+const PNPM_ADD = 'npx --yes pnpm@10 add --config.prefer-symlinked-executables=true'
+
+for (const [setUp, install, version] of [
+  ['in Vite 6', 'npm install', 6],
+  ['in Vite 7', 'npm install', 7],
+  ['installed by pnpm', PNPM_ADD, 8],
+] as const) {
+  test(`the plugin ${setUp} makes tabs share one request, in development and built`, async ({
     project,
     tabquery,
     api,
     site,
     tabs,
   }) => {
+    const isRefused = install === PNPM_ADD && process.env.INSTALL_FROM === 'git'
+    test.skip(isRefused, 'pnpm builds from git only what the app allows.')
     const vite = PLUGIN_HOSTS[0]!
     await project.copyApp('plugin')
-    await project.run(`npm install ${tabquery} vite@${version} && ${vite.build}`)
+    await project.run(`${install} ${tabquery} vite@${version} && ${vite.build}`)
     await project.publish('dist', site, '/shop/')
     for (const origin of [await project.serve(vite.dev), api.origin]) {
       await expectOneRequest(api, tabs, `${origin}/shop/`, 'shared-worker', 3)
@@ -272,23 +281,3 @@ for (const version of [6, 7]) {
     expect(tabs.pageLoads).toBe(6)
   })
 }
-
-test('the plugin makes tabs share one request when pnpm installs it', async ({
-  project,
-  tabquery,
-  api,
-  site,
-  tabs,
-}) => {
-  test.skip(process.env.INSTALL_FROM === 'git', 'pnpm builds from git only what the app allows.')
-  const vite = PLUGIN_HOSTS[0]!
-  await project.copyApp('plugin')
-  // With the option, Node can run the tools. Packages are still isolated from each other.
-  const add = 'npx --yes pnpm@10 add --config.prefer-symlinked-executables=true'
-  await project.run(`${add} ${tabquery} ${vite.packages} && ${vite.build}`)
-  await project.publish('dist', site, '/shop/')
-  for (const origin of [await project.serve(vite.dev), api.origin]) {
-    await expectOneRequest(api, tabs, `${origin}/shop/`, 'shared-worker', 3)
-  }
-  expect(tabs.pageLoads).toBe(6)
-})
